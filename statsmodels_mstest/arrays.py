@@ -1,0 +1,40 @@
+"""Small array tools. Time is the last axis; any axes before it are a batch."""
+
+from collections.abc import Callable
+from typing import Any, TypeAlias
+
+import numpy as np
+from numpy.typing import NDArray
+
+Array: TypeAlias = NDArray[Any]
+
+# Numbers in one batch: few enough that a statistic's temporaries stay in cache.
+BATCH_ELEMENTS = 2**15
+
+
+def dot(a: Array, b: Array) -> Array:
+    """Inner product over the last axis."""
+    return (a[..., None, :] @ b[..., None])[..., 0, 0]
+
+
+def total(a: Array) -> Array:
+    """Sum over the last axis; several times as fast as ``sum`` on short rows."""
+    return a @ np.ones(a.shape[-1], a.dtype)
+
+
+def unit_variance(resid: Array) -> Array:
+    """Divide centred residuals by their standard deviation."""
+    return resid * np.sqrt(resid.shape[-1] / dot(resid, resid))[..., None]
+
+
+def rows_per_batch(length: int, elements: int = BATCH_ELEMENTS) -> int:
+    """The largest power of two such that so many rows fit in `elements`."""
+    return 1 << (max(1, elements // length).bit_length() - 1)
+
+
+def in_batches(function: Callable[..., Array], size: int, *arrays: Array) -> Array:
+    """Apply `function` to `size` rows of the arrays at a time, and join the parts."""
+    starts = range(0, max(1, len(arrays[0])), size)
+    return np.concatenate(
+        [function(*(array[i : i + size] for array in arrays)) for i in starts]
+    )

@@ -1,0 +1,21 @@
+"""The package's error, and its way of warning."""
+
+import sys
+import warnings
+from types import FrameType
+
+
+class InputError(ValueError):
+    """The data or an argument cannot give a meaningful p-value.
+
+    The message names the cause and the remedy.
+    """
+
+
+def warn(message: str, category: type[Warning]) -> None:
+    """Warn at the user's own line, however deep in the package we are."""
+    frame: FrameType | None = sys._getframe()
+    level = 1
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] == __package__:
+        frame, level = frame.f_back, level + 1
+    warnings.warn(message, category, stacklevel=level)

@@ -1,0 +1,1 @@
+"""The moment tests of Dufour and Luger (2017), local and maximized."""

@@ -1,0 +1,82 @@
+"""The laws that the null's errors may follow."""
+
+from collections.abc import Iterable, Iterator
+from dataclasses import dataclass
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array
+from ...monte_carlo import draw_normal
+
+DEGREES_OF_FREEDOM = (2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 12.0, 20.0, np.inf)
+
+
+@dataclass(frozen=True)
+class Normal:
+    """Normal errors. Other laws override what differs."""
+
+    def __str__(self) -> str:
+        return "normal errors"
+
+    @property
+    def is_normal(self) -> tuple[bool, ...]:
+        """For each member of this family of laws, whether Table 1 holds for it."""
+        return (True,)
+
+    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+        """The random numbers that all members share, a row for each sample."""
+        return draw_normal(rng, shape)
+
+    def errors(self, draws: Array) -> Iterable[Array]:
+        """Each member's errors."""
+        return [draws]
+
+
+@dataclass(frozen=True)
+class Known(Normal):
+    """Errors from a frozen scipy.stats distribution."""
+
+    frozen: Any
+
+    def __str__(self) -> str:
+        values = [f"{value:g}" for value in self.frozen.args]
+        values += [f"{name}={value:g}" for name, value in self.frozen.kwds.items()]
+        return f"{self.frozen.dist.name}({', '.join(values)}) errors"
+
+    @property
+    def is_normal(self) -> tuple[bool, ...]:
+        return (False,)
+
+    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+        return self.frozen.rvs(size=shape, random_state=rng)
+
+
+@dataclass(frozen=True)
+class StudentFamily(Normal):
+    """Student t errors with any of several degrees of freedom."""
+
+    df: tuple[float, ...] = DEGREES_OF_FREEDOM
+
+    def __str__(self) -> str:
+        return "Student t errors of unknown degrees of freedom"
+
+    @property
+    def is_normal(self) -> tuple[bool, ...]:
+        return tuple(df == np.inf for df in self.df)
+
+    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+        # The first normals are those that the test with normal errors draws.
+        return np.stack([draw_normal(rng, shape), draw_normal(rng, shape)], axis=1)
+
+    def errors(self, draws: Array) -> Iterator[Array]:
+        # Stretch a normal pair's radius to that of a bivariate t. Either coordinate
+        # is then exactly t, and moves smoothly with the degrees of freedom.
+        normal = draws[:, 0]
+        radius_squared = normal**2 + draws[:, 1] ** 2
+        for df in self.df:
+            if df == np.inf:
+                yield normal
+            else:
+                ratio = radius_squared / df
+                yield normal * np.sqrt(np.expm1(ratio) / ratio)

@@ -1,0 +1,150 @@
+"""The local and the maximized Monte Carlo test (section 3.2 of the paper)."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import Any
+
+import numpy as np
+
+from ...arrays import Array, in_batches, rows_per_batch
+from ...errors import InputError
+from ...monte_carlo import MonteCarlo, Purpose, count_failures, pvalues, settle
+from ...null_model import Design, Fit, NullModel
+from . import first_level
+from .laws import Normal
+from .regions import Region
+from .search import Minima, Search
+from .statistics import moment_statistics
+
+CALIBRATION_REPS = 499
+
+
+@dataclass(frozen=True, eq=False)
+class NullDraws:
+    """The simulated side of a test. It depends on neither the data nor phi."""
+
+    coefficients: Array  # (laws, 2, moments): the first level
+    moments: Array  # (reps, laws, moments)
+    combined: Array  # (reps, laws, rules)
+
+
+@dataclass(frozen=True, eq=False)
+class MomentOutcome:
+    """A moment test's numbers. Each rule has its own least favourable law and phi."""
+
+    observed: Array  # (rules,)
+    simulated: Array  # (reps, rules)
+    failures: int
+    law: Array  # (rules,): positions in the family of laws
+    phi: Array  # (rules, lags)
+    moments: Array
+    moment_pvalues: Array
+    sweep: Array | None  # (2, lags, points): phi and statistic, for the product rule
+
+
+def _null_statistics(design: Design, law: Normal, names: str, draws: Array) -> Array:
+    each = [moment_statistics(design.partial_out(e), names) for e in law.errors(draws)]
+    return np.stack(each, axis=1)
+
+
+def simulate_null(design: Design, names: str, law: Normal, mc: MonteCarlo) -> NullDraws:
+    """Draw the statistics of errors that are regressed on the fixed regressors."""
+    statistic = partial(_null_statistics, design, law, names)
+    coefficients = first_level.normal_coefficients(design.nobs, names)[None]
+    if not all(law.is_normal):
+        # Separate draws keep the test exact, and their fixed seed keeps the
+        # statistic a function of the data alone.
+        separate = MonteCarlo(CALIBRATION_REPS, 0, mc.workers, Purpose.CALIBRATION)
+        sample = separate.simulate(law.draw, statistic, design.nobs)
+        if count_failures(sample) > CALIBRATION_REPS // 2:
+            raise InputError(
+                f"The moments cannot be computed on most samples with {law}. "
+                "Choose a dist with lighter tails."
+            )
+        use_table = np.array(law.is_normal)[:, None, None]
+        fitted = first_level.fitted_coefficients(sample)
+        coefficients = np.where(use_table, coefficients, fitted)
+    moments = mc.simulate(law.draw, statistic, design.nobs)
+    combine = partial(first_level.combine, coefficients=coefficients)
+    return NullDraws(coefficients, moments, in_batches(combine, 4096, moments))
+
+
+def moments_at(fit: Fit, names: str, phi: Array) -> Array:
+    """The statistics of the filtered series z(phi), for each row of `phi`."""
+    series = np.concatenate([fit.resid[None], fit.lagged])
+    weights = np.concatenate([np.ones((len(phi), 1)), fit.phi - phi], axis=1)
+    size = rows_per_batch(len(fit.resid))
+    return in_batches(lambda w: moment_statistics(w @ series, names), size, weights)
+
+
+def _scores(coefficients: Array, statistics: Array) -> Array:
+    """The search's objectives: for each law in turn, the min and the product rule."""
+    if len(statistics) == 1:
+        both = first_level.combine(statistics, coefficients[:, None])
+        return both.swapaxes(1, 2).reshape(-1, statistics.shape[1])
+    both = first_level.combine(statistics, np.repeat(coefficients, 2, axis=0)[:, None])
+    objective = np.arange(len(both))
+    return both[objective, :, objective % 2]
+
+
+def _observed_moments(model: NullModel, names: str) -> Array:
+    moments = moment_statistics(model.fit.resid, names)
+    usable = "".join(n for n, x in zip(names, moments, strict=True) if np.isfinite(x))
+    if usable != names:
+        undefined = " and ".join(name for name in names if name not in usable)
+        raise InputError(
+            f"The residuals take too few distinct values to compute {undefined}. "
+            "The moment tests are meant for continuous data: use permutation(), or "
+            f"moments={usable or 'SK'!r}."
+        )
+    return moments
+
+
+def moment_test(
+    model: NullModel,
+    names: str,
+    law: Normal,
+    region: Region | None,
+    mc: MonteCarlo,
+    shared: dict[Any, NullDraws] | None = None,
+) -> MomentOutcome:
+    """Maximize the p-value over the laws and, if there is one, over the region.
+
+    `shared` carries the latest null draws to the next series of the same design.
+    """
+    moments = _observed_moments(model, names)
+    key = (model.design.nobs, model.design.basis.tobytes(), names, law, mc)
+    shared = {} if shared is None else shared
+    if key not in shared:
+        shared.clear()
+        shared[key] = simulate_null(model.design, names, law, mc)
+    null = shared[key]
+
+    observed = first_level.combine(moments, null.coefficients)
+    phi = np.tile(model.fit.phi, (observed.size, 1))
+    minima: Minima | None = None
+    if region is not None and model.design.lags:
+        # The null draws do not depend on phi, so the largest p-value belongs to
+        # the smallest statistic.
+        features = partial(moments_at, model.fit, names)
+        search = Search(features, partial(_scores, null.coefficients), region, mc.workers)
+        minima = search.run(model.fit.phi, observed.ravel())
+        observed, phi = minima.value.reshape(observed.shape), minima.phi
+
+    by_law = pvalues(observed, settle(observed, null.combined))
+    # Among laws that tie, report the last: the one nearest the normal.
+    chosen = len(by_law) - 1 - by_law[::-1].argmax(axis=0)
+    rules = np.arange(2)
+    objective = 2 * chosen + rules
+    return MomentOutcome(
+        observed=observed[chosen, rules],
+        simulated=null.combined[:, chosen, rules],
+        failures=count_failures(null.combined),
+        law=chosen,
+        phi=phi[objective],
+        moments=moments,
+        moment_pvalues=pvalues(moments, settle(moments, null.moments)).max(axis=0),
+        sweep=None
+        if minima is None
+        else np.array([minima.sweep_phi, minima.sweep_value])[:, objective[1]],
+    )

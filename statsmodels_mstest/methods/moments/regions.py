@@ -1,0 +1,76 @@
+"""The sets of autoregressive coefficients over which MMC searches."""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+from scipy.special import comb
+
+from ...arrays import Array
+from ...null_model import NullModel
+from ...polynomial import from_partial_autocorrelations, is_stationary, with_gaps
+
+# The stationary region is open: partial autocorrelations stop this short of 1.
+_EDGE = 1 - 1e-6
+
+
+@dataclass(frozen=True, eq=False)
+class Chart:
+    """A map from the cube [-1, 1]^m to coefficients."""
+
+    centre: Array
+    radius: Array
+    warp: Callable[[Array], Array] = np.asarray
+
+    def __call__(self, points: Array) -> Array:
+        return self.warp(self.centre + self.radius * points)
+
+
+@dataclass(frozen=True, eq=False)
+class Region:
+    """The points from `low` to `high`; only the stationary ones if `stationary`.
+
+    Together the charts cover it. Each is searched in turn.
+    """
+
+    lags: tuple[int, ...]
+    low: Array
+    high: Array
+    stationary: bool
+    charts: tuple[Chart, ...]
+
+    def admits(self, phi: Array) -> Array:
+        """Which of the rows of `phi` meet the demand for stationarity, if any."""
+        if not self.stationary:
+            return np.ones(len(phi), dtype=bool)
+        return is_stationary(with_gaps(phi, self.lags))
+
+
+def box(model: NullModel, n_se: float) -> Region:
+    """The stationary points within `n_se` standard errors of the estimate."""
+    phi, radius = model.fit.phi, n_se * model.fit.stderr
+    charts = (Chart(phi, radius),)
+    return Region(model.design.lags, phi - radius, phi + radius, True, charts)
+
+
+def bounded(model: NullModel, bounds: Array) -> Region:
+    """All points within rows of (low, high), stationary or not."""
+    low, high = bounds.T
+    chart = Chart((low + high) / 2, (high - low) / 2)
+    return Region(model.design.lags, low, high, False, (chart,))
+
+
+def stationary(model: NullModel, n_se: float) -> Region:
+    """Every stationary point."""
+    lags, order = model.design.lags, model.design.order
+    zeros, ones = np.zeros(len(lags)), np.ones(len(lags))
+    # With all inverse roots in the unit disc, |phi_k| is below p choose k.
+    limit = np.minimum(comb(order, lags), 1e15)
+    if len(lags) == order:
+        whole = [Chart(zeros, _EDGE * ones, from_partial_autocorrelations)]
+    else:
+        whole = [Chart(zeros, ones), Chart(zeros, np.arcsinh(limit), np.sinh)]
+    # A grid over the whole region is coarse near the estimate, where the minimum
+    # often is. Searching the box as well keeps the p-value at or above the box's.
+    near = [*box(model, n_se).charts, *box(model, 3 * n_se).charts]
+    return Region(lags, -limit, limit, True, (*near, *whole))

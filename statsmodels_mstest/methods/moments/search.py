@@ -1,0 +1,152 @@
+"""A deterministic global search for the minima of several rough objectives.
+
+The objectives share their costly part, the moment statistics. In each chart of
+the region the search evaluates a dense design, then breeds its best points by
+differential evolution. Last, it sweeps along each coefficient. Each stage handles
+all its points in one call, which SciPy's optimizers cannot do for several
+objectives at once.
+"""
+
+from collections.abc import Callable
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...arrays import Array
+from ...workers import Workers
+from .regions import Chart, Region
+
+# Grid points on each axis, by dimension. Beyond that, scattered points.
+GRID = {1: 2001, 2: 81, 3: 17, 4: 9}
+SCATTER = 8192
+POPULATION = 96
+SWEEP = 41
+_MAX_SWEEPS = 20
+_RETREATS = 10
+# Minima lie at jumps of the objective. Points stay on a lattice this fine, so that
+# none comes close enough to a jump for rounding to decide its side.
+_LATTICE = 2.0**22
+
+
+@dataclass(frozen=True, eq=False)
+class Minima:
+    """For each objective: its minimum, where it is, and the sweeps through there."""
+
+    value: Array  # (objectives,)
+    phi: Array  # (objectives, m)
+    sweep_phi: Array  # (objectives, m, SWEEP)
+    sweep_value: Array  # the same shape; infinite outside the region
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """The problem: minimize each of ``score(features(phi))`` over a region.
+
+    `features` maps rows of coefficients to rows of statistics. `score` maps
+    statistics of shape (objectives or 1, points, k) to (objectives, points).
+    """
+
+    features: Callable[[Array], Array]
+    score: Callable[[Array], Array]
+    region: Region
+    workers: Workers
+
+    def run(self, phi: Array, value: Array) -> Minima:
+        """Search the region; the point `phi`, with its values, is a candidate."""
+        best = np.tile(phi, (len(value), 1)), value
+        for chart in self.region.charts:
+            points, values = self._evolve(chart, *self._survey(chart))
+            best = _keep_best(*best, _apply(chart, points), values)
+        for _ in range(_MAX_SWEEPS):
+            positions, points = self._sweeps(best[0])
+            values = self._values(points)
+            previous, best = best, _keep_best(*best, points, values)
+            if np.array_equal(previous[1], best[1]):
+                break
+        return Minima(best[1], best[0], positions, values.reshape(positions.shape))
+
+    def _values(self, phi: Array) -> Array:
+        """The objectives at (objectives or 1, points, m); infinite where undefined."""
+        flat = phi.reshape(-1, phi.shape[-1])
+        inside = self.region.admits(flat)
+        found = self.features(flat[inside])
+        statistics = np.full((len(flat), found.shape[-1]), np.nan)
+        statistics[inside] = found
+        values = self.score(statistics.reshape(*phi.shape[:2], -1))
+        return np.where(np.isnan(values), np.inf, values)
+
+    def _survey(self, chart: Chart) -> tuple[Array, Array]:
+        """Each objective's best points in a dense design."""
+        points = _design(len(chart.centre))
+        # Near a unit root most of a box is not stationary. Such points retreat
+        # toward the centre rather than go to waste.
+        outside = np.arange(len(points))
+        for _ in range(_RETREATS):
+            outside = outside[~self.region.admits(chart(points[outside]))]
+            points[outside] *= 0.618
+        values = self._values(chart(points)[None])
+        chosen = np.argsort(values, axis=1, kind="stable")[:, :POPULATION]
+        return points[chosen], np.take_along_axis(values, chosen, axis=1)
+
+    def _evolve(self, chart: Chart, points: Array, values: Array) -> tuple[Array, Array]:
+        """Differential evolution: each point yields to its child if that is better."""
+        objectives, size, m = points.shape
+        generations = _generations(m)
+        rng = np.random.default_rng(0)
+        each = np.arange(objectives)[:, None]
+        for _ in self.workers.track(range(generations), generations, "Search"):
+            first, second, leader = rng.integers(size, size=(3, size))
+            step = rng.uniform(0.2, 0.9, (size, 1))
+            leaders = points[each, np.argsort(values, kind="stable")[:, leader // 5]]
+            move = leaders - points + points[:, first] - points[:, second]
+            children = np.rint((points + step * move) * _LATTICE) / _LATTICE
+            children = np.clip(children, -1, 1)
+            scores = self._values(_apply(chart, children))
+            better = scores < values
+            points[better], values[better] = children[better], scores[better]
+        return points, values
+
+    def _sweeps(self, phi: Array) -> tuple[Array, Array]:
+        """Move one coefficient at a time across the region: (positions, points)."""
+        objectives, m = phi.shape
+        # No stationary line is longer than 4 unless the other coefficients are huge.
+        reach = 2.0 if self.region.stationary else np.inf
+        low = np.maximum(self.region.low, phi - reach)
+        high = np.minimum(self.region.high, phi + reach)
+        positions = np.linspace(low, high, SWEEP, axis=-1)
+        moved = np.eye(m, dtype=bool)[:, None, :]
+        points = np.where(moved, positions[..., None], phi[:, None, None, :])
+        within = (points >= self.region.low) & (points <= self.region.high)
+        points = np.where(within.all(axis=-1, keepdims=True), points, np.nan)
+        return positions, points.reshape(objectives, -1, m)
+
+
+def _generations(m: int) -> int:
+    return min(12 * m, 400)
+
+
+def _design(m: int) -> Array:
+    """Points that fill the cube [-1, 1]^m."""
+    if m in GRID:
+        axes = np.meshgrid(*[np.linspace(-1, 1, GRID[m])] * m, indexing="ij")
+        return np.stack(axes, axis=-1).reshape(-1, m)
+    # In many dimensions nearly all of a cube is near its faces: vary the radius.
+    rng = np.random.default_rng(0)
+    scattered = rng.uniform(-1, 1, (SCATTER, m)) * rng.uniform(0.1, 2, (SCATTER, 1))
+    return np.clip(scattered, -1, 1)
+
+
+def _apply(chart: Chart, points: Array) -> Array:
+    return chart(points.reshape(-1, points.shape[-1])).reshape(points.shape)
+
+
+def _keep_best(
+    phi: Array, value: Array, points: Array, values: Array
+) -> tuple[Array, Array]:
+    """For each objective, the incumbent or the best of its new points."""
+    each, best = np.arange(len(value)), values.argmin(axis=1)
+    better = values[each, best] < value - 1e-12
+    return (
+        np.where(better[:, None], points[each, best], phi),
+        np.where(better, values[each, best], value),
+    )

@@ -1,0 +1,60 @@
+"""The four moment statistics, of residuals `e` with mean 0 and variance 1."""
+
+import numpy as np
+
+from ...arrays import Array, dot, total, unit_variance
+
+NAMES = "MVSK"
+# M and V split the residuals with strict inequalities. A residual on the dividing
+# line, as an impulse dummy or integer data leave, must not pick a side by rounding.
+_ON_THE_LINE = 1e-10
+
+
+def _count(mask: Array) -> Array:
+    exact = np.float32 if mask.shape[-1] < 2**24 else np.float64
+    return total(mask.astype(exact)).astype(float)
+
+
+def mean_gap(e: Array, squares: Array) -> Array:
+    """M, equation (11): the gap between positive and negative residuals."""
+    above, below = _count(e > _ON_THE_LINE), _count(e < -_ON_THE_LINE)
+    positive = np.maximum(e, np.zeros(e.shape[-1]))
+    mass, total_squares = total(positive), dot(positive, positive)
+    m2, m1 = mass / above, -mass / below
+    spread = total_squares / above + (e.shape[-1] - total_squares) / below
+    spread -= m2 * m2 + m1 * m1
+    return (m2 - m1) / np.sqrt(np.where(spread > _ON_THE_LINE, spread, np.nan))
+
+
+def variance_ratio(e: Array, squares: Array) -> Array:
+    """V, equation (12): the mean of the large squares over that of the small ones."""
+    is_small = squares < 1 - _ON_THE_LINE
+    small, large = _count(is_small), _count(squares > 1 + _ON_THE_LINE)
+    total_small = dot(is_small.astype(float), squares)
+    # All squares sum to n, and each one on the line is 1.
+    v2, v1 = (small + large - total_small) / large, total_small / small
+    return v2 / np.where((v1 > _ON_THE_LINE**2) & (large > 0), v1, np.nan)
+
+
+def skewness(e: Array, squares: Array) -> Array:
+    """S, equation (13): the absolute skewness."""
+    return np.abs(dot(squares, e) / e.shape[-1])
+
+
+def excess_kurtosis(e: Array, squares: Array) -> Array:
+    """K, equation (14): the absolute excess kurtosis."""
+    return np.abs(dot(squares, squares) / e.shape[-1] - 3)
+
+
+_FORMULAS = {"M": mean_gap, "V": variance_ratio, "S": skewness, "K": excess_kurtosis}
+
+
+def moment_statistics(resid: Array, names: str = NAMES) -> Array:
+    """The named statistics of centred residuals, on a new last axis.
+
+    A statistic is NaN where the residuals take too few values to define it.
+    """
+    with np.errstate(divide="ignore", invalid="ignore"):
+        e = unit_variance(resid)
+        squares = e * e
+        return np.stack([_FORMULAS[name](e, squares) for name in names], axis=-1)

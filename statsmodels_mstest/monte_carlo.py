@@ -1,0 +1,118 @@
+"""What all tests share: seeds, batches of replications, ranks and ties."""
+
+from collections.abc import Callable, Sequence
+from dataclasses import dataclass, field
+from enum import IntEnum
+from functools import partial
+
+import numpy as np
+
+from .arrays import Array, rows_per_batch
+from .workers import Workers
+
+Draw = Callable[[np.random.Generator, tuple[int, int]], Array]
+Statistic = Callable[[Array], Array]
+
+# Random numbers in one stream. Changing it changes the result of every seed.
+_STREAM_ELEMENTS = 2**15
+_MAX_TASKS = 128
+_TIE_TOLERANCE = 1e-9
+
+
+class Purpose(IntEnum):
+    """Keys that keep the streams of one seed apart."""
+
+    NULL = 1
+    CALIBRATION = 2
+    SAMPLE = 3
+
+
+def stream(seed: int, purpose: Purpose, number: int) -> np.random.Generator:
+    """One of a seed's independent generators.
+
+    None of them is ``default_rng(seed)``, which may have made the user's data.
+    """
+    key = np.random.SeedSequence(seed, spawn_key=(int(purpose), number))
+    return np.random.default_rng(key)
+
+
+def draw_normal(rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+    """Standard normal errors."""
+    return rng.standard_normal(shape)
+
+
+@dataclass(frozen=True)
+class MonteCarlo:
+    """A number of replications, their seed, and the workers that compute them."""
+
+    reps: int
+    seed: int
+    workers: Workers = field(default_factory=Workers)
+    purpose: Purpose = Purpose.NULL
+
+    def simulate(
+        self, draw: Draw, statistic: Statistic, length: int, batch: int | None = None
+    ) -> Array:
+        """Compute `statistic` on `reps` rows of `length` random numbers.
+
+        A row's numbers depend on the seed and on its position alone, not on who
+        computes it. `batch`, a power of two, is the most rows that `statistic`
+        gets at once. Rows where it cannot be computed come back as NaN.
+        """
+        per_stream = rows_per_batch(length, _STREAM_ELEMENTS)
+        size = min(batch or rows_per_batch(length), per_stream)
+        per_task = size * -(-self.reps // (size * _MAX_TASKS))
+        compute = partial(self._compute, draw, statistic, length, per_stream)
+        tasks = [
+            partial(compute, range(start, min(start + per_task, self.reps), size))
+            for start in range(0, self.reps, per_task)
+        ]
+        return np.concatenate(list(self.workers.run(tasks, "Replications")))
+
+    def _compute(
+        self,
+        draw: Draw,
+        statistic: Statistic,
+        length: int,
+        per_stream: int,
+        starts: range,
+    ) -> Array:
+        parts = []
+        for start in starts:
+            number, offset = divmod(start, per_stream)
+            with np.errstate(all="ignore"):
+                if offset == 0 or not parts:
+                    rows = min(per_stream, self.reps - number * per_stream)
+                    draws = draw(stream(self.seed, self.purpose, number), (rows, length))
+                parts.append(statistic(draws[offset : offset + starts.step]))
+        return np.concatenate(parts)
+
+
+def settle(observed: Array, simulated: Array) -> Array:
+    """Make ties and failures count against rejection under a plain ``>=``.
+
+    Two routes to one number differ in their last digits, so a simulated value
+    that close to the observed one is set equal to it. One that could not be
+    computed is set to infinity.
+    """
+    margin = _TIE_TOLERANCE * np.where(np.isfinite(observed), 1 + np.abs(observed), 0)
+    tied = (simulated >= observed - margin) & (simulated <= observed + margin)
+    return np.where(np.isnan(simulated), np.inf, np.where(tied, observed, simulated))
+
+
+def count_failures(simulated: Array) -> int:
+    """The replications with a statistic that could not be computed."""
+    failed = np.isnan(simulated)
+    return int(failed.reshape(len(failed), -1).any(axis=1).sum()) if failed.any() else 0
+
+
+def pvalues(observed: Array, settled: Array) -> Array:
+    """The Monte Carlo p-value: equations (15) and (19) of Dufour and Luger."""
+    return (1 + np.count_nonzero(settled >= observed, axis=0)) / (len(settled) + 1)
+
+
+def critical_values(settled: Array, percents: Sequence[int]) -> Array:
+    """For each level, what a statistic must exceed for its p-value to reach it."""
+    never = np.full((1, settled.shape[1]), np.inf)
+    descending = np.concatenate([never, np.sort(settled, axis=0)[::-1]])
+    return descending[[len(descending) * percent // 100 for percent in percents]].T

@@ -1,0 +1,51 @@
+"""The autoregressive polynomial 1 - phi_1 z - ... - phi_p z^p."""
+
+from collections.abc import Sequence
+
+import numpy as np
+from scipy.signal import lfilter, lfiltic
+
+from .arrays import Array
+
+
+def with_gaps(phi: Array, lags: Sequence[int]) -> Array:
+    """Coefficients for every lag up to the largest, with zeros for those left out."""
+    full = np.zeros((*phi.shape[:-1], max(lags, default=0)))
+    full[..., np.array(lags, dtype=int) - 1] = phi
+    return full
+
+
+def smallest_root(phi: Array) -> float:
+    """The smallest modulus of a root: above 1 if stationary, infinite if none."""
+    largest_inverse = np.abs(np.roots(np.r_[1.0, -phi])).max(initial=0.0)
+    return float(1 / largest_inverse) if largest_inverse else np.inf
+
+
+def is_stationary(phi: Array) -> Array:
+    """Whether all partial autocorrelations lie in (-1, 1), for rows of `phi`."""
+    inside = np.ones(len(phi), dtype=bool)
+    phi = np.ascontiguousarray(phi.T)
+    with np.errstate(all="ignore"):
+        while len(phi):
+            last, rest = phi[-1], phi[:-1]
+            inside &= np.abs(last) < 1
+            phi = (rest + last * rest[::-1]) / (1 - last * last)
+    return inside
+
+
+def from_partial_autocorrelations(partial: Array) -> Array:
+    """The Durbin-Levinson map, from rows in (-1, 1)^p onto the stationary region."""
+    phi = np.array(partial.T, order="C")
+    for k in range(1, len(phi)):
+        phi[:k] -= phi[k] * phi[k - 1 :: -1]
+    return phi.T
+
+
+def recurse(phi: Array, start: Array, shocks: Array) -> Array:
+    """Series that begin with `start` and go on as y_t = sum phi_k y_{t-k} + shock_t."""
+    if not len(phi):
+        return shocks
+    batch, polynomial = shocks.shape[:-1], np.r_[1.0, -phi]
+    state = np.broadcast_to(lfiltic([1.0], polynomial, start[::-1]), (*batch, len(phi)))
+    path, _ = lfilter([1.0], polynomial, shocks, zi=state)
+    return np.concatenate([np.broadcast_to(start, state.shape), path], axis=-1)

@@ -1,0 +1,99 @@
+"""Running independent tasks: here, on other cores or on a cluster, with progress."""
+
+import sys
+import threading
+import time
+from collections.abc import Callable, Iterable, Iterator, Sequence
+from contextlib import ContextDecorator
+from dataclasses import dataclass
+from functools import partial
+from typing import Any, TypeVar
+
+T = TypeVar("T")
+
+# Seconds of work before an unasked-for progress bar appears.
+PATIENCE = 1.0
+
+
+class _OneBlasThread(ContextDecorator):
+    """Hold BLAS to one thread while any of our computations runs.
+
+    Workers then do not oversubscribe the cores, and sums are added in the same
+    order everywhere. The setting belongs to the process, so threads share a count.
+    """
+
+    def __init__(self) -> None:
+        self._lock = threading.Lock()
+        self._users = 0
+        self._controller: Any = None
+        self._limit: Any = None
+
+    def __enter__(self) -> None:
+        with self._lock:
+            if self._controller is None:
+                from threadpoolctl import ThreadpoolController
+
+                self._controller = ThreadpoolController()
+            if self._users == 0:
+                self._limit = self._controller.limit(limits=1, user_api="blas")
+            self._users += 1
+
+    def __exit__(self, *error: object) -> None:
+        with self._lock:
+            self._users -= 1
+            if self._users == 0:
+                self._limit.restore_original_limits()
+
+
+one_blas_thread = _OneBlasThread()
+
+
+def _run(task: Callable[[], T]) -> T:
+    with one_blas_thread:
+        return task()
+
+
+def _someone_is_watching() -> bool:
+    in_notebook = "ipykernel" in sys.modules
+    return in_notebook or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())
+
+
+@dataclass(frozen=True)
+class Workers:
+    """Where tasks run, and whether their progress shows."""
+
+    n_jobs: int = 1
+    progress: bool | None = False
+
+    def run(self, tasks: Sequence[Callable[[], T]], label: str) -> Iterator[T]:
+        """Yield each task's result, in order."""
+        if self.n_jobs == 1 or len(tasks) == 1:
+            return self.track(map(_run, tasks), len(tasks), label)
+        from joblib import Parallel, delayed
+
+        # The data travel inside the function. Dask would scatter arguments, and
+        # scattered data die with their worker; a function can be sent again.
+        results = Parallel(self.n_jobs, return_as="generator")(
+            delayed(partial(_run, task))() for task in tasks
+        )
+        return self.track(results, len(tasks), label)
+
+    def track(self, steps: Iterable[T], total: int, label: str) -> Iterator[T]:
+        """Yield the steps, under a progress bar if one is wanted."""
+        if not (_someone_is_watching() if self.progress is None else self.progress):
+            yield from steps
+            return
+        due = time.monotonic() + (0.0 if self.progress else PATIENCE)
+        remaining = iter(steps)
+        done = 0
+        while time.monotonic() < due:
+            try:
+                yield next(remaining)
+            except StopIteration:
+                return
+            done += 1
+        from tqdm import tqdm
+
+        yield from tqdm(
+            remaining, label, total, initial=done, leave=bool(self.progress), unit="step"
+        )
