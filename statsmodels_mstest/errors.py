@@ -12,6 +12,10 @@ class InputError(ValueError):
     """
 
 
+class ArgumentError(InputError):
+    """An argument is wrong whatever the data, so trying other series is pointless."""
+
+
 def warn(message: str, category: type[Warning]) -> None:
     """Warn at the user's own line, however deep in the package we are."""
     frame: FrameType | None = sys._getframe()

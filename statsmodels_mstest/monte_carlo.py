@@ -8,14 +8,13 @@ from functools import partial
 import numpy as np
 
 from .arrays import Array, rows_per_batch
-from .workers import Workers
+from .workers import Workers, split
 
 Draw = Callable[[np.random.Generator, tuple[int, int]], Array]
 Statistic = Callable[[Array], Array]
 
 # Random numbers in one stream. Changing it changes the result of every seed.
 _STREAM_ELEMENTS = 2**15
-_MAX_TASKS = 128
 _TIE_TOLERANCE = 1e-9
 
 
@@ -61,12 +60,8 @@ class MonteCarlo:
         """
         per_stream = rows_per_batch(length, _STREAM_ELEMENTS)
         size = min(batch or rows_per_batch(length), per_stream)
-        per_task = size * -(-self.reps // (size * _MAX_TASKS))
         compute = partial(self._compute, draw, statistic, length, per_stream)
-        tasks = [
-            partial(compute, range(start, min(start + per_task, self.reps), size))
-            for start in range(0, self.reps, per_task)
-        ]
+        tasks = [partial(compute, starts) for starts in split(self.reps, size)]
         return np.concatenate(list(self.workers.run(tasks, "Replications")))
 
     def _compute(

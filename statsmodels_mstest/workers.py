@@ -13,6 +13,7 @@ T = TypeVar("T")
 
 # Seconds of work before an unasked-for progress bar appears.
 PATIENCE = 1.0
+_MAX_TASKS = 128
 
 
 class _OneBlasThread(ContextDecorator):
@@ -48,6 +49,12 @@ class _OneBlasThread(ContextDecorator):
 one_blas_thread = _OneBlasThread()
 
 
+def split(count: int, step: int = 1) -> list[range]:
+    """Share ``range(0, count, step)`` among a moderate number of tasks."""
+    size = step * -(-count // (step * _MAX_TASKS))
+    return [range(i, min(i + size, count), step) for i in range(0, count, size)]
+
+
 def _run(task: Callable[[], T]) -> T:
     with one_blas_thread:
         return task()
@@ -62,7 +69,7 @@ def _someone_is_watching() -> bool:
 class Workers:
     """Where tasks run, and whether their progress shows."""
 
-    n_jobs: int = 1
+    n_jobs: int | None = 1
     progress: bool | None = False
 
     def run(self, tasks: Sequence[Callable[[], T]], label: str) -> Iterator[T]:
@@ -73,9 +80,12 @@ class Workers:
 
         # The data travel inside the function. Dask would scatter arguments, and
         # scattered data die with their worker; a function can be sent again.
-        results = Parallel(self.n_jobs, return_as="generator")(
-            delayed(partial(_run, task))() for task in tasks
-        )
+        calls = (delayed(partial(_run, task))() for task in tasks)
+        try:
+            parallel = Parallel(self.n_jobs, return_as="generator")
+        except ValueError:  # this backend hands over all its results at the end
+            parallel = Parallel(self.n_jobs)
+        results = parallel(calls)
         return self.track(results, len(tasks), label)
 
     def track(self, steps: Iterable[T], total: int, label: str) -> Iterator[T]:

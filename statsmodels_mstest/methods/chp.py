@@ -15,6 +15,7 @@ from ..arrays import Array, in_batches, unit_variance
 from ..errors import InputError
 from ..monte_carlo import MonteCarlo, draw_normal
 from ..null_model import Design, Fit, NullModel
+from ..workers import one_blas_thread
 from .discounting import discounted_past
 from .psi import psi
 
@@ -178,6 +179,7 @@ class CHPOutcome:
     profile: Array
 
 
+@one_blas_thread
 def chp_test(
     model: NullModel,
     switching: tuple[str, ...],

@@ -10,6 +10,7 @@ from ...arrays import Array, in_batches, rows_per_batch
 from ...errors import InputError
 from ...monte_carlo import MonteCarlo, Purpose, count_failures, pvalues, settle
 from ...null_model import Design, Fit, NullModel
+from ...workers import one_blas_thread
 from . import first_level
 from .laws import Normal
 from .regions import Region
@@ -100,6 +101,7 @@ def _observed_moments(model: NullModel, names: str) -> Array:
     return moments
 
 
+@one_blas_thread
 def moment_test(
     model: NullModel,
     names: str,

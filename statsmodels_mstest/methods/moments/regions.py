@@ -21,6 +21,7 @@ class Chart:
     centre: Array
     radius: Array
     warp: Callable[[Array], Array] = np.asarray
+    wide: bool = False  # it reaches far from the estimate, and needs a larger search
 
     def __call__(self, points: Array) -> Array:
         return self.warp(self.centre + self.radius * points)
@@ -38,6 +39,7 @@ class Region:
     high: Array
     stationary: bool
     charts: tuple[Chart, ...]
+    description: str  # what it is, and what the test then guarantees
 
     def admits(self, phi: Array) -> Array:
         """Which of the rows of `phi` meet the demand for stationarity, if any."""
@@ -50,14 +52,23 @@ def box(model: NullModel, n_se: float) -> Region:
     """The stationary points within `n_se` standard errors of the estimate."""
     phi, radius = model.fit.phi, n_se * model.fit.stderr
     charts = (Chart(phi, radius),)
-    return Region(model.design.lags, phi - radius, phi + radius, True, charts)
+    description = (
+        f"stationary coefficients within {n_se:g} standard errors of the estimate. "
+        "That is conservative in practice, but not exact."
+    )
+    return Region(model.design.lags, phi - radius, phi + radius, True, charts, description)
 
 
 def bounded(model: NullModel, bounds: Array) -> Region:
     """All points within rows of (low, high), stationary or not."""
     low, high = bounds.T
-    chart = Chart((low + high) / 2, (high - low) / 2)
-    return Region(model.design.lags, low, high, False, (chart,))
+    chart = Chart((low + high) / 2, (high - low) / 2, wide=True)
+    listed = ", ".join(f"[{a:g}, {b:g}]" for a, b in bounds)
+    description = (
+        f"the least-squares estimate and the bounds {listed}. That is exact if the "
+        "bounds hold the true coefficients and the search finds the maximum."
+    )
+    return Region(model.design.lags, low, high, False, (chart,), description)
 
 
 def stationary(model: NullModel, n_se: float) -> Region:
@@ -67,10 +78,14 @@ def stationary(model: NullModel, n_se: float) -> Region:
     # With all inverse roots in the unit disc, |phi_k| is below p choose k.
     limit = np.minimum(comb(order, lags), 1e15)
     if len(lags) == order:
-        whole = [Chart(zeros, _EDGE * ones, from_partial_autocorrelations)]
+        whole = [Chart(zeros, _EDGE * ones, from_partial_autocorrelations, wide=True)]
     else:
-        whole = [Chart(zeros, ones), Chart(zeros, np.arcsinh(limit), np.sinh)]
+        whole = [Chart(zeros, ones, wide=True), Chart(zeros, np.arcsinh(limit), np.sinh, wide=True)]
     # A grid over the whole region is coarse near the estimate, where the minimum
     # often is. Searching the box as well keeps the p-value at or above the box's.
     near = [*box(model, n_se).charts, *box(model, 3 * n_se).charts]
-    return Region(lags, -limit, limit, True, (*near, *whole))
+    description = (
+        "all stationary coefficients. That is exact, as far as the search finds the "
+        "maximum."
+    )
+    return Region(lags, -limit, limit, True, (*near, *whole), description)

@@ -19,10 +19,10 @@ from .regions import Chart, Region
 # Grid points on each axis, by dimension. Beyond that, scattered points.
 GRID = {1: 2001, 2: 81, 3: 17, 4: 9}
 SCATTER = 8192
-POPULATION = 96
 SWEEP = 41
 _MAX_SWEEPS = 20
 _RETREATS = 10
+_SURVIVORS = 0.08  # the share of the population left in the last generation
 # Minima lie at jumps of the objective. Points stay on a lattice this fine, so that
 # none comes close enough to a jump for rounding to decide its side.
 _LATTICE = 2.0**22
@@ -55,7 +55,9 @@ class Search:
         """Search the region; the point `phi`, with its values, is a candidate."""
         best = np.tile(phi, (len(value), 1)), value
         for chart in self.region.charts:
-            points, values = self._evolve(chart, *self._survey(chart))
+            population, generations = _effort(len(phi), chart.wide)
+            survey = self._survey(chart, population)
+            points, values = self._evolve(chart, *survey, generations)
             best = _keep_best(*best, _apply(chart, points), values)
         for _ in range(_MAX_SWEEPS):
             positions, points = self._sweeps(best[0])
@@ -75,7 +77,7 @@ class Search:
         values = self.score(statistics.reshape(*phi.shape[:2], -1))
         return np.where(np.isnan(values), np.inf, values)
 
-    def _survey(self, chart: Chart) -> tuple[Array, Array]:
+    def _survey(self, chart: Chart, population: int) -> tuple[Array, Array]:
         """Each objective's best points in a dense design."""
         points = _design(len(chart.centre))
         # Near a unit root most of a box is not stationary. Such points retreat
@@ -85,20 +87,25 @@ class Search:
             outside = outside[~self.region.admits(chart(points[outside]))]
             points[outside] *= 0.618
         values = self._values(chart(points)[None])
-        chosen = np.argsort(values, axis=1, kind="stable")[:, :POPULATION]
+        chosen = np.argsort(values, axis=1, kind="stable")[:, :population]
         return points[chosen], np.take_along_axis(values, chosen, axis=1)
 
-    def _evolve(self, chart: Chart, points: Array, values: Array) -> tuple[Array, Array]:
-        """Differential evolution: each point yields to its child if that is better."""
-        objectives, size, m = points.shape
-        generations = _generations(m)
+    def _evolve(
+        self, chart: Chart, points: Array, values: Array, generations: int
+    ) -> tuple[Array, Array]:
+        """Differential evolution: each point yields to its child if that is better.
+
+        The population starts large, to explore, and sheds its worst as it goes.
+        """
         rng = np.random.default_rng(0)
-        each = np.arange(objectives)[:, None]
-        for _ in self.workers.track(range(generations), generations, "Search"):
+        each = np.arange(len(points))[:, None]
+        sizes = points.shape[1] * _SURVIVORS ** (np.arange(generations) / generations)
+        for size in self.workers.track(sizes.astype(int), generations, "Search"):
+            ranked = np.argsort(values, kind="stable")[:, :size]
+            points, values = points[each, ranked], values[each, ranked]
             first, second, leader = rng.integers(size, size=(3, size))
             step = rng.uniform(0.2, 0.9, (size, 1))
-            leaders = points[each, np.argsort(values, kind="stable")[:, leader // 5]]
-            move = leaders - points + points[:, first] - points[:, second]
+            move = points[:, leader // 5] - points + points[:, first] - points[:, second]
             children = np.rint((points + step * move) * _LATTICE) / _LATTICE
             children = np.clip(children, -1, 1)
             scores = self._values(_apply(chart, children))
@@ -121,8 +128,12 @@ class Search:
         return positions, points.reshape(objectives, -1, m)
 
 
-def _generations(m: int) -> int:
-    return min(12 * m, 400)
+def _effort(m: int, wide: bool) -> tuple[int, int]:
+    """The first population and the number of generations, in `m` dimensions."""
+    if m == 1:
+        return 32, 6
+    population = 64 * m * (4 if wide else 1)
+    return min(population, 1000), min(12 * m if m <= 4 else 24 * m, 500)
 
 
 def _design(m: int) -> Array:

@@ -1,0 +1,33 @@
+"""Testing many series in one call: the same tests, with one warning for them all."""
+
+from typing import Any
+
+from statsmodels.tools.sm_exceptions import PrecisionWarning
+
+from .errors import warn
+from .inputs.sample import Sample
+from .linearity import LinearityTest, R
+
+
+class BatchTest(LinearityTest):
+    """A LinearityTest that counts its troubles and does not warn.
+
+    Tests with the same `shared` dictionary reuse null draws where they are equal.
+    """
+
+    def __init__(self, sample: Sample, shared: dict[Any, Any] | None = None) -> None:
+        self._sample, self._shared, self.troubled = sample, shared, 0
+
+    def _deliver(self, results: R) -> R:
+        self.troubled += bool(results._cautions)
+        return results
+
+
+def warn_of_troubles(count: int) -> None:
+    """Say in how many tests some replications failed, if any did."""
+    if count:
+        warn(
+            f"In {count} of the tests, some simulated statistics could not be "
+            "computed. They count against rejection.",
+            PrecisionWarning,
+        )

@@ -1,0 +1,1 @@
+"""From statsmodels results, formulas and pandas data to a checked sample."""

@@ -1,0 +1,335 @@
+"""LinearityTest: it checks arguments, calls a method and returns its results."""
+
+from collections.abc import Iterable, Sequence
+from typing import Any, TypeVar
+
+import patsy
+from numpy.typing import ArrayLike
+from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
+
+from . import arguments
+from .errors import warn
+from .inputs.autoreg import read_results
+from .inputs.formula import read_formula
+from .inputs.sample import Sample
+from .methods.chp import chp_test
+from .methods.moments import options
+from .methods.moments.procedure import moment_test
+from .methods.moments.regions import Region
+from .methods.permutation import permutation_test
+from .monte_carlo import MonteCarlo
+from .results.base import MonteCarloResults
+from .results.chp import CHPResults, chp_results
+from .results.moments import MomentResults, moment_results
+from .results.permutation import PermutationResults, permutation_results
+from .results.report import Report
+
+R = TypeVar("R", bound=MonteCarloResults)
+
+
+class SampleTest:
+    """What the classes of tests share: a checked sample, and passing on cautions."""
+
+    def _take(self, sample: Sample) -> None:
+        self._sample = sample
+        for caution in sample.cautions:
+            warn(caution, SpecificationWarning)
+
+    def _deliver(self, results: R) -> R:
+        for caution in results._cautions:
+            warn(caution, PrecisionWarning)
+        return results
+
+    def __repr__(self) -> str:
+        sample = self._sample
+        return (
+            f"<{type(self).__name__} of {sample.name}: {sample.model_name}, "
+            f"{sample.model.nobs} observations>"
+        )
+
+
+class LinearityTest(SampleTest):
+    """Tests of a linear autoregression against Markov switching.
+
+    Parameters
+    ----------
+    results : AutoRegResults
+        A fitted ``statsmodels.tsa.ar_model.AutoReg``. Only its data and its
+        specification are used, and it is not changed.
+
+    Raises
+    ------
+    InputError
+        If the data cannot give a meaningful p-value.
+
+    Notes
+    -----
+    ``results.test_markov_switching(method, **options)`` is short for
+    ``LinearityTest(results).method(**options)``.
+
+    Examples
+    --------
+    >>> import statsmodels_mstest as mst
+    >>> from statsmodels.tsa.ar_model import AutoReg
+    >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+    >>> test.lmc(rng=0).pvalues.round(1).to_dict()
+    {'min': 0.6, 'prod': 0.6}
+    """
+
+    _shared: dict[Any, Any] | None = None
+
+    def __init__(self, results: Any) -> None:
+        self._take(read_results(results))
+
+    @classmethod
+    def from_formula(
+        cls, formula: str, data: Any, lags: Any, *, eval_env: Any = 0, **model: Any
+    ) -> "LinearityTest":
+        """Build the test from a patsy formula.
+
+        Parameters
+        ----------
+        formula : str
+            The series on the left, and fixed regressors (or just 1) on the right.
+        data : DataFrame
+            Rows with missing values at either end are left out.
+        lags : int, list of int or None
+            The lags of the left side, as in AutoReg.
+        eval_env : int or patsy.EvalEnvironment
+            Where to look up names that are not in `data`; by default, the caller.
+        **model
+            Other arguments of AutoReg, such as ``seasonal=True``.
+
+        Returns
+        -------
+        LinearityTest
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_mstest as mst
+        >>> data = sm.datasets.macrodata.load_pandas().data
+        >>> mst.LinearityTest.from_formula("np.log(realgdp).diff() ~ 1", data, lags=4)
+        <LinearityTest of np.log(realgdp).diff(): AutoReg(4), 198 observations>
+        """
+        names = patsy.EvalEnvironment.capture(eval_env, reference=1)
+        test = cls.__new__(cls)
+        test._take(read_formula(formula, data, lags, names, **model))
+        return test
+
+    def lmc(
+        self,
+        reps: int = 9999,
+        *,
+        moments: Iterable[str] = "MVSK",
+        dist: Any = "normal",
+        df: ArrayLike | None = None,
+        rng: Any = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> MomentResults:
+        """Run the local Monte Carlo moment test of Dufour and Luger (2017).
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples. The smallest p-value is 1 / (reps + 1).
+        moments : str
+            Any of M (means), V (variances), S (skewness) and K (kurtosis).
+        dist : "normal", "t" or frozen scipy.stats distribution
+            The law of the errors under the null. "t" is Student's with unknown
+            degrees of freedom, over which the p-value is maximized.
+        df : array_like, optional
+            The degrees of freedom that ``dist="t"`` searches. By default they are
+            2, 3, 4, 5, 6, 8, 12, 20 and infinity, which is the normal.
+        rng : optional
+            Anything that `numpy.random.default_rng` takes. With None a fresh seed
+            is drawn. The results' `seed` always repeats them.
+        n_jobs : int or None
+            The number of joblib workers; -1 for all. It does not affect results.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or
+            a notebook, once the work has lasted a second.
+
+        Returns
+        -------
+        MomentResults
+
+        Notes
+        -----
+        The test is exact without lags, and valid in large samples with them. It
+        judges the shape of the residuals' distribution, so any departure from
+        `dist` can make it reject.
+
+        References
+        ----------
+        Dufour, J.-M. and Luger, R. (2017). Identification-robust moment-based
+        tests for Markov switching in autoregressive models. Econometric Reviews 36.
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        return self._moment_test(moments, dist, df, None, mc)
+
+    def mmc(
+        self,
+        reps: int = 9999,
+        *,
+        region: str | ArrayLike = "box",
+        n_se: float = 2.0,
+        moments: Iterable[str] = "MVSK",
+        dist: Any = "normal",
+        df: ArrayLike | None = None,
+        rng: Any = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> MomentResults:
+        """Run the maximized Monte Carlo moment test of Dufour and Luger (2017).
+
+        Its p-value is the largest over a region of autoregressive coefficients, and
+        never below that of `lmc` with the same seed.
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples.
+        region : "box", "stationary" or array_like
+            "box" is the stationary points within `n_se` standard errors of the
+            estimate. "stationary" is all stationary points. Or give a (low, high)
+            pair for each coefficient, or one pair for all.
+        n_se : float
+            The half-width of the box.
+        moments, dist, df, rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        MomentResults
+
+        Notes
+        -----
+        The test is exact if the region is sure to hold the true coefficients and
+        the search finds the maximum. The box is not sure to, but is conservative
+        in practice. The least-squares estimate is always a candidate.
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        searched = options.search_region(self._sample.model, region, n_se)
+        return self._moment_test(moments, dist, df, searched, mc)
+
+    def _moment_test(
+        self, moments: Any, dist: Any, df: Any, region: Region | None, mc: MonteCarlo
+    ) -> MomentResults:
+        names, law = options.moment_names(moments), options.error_law(dist, df)
+        outcome = moment_test(self._sample.model, names, law, region, mc, self._shared)
+        results = moment_results(self._sample, mc.seed, outcome, names, law, region)
+        return self._deliver(results)
+
+    def chp_bootstrap(
+        self,
+        reps: int = 999,
+        *,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        rho_bound: float = 0.7,
+        standardize: bool = True,
+        rng: Any = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> CHPResults:
+        """Run the supTS and expTS tests of Carrasco, Hu and Ploberger (2014).
+
+        Parameters
+        ----------
+        reps : int
+            The number of bootstrap samples.
+        switching : "mean", "variance" or both
+            What switches under the alternative.
+        rho_bound : float
+            The largest absolute autocorrelation of the regimes, below 1.
+        standardize : bool
+            Whether to divide the data by the residual standard deviation, so that
+            their units do not matter. False gives the published statistics.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        CHPResults
+
+        Notes
+        -----
+        The bootstrap assumes normal errors, and is valid in large samples.
+
+        References
+        ----------
+        Carrasco, M., Hu, L. and Ploberger, W. (2014). Optimal test for Markov
+        switching parameters. Econometrica 82, 765-784.
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        moving = arguments.switching(switching)
+        bound = arguments.between("rho_bound", rho_bound, 0, 1)
+        standardize = arguments.flag("standardize", standardize)
+        outcome = chp_test(self._sample.model, moving, bound, standardize, mc)
+        results = chp_results(self._sample, mc.seed, outcome, moving, standardize)
+        return self._deliver(results)
+
+    def permutation(
+        self,
+        reps: int = 999,
+        *,
+        rng: Any = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> PermutationResults:
+        """Test for regimes that persist, assuming no law for the errors.
+
+        Parameters
+        ----------
+        reps : int
+            The number of permutations.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        PermutationResults
+
+        Notes
+        -----
+        The null is i.i.d. errors, so heavy tails and outliers do not mislead the
+        test. It is exact if the model is just a constant, and otherwise valid in
+        large samples. It has no power against regimes drawn independently each
+        period, and GARCH errors make it reject.
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        outcome = permutation_test(self._sample.model, mc)
+        return self._deliver(permutation_results(self._sample, mc.seed, *outcome))
+
+    def report(
+        self,
+        methods: arguments.Methods = ("lmc", "mmc", "chp_bootstrap", "permutation"),
+        *,
+        rng: Any = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> Report:
+        """Run several tests, and say what they support.
+
+        Parameters
+        ----------
+        methods : str, list of str or mapping
+            Names of this class's tests, or a mapping from name to options. To run
+            one test twice, use labels of your own and name the test in the
+            options: ``{"lmc": {}, "t errors": {"method": "lmc", "dist": "t"}}``.
+        rng, n_jobs, progress
+            As in `lmc`. Every test gets the same seed.
+
+        Returns
+        -------
+        Report
+        """
+        plan, seed = arguments.methods(methods), arguments.seed(rng)
+        common = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
+        results = {
+            label: getattr(self, method)(**common | given)
+            for label, (method, given) in plan.items()
+        }
+        return Report(seed, results)

@@ -1,0 +1,61 @@
+"""From the moment tests' arguments to the moments, the law and the region."""
+
+from typing import Any
+
+import numpy as np
+
+from ... import arguments
+from ...errors import ArgumentError
+from ...null_model import NullModel
+from . import regions
+from .laws import Known, Normal, StudentFamily
+from .statistics import NAMES
+
+
+def moment_names(moments: Any) -> str:
+    """The chosen moments, from a string of letters or a list of them."""
+    letters = list(moments) if isinstance(moments, str) else moments
+    return "".join(arguments.choices("moment", letters, tuple(NAMES)))
+
+
+def error_law(dist: Any, df: Any) -> Normal:
+    """The law, or family of laws, of the null's errors."""
+    dist = arguments.distribution(dist, ("normal", "t"))
+    if dist != "t":
+        if df is not None:
+            raise ArgumentError(
+                "df is the set that dist='t' searches. Pass dist='t' as well, or "
+                "freeze known degrees of freedom, as in dist=stats.t(5)."
+            )
+        return Normal() if dist == "normal" or dist.dist.name == "norm" else Known(dist)
+    if df is None:
+        return StudentFamily()
+    values = np.unique(arguments.numbers("df", df))
+    if not (values.size and (values >= 1).all()):
+        raise ArgumentError(
+            f"df must hold numbers of at least 1 (np.inf is the normal), not {df!r}."
+        )
+    return StudentFamily(tuple(values.tolist()))
+
+
+def search_region(model: NullModel, region: Any, n_se: Any) -> regions.Region:
+    """The coefficients over which MMC maximizes."""
+    n_se = arguments.between("n_se", n_se, 0)
+    pairs = "a (low, high) pair for each coefficient"
+    if isinstance(region, str):
+        name = arguments.choice("region", region, ("box", "stationary"), pairs)
+        return (regions.box if name == "box" else regions.stationary)(model, n_se)
+    shape = (len(model.design.lags), 2)
+    bounds = arguments.numbers("region", region, f"'box', 'stationary' or {pairs}")
+    if bounds.shape == (2,) or bounds.size == shape[0] == 0:
+        bounds = np.resize(bounds, shape)
+    if bounds.shape != shape:
+        raise ArgumentError(
+            f"region must be 'box', 'stationary' or {pairs}: this model has "
+            f"{shape[0]}, and got {region!r}."
+        )
+    if not np.isfinite(bounds).all() or (bounds[:, 0] > bounds[:, 1]).any():
+        raise ArgumentError(
+            f"The bounds in region must be finite, with low <= high, not {region!r}."
+        )
+    return regions.bounded(model, bounds)

@@ -1,0 +1,70 @@
+"""The results of the tests of Carrasco, Hu and Ploberger."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..arrays import Array
+from ..inputs.sample import Sample
+from ..methods.chp import CHPOutcome
+from . import plots
+from .base import MonteCarloResults, common_fields, linear_null, switching_alternative
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CHPResults(MonteCarloResults):
+    """The results of `chp_bootstrap`, with rows supTS and expTS.
+
+    `plot` adds supTS against rho, the autocorrelation of the regimes.
+    """
+
+    _rho: Array
+    _profile: Array
+
+    @property
+    def rho_profile(self) -> pd.Series:
+        """What supTS would be at each value of rho alone."""
+        index = pd.Index(self._rho, name="rho", copy=True)
+        return pd.Series(self._profile, index, name="supTS", copy=True)
+
+    def _layout(self) -> int:
+        return 2
+
+    def _plot_details(self, axes: list["Axes"]) -> None:
+        critical = self.critical_values.loc["supTS", "5%"]
+        plots.profile(axes[0], self._rho, self._profile, critical, "rho", "supTS")
+
+
+def chp_results(
+    sample: Sample,
+    seed: int,
+    outcome: CHPOutcome,
+    switching: tuple[str, ...],
+    standardize: bool,
+) -> CHPResults:
+    """Describe the CHP tests' outcome."""
+    bound = outcome.rho[-1]
+    notes = [
+        "The p-values come from a parametric bootstrap, which is valid in large "
+        f"samples. The regimes' autocorrelation ranges over [{-bound:g}, {bound:g}]."
+    ]
+    if not standardize:
+        notes.append("With standardize=False the statistics depend on the data's units.")
+    if np.isinf(outcome.observed[-1]):
+        notes.append("expTS is too large to store; it exceeds every finite draw.")
+    return CHPResults(
+        **common_fields(sample, seed, outcome.observed, outcome.simulated),
+        null_hypothesis=linear_null(),
+        alternative_hypothesis=switching_alternative(switching),
+        _title="Carrasco-Hu-Ploberger Test",
+        _notes=tuple(notes),
+        _normal_errors=True,
+        _rows=("supTS", "expTS"),
+        _rho=outcome.rho,
+        _profile=outcome.profile,
+    )

@@ -1,0 +1,153 @@
+"""The results of the moment tests."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from .. import monte_carlo
+from ..arrays import Array, in_batches
+from ..inputs.sample import Sample
+from ..methods.moments.first_level import RULES
+from ..methods.moments.laws import Normal, StudentFamily
+from ..methods.moments.procedure import MomentOutcome
+from ..methods.moments.regions import Region
+from ..polynomial import smallest_root, with_gaps
+from . import plots
+from .base import MonteCarloResults, common_fields, linear_null
+from .tables import Table, frame_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MEANINGS = {
+    "M": "gap between means",
+    "V": "ratio of variances",
+    "S": "skewness",
+    "K": "excess kurtosis",
+}
+_MAX_COLUMNS = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MomentResults(MonteCarloResults):
+    """The results of `lmc` and `mmc`, with rows min and prod.
+
+    `plot` adds the residuals against the normal and, for `mmc`, the p-value along
+    each coefficient.
+
+    Attributes
+    ----------
+    df_searched : tuple of float or None
+        With ``dist="t"``, the degrees of freedom that were searched.
+    """
+
+    df_searched: tuple[float, ...] | None
+    _df: Array | None
+    _lags: tuple[int, ...]
+    _phi: Array
+    _moment_names: str
+    _moments: Array  # (moments, 2): statistic and p-value
+    _resid: Array
+    _sweep: Array | None  # (2, lags, points): coefficient and product statistic
+
+    @property
+    def moments(self) -> pd.DataFrame:
+        """Each moment's statistic and own p-value, at the least-squares estimate."""
+        names = list(self._moment_names)
+        return pd.DataFrame(self._moments.copy(), names, ["statistic", "pvalue"])
+
+    @property
+    def bonferroni_pvalue(self) -> float:
+        """The smallest p-value in `moments` times their number, at most 1."""
+        return float(min(1.0, len(self._moments) * self._moments[:, 1].min()))
+
+    @property
+    def ar_params(self) -> pd.DataFrame:
+        """The autoregressive coefficients at which each p-value was found."""
+        names = [f"{self._name}.L{lag}" for lag in self._lags]
+        return pd.DataFrame(self._phi.copy(), list(self._rows), names)
+
+    @property
+    def smallest_roots(self) -> pd.Series:
+        """The smallest modulus of a root of `ar_params`; above 1 is stationary."""
+        roots = [smallest_root(phi) for phi in with_gaps(self._phi, self._lags)]
+        return self._by_row(np.array(roots), "smallest_root")
+
+    @property
+    def df(self) -> pd.Series | None:
+        """With ``dist="t"``, the degrees of freedom that maximize each p-value."""
+        return None if self._df is None else self._by_row(self._df, "df")
+
+    def _tables(self) -> list[Table]:
+        moments = self.moments.set_axis(["statistic", "p-value"], axis=1)
+        moments.index = [f"{name}: {_MEANINGS[name]}" for name in self._moment_names]
+        moments.loc["Bonferroni"] = [np.nan, self.bonferroni_pvalue]
+        tables = [frame_table(moments, "At least squares")]
+        # Table 5 of the paper.
+        found = self.ar_params.set_axis([f"L{lag}" for lag in self._lags], axis=1)
+        if self._lags:
+            found["min |root|"] = self.smallest_roots
+        if self._df is not None:
+            found["t df"] = [f"{df:g}" for df in self._df]
+        if found.size:
+            found.insert(0, "p-value", self.pvalues)
+            tables.insert(0, frame_table(found.T if found.shape[1] > _MAX_COLUMNS else found))
+        return tables
+
+    def _layout(self) -> int:
+        return 3 if self._sweep is None else 4
+
+    def _plot_details(self, axes: list["Axes"]) -> None:
+        plots.residual_histogram(axes[-2], self._resid, self.moments["pvalue"])
+        plots.residual_quantiles(axes[-1], self._resid)
+        if self._sweep is not None:
+            phi, values = self._sweep
+            null = self._simulated[:, -1:]
+            p = in_batches(lambda x: monte_carlo.pvalues(x, null), 16, values.ravel())
+            p = np.where(np.isfinite(values), p.reshape(values.shape), np.nan)
+            plots.coefficient_sweeps(axes[0], self._lags, phi, p, self._phi[-1], self.pvalue)
+
+
+def moment_results(
+    sample: Sample,
+    seed: int,
+    outcome: MomentOutcome,
+    names: str,
+    law: Normal,
+    region: Region | None,
+) -> MomentResults:
+    """Describe a moment test's outcome."""
+    lags = sample.model.design.lags
+    notes = [f"min and prod combine {', '.join(names)}; each is shown as -log(1 - F)."]
+    if not lags:
+        notes.append("Without lags the test is exact.")
+    elif region is None:
+        notes.append(
+            "The coefficients are fixed at their least-squares estimate, which is "
+            "valid in large samples. mmc() allows for their uncertainty."
+        )
+    else:
+        notes.append(f"Each p-value is the largest over {region.description}")
+    searched = law.df if isinstance(law, StudentFamily) else None
+    if searched:
+        listed = ", ".join(f"{df:g}" for df in searched)
+        notes.append(f"Each p-value is the largest over the degrees of freedom {listed}.")
+    return MomentResults(
+        **common_fields(sample, seed, outcome.observed, outcome.simulated, outcome.failures),
+        null_hypothesis=linear_null(law),
+        alternative_hypothesis="The mean, the variance or both switch between regimes.",
+        df_searched=searched,
+        _title=f"{'Local' if region is None else 'Maximized'} Monte Carlo Moment Test",
+        _notes=tuple(notes),
+        _normal_errors=all(law.is_normal),
+        _rows=RULES,
+        _df=np.array(searched)[outcome.law] if searched else None,
+        _lags=lags,
+        _phi=outcome.phi,
+        _moment_names=names,
+        _moments=np.column_stack([outcome.moments, outcome.moment_pvalues]),
+        _resid=sample.model.fit.resid,
+        _sweep=outcome.sweep,
+    )

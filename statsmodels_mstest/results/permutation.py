@@ -1,0 +1,55 @@
+"""The results of the permutation test."""
+
+from dataclasses import dataclass
+
+import pandas as pd
+
+from ..arrays import Array
+from ..inputs.sample import Sample
+from ..methods.permutation import RHOS
+from .base import MonteCarloResults, common_fields, linear_null
+from .tables import Table, frame_table
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PermutationResults(MonteCarloResults):
+    """The results of `permutation`, with the one row persistence."""
+
+    _rho: Array
+    _components: Array
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """The z-scores that the statistic combines, by rho and by what persists.
+
+        They are descriptive: a large one shows where a rejection comes from.
+        """
+        columns = ["level", "size", "level + size", "level - size"]
+        index = pd.Index(self._rho, name="rho", copy=True)
+        return pd.DataFrame(self._components.copy(), index, columns)
+
+    def _tables(self) -> list[Table]:
+        largest = self.components.max().to_frame("largest z").T
+        return [frame_table(largest, "What persists")]
+
+
+def permutation_results(
+    sample: Sample, seed: int, observed: Array, simulated: Array, components: Array
+) -> PermutationResults:
+    """Describe the permutation test's outcome."""
+    design = sample.model.design
+    exact = not design.lags and len(design.basis) == 1
+    return PermutationResults(
+        **common_fields(sample, seed, observed, simulated),
+        null_hypothesis=linear_null("errors of any law"),
+        alternative_hypothesis="The mean or the variance has regimes that persist.",
+        _title="Permutation Test for Persistent Regimes",
+        _notes=(
+            f"The test is {'exact' if exact else 'valid in large samples'}. It cannot "
+            "detect regimes drawn anew each period, and GARCH errors make it reject.",
+        ),
+        _normal_errors=False,
+        _rows=("persistence",),
+        _rho=RHOS.copy(),
+        _components=components,
+    )

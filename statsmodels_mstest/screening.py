@@ -1,0 +1,211 @@
+"""One test over every column of a table."""
+
+import inspect
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
+
+from . import arguments
+from .arrays import Array
+from .batch import BatchTest, warn_of_troubles
+from .errors import ArgumentError, InputError, warn
+from .inputs.autoreg import specify
+from .inputs.dates import check_dates, trim
+from .inputs.numbers import to_floats, to_frame
+from .inputs.sample import Specification, build_sample
+from .linearity import LinearityTest
+from .results.base import LEVEL
+from .workers import split
+
+# The fewest columns in one task, for the tests whose columns share null draws.
+_SHARING = {"lmc": 256, "mmc": 16}
+_MAX_NAMED = 5
+
+
+class _Column(NamedTuple):
+    position: int
+    start: int
+    y: Array
+
+
+class _Row(NamedTuple):
+    nobs: int | None = None
+    statistic: float = np.nan
+    pvalue: float = np.nan
+    error: str | None = None
+    cautions: tuple[str, ...] = ()
+    troubled: int = 0
+
+
+def _read_columns(frame: pd.DataFrame) -> tuple[list[_Column], dict[int, _Row]]:
+    """The usable columns, with equal spans together, and the rows of the others."""
+    columns, rows = [], {}
+    for position, (_, series) in enumerate(frame.items()):
+        try:
+            y = to_floats(series)
+            span = trim(np.isnan(y), frame.index)
+            columns.append(_Column(position, span.start, y[span]))
+        except InputError as error:
+            rows[position] = _Row(error=str(error))
+    return sorted(columns, key=lambda column: (len(column.y), column.start)), rows
+
+
+def _test_columns(
+    model: Callable[[pd.Index], Specification],
+    method: str,
+    options: dict[str, Any],
+    index: pd.Index,
+    columns: list[_Column],
+) -> dict[int, _Row]:
+    rows, span = {}, None
+    shared: dict[Any, Any] = {}
+    for position, start, y in columns:
+        try:
+            if span != (start, len(y)):
+                specification = model(index[start : start + len(y)])
+                span = (start, len(y))
+            sample = build_sample(y, "y", specification)
+            test = BatchTest(sample, shared)
+            results = getattr(test, method)(**options, progress=False)
+        except ArgumentError:
+            raise
+        except InputError as error:
+            rows[position] = _Row(error=str(error))
+        else:
+            found = results.nobs, results.statistic, results.pvalue
+            rows[position] = _Row(*found, None, sample.cautions, test.troubled)
+    return rows
+
+
+def _warn_of_columns(names: pd.Index, rows: list[_Row]) -> None:
+    flagged = [i for i, row in enumerate(rows) if row.cautions]
+    if flagged:
+        listed = ", ".join(str(names[i]) for i in flagged[:_MAX_NAMED])
+        warn(
+            f"{len(flagged)} of the columns ({listed}"
+            f"{', ...' * (len(flagged) > _MAX_NAMED)}) come with a caution; all are in "
+            f"the result's attrs['cautions']. The first: {rows[flagged[0]].cautions[0]}",
+            SpecificationWarning,
+        )
+    warn_of_troubles(sum(row.troubled for row in rows))
+
+
+def _adjust(pvalues: Array, correction: str | None, reps: int) -> Array:
+    """Correct the p-values of the columns that could be tested."""
+    from statsmodels.stats.multitest import multipletests
+
+    tested = ~np.isnan(pvalues)
+    adjusted = pvalues.copy()
+    if not tested.any():
+        return adjusted
+    # The smallest p-value there can be, with no help from the other columns.
+    lone = np.r_[1 / (reps + 1), np.ones(tested.sum() - 1)]
+    if correction is not None:
+        with np.errstate(divide="ignore"):
+            adjusted[tested] = multipletests(pvalues[tested], method=correction)[1]
+            lone = multipletests(lone, method=correction)[1]
+    if lone[0] > LEVEL * (1 + 1e-12) and not (adjusted <= LEVEL).any():
+        warn(
+            f"reps={reps} is too small for {tested.sum()} columns: no adjusted p-value "
+            f"reaches 5%, and that of a lone switching column could not fall below "
+            f"{lone[0]:.3g}. Raise reps to {20 * tested.sum() - 1} or more.",
+            PrecisionWarning,
+        )
+    return adjusted
+
+
+def _correction(name: Any) -> str | None:
+    from statsmodels.stats.multitest import multitest_alias, multitest_methods_names
+
+    if name is None or (isinstance(name, str) and name.lower() in multitest_alias):
+        return name
+    known = [a for a in multitest_alias if a not in multitest_methods_names or "_" in a]
+    return arguments.choice("correction", name, known, "None")
+
+
+def screen(
+    frame: Any,
+    lags: Any = 4,
+    method: str = "lmc",
+    correction: str | None = "fdr_bh",
+    *,
+    trend: str = "c",
+    seasonal: bool = False,
+    period: int | None = None,
+    rng: Any = None,
+    n_jobs: int | None = 1,
+    progress: bool | None = None,
+    **options: Any,
+) -> pd.DataFrame:
+    """Run one test on every column of a DataFrame.
+
+    Parameters
+    ----------
+    frame : DataFrame
+        A series in each column. They may start and end on different dates.
+    lags : int, list of int or None
+        The lags of every column's model, as in AutoReg.
+    method : str
+        The name of one of the tests of `LinearityTest`.
+    correction : str or None
+        A method of ``statsmodels.stats.multitest.multipletests``, or None.
+    trend, seasonal, period
+        As in AutoReg.
+    rng, n_jobs, progress
+        As in `LinearityTest.lmc`.
+    **options
+        The test's own arguments, such as `reps`.
+
+    Returns
+    -------
+    DataFrame
+        A row for each column, with nobs, the headline statistic and pvalue,
+        pvalue_adjusted, and error: why the column could not be tested, or missing
+        if it was. ``attrs`` holds the seed, and the cautions by column.
+
+    Notes
+    -----
+    Every column gets the same seed, so its p-value is the one that it would get
+    alone. The columns' Monte Carlo errors are then dependent, and do not average
+    out. The correction counts only the columns that could be tested.
+
+    Examples
+    --------
+    >>> import numpy as np
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_mstest as mst
+    >>> levels = sm.datasets.macrodata.load_pandas().data[["realgdp", "realinv"]]
+    >>> table = mst.screen(np.log(levels).diff(), lags=4, rng=0)
+    >>> (table["pvalue_adjusted"] < 0.05).to_dict()
+    {'realgdp': True, 'realinv': True}
+    """
+    frame = to_frame(frame, "frame")
+    method = arguments.choice("method", method, arguments.METHODS)
+    correction, seed = _correction(correction), arguments.seed(rng)
+    workers = arguments.workers(n_jobs, progress)
+    call = inspect.signature(getattr(LinearityTest, method)).bind(None, **options)
+    call.apply_defaults()
+    reps = arguments.integer("reps", call.arguments["reps"], 1, arguments.MAX_REPS)
+    check_dates(frame.index)
+
+    columns, found = _read_columns(frame)
+    model = partial(specify, lags=lags, trend=trend, seasonal=seasonal, period=period)
+    test = partial(_test_columns, model, method, options | {"rng": seed}, frame.index)
+    size = _SHARING.get(method, 1)
+    shares = split(len(columns), size) if columns else []
+    tasks = [partial(test, columns[share.start : share.stop]) for share in shares]
+    for part in workers.run(tasks, "Columns"):
+        found.update(part)
+
+    rows = [found[position] for position in range(frame.shape[1])]
+    _warn_of_columns(frame.columns, rows)
+    table = pd.DataFrame(rows, frame.columns.copy())[["nobs", "statistic", "pvalue", "error"]]
+    table = table.astype({"nobs": "Int64", "error": object})
+    table.insert(3, "pvalue_adjusted", _adjust(table["pvalue"].to_numpy(), correction, reps))
+    cautions = {str(n): r.cautions for n, r in zip(frame, rows, strict=True) if r.cautions}
+    table.attrs.update(seed=seed, cautions=cautions)
+    return table

@@ -1,0 +1,1 @@
+"""Simulating Markov-switching series, and the tests' size and power on them."""
