@@ -15,7 +15,7 @@ class BatchTest(LinearityTest):
     Tests with the same `shared` dictionary reuse null draws where they are equal.
     """
 
-    def __init__(self, sample: Sample, shared: dict[Any, Any] | None = None) -> None:
+    def __init__(self, sample: Sample, shared: dict[Any, Any]) -> None:
         self._sample, self._shared, self.troubled = sample, shared, 0
 
     def _deliver(self, results: R) -> R:

@@ -14,7 +14,7 @@ Draw = Callable[[np.random.Generator, tuple[int, int]], Array]
 Statistic = Callable[[Array], Array]
 
 # Random numbers in one stream. Changing it changes the result of every seed.
-_STREAM_ELEMENTS = 2**15
+STREAM_ELEMENTS = 2**16
 _TIE_TOLERANCE = 1e-9
 
 
@@ -58,7 +58,7 @@ class MonteCarlo:
         computes it. `batch`, a power of two, is the most rows that `statistic`
         gets at once. Rows where it cannot be computed come back as NaN.
         """
-        per_stream = rows_per_batch(length, _STREAM_ELEMENTS)
+        per_stream = rows_per_batch(length, STREAM_ELEMENTS)
         size = min(batch or rows_per_batch(length), per_stream)
         compute = partial(self._compute, draw, statistic, length, per_stream)
         tasks = [partial(compute, starts) for starts in split(self.reps, size)]
@@ -78,7 +78,9 @@ class MonteCarlo:
             with np.errstate(all="ignore"):
                 if offset == 0 or not parts:
                     rows = min(per_stream, self.reps - number * per_stream)
-                    draws = draw(stream(self.seed, self.purpose, number), (rows, length))
+                    draws = draw(
+                        stream(self.seed, self.purpose, number), (rows, length)
+                    )
                 parts.append(statistic(draws[offset : offset + starts.step]))
         return np.concatenate(parts)
 

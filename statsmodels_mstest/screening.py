@@ -203,9 +203,15 @@ def screen(
 
     rows = [found[position] for position in range(frame.shape[1])]
     _warn_of_columns(frame.columns, rows)
-    table = pd.DataFrame(rows, frame.columns.copy())[["nobs", "statistic", "pvalue", "error"]]
+    table = pd.DataFrame(rows, frame.columns.copy())[
+        ["nobs", "statistic", "pvalue", "error"]
+    ]
     table = table.astype({"nobs": "Int64", "error": object})
-    table.insert(3, "pvalue_adjusted", _adjust(table["pvalue"].to_numpy(), correction, reps))
-    cautions = {str(n): r.cautions for n, r in zip(frame, rows, strict=True) if r.cautions}
+    table.insert(
+        3, "pvalue_adjusted", _adjust(table["pvalue"].to_numpy(), correction, reps)
+    )
+    cautions = {
+        str(n): r.cautions for n, r in zip(frame, rows, strict=True) if r.cautions
+    }
     table.attrs.update(seed=seed, cautions=cautions)
     return table

@@ -105,5 +105,10 @@ class Workers:
         from tqdm import tqdm
 
         yield from tqdm(
-            remaining, label, total, initial=done, leave=bool(self.progress), unit="step"
+            remaining,
+            label,
+            total,
+            initial=done,
+            leave=bool(self.progress),
+            unit="step",
         )

@@ -47,7 +47,9 @@ def read_series(model: Any, endog: Any) -> tuple[Array, pd.Index]:
     return np.array(endog, dtype=float).ravel(), index
 
 
-def _specification(model: AutoReg, index: pd.Index, cautions: list[str]) -> Specification:
+def _specification(
+    model: AutoReg, index: pd.Index, cautions: list[str]
+) -> Specification:
     lags = tuple(model.ar_lags or ())
     # AutoReg's regressors are its deterministic terms, the lags, then exog.
     end = model._x.shape[1] - (0 if model.exog is None else model.exog.shape[1])
@@ -88,5 +90,7 @@ def specify(index: pd.Index, lags: Any, **options: Any) -> Specification:
                 f"Too few observations: {len(index)}, for lags={lags!r} and the "
                 "regressors. Use a longer sample, or fewer lags and regressors."
             ) from None
-        raise ArgumentError(f"AutoReg refuses lags={lags!r} or an option: {error}") from None
+        raise ArgumentError(
+            f"AutoReg refuses lags={lags!r} or an option: {error}"
+        ) from None
     return _specification(model, index, cautions)

@@ -122,7 +122,9 @@ def refuse_dropped_gap(dropped: list[int], kept: pd.Index | None, count: int) ->
         step = kept.freq
     elif isinstance(kept, pd.DatetimeIndex):
         runs = [run for run in (kept[:cut], kept[cut : cut + 6]) if len(run) > 2]
-        step = pd.tseries.frequencies.to_offset(pd.infer_freq(runs[0]) if runs else None)
+        step = pd.tseries.frequencies.to_offset(
+            pd.infer_freq(runs[0]) if runs else None
+        )
     elif kept.inferred_type == "integer" and np.abs(np.diff(kept)).min() == 1:
         step = 1
     after = f"after {show(last)}"

@@ -30,7 +30,9 @@ def _for_patsy(data: pd.DataFrame, formula: str) -> pd.DataFrame:
             continue
         if not holds_numbers(column):
             if pd.api.types.is_string_dtype(column.dtype) or column.dtype == "boolean":
-                data.isetitem(position, column.astype(object).where(column.notna(), None))
+                data.isetitem(
+                    position, column.astype(object).where(column.notna(), None)
+                )
         elif column.dtype != np.int64:
             data.isetitem(position, to_floats(column))
     return data

@@ -99,4 +99,6 @@ def build_sample(y: Array, name: str, specification: Specification) -> Sample:
             "difference it or use growth rates."
         )
     notes = tuple(_regressor_notes(fixed, specification.fixed_names))
-    return Sample(model, name, str(specification), index[order:], notes, tuple(cautions))
+    return Sample(
+        model, name, str(specification), index[order:], notes, tuple(cautions)
+    )

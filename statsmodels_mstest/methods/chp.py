@@ -99,7 +99,9 @@ def _mu2_products(design: Design, fit: Fit, nodes: Array) -> Array:
     return np.stack(products, axis=1)
 
 
-def _quadratic_forms(design: Design, fit: Fit, grid: Grid) -> tuple[Array, Array, Array]:
+def _quadratic_forms(
+    design: Design, fit: Fit, grid: Grid
+) -> tuple[Array, Array, Array]:
     """For (A, B, C) at each rho: sums, sums of squares, and the residuals' Gram."""
     products = _mu2_products(design, fit, grid.nodes)
     raw, on_scores, sums = products[..., :3], products[..., 3:-1], products[..., -1]
@@ -165,7 +167,9 @@ def statistics(design: Design, grid: Grid, scale: float | None, y: Array) -> Arr
     return in_batches(reduce, 128 // grid.directions.shape[1], *parts)
 
 
-def _bootstrap(model: NullModel, grid: Grid, scale: float | None, draws: Array) -> Array:
+def _bootstrap(
+    model: NullModel, grid: Grid, scale: float | None, draws: Array
+) -> Array:
     return statistics(model.design, grid, scale, model.rebuild(draws))
 
 

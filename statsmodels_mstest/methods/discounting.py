@@ -28,5 +28,7 @@ def discounted_past(x: Array, rhos: Array) -> Iterator[Array]:
     weights = np.where(age >= 0, powers[:, age], 0.0)
     totals = powers[:, _BLOCK - 1 :: -1].copy() @ rows[:, 1:].T
     for decay, total, weight in zip(powers[:, -1], totals, weights, strict=True):
-        rows[:, 0] = lfilter([0.0, 1.0], [1.0, -decay], total.reshape(-1, count)).ravel()
+        rows[:, 0] = lfilter(
+            [0.0, 1.0], [1.0, -decay], total.reshape(-1, count)
+        ).ravel()
         yield (rows @ weight).reshape(padded.shape)[..., :n]

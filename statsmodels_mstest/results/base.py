@@ -115,7 +115,9 @@ class MonteCarloResults(ShowsSummary):
     @property
     def pvalues(self) -> pd.Series:
         """Each p-value: ``(1 + (null_distribution >= statistics).sum()) / (reps + 1)``."""
-        return self._by_row(monte_carlo.pvalues(self._observed, self._simulated), "pvalue")
+        return self._by_row(
+            monte_carlo.pvalues(self._observed, self._simulated), "pvalue"
+        )
 
     @property
     def pvalue_stderr(self) -> pd.Series:
@@ -158,7 +160,12 @@ class MonteCarloResults(ShowsSummary):
             Print it, or call its ``as_html``, ``as_latex`` or ``as_csv``.
         """
         frame = self.summary_frame()
-        frame.columns = ["statistic", "p-value", "MC std err", *(f"{p}% crit." for p in _PERCENTS)]
+        frame.columns = [
+            "statistic",
+            "p-value",
+            "MC std err",
+            *(f"{p}% crit." for p in _PERCENTS),
+        ]
         top = self._facts(self._title, {"Replications": self.reps, "Seed": self.seed})
         verdict = "rejected" if self.pvalue <= LEVEL else "not rejected"
         statements = [
@@ -191,14 +198,20 @@ class MonteCarloResults(ShowsSummary):
         return pd.Series(values, list(self._rows), name=name, copy=True)
 
     def _facts(self, title: str, more: dict[str, Any]) -> Table:
-        left = {"Dep. Variable": self._name, "Model": self._model, "Sample": self._dates}
+        left = {
+            "Dep. Variable": self._name,
+            "Model": self._model,
+            "Sample": self._dates,
+        }
         return facts_table(title, left, {"No. Observations": self.nobs, **more})
 
     def _plot_null(self, ax: "Axes", title: str) -> None:
         title = f"{title}: p = {number(self.pvalue)}"
         critical = self.critical_values["5%"].iloc[-1]
         simulated = self._simulated[:, -1]
-        plots.null_distribution(ax, title, self._rows[-1], simulated, self.statistic, critical)
+        plots.null_distribution(
+            ax, title, self._rows[-1], simulated, self.statistic, critical
+        )
 
     # What a test adds to its summary and its plot.
 

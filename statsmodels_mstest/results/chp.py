@@ -54,7 +54,9 @@ def chp_results(
         f"samples. The regimes' autocorrelation ranges over [{-bound:g}, {bound:g}]."
     ]
     if not standardize:
-        notes.append("With standardize=False the statistics depend on the data's units.")
+        notes.append(
+            "With standardize=False the statistics depend on the data's units."
+        )
     if np.isinf(outcome.observed[-1]):
         notes.append("expTS is too large to store; it exceeds every finite draw.")
     return CHPResults(

@@ -48,20 +48,28 @@ class MomentResults(MonteCarloResults):
     _lags: tuple[int, ...]
     _phi: Array
     _moment_names: str
-    _moments: Array  # (moments, 2): statistic and p-value
+    _moments: Array
+    _simulated_moments: Array
     _resid: Array
     _sweep: Array | None  # (2, lags, points): coefficient and product statistic
 
     @property
     def moments(self) -> pd.DataFrame:
         """Each moment's statistic and own p-value, at the least-squares estimate."""
+        pvalues = monte_carlo.pvalues(self._moments, self._simulated_moments)
+        columns = {"statistic": self._moments.copy(), "pvalue": pvalues}
+        return pd.DataFrame(columns, list(self._moment_names))
+
+    @property
+    def moments_null_distribution(self) -> pd.DataFrame:
+        """The simulated moments, from which the p-values in `moments` come."""
         names = list(self._moment_names)
-        return pd.DataFrame(self._moments.copy(), names, ["statistic", "pvalue"])
+        return pd.DataFrame(self._simulated_moments.copy(), columns=names)
 
     @property
     def bonferroni_pvalue(self) -> float:
         """The smallest p-value in `moments` times their number, at most 1."""
-        return float(min(1.0, len(self._moments) * self._moments[:, 1].min()))
+        return float(min(1.0, len(self._moments) * self.moments["pvalue"].min()))
 
     @property
     def ar_params(self) -> pd.DataFrame:
@@ -93,7 +101,9 @@ class MomentResults(MonteCarloResults):
             found["t df"] = [f"{df:g}" for df in self._df]
         if found.size:
             found.insert(0, "p-value", self.pvalues)
-            tables.insert(0, frame_table(found.T if found.shape[1] > _MAX_COLUMNS else found))
+            tables.insert(
+                0, frame_table(found.T if found.shape[1] > _MAX_COLUMNS else found)
+            )
         return tables
 
     def _layout(self) -> int:
@@ -107,7 +117,9 @@ class MomentResults(MonteCarloResults):
             null = self._simulated[:, -1:]
             p = in_batches(lambda x: monte_carlo.pvalues(x, null), 16, values.ravel())
             p = np.where(np.isfinite(values), p.reshape(values.shape), np.nan)
-            plots.coefficient_sweeps(axes[0], self._lags, phi, p, self._phi[-1], self.pvalue)
+            plots.coefficient_sweeps(
+                axes[0], self._lags, phi, p, self._phi[-1], self.pvalue
+            )
 
 
 def moment_results(
@@ -133,9 +145,13 @@ def moment_results(
     searched = law.df if isinstance(law, StudentFamily) else None
     if searched:
         listed = ", ".join(f"{df:g}" for df in searched)
-        notes.append(f"Each p-value is the largest over the degrees of freedom {listed}.")
+        notes.append(
+            f"Each p-value is the largest over the degrees of freedom {listed}."
+        )
     return MomentResults(
-        **common_fields(sample, seed, outcome.observed, outcome.simulated, outcome.failures),
+        **common_fields(
+            sample, seed, outcome.observed, outcome.simulated, outcome.failures
+        ),
         null_hypothesis=linear_null(law),
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
         df_searched=searched,
@@ -147,7 +163,10 @@ def moment_results(
         _lags=lags,
         _phi=outcome.phi,
         _moment_names=names,
-        _moments=np.column_stack([outcome.moments, outcome.moment_pvalues]),
+        _moments=outcome.moments,
+        _simulated_moments=monte_carlo.settle(
+            outcome.moments, outcome.simulated_moments
+        ),
         _resid=sample.model.fit.resid,
         _sweep=outcome.sweep,
     )

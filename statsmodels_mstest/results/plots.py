@@ -79,7 +79,9 @@ def null_distribution(
     else:
         x, marker = (0.98, ">") if observed > high else (0.02, "<")
         style: dict[str, Any] = {"color": _OBSERVED, "transform": ax.transAxes}
-        ax.plot(x, 0.12, marker, markersize=11, label=f"{label}, off the scale", **style)
+        ax.plot(
+            x, 0.12, marker, markersize=11, label=f"{label}, off the scale", **style
+        )
     ax.set_xlim(low, high)
     ax.margins(y=0.35)
     _label(ax, title, f"{row} statistic", "replications")
@@ -94,7 +96,9 @@ def residual_histogram(ax: "Axes", resid: Array, pvalues: pd.Series) -> None:
     x = np.linspace(-reach, reach, 401)
     ax.plot(x, stats.norm.pdf(x), color=_REFERENCE, label="normal")
     lines = [f"{name}: p = {number(p)}" for name, p in pvalues.items()]
-    ax.text(0.02, 0.98, "\n".join(lines), size="small", va="top", transform=ax.transAxes)
+    ax.text(
+        0.02, 0.98, "\n".join(lines), size="small", va="top", transform=ax.transAxes
+    )
     ax.margins(y=0.35)
     _label(ax, "Residuals against the normal", "standardized residual", "density")
     _legend(ax, loc="upper right")
@@ -118,7 +122,9 @@ def coefficient_sweeps(
         ax.plot(x, p, marker="o", markevery=[place], markersize=4, label=f"L{lag}")
     ax.axhline(_LEVEL, color=_REFERENCE, linestyle="--", linewidth=1, label="5%")
     ax.set_ylim(bottom=0)
-    _label(ax, "Along each coefficient, from the maximum", "coefficient", "prod p-value")
+    _label(
+        ax, "Along each coefficient, from the maximum", "coefficient", "prod p-value"
+    )
     if len(lags) <= 10:
         _legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
 
@@ -127,7 +133,9 @@ def profile(
     ax: "Axes", x: Array, y: Array, critical: float, x_name: str, y_name: str
 ) -> None:
     """A statistic along a parameter that it is maximized over."""
-    ax.plot(x, y, color=_OBSERVED, marker="." if len(x) < 40 else None, label="observed")
+    ax.plot(
+        x, y, color=_OBSERVED, marker="." if len(x) < 40 else None, label="observed"
+    )
     if np.isfinite(critical):
         label = "5% critical value of the maximum"
         ax.axhline(critical, color=_REFERENCE, linestyle="--", label=label)

@@ -56,9 +56,13 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         names = ", ".join(map(str, rejecting))
         who = f"{names} {'rejects' if len(rejecting) == 1 else 'reject'} at 5%"
         if not able:
-            return "No conclusion: a test at the 5% level needs at least 19 replications."
+            return (
+                "No conclusion: a test at the 5% level needs at least 19 replications."
+            )
         if not rejecting:
-            return "There is no evidence against the linear model: no test rejects at 5%."
+            return (
+                "There is no evidence against the linear model: no test rejects at 5%."
+            )
         if PermutationResults in kinds:
             return (
                 "There is evidence of persistent regimes (or of volatility clustering, "
@@ -90,7 +94,9 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         DataFrame
             Each result's `summary_frame` and its reps, by method and statistic.
         """
-        frames = {name: r.summary_frame().assign(reps=r.reps) for name, r in self.items()}
+        frames = {
+            name: r.summary_frame().assign(reps=r.reps) for name, r in self.items()
+        }
         return pd.concat(frames, names=["method", "statistic"])
 
     def summary(self) -> Summary:

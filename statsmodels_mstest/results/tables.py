@@ -21,7 +21,7 @@ def number(value: float) -> str:
     """Four decimals, or an exponent where those would show 0 or too many digits."""
     if np.isnan(value):
         return ""
-    plain = value == 0 or 1e-4 <= abs(value) < 1e5
+    plain = value == 0 or 5e-5 < abs(value) < 1e5
     return f"{value:.4f}" if plain else f"{value:.2e}"
 
 
@@ -80,7 +80,10 @@ def frame_table(frame: pd.DataFrame, corner: str = "") -> Table:
     """A table of a frame's numbers and words, spread over the summary's width."""
     header = [corner, *map(one_line, frame.columns)]
     rows = [
-        [one_line(label), *(number(x) if isinstance(x, float) else one_line(x) for x in row)]
+        [
+            one_line(label),
+            *(number(x) if isinstance(x, float) else one_line(x) for x in row),
+        ]
         for label, row in zip(frame.index, frame.to_numpy(object), strict=True)
     ]
     widths = _widths([header, *rows])

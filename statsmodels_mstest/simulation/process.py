@@ -45,7 +45,8 @@ def _transition_matrix(transition: ArrayLike | None, k: int) -> Array:
         raise ArgumentError(
             f"Each row of transition must sum to 1, not to {sums.ravel().tolist()}: "
             "entry [i, j] is the probability of going from regime i to regime j."
-            + " Its columns do, as in statsmodels: transpose it." * bool(transposed)
+            + " Its columns do, as in statsmodels: transpose it."
+            * bool(transposed)
         )
     if np.linalg.matrix_rank(np.eye(k) - matrix + 1) < k:
         raise ArgumentError(
@@ -215,7 +216,11 @@ class MarkovSwitchingProcess:
     ) -> tuple[Array, Array]:
         shape = (rows, self._burn + nobs)
         normal = dist == "normal"
-        errors = rng.standard_normal(shape) if normal else dist.rvs(size=shape, random_state=rng)
+        errors = (
+            rng.standard_normal(shape)
+            if normal
+            else dist.rvs(size=shape, random_state=rng)
+        )
         regimes = regime_paths(self._transition, self.ergodic_probs, rng.random(shape))
         start = np.zeros(len(self._ar))
         deviations = recurse(self._ar, start, self._sigma[regimes] * errors)

@@ -25,6 +25,7 @@ def _count_rejections(
 ) -> tuple[dict[tuple[str, str], int], int]:
     """Rejections by method and statistic, and the tests with failed replications."""
     counts: dict[tuple[str, str], int] = {}
+    shared: dict[Any, Any] = {}
     troubled = 0
     for number in samples:
         rng = stream(seed, Purpose.SAMPLE, number)
@@ -34,7 +35,7 @@ def _count_rejections(
             raise ArgumentError(
                 f"generate_sample must return one series of nobs values, not {y.shape}."
             )
-        test = BatchTest(build_sample(y, "y", specification))
+        test = BatchTest(build_sample(y, "y", specification), shared)
         for label, (method, options) in plan.items():
             results = getattr(test, method)(**options, rng=test_seed, progress=False)
             for row, pvalue in results.pvalues.items():
@@ -111,7 +112,9 @@ def rejection_rates(
     nobs, nsim = arguments.integer("nobs", nobs, 1), arguments.integer("nsim", nsim, 1)
     level, plan = arguments.between("level", level, 0, 1), arguments.methods(methods)
     if any({"rng", "progress"} & set(options) for _, options in plan.values()):
-        raise ArgumentError("Pass rng and progress to rejection_rates, not to a method.")
+        raise ArgumentError(
+            "Pass rng and progress to rejection_rates, not to a method."
+        )
     seed, workers = arguments.seed(rng), arguments.workers(n_jobs, progress)
     errors = {} if dist is None else {"dist": dist}
     generate = partial(process.generate_sample, nobs, **errors)
@@ -123,6 +126,8 @@ def rejection_rates(
     warn_of_troubles(sum(troubled))
     index = pd.MultiIndex.from_tuples(counts[0], names=["method", "statistic"])
     rate = np.sum([list(part.values()) for part in counts], axis=0) / nsim
-    table = pd.DataFrame({"rate": rate, "stderr": np.sqrt(rate * (1 - rate) / nsim)}, index)
+    table = pd.DataFrame(
+        {"rate": rate, "stderr": np.sqrt(rate * (1 - rate) / nsim)}, index
+    )
     table.attrs["seed"] = seed
     return table

@@ -8,9 +8,16 @@ import numpy as np
 
 from ...arrays import Array, in_batches, rows_per_batch
 from ...errors import InputError
-from ...monte_carlo import MonteCarlo, Purpose, count_failures, pvalues, settle
+from ...monte_carlo import (
+    STREAM_ELEMENTS,
+    MonteCarlo,
+    Purpose,
+    count_failures,
+    pvalues,
+    settle,
+)
 from ...null_model import Design, Fit, NullModel
-from ...workers import one_blas_thread
+from ...workers import Workers, one_blas_thread
 from . import first_level
 from .laws import Normal
 from .regions import Region
@@ -24,6 +31,8 @@ CALIBRATION_REPS = 499
 class NullDraws:
     """The simulated side of a test. It depends on neither the data nor phi."""
 
+    basis: Array
+    mc: MonteCarlo
     coefficients: Array  # (laws, 2, moments): the first level
     moments: Array  # (reps, laws, moments)
     combined: Array  # (reps, laws, rules)
@@ -39,7 +48,7 @@ class MomentOutcome:
     law: Array  # (rules,): positions in the family of laws
     phi: Array  # (rules, lags)
     moments: Array
-    moment_pvalues: Array
+    simulated_moments: Array  # (reps, moments)
     sweep: Array | None  # (2, lags, points): phi and statistic, for the product rule
 
 
@@ -48,26 +57,44 @@ def _null_statistics(design: Design, law: Normal, names: str, draws: Array) -> A
     return np.stack(each, axis=1)
 
 
-def simulate_null(design: Design, names: str, law: Normal, mc: MonteCarlo) -> NullDraws:
-    """Draw the statistics of errors that are regressed on the fixed regressors."""
+def _calibrate(design: Design, names: str, law: Normal, workers: Workers) -> Array:
+    """The first level's coefficients for each member of the family of laws."""
+    table = first_level.normal_coefficients(design.nobs, names)[None]
+    if all(law.is_normal):
+        return table
+    # Separate draws keep the test exact, and their fixed seed keeps the statistic a
+    # function of the data alone.
+    separate = MonteCarlo(CALIBRATION_REPS, 0, workers, Purpose.CALIBRATION)
     statistic = partial(_null_statistics, design, law, names)
-    coefficients = first_level.normal_coefficients(design.nobs, names)[None]
-    if not all(law.is_normal):
-        # Separate draws keep the test exact, and their fixed seed keeps the
-        # statistic a function of the data alone.
-        separate = MonteCarlo(CALIBRATION_REPS, 0, mc.workers, Purpose.CALIBRATION)
-        sample = separate.simulate(law.draw, statistic, design.nobs)
-        if count_failures(sample) > CALIBRATION_REPS // 2:
-            raise InputError(
-                f"The moments cannot be computed on most samples with {law}. "
-                "Choose a dist with lighter tails."
-            )
-        use_table = np.array(law.is_normal)[:, None, None]
-        fitted = first_level.fitted_coefficients(sample)
-        coefficients = np.where(use_table, coefficients, fitted)
-    moments = mc.simulate(law.draw, statistic, design.nobs)
+    sample = separate.simulate(law.draw, statistic, design.nobs)
+    if count_failures(sample) > CALIBRATION_REPS // 2:
+        raise InputError(
+            f"The moments cannot be computed on most samples with {law}. "
+            "Choose a dist with lighter tails."
+        )
+    use_table = np.array(law.is_normal)[:, None, None]
+    return np.where(use_table, table, first_level.fitted_coefficients(sample))
+
+
+def simulate_null(
+    design: Design, names: str, law: Normal, mc: MonteCarlo, earlier: NullDraws | None
+) -> NullDraws:
+    """Draw the statistics of errors that are regressed on the fixed regressors.
+
+    Whatever `earlier` draws of these moments and this law have in common is reused.
+    """
+    if earlier is None or not np.array_equal(earlier.basis, design.basis):
+        coefficients = _calibrate(design, names, law, mc.workers)
+    elif earlier.mc == mc:
+        return earlier
+    else:
+        coefficients = earlier.coefficients
+    statistic = partial(_null_statistics, design, law, names)
+    batch = rows_per_batch(design.nobs, STREAM_ELEMENTS)
+    moments = mc.simulate(law.draw, statistic, design.nobs, batch)
     combine = partial(first_level.combine, coefficients=coefficients)
-    return NullDraws(coefficients, moments, in_batches(combine, 4096, moments))
+    combined = in_batches(combine, 4096, moments)
+    return NullDraws(design.basis, mc, coefficients, moments, combined)
 
 
 def moments_at(fit: Fit, names: str, phi: Array) -> Array:
@@ -101,6 +128,15 @@ def _observed_moments(model: NullModel, names: str) -> Array:
     return moments
 
 
+def _least_favourable(observed: Array, simulated: Array) -> Array:
+    """For each statistic, the law that gives it the largest p-value."""
+    if simulated.shape[1] == 1:
+        return np.zeros(simulated.shape[2], dtype=int)
+    by_law = pvalues(observed, settle(observed, simulated))
+    # Among laws that tie, take the last: the one nearest the normal.
+    return len(by_law) - 1 - by_law[::-1].argmax(axis=0)
+
+
 @one_blas_thread
 def moment_test(
     model: NullModel,
@@ -112,15 +148,12 @@ def moment_test(
 ) -> MomentOutcome:
     """Maximize the p-value over the laws and, if there is one, over the region.
 
-    `shared` carries the latest null draws to the next series of the same design.
+    `shared` carries the latest null draws to the next test that can use them.
     """
     moments = _observed_moments(model, names)
-    key = (model.design.nobs, model.design.basis.tobytes(), names, law, mc)
     shared = {} if shared is None else shared
-    if key not in shared:
-        shared.clear()
-        shared[key] = simulate_null(model.design, names, law, mc)
-    null = shared[key]
+    null = simulate_null(model.design, names, law, mc, shared.get((names, law)))
+    shared[names, law] = null
 
     observed = first_level.combine(moments, null.coefficients)
     phi = np.tile(model.fit.phi, (observed.size, 1))
@@ -129,13 +162,14 @@ def moment_test(
         # The null draws do not depend on phi, so the largest p-value belongs to
         # the smallest statistic.
         features = partial(moments_at, model.fit, names)
-        search = Search(features, partial(_scores, null.coefficients), region, mc.workers)
+        search = Search(
+            features, partial(_scores, null.coefficients), region, mc.workers
+        )
         minima = search.run(model.fit.phi, observed.ravel())
         observed, phi = minima.value.reshape(observed.shape), minima.phi
 
-    by_law = pvalues(observed, settle(observed, null.combined))
-    # Among laws that tie, report the last: the one nearest the normal.
-    chosen = len(by_law) - 1 - by_law[::-1].argmax(axis=0)
+    chosen = _least_favourable(observed, null.combined)
+    own = _least_favourable(moments, null.moments)
     rules = np.arange(2)
     objective = 2 * chosen + rules
     return MomentOutcome(
@@ -145,7 +179,7 @@ def moment_test(
         law=chosen,
         phi=phi[objective],
         moments=moments,
-        moment_pvalues=pvalues(moments, settle(moments, null.moments)).max(axis=0),
+        simulated_moments=null.moments[:, own, np.arange(len(names))],
         sweep=None
         if minima is None
         else np.array([minima.sweep_phi, minima.sweep_value])[:, objective[1]],

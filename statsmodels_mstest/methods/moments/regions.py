@@ -56,7 +56,9 @@ def box(model: NullModel, n_se: float) -> Region:
         f"stationary coefficients within {n_se:g} standard errors of the estimate. "
         "That is conservative in practice, but not exact."
     )
-    return Region(model.design.lags, phi - radius, phi + radius, True, charts, description)
+    return Region(
+        model.design.lags, phi - radius, phi + radius, True, charts, description
+    )
 
 
 def bounded(model: NullModel, bounds: Array) -> Region:
@@ -80,7 +82,10 @@ def stationary(model: NullModel, n_se: float) -> Region:
     if len(lags) == order:
         whole = [Chart(zeros, _EDGE * ones, from_partial_autocorrelations, wide=True)]
     else:
-        whole = [Chart(zeros, ones, wide=True), Chart(zeros, np.arcsinh(limit), np.sinh, wide=True)]
+        whole = [
+            Chart(zeros, ones, wide=True),
+            Chart(zeros, np.arcsinh(limit), np.sinh, wide=True),
+        ]
     # A grid over the whole region is coarse near the estimate, where the minimum
     # often is. Searching the box as well keeps the p-value at or above the box's.
     near = [*box(model, n_se).charts, *box(model, 3 * n_se).charts]

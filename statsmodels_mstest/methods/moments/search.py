@@ -105,7 +105,9 @@ class Search:
             points, values = points[each, ranked], values[each, ranked]
             first, second, leader = rng.integers(size, size=(3, size))
             step = rng.uniform(0.2, 0.9, (size, 1))
-            move = points[:, leader // 5] - points + points[:, first] - points[:, second]
+            move = (
+                points[:, leader // 5] - points + points[:, first] - points[:, second]
+            )
             children = np.rint((points + step * move) * _LATTICE) / _LATTICE
             children = np.clip(children, -1, 1)
             scores = self._values(_apply(chart, children))

@@ -15,9 +15,17 @@ def _count(mask: Array) -> Array:
     return total(mask.astype(exact)).astype(float)
 
 
+def _counts(high: Array, low: Array) -> tuple[Array, Array]:
+    """The sizes of two groups that do not overlap, and usually leave nothing out."""
+    first = _count(high)
+    if np.count_nonzero(high) + np.count_nonzero(low) == high.size:
+        return first, high.shape[-1] - first
+    return first, _count(low)
+
+
 def mean_gap(e: Array, squares: Array) -> Array:
     """M, equation (11): the gap between positive and negative residuals."""
-    above, below = _count(e > _ON_THE_LINE), _count(e < -_ON_THE_LINE)
+    above, below = _counts(e > _ON_THE_LINE, e < -_ON_THE_LINE)
     positive = np.maximum(e, np.zeros(e.shape[-1]))
     mass, total_squares = total(positive), dot(positive, positive)
     m2, m1 = mass / above, -mass / below
@@ -29,7 +37,7 @@ def mean_gap(e: Array, squares: Array) -> Array:
 def variance_ratio(e: Array, squares: Array) -> Array:
     """V, equation (12): the mean of the large squares over that of the small ones."""
     is_small = squares < 1 - _ON_THE_LINE
-    small, large = _count(is_small), _count(squares > 1 + _ON_THE_LINE)
+    small, large = _counts(is_small, squares > 1 + _ON_THE_LINE)
     total_small = dot(is_small.astype(float), squares)
     # All squares sum to n, and each one on the line is 1.
     v2, v1 = (small + large - total_small) / large, total_small / small

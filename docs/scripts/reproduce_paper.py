@@ -1,0 +1,182 @@
+"""Reproduce Tables 1 to 5 of Dufour and Luger (2017), and update docs/paper.md.
+
+The published figures here and in paper_rejection_rates.csv are theirs.
+"""
+
+from functools import partial
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+from common import (
+    LINEAR,
+    SWITCHING,
+    Cells,
+    Design,
+    cells_from_command_line,
+    markdown,
+    publish,
+    reference_growth,
+    seed_of,
+)
+from scipy.optimize import curve_fit
+from scipy.special import expit
+from statsmodels.tsa.ar_model import AutoReg
+
+import statsmodels_mstest as mst
+
+PAGE = "paper.md"
+NSIM = 1000
+# gamma_0 and gamma_1 of M, V, S and K.
+TABLE_1 = {
+    50: [-16.178, 8.380, -7.700, 0.879, -1.944, 8.423, -2.191, 5.106],
+    100: [-23.041, 12.125, -10.923, 1.253, -1.975, 11.614, -2.101, 6.538],
+    150: [-28.289, 14.961, -13.394, 1.539, -1.995, 14.128, -2.068, 7.690],
+    200: [-32.719, 17.348, -15.484, 1.781, -2.012, 16.311, -2.051, 8.680],
+    250: [-36.653, 19.463, -17.312, 1.992, -2.021, 18.197, -2.046, 9.597],
+}
+# The p-value, the four coefficients and the smallest root.
+TABLE_5 = {
+    "1952-1984": {
+        ("lmc", "min"): [0.57, 0.31, 0.13, -0.12, -0.09, 1.50],
+        ("lmc", "prod"): [0.57, 0.31, 0.13, -0.12, -0.09, 1.50],
+        ("mmc", "min"): [1.00, 0.48, 0.20, -0.23, -0.16, 1.23],
+        ("mmc", "prod"): [1.00, 0.38, 0.30, -0.28, -0.09, 1.32],
+    },
+    "1952-2010": {
+        ("lmc", "min"): [0.01, 0.34, 0.12, -0.08, -0.07, 1.59],
+        ("lmc", "prod"): [0.01, 0.34, 0.12, -0.08, -0.07, 1.59],
+        ("mmc", "min"): [0.05, 0.43, 0.09, 0.05, 0.05, 1.33],
+        ("mmc", "prod"): [0.06, 0.46, 0.08, 0.05, 0.02, 1.41],
+    },
+}
+# Each of our runs: its name in the published file, and its options.
+RUNS = {
+    "LMC": ("lmc", {"method": "lmc", "reps": 99}),
+    "MMC 2 s.e.": ("mmc", {"method": "mmc", "reps": 99, "n_se": 2}),
+    "MMC 4 s.e.": ("mmc", {"method": "mmc", "reps": 99, "n_se": 4}),
+    "CHP": (
+        "chp_bootstrap",
+        {"method": "chp_bootstrap", "reps": 500, "standardize": False},
+    ),
+}
+
+
+def refit_first_level(nobs: int, draws: int = 1_000_000) -> list[float]:
+    """Fit equation (16) to each moment's simulated distribution function."""
+    # The null draws do not depend on the data, so any series of this length serves.
+    y = np.random.default_rng(0).standard_normal(nobs)
+    results = (
+        AutoReg(y, 0).fit().test_markov_switching(reps=draws, rng=seed_of(f"{nobs}"))
+    )
+    share = np.arange(1, draws + 1) / draws
+    coefficients = []
+    for _, column in results.moments_null_distribution.items():
+        x = np.sort(column)
+        start = np.array([-x.mean(), 1]) * 1.8 / x.std()
+        coefficients += list(
+            curve_fit(lambda x, a, b: expit(a + b * x), x, share, start)[0]
+        )
+    return coefficients
+
+
+def table_1(cells: Cells) -> str:
+    rows, gap = [], 0.0
+    for nobs, published in TABLE_1.items():
+        ours = cells.get(f"table 1 {nobs}", partial(refit_first_level, nobs))
+        gap = max(gap, np.abs(np.divide(ours, published) - 1).max())
+        for source, values in (("ours", ours), ("paper", published)):
+            rows.append([nobs, source, *(f"{value:.3f}" for value in values)])
+    header = ["T", "", *(f"{name} g{i}" for name in "MVSK" for i in (0, 1))]
+    return f"{markdown(header, rows, 2)}\n\nThe largest difference is {gap:.1%}."
+
+
+def compare(cells: Cells, designs: list[Design], nsim: int = NSIM) -> pd.DataFrame:
+    """Our rates beside the published ones, and their gap in standard errors."""
+    file = pd.read_csv(Path(__file__).with_name("paper_rejection_rates.csv"))
+    keys = [*Design._fields, "method", "statistic"]
+    published = file.fillna(0).set_index(keys)["percent"].to_dict()
+    rows = []
+    for design in designs:
+        for label, (method, options) in RUNS.items():
+            rates = cells.rates(
+                str(design), design.process(), design.nobs, label, options, nsim
+            )
+            for statistic, ours in rates.items():
+                theirs = published[
+                    (*design._replace(p22=design.p22 or 0), method, statistic)
+                ]
+                pooled = (ours * nsim + theirs * NSIM) / (nsim + NSIM)
+                error = np.sqrt(pooled * (100 - pooled) * (1 / nsim + 1 / NSIM))
+                gap = (ours - theirs) / error if error else 0.0
+                rows.append([design, label, statistic, ours, theirs, gap])
+    return pd.DataFrame(
+        rows, columns=["design", "run", "statistic", "ours", "paper", "gap"]
+    )
+
+
+def rates_table(comparison: pd.DataFrame, designs: list[Design]) -> str:
+    rows = []
+    for design in designs:
+        found = comparison[[d == design for d in comparison["design"]]]
+        shown = [
+            f"{r.ours:.1f}{'†' * (abs(r.gap) > 3)}"
+            + f" ({r.paper:.1f})" * ("2" not in r.run)
+            for r in found.itertuples()
+        ]
+        shifts = f"({design.delta_mu}, {design.delta_sigma}), {design.p22}"
+        rows.append([shifts if design.p22 else design.phi, design.nobs, *shown])
+    names = [
+        r.statistic if r.run == "CHP" else f"{r.run} {r.statistic}"
+        for r in found.itertuples()
+    ]
+    return markdown(["shifts, p22" if design.p22 else "phi", "T", *names], rows)
+
+
+def agreement(comparison: pd.DataFrame) -> str:
+    groups = {run: comparison["run"] == run for run in RUNS}
+    groups["All, with MMC at 4 s.e."] = ~groups["MMC 2 s.e."]
+    groups["All, with MMC at 2 s.e."] = ~groups["MMC 4 s.e."]
+    rows = []
+    for name, chosen in groups.items():
+        part = comparison[chosen]
+        near = part["gap"].abs() <= 3
+        mean = (part["ours"] - part["paper"]).mean()
+        rows.append(
+            [name, len(part), f"{near.sum()} ({near.mean():.1%})", f"{mean:+.1f}"]
+        )
+    return markdown(["", "rates", "within 3 s.e.", "mean gap, points"], rows)
+
+
+def table_5(sample: str, growth: pd.Series) -> str:
+    test = mst.LinearityTest(AutoReg(growth, 4).fit())
+    rows = []
+    for (method, rule), published in TABLE_5[sample].items():
+        results = getattr(test, method)(99_999, rng=seed_of(sample))
+        found = [*results.ar_params.loc[rule], results.smallest_roots[rule]]
+        name = f"{method.upper()} {rule}"
+        rows.append(
+            [name, "ours", f"{results.pvalues[rule]:.4f}", *(f"{x:.2f}" for x in found)]
+        )
+        rows.append([name, "paper", *(f"{x:.2f}" for x in published)])
+    return markdown([sample, "", "p-value", "L1", "L2", "L3", "L4", "root"], rows, 2)
+
+
+def main() -> None:
+    cells = cells_from_command_line(__doc__)
+    comparison = compare(cells, LINEAR + SWITCHING)
+    publish(PAGE, "table 1", table_1(cells))
+    publish(PAGE, "agreement", agreement(comparison))
+    publish(PAGE, "table 2", rates_table(comparison, LINEAR))
+    for number, phi in ((3, 0.1), (4, 0.9)):
+        designs = [design for design in SWITCHING if design.phi == phi]
+        publish(PAGE, f"table {number}", rates_table(comparison, designs))
+    publish(PAGE, "table 5a", table_5("1952-1984", mst.datasets.load_hamilton_gnp()))
+    if (growth := reference_growth("us_gnp_1951_2010")) is None:
+        print("Skipping Table 5's second sample: MSTEST_REFERENCE_DATA is not set.")
+    else:
+        publish(PAGE, "table 5b", table_5("1952-2010", growth))
+
+
+if __name__ == "__main__":
+    main()
