@@ -6,7 +6,8 @@ from statsmodels.tools.sm_exceptions import PrecisionWarning
 
 from .errors import warn
 from .inputs.sample import Sample
-from .linearity import LinearityTest, R
+from .base import R
+from .linearity import LinearityTest
 
 
 class BatchTest(LinearityTest):

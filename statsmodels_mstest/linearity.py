@@ -1,51 +1,28 @@
 """LinearityTest: it checks arguments, calls a method and returns its results."""
 
 from collections.abc import Iterable, Sequence
-from typing import Any, TypeVar
+from typing import Any
 
 import patsy
 from numpy.typing import ArrayLike
-from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
 
 from . import arguments
-from .errors import warn
 from .inputs.autoreg import read_results
 from .inputs.formula import read_formula
-from .inputs.sample import Sample
 from .methods.chp import chp_test
+from .methods.likelihood.options import STARTS, comparison, hansen_grid
 from .methods.moments import options
 from .methods.moments.procedure import moment_test
 from .methods.moments.regions import Region
 from .methods.permutation import permutation_test
 from .monte_carlo import MonteCarlo
-from .results.base import MonteCarloResults
+from .results.hansen import HansenResults, hansen_results
+from .results.likelihood import LikelihoodRatioResults
+from .base import SampleTest
 from .results.chp import CHPResults, chp_results
 from .results.moments import MomentResults, moment_results
 from .results.permutation import PermutationResults, permutation_results
 from .results.report import Report
-
-R = TypeVar("R", bound=MonteCarloResults)
-
-
-class SampleTest:
-    """What the classes of tests share: a checked sample, and passing on cautions."""
-
-    def _take(self, sample: Sample) -> None:
-        self._sample = sample
-        for caution in sample.cautions:
-            warn(caution, SpecificationWarning)
-
-    def _deliver(self, results: R) -> R:
-        for caution in results._cautions:
-            warn(caution, PrecisionWarning)
-        return results
-
-    def __repr__(self) -> str:
-        sample = self._sample
-        return (
-            f"<{type(self).__name__} of {sample.name}: {sample.model_name}, "
-            f"{sample.model.nobs} observations>"
-        )
 
 
 class LinearityTest(SampleTest):
@@ -302,6 +279,115 @@ class LinearityTest(SampleTest):
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         outcome = permutation_test(self._sample.model, mc)
         return self._deliver(permutation_results(self._sample, mc.seed, *outcome))
+
+    def likelihood_ratio(
+        self,
+        reps: int = 199,
+        *,
+        k_regimes: int = 2,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        min_sigma: float = 0.1,
+        starts: int = STARTS,
+        rng: Any = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> LikelihoodRatioResults:
+        """Run the Monte Carlo likelihood-ratio test of one regime against several.
+
+        Parameters
+        ----------
+        reps : int
+            The number of samples simulated from the fitted linear model.
+        k_regimes : int
+            The number of regimes under the alternative.
+        switching : "mean", "variance" or both
+            What switches under the alternative.
+        min_sigma : float
+            The floor on each regime's sigma, as a share of the linear model's.
+            Without one the likelihood would be unbounded.
+        starts : int
+            The optimizer's starts for each regime that it splits in two.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        LikelihoodRatioResults
+            With the fitted alternative and its smoothed regime probabilities.
+
+        Notes
+        -----
+        The test assumes normal errors, and is valid in large samples. No search is
+        sure to find the highest of the likelihood's many peaks. That does not harm
+        the p-value, since simulated samples go through the same search.
+
+        The first call after installing compiles the filter, which takes some
+        seconds.
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        regimes = (1, arguments.integer("k_regimes", k_regimes, 2))
+        moving = arguments.switching(switching)
+        models = comparison(self._sample.model, regimes, moving, min_sigma, starts)
+        return self._ratio_test(models, mc)
+
+    def hansen(
+        self,
+        reps: int = 999,
+        *,
+        switching: str | Sequence[str] = "mean",
+        shifts: ArrayLike | None = None,
+        sigma_shifts: ArrayLike | None = None,
+        stay_probs: ArrayLike | None = None,
+        bandwidth: int = 4,
+        rng: Any = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> HansenResults:
+        """Run Hansen's (1992, 1996) standardized likelihood-ratio test.
+
+        Parameters
+        ----------
+        reps : int
+            The number of draws from the bounding distribution.
+        switching : "mean", "variance" or both
+            What switches. Here "mean" is the intercept.
+        shifts : array_like, optional
+            The grid of the intercept's rise in state 1, in the data's units. The
+            default is 0.1, 0.2, ... 2 residual standard deviations, or -2, -1.6,
+            ... 2 of them if the variance switches too.
+        sigma_shifts : array_like, optional
+            The grid of sigma's rise in state 1, in the data's units. The default is
+            0, 0.3, ... 1.2 residual standard deviations.
+        stay_probs : array_like, optional
+            The grid of each state's probability of staying. The default is 0.1,
+            0.175, ... 0.925.
+        bandwidth : int
+            The largest bandwidth M. Each from 0 up gets a p-value.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        HansenResults
+
+        Notes
+        -----
+        The p-value is an upper bound that holds in large samples.
+
+        References
+        ----------
+        Hansen, B. E. (1992). The likelihood ratio test under nonstandard
+        conditions: testing the Markov switching model of GNP. Journal of Applied
+        Econometrics 7, S61-S82. Erratum (1996), 11, 195-198.
+        """
+        model, moving = self._sample.model, arguments.switching(switching)
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        grid = hansen_grid(model.scale, moving, shifts, sigma_shifts, stay_probs)
+        bandwidth = arguments.integer("bandwidth", bandwidth, 0, model.nobs - 1)
+        from .methods.likelihood.hansen import hansen_test
+
+        outcome = hansen_test(model, grid, bandwidth, mc)
+        return self._deliver(hansen_results(self._sample, mc.seed, outcome, moving))
 
     def report(
         self,

@@ -94,17 +94,33 @@ class NullModel:
     location: float
     scale: float
 
+    @classmethod
+    def standardized(
+        cls, design: Design, y: Array, location: float, scale: float
+    ) -> "NullModel":
+        """Fit `y`, which is ``(data - location) / scale``, and rescale it."""
+        fit = design.fit(y)
+        sigma = fit.sigma
+        with np.errstate(all="ignore"):  # `estimate` refuses a perfect fit
+            fit = Fit(
+                fit.phi, fit.resid / sigma, fit.lagged / sigma, fit.whitener * sigma
+            )
+            return cls(design, y / sigma, fit, location, float(sigma * scale))
+
     @property
     def nobs(self) -> int:
         """The number of residuals."""
         return self.design.nobs
 
+    def fixed_part(self) -> Array:
+        """What the fixed regressors contribute in each period."""
+        columns = self.design.columns(self.y)
+        return columns[-1] - self.fit.phi @ columns[:-1] - self.fit.resid
+
     def rebuild(self, errors: Array) -> Array:
         """Series that follow the fitted model from the observed first values."""
-        columns = self.design.columns(self.y)
-        fixed = columns[-1] - self.fit.phi @ columns[:-1] - self.fit.resid
         phi = with_gaps(self.fit.phi, self.design.lags)
-        return recurse(phi, self.y[: len(phi)], fixed + errors)
+        return recurse(phi, self.y[: len(phi)], self.fixed_part() + errors)
 
 
 def check_length(nobs: int, coefficients: int) -> None:
@@ -153,8 +169,8 @@ def estimate(data: Array, fixed: Array, lags: tuple[int, ...]) -> NullModel:
             "The series is constant, so there is nothing to test. Check that you "
             "passed the right column."
         )
-    fit = design.fit(y)
-    sigma = float(fit.sigma)
+    model = NullModel.standardized(design, y, (mean * unit).item(), unit.item())
+    sigma = model.scale / unit.item()
     if np.isnan(sigma):
         raise InputError(
             "The lags are collinear, with each other or with the fixed regressors: "
@@ -167,5 +183,4 @@ def estimate(data: Array, fixed: Array, lags: tuple[int, ...]) -> NullModel:
             "that the series is not an exact trend or pattern, and that no regressor "
             "repeats it."
         )
-    fit = Fit(fit.phi, fit.resid / sigma, fit.lagged / sigma, fit.whitener * sigma)
-    return NullModel(design, y / sigma, fit, (mean * unit).item(), sigma * unit.item())
+    return model

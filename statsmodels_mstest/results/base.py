@@ -20,11 +20,10 @@ if TYPE_CHECKING:
 
 LEVEL = 0.05
 _PERCENTS = (10, 5, 1)
-NORMAL_ERRORS = "normal errors"
-_HEAVY_TAILS = "Heavy tails or an outlier can cause this too: run permutation() next."
+HEAVY_TAILS = "Heavy tails or an outlier can cause this too: run permutation() next."
 
 
-def linear_null(errors: object = NORMAL_ERRORS) -> str:
+def linear_null(errors: object = "normal errors") -> str:
     """The null hypothesis of a test of linearity."""
     return f"A linear autoregression with i.i.d. {errors}."
 
@@ -87,7 +86,7 @@ class MonteCarloResults(ShowsSummary):
     _sample_notes: tuple[str, ...]
     _cautions: tuple[str, ...]
     _notes: tuple[str, ...]
-    _normal_errors: bool
+    _if_rejected: str | None  # what to say when any statistic rejects
     _rows: tuple[str, ...]
     _observed: Array  # (rows,)
     _simulated: Array  # (reps, rows), with ties and failures settled
@@ -175,8 +174,8 @@ class MonteCarloResults(ShowsSummary):
         ]
         if self.reps < 19:
             statements[-1] = "A test at the 5% level needs at least 19 replications."
-        if self._normal_errors and self.pvalues.min() <= LEVEL:
-            statements.append(_HEAVY_TAILS)
+        if self._if_rejected and self.pvalues.min() <= LEVEL:
+            statements.append(self._if_rejected)
         notes = [*self._cautions, *self._sample_notes, *self._notes]
         return Summary([top, frame_table(frame), *self._tables()], statements, notes)
 
@@ -196,6 +195,9 @@ class MonteCarloResults(ShowsSummary):
 
     def _by_row(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, list(self._rows), name=name, copy=True)
+
+    def _lag_names(self, lags: Sequence[int]) -> list[str]:
+        return [f"{self._name}.L{lag}" for lag in lags]
 
     def _facts(self, title: str, more: dict[str, Any]) -> Table:
         left = {

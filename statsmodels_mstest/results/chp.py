@@ -10,7 +10,13 @@ from ..arrays import Array
 from ..inputs.sample import Sample
 from ..methods.chp import CHPOutcome
 from . import plots
-from .base import MonteCarloResults, common_fields, linear_null, switching_alternative
+from .base import (
+    HEAVY_TAILS,
+    MonteCarloResults,
+    common_fields,
+    linear_null,
+    switching_alternative,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -65,7 +71,7 @@ def chp_results(
         alternative_hypothesis=switching_alternative(switching),
         _title="Carrasco-Hu-Ploberger Test",
         _notes=tuple(notes),
-        _normal_errors=True,
+        _if_rejected=HEAVY_TAILS,
         _rows=("supTS", "expTS"),
         _rho=outcome.rho,
         _profile=outcome.profile,

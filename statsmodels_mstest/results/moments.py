@@ -15,8 +15,8 @@ from ..methods.moments.procedure import MomentOutcome
 from ..methods.moments.regions import Region
 from ..polynomial import smallest_root, with_gaps
 from . import plots
-from .base import MonteCarloResults, common_fields, linear_null
-from .tables import Table, frame_table
+from .base import HEAVY_TAILS, MonteCarloResults, common_fields, linear_null
+from .tables import MAX_COLUMNS, Table, frame_table
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -27,7 +27,6 @@ _MEANINGS = {
     "S": "skewness",
     "K": "excess kurtosis",
 }
-_MAX_COLUMNS = 8
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -74,7 +73,7 @@ class MomentResults(MonteCarloResults):
     @property
     def ar_params(self) -> pd.DataFrame:
         """The autoregressive coefficients at which each p-value was found."""
-        names = [f"{self._name}.L{lag}" for lag in self._lags]
+        names = self._lag_names(self._lags)
         return pd.DataFrame(self._phi.copy(), list(self._rows), names)
 
     @property
@@ -102,7 +101,7 @@ class MomentResults(MonteCarloResults):
         if found.size:
             found.insert(0, "p-value", self.pvalues)
             tables.insert(
-                0, frame_table(found.T if found.shape[1] > _MAX_COLUMNS else found)
+                0, frame_table(found.T if found.shape[1] > MAX_COLUMNS else found)
             )
         return tables
 
@@ -157,7 +156,7 @@ def moment_results(
         df_searched=searched,
         _title=f"{'Local' if region is None else 'Maximized'} Monte Carlo Moment Test",
         _notes=tuple(notes),
-        _normal_errors=all(law.is_normal),
+        _if_rejected=HEAVY_TAILS if all(law.is_normal) else None,
         _rows=RULES,
         _df=np.array(searched)[outcome.law] if searched else None,
         _lags=lags,

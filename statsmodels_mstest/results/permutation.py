@@ -48,7 +48,7 @@ def permutation_results(
             f"The test is {'exact' if exact else 'valid in large samples'}. It cannot "
             "detect regimes drawn anew each period, and GARCH errors make it reject.",
         ),
-        _normal_errors=False,
+        _if_rejected=None,
         _rows=("persistence",),
         _rho=RHOS.copy(),
         _components=components,

@@ -15,6 +15,7 @@ from statsmodels.iolib.table import SimpleTable
 from .escaping import for_csv, for_html, for_latex, one_line
 
 WIDTH = 78
+MAX_COLUMNS = 8  # of numbers, that fit in the width
 
 
 def number(value: float) -> str:

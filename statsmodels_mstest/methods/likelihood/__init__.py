@@ -1,0 +1,1 @@
+"""The likelihood tests. `ratio` and `hansen` load numba: import them only to run."""

@@ -1,0 +1,104 @@
+"""Hansen's (1992, 1996) standardized likelihood ratio, and the bound on its p-value."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ...arrays import Array, dot, in_batches, rows_per_batch
+from ...errors import InputError
+from ...markov_chain import ergodic_probabilities
+from ...monte_carlo import MonteCarlo, draw_normal
+from ...null_model import NullModel
+from ...workers import Workers, one_blas_thread
+from .optimizer import evaluate, maximize
+from .problem import Parameters, first_metric, make_problem, pack
+
+# The statistic is not stationary at the maximum, so it needs a close approach.
+_TOLERANCE = 1e-15
+# Gains that vary less than this are rounding error: the point is the null itself.
+_FLAT = 1e-7
+_MAX_POINTS = 512
+_ELEMENTS = 2**23
+
+
+@dataclass(frozen=True, eq=False)
+class HansenOutcome:
+    """The statistic and its draws for each bandwidth, and its value on the grid."""
+
+    observed: Array
+    simulated: Array
+    grid: Array
+    ratios: Array
+
+
+def gains(model: NullModel, grid: Array) -> Array:
+    """q_t for each grid point: the fitted log density, less the linear model's."""
+    problem = make_problem(model, np.empty((0, len(model.y))), 2, 0.0, hamilton=False)
+    shift, sigma_shift, stay = grid[:, :1], grid[:, 1:2], grid[:, 2:, None]
+    transition = np.where(np.eye(2, dtype=bool), stay, 1 - stay)
+    share = ergodic_probabilities(transition)[:, 1:]
+    # Start where the mixture has about the residuals' mean and variance.
+    left = np.sqrt(np.maximum(1 - shift**2 * share * (1 - share), 0.25))
+    sigmas = np.maximum(left - share * sigma_shift, 0.3) + sigma_shift * [0, 1]
+    zeros = np.zeros(len(problem.regressors))
+    starts = pack(Parameters(zeros, shift * ([0, 1] - share), sigmas, transition), 0.0)
+    points, _ = maximize(problem, starts, first_metric(problem, model, ()), _TOLERANCE)
+    linear = -0.5 * (np.log(2 * np.pi) + problem.resid**2)
+    size = max(8, rows_per_batch(model.nobs))
+    return in_batches(lambda x: evaluate(problem, x)[0] - linear, size, points)
+
+
+def _suprema(deviations: Array, u: Array) -> Array:
+    """A null draw for each row of `u` and each bandwidth M."""
+    n = deviations.shape[1]
+    summed, draws = np.zeros((len(u), n)), []
+    for m in range(u.shape[1] - n + 1):
+        summed += u[:, m : m + n]
+        draws.append(
+            (deviations @ summed.T).max(axis=0, initial=-np.inf) / np.sqrt(m + 1)
+        )
+    return np.stack(draws, axis=1)
+
+
+def _part(
+    model: NullModel, bandwidth: int, mc: MonteCarlo, grid: Array
+) -> tuple[Array, Array]:
+    """The ratios and the null draws on a part of the grid. All parts draw one u."""
+    d = gains(model, grid)
+    totals = d.sum(axis=1)
+    d -= totals[:, None] / model.nobs
+    norms = np.sqrt(dot(d, d))
+    usable = norms > _FLAT * np.sqrt(model.nobs)
+    norms[~usable] = np.inf
+    d /= norms[:, None]
+    suprema = partial(_suprema, d if usable.all() else d[usable])
+    simulated = mc.simulate(draw_normal, suprema, model.nobs + bandwidth)
+    return np.where(usable, totals / norms, -np.inf), simulated
+
+
+@one_blas_thread
+def hansen_test(
+    model: NullModel, grid: Array, bandwidth: int, mc: MonteCarlo
+) -> HansenOutcome:
+    """Maximize over `grid`, whose shifts are in residual standard deviations."""
+    sizes = np.abs(grid[:, :2]).max(axis=1)
+    if not ((sizes > 0.01) & (sizes < 100)).any():
+        raise InputError(
+            "The shifts are all far too small or too large for residuals whose "
+            f"standard deviation is {model.scale:.3g}. Give them in the data's units."
+        )
+    size = int(np.clip(_ELEMENTS // model.nobs, 8, _MAX_POINTS))
+    part = partial(_part, model, bandwidth, replace(mc, workers=Workers()))
+    tasks = [partial(part, grid[i : i + size]) for i in range(0, len(grid), size)]
+    parts, simulated = [], np.full((mc.reps, bandwidth + 1), -np.inf)
+    for found, draws in mc.workers.run(tasks, "Grid"):
+        parts.append(found)
+        np.maximum(simulated, draws, out=simulated)
+    ratios = np.concatenate(parts)
+    if not np.isfinite(ratios.max()):
+        raise InputError(
+            "No grid point differs from the linear model. Use larger shifts."
+        )
+    grid = grid * [model.scale, model.scale, 1, 1]
+    return HansenOutcome(np.full(bandwidth + 1, ratios.max()), simulated, grid, ratios)
