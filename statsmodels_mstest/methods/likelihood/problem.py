@@ -1,6 +1,6 @@
 """A switching model for one series, laid out for the compiled code."""
 
-from functools import cache
+from functools import lru_cache
 from typing import NamedTuple
 
 import numpy as np
@@ -46,7 +46,7 @@ class Parameters(NamedTuple):
     transition: Array
 
 
-@cache
+@lru_cache(64)
 def _paths(k: int, depth: int) -> Array:
     return np.indices([k] * depth).reshape(depth, -1).T.copy()
 
@@ -70,6 +70,11 @@ def make_problem(
     )
 
 
+def with_regimes(problem: Problem, k: int) -> Problem:
+    """The same problem with `k` regimes."""
+    return problem._replace(k=k, path=_paths(k, problem.path.shape[1]))
+
+
 def pack(parameters: Parameters, floor: float) -> Array:
     """Rows of parameter vectors."""
     coefficients, means, sigmas, transition = parameters
@@ -82,9 +87,9 @@ def pack(parameters: Parameters, floor: float) -> Array:
 def unpack(theta: Array, problem: Problem) -> Parameters:
     """The parameters of one vector."""
     k = problem.k
-    coefficients, means, spreads, roots = np.split(
-        theta, [-k * (k + 2), -k * (k + 1), -k * k]
-    )
+    at = len(theta) - k * (k + 2)
+    coefficients, roots = theta[:at], theta[at + 2 * k :]
+    means, spreads = theta[at : at + 2 * k].reshape(2, k)
     odds = roots.reshape(k, k) ** 2 + LEAST_ODDS
     transition = odds / odds.sum(axis=1, keepdims=True)
     return Parameters(coefficients, means, np.hypot(spreads, problem.floor), transition)
@@ -97,12 +102,18 @@ def first_metric(problem: Problem, linear: NullModel, free: tuple[str, ...]) -> 
     its parameters, and a block of ones moves them together. `free` names what it
     may set apart in each regime: "mean", "variance" and "transition".
     """
-    k, n, whitener = problem.k, len(problem.resid), linear.fit.whitener
-    others = len(problem.regressors) - len(problem.phi) + len(problem.levels)
+    k, p, whitener = problem.k, len(problem.phi), linear.fit.whitener
+    others = len(problem.regressors) + len(problem.levels)
+    metric = _regime_metric(others, k, free) / len(problem.resid)
+    metric[:p, :p] = whitener @ whitener.T
+    return metric
+
+
+@lru_cache(64)
+def _regime_metric(others: int, k: int, free: tuple[str, ...]) -> Array:
     return block_diag(
-        whitener @ whitener.T,
-        np.eye(others) / n,
-        (k * np.eye(k) - 1) * ("mean" in free) / n,
-        (k * np.eye(k) if "variance" in free else np.ones((k, k))) / (3 * n),
-        np.eye(k * k) * ("transition" in free) * k / (2 * n),
+        np.eye(others),
+        (k * np.eye(k) - 1) * ("mean" in free),
+        (k * np.eye(k) if "variance" in free else np.ones((k, k))) / 3,
+        np.eye(k * k) * ("transition" in free) * k / 2,
     )

@@ -14,7 +14,15 @@ from ...null_model import NullModel
 from ...workers import one_blas_thread
 from .optimizer import evaluate, maximize
 from .options import Comparison
-from .problem import Parameters, Problem, first_metric, make_problem, pack, unpack
+from .problem import (
+    Parameters,
+    Problem,
+    first_metric,
+    make_problem,
+    pack,
+    unpack,
+    with_regimes,
+)
 from .starts import split_starts
 
 _TOLERANCE = 1e-9
@@ -56,23 +64,24 @@ def _maxima(comparison: Comparison, linear: NullModel) -> list[Maximum]:
     """The best fit with one regime, then with each further one."""
     switching, floor = comparison.switching, comparison.min_sigma
     levels = comparison.levels * np.sqrt(linear.nobs)
-    size = len(linear.design.lags) + len(linear.design.basis) + len(levels)
-    starts = Parameters(
-        np.zeros(size), np.zeros((1, 1)), np.ones((1, 1)), np.ones((1, 1))
-    )
-    maxima: list[Maximum] = []
-    for k in range(1, comparison.regimes + 1):
-        if maxima:
-            parent = unpack(maxima[-1].theta, maxima[-1].problem)
-            starts = split_starts(
-                parent, linear.fit.resid, comparison.starts, switching, floor
-            )
-        problem = make_problem(linear, levels, k, floor, "mean" in switching)
+    problem = make_problem(linear, levels, 1, floor, "mean" in switching)
+
+    def climb(problem: Problem, starts: Array) -> Maximum:
         metric = first_metric(problem, linear, (*switching, "transition"))
-        points, values = maximize(problem, pack(starts, floor), metric, _TOLERANCE)
+        points, values = maximize(problem, starts, metric, _TOLERANCE)
         # Of equally good points take the first, so that rounding does not choose.
-        best = np.argmax(values >= values.max() - _ZERO / 10)
-        maxima.append(Maximum(problem, points[best], values[best]))
+        best = (values >= values.max() - _ZERO / 10).argmax()
+        return Maximum(problem, points[best], values[best])
+
+    least_squares = np.zeros((1, len(problem.regressors) + len(levels) + 3))
+    least_squares[0, -2:] = np.sqrt(1 - floor**2), 1
+    maxima = [climb(problem, least_squares)]
+    for k in range(2, comparison.regimes + 1):
+        parent = unpack(maxima[-1].theta, maxima[-1].problem)
+        starts = split_starts(
+            parent, linear.fit.resid, comparison.starts, switching, floor
+        )
+        maxima.append(climb(with_regimes(problem, k), pack(starts, floor)))
     return maxima
 
 

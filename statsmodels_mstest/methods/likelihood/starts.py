@@ -54,14 +54,14 @@ def split_starts(
 
     parts = []
     for regime in range(k):
-        origin, pair = np.r_[:k, regime], [regime, k]
-        means, sigmas = (np.tile(x[origin], (len(gap), 1)) for x in parent[1:3])
+        origin, pair = np.array([*range(k), regime]), np.array([regime, k])
+        means, sigmas = (x[None, origin].repeat(len(gap), 0) for x in parent[1:3])
         means[:, pair] += parent.sigmas[regime] * gap[:, None] * centred
         sigmas[:, pair] *= np.exp(ratio[:, None] * centred)
         weights = np.ones((len(gap), k + 1, k + 1))
         weights[:, :, pair] = share[:, None]
-        weights[:, np.c_[pair], pair] = within
-        transition = parent.transition[np.ix_(origin, origin)] * weights
+        weights[:, pair[:, None], pair] = within
+        transition = parent.transition[origin[:, None], origin] * weights
         # A parameter that starts on its bound would stay there.
         sigmas = np.where(moved, np.maximum(0.85 * sigmas, 1.2 * floor), sigmas)
         transition += 0.005 * moved[..., None] * (1 / (k + 1) - transition)
