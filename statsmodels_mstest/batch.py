@@ -4,9 +4,9 @@ from typing import Any
 
 from statsmodels.tools.sm_exceptions import PrecisionWarning
 
+from .base import R
 from .errors import warn
 from .inputs.sample import Sample
-from .base import R
 from .linearity import LinearityTest
 
 

@@ -1,4 +1,4 @@
-"""Markov chains. Row i of a transition matrix holds the odds of what follows regime i."""
+"""Markov chains. Entry [i, j] of a transition matrix is for a move from i to j."""
 
 import numpy as np
 

@@ -72,7 +72,7 @@ class MonteCarlo:
         per_stream: int,
         starts: range,
     ) -> Array:
-        parts = []
+        parts: list[Array] = []
         for start in starts:
             number, offset = divmod(start, per_stream)
             with np.errstate(all="ignore"):

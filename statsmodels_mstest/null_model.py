@@ -68,7 +68,7 @@ class Design:
         """Estimate by least squares; a series with collinear lags gives NaN."""
         columns = self.partial_out(self.columns(y))
         lagged, current = columns[..., :-1, :], columns[..., -1, :]
-        r = np.linalg.qr(columns.swapaxes(-1, -2), mode="r")
+        r = np.asarray(np.linalg.qr(columns.swapaxes(-1, -2), mode="r"))
         square = r[..., :-1, :-1]
         pivots = np.abs(np.diagonal(square, axis1=-2, axis2=-1))
         size = np.sqrt(dot(y, y))[..., None]

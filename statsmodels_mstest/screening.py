@@ -88,7 +88,8 @@ def _warn_of_columns(names: pd.Index, rows: list[_Row]) -> None:
         warn(
             f"{len(flagged)} of the columns ({listed}"
             f"{', ...' * (len(flagged) > _MAX_NAMED)}) come with a caution; all are in "
-            f"the result's attrs['cautions']. The first: {rows[flagged[0]].cautions[0]}",
+            "the result's attrs['cautions']. "
+            f"The first: {rows[flagged[0]].cautions[0]}",
             SpecificationWarning,
         )
     warn_of_troubles(sum(row.troubled for row in rows))

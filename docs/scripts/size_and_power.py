@@ -1,4 +1,4 @@
-"""Measure every test's false rejections and power, and update docs/size-and-power.md."""
+"""Measure every test's size and power, and update docs/size-and-power.md."""
 
 from dataclasses import dataclass
 

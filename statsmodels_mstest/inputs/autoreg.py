@@ -15,14 +15,14 @@ from .dates import check_dates, refuse_dropped_gap
 from .sample import Sample, Specification, build_sample
 
 
-def fitted_model(results: Any, kind: type, expected: str) -> Any:
+def fitted_model(results: Any, kind: Any, expected: str) -> Any:
     """The model behind `results`, which must be a fitted `kind` with its data."""
     if isinstance(results, kind):
         raise TypeError(
             f"This {type(results).__name__} model is not fitted. Pass the results "
             "of its fit() method."
         )
-    model = getattr(results, "model", None)
+    model: Any = getattr(results, "model", None)
     if not isinstance(model, kind) or not hasattr(results, "params"):
         got = type(results).__name__.removesuffix("Wrapper")
         raise TypeError(f"Got {got}, but expected {expected}")

@@ -13,6 +13,8 @@ from .autoreg import fitted_model, read_series
 from .dates import check_dates, show
 from .sample import Sample, Specification, build_sample
 
+_TRENDS = {"n": (), "c": ("const",), "t": ("trend",), "ct": ("const", "trend")}
+
 
 @dataclass(frozen=True, eq=False)
 class MarkovSample:
@@ -73,12 +75,7 @@ def read_markov_results(results: Any) -> MarkovSample:
     constant = (exog == exog[0]).all(axis=0)
     switching = _switching(model, constant)
 
-    names = (
-        ("const", "trend")
-        if model.trend == "ct"
-        else ("const" if model.trend == "c" else "trend",)
-    )
-    names = (*names[: model.k_trend], *(f"x{i + 1}" for i in range(model.k_exog)))
+    names = (*_TRENDS[model.trend], *(f"x{i + 1}" for i in range(model.k_exog)))
     lags = tuple(range(1, order + 1))
     specification = Specification(
         lags, index, exog[order:], names, tuple(check_dates(index))

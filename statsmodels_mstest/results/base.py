@@ -113,7 +113,7 @@ class MonteCarloResults(ShowsSummary):
 
     @property
     def pvalues(self) -> pd.Series:
-        """Each p-value: ``(1 + (null_distribution >= statistics).sum()) / (reps + 1)``."""
+        """P-values, ``(1 + sum(null_distribution >= statistics)) / (reps + 1)``."""
         return self._by_row(
             monte_carlo.pvalues(self._observed, self._simulated), "pvalue"
         )
@@ -166,11 +166,12 @@ class MonteCarloResults(ShowsSummary):
             *(f"{p}% crit." for p in _PERCENTS),
         ]
         top = self._facts(self._title, {"Replications": self.reps, "Seed": self.seed})
+        headline = f"{self._rows[-1]}: p = {number(self.pvalue)}"
         verdict = "rejected" if self.pvalue <= LEVEL else "not rejected"
         statements = [
             f"H0: {self.null_hypothesis}",
             f"H1: {self.alternative_hypothesis}",
-            f"H0 is {verdict} at the 5% level ({self._rows[-1]}: p = {number(self.pvalue)}).",
+            f"H0 is {verdict} at the 5% level ({headline}).",
         ]
         if self.reps < 19:
             statements[-1] = "A test at the 5% level needs at least 19 replications."

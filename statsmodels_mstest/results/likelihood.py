@@ -129,8 +129,8 @@ def ratio_results(
     """Describe the outcome. `given_llf` is that of the user's own fit of the null."""
     k, model, switching = comparison.null_regimes, sample.model, comparison.switching
     notes = [
-        f"The p-value comes from samples of the fitted null, each searched as the data "
-        f"were ({comparison.starts} starts for each split). It is valid in large samples."
+        "The p-value is valid in large samples. It comes from samples of the fitted "
+        f"null, each searched as the data were (starts={comparison.starts})."
     ]
     notes += [
         f"The sigma of regime {regime} sits on its floor, {comparison.min_sigma:g} "
@@ -142,7 +142,7 @@ def ratio_results(
         better = given_llf > outcome.llf_null
         notes.append(
             f"H0 was estimated anew. Your own fit's log likelihood, {given_llf:.4f}, is "
-            + ("higher: raise starts, or lower min_sigma." if better else "lower.")
+            + ("higher: raise starts or lower min_sigma." if better else "lower.")
         )
     null, advice = linear_null(), HEAVY_TAILS
     if k > 1:
@@ -150,7 +150,7 @@ def ratio_results(
             switching_alternative(switching, f"{k} regimes")[:-1]
             + ", with normal errors."
         )
-        advice = "Heavy tails or an outlier can cause this too: see how long each regime lasts."
+        advice = "Heavy tails or an outlier can cause this too: check the durations."
     return LikelihoodRatioResults(
         **common_fields(sample, seed, outcome.observed, outcome.simulated),
         null_hypothesis=null,

@@ -69,7 +69,9 @@ def null_distribution(
         low, high = min(low, observed), max(high, observed)
     low, high = low - 0.02 * span, high + 0.08 * span
     bins = int(np.clip(len(finite) ** 0.5, 10, 50))
-    ax.hist(finite, bins, (low, high), color=_DATA, label="simulated under the null")
+    ax.hist(
+        finite, bins, range=(low, high), color=_DATA, label="simulated under the null"
+    )
     if np.isfinite(critical):
         label = f"5% critical value {critical:.4g}"
         ax.axvline(critical, color=_REFERENCE, linestyle="--", label=label)
@@ -92,7 +94,9 @@ def residual_histogram(ax: "Axes", resid: Array, pvalues: pd.Series) -> None:
     """The residuals under the normal density, with each moment's p-value."""
     reach = max(3.5, np.abs(resid).max())
     bins = int(np.clip(reach * len(resid) ** (1 / 3), 12, 120))
-    ax.hist(resid, bins, (-reach, reach), density=True, color=_DATA, label="residuals")
+    ax.hist(
+        resid, bins, range=(-reach, reach), density=True, color=_DATA, label="residuals"
+    )
     x = np.linspace(-reach, reach, 401)
     ax.plot(x, stats.norm.pdf(x), color=_REFERENCE, label="normal")
     lines = [f"{name}: p = {number(p)}" for name, p in pvalues.items()]

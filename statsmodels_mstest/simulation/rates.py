@@ -7,10 +7,10 @@ import numpy as np
 import pandas as pd
 
 from .. import arguments
+from ..batch import BatchTest, warn_of_troubles
 from ..errors import ArgumentError
 from ..inputs.autoreg import specify
 from ..inputs.sample import Specification, build_sample
-from ..batch import BatchTest, warn_of_troubles
 from ..monte_carlo import Purpose, stream
 from ..workers import split
 

@@ -1,0 +1,133 @@
+import csv
+import io
+import sys
+from html.parser import HTMLParser
+
+import numpy as np
+import pytest
+from statsmodels.iolib.summary import Summary
+from support import QUICK, linearity, noise, run
+
+from statsmodels_mstest.results.tables import number
+
+NAMES = ["<b>x</b>", "gdp_growth & 5%", "$x^$", "=1+1", 'a,"b"', r"\input{x}~[#]"]
+
+
+def named(gnp, name):
+    exog = gnp.rename(name + "2") * noise(135)
+    return linearity(gnp.rename(name), exog=exog)
+
+
+class Text(HTMLParser):
+    def __init__(self, html):
+        super().__init__()
+        self.text, self.tags = "", set()
+        self.feed(html)
+
+    def handle_data(self, data):
+        self.text += data
+
+    def handle_starttag(self, tag, attrs):
+        self.tags.add(tag)
+
+
+@pytest.mark.parametrize("name", NAMES)
+def test_names_stay_text_in_html_and_csv(gnp, name):
+    report = named(gnp, name).report({name: {"method": "lmc", "reps": 19}})
+    for summary in (report.summary(), report[name].summary()):
+        assert isinstance(summary, Summary)
+        assert name in summary.as_text()
+        for html in (summary.as_html(), summary.tables[0].as_html()):
+            assert name in Text(html).text
+            assert "b" not in Text(html).tags
+        assert name + "2" in Text(summary.as_html()).text
+        cells = [
+            cell for row in csv.reader(io.StringIO(summary.as_csv())) for cell in row
+        ]
+        assert ("'=1+1" if name == "=1+1" else name) in cells
+        assert not any(cell.startswith("=") for cell in cells)
+
+
+@pytest.mark.parametrize(
+    ("name", "escaped"),
+    [
+        (NAMES[0], r"\textless{}b\textgreater{}x\textless{}/b\textgreater{}"),
+        (NAMES[1], r"gdp\_growth \& 5\%"),
+        (NAMES[2], r"\$x\textasciicircum{}\$"),
+        (NAMES[5], r"\textbackslash{}input\{x\}\textasciitilde{}{[}\#{]}"),
+    ],
+)
+def test_names_stay_text_in_latex(gnp, name, escaped):
+    latex = run(named(gnp, name), "lmc").summary().as_latex()
+    assert latex.count(escaped) == 2  # the variable, and the regressor in a note
+    assert name not in latex
+
+
+def test_negative_numbers_stay_numbers_in_csv(gnp):
+    assert ",-0.1213," in run(linearity(gnp, 4), "lmc").summary().as_csv()
+
+
+def test_a_pvalue_never_prints_as_zero():
+    for reps in [19_999, *np.geomspace(1, 10**7, 200).astype(int)]:
+        assert float(number(1 / (reps + 1))) > 0
+
+
+@pytest.mark.parametrize(
+    ("method", "labels"),
+    [
+        ("lmc", {"standardized residual", "normal quantile"}),
+        ("mmc", {"standardized residual", "coefficient"}),
+        ("chp_bootstrap", {"rho"}),
+        ("permutation", {"persistence statistic"}),
+        ("likelihood_ratio", {"LR statistic"}),
+        ("hansen", {"shift"}),
+    ],
+)
+def test_plots_show_the_observed_and_critical_values_and_names_stay_text(
+    gnp, method, labels
+):
+    results = run(named(gnp, "$x^$"), method, reps=19)
+    figure = results.plot()
+    figure.canvas.draw()  # would fail on the name, were it read as a formula
+    assert figure.get_suptitle().endswith("$x^$")
+    assert labels <= {ax.get_xlabel() for ax in figure.axes}
+    (null,) = (ax for ax in figure.axes if ax.get_title().startswith("Null"))
+    marks = [line.get_xdata()[0] for line in null.lines]
+    assert marks == [results.critical_values["5%"].iloc[-1], results.statistic]
+
+
+def test_a_far_observed_value_does_not_squash_the_null():
+    results = linearity(np.r_[noise(100), 50, noise(100, 1)]).lmc(999, rng=0)
+    ax = results.plot().axes[0]
+    assert ax.get_xlim()[1] < 30 < results.statistic
+    assert "off the scale" in ax.get_legend().get_texts()[-1].get_text()
+
+
+def test_the_mmc_plot_peaks_at_the_pvalue(gnp):
+    results = linearity(gnp, 2).mmc(199, rng=0)
+    lines = results.plot().axes[1].lines[:2]
+    assert [np.nanmax(line.get_ydata()) for line in lines] == [results.pvalue] * 2
+
+
+@pytest.mark.parametrize("labels", [None, "dates", "strings"])
+def test_the_regimes_are_plotted_under_the_series(gnp, labels):
+    index = {None: gnp.index, "dates": gnp.index.to_timestamp().tz_localize("UTC")}
+    y = gnp.set_axis(index.get(labels, [f"${i}^$" for i in range(135)]))
+    results = run(linearity(y), "likelihood_ratio")
+    figure = results.plot()
+    figure.canvas.draw()
+    by_label = {
+        ax.get_ylabel(): ax.lines[0].get_ydata() for ax in figure.axes if ax.lines
+    }
+    np.testing.assert_allclose(by_label["gnp_growth"], gnp[1:])
+    np.testing.assert_array_equal(
+        by_label["smoothed probability"], results.smoothed_probabilities[0]
+    )
+
+
+def test_without_matplotlib_the_error_names_the_extra(gnp, monkeypatch):
+    results = linearity(gnp).report({"lmc": QUICK["lmc"]})
+    monkeypatch.setitem(sys.modules, "matplotlib", None)
+    for plot in (results.plot, results["lmc"].plot):
+        with pytest.raises(ImportError, match=r"\[plot\]"):
+            plot()

@@ -1,0 +1,51 @@
+import numpy as np
+import pytest
+from support import QUICK, linearity, noise
+
+import statsmodels_mstest as mst
+from statsmodels_mstest import arguments
+from statsmodels_mstest.monte_carlo import Purpose, stream
+
+PROCESS = mst.MarkovSwitchingProcess(ar=[0.5])
+
+
+def test_the_rates_are_those_of_single_tests():
+    table = mst.rejection_rates(PROCESS, 60, 2, QUICK, 5, level=0.5, rng=3, trend="ct")
+    pvalues = []
+    for number in range(5):
+        rng = stream(3, Purpose.SAMPLE, number)
+        seed = arguments.seed(rng)
+        test = linearity(PROCESS.generate_sample(60, rng=rng), 2, trend="ct")
+        pvalues.append(test.report(QUICK, rng=seed).pvalues)
+    rate = np.mean(np.array(pvalues) <= 0.5, axis=0)
+    assert table.index.equals(pvalues[0].index)
+    assert table.index.names == ["method", "statistic"]
+    assert table["rate"].tolist() == rate.tolist()
+    np.testing.assert_allclose(table["stderr"], np.sqrt(rate * (1 - rate) / 5))
+
+
+def test_each_series_gets_its_own_null_draws():
+    class Same:
+        def generate_sample(self, nobs, rng):
+            return noise(nobs)
+
+    median = linearity(noise(50)).lmc(rng=0).pvalue
+    table = mst.rejection_rates(
+        Same(), 50, 1, {"lmc": {"reps": 99}}, 200, level=median, rng=0
+    )
+    assert 0.2 < table["rate"].iloc[-1] < 0.8
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"nobs": 8}, "Too few"),
+        ({"nsim": 0}, "nsim"),
+        ({"level": 5}, "level"),
+        ({"methods": "report"}, "Unknown method"),
+        ({"methods": {"lmc": {"rng": 1}}}, "not to a method"),
+    ],
+)
+def test_bad_arguments_are_named(options, message):
+    with pytest.raises(mst.InputError, match=message):
+        mst.rejection_rates(PROCESS, **{"nobs": 50, **options})

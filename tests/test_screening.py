@@ -1,0 +1,119 @@
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.stats.multitest import multipletests
+from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
+from support import QUICK, linearity, noise, quietly, run
+
+import statsmodels_mstest as mst
+
+
+@pytest.fixture
+def frame(gnp):
+    columns = {
+        "gnp": gnp,
+        7: gnp[10:] ** 2,
+        ("a", 1): gnp[:-10] + noise(125),
+        "x": noise(135),
+    }
+    return pd.DataFrame(columns, gnp.index)
+
+
+@pytest.mark.parametrize("method", QUICK)
+def test_each_row_is_the_columns_own_test(frame, method):
+    with quietly():  # so few reps
+        table = mst.screen(frame, 2, method, trend="ct", rng=0, **QUICK[method])
+    assert table.index.equals(frame.columns)
+    assert table.columns.tolist() == [
+        "nobs",
+        "statistic",
+        "pvalue",
+        "pvalue_adjusted",
+        "error",
+    ]
+    assert table["error"].isna().all()
+    for (_, column), row in zip(frame.items(), table.itertuples(), strict=True):
+        alone = run(linearity(column.dropna().rename("y"), 2, trend="ct"), method)
+        assert (row.nobs, row.statistic, row.pvalue) == (
+            alone.nobs,
+            alone.statistic,
+            alone.pvalue,
+        )
+
+
+def test_other_columns_and_their_order_do_not_matter(frame):
+    table = mst.screen(frame, reps=999)
+    part = mst.screen(frame.iloc[:, [3, 1]], reps=999, rng=table.attrs["seed"])
+    assert part["pvalue"].tolist() == table["pvalue"].iloc[[3, 1]].tolist()
+
+
+@pytest.mark.parametrize("correction", ["fdr_bh", "holm", "bonferroni"])
+def test_bad_columns_get_their_reason_and_stay_out_of_the_correction(frame, correction):
+    x = frame["x"]
+    bad = {
+        "constant": 1.0,
+        "text": "1,5",
+        "gap": x.drop(x.index[50]),
+        "no observations": np.nan,
+        "Too few": x[:12],
+        "infinite at 1951Q2": x.replace(x.iloc[0], np.inf),
+    }
+    table = mst.screen(frame.assign(**bad), correction=correction, reps=999, rng=0)
+    for reason in bad:
+        assert reason in table.loc[reason, "error"]
+    assert table.iloc[4:, :4].isna().all(axis=None)
+    expected = multipletests(table["pvalue"].iloc[:4], method=correction)[1]
+    np.testing.assert_array_equal(table["pvalue_adjusted"].iloc[:4], expected)
+
+
+def test_repeated_and_nested_names_and_object_columns(frame):
+    expected = mst.screen(frame, reps=999, correction=None, rng=0)
+    nested = pd.MultiIndex.from_product([["a", "b"], [1, 2]])
+    for names in (nested, ["y"] * 4):
+        table = mst.screen(
+            frame.set_axis(names, axis=1).astype(object), reps=999, rng=0
+        )
+        assert table["pvalue"].tolist() == expected["pvalue_adjusted"].tolist()
+        assert table.index.tolist() == list(names)
+
+
+def test_too_few_reps_warn(frame):
+    with pytest.warns(PrecisionWarning, match="reps=49 is too small.*79"):
+        mst.screen(frame, correction="holm", reps=49, rng=0)
+    assert (
+        mst.screen(frame, correction="holm", reps=79, rng=0)["pvalue_adjusted"].min()
+        == 0.05
+    )
+
+
+def test_cautions_come_in_one_warning(frame):
+    growing = 1.05 ** np.arange(135)
+    with pytest.warns(
+        SpecificationWarning, match=r"2 of the columns \(p, q\)"
+    ) as caught:
+        table = mst.screen(
+            frame.assign(p=growing + noise(135), q=growing - noise(135)), 1
+        )
+    assert len(caught) == 1
+    assert list(table.attrs["cautions"]) == ["p", "q"]
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"method": "report"}, "Unknown method"),
+        ({"correction": "fdr"}, "Unknown correction.*'bonferroni'.*'fdr_bh'"),
+        ({"reps": 0}, "reps"),
+        ({"moments": "Z"}, "Unknown moment"),
+        ({"lags": -1}, "lags"),
+        ({"trend": "x"}, "trend"),
+    ],
+)
+def test_a_bad_argument_stops_everything(frame, options, message):
+    with pytest.raises(mst.InputError, match=message):
+        mst.screen(frame, **options)
+
+
+def test_a_bad_index_stops_everything(frame):
+    with pytest.raises(mst.InputError, match="sort_index"):
+        mst.screen(frame[::-1])
