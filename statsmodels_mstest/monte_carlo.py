@@ -16,6 +16,8 @@ Statistic = Callable[[Array], Array]
 # Random numbers in one stream. Changing it changes the result of every seed.
 STREAM_ELEMENTS = 2**16
 _TIE_TOLERANCE = 1e-9
+# The level at which summaries, plots and warnings speak of rejection.
+LEVEL = 0.05
 
 
 class Purpose(IntEnum):

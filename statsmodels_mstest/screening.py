@@ -18,7 +18,7 @@ from .inputs.dates import check_dates, trim
 from .inputs.numbers import to_floats, to_frame
 from .inputs.sample import Specification, build_sample
 from .linearity import LinearityTest
-from .results.base import LEVEL
+from .monte_carlo import LEVEL
 from .workers import split
 
 # The fewest columns in one task, for the tests whose columns share null draws.

@@ -50,10 +50,10 @@ def test_batches_bound_the_memory():
 
 
 def test_failed_replications_are_reported(gnp):
-    """This law's draws are mostly equal, so some samples have no M or V."""
+    """This law's draws are mostly 0 or 1, so some samples have no M or V."""
     test = linearity(gnp[:12], 0)
     with pytest.warns(PrecisionWarning, match="count against rejection") as caught:
-        results = test.lmc(999, dist=stats.beta(0.003, 0.003), rng=0)
+        results = test.lmc(999, dist=stats.beta(0.02, 0.02), rng=0)
     assert len(caught) == 1
     failed = np.isinf(results.null_distribution["prod"]).sum()
     assert f"{failed} of 999" in str(results)

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from scipy import optimize
 from statsmodels.tsa.api import MarkovAutoregression, MarkovRegression
 from support import PERSISTENT, assert_rate, assert_same, fit, noise, quietly
 
@@ -47,10 +48,11 @@ def test_regressors_enter_as_in_statsmodels(order):
         truth.get(name, {"x1": 0.01, "x2": 2}.get(name[:2], 0))
         for name in model.param_names
     ]
-    with quietly():
-        fitted = model.fit(start, em_iter=0)
-    results = mst.RegimeTest(fitted).likelihood_ratio(1, starts=8)
-    assert results.llf_null == pytest.approx(fitted.llf, abs=1e-4)
+    bounds = [(x - 1, x + 1) for x in start]
+    bounds[:2], bounds[4], bounds[6] = [(0.01, 0.99)] * 2, (0, 0.02), (0.5, 2)
+    best = optimize.minimize(lambda x: -model.loglike(x), start, bounds=bounds, tol=1e-13)
+    results = mst.RegimeTest(at_start(model)).likelihood_ratio(1, starts=8)
+    assert results.llf_null == pytest.approx(-best.fun, abs=1e-4)
 
 
 def test_three_regimes_reject_two_and_two_mostly_do_not():

@@ -69,21 +69,20 @@ def refit_first_level(nobs: int, draws: int = 1_000_000) -> list[float]:
     results = (
         AutoReg(y, 0).fit().test_markov_switching(reps=draws, rng=seed_of(f"{nobs}"))
     )
-    share = np.arange(1, draws + 1) / draws
     coefficients = []
     for _, column in results.moments_null_distribution.items():
-        x = np.sort(column)
-        start = np.array([-x.mean(), 1]) * 1.8 / x.std()
-        coefficients += list(
-            curve_fit(lambda x, a, b: expit(a + b * x), x, share, start)[0]
-        )
+        x = np.linspace(column.min(), column.max(), 10_000)
+        share = np.searchsorted(np.sort(column), x, side="right") / draws
+        start = np.array([-column.mean(), 1]) * 1.8 / column.std()
+        found, _ = curve_fit(lambda x, a, b: expit(a + b * x), x, share, start)
+        coefficients += found.tolist()
     return coefficients
 
 
 def table_1(cells: Cells) -> str:
     rows, gap = [], 0.0
     for nobs, published in TABLE_1.items():
-        ours = cells.get(f"table 1 {nobs}", partial(refit_first_level, nobs))
+        ours = cells.get(f"first level {nobs}", partial(refit_first_level, nobs))
         gap = max(gap, np.abs(np.divide(ours, published) - 1).max())
         for source, values in (("ours", ours), ("paper", published)):
             rows.append([nobs, source, *(f"{value:.3f}" for value in values)])

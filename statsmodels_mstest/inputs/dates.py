@@ -12,6 +12,7 @@ from ..errors import InputError
 
 _ISO_DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T][\d:.]+)?)?)?")
 _QUARTER = re.compile(r"(\d{4})[-: ]?[Qq]([1-4])")
+_DAY = np.timedelta64(1, "D")
 _YEARS = (1600, 2200)
 # The usual days between observations, with room for business-day calendars.
 _SPACINGS = {"monthly": (26, 35), "quarterly": (85, 97), "annual": (355, 375)}
@@ -68,7 +69,7 @@ def check_dates(index: pd.Index) -> list[str]:
     if isinstance(dates, pd.PeriodIndex):
         days = np.diff(dates.asfreq("D").asi8)
     else:
-        days = np.diff(dates.values) / np.timedelta64(1, "D")
+        days = np.diff(dates.asi8) * (np.timedelta64(1, dates.unit) / _DAY)
     usual = np.sort(days)[len(days) // 4]
     skips = np.flatnonzero(days > 1.5 * usual)
     return [
@@ -122,9 +123,7 @@ def refuse_dropped_gap(dropped: list[int], kept: pd.Index | None, count: int) ->
         step = kept.freq
     elif isinstance(kept, pd.DatetimeIndex):
         runs = [run for run in (kept[:cut], kept[cut : cut + 6]) if len(run) > 2]
-        step = pd.tseries.frequencies.to_offset(
-            pd.infer_freq(runs[0]) if runs else None
-        )
+        step = pd.DatetimeIndex(runs[0], freq="infer").freq if runs else None
     elif kept.inferred_type == "integer" and np.abs(np.diff(kept)).min() == 1:
         step = 1
     after = f"after {show(last)}"

@@ -41,6 +41,7 @@ class Sample:
     name: str
     model_name: str
     index: pd.Index  # a label for each residual
+    values: Array  # the series at those labels
     notes: tuple[str, ...]
     cautions: tuple[str, ...]  # notes that also deserve a warning
 
@@ -100,5 +101,11 @@ def build_sample(y: Array, name: str, specification: Specification) -> Sample:
         )
     notes = tuple(_regressor_notes(fixed, specification.fixed_names))
     return Sample(
-        model, name, str(specification), index[order:], notes, tuple(cautions)
+        model,
+        name,
+        str(specification),
+        index[order:],
+        y[order:],
+        notes,
+        tuple(cautions),
     )

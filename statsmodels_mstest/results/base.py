@@ -11,6 +11,7 @@ from .. import monte_carlo
 from ..arrays import Array
 from ..inputs.dates import show
 from ..inputs.sample import Sample
+from ..monte_carlo import LEVEL
 from . import plots
 from .tables import ShowsSummary, Summary, Table, facts_table, frame_table, number
 
@@ -18,7 +19,6 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-LEVEL = 0.05
 _PERCENTS = (10, 5, 1)
 HEAVY_TAILS = "Heavy tails or an outlier can cause this too: run permutation() next."
 

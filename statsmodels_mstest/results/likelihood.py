@@ -113,10 +113,8 @@ class LikelihoodRatioResults(MonteCarloResults):
         return [[1, 1, 0], [2, 2, 0]]
 
     def _plot_details(self, axes: list["Axes"]) -> None:
-        plots.over_time(axes[0], pd.DataFrame(self._series, self._index), self._name)
-        smoothed = self.smoothed_probabilities.add_prefix("regime ")
-        plots.over_time(axes[1], smoothed, "smoothed probability")
-        axes[1].sharex(axes[0])
+        series = pd.Series(self._series, self._index, name=self._name)
+        plots.regimes(axes[0], axes[1], series, self._smoothed)
 
 
 def ratio_results(
@@ -140,9 +138,10 @@ def ratio_results(
     ]
     if given_llf is not None and abs(given_llf - outcome.llf_null) > 0.01:
         better = given_llf > outcome.llf_null
+        remedy = "higher: raise starts, or lower min_sigma." if better else "lower."
         notes.append(
-            f"H0 was estimated anew. Your own fit's log likelihood, {given_llf:.4f}, is "
-            + ("higher: raise starts or lower min_sigma." if better else "lower.")
+            "H0 was estimated anew. Your own fit's log likelihood, "
+            f"{given_llf:.4f}, is {remedy}"
         )
     null, advice = linear_null(), HEAVY_TAILS
     if k > 1:
@@ -169,6 +168,6 @@ def ratio_results(
         _sigmas=outcome.sigmas,
         _transition=outcome.transition,
         _index=sample.index.copy(deep=True),
-        _series=model.location + model.scale * model.y[model.design.order :],
+        _series=sample.values.copy(),
         _smoothed=outcome.smoothed,
     )

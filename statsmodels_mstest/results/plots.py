@@ -8,6 +8,7 @@ import pandas as pd
 from scipy import stats
 
 from ..arrays import Array
+from ..monte_carlo import LEVEL
 from .escaping import one_line
 from .tables import number
 
@@ -16,8 +17,8 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _DATA, _REFERENCE, _OBSERVED = "#7fa6c9", "#333333", "#c0392b"
+_REGIMES = ["#3d6a94", "#dce6f0", "#e6a756", "#6aa87a", "#8e6aa8", "#777777"]
 _LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
-_LEVEL = 0.05
 
 
 def new_figure(
@@ -74,10 +75,10 @@ def null_distribution(
     )
     if np.isfinite(critical):
         label = f"5% critical value {critical:.4g}"
-        ax.axvline(critical, color=_REFERENCE, linestyle="--", label=label)
+        ax.axvline(critical, ymax=0.76, color=_REFERENCE, linestyle="--", label=label)
     label = f"observed {observed:.4g}"
     if near:
-        ax.axvline(observed, color=_OBSERVED, linewidth=2, label=label)
+        ax.axvline(observed, ymax=0.76, color=_OBSERVED, linewidth=2, label=label)
     else:
         x, marker = (0.98, ">") if observed > high else (0.02, "<")
         style: dict[str, Any] = {"color": _OBSERVED, "transform": ax.transAxes}
@@ -124,7 +125,7 @@ def coefficient_sweeps(
         place = np.searchsorted(x, at)
         x, p = np.insert(x, place, at), np.insert(p, place, top)
         ax.plot(x, p, marker="o", markevery=[place], markersize=4, label=f"L{lag}")
-    ax.axhline(_LEVEL, color=_REFERENCE, linestyle="--", linewidth=1, label="5%")
+    ax.axhline(LEVEL, color=_REFERENCE, linestyle="--", linewidth=1, label="5%")
     ax.set_ylim(bottom=0)
     _label(
         ax, "Along each coefficient, from the maximum", "coefficient", "prod p-value"
@@ -148,16 +149,19 @@ def profile(
     _legend(ax)
 
 
-def over_time(ax: "Axes", frame: pd.DataFrame, y_name: str) -> None:
-    """Columns against their dates, or against position if the labels are others."""
-    x = frame.index
+def regimes(above: "Axes", below: "Axes", series: pd.Series, smoothed: Array) -> None:
+    """A series, and under it the regimes' probabilities stacked up to 1."""
+    x = series.index
     if isinstance(x, pd.PeriodIndex):
         x = x.to_timestamp()
     elif not (x.dtype.kind in "Miuf" and x.is_monotonic_increasing):
         x = pd.RangeIndex(len(x))
-    for name, column in frame.items():
-        color = _REFERENCE if frame.shape[1] == 1 else None
-        ax.plot(x, column.to_numpy(), color=color, linewidth=1.2, label=name)
-    _label(ax, "", "", y_name)
-    if frame.shape[1] > 1:
-        _legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=frame.shape[1])
+    below.sharex(above)
+    above.plot(x, series.to_numpy(), color=_REFERENCE, linewidth=1.2)
+    _label(above, "", "", str(series.name))
+    k = smoothed.shape[1]
+    labels = [f"regime {i}" for i in range(k)]
+    below.stackplot(x, smoothed.T, labels=labels, colors=_REGIMES, linewidth=0)
+    below.set(xlim=(x[0], x[-1]), ylim=(0, 1))
+    _label(below, "", "", "smoothed probability")
+    _legend(below, loc="lower left", bbox_to_anchor=(0, 1), ncols=k)

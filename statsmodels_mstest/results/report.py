@@ -6,8 +6,9 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from ..monte_carlo import LEVEL
 from . import plots
-from .base import LEVEL, MonteCarloResults
+from .base import MonteCarloResults
 from .moments import MomentResults
 from .permutation import PermutationResults
 from .tables import ShowsSummary, Summary, frame_table
@@ -122,7 +123,9 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             "for running several tests.",
         ]
         top = first._facts(_TITLE, {"Tests": len(self), "Seed": self.seed})
-        return Summary([top, frame_table(frame)], [self.conclusion], notes)
+        return Summary(
+            [top, frame_table(frame)], [f"Conclusion: {self.conclusion}"], notes
+        )
 
     def plot(self) -> "Figure":
         """Plot each test's headline statistic against its null distribution.

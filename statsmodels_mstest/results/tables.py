@@ -51,7 +51,7 @@ class Table(SimpleTable):
         return SimpleTable.as_latex_tabular(self._escaped(for_latex), center, **options)
 
     def as_csv(self, **options: Any) -> str:
-        rows = [[str(cell.data) for cell in row] for row in self]
+        rows = [[str(cell.data).strip() for cell in row] for row in self]
         return _csv([[self.title], *rows] if self.title else rows)
 
 

@@ -211,7 +211,9 @@ def test_too_few_distinct_values_are_refused_with_a_remedy():
     for method in ("lmc", "mmc", "chp_bootstrap"):
         with pytest.raises(mst.InputError, match=r"too few distinct.*permutation"):
             run(test, method)
-    assert test.lmc(99, moments="SK", rng=0).pvalue == 0.01
+    assert test.lmc(9, moments="SK").moments["statistic"].tolist() == pytest.approx(
+        [0, 2]
+    )
 
 
 def test_results_without_data_are_refused(gnp):

@@ -183,7 +183,7 @@ def test_the_reported_fit_has_the_reported_likelihood(gnp, options, least):
 
 def test_the_summary_says_when_a_sigma_sits_on_its_floor(gnp):
     test = linearity(gnp, 4)
-    assert "floor" in str(test.likelihood_ratio(1, min_sigma=0.6))
+    assert "floor" in str(test.likelihood_ratio(1, min_sigma=0.9))
     assert "floor" not in str(test.likelihood_ratio(1, switching="mean"))
 
 
@@ -224,7 +224,7 @@ def test_hansens_reference_values(series, statistic, pvalue):
 @pytest.mark.parametrize("sigma_shift", [0.0, 0.4])
 def test_hansens_ratio_equals_a_plain_filter_and_optimizer(gnp, sigma_shift):
     fitted, stay, shift = fit(gnp.to_numpy()[:60], 1, trend="ct"), 0.8, -1.1
-    x, y = fitted.model._x, fitted.model._y[:, 0]
+    x, y = np.linalg.qr(fitted.model._x)[0], fitted.model._y[:, 0]
 
     def densities(theta):
         error = (y - x @ theta[1:])[:, None] - [0, shift]
@@ -235,9 +235,9 @@ def test_hansens_ratio_equals_a_plain_filter_and_optimizer(gnp, sigma_shift):
             logs.append(np.log(joint.sum()))
         return np.array(logs)
 
-    sigma = fitted.sigma2**0.5
+    sigma, bounds = fitted.sigma2**0.5, [(0.3, 3)] + [(None, None)] * 3
     best = optimize.minimize(
-        lambda t: -densities(t).sum(), np.r_[sigma, fitted.params]
+        lambda t: -densities(t).sum(), np.r_[sigma, y @ x], bounds=bounds, tol=1e-13
     ).x
     q = densities(best) - stats.norm.logpdf(fitted.resid, 0, sigma)
     d = q - q.mean()

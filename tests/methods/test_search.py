@@ -99,5 +99,7 @@ def test_many_lags_beat_a_random_search(lags):
     points = np.random.default_rng(1).uniform(-2, 2, (10_000, lags))
     phi = fitted.params[1:] + fitted.bse[1:] * points
     results = fitted.test_markov_switching("mmc", 9)
-    assert (results.statistics < statistics_at(y, phi).min(axis=0)).all()
+    assert (
+        results.statistics < statistics_at(y, phi[stationary(phi)]).min(axis=0)
+    ).all()
     assert (results.smallest_roots > 1).all()

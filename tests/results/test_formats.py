@@ -116,13 +116,10 @@ def test_the_regimes_are_plotted_under_the_series(gnp, labels):
     results = run(linearity(y), "likelihood_ratio")
     figure = results.plot()
     figure.canvas.draw()
-    by_label = {
-        ax.get_ylabel(): ax.lines[0].get_ydata() for ax in figure.axes if ax.lines
-    }
-    np.testing.assert_allclose(by_label["gnp_growth"], gnp[1:])
-    np.testing.assert_array_equal(
-        by_label["smoothed probability"], results.smoothed_probabilities[0]
-    )
+    by_label = {ax.get_ylabel(): ax for ax in figure.axes}
+    np.testing.assert_array_equal(by_label["gnp_growth"].lines[0].get_ydata(), gnp[1:])
+    outline = by_label["smoothed probability"].collections[0].get_paths()[0].vertices
+    assert np.isin(results.smoothed_probabilities[0], outline[:, 1]).all()
 
 
 def test_without_matplotlib_the_error_names_the_extra(gnp, monkeypatch):

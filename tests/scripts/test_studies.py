@@ -19,10 +19,11 @@ def test_a_cell_of_the_papers_table_3(cells):
     assert (comparison.query("run != 'MMC 2 s.e.'")["gap"].abs() < 3.5).all()
 
 
-def test_a_row_of_the_papers_table_1():
+def test_m_and_v_in_a_row_of_the_papers_table_1():
     ours = reproduce_paper.refit_first_level(100, draws=100_000)
-    # The coefficients' Monte Carlo error is about 0.4% at this size.
-    np.testing.assert_allclose(ours, reproduce_paper.TABLE_1[100], rtol=0.02)
+    # The Monte Carlo error is about 0.4% at this size. The fits of S and K also
+    # depend on the points of the curve that are used, which the paper does not give.
+    np.testing.assert_allclose(ours[:4], reproduce_paper.TABLE_1[100][:4], rtol=0.015)
 
 
 def test_finished_cells_are_kept(cells):

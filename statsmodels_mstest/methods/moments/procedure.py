@@ -1,6 +1,6 @@
 """The local and the maximized Monte Carlo test (section 3.2 of the paper)."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
 from typing import Any
 
@@ -25,6 +25,8 @@ from .search import Minima, Search
 from .statistics import moment_statistics
 
 CALIBRATION_REPS = 499
+# Enough numbers to repay sending a part of the search to a worker.
+_TASK_ELEMENTS = 2**23
 
 
 @dataclass(frozen=True, eq=False)
@@ -97,12 +99,21 @@ def simulate_null(
     return NullDraws(design.basis, mc, coefficients, moments, combined)
 
 
-def moments_at(fit: Fit, names: str, phi: Array) -> Array:
+def _combinations(series: Array, names: str, weights: Array) -> Array:
+    size = rows_per_batch(series.shape[1])
+    return in_batches(lambda w: moment_statistics(w @ series, names), size, weights)
+
+
+def moments_at(fit: Fit, names: str, workers: Workers, phi: Array) -> Array:
     """The statistics of the filtered series z(phi), for each row of `phi`."""
     series = np.concatenate([fit.resid[None], fit.lagged])
     weights = np.concatenate([np.ones((len(phi), 1)), fit.phi - phi], axis=1)
-    size = rows_per_batch(len(fit.resid))
-    return in_batches(lambda w: moment_statistics(w @ series, names), size, weights)
+    size = rows_per_batch(len(fit.resid), _TASK_ELEMENTS)
+    compute = partial(_combinations, series, names)
+    tasks = [
+        partial(compute, weights[i : i + size]) for i in range(0, len(phi) or 1, size)
+    ]
+    return np.concatenate(list(replace(workers, progress=False).run(tasks, "")))
 
 
 def _scores(coefficients: Array, statistics: Array) -> Array:
@@ -161,7 +172,7 @@ def moment_test(
     if region is not None and model.design.lags:
         # The null draws do not depend on phi, so the largest p-value belongs to
         # the smallest statistic.
-        features = partial(moments_at, model.fit, names)
+        features = partial(moments_at, model.fit, names, mc.workers)
         search = Search(
             features, partial(_scores, null.coefficients), region, mc.workers
         )
