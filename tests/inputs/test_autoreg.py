@@ -13,8 +13,9 @@ import statsmodels_mstest as mst
 INDEX = mst.datasets.load_hamilton_gnp().index
 X = pd.DataFrame(noise((135, 2), 1), INDEX, ["oil", "rate"])
 FOURIER = DeterministicProcess(INDEX, constant=True, order=1, period=4, fourier=1)
+TRENDS = ["c", "t", "ct", *["ctt"] * (not sm.__version__.startswith("0.14"))]
 MODELS = [
-    *({"lags": 2, "trend": trend} for trend in ("c", "t", "ct", "ctt")),
+    *({"lags": 2, "trend": trend} for trend in TRENDS),
     {"lags": 1, "seasonal": True},
     {"lags": 1, "trend": "n", "deterministic": FOURIER},
     {"lags": [1, 4], "exog": X, "trend": "ct"},
