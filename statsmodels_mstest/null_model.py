@@ -164,10 +164,11 @@ def estimate(data: Array, fixed: Array, lags: tuple[int, ...]) -> NullModel:
     check_length(len(data) - max(lags, default=0), len(lags) + 1)
     design = Design(lags, orthonormal_basis(fixed))
     check_length(design.nobs, len(lags) + len(design.basis))
-    if np.abs(data).max() > _LARGEST or 0 < np.abs(data).max() < 1 / _LARGEST:
+    size = np.abs(data).max()
+    if size > _LARGEST or 0 < size < 1 / _LARGEST:
         raise InputError(
-            f"The series' size, {np.abs(data).max():.3g}, is near the limits of floating "
-            "point. Rescale it; check too that no number stands for a missing value."
+            f"The series' size, {size:.3g}, is near the limits of floating point. "
+            "Rescale it; check too that no number stands for a missing value."
         )
     y, mean, unit = _centre(data)
     if np.abs(y).max() <= _ROUNDING:

@@ -50,7 +50,9 @@ def test_regressors_enter_as_in_statsmodels(order):
     ]
     bounds = [(x - 1, x + 1) for x in start]
     bounds[:2], bounds[4], bounds[6] = [(0.01, 0.99)] * 2, (0, 0.02), (0.5, 2)
-    best = optimize.minimize(lambda x: -model.loglike(x), start, bounds=bounds, tol=1e-13)
+    best = optimize.minimize(
+        lambda x: -model.loglike(x), start, bounds=bounds, tol=1e-13
+    )
     results = mst.RegimeTest(at_start(model)).likelihood_ratio(1, starts=8)
     assert results.llf_null == pytest.approx(-best.fun, abs=1e-4)
 

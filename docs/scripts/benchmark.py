@@ -55,7 +55,8 @@ while not times or (warm and sum(times) < 1):
     fitted.test_markov_switching(method, **options)
     times.append(time.perf_counter() - start)
 try:
-    peak = int(re.search(r"VmHWM:\\s*(\\d+)", open("/proc/self/status").read())[1]) * 1024
+    status = open("/proc/self/status").read()
+    peak = int(re.search(r"VmHWM:\\s*(\\d+)", status)[1]) * 1024
 except OSError:
     import resource
     peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS

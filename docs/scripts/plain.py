@@ -10,6 +10,8 @@ from reproduce_paper import TABLE_1
 from scipy import signal, special
 from statsmodels.tsa.tsatools import lagmat
 
+STEPS = np.linspace(-2, 2, 9)
+
 
 def regress(y, lags):
     x, current = lagmat(y, lags, trim="both", original="sep")
@@ -36,7 +38,7 @@ def ranked(observed, simulated):
     return np.array(observed), (1 + exceed) / (len(simulated) + 1)
 
 
-def mmc(y, lags, reps, steps=tuple(np.linspace(-2, 2, 9))):
+def mmc(y, lags, reps, steps=STEPS):
     """On a grid of so many standard errors from the estimate."""
     x, _, resid = regress(y, lags)
     n, rng = len(resid), np.random.default_rng()
