@@ -2,13 +2,13 @@
 
 A lasting regime makes neighbouring residuals alike, in level or in size. Each
 component of the statistic relates a score of the residuals to its own discounted
-past. The scores depend only on ranks, so no outlier can dominate.
+past. The scores are bounded, so no outlier can dominate.
 """
 
 from functools import partial
 
 import numpy as np
-from scipy.special import logsumexp, ndtri
+from scipy.special import logsumexp
 
 from ..arrays import Array, dot, total
 from ..monte_carlo import MonteCarlo
@@ -20,38 +20,23 @@ RHOS = np.array([0.3, 0.5, 0.7, 0.8, 0.9, 0.95])
 # Mixes of the level score and the size score, and their weights in the mean.
 MIXES = np.array([[1, 0], [0, 1], [1, 0.6], [1, -0.6]])
 WEIGHTS = np.array([0.2, 0.4, 0.2, 0.2])
-# Residuals closer than this, at unit variance, differ only by rounding.
-_TIED = 1e-10
 _TINY = 1e-12
 
 
-def _ranks(resid: Array) -> Array:
-    """Twice each value's rank from 0, where ties share their mean rank."""
-    n, order = resid.shape[-1], np.argsort(resid)
-    rises = np.diff(np.take_along_axis(resid, order, axis=-1)) > _TIED
-    first = last = np.arange(n)
-    if not rises.all():
-        edge = np.ones((len(resid), 1), dtype=bool)
-        starts = np.where(np.hstack([edge, rises]), first, 0)
-        ends = np.where(np.hstack([rises, edge]), last, n)
-        first = np.maximum.accumulate(starts, axis=-1)
-        last = np.minimum.accumulate(ends[:, ::-1], axis=-1)[:, ::-1]
-    ranks = np.empty_like(order)
-    np.put_along_axis(ranks, order, first + last, axis=-1)
-    return ranks
+def scores(design: Design, resid: Array) -> Array:
+    """The level and size scores of rows of residuals, standardized: (2, rows, n).
 
-
-def score_table(n: int) -> Array:
-    """For each doubled rank, its normal score s and a bounded score of its size."""
-    s = ndtri(np.arange(1, 2 * n) / (2 * n))
-    return np.array([s, np.tanh((s * s - 1) / 3)])
-
-
-def scores(table: Array, resid: Array) -> Array:
-    """The level and size scores of rows of residuals, standardized: (2, rows, n)."""
-    x = table.take(_ranks(resid), axis=1)
-    x -= total(x)[..., None] / resid.shape[-1]
-    variance = dot(x, x) / resid.shape[-1]
+    They must be smooth. Among tied or crowded values, ranks would follow the
+    estimation error of a trend or a lag, and show persistence where there is none.
+    """
+    n = design.nobs
+    u = resid * (n * np.sqrt(2 / np.pi) / total(np.abs(resid)))[..., None]
+    # An outlier tilts a least-squares trend, which leaves a trend in the other
+    # residuals. Bounded scores show that tilt, so they get their own regression.
+    level = design.partial_out(np.tanh(u / 2))
+    size = np.tanh((u * u - 1) / 4)
+    x = np.array([level, size - total(size)[..., None] / n])
+    variance = dot(x, x) / n
     return x / np.sqrt(np.where(variance > _TINY, variance, np.inf))[..., None]
 
 
@@ -63,10 +48,10 @@ def serial_moments(n: int) -> Array:
     return np.array([mean, weight**2 @ (n - lag) - 2 * mean**2 / n])
 
 
-def components(design: Design, table: Array, y: Array) -> Array:
+def components(design: Design, y: Array) -> Array:
     """The standardized serial products of each row: (rows, rhos, mixes)."""
     fit, n = design.fit(y), design.nobs
-    x = scores(table, fit.resid)
+    x = scores(design, fit.resid)
     lags = fit.whitener.swapaxes(1, 2) @ fit.lagged
     constant = np.full((len(y), 1, n), n**-0.5)
     rows = np.concatenate([x.swapaxes(0, 1), constant, lags], axis=1)
@@ -99,15 +84,14 @@ def _shuffle(resid: Array, rng: np.random.Generator, shape: tuple[int, int]) -> 
     return rng.permuted(np.broadcast_to(resid, shape), axis=1)
 
 
-def _replicate(model: NullModel, table: Array, errors: Array) -> Array:
-    return persistence(components(model.design, table, model.rebuild(errors)))
+def _replicate(model: NullModel, errors: Array) -> Array:
+    return persistence(components(model.design, model.rebuild(errors)))
 
 
 @one_blas_thread
 def permutation_test(model: NullModel, mc: MonteCarlo) -> tuple[Array, Array, Array]:
     """The statistic, its draws from permuted residuals, and its components."""
-    table = score_table(model.nobs)
-    z = components(model.design, table, model.y[None])
+    z = components(model.design, model.y[None])
     shuffle = partial(_shuffle, model.fit.resid)
-    simulated = mc.simulate(shuffle, partial(_replicate, model, table), model.nobs)
+    simulated = mc.simulate(shuffle, partial(_replicate, model), model.nobs)
     return persistence(z)[0], simulated, z[0]

@@ -1,4 +1,5 @@
 from itertools import product
+from types import SimpleNamespace
 
 import numpy as np
 import pytest
@@ -8,12 +9,13 @@ from support import assert_rate, fit, linearity
 import statsmodels_mstest as mst
 
 
-def plain_persistence(resid, lagged):
+def plain_persistence(resid, fixed, lagged):
     """The manual's definition, with explicit sums and regressions."""
     n = len(resid)
-    s = stats.norm.ppf((stats.rankdata(resid.round(9)) - 0.5) / n)
-    s, v = stats.zscore(s), stats.zscore(np.tanh((s**2 - 1) / 3))
-    x = lagged - lagged.mean(axis=0)
+    u = resid / (np.abs(resid).mean() * np.sqrt(np.pi / 2))
+    net = np.eye(n) - fixed @ np.linalg.pinv(fixed)
+    s, v = stats.zscore(net @ np.tanh(u / 2)), stats.zscore(np.tanh((u**2 - 1) / 4))
+    x = net @ lagged
     mixes = [(1, 0), (0, 1), (0, 1), (1, 0.6), (1, -0.6)]
     terms = []
     for rho, (a, b) in product((0.3, 0.5, 0.7, 0.8, 0.9, 0.95), mixes):
@@ -32,10 +34,11 @@ def plain_persistence(resid, lagged):
     return np.log(np.mean(terms))
 
 
-@pytest.mark.parametrize(("lags", "digits"), [(2, 9), (0, 9), (0, 0)])
-def test_the_statistic_equals_a_plain_loop_also_with_ties(gnp, lags, digits):
-    fitted = fit(gnp.to_numpy()[:60].round(digits), lags)
-    expected = plain_persistence(fitted.resid, fitted.model._x[:, 1:])
+@pytest.mark.parametrize(("lags", "trend"), [(2, "c"), (0, "c"), (1, "ct")])
+def test_the_statistic_equals_a_plain_loop(gnp, lags, trend):
+    fitted = fit(gnp.to_numpy()[:60], lags, trend=trend)
+    fixed, lagged = np.hsplit(fitted.model._x, [len(trend)])
+    expected = plain_persistence(fitted.resid, fixed, lagged)
     assert fitted.test_markov_switching("permutation", 1).statistic == pytest.approx(
         expected
     )
@@ -48,6 +51,25 @@ def test_it_is_exact_without_lags_whatever_the_law():
         process, 20, 0, methods, 1500, dist=stats.cauchy(), rng=0
     )
     assert_rate(table["rate"].item(), 0.05, 0.05, 1500)
+
+
+@pytest.mark.parametrize(
+    ("draw", "lags", "trend"),
+    [
+        (lambda nobs, rng: rng.poisson(1, nobs), 0, "ct"),
+        (lambda nobs, rng: rng.random(nobs) < 0.5, 0, "ct"),
+        (lambda nobs, rng: (rng.random(nobs) < 0.3) * rng.normal(size=nobs), 4, "c"),
+        (lambda nobs, rng: rng.chisquare(1, nobs), 1, "ct"),
+    ],
+    ids=["counts", "binary", "mostly zero", "skewed"],
+)
+def test_the_level_holds_for_tied_or_crowded_values(draw, lags, trend):
+    process, methods = (
+        SimpleNamespace(generate_sample=draw),
+        {"permutation": {"reps": 19}},
+    )
+    table = mst.rejection_rates(process, 200, lags, methods, 400, rng=0, trend=trend)
+    assert_rate(table["rate"].item(), 0.05, 0.05, 400)
 
 
 def test_two_valued_data_work():
