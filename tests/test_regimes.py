@@ -106,6 +106,13 @@ def test_units_change_nothing_and_a_poor_fit_is_noted():
     assert "Your own fit" in str(first)
 
 
+def test_a_fit_without_a_constant_is_not_compared_with_ours(gnp):
+    model = MarkovRegression(gnp, 2, trend="n", switching_variance=True)
+    text = str(at_start(model).test_markov_switching(reps=1, starts=4, rng=0))
+    assert "the test adds one" in text
+    assert "Your own fit" not in text
+
+
 @pytest.mark.parametrize(
     ("options", "message"),
     [

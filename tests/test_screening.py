@@ -114,6 +114,15 @@ def test_a_bad_argument_stops_everything(frame, options, message):
         mst.screen(frame, **options)
 
 
+def test_irregular_dates_cost_only_their_own_columns_the_seasons():
+    dates = pd.date_range("1990", periods=100, freq="MS").delete(5)
+    frame = pd.DataFrame(noise((99, 2)), dates)
+    frame.iloc[:10, 1] = np.nan
+    table = mst.screen(frame, 1, seasonal=True, rng=0)
+    assert "period=" in table.loc[0, "error"]
+    assert table.loc[1, "nobs"] == 88
+
+
 def test_a_bad_index_stops_everything(frame):
     with pytest.raises(mst.InputError, match="sort_index"):
         mst.screen(frame[::-1])

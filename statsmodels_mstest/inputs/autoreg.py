@@ -90,6 +90,11 @@ def specify(index: pd.Index, lags: Any, **options: Any) -> Specification:
                 f"Too few observations: {len(index)}, for lags={lags!r} and the "
                 "regressors. Use a longer sample, or fewer lags and regressors."
             ) from None
+        if "freq cannot be inferred" in str(error):
+            raise InputError(
+                "The seasons cannot be told from the index, which has no regular "
+                "frequency. If no period is skipped, pass period=, such as 4 or 12."
+            ) from None
         raise ArgumentError(
             f"AutoReg refuses lags={lags!r} or an option: {error}"
         ) from None

@@ -1,7 +1,6 @@
 """What an index says about time: its order, its gaps and how to print it."""
 
 import datetime
-import re
 from collections.abc import Hashable
 
 import numpy as np
@@ -9,11 +8,9 @@ import pandas as pd
 
 from ..arrays import Array
 from ..errors import InputError
+from .date_labels import as_dates
 
-_ISO_DATE = re.compile(r"\d{4}(-\d\d(-\d\d([ T][\d:.]+)?)?)?")
-_QUARTER = re.compile(r"(\d{4})[-: ]?[Qq]([1-4])")
 _DAY = np.timedelta64(1, "D")
-_YEARS = (1600, 2200)
 # The usual days between observations, with room for business-day calendars.
 _SPACINGS = {"monthly": (26, 35), "quarterly": (85, 97), "annual": (355, 375)}
 
@@ -25,30 +22,13 @@ def show(label: Hashable) -> str:
     return str(label)
 
 
-def _as_dates(index: pd.Index) -> pd.Index | None:
-    """The index as periods or timestamps, if its labels plainly are dates."""
-    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
-        return index
-    kind = index.inferred_type
-    try:
-        if kind == "integer" and _YEARS[0] <= index.min() <= index.max() <= _YEARS[1]:
-            return pd.PeriodIndex(index.astype(str), freq="Y")
-        if kind in ("date", "datetime"):
-            return pd.to_datetime(index, utc=True)
-        if kind == "string" and all(map(_ISO_DATE.fullmatch, index)):
-            return pd.to_datetime(index, format="ISO8601")
-        if kind == "string" and all(map(_QUARTER.fullmatch, index)):
-            return pd.PeriodIndex([_QUARTER.sub(r"\1Q\2", q) for q in index], freq="Q")
-    except (TypeError, ValueError):
-        pass  # they only looked like dates
-    return None
-
-
 def check_dates(index: pd.Index) -> list[str]:
     """Refuse dates that are missing, repeated or out of order; return any cautions."""
-    dates = _as_dates(index)
-    if dates is None or len(dates) < 2:
+    if len(index) < 2 or (dates := as_dates(index)) is None:
         return []
+    unless = ""
+    if index.inferred_type in ("integer", "floating"):
+        unless = " If these labels are not dates, call reset_index(drop=True) instead."
     if dates.hasnans:
         raise InputError(
             f"The date of row {dates.isna().argmax()} is missing (NaT). Fill it in, "
@@ -59,12 +39,15 @@ def check_dates(index: pd.Index) -> list[str]:
             raise InputError(
                 f"The date {show(index[dates.duplicated().argmax()])} is repeated. "
                 "The tests take one series, with one row for each date: drop or "
-                "average the duplicates."
+                f"average the duplicates.{unless}"
             )
         at = (np.diff(dates.asi8) < 0).argmax()
+        parse = (
+            "Parse the dates, and call" if index.inferred_type == "string" else "Call"
+        )
         raise InputError(
             f"The dates run backwards: {show(index[at + 1])} follows "
-            f"{show(index[at])}. Call sort_index() on the data first."
+            f"{show(index[at])}. {parse} sort_index() on the data first.{unless}"
         )
     if isinstance(dates, pd.PeriodIndex):
         days = np.diff(dates.asfreq("D").asi8)
@@ -75,7 +58,7 @@ def check_dates(index: pd.Index) -> list[str]:
     return [
         f"The {name} index skips periods, first between {show(index[skips[0]])} and "
         f"{show(index[skips[0] + 1])}, so the lags reach across a gap. If dropna() "
-        "removed them, test an unbroken stretch instead."
+        f"removed them, test an unbroken stretch.{unless}"
         for name, (low, high) in _SPACINGS.items()
         if len(skips) and low <= usual <= high
     ]

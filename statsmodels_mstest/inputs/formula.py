@@ -1,5 +1,6 @@
 """Reading a patsy formula."""
 
+import re
 from typing import Any
 
 import numpy as np
@@ -8,10 +9,13 @@ import patsy
 
 from ..arrays import Array
 from ..errors import ArgumentError, InputError
+from ..null_model import MIN_RESIDUAL_DF
 from .autoreg import specify
 from .dates import trim
 from .numbers import NOT_NUMBERS, holds_numbers, to_floats, to_frame
 from .sample import Sample, build_sample, refuse_infinity
+
+_DECIMAL_COMMA = re.compile(r"\s*[-+]?[\d.]*,\d+\s*")
 
 
 class _NoteMissing(patsy.NAAction):
@@ -38,6 +42,18 @@ def _for_patsy(data: pd.DataFrame, formula: str) -> pd.DataFrame:
     return data
 
 
+def _refuse_false_categories(right: patsy.DesignMatrix) -> None:
+    """Refuse numbers and dates that patsy has turned into a host of dummies."""
+    for factor, info in right.design_info.factor_infos.items():
+        labels = info.categories or ()
+        commas = sum(bool(_DECIMAL_COMMA.fullmatch(str(label))) for label in labels)
+        if commas > len(labels) / 2 or len(labels) == len(right) > MIN_RESIDUAL_DF:
+            raise InputError(
+                f"The regressor {factor.name()} would become {len(labels)} dummies, "
+                f"because it {NOT_NUMBERS} For a time trend, pass trend='ct'."
+            )
+
+
 def read_formula(
     formula: str, data: Any, lags: Any, names: patsy.EvalEnvironment, **options: Any
 ) -> Sample:
@@ -62,6 +78,7 @@ def read_formula(
             f"The formula's left side, {side}, has {left.shape[1]} columns, and the "
             "tests take one series. Write I(a + b) for a sum, or use screen()."
         )
+    _refuse_false_categories(right)
 
     index = frame.index[trim(rows.missing, frame.index)]
     exog = pd.DataFrame(np.asarray(right), index, right.design_info.column_names)

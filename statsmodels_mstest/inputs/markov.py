@@ -84,7 +84,7 @@ def read_markov_results(results: Any) -> MarkovSample:
     name = f"{type(model).__name__}({order})" if order else type(model).__name__
     # statsmodels gives a lagged regime's variance to these models.
     comparable = not (order > 1 and model.switching_variance)
-    comparable &= model._initialization == "steady-state"
+    comparable &= model._initialization == "steady-state" and constant.any()
     return MarkovSample(
         replace(sample, model_name=name),
         model.k_regimes,

@@ -133,7 +133,9 @@ def moment_results(
     lags = sample.model.design.lags
     notes = [f"min and prod combine {', '.join(names)}; each is shown as -log(1 - F)."]
     if not lags:
-        notes.append("Without lags the test is exact.")
+        fixed = len(sample.model.design.basis) > 1
+        proviso = ", if the regressors are strictly exogenous" * fixed
+        notes.append(f"Without lags the test is exact{proviso}.")
     elif region is None:
         notes.append(
             "The coefficients are fixed at their least-squares estimate, which is "

@@ -8,7 +8,7 @@ import pandas as pd
 
 from ..monte_carlo import LEVEL
 from . import plots
-from .base import MonteCarloResults
+from .base import MonteCarloResults, linear_null
 from .moments import MomentResults
 from .permutation import PermutationResults
 from .tables import ShowsSummary, Summary, frame_table
@@ -53,7 +53,6 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         """What the headline p-values support at the 5% level, in one sentence."""
         able = {name: r for name, r in self.items() if 1 / (r.reps + 1) <= LEVEL}
         rejecting = {name: r for name, r in able.items() if r.pvalue <= LEVEL}
-        kinds = set(map(type, rejecting.values()))
         names = ", ".join(map(str, rejecting))
         who = f"{names} {'rejects' if len(rejecting) == 1 else 'reject'} at 5%"
         if not able:
@@ -64,7 +63,7 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             return (
                 "There is no evidence against the linear model: no test rejects at 5%."
             )
-        if PermutationResults in kinds:
+        if PermutationResults in map(type, rejecting.values()):
             return (
                 "There is evidence of persistent regimes (or of volatility clustering, "
                 "which looks the same): the permutation test rejects at 5%, and it "
@@ -75,16 +74,19 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
                 f"The linear model with the assumed errors does not fit ({who}), but "
                 "it takes the permutation test to tell regimes from heavy tails."
             )
-        if MomentResults in kinds:
+        if any(
+            isinstance(r, MomentResults) and r.null_hypothesis == linear_null()
+            for r in rejecting.values()
+        ):
             return (
                 f"The residuals are non-normal, with no sign of persistence: {who} but "
                 "the permutation test does not, so heavy tails, an outlier or "
                 "short-lived regimes may be the cause."
             )
         return (
-            f"The evidence is mixed: {who}, assuming normal errors, but the "
+            f"The evidence is mixed: {who}, assuming a law for the errors, but the "
             "permutation test finds no sign of persistence, so either regimes or "
-            "non-normal residuals may be the cause."
+            "errors of another law may be the cause."
         )
 
     def summary_frame(self) -> pd.DataFrame:

@@ -107,6 +107,9 @@ FORMS = {
     ),
     "trading days": pd.Series(WHOLE, TRADING),
     "strings": pd.Series(WHOLE, [f"week {i}" for i in range(60)]),
+    "numbered": pd.Series(WHOLE, [str(i) for i in range(60, 0, -1)]),
+    "long row numbers": pd.Series(WHOLE, range(190_060, 190_000, -1)),
+    "year.quarter": pd.Series(WHOLE, [1950 + i // 4 + i % 4 / 10 for i in range(60)]),
     "years": pd.Series(WHOLE, list(range(1950, 2010))),
     "reversed positions": pd.Series(WHOLE[::-1])[::-1],
 }
@@ -155,15 +158,27 @@ def test_a_gap_closed_by_dropping_is_refused_with_its_date(index, where):
         INDEX.astype(str),
         INDEX.to_timestamp().date,
         INDEX.to_timestamp().astype(str),
-        np.arange(1850, 1985),
+        INDEX.to_timestamp().strftime("%m/%d/%Y"),
+        INDEX.to_timestamp().strftime("%d/%m/%Y"),
+        INDEX.to_timestamp().strftime("%b %Y"),
+        INDEX.to_timestamp().strftime("%YM%m"),
+        INDEX.strftime("Q%q %Y"),
+        INDEX.strftime("%Y%m").astype(int),
+        INDEX.strftime("%Y%m%d"),
+        1951 + np.arange(135) / 4,
+        np.arange(1650, 1785),
+        pd.MultiIndex.from_arrays([INDEX.year.tolist(), INDEX.quarter.tolist()]),
+        pd.MultiIndex.from_product([["US"], INDEX]),
     ],
 )
 def test_dates_out_of_order_repeated_or_skipped(index):
     y = pd.Series(noise(135), index)
+    linearity(y)
     with pytest.raises(mst.InputError, match=r"backwards.*sort_index\(\)"):
         linearity(y.iloc[::-1])
-    with pytest.raises(mst.InputError, match=f"{str(index[7])[:6]}.* is repeated"):
+    with pytest.raises(mst.InputError, match="is repeated") as error:
         linearity(y.iloc[[*range(8), *range(7, 135)]])
+    assert str(y.index[7])[:6] in str(error.value)
     with pytest.warns(SpecificationWarning, match="skips periods") as caught:
         report = linearity(y.drop(index[40])).report(
             {"lmc": {"reps": 9}, "mmc": {"reps": 9}}
@@ -171,6 +186,11 @@ def test_dates_out_of_order_repeated_or_skipped(index):
     assert len(caught) == 1
     assert "skips periods" in str(report)
     assert "skips periods" in str(report["lmc"])
+
+
+def test_row_numbers_that_look_like_years_get_their_own_remedy():
+    with pytest.raises(mst.InputError, match="not dates, call reset_index"):
+        linearity(pd.Series(noise(2000))[::-1].head(250))
 
 
 def test_a_non_stationary_estimate_warns_once_and_stays_a_candidate():

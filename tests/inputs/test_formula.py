@@ -85,6 +85,8 @@ def test_a_bad_value_inside_is_refused_with_its_date(data, column, value, word):
     ("formula", "options", "message"),
     [
         ("text ~ 1", {}, "holds text.*decimal=','"),
+        ("y ~ text", {}, "regressor text would become.*decimal=','"),
+        ("y ~ date", {}, "regressor date would become 135 dummies"),
         ("y + oil ~ 1", {}, "2 columns"),
         ("y ~ nowhere", {}, "nowhere"),
         ("y", {}, "'y ~ 1'"),
@@ -96,6 +98,7 @@ def test_a_bad_value_inside_is_refused_with_its_date(data, column, value, word):
     ],
 )
 def test_bad_formulas_are_named(data, formula, options, message):
-    data["text"] = data.y.astype(str).str.replace(".", ",")
+    data["date"] = data.index.to_timestamp()
+    data["text"] = data.y.round(1).astype(str).str.replace(".", ",")
     with pytest.raises(mst.InputError, match=message):
         from_formula(formula, data, **{"lags": 1, **options})

@@ -2,6 +2,7 @@ import pickle
 
 import numpy as np
 import pytest
+from scipy import stats
 from support import PERSISTENT, QUICK, assert_same, linearity, noise, run
 
 import statsmodels_mstest as mst
@@ -45,6 +46,7 @@ BOTH = {"lmc": {"reps": 99}, "permutation": {"reps": 99}}
         (OUTLIER, BOTH, "non-normal, with no sign of persistence"),
         (OUTLIER, {"lmc": {"reps": 99}}, "takes the permutation test"),
         (OUTLIER, {"likelihood_ratio": {"reps": 19}, "permutation": {}}, "mixed"),
+        (OUTLIER, BOTH | {"lmc": {"reps": 99, "dist": stats.uniform()}}, "another law"),
         (OUTLIER, {"lmc": {"reps": 9}}, "at least 19 replications"),
     ],
 )

@@ -72,7 +72,7 @@ def _calibrate(design: Design, names: str, law: Normal, workers: Workers) -> Arr
     if count_failures(sample) > CALIBRATION_REPS // 2:
         raise InputError(
             f"The moments cannot be computed on most samples with {law}. "
-            "Choose a dist with lighter tails."
+            "Choose a dist with finite parameters and lighter tails."
         )
     use_table = np.array(law.is_normal)[:, None, None]
     return np.where(use_table, table, first_level.fitted_coefficients(sample))
