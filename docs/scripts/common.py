@@ -79,7 +79,14 @@ class Cells:
         return json.loads(path.read_text())
 
     def rates(
-        self, name: str, process: Any, nobs: int, label: str, options: dict, nsim: int
+        self,
+        name: str,
+        process: Any,
+        nobs: int,
+        label: str,
+        options: dict,
+        nsim: int,
+        **model: Any,
     ) -> dict[str, float]:
         """One test's rejection rates in percent. One name gives one set of series."""
 
@@ -92,6 +99,7 @@ class Cells:
                 nsim,
                 rng=seed_of(name),
                 n_jobs=self.n_jobs,
+                **model,
             )
             return (100 * table.loc[label, "rate"]).to_dict()
 

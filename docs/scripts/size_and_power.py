@@ -54,6 +54,11 @@ LAWS = {
     "outlier": outlier,
     "GARCH": garch,
 }
+HARDER_LAWS = {
+    "counts": lambda rng, n: rng.poisson(1, n) - 1,
+    "90% zeros": lambda rng, n: (rng.random(n) < 0.1) * rng.standard_normal(n),
+    "Cauchy": lambda rng, n: rng.standard_cauchy(n),
+}
 
 
 @dataclass(frozen=True)
@@ -64,7 +69,7 @@ class Linear:
     law: str
 
     def generate_sample(self, nobs: int, rng: np.random.Generator) -> np.ndarray:
-        errors = LAWS[self.law](rng, BURN_IN + nobs)
+        errors = (LAWS | HARDER_LAWS)[self.law](rng, BURN_IN + nobs)
         return signal.lfilter([1], [1, -self.phi], errors)[BURN_IN:]
 
 
@@ -88,13 +93,19 @@ def samples_for_power(test: str, design: Design) -> int:
 
 
 def entry(
-    cells: Cells, name: str, process: object, nobs: int, test: str, nsim: int
+    cells: Cells,
+    name: str,
+    process: object,
+    nobs: int,
+    test: str,
+    nsim: int,
+    **model: str,
 ) -> str:
     """The headline statistic's rate, and its standard error, in percent."""
     if not nsim:
         return ""
     options = TESTS[test] | {"reps": REPS}
-    *_, rate = cells.rates(name, process, nobs, test, options, nsim).values()
+    *_, rate = cells.rates(name, process, nobs, test, options, nsim, **model).values()
     return f"{rate:.1f} ({np.sqrt(rate * (100 - rate) / nsim):.1f})"
 
 
@@ -119,6 +130,17 @@ def size_table(cells: Cells, tests: list[str]) -> str:
     return markdown(["errors", "phi", "T", *tests], rows)
 
 
+def trend_table(cells: Cells) -> str:
+    rows = []
+    for law in ["normal", "t(3)", "chi2(4)", "outlier", *HARDER_LAWS]:
+        rows.append([law])
+        for design in LINEAR:
+            process, nobs = Linear(design.phi, law), design.nobs
+            name = f"{process} {nobs} with a trend"
+            rows[-1].append(entry(cells, name, process, nobs, "perm", 1000, trend="ct"))
+    return markdown(["errors", *(f"phi {d.phi}, T {d.nobs}" for d in LINEAR)], rows)
+
+
 def power_table(cells: Cells, tests: list[str], nobs: int) -> str:
     rows = []
     for design in [design for design in SWITCHING if design.nobs == nobs]:
@@ -137,6 +159,7 @@ def main() -> None:
     plain, robust = ["lmc", "mmc", "chp"], ["perm", "lmc t(5)", "lmc t", "mmc t"]
     tables = {
         "size robust": size_table(cells, robust),
+        "size trend": trend_table(cells),
         "power robust 100": power_table(cells, robust, 100),
         "power robust 200": power_table(cells, robust, 200),
         "size normal": size_table(cells, [*plain, *LIKELIHOOD]),
