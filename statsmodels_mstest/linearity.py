@@ -273,8 +273,9 @@ class LinearityTest(SampleTest):
         -----
         The null is i.i.d. errors, so heavy tails and outliers do not mislead the
         test. It is exact if the model is just a constant, and otherwise valid in
-        large samples of errors with a finite variance. It has no power against
-        regimes drawn independently each period, and GARCH errors make it reject.
+        large samples of errors with a finite variance. It has little or no power
+        against regimes drawn independently each period. GARCH errors make it
+        reject, and so can autocorrelation that the lags leave behind.
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         outcome = permutation_test(self._sample.model, mc)

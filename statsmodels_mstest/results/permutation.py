@@ -45,8 +45,9 @@ def permutation_results(
         alternative_hypothesis="The mean or the variance has regimes that persist.",
         _title="Permutation Test for Persistent Regimes",
         _notes=(
-            f"The test is {'exact' if exact else 'valid in large samples'}. It cannot "
-            "detect regimes drawn anew each period, and GARCH errors make it reject.",
+            f"The test is {'exact' if exact else 'valid in large samples'}. It is not "
+            "built for regimes drawn anew each period. GARCH errors or too few lags "
+            "can make it reject.",
         ),
         _if_rejected=None,
         _rows=("persistence",),
