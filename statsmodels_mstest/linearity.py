@@ -373,7 +373,10 @@ class LinearityTest(SampleTest):
 
         Notes
         -----
-        The p-value is an upper bound that holds in large samples.
+        The p-value is an upper bound that holds in large samples. On a few hundred
+        observations the default grid rejects too often, at points where the two
+        staying probabilities sum to about 1. With ``stay_probs=[0.7, 0.8, 0.9, 0.95]``
+        the test is conservative.
 
         References
         ----------

@@ -28,8 +28,9 @@ TESTS = {
     "LR": {"method": "likelihood_ratio"},
     "LR mean": {"method": "likelihood_ratio", "switching": "mean"},
     "hansen": {"method": "hansen"},
+    "hansen .7+": {"method": "hansen", "stay_probs": [0.7, 0.8, 0.9, 0.95]},
 }
-LIKELIHOOD = ("LR", "LR mean", "hansen")
+LIKELIHOOD = ("LR", "LR mean", "hansen", "hansen .7+")
 
 
 def outlier(rng: np.random.Generator, n: int) -> np.ndarray:

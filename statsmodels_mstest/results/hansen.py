@@ -23,6 +23,8 @@ if TYPE_CHECKING:
     from ..methods.likelihood.hansen import HansenOutcome
 
 _AXES = ["shift", "sigma_shift", "stay_0", "stay_1"]
+# Regimes with less autocorrelation than this make the ratio's tail heavy.
+_NEARLY_INDEPENDENT = 0.35
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -69,15 +71,22 @@ def hansen_results(
 ) -> HansenResults:
     """Describe the outcome of Hansen's test."""
     parts = ["intercept" if part == "mean" else part for part in switching]
+    notes = [
+        f"The statistic is the largest on a grid of {len(outcome.grid):,} points. "
+        "Each p-value is an upper bound in large samples; M is the bandwidth."
+    ]
+    if (abs(outcome.grid[:, 2:].sum(axis=1) - 1) < _NEARLY_INDEPENDENT).any():
+        notes.append(
+            "On a few hundred observations this grid rejects too often, at points "
+            "where stay_0 + stay_1 is near 1. Keep stay_probs at 0.7 or more, or "
+            "confirm a rejection with likelihood_ratio()."
+        )
     return HansenResults(
         **common_fields(sample, seed, outcome.observed, outcome.simulated),
         null_hypothesis=linear_null(),
         alternative_hypothesis=switching_alternative(parts, "2 regimes"),
         _title="Hansen's Standardized Likelihood-Ratio Test",
-        _notes=(
-            f"The statistic is the largest on a grid of {len(outcome.grid):,} points. "
-            "Each p-value is an upper bound in large samples; M is the bandwidth.",
-        ),
+        _notes=tuple(notes),
         _if_rejected=HEAVY_TAILS,
         _rows=tuple(f"M={m}" for m in range(len(outcome.observed))),
         _grid=outcome.grid,

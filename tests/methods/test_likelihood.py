@@ -4,7 +4,7 @@ import numpy as np
 import pytest
 from scipy import optimize, stats
 from scipy.special import logsumexp
-from support import GNP_2010, assert_close_pvalue, fit, linearity, noise
+from support import GNP_2010, assert_close_pvalue, fit, linearity, noise, run
 
 import statsmodels_mstest as mst
 from statsmodels_mstest.methods.likelihood.optimizer import evaluate
@@ -266,3 +266,9 @@ def test_hansens_grid_shares_one_set_of_normals(gnp):
         whole.null_distribution, np.max(parts, axis=0), atol=1e-9
     )
     assert np.isneginf(whole.grid.query("shift == 0")["ratio"]).all()
+
+
+def test_hansen_cautions_against_grids_with_independent_regimes(gnp):
+    test, caution = linearity(gnp), "this grid rejects too often"
+    assert caution in str(run(test, "hansen", stay_probs=[0.5, 0.9]))
+    assert caution not in str(run(test, "hansen", stay_probs=[0.7, 0.9]))
