@@ -57,6 +57,7 @@ def test_regressors_enter_as_in_statsmodels(order):
     assert results.llf_null == pytest.approx(-best.fun, abs=1e-4)
 
 
+@pytest.mark.slow
 def test_three_regimes_reject_two_and_two_mostly_do_not():
     def pvalue(process, seed):
         model = MarkovRegression(process.generate_sample(150, rng=seed), 2)

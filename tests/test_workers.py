@@ -60,6 +60,7 @@ def test_two_workers_give_identical_results(serial, backend):
         assert_identical(everything(2), serial)
 
 
+@pytest.mark.slow
 def test_a_dask_cluster_gives_identical_results_even_if_a_worker_is_lost(
     serial, tmp_path
 ):
@@ -102,6 +103,7 @@ def test_tasks_use_one_blas_thread_and_the_setting_comes_back(n_jobs):
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
+@pytest.mark.slow
 def test_ctrl_c_stops_the_work_and_leaves_no_processes():
     code = (
         "import signal, statsmodels_mstest as mst;"

@@ -55,6 +55,7 @@ def test_a_constant_is_added_and_the_summary_says_so(gnp):
     assert "adds one" not in str(run(linearity(gnp, trend="n", seasonal=True), "lmc"))
 
 
+@pytest.mark.slow
 def test_the_level_holds_with_a_trend_seasonals_and_a_regressor():
     class Process:
         def generate_sample(self, nobs, rng):

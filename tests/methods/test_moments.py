@@ -174,6 +174,7 @@ def test_lmc_is_exact_without_lags():
         assert_rate(found, 0.05, 0.05, 2000)
 
 
+@pytest.mark.slow
 def test_with_lags_lmc_is_close_and_mmc_stays_below():
     process = mst.MarkovSwitchingProcess(ar=[0.9])
     local, maximized = (rate(process, 1, {"method": m}, 500) for m in ("lmc", "mmc"))
@@ -183,6 +184,7 @@ def test_with_lags_lmc_is_close_and_mmc_stays_below():
 
 
 @pytest.mark.parametrize("dist", [stats.t(5), stats.chi2(4, loc=-4)])
+@pytest.mark.slow
 def test_a_known_law_holds_the_level_where_the_normal_fails(dist):
     process = mst.MarkovSwitchingProcess(ar=[0.1])
     known = rate(process, 1, {"method": "lmc", "dist": dist}, 800, dist=dist)

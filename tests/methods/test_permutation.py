@@ -44,6 +44,7 @@ def test_the_statistic_equals_a_plain_loop(gnp, lags, trend):
     )
 
 
+@pytest.mark.slow
 def test_it_is_exact_without_lags_whatever_the_law():
     methods = {"permutation": {"reps": 19}}
     process = mst.MarkovSwitchingProcess()
@@ -63,6 +64,7 @@ def test_it_is_exact_without_lags_whatever_the_law():
     ],
     ids=["counts", "binary", "mostly zero", "skewed"],
 )
+@pytest.mark.slow
 def test_the_level_holds_for_tied_or_crowded_values(draw, lags, trend):
     process, methods = (
         SimpleNamespace(generate_sample=draw),

@@ -93,6 +93,7 @@ def test_without_lags_mmc_is_lmc(gnp):
 
 
 @pytest.mark.parametrize("lags", [12, 24])
+@pytest.mark.slow
 def test_many_lags_beat_a_random_search(lags):
     y = sample(5, 200)
     fitted = fit(y, lags)

@@ -13,6 +13,7 @@ def cells(tmp_path):
     return Cells(tmp_path)
 
 
+@pytest.mark.slow
 def test_a_cell_of_the_papers_table_3(cells):
     comparison = reproduce_paper.compare(cells, [Design(0.1, 0, 1, 0.9, 100)], nsim=120)
     assert len(comparison) == 8
@@ -42,6 +43,7 @@ def test_finished_cells_are_kept(cells):
         ("LR mean", Design(0.1, 2, 0, 0.9, 100).process(), 20, 0.5, 1),
     ],
 )
+@pytest.mark.slow
 def test_cells_of_size_and_power(cells, test, process, nsim, low, high):
     entry = size_and_power.entry(cells, str(process), process, 100, test, nsim)
     assert_rate(float(entry.split()[0]) / 100, low, high, nsim)
