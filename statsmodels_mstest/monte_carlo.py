@@ -3,7 +3,7 @@
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
 from enum import IntEnum
-from functools import partial
+from functools import lru_cache, partial
 
 import numpy as np
 
@@ -61,7 +61,7 @@ class MonteCarlo:
         gets at once. Rows where it cannot be computed come back as NaN.
         """
         per_stream = rows_per_batch(length, STREAM_ELEMENTS)
-        size = min(batch or rows_per_batch(length), per_stream)
+        size = batch or rows_per_batch(length)
         compute = partial(self._compute, draw, statistic, length, per_stream)
         tasks = [partial(compute, starts) for starts in split(self.reps, size)]
         return np.concatenate(list(self.workers.run(tasks, "Replications")))
@@ -74,17 +74,20 @@ class MonteCarlo:
         per_stream: int,
         starts: range,
     ) -> Array:
-        parts: list[Array] = []
-        for start in starts:
+        @lru_cache(1)
+        def stream_rows(number: int) -> Array:
+            rows = min(per_stream, self.reps - number * per_stream)
+            return draw(stream(self.seed, self.purpose, number), (rows, length))
+
+        def rows_from(start: int) -> Array:
             number, offset = divmod(start, per_stream)
-            with np.errstate(all="ignore"):
-                if offset == 0 or not parts:
-                    rows = min(per_stream, self.reps - number * per_stream)
-                    draws = draw(
-                        stream(self.seed, self.purpose, number), (rows, length)
-                    )
-                parts.append(statistic(draws[offset : offset + starts.step]))
-        return np.concatenate(parts)
+            if starts.step <= per_stream:
+                return stream_rows(number)[offset : offset + starts.step]
+            firsts = range(start, min(start + starts.step, self.reps), per_stream)
+            return np.concatenate([stream_rows(i // per_stream) for i in firsts])
+
+        with np.errstate(all="ignore"):
+            return np.concatenate([statistic(rows_from(start)) for start in starts])
 
 
 def settle(observed: Array, simulated: Array) -> Array:

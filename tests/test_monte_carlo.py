@@ -49,6 +49,11 @@ def test_batches_bound_the_memory():
     assert sizes.max() <= 2**16
 
 
+def test_a_batch_may_span_several_streams():
+    rows = MonteCarlo(10, 1).simulate(draw_normal, lambda x: x.shape[:1], 70_000, 4)
+    assert rows.tolist() == [4, 4, 2]
+
+
 def test_failed_replications_are_reported(gnp):
     """This law's draws are mostly 0 or 1, so some samples have no M or V."""
     test = linearity(gnp[:12], 0)

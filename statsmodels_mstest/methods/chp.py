@@ -22,6 +22,7 @@ from .psi import psi
 N_RHO = 141
 N_ANGLES = 32
 _INTERPOLATION_ERROR = 1e-10
+_SPAN = 2**13
 # Below this share of mu2's sum of squares, its residuals count as zero.
 _DEGENERATE = 1e-9
 
@@ -75,35 +76,50 @@ def _score_basis(design: Design, fit: Fit, u: Array, v: Array) -> Array:
     return np.linalg.inv(factor) @ scores
 
 
-def _mu2_products(design: Design, fit: Fit, nodes: Array) -> Array:
+def _mu2_products(
+    uv: Array, scores: Array, nodes: Array, first: Array
+) -> tuple[Array, Array]:
     """Inner products of (A / rho, B, C) with themselves, the scores and a constant.
 
     At unit variance the scores of the mean and the variance are u and v. A's part
     without rho equals v, which sums to zero and leaves no residual: it is left out.
+    `first` holds the discounted pasts of u and v as the span starts; those for the
+    next span come back with the products.
     """
-    u = unit_variance(fit.resid)
-    v = (u * u - 1) / 2
+    u, v = uv
     b_now, c_now = u * v - u, (0.5 - u * u + v * v) / 2
-    scores = _score_basis(design, fit, u, v)
     rows = np.ones((4 + scores.shape[1], *u.shape))
     rows[3:-1] = scores.swapaxes(0, 1)
     a, b, c = rows[:3]
-    pasts = discounted_past(np.array([u, v]), nodes)
-    products = []
-    for rho, past in zip(nodes, pasts, strict=True):
+    products, following = [], []
+    for rho, past in zip(nodes, discounted_past(uv, nodes, first), strict=True):
         past_u, past_v = np.ascontiguousarray(past)
         np.multiply(u, past_u, out=a)
         np.add(b_now, rho * (u * past_v + v * past_u), out=b)
         np.add(c_now, rho * v * past_v, out=c)
         products.append(rows[:3].swapaxes(0, 1) @ rows.transpose(1, 2, 0))
-    return np.stack(products, axis=1)
+        following.append(rho * past[..., -1] + uv[..., -1])
+    return np.stack(products, axis=1), np.array(following)
+
+
+def _summed_products(design: Design, fit: Fit, nodes: Array) -> Array:
+    """`_mu2_products` over the whole sample, in spans that stay in cache."""
+    u = unit_variance(fit.resid)
+    uv = np.array([u, (u * u - 1) / 2])
+    scores = _score_basis(design, fit, *uv)
+    parts, pasts = [], np.zeros((len(nodes), 2, len(u)))
+    for start in range(0, design.nobs, _SPAN):
+        span = np.s_[..., start : start + _SPAN]
+        part, pasts = _mu2_products(uv[span], scores[span], nodes, pasts)
+        parts.append(part)
+    return np.sum(parts, axis=0)
 
 
 def _quadratic_forms(
     design: Design, fit: Fit, grid: Grid
 ) -> tuple[Array, Array, Array]:
     """For (A, B, C) at each rho: sums, sums of squares, and the residuals' Gram."""
-    products = _mu2_products(design, fit, grid.nodes)
+    products = _summed_products(design, fit, grid.nodes)
     raw, on_scores, sums = products[..., :3], products[..., 3:-1], products[..., -1]
     gram = raw - on_scores @ on_scores.swapaxes(-1, -2)
     factor = np.ones((N_RHO, 3))

@@ -10,8 +10,12 @@ from ..arrays import Array
 _BLOCK = 16
 
 
-def discounted_past(x: Array, rhos: Array) -> Iterator[Array]:
+def discounted_past(
+    x: Array, rhos: Array, first: Array | None = None
+) -> Iterator[Array]:
     """For each rho in turn, yield the sums over s < t of rho^(t - s - 1) x_s.
+
+    If `x` continues a series, `first` holds each rho's sums at its first period.
 
     The plain recursion must wait for each step. Here it runs only from one block
     of periods to the next, and a matrix product fills in the blocks.
@@ -27,8 +31,11 @@ def discounted_past(x: Array, rhos: Array) -> Iterator[Array]:
     age = np.arange(_BLOCK) - np.arange(_BLOCK + 1)[:, None]
     weights = np.where(age >= 0, powers[:, age], 0.0)
     totals = powers[:, _BLOCK - 1 :: -1].copy() @ rows[:, 1:].T
-    for decay, total, weight in zip(powers[:, -1], totals, weights, strict=True):
+    first = np.zeros((len(rhos), *batch)) if first is None else first
+    for decay, total, weight, start in zip(
+        powers[:, -1], totals, weights, first, strict=True
+    ):
         rows[:, 0] = lfilter(
-            [0.0, 1.0], [1.0, -decay], total.reshape(-1, count)
-        ).ravel()
+            [0.0, 1.0], [1.0, -decay], total.reshape(-1, count), zi=start.reshape(-1, 1)
+        )[0].ravel()
         yield (rows @ weight).reshape(padded.shape)[..., :n]

@@ -2,9 +2,18 @@ import numpy as np
 import pytest
 from scipy import stats
 from scipy.special import ndtr
-from support import GDP_2024, GNP_2010, assert_close_pvalue, fit, linearity, noise
+from support import (
+    GDP_2024,
+    GNP_2010,
+    assert_close_pvalue,
+    assert_same,
+    fit,
+    linearity,
+    noise,
+)
 
 import statsmodels_mstest as mst
+from statsmodels_mstest.methods import chp
 from statsmodels_mstest.methods.discounting import discounted_past
 from statsmodels_mstest.methods.psi import psi
 
@@ -97,6 +106,14 @@ def test_macrodata_rejects(series):
     results = linearity(series, 4).chp_bootstrap(rng=0)
     assert results.statistics["supTS"] == pytest.approx(10.249, rel=1e-3)
     assert results.pvalue < 0.01
+
+
+@pytest.mark.parametrize("span", [1, 16, 50])
+def test_a_sample_taken_in_spans_gives_the_same_statistics(gnp, monkeypatch, span):
+    test = linearity(gnp, 2, trend="ct")
+    whole = test.chp_bootstrap(3, rho_bound=0.9, rng=0)
+    monkeypatch.setattr(chp, "_SPAN", span)
+    assert_same(test.chp_bootstrap(3, rho_bound=0.9, rng=0), whole)
 
 
 def test_overflow_gives_the_smallest_pvalue():

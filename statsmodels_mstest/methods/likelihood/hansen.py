@@ -19,6 +19,7 @@ _TOLERANCE = 1e-15
 # Gains that vary less than this are rounding error: the point is the null itself.
 _FLAT = 1e-7
 _MAX_POINTS = 512
+_MAX_ROWS = 128
 _ELEMENTS = 2**23
 
 
@@ -73,7 +74,10 @@ def _part(
     norms[~usable] = np.inf
     d /= norms[:, None]
     suprema = partial(_suprema, d if usable.all() else d[usable])
-    simulated = mc.simulate(draw_normal, suprema, model.nobs + bandwidth)
+    # Each batch reads all of d, so a long series needs many rows to a batch too.
+    length = model.nobs + bandwidth
+    batch = min(_MAX_ROWS, rows_per_batch(length, _ELEMENTS // 4))
+    simulated = mc.simulate(draw_normal, suprema, length, batch)
     return np.where(usable, totals / norms, -np.inf), simulated
 
 

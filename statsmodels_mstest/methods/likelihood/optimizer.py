@@ -13,14 +13,15 @@ from .problem import Problem
 
 _MAX_EVALUATIONS = 1000
 _MAX_MOVE = 1.0
-# Lanes in the filter's work space: 32 MB.
-_WORK_SPACE = 2**19
+# Past this many lanes (8 MB), it is faster to filter twice in blocks that fit in cache.
+_WORK_SPACE = 2**17
+_BLOCK = 256
 
 
 @inner
 def _work_space(problem: Problem) -> Array:
-    states = len(problem.path)
-    return zeros(min(len(problem.resid), max(256, _WORK_SPACE // states)), states)
+    n, states = len(problem.resid), len(problem.path)
+    return zeros(n if n * states <= _WORK_SPACE else min(n, _BLOCK), states)
 
 
 @inner

@@ -7,7 +7,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from ...arrays import Array
+from ...arrays import Array, rows_per_batch
 from ...markov_chain import ergodic_probabilities, regime_paths
 from ...monte_carlo import MonteCarlo, draw_normal
 from ...null_model import NullModel
@@ -137,7 +137,8 @@ def ratio_test(
     fitted_null = _as_linear(linear, null)
     draw = partial(_draw_errors, fitted_null, unpack(null.theta, null.problem))
     replicate = partial(_replicate, comparison, fitted_null)
-    simulated = mc.simulate(draw, replicate, linear.nobs, batch=2)
+    batch = min(2, rows_per_batch(linear.nobs))
+    simulated = mc.simulate(draw, replicate, linear.nobs, batch)
 
     found, common = unpack(best.theta, best.problem), _as_linear(linear, best)
     level = common.fixed_part().mean() / (1 - common.fit.phi.sum())
