@@ -5,9 +5,9 @@ names in ``__all__`` are the public interface; the modules are private.
 """
 
 from . import datasets, registration
-from .errors import InputError
-from .linearity import LinearityTest
-from .regimes import RegimeTest
+from .core.errors import InputError
+from .linearity_test import LinearityTest
+from .regime_test import RegimeTest
 from .results.base import MonteCarloResults
 from .results.chp import CHPResults
 from .results.hansen import HansenResults
@@ -15,9 +15,9 @@ from .results.likelihood import LikelihoodRatioResults
 from .results.moments import MomentResults
 from .results.permutation import PermutationResults
 from .results.report import Report
-from .screening import screen
-from .simulation.process import MarkovSwitchingProcess
-from .simulation.rates import rejection_rates
+from .studies.process import MarkovSwitchingProcess
+from .studies.rates import rejection_rates
+from .studies.screening import screen
 
 __version__ = "0.1.0"
 __all__ = [

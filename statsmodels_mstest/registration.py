@@ -5,9 +5,9 @@ from typing import Any
 from statsmodels.tsa.ar_model import AutoRegResults
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegressionResults
 
-from . import arguments
-from .linearity import LinearityTest
-from .regimes import RegimeTest
+from .inputs import arguments
+from .linearity_test import LinearityTest
+from .regime_test import RegimeTest
 
 _NAME = "test_markov_switching"
 

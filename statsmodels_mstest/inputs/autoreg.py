@@ -8,9 +8,9 @@ import pandas as pd
 from statsmodels.tools.sm_exceptions import ValueWarning
 from statsmodels.tsa.ar_model import AutoReg
 
-from ..arrays import Array
-from ..errors import ArgumentError, InputError
-from ..null_model import check_length
+from ..core.arrays import Array
+from ..core.errors import ArgumentError, InputError
+from ..core.null_model import check_length
 from .dates import check_dates, refuse_dropped_gap
 from .sample import Sample, Specification, build_sample
 

@@ -7,9 +7,9 @@ import numpy as np
 import pandas as pd
 import patsy
 
-from ..arrays import Array
-from ..errors import ArgumentError, InputError
-from ..null_model import MIN_RESIDUAL_DF
+from ..core.arrays import Array
+from ..core.errors import ArgumentError, InputError
+from ..core.null_model import MIN_RESIDUAL_DF
 from .autoreg import specify
 from .dates import trim
 from .numbers import NOT_NUMBERS, holds_numbers, to_floats, to_frame

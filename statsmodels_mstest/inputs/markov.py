@@ -6,9 +6,9 @@ from typing import Any
 import numpy as np
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
-from ..arrays import Array
-from ..errors import InputError
-from ..null_model import orthonormal_basis
+from ..core.arrays import Array
+from ..core.errors import InputError
+from ..core.null_model import orthonormal_basis
 from .autoreg import fitted_model, read_series
 from .dates import check_dates, show
 from .sample import Sample, Specification, build_sample

@@ -5,8 +5,8 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..errors import InputError
+from ..core.arrays import Array
+from ..core.errors import InputError
 
 _NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal", "empty")
 NOT_NUMBERS = (

@@ -5,11 +5,11 @@ from dataclasses import dataclass
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
-from ..errors import InputError
-from ..null_model import NullModel, estimate, orthonormal_basis
-from ..polynomial import smallest_root, with_gaps
-from ..workers import one_blas_thread
+from ..core.arrays import Array
+from ..core.errors import InputError
+from ..core.null_model import NullModel, estimate, orthonormal_basis
+from ..core.polynomial import smallest_root, with_gaps
+from ..core.workers import one_blas_thread
 from .dates import show, trim
 
 _MAX_LISTED = 8

@@ -11,11 +11,11 @@ from functools import partial
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
-from ..arrays import Array, in_batches, unit_variance
-from ..errors import InputError
-from ..monte_carlo import MonteCarlo, draw_normal
-from ..null_model import Design, Fit, NullModel
-from ..workers import one_blas_thread
+from ..core.arrays import Array, in_batches, unit_variance
+from ..core.errors import InputError
+from ..core.monte_carlo import MonteCarlo, draw_normal
+from ..core.null_model import Design, Fit, NullModel
+from ..core.workers import one_blas_thread
 from .discounting import discounted_past
 from .psi import psi
 

@@ -5,7 +5,7 @@ from collections.abc import Iterator
 import numpy as np
 from scipy.signal import lfilter
 
-from ..arrays import Array
+from ..core.arrays import Array
 
 _BLOCK = 16
 

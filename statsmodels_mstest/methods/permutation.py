@@ -10,10 +10,10 @@ from functools import partial
 import numpy as np
 from scipy.special import logsumexp
 
-from ..arrays import Array, dot, total
-from ..monte_carlo import MonteCarlo
-from ..null_model import Design, NullModel
-from ..workers import one_blas_thread
+from ..core.arrays import Array, dot, total
+from ..core.monte_carlo import MonteCarlo
+from ..core.null_model import Design, NullModel
+from ..core.workers import one_blas_thread
 from .discounting import discounted_past
 
 RHOS = np.array([0.3, 0.5, 0.7, 0.8, 0.9, 0.95])

@@ -5,7 +5,7 @@ from functools import cache
 import numpy as np
 from scipy.special import erfcx
 
-from ..arrays import Array
+from ..core.arrays import Array
 
 _REACH = 16
 _STEPS = 512  # table entries for each unit of z

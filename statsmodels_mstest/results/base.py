@@ -7,11 +7,11 @@ from typing import TYPE_CHECKING, Any
 import numpy as np
 import pandas as pd
 
-from .. import monte_carlo
-from ..arrays import Array
+from ..core import monte_carlo
+from ..core.arrays import Array
+from ..core.monte_carlo import LEVEL
 from ..inputs.dates import show
 from ..inputs.sample import Sample
-from ..monte_carlo import LEVEL
 from . import plots
 from .tables import ShowsSummary, Summary, Table, facts_table, frame_table, number
 

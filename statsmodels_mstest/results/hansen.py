@@ -5,7 +5,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..inputs.sample import Sample
 from . import plots
 from .base import (

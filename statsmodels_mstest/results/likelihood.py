@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..inputs.sample import Sample
 from ..methods.likelihood.options import Comparison
 from . import plots

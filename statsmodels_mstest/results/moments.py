@@ -6,14 +6,14 @@ from typing import TYPE_CHECKING
 import numpy as np
 import pandas as pd
 
-from .. import monte_carlo
-from ..arrays import Array, in_batches
+from ..core import monte_carlo
+from ..core.arrays import Array, in_batches
+from ..core.polynomial import smallest_root, with_gaps
 from ..inputs.sample import Sample
 from ..methods.moments.first_level import RULES
 from ..methods.moments.laws import Normal, StudentFamily
 from ..methods.moments.procedure import MomentOutcome
 from ..methods.moments.regions import Region
-from ..polynomial import smallest_root, with_gaps
 from . import plots
 from .base import HEAVY_TAILS, MonteCarloResults, common_fields, linear_null
 from .tables import MAX_COLUMNS, Table, frame_table

@@ -4,7 +4,7 @@ from dataclasses import dataclass
 
 import pandas as pd
 
-from ..arrays import Array
+from ..core.arrays import Array
 from ..inputs.sample import Sample
 from ..methods.permutation import RHOS
 from .base import MonteCarloResults, common_fields, linear_null

@@ -7,8 +7,8 @@ import numpy as np
 import pandas as pd
 from scipy import stats
 
-from ..arrays import Array
-from ..monte_carlo import LEVEL
+from ..core.arrays import Array
+from ..core.monte_carlo import LEVEL
 from .escaping import one_line
 from .tables import number
 

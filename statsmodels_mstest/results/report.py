@@ -6,7 +6,7 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
-from ..monte_carlo import LEVEL
+from ..core.monte_carlo import LEVEL
 from . import plots
 from .base import MonteCarloResults, linear_null
 from .moments import MomentResults

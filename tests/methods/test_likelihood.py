@@ -7,9 +7,9 @@ from scipy.special import logsumexp
 from support import GNP_2010, assert_close_pvalue, fit, linearity, noise, run
 
 import statsmodels_mstest as mst
+from statsmodels_mstest.core.null_model import Design, NullModel
 from statsmodels_mstest.methods.likelihood.optimizer import evaluate
 from statsmodels_mstest.methods.likelihood.problem import Parameters, make_problem, pack
-from statsmodels_mstest.null_model import Design, NullModel
 
 
 def ergodic(transition):

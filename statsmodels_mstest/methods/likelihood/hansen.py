@@ -5,12 +5,12 @@ from functools import partial
 
 import numpy as np
 
-from ...arrays import Array, dot, in_batches, rows_per_batch
-from ...errors import InputError
-from ...markov_chain import ergodic_probabilities
-from ...monte_carlo import MonteCarlo, draw_normal
-from ...null_model import NullModel
-from ...workers import Workers, one_blas_thread
+from ...core.arrays import Array, dot, in_batches, rows_per_batch
+from ...core.errors import InputError
+from ...core.markov_chain import ergodic_probabilities
+from ...core.monte_carlo import MonteCarlo, draw_normal
+from ...core.null_model import NullModel
+from ...core.workers import Workers, one_blas_thread
 from .optimizer import evaluate, maximize
 from .problem import Parameters, first_metric, make_problem, pack
 

@@ -6,7 +6,7 @@ that known regimes would give. `Problem` describes the parameters.
 
 from math import log, pi, sqrt
 
-from ...arrays import Array
+from ...core.arrays import Array
 from .hamilton import (
     CONSTANT,
     COUNT,

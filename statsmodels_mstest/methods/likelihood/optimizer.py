@@ -6,7 +6,7 @@ this likelihood does.
 
 import numpy as np
 
-from ...arrays import Array
+from ...core.arrays import Array
 from .lanes import WIDTH, as_lanes, compiled, inner, zeros
 from .objective import log_likelihood
 from .problem import Problem

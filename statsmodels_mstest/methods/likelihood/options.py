@@ -5,10 +5,10 @@ from typing import Any
 
 import numpy as np
 
-from ... import arguments
-from ...arrays import Array
-from ...errors import ArgumentError
-from ...null_model import Design, NullModel, check_length
+from ...core.arrays import Array
+from ...core.errors import ArgumentError
+from ...core.null_model import Design, NullModel, check_length
+from ...inputs import arguments
 
 MAX_STATES = 4096
 STARTS = 32

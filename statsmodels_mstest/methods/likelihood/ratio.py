@@ -7,11 +7,11 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import ndtr
 
-from ...arrays import Array, rows_per_batch
-from ...markov_chain import ergodic_probabilities, regime_paths
-from ...monte_carlo import MonteCarlo, draw_normal
-from ...null_model import NullModel
-from ...workers import one_blas_thread
+from ...core.arrays import Array, rows_per_batch
+from ...core.markov_chain import ergodic_probabilities, regime_paths
+from ...core.monte_carlo import MonteCarlo, draw_normal
+from ...core.null_model import NullModel
+from ...core.workers import one_blas_thread
 from .optimizer import evaluate, maximize
 from .options import Comparison
 from .problem import (

@@ -7,7 +7,7 @@ their combination is valid whatever their accuracy.
 import numpy as np
 from scipy.special import logit
 
-from ...arrays import Array
+from ...core.arrays import Array
 from .statistics import NAMES
 
 RULES = ("min", "prod")

@@ -6,8 +6,8 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array
-from ...monte_carlo import draw_normal
+from ...core.arrays import Array
+from ...core.monte_carlo import draw_normal
 
 DEGREES_OF_FREEDOM = (2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 12.0, 20.0, np.inf)
 

@@ -4,9 +4,9 @@ from typing import Any
 
 import numpy as np
 
-from ... import arguments
-from ...errors import ArgumentError
-from ...null_model import NullModel
+from ...core.errors import ArgumentError
+from ...core.null_model import NullModel
+from ...inputs import arguments
 from . import regions
 from .laws import Known, Normal, StudentFamily
 from .statistics import NAMES

@@ -6,9 +6,9 @@ from typing import Any
 
 import numpy as np
 
-from ...arrays import Array, in_batches, rows_per_batch
-from ...errors import InputError
-from ...monte_carlo import (
+from ...core.arrays import Array, in_batches, rows_per_batch
+from ...core.errors import InputError
+from ...core.monte_carlo import (
     STREAM_ELEMENTS,
     MonteCarlo,
     Purpose,
@@ -16,8 +16,8 @@ from ...monte_carlo import (
     pvalues,
     settle,
 )
-from ...null_model import Design, Fit, NullModel
-from ...workers import Workers, one_blas_thread
+from ...core.null_model import Design, Fit, NullModel
+from ...core.workers import Workers, one_blas_thread
 from . import first_level
 from .laws import Normal
 from .regions import Region

@@ -6,9 +6,9 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import comb
 
-from ...arrays import Array
-from ...null_model import NullModel
-from ...polynomial import from_partial_autocorrelations, is_stationary, with_gaps
+from ...core.arrays import Array
+from ...core.null_model import NullModel
+from ...core.polynomial import from_partial_autocorrelations, is_stationary, with_gaps
 
 # The stationary region is open: partial autocorrelations stop this short of 1.
 _EDGE = 1 - 1e-6

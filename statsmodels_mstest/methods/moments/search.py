@@ -12,8 +12,8 @@ from dataclasses import dataclass
 
 import numpy as np
 
-from ...arrays import Array
-from ...workers import Workers
+from ...core.arrays import Array
+from ...core.workers import Workers
 from .regions import Chart, Region
 
 # Grid points on each axis, by dimension. Beyond that, scattered points.

@@ -2,7 +2,7 @@
 
 import numpy as np
 
-from ...arrays import Array, dot, total, unit_variance
+from ...core.arrays import Array, dot, total, unit_variance
 
 NAMES = "MVSK"
 # M and V split the residuals with strict inequalities. A residual on the dividing

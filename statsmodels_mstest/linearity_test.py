@@ -6,8 +6,8 @@ from typing import Any
 import patsy
 from numpy.typing import ArrayLike
 
-from . import arguments
-from .base import SampleTest
+from .core.monte_carlo import MonteCarlo
+from .inputs import arguments
 from .inputs.autoreg import read_results
 from .inputs.formula import read_formula
 from .methods.chp import chp_test
@@ -16,13 +16,13 @@ from .methods.moments import options
 from .methods.moments.procedure import moment_test
 from .methods.moments.regions import Region
 from .methods.permutation import permutation_test
-from .monte_carlo import MonteCarlo
 from .results.chp import CHPResults, chp_results
 from .results.hansen import HansenResults, hansen_results
 from .results.likelihood import LikelihoodRatioResults
 from .results.moments import MomentResults, moment_results
 from .results.permutation import PermutationResults, permutation_results
 from .results.report import Report
+from .sample_test import SampleTest
 
 
 class LinearityTest(SampleTest):

@@ -3,8 +3,8 @@ import pytest
 from support import QUICK, linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest import arguments
-from statsmodels_mstest.monte_carlo import Purpose, stream
+from statsmodels_mstest.core.monte_carlo import Purpose, stream
+from statsmodels_mstest.inputs import arguments
 
 PROCESS = mst.MarkovSwitchingProcess(ar=[0.5])
 

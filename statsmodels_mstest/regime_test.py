@@ -2,11 +2,11 @@
 
 from typing import Any
 
-from . import arguments
-from .base import SampleTest
+from .inputs import arguments
 from .inputs.markov import read_markov_results
 from .methods.likelihood.options import STARTS, comparison
 from .results.likelihood import LikelihoodRatioResults
+from .sample_test import SampleTest
 
 
 class RegimeTest(SampleTest):

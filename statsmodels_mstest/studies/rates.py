@@ -6,13 +6,13 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from .. import arguments
-from ..batch import BatchTest, warn_of_troubles
-from ..errors import ArgumentError
+from ..core.errors import ArgumentError
+from ..core.monte_carlo import Purpose, stream
+from ..core.workers import split
+from ..inputs import arguments
 from ..inputs.autoreg import specify
 from ..inputs.sample import Specification, build_sample
-from ..monte_carlo import Purpose, stream
-from ..workers import split
+from .batch import BatchTest, warn_of_troubles
 
 
 def _count_rejections(

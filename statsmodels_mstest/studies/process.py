@@ -5,11 +5,11 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
-from .. import arguments
-from ..arrays import Array, rows_per_batch
-from ..errors import ArgumentError
-from ..markov_chain import ergodic_probabilities, regime_paths
-from ..polynomial import recurse, smallest_root
+from ..core.arrays import Array, rows_per_batch
+from ..core.errors import ArgumentError
+from ..core.markov_chain import ergodic_probabilities, regime_paths
+from ..core.polynomial import recurse, smallest_root
+from ..inputs import arguments
 
 # The burn-in lasts until the starting values' weight has fallen to this.
 _FORGOTTEN = 1e-6

@@ -4,10 +4,10 @@ from typing import TypeVar
 
 from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
 
-from .errors import warn
+from .core.errors import warn
+from .core.monte_carlo import MonteCarlo
 from .inputs.sample import Sample
 from .methods.likelihood.options import Comparison
-from .monte_carlo import MonteCarlo
 from .results.base import MonteCarloResults
 from .results.likelihood import LikelihoodRatioResults, ratio_results
 

@@ -9,17 +9,17 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
 
-from . import arguments
-from .arrays import Array
+from ..core.arrays import Array
+from ..core.errors import ArgumentError, InputError, warn
+from ..core.monte_carlo import LEVEL
+from ..core.workers import split
+from ..inputs import arguments
+from ..inputs.autoreg import specify
+from ..inputs.dates import check_dates, trim
+from ..inputs.numbers import to_floats, to_frame
+from ..inputs.sample import Specification, build_sample
+from ..linearity_test import LinearityTest
 from .batch import BatchTest, warn_of_troubles
-from .errors import ArgumentError, InputError, warn
-from .inputs.autoreg import specify
-from .inputs.dates import check_dates, trim
-from .inputs.numbers import to_floats, to_frame
-from .inputs.sample import Specification, build_sample
-from .linearity import LinearityTest
-from .monte_carlo import LEVEL
-from .workers import split
 
 # The fewest columns in one task, for the tests whose columns share null draws.
 _SHARING = {"lmc": 256, "mmc": 16}

@@ -8,10 +8,10 @@ from typing import Any
 import numpy as np
 from scipy import stats
 
-from .arrays import Array
-from .errors import ArgumentError
-from .monte_carlo import MonteCarlo
-from .workers import Workers
+from ..core.arrays import Array
+from ..core.errors import ArgumentError
+from ..core.monte_carlo import MonteCarlo
+from ..core.workers import Workers
 
 MAX_REPS = 10_000_000
 METHODS = ("lmc", "mmc", "chp_bootstrap", "permutation", "likelihood_ratio", "hansen")

@@ -4,6 +4,8 @@ import sys
 import warnings
 from types import FrameType
 
+_PACKAGE = __name__.partition(".")[0]
+
 
 class InputError(ValueError):
     """The data or an argument cannot give a meaningful p-value.
@@ -20,6 +22,6 @@ def warn(message: str, category: type[Warning]) -> None:
     """Warn at the user's own line, however deep in the package we are."""
     frame: FrameType | None = sys._getframe()
     level = 1
-    while frame and frame.f_globals.get("__name__", "").split(".")[0] == __package__:
+    while frame and frame.f_globals.get("__name__", "").split(".")[0] == _PACKAGE:
         frame, level = frame.f_back, level + 1
     warnings.warn(message, category, stacklevel=level)

@@ -4,10 +4,10 @@ from typing import Any
 
 from statsmodels.tools.sm_exceptions import PrecisionWarning
 
-from .base import R
-from .errors import warn
-from .inputs.sample import Sample
-from .linearity import LinearityTest
+from ..core.errors import warn
+from ..inputs.sample import Sample
+from ..linearity_test import LinearityTest
+from ..sample_test import R
 
 
 class BatchTest(LinearityTest):

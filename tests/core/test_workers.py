@@ -14,8 +14,8 @@ from support import QUICK, linearity, noise, quietly
 from threadpoolctl import threadpool_info
 
 import statsmodels_mstest as mst
-from statsmodels_mstest import workers
-from statsmodels_mstest.workers import Workers
+from statsmodels_mstest.core import workers
+from statsmodels_mstest.core.workers import Workers
 
 PROCESS = mst.MarkovSwitchingProcess(ar=[0.5])
 

@@ -1,0 +1,1 @@
+"""What every layer uses: the null model, Monte Carlo ranks, workers and array tools."""

@@ -1,1 +1,0 @@
-"""Simulating Markov-switching series, and the tests' size and power on them."""
