@@ -1,5 +1,8 @@
 """What the tests share."""
 
+import os
+import subprocess
+import sys
 import warnings
 from contextlib import contextmanager
 
@@ -28,6 +31,15 @@ def quietly():
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")
         yield
+
+
+def python(code, **environment):
+    command = [sys.executable, "-c", code]
+    done = subprocess.run(
+        command, capture_output=True, text=True, env=os.environ | environment
+    )
+    assert done.returncode == 0, done.stderr
+    return done.stdout.strip()
 
 
 def fit(y, lags=1, **model):

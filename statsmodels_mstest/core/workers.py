@@ -60,7 +60,8 @@ def _run(task: Callable[[], T]) -> T:
         return task()
 
 
-def _someone_is_watching() -> bool:
+def someone_is_watching() -> bool:
+    """Whether we run in a terminal or a notebook."""
     in_notebook = "ipykernel" in sys.modules
     return in_notebook or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())
 
@@ -90,7 +91,7 @@ class Workers:
 
     def track(self, steps: Iterable[T], total: int, label: str) -> Iterator[T]:
         """Yield the steps, under a progress bar if one is wanted."""
-        if not (_someone_is_watching() if self.progress is None else self.progress):
+        if not (someone_is_watching() if self.progress is None else self.progress):
             yield from steps
             return
         due = time.monotonic() + (0.0 if self.progress else PATIENCE)
