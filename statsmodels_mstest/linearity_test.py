@@ -7,7 +7,7 @@ import patsy
 from numpy.typing import ArrayLike
 
 from .core.monte_carlo import MonteCarlo
-from .inputs import arguments
+from .inputs import arguments, plans
 from .inputs.autoreg import read_results
 from .inputs.formula import read_formula
 from .methods.chp import chp_test
@@ -395,7 +395,7 @@ class LinearityTest(SampleTest):
 
     def report(
         self,
-        methods: arguments.Methods = ("lmc", "mmc", "chp_bootstrap", "permutation"),
+        methods: plans.Methods = ("lmc", "mmc", "chp_bootstrap", "permutation"),
         *,
         rng: Any = None,
         n_jobs: int | None = 1,
@@ -416,7 +416,7 @@ class LinearityTest(SampleTest):
         -------
         Report
         """
-        plan, seed = arguments.methods(methods), arguments.seed(rng)
+        plan, seed = plans.methods(methods), arguments.seed(rng)
         common = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
         results = {
             label: getattr(self, method)(**common | given)

@@ -5,7 +5,7 @@ from typing import Any
 from statsmodels.tsa.ar_model import AutoRegResults
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegressionResults
 
-from .inputs import arguments
+from .inputs import arguments, plans
 from .linearity_test import LinearityTest
 from .regime_test import RegimeTest
 
@@ -27,7 +27,7 @@ def _test_linearity(self: Any, method: str = "lmc", *args: Any, **options: Any) 
     -------
     MonteCarloResults or Report
     """
-    arguments.choice("method", method, (*arguments.METHODS, "report"))
+    arguments.choice("method", method, (*plans.METHODS, "report"))
     return getattr(LinearityTest(self), method)(*args, **options)
 
 

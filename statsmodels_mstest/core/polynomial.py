@@ -3,9 +3,10 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.signal import lfilter, lfiltic
+from scipy.linalg import hankel
+from scipy.signal import lfilter
 
-from .arrays import Array
+from .arrays import Array, dot
 
 
 def with_gaps(phi: Array, lags: Sequence[int]) -> Array:
@@ -45,7 +46,8 @@ def recurse(phi: Array, start: Array, shocks: Array) -> Array:
     """Series that begin with `start` and go on as y_t = sum phi_k y_{t-k} + shock_t."""
     if not len(phi):
         return shocks
-    batch, polynomial = shocks.shape[:-1], np.r_[1.0, -phi]
-    state = np.broadcast_to(lfiltic([1.0], polynomial, start[::-1]), (*batch, len(phi)))
-    path, _ = lfilter([1.0], polynomial, shocks, zi=state)
-    return np.concatenate([np.broadcast_to(start, state.shape), path], axis=-1)
+    start = np.broadcast_to(start, (*shocks.shape[:-1], len(phi)))
+    # The filter's state is what the starting values add to each of the next p.
+    state = dot(start[..., None, ::-1], hankel(phi))
+    path, _ = lfilter([1.0], np.r_[1.0, -phi], shocks, zi=state)
+    return np.concatenate([start, path], axis=-1)

@@ -1,22 +1,18 @@
 """Checks on users' arguments. Each returns the value in the form the methods use."""
 
 import secrets
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Iterable, Sequence
 from numbers import Integral, Real
 from typing import Any
 
 import numpy as np
 from scipy import stats
 
+from ..core import limits
 from ..core.arrays import Array
 from ..core.errors import ArgumentError
 from ..core.monte_carlo import MonteCarlo
 from ..core.workers import Workers
-
-MAX_REPS = 10_000_000
-METHODS = ("lmc", "mmc", "chp_bootstrap", "permutation", "likelihood_ratio", "hansen")
-
-Methods = str | Iterable[str] | Mapping[str, Mapping[str, Any] | None]
 
 
 def choice(name: str, value: Any, valid: Sequence[str], other: str = "") -> str:
@@ -117,7 +113,7 @@ def workers(n_jobs: Any, progress: Any) -> Workers:
 
 def monte_carlo(reps: Any, rng: Any, n_jobs: Any, progress: Any) -> MonteCarlo:
     """The arguments that every test takes."""
-    count = integer("reps", reps, 1, MAX_REPS)
+    count = integer("reps", reps, 1, limits.REPS)
     return MonteCarlo(count, seed(rng), workers(n_jobs, progress))
 
 
@@ -138,23 +134,3 @@ def distribution(dist: Any, names: Sequence[str]) -> Any:
 def switching(value: Any) -> tuple[str, ...]:
     """What differs between regimes."""
     return choices("switching", value, ("mean", "variance"))
-
-
-def methods(value: Methods) -> dict[str, tuple[str, dict[str, Any]]]:
-    """For each label, the method's name and its options."""
-    if not isinstance(value, Mapping):
-        several = isinstance(value, Iterable) and not isinstance(value, str)
-        names: Any = value if several else [value]
-        value = {choice("method", name, METHODS): None for name in names}
-    if not value:
-        choice("method", value, METHODS)
-    plan = {}
-    for label, given in value.items():
-        if not isinstance(given, Mapping | None):
-            raise ArgumentError(
-                f"The options of {label!r} must be a mapping such as "
-                f"{{'reps': 999}}, not {given!r}."
-            )
-        options = dict(given or {})
-        plan[label] = choice("method", options.pop("method", label), METHODS), options
-    return plan

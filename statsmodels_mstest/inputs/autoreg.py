@@ -9,8 +9,8 @@ from statsmodels.tools.sm_exceptions import ValueWarning
 from statsmodels.tsa.ar_model import AutoReg
 
 from ..core.arrays import Array
+from ..core.design import check_length
 from ..core.errors import ArgumentError, InputError
-from ..core.null_model import check_length
 from .dates import check_dates, refuse_dropped_gap
 from .sample import Sample, Specification, build_sample
 

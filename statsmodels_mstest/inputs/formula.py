@@ -8,8 +8,8 @@ import pandas as pd
 import patsy
 
 from ..core.arrays import Array
+from ..core.design import MIN_RESIDUAL_DF
 from ..core.errors import ArgumentError, InputError
-from ..core.null_model import MIN_RESIDUAL_DF
 from .autoreg import specify
 from .dates import trim
 from .numbers import NOT_NUMBERS, holds_numbers, to_floats, to_frame

@@ -7,8 +7,8 @@ import numpy as np
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
 from ..core.arrays import Array
+from ..core.design import orthonormal_basis
 from ..core.errors import InputError
-from ..core.null_model import orthonormal_basis
 from .autoreg import fitted_model, read_series
 from .dates import check_dates, show
 from .sample import Sample, Specification, build_sample

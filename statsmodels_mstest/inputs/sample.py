@@ -1,13 +1,14 @@
 """A series that is fit to be tested: its null model and its labels."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
+from ..core.design import orthonormal_basis
 from ..core.errors import InputError
-from ..core.null_model import NullModel, estimate, orthonormal_basis
+from ..core.null_model import NullModel, estimate
 from ..core.polynomial import smallest_root, with_gaps
 from ..core.workers import one_blas_thread
 from .dates import show, trim
@@ -19,7 +20,8 @@ _MAX_LISTED = 8
 class Specification:
     """A linear model without its series.
 
-    `index` labels the whole series. `fixed` leaves out the rows held back as lags.
+    `index` labels the whole series, and `excluded` is a mask over it. `fixed` leaves
+    out the rows held back as lags.
     """
 
     lags: tuple[int, ...]
@@ -27,6 +29,8 @@ class Specification:
     fixed: Array
     fixed_names: tuple[str, ...]
     cautions: tuple[str, ...]
+    excluded: Array | None = None
+    lag_names: tuple[str, ...] = ()  # the user's own, if the lags came as regressors
 
     def __str__(self) -> str:
         consecutive = len(self.lags) == max(self.lags, default=0)
@@ -40,6 +44,8 @@ class Sample:
     model: NullModel
     name: str
     model_name: str
+    specification: Specification  # cut to the dates in use; `excluded` is a mask
+    series: Array  # the data at all those dates; NaN at the excluded ones
     index: pd.Index  # a label for each residual
     values: Array  # the series at those labels
     notes: tuple[str, ...]
@@ -83,15 +89,23 @@ def build_sample(y: Array, name: str, specification: Specification) -> Sample:
     order = max(lags, default=0)
     unused = len(y) - len(fixed) - order
     y, index = y[unused:], specification.index[unused:]
+    excluded = np.zeros(len(y), dtype=bool)
+    if specification.excluded is not None:
+        excluded = specification.excluded[unused:]
     missing = np.isnan(y)
     missing[order:] |= np.isnan(fixed).any(axis=1)
-    rows = trim(missing, index)
-    y, index = y[rows], index[rows]
+    rows = trim(missing & ~excluded, index)
+    y, index, excluded = (
+        np.where(excluded, np.nan, y)[rows],
+        index[rows],
+        excluded[rows],
+    )
     fixed = fixed[rows.start : max(rows.stop - order, 0)]
+    fixed = np.where(excluded[order:, None], np.nan, fixed)
     refuse_infinity("The series", y, index)
     refuse_infinity("A regressor", fixed, index[order:])
 
-    model = estimate(y, fixed, lags)
+    model = estimate(y, fixed, lags, excluded)
     cautions = list(specification.cautions)
     if (root := smallest_root(with_gaps(model.fit.phi, lags))) <= 1:
         cautions.append(
@@ -99,13 +113,19 @@ def build_sample(y: Array, name: str, specification: Specification) -> Sample:
             f"{root:.4f}), which the tests assume. If the series is in levels, "
             "difference it or use growth rates."
         )
-    notes = tuple(_regressor_notes(fixed, specification.fixed_names))
+    notes = tuple(
+        _regressor_notes(
+            fixed[model.design.positions - order], specification.fixed_names
+        )
+    )
     return Sample(
         model,
         name,
         str(specification),
-        index[order:],
-        y[order:],
+        replace(specification, index=index, fixed=fixed, excluded=excluded),
+        y,
+        index[order:] if model.design.kept is None else index[model.design.positions],
+        y[model.design.positions],
         notes,
         tuple(cautions),
     )

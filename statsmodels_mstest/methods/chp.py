@@ -12,9 +12,10 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from ..core.arrays import Array, in_batches, unit_variance
+from ..core.design import Design
 from ..core.errors import InputError
 from ..core.monte_carlo import MonteCarlo, draw_normal
-from ..core.null_model import Design, Fit, NullModel
+from ..core.null_model import Fit, NullModel, fit_series
 from ..core.workers import one_blas_thread
 from .discounting import discounted_past
 from .psi import psi
@@ -77,17 +78,18 @@ def _score_basis(design: Design, fit: Fit, u: Array, v: Array) -> Array:
 
 
 def _mu2_products(
-    uv: Array, scores: Array, nodes: Array, first: Array
+    uv: Array, scores: Array, kept: Array, nodes: Array, first: Array
 ) -> tuple[Array, Array]:
     """Inner products of (A / rho, B, C) with themselves, the scores and a constant.
 
     At unit variance the scores of the mean and the variance are u and v. A's part
     without rho equals v, which sums to zero and leaves no residual: it is left out.
     `first` holds the discounted pasts of u and v as the span starts; those for the
-    next span come back with the products.
+    next span come back with the products. In a hole, all of `uv`, `scores` and `kept`
+    are zero, so the pasts decay and nothing is added.
     """
     u, v = uv
-    b_now, c_now = u * v - u, (0.5 - u * u + v * v) / 2
+    b_now, c_now = u * v - u, (0.5 * kept - u * u + v * v) / 2
     rows = np.ones((4 + scores.shape[1], *u.shape))
     rows[3:-1] = scores.swapaxes(0, 1)
     a, b, c = rows[:3]
@@ -107,10 +109,11 @@ def _summed_products(design: Design, fit: Fit, nodes: Array) -> Array:
     u = unit_variance(fit.resid)
     uv = np.array([u, (u * u - 1) / 2])
     scores = _score_basis(design, fit, *uv)
+    uv, scores, kept = map(design.with_holes, (uv, scores, np.ones(design.nobs)))
     parts, pasts = [], np.zeros((len(nodes), 2, len(u)))
-    for start in range(0, design.nobs, _SPAN):
+    for start in range(0, design.span, _SPAN):
         span = np.s_[..., start : start + _SPAN]
-        part, pasts = _mu2_products(uv[span], scores[span], nodes, pasts)
+        part, pasts = _mu2_products(uv[span], scores[span], kept[span], nodes, pasts)
         parts.append(part)
     return np.sum(parts, axis=0)
 
@@ -178,7 +181,7 @@ def statistics(design: Design, grid: Grid, scale: float | None, y: Array) -> Arr
         z, degenerate = _ratios(design, *parts)
         return np.stack([sup_ts(z), exp_ts(z, degenerate)], axis=-1)
 
-    fit = design.fit(y)
+    fit = fit_series(design, y)
     parts = (*_quadratic_forms(design, fit, grid), _weights(fit, grid, scale))
     return in_batches(reduce, 128 // grid.directions.shape[1], *parts)
 
@@ -210,7 +213,7 @@ def chp_test(
     """Compute both statistics, and bootstrap them from the fitted linear model."""
     design, grid = model.design, make_grid(switching, rho_bound)
     scale = None if standardize else model.scale
-    fit = design.fit(model.y[None])
+    fit = fit_series(design, model.y[None])
     forms = _quadratic_forms(design, fit, grid)
     z, degenerate = _ratios(design, *forms, _weights(fit, grid, scale))
     if degenerate.all() or np.ptp(np.abs(model.fit.resid)) < 1e-8:

@@ -8,11 +8,13 @@ past. The scores are bounded, so no outlier can dominate.
 from functools import partial
 
 import numpy as np
+from scipy.signal import fftconvolve
 from scipy.special import logsumexp
 
 from ..core.arrays import Array, dot, total
+from ..core.design import Design
 from ..core.monte_carlo import MonteCarlo
-from ..core.null_model import Design, NullModel
+from ..core.null_model import NullModel, fit_series
 from ..core.workers import one_blas_thread
 from .discounting import discounted_past
 
@@ -40,23 +42,27 @@ def scores(design: Design, resid: Array) -> Array:
     return x / np.sqrt(np.where(variance > _TINY, variance, np.inf))[..., None]
 
 
-def serial_moments(n: int) -> Array:
+def serial_moments(design: Design) -> Array:
     """For each rho, about the mean and variance of sum_t l_t past_t for i.i.d. l."""
-    lag = np.arange(1, min(n, 1000))  # later terms vanish
+    n, lag = design.nobs, np.arange(1, min(design.span, 1000))  # later terms vanish
+    pairs = n - lag
+    if design.kept is not None:
+        kept = design.kept.astype(float)
+        pairs = np.rint(fftconvolve(kept, kept[::-1])[design.span - 1 + lag])
     weight = RHOS[:, None] ** (lag - 1)
-    mean = -(weight @ (n - lag)) / (n - 1)
-    return np.array([mean, weight**2 @ (n - lag) - 2 * mean**2 / n])
+    mean = -(weight @ pairs) / (n - 1)
+    return np.array([mean, weight**2 @ pairs - 2 * mean**2 / n])
 
 
 def components(design: Design, y: Array) -> Array:
     """The standardized serial products of each row: (rows, rhos, mixes)."""
-    fit, n = design.fit(y), design.nobs
+    fit, n = fit_series(design, y), design.nobs
     x = scores(design, fit.resid)
     lags = fit.whitener.swapaxes(1, 2) @ fit.lagged
     constant = np.full((len(y), 1, n), n**-0.5)
     rows = np.concatenate([x.swapaxes(0, 1), constant, lags], axis=1)
     products, squares = [], []
-    for past in discounted_past(x, RHOS):
+    for past in map(design.skip_holes, discounted_past(design.with_holes(x), RHOS)):
         products.append(rows @ past.transpose(1, 2, 0))
         squares.append(dot(past[:, None], past[None]).transpose(2, 0, 1))
     on_rows = np.stack(products, axis=1) @ MIXES.T
@@ -71,7 +77,7 @@ def components(design: Design, y: Array) -> Array:
     serial -= level * (on_lags * (lags @ x[0, ..., None])[:, None]).sum(axis=2)
     explained = (on_lags**2).sum(axis=2) / np.maximum(spread, _TINY)
     share = np.maximum(1 - level**2 / length * explained, _TINY)
-    mean, variance = serial_moments(n)[..., None]
+    mean, variance = serial_moments(design)[..., None]
     return (serial / length - mean * share) / np.sqrt(variance * share)
 
 

@@ -90,6 +90,8 @@ class MonteCarloResults(ShowsSummary):
     _rows: tuple[str, ...]
     _observed: Array  # (rows,)
     _simulated: Array  # (reps, rows), with ties and failures settled
+    # Older pickles lack the fields that have defaults, and get them from the class.
+    _better_lags: int | None = None  # a longer lag order that BIC prefers
 
     @property
     def reps(self) -> int:

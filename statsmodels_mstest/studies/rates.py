@@ -9,7 +9,7 @@ import pandas as pd
 from ..core.errors import ArgumentError
 from ..core.monte_carlo import Purpose, stream
 from ..core.workers import split
-from ..inputs import arguments
+from ..inputs import arguments, plans
 from ..inputs.autoreg import specify
 from ..inputs.sample import Specification, build_sample
 from .batch import BatchTest, warn_of_troubles
@@ -48,7 +48,7 @@ def rejection_rates(
     process: Any,
     nobs: int,
     lags: Any = 1,
-    methods: arguments.Methods = "lmc",
+    methods: plans.Methods = "lmc",
     nsim: int = 1000,
     *,
     level: float = 0.05,
@@ -110,7 +110,7 @@ def rejection_rates(
             f"method like it; got {type(process).__name__}."
         )
     nobs, nsim = arguments.integer("nobs", nobs, 1), arguments.integer("nsim", nsim, 1)
-    level, plan = arguments.between("level", level, 0, 1), arguments.methods(methods)
+    level, plan = arguments.between("level", level, 0, 1), plans.methods(methods)
     if any({"rng", "progress"} & set(options) for _, options in plan.values()):
         raise ArgumentError(
             "Pass rng and progress to rejection_rates, not to a method."

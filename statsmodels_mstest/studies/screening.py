@@ -9,11 +9,12 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
 
+from ..core import limits
 from ..core.arrays import Array
 from ..core.errors import ArgumentError, InputError, warn
 from ..core.monte_carlo import LEVEL
 from ..core.workers import split
-from ..inputs import arguments
+from ..inputs import arguments, plans
 from ..inputs.autoreg import specify
 from ..inputs.dates import check_dates, trim
 from ..inputs.numbers import to_floats, to_frame
@@ -185,12 +186,12 @@ def screen(
     {'realgdp': True, 'realinv': True}
     """
     frame = to_frame(frame, "frame")
-    method = arguments.choice("method", method, arguments.METHODS)
+    method = arguments.choice("method", method, plans.METHODS)
     correction, seed = _correction(correction), arguments.seed(rng)
     workers = arguments.workers(n_jobs, progress)
     call = inspect.signature(getattr(LinearityTest, method)).bind(None, **options)
     call.apply_defaults()
-    reps = arguments.integer("reps", call.arguments["reps"], 1, arguments.MAX_REPS)
+    reps = arguments.integer("reps", call.arguments["reps"], 1, limits.REPS)
     check_dates(frame.index)
 
     columns, found = _read_columns(frame)

@@ -1,13 +1,14 @@
 """From the likelihood tests' arguments to what they search, within the limits."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.design import Design, check_length
 from ...core.errors import ArgumentError
-from ...core.null_model import Design, NullModel, check_length
+from ...core.null_model import NullModel
 from ...inputs import arguments
 
 MAX_STATES = 4096
@@ -54,7 +55,7 @@ def comparison(
     if levels is None:
         levels = np.empty((0, len(model.y)))
     else:
-        design = Design(design.lags, design.basis[:1])
+        design = replace(design, basis=design.basis[:1])
     floor = arguments.between("min_sigma", min_sigma, 0, 1)
     count = arguments.integer("starts", starts, 1, 100_000)
     return Comparison(design, levels, *regimes, switching, floor, count)

@@ -7,6 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array, in_batches, rows_per_batch
+from ...core.design import Design
 from ...core.errors import InputError
 from ...core.monte_carlo import (
     STREAM_ELEMENTS,
@@ -16,7 +17,7 @@ from ...core.monte_carlo import (
     pvalues,
     settle,
 )
-from ...core.null_model import Design, Fit, NullModel
+from ...core.null_model import Fit, NullModel
 from ...core.workers import Workers, one_blas_thread
 from . import first_level
 from .laws import Normal
