@@ -13,6 +13,7 @@ from .results.chp import CHPResults
 from .results.hansen import HansenResults
 from .results.likelihood import LikelihoodRatioResults
 from .results.moments import MomentResults
+from .results.omnibus import OmnibusResults
 from .results.permutation import PermutationResults
 from .results.report import Report
 from .studies.process import MarkovSwitchingProcess
@@ -29,6 +30,7 @@ __all__ = [
     "MarkovSwitchingProcess",
     "MomentResults",
     "MonteCarloResults",
+    "OmnibusResults",
     "PermutationResults",
     "RegimeTest",
     "Report",

@@ -20,6 +20,7 @@ from .results.chp import CHPResults, chp_results
 from .results.hansen import HansenResults, hansen_results
 from .results.likelihood import LikelihoodRatioResults
 from .results.moments import MomentResults, moment_results
+from .results.omnibus import OmnibusResults, omnibus_results
 from .results.permutation import PermutationResults, permutation_results
 from .results.report import Report
 from .sample_test import SampleTest
@@ -94,6 +95,58 @@ class LinearityTest(SampleTest):
         test = cls.__new__(cls)
         test._take(read_formula(formula, data, lags, names, **model))
         return test
+
+    def omnibus(
+        self,
+        reps: int = 999,
+        *,
+        errors: str | Sequence[str] = ("normal", "iid", "garch"),
+        rng: Any = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> OmnibusResults:
+        """Test for any kind of switching, under three ever wider nulls.
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples for each row.
+        errors : "normal", "iid", "garch" or several
+            The errors of the linear model: i.i.d. normal, i.i.d. of any law, or
+            GARCH with innovations of any law. Each gives a row, whose p-value does
+            not depend on which others run. The last is the headline.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        OmnibusResults
+
+        See Also
+        --------
+        report : This test beside the others.
+        likelihood_ratio : Estimates and dates of the regimes.
+
+        Notes
+        -----
+        The statistic averages the likelihood ratios of a fixed set of two-regime
+        models. The rows iid and garch first set extreme dates aside. The p-values
+        are valid in large samples, if the model has enough lags.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> (test.omnibus(99, rng=0).pvalues <= 0.05).to_dict()
+        {'normal': False, 'iid': False, 'garch': False}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        rows = arguments.choices("errors", errors, ("normal", "iid", "garch"))
+        from .methods.omnibus.procedure import omnibus_test
+
+        outcome = omnibus_test(self._sample.model, rows, mc)
+        return self._deliver(omnibus_results(self._sample, mc.seed, outcome))
 
     def lmc(
         self,
@@ -395,7 +448,13 @@ class LinearityTest(SampleTest):
 
     def report(
         self,
-        methods: plans.Methods = ("lmc", "mmc", "chp_bootstrap", "permutation"),
+        methods: plans.Methods = (
+            "omnibus",
+            "lmc",
+            "mmc",
+            "chp_bootstrap",
+            "permutation",
+        ),
         *,
         rng: Any = None,
         n_jobs: int | None = 1,

@@ -1,41 +1,159 @@
 """Extreme dates: those whose residuals are far too large for the rest."""
 
+from functools import cache
+from typing import TypeVar
+
 import numpy as np
+from scipy import stats
 
 from .arrays import Array
-from .errors import InputError
+from .design import MIN_RESIDUAL_DF, dates_kept
 from .null_model import NullModel
+from .vector_model import VectorModel, covariance_root
 
-THRESHOLD = 4.5
-_ROUNDS = 3
-_MAX_SHARE = 0.03  # of the dates; more would be a regime of high variance
+Model = TypeVar("Model", NullModel, VectorModel)
+
+THRESHOLD = 4.5  # in robust sigmas
+# A residual only echoes earlier extreme dates if, but for them, it would be below this.
+_ECHO = 3.0
+_ROUNDS = 4
+_REWEIGHTINGS = 8
+_MAX_DATES = 0.03  # as a share of the sample; more would be a regime of high variance
+_MAX_LOST = 0.25  # the share of the residuals that they may take away, as lags too
+_DEGENERATE = 1e-6  # of the full sample's spread: what is left is a perfect fit
 
 
 def robust_sizes(resid: Array) -> Array:
-    """Residuals in robust sigmas: sqrt(pi / 2) times their mean absolute value."""
-    return resid / (np.sqrt(np.pi / 2) * np.abs(resid).mean())
+    """Residuals in robust sigmas: sqrt(pi / 2) times their mean absolute value.
 
-
-def set_aside(model: NullModel) -> tuple[NullModel, Array]:
-    """The model without its extreme dates, and their positions in the whole series.
-
-    One such date hides smaller ones, so the model is fitted again in rounds.
+    For several series, (series, dates), each date gets one size, without a sign: its
+    Mahalanobis length, scaled so that `THRESHOLD` is as rare as for one series.
     """
-    aside = np.zeros(model.y.shape[-1], dtype=bool)
-    most = max(2, int(_MAX_SHARE * model.nobs))
+    rows = np.atleast_2d(resid)
+    return _sizes(_robust_whitener(rows) @ rows)
+
+
+def extreme_dates(model: NullModel | VectorModel) -> tuple[Array, Array]:
+    """The extreme dates' positions in the whole series, and their robust sizes.
+
+    Such dates bend least squares, which hides some of them and makes ordinary dates
+    look extreme. So each round chooses afresh, from a fit without the last choice.
+    """
+    resid, phi = np.atleast_2d(model.fit.resid), np.atleast_2d(model.fit.phi)
+    dates, sizes = np.array([], dtype=int), np.array([])
+    clean = np.ones(model.nobs, dtype=bool)
     for _ in range(_ROUNDS):
-        sizes = np.abs(robust_sizes(model.fit.resid))
-        largest = np.argsort(-sizes, kind="stable")[: most - aside.sum()]
-        extreme = largest[sizes[largest] > THRESHOLD]
-        if not len(extreme):
+        whitener = _robust_whitener(resid[:, clean])
+        found, found_sizes = _largest(model, *_suspects(model, resid, phi, whitener))
+        if np.array_equal(found, dates):
+            return found, found_sizes
+        clean = _untouched(model, found)
+        refit = _refit(model, clean)
+        if refit is None:
             break
-        more = aside.copy()
-        more[model.design.positions[extreme]] = True
-        try:
-            refitted = model.excluding(more)
-        except InputError:  # too few dates would be left
+        (resid, phi), dates, sizes = refit, found, found_sizes
+    return dates, sizes
+
+
+def set_aside(model: Model) -> tuple[Model, Array]:
+    """The model without its extreme dates, and their positions in the whole series."""
+    dates = extreme_dates(model)[0]
+    return model.excluding(_mask(model, dates)) if len(dates) else model, dates
+
+
+@cache
+def _normal_lengths(series: int) -> tuple[float, float]:
+    """A standard normal vector's mean length, and the length as rare as THRESHOLD."""
+    return stats.chi.mean(series), stats.chi.isf(stats.chi.sf(THRESHOLD, 1), series)
+
+
+def _robust_whitener(resid: Array) -> Array:
+    """The inverse root of a covariance in which a date counts by its length.
+
+    In the usual one it counts by its square, so that a crash hides itself.
+    """
+    if len(resid) == 1:
+        return np.sqrt(2 / np.pi) / np.abs(resid).mean(keepdims=True)
+    lengths = np.ones(resid.shape[1])
+    for _ in range(_REWEIGHTINGS):
+        weighted = resid / np.sqrt(np.maximum(lengths, _DEGENERATE))
+        whitener = np.linalg.inv(covariance_root(weighted))
+        lengths = np.linalg.norm(whitener @ resid, axis=0)
+    return whitener * _normal_lengths(len(resid))[0] / lengths.mean()
+
+
+def _sizes(whitened: Array) -> Array:
+    if len(whitened) == 1:
+        return whitened[0]
+    rare = _normal_lengths(len(whitened))[1]
+    return np.linalg.norm(whitened, axis=0) * THRESHOLD / rare
+
+
+def _suspects(
+    model: NullModel | VectorModel, resid: Array, phi: Array, whitener: Array
+) -> tuple[Array, Array]:
+    """The dates with a residual beyond the threshold that is no echo, and their sizes.
+
+    A stray value also spoils the forecasts that have it as a lag. Putting its own
+    forecast in its place shows whether those dates are extreme themselves.
+    """
+    rows = np.flatnonzero(np.abs(_sizes(whitener @ resid)) > THRESHOLD)
+    lags, ordinary = model.design.lags, np.zeros(len(resid))
+    excess: dict[int, Array] = {}
+    sizes = []
+    for row, date in zip(rows, model.design.positions[rows], strict=True):
+        earlier = np.ravel([excess.get(date - lag, ordinary) for lag in lags])
+        own = resid[:, row] + phi @ earlier
+        if abs(size := _sizes(whitener @ own)) > _ECHO:
+            excess[date] = own
+            sizes.append(size)
+    return np.array(list(excess), dtype=int), np.array(sizes)
+
+
+def _largest(
+    model: NullModel | VectorModel, dates: Array, sizes: Array
+) -> tuple[Array, Array]:
+    """As many of the largest as the sample can spare, in the order of time."""
+    if not len(dates):
+        return dates, sizes
+    n, design = model.nobs, model.design
+    series = len(np.atleast_2d(model.y))
+    needed = len(design.basis) + series * (len(design.lags) + 1) - 1 + MIN_RESIDUAL_DF
+    # However short the sample, there is room for a crash and its rebound.
+    spare = min(max(_MAX_LOST * n, 2 * (len(design.lags) + 1)), n - needed)
+    ranked = np.argsort(-np.abs(sizes), kind="stable")[: max(2, int(_MAX_DATES * n))]
+    lost: set[int] = set()
+    chosen = []
+    for i in ranked:
+        lost.update(dates[i] + lag for lag in (0, *design.lags))
+        if len(lost) > spare:
             break
-        if not refitted.scale > 1e-8 * model.scale:  # or a perfect fit
-            break
-        model, aside = refitted, more
-    return model, np.flatnonzero(aside)
+        chosen.append(i)
+    chosen.sort()
+    return dates[chosen], sizes[chosen]
+
+
+def _mask(model: NullModel | VectorModel, dates: Array) -> Array:
+    return np.isin(np.arange(model.y.shape[-1]), dates)
+
+
+def _untouched(model: NullModel | VectorModel, dates: Array) -> Array:
+    """Which residuals involve none of these dates."""
+    return model.design.skip_holes(dates_kept(_mask(model, dates), model.design.lags))
+
+
+def _refit(model: NullModel | VectorModel, clean: Array) -> tuple[Array, Array] | None:
+    """All residuals, and phi, from a fit to the clean dates; None if degenerate."""
+    fit = model.fit
+    resid, count = np.atleast_2d(fit.resid), len(fit.lagged)
+    regressors = np.concatenate([fit.whitener.T @ fit.lagged, model.design.basis])
+    # The shortest solution leaves alone a dummy whose dates are all gone.
+    change = np.linalg.lstsq(regressors[:, clean].T, resid[:, clean].T, _DEGENERATE)[0]
+    resid = resid - change.T @ regressors
+    # Neither the residuals nor a lag may be left without variation of its own.
+    fixed = model.design.basis[:, clean].T
+    rest = np.concatenate([regressors[:count], resid / np.sqrt(model.nobs)])[:, clean].T
+    rest = rest - fixed @ np.linalg.lstsq(fixed, rest, _DEGENERATE)[0]
+    if np.linalg.matrix_rank(rest, _DEGENERATE) < rest.shape[1]:
+        return None
+    return resid, np.atleast_2d(fit.phi) + (fit.whitener @ change[:count]).T

@@ -6,7 +6,15 @@ from typing import Any
 from ..core.errors import ArgumentError
 from .arguments import choice
 
-METHODS = ("lmc", "mmc", "chp_bootstrap", "permutation", "likelihood_ratio", "hansen")
+METHODS = (
+    "omnibus",
+    "lmc",
+    "mmc",
+    "chp_bootstrap",
+    "permutation",
+    "likelihood_ratio",
+    "hansen",
+)
 
 Methods = str | Iterable[str] | Mapping[str, Mapping[str, Any] | None]
 

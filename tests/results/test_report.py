@@ -10,12 +10,12 @@ import statsmodels_mstest as mst
 
 def test_the_default_report(gnp):
     report = linearity(gnp, 4).report(rng=0)
-    assert list(report) == ["lmc", "mmc", "chp_bootstrap", "permutation"]
+    assert list(report) == ["omnibus", "lmc", "mmc", "chp_bootstrap", "permutation"]
     assert report.summary_frame().loc[("mmc", "prod"), "pvalue"] == report["mmc"].pvalue
     assert "no evidence against the linear model" in report.conclusion
     assert repr(pickle.loads(pickle.dumps(report))) == report.summary().as_text()
     assert report.conclusion in report._repr_html_()
-    assert len(report.plot().axes) == 4
+    assert len(report.plot().axes) == 5
 
 
 def test_each_result_is_the_tests_own(gnp):
@@ -26,7 +26,7 @@ def test_each_result_is_the_tests_own(gnp):
         assert_same(report[method], run(test, method, rng=report.seed), 0)
     assert report["tails"].df_searched
     assert methods["tails"]["method"] == "lmc"
-    assert len(report.plot().axes) == 7
+    assert len(report.plot().axes) == 8
     assert list(test.report("permutation")) == ["permutation"]
     with pytest.raises(KeyError, match="not in this report"):
         report["chp"]

@@ -1,0 +1,1 @@
+"""The omnibus test: an average likelihood ratio, ranked under three nulls."""
