@@ -441,7 +441,7 @@ class LinearityTest(SampleTest):
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         grid = hansen_grid(model.scale, moving, shifts, sigma_shifts, stay_probs)
         bandwidth = arguments.integer("bandwidth", bandwidth, 0, model.nobs - 1)
-        from .methods.likelihood.hansen import hansen_test
+        from .methods.hansen import hansen_test
 
         outcome = hansen_test(model, grid, bandwidth, mc)
         return self._deliver(hansen_results(self._sample, mc.seed, outcome, moving))

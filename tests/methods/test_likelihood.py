@@ -9,8 +9,8 @@ from support import GNP_2010, assert_close_pvalue, fit, linearity, noise, run
 import statsmodels_mstest as mst
 from statsmodels_mstest.core.design import Design
 from statsmodels_mstest.core.null_model import NullModel
-from statsmodels_mstest.methods.likelihood.optimizer import evaluate
-from statsmodels_mstest.methods.likelihood.problem import Parameters, make_problem, pack
+from statsmodels_mstest.switching.optimizer import evaluate
+from statsmodels_mstest.switching.problem import Parameters, make_problem, pack
 
 
 def ergodic(transition):

@@ -12,9 +12,8 @@ from ...core.markov_chain import ergodic_probabilities, regime_paths
 from ...core.monte_carlo import MonteCarlo, draw_normal
 from ...core.null_model import NullModel
 from ...core.workers import one_blas_thread
-from .optimizer import evaluate, maximize
-from .options import Comparison
-from .problem import (
+from ...switching.optimizer import evaluate, maximize
+from ...switching.problem import (
     Parameters,
     Problem,
     first_metric,
@@ -23,7 +22,8 @@ from .problem import (
     unpack,
     with_regimes,
 )
-from .starts import split_starts
+from ...switching.starts import split_starts
+from .options import Comparison
 
 _TOLERANCE = 1e-9
 # A smaller ratio is the optimizer's error around a true zero.

@@ -6,8 +6,8 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import block_diag
 
-from ...core.arrays import Array
-from ...core.null_model import NullModel
+from ..core.arrays import Array
+from ..core.null_model import NullModel
 
 # No transition is quite impossible, so the ergodic probabilities always exist.
 LEAST_ODDS = 1e-12

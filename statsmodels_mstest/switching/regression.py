@@ -6,8 +6,8 @@ that known regimes would give. `Problem` describes the parameters.
 
 from math import log, pi, sqrt
 
-from ...core.arrays import Array
-from .hamilton import (
+from ..core.arrays import Array
+from .filter import (
     CONSTANT,
     COUNT,
     ERRORS,

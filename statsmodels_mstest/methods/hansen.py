@@ -5,14 +5,14 @@ from functools import partial
 
 import numpy as np
 
-from ...core.arrays import Array, dot, in_batches, rows_per_batch
-from ...core.errors import InputError
-from ...core.markov_chain import ergodic_probabilities
-from ...core.monte_carlo import MonteCarlo, draw_normal
-from ...core.null_model import NullModel
-from ...core.workers import Workers, one_blas_thread
-from .optimizer import evaluate, maximize
-from .problem import Parameters, first_metric, make_problem, pack
+from ..core.arrays import Array, dot, in_batches, rows_per_batch
+from ..core.errors import InputError
+from ..core.markov_chain import ergodic_probabilities
+from ..core.monte_carlo import MonteCarlo, draw_normal
+from ..core.null_model import NullModel
+from ..core.workers import Workers, one_blas_thread
+from ..switching.optimizer import evaluate, maximize
+from ..switching.problem import Parameters, first_metric, make_problem, pack
 
 # The statistic is not stationary at the maximum, so it needs a close approach.
 _TOLERANCE = 1e-15

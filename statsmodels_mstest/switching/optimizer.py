@@ -6,10 +6,10 @@ this likelihood does.
 
 import numpy as np
 
-from ...core.arrays import Array
+from ..core.arrays import Array
 from .lanes import WIDTH, as_lanes, compiled, inner, zeros
-from .objective import log_likelihood
 from .problem import Problem
+from .regression import log_likelihood
 
 _MAX_EVALUATIONS = 1000
 _MAX_MOVE = 1.0

@@ -13,7 +13,7 @@ from math import exp, log
 
 import numpy as np
 
-from ...core.arrays import Array
+from ..core.arrays import Array
 from .lanes import inner, larger, zeros
 
 # Rows of the table that describes the states, and of their expected sums.

@@ -8,7 +8,7 @@ from functools import cache
 import numpy as np
 from scipy.stats import qmc
 
-from ...core.arrays import Array
+from ..core.arrays import Array
 from .problem import Parameters
 
 

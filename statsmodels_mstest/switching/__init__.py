@@ -1,0 +1,1 @@
+"""Markov-switching models: one filter, the densities of each model, and the fitting."""
