@@ -113,8 +113,9 @@ def pvalues(observed: Array, settled: Array) -> Array:
     return (1 + np.count_nonzero(settled >= observed, axis=0)) / (len(settled) + 1)
 
 
-def critical_values(settled: Array, percents: Sequence[int]) -> Array:
+def critical_values(settled: Array, levels: Sequence[float]) -> Array:
     """For each level, what a statistic must exceed for its p-value to reach it."""
     never = np.full((1, settled.shape[1]), np.inf)
     descending = np.concatenate([never, np.sort(settled, axis=0)[::-1]])
-    return descending[[len(descending) * percent // 100 for percent in percents]].T
+    attainable = np.arange(1, len(descending) + 1) / len(descending)
+    return descending[np.searchsorted(attainable, levels, side="right")].T

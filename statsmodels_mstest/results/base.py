@@ -1,6 +1,6 @@
 """What the results of every test have."""
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -10,17 +10,48 @@ import pandas as pd
 from ..core import monte_carlo
 from ..core.arrays import Array
 from ..core.monte_carlo import LEVEL
+from ..inputs import arguments
 from ..inputs.dates import show
 from ..inputs.sample import Sample
 from . import plots
-from .tables import ShowsSummary, Summary, Table, facts_table, frame_table, number
+from .tables import (
+    ShowsSummary,
+    Summary,
+    Table,
+    facts_table,
+    frame_table,
+    number,
+    percent,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_PERCENTS = (10, 5, 1)
-HEAVY_TAILS = "Heavy tails or an outlier can cause this too: run permutation() next."
+_LEVELS = (0.1, 0.05, 0.01)
+HEAVY_TAILS = "Heavy tails or an outlier can cause this too: run omnibus() next."
+
+
+def heavy_tails(sample: Sample) -> str:
+    """The advice after a rejection by a test that assumes normal errors."""
+    if _count_series(sample) == 1:
+        return HEAVY_TAILS
+    return HEAVY_TAILS.replace("omnibus()", 'likelihood_ratio(errors="iid")')
+
+
+def _count_series(sample: Sample) -> int:
+    return len(np.atleast_2d(sample.model.y))
+
+
+def significance_level(alpha: float) -> float:
+    """The checked argument `alpha` of a summary."""
+    return arguments.between("alpha", alpha, 0, 1)
+
+
+def too_few_reps(alpha: float) -> str:
+    """Why a test whose smallest p-value exceeds `alpha` has no verdict."""
+    needed = int(np.ceil(round(1 / alpha, 6))) - 1
+    return f"A test at the {percent(alpha)} level needs at least {needed} replications."
 
 
 def linear_null(errors: object = "normal errors") -> str:
@@ -49,6 +80,7 @@ def common_fields(
         "nobs": sample.model.nobs,
         "seed": seed,
         "_name": sample.name,
+        "_k_series": _count_series(sample),
         "_model": sample.model_name,
         "_dates": f"{show(sample.index[0])} - {show(sample.index[-1])}",
         "_sample_notes": (*sample.cautions, *sample.notes),
@@ -92,6 +124,7 @@ class MonteCarloResults(ShowsSummary):
     _simulated: Array  # (reps, rows), with ties and failures settled
     # Older pickles lack the fields that have defaults, and get them from the class.
     _better_lags: int | None = None  # a longer lag order that BIC prefers
+    _k_series: int = 1
 
     @property
     def reps(self) -> int:
@@ -137,8 +170,7 @@ class MonteCarloResults(ShowsSummary):
 
         A value is infinite if `reps` is too small to reach that level.
         """
-        values = monte_carlo.critical_values(self._simulated, _PERCENTS)
-        return pd.DataFrame(values, list(self._rows), [f"{p}%" for p in _PERCENTS])
+        return self._critical_values(_LEVELS)
 
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate the results.
@@ -148,53 +180,118 @@ class MonteCarloResults(ShowsSummary):
         DataFrame
             A row for each statistic, with columns statistic, pvalue, pvalue_stderr
             and the critical values 10%, 5% and 1%.
+
+        See Also
+        --------
+        summary : The same numbers, with the hypotheses and the verdict.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> fitted = AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit()
+        >>> results = fitted.test_markov_switching("lmc", reps=99, rng=0)
+        >>> results.summary_frame()["statistic"].round(3).to_dict()
+        {'min': 1.642, 'prod': 3.107}
         """
         columns = [self.statistics, self.pvalues, self.pvalue_stderr]
         return pd.concat([*columns, self.critical_values], axis=1)
 
-    def summary(self) -> Summary:
+    def summary(self, alpha: float = LEVEL) -> Summary:
         """Summarize the test.
+
+        Parameters
+        ----------
+        alpha : float
+            The significance level of the verdict. The table shows its critical
+            values.
 
         Returns
         -------
         statsmodels.iolib.summary.Summary
             Print it, or call its ``as_html``, ``as_latex`` or ``as_csv``.
-        """
-        frame = self.summary_frame()
-        frame.columns = [
-            "statistic",
-            "p-value",
-            "MC std err",
-            *(f"{p}% crit." for p in _PERCENTS),
-        ]
-        top = self._facts(self._title, {"Replications": self.reps, "Seed": self.seed})
-        headline = f"{self._rows[-1]}: p = {number(self.pvalue)}"
-        verdict = "rejected" if self.pvalue <= LEVEL else "not rejected"
-        statements = [
-            f"H0: {self.null_hypothesis}",
-            f"H1: {self.alternative_hypothesis}",
-            f"H0 is {verdict} at the 5% level ({headline}).",
-        ]
-        if self.reps < 19:
-            statements[-1] = "A test at the 5% level needs at least 19 replications."
-        if self._if_rejected and self.pvalues.min() <= LEVEL:
-            statements.append(self._if_rejected)
-        notes = [*self._cautions, *self._sample_notes, *self._notes]
-        return Summary([top, frame_table(frame), *self._tables()], statements, notes)
 
-    def plot(self) -> "Figure":
+        See Also
+        --------
+        summary_frame : The main table as a DataFrame.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> fitted = AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit()
+        >>> results = fitted.test_markov_switching("lmc", reps=99, rng=0)
+        >>> "H0 is not rejected at the 10% level" in str(results.summary(alpha=0.1))
+        True
+        """
+        alpha = significance_level(alpha)
+        # There is room for three critical values, so alpha displaces the nearest.
+        nearest = min(_LEVELS, key=lambda level: abs(np.log(level / alpha)))
+        frame = self._table_rows([alpha if x == nearest else x for x in _LEVELS])
+        if len(frame) > 1:
+            frame = frame.rename({self._rows[-1]: f"{self._rows[-1]} (headline)"})
+        top = self._facts(self._title, {"Replications": self.reps, "Seed": self.seed})
+        notes = [*self._cautions, *self._sample_notes, *self._notes]
+        return Summary(
+            [top, frame_table(frame), *self._tables()],
+            self._statements(alpha),
+            [*notes, *floor_note([self])],
+        )
+
+    def plot(
+        self, fig: "Figure | None" = None, figsize: plots.Size | None = None
+    ) -> "Figure":
         """Plot the headline statistic against its null distribution.
 
         Each test adds its own panels: see its results class.
 
+        Parameters
+        ----------
+        fig : Figure or SubFigure, optional
+            Where to draw the panels. By default a new figure is made.
+        figsize : (float, float), optional
+            The width and height of a new figure, in inches.
+
         Returns
         -------
         matplotlib.figure.Figure
+
+        See Also
+        --------
+        null_distribution : The simulated statistics themselves.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> fitted = AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit()
+        >>> results = fitted.test_markov_switching("lmc", reps=99, rng=0)
+        >>> results.plot(figsize=(10, 3)).get_suptitle()
+        'Local Monte Carlo Moment Test: gnp_growth'
         """
-        figure, axes = plots.new_figure(f"{self._title}: {self._name}", self._layout())
-        self._plot_null(axes[0], "Null distribution")
-        self._plot_details(axes[1:])
+        title = f"{self._title}: {self._name}"
+        figure, axes = plots.new_figure(title, self._layout(), fig, figsize)
+        self._plot_panels(axes)
         return figure
+
+    def _critical_values(self, levels: Sequence[float]) -> pd.DataFrame:
+        values = monte_carlo.critical_values(self._simulated, levels)
+        return pd.DataFrame(values, list(self._rows), list(map(percent, levels)))
+
+    def _at_floor(self) -> pd.Series:
+        return self.pvalues == 1 / (self.reps + 1)
+
+    def _table_rows(self, levels: Sequence[float]) -> pd.DataFrame:
+        """The main table as a summary shows it, with these critical values."""
+        # At the floor, the formula's standard error only repeats the p-value.
+        stderr = self.pvalue_stderr.astype(object).mask(self._at_floor(), "at floor")
+        columns = {
+            "statistic": self.statistics,
+            "p-value": self.pvalues,
+            "MC std err": stderr,
+        }
+        critical = self._critical_values(levels).add_suffix(" crit.")
+        return pd.DataFrame(columns).join(critical)
 
     def _by_row(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, list(self._rows), name=name, copy=True)
@@ -202,7 +299,7 @@ class MonteCarloResults(ShowsSummary):
     def _lag_names(self, lags: Sequence[int]) -> list[str]:
         return [f"{self._name}.L{lag}" for lag in lags]
 
-    def _facts(self, title: str, more: dict[str, Any]) -> Table:
+    def _facts(self, title: str, more: Mapping[str, object]) -> Table:
         left = {
             "Dep. Variable": self._name,
             "Model": self._model,
@@ -210,21 +307,55 @@ class MonteCarloResults(ShowsSummary):
         }
         return facts_table(title, left, {"No. Observations": self.nobs, **more})
 
-    def _plot_null(self, ax: "Axes", title: str) -> None:
-        title = f"{title}: p = {number(self.pvalue)}"
-        critical = self.critical_values["5%"].iloc[-1]
-        simulated = self._simulated[:, -1]
+    def _plot_null(self, ax: "Axes", title: str, row: int = -1) -> None:
+        title = f"{title}: p = {number(self.pvalues.iloc[row])}"
+        critical = self.critical_values["5%"].iloc[row]
+        simulated, observed = self._simulated[:, row], self._observed[row]
         plots.null_distribution(
-            ax, title, self._rows[-1], simulated, self.statistic, critical
+            ax, title, self._rows[row], simulated, observed, critical
         )
 
-    # What a test adds to its summary and its plot.
+    # What a test may add to its summary and its plot, or put in their place.
+
+    def _statements(self, alpha: float) -> list[str]:
+        """The paragraphs under the tables."""
+        return [
+            f"H0: {self.null_hypothesis}",
+            f"H1: {self.alternative_hypothesis}",
+            *self._verdict(alpha),
+        ]
+
+    def _verdict(self, alpha: float) -> list[str]:
+        """What the p-values say at this level."""
+        if 1 / (self.reps + 1) > alpha:
+            return [too_few_reps(alpha)]
+        headline = f"{self._rows[-1]}: p = {number(self.pvalue)}"
+        verdict = "rejected" if self.pvalue <= alpha else "not rejected"
+        lines = [f"H0 is {verdict} at the {percent(alpha)} level ({headline})."]
+        if self._if_rejected and self.pvalues.min() <= alpha:
+            lines.append(self._if_rejected)
+        return lines
 
     def _tables(self) -> list[Table]:
+        """The tables under the main one."""
         return []
 
-    def _layout(self) -> int | list[list[int]]:
+    def _layout(self) -> plots.Layout:
         return 1
 
+    def _plot_panels(self, axes: list["Axes"]) -> None:
+        self._plot_null(axes[0], "Null distribution")
+        self._plot_details(axes[1:])
+
     def _plot_details(self, axes: list["Axes"]) -> None:
-        pass
+        """Fill the panels after the first."""
+
+
+def floor_note(results: Iterable[MonteCarloResults]) -> list[str]:
+    """The note that explains "at floor", if any of these results shows it."""
+    if not any(each._at_floor().any() for each in results):
+        return []
+    return [
+        "A p-value at its floor, 1 / (reps + 1), means that no simulated statistic "
+        "reached the observed one. It may be far smaller: more reps would resolve it."
+    ]

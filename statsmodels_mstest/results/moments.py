@@ -15,7 +15,7 @@ from ..methods.moments.laws import Normal, StudentFamily
 from ..methods.moments.procedure import MomentOutcome
 from ..methods.moments.regions import Region
 from . import plots
-from .base import HEAVY_TAILS, MonteCarloResults, common_fields, linear_null
+from .base import MonteCarloResults, common_fields, heavy_tails, linear_null
 from .tables import MAX_COLUMNS, Table, frame_table
 
 if TYPE_CHECKING:
@@ -158,7 +158,7 @@ def moment_results(
         df_searched=searched,
         _title=f"{'Local' if region is None else 'Maximized'} Monte Carlo Moment Test",
         _notes=tuple(notes),
-        _if_rejected=HEAVY_TAILS if all(law.is_normal) else None,
+        _if_rejected=heavy_tails(sample) if all(law.is_normal) else None,
         _rows=RULES,
         _df=np.array(searched)[outcome.law] if searched else None,
         _lags=lags,

@@ -1,14 +1,16 @@
-"""The panels that results' plots are made of. Only this module needs matplotlib."""
+"""The panels that results' plots are made of. matplotlib loads on first use."""
 
 from collections.abc import Sequence
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from scipy import stats
 
 from ..core.arrays import Array
+from ..core.errors import ArgumentError
 from ..core.monte_carlo import LEVEL
+from ..inputs import arguments
 from .escaping import one_line
 from .tables import number
 
@@ -16,44 +18,81 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-_DATA, _REFERENCE, _OBSERVED = "#7fa6c9", "#333333", "#c0392b"
-_REGIMES = ["#3d6a94", "#dce6f0", "#e6a756", "#6aa87a", "#8e6aa8", "#777777"]
-_LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
+# So many panels, or rows of panel numbers: a panel spans the cells with its number.
+Layout: TypeAlias = int | list[list[int]]
+Size: TypeAlias = tuple[float, float]
+
+DATA, REFERENCE, OBSERVED = "#7fa6c9", "#333333", "#c0392b"
+REGIMES = ["#3d6a94", "#dce6f0", "#e6a756", "#6aa87a", "#8e6aa8", "#777777"]
+# Options that keep matplotlib from reading users' text as a formula.
+LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
 
 def new_figure(
-    title: str, layout: int | list[list[int]]
+    title: str, layout: Layout, fig: "Figure | None" = None, figsize: Size | None = None
 ) -> tuple["Figure", list["Axes"]]:
-    """A figure with so many panels, or with a mosaic of numbered ones."""
-    try:
-        from matplotlib import pyplot
-    except ImportError as error:
-        raise ImportError(
-            "plot() needs matplotlib. Install the extra statsmodels-mstest[plot]: "
-            'run pip install ".[plot]" in the project\'s folder.'
-        ) from error
+    """Lay out panels in the user's `fig` or a new one. They come in numerical order."""
+    mosaic: Any = layout
     if isinstance(layout, int):
         columns = 2 if layout == 4 else min(layout, 3)
         cells = [*range(layout), *["."] * (-layout % columns)]
-        mosaic: Any = [cells[i : i + columns] for i in range(0, len(cells), columns)]
-    else:
-        mosaic = layout
-    size = (max(6.4, 4.4 * len(mosaic[0])), 0.4 + 3.3 * len(mosaic))
-    figure, axes = pyplot.subplot_mosaic(mosaic, figsize=size, layout="constrained")
-    figure.suptitle(one_line(title), **_LITERAL)
+        mosaic = [cells[i : i + columns] for i in range(0, len(cells), columns)]
+    if figsize is None:
+        figsize = (max(6.4, 4.4 * len(mosaic[0])), 0.4 + 3.3 * len(mosaic))
+    figure = _figure(fig, figsize)
+    axes = figure.subplot_mosaic(mosaic)
+    figure.suptitle(one_line(title), **LITERAL)
     for ax in axes.values():
         ax.spines[["top", "right"]].set_visible(False)
     return figure, [axes[key] for key in sorted(axes)]
 
 
-def _label(ax: "Axes", title: str, x: str, y: str) -> None:
-    ax.set_title(one_line(title), fontsize="medium", **_LITERAL)
-    ax.set_xlabel(one_line(x), **_LITERAL)
-    ax.set_ylabel(one_line(y), **_LITERAL)
+def _figure(fig: "Figure | None", figsize: Size) -> "Figure":
+    try:
+        from matplotlib import figure, pyplot
+    except ImportError as error:
+        raise ImportError(
+            "plot() needs matplotlib. Install the extra statsmodels-mstest[plot]: "
+            'run pip install ".[plot]" in the project\'s folder.'
+        ) from error
+    if fig is None:
+        size = arguments.numbers("figsize", figsize, "a width and a height in inches")
+        if size.shape != (2,) or not (np.isfinite(size) & (size > 0)).all():
+            raise ArgumentError(
+                f"figsize must be a width and a height in inches, not {figsize!r}."
+            )
+        return pyplot.figure(figsize=figsize, layout="constrained")
+    if not isinstance(fig, figure.FigureBase):
+        raise ArgumentError(
+            f"fig must be a matplotlib Figure or SubFigure, not {type(fig).__name__}: "
+            "the plot makes its own axes. For a part of a figure, use its subfigures()."
+        )
+    if isinstance(fig, figure.Figure) and not (fig.axes or fig.get_layout_engine()):
+        fig.set_layout_engine("constrained")  # or the panels' labels would overlap
+    return fig
 
 
-def _legend(ax: "Axes", **options: Any) -> None:
-    ax.legend(fontsize="small", framealpha=0.9, edgecolor="none", **options)
+def label(ax: "Axes", title: str, x: str, y: str) -> None:
+    """Give a panel its title and the names of its axes, all as plain text."""
+    ax.set_title(one_line(title), fontsize="medium", **LITERAL)
+    ax.set_xlabel(one_line(x), **LITERAL)
+    ax.set_ylabel(one_line(y), **LITERAL)
+
+
+def legend(ax: "Axes", **options: Any) -> None:
+    """Add a legend whose entries are plain text."""
+    box = ax.legend(fontsize="small", framealpha=0.9, edgecolor="none", **options)
+    for text in box.get_texts():
+        text.set(text=one_line(text.get_text()), **LITERAL)
+
+
+def time_axis(index: pd.Index) -> pd.Index:
+    """Where to draw each label: at its date or number, or else at its position."""
+    if isinstance(index, pd.PeriodIndex):
+        return index.to_timestamp()
+    if index.dtype.kind in "Miuf" and index.is_monotonic_increasing:
+        return index
+    return pd.RangeIndex(len(index))
 
 
 def null_distribution(
@@ -71,24 +110,24 @@ def null_distribution(
     low, high = low - 0.02 * span, high + 0.08 * span
     bins = int(np.clip(len(finite) ** 0.5, 10, 50))
     ax.hist(
-        finite, bins, range=(low, high), color=_DATA, label="simulated under the null"
+        finite, bins, range=(low, high), color=DATA, label="simulated under the null"
     )
     if np.isfinite(critical):
-        label = f"5% critical value {critical:.4g}"
-        ax.axvline(critical, ymax=0.76, color=_REFERENCE, linestyle="--", label=label)
-    label = f"observed {observed:.4g}"
+        entry = f"5% critical value {critical:.4g}"
+        ax.axvline(critical, ymax=0.76, color=REFERENCE, linestyle="--", label=entry)
+    entry = f"observed {observed:.4g}"
     if near:
-        ax.axvline(observed, ymax=0.76, color=_OBSERVED, linewidth=2, label=label)
+        ax.axvline(observed, ymax=0.76, color=OBSERVED, linewidth=2, label=entry)
     else:
         x, marker = (0.98, ">") if observed > high else (0.02, "<")
-        style: dict[str, Any] = {"color": _OBSERVED, "transform": ax.transAxes}
+        style: dict[str, Any] = {"color": OBSERVED, "transform": ax.transAxes}
         ax.plot(
-            x, 0.12, marker, markersize=11, label=f"{label}, off the scale", **style
+            x, 0.12, marker, markersize=11, label=f"{entry}, off the scale", **style
         )
     ax.set_xlim(low, high)
     ax.margins(y=0.35)
-    _label(ax, title, f"{row} statistic", "replications")
-    _legend(ax, loc="upper right")
+    label(ax, title, f"{row} statistic", "replications")
+    legend(ax, loc="upper right")
 
 
 def residual_histogram(ax: "Axes", resid: Array, pvalues: pd.Series) -> None:
@@ -96,25 +135,25 @@ def residual_histogram(ax: "Axes", resid: Array, pvalues: pd.Series) -> None:
     reach = max(3.5, np.abs(resid).max())
     bins = int(np.clip(reach * len(resid) ** (1 / 3), 12, 120))
     ax.hist(
-        resid, bins, range=(-reach, reach), density=True, color=_DATA, label="residuals"
+        resid, bins, range=(-reach, reach), density=True, color=DATA, label="residuals"
     )
     x = np.linspace(-reach, reach, 401)
-    ax.plot(x, stats.norm.pdf(x), color=_REFERENCE, label="normal")
+    ax.plot(x, stats.norm.pdf(x), color=REFERENCE, label="normal")
     lines = [f"{name}: p = {number(p)}" for name, p in pvalues.items()]
     ax.text(
         0.02, 0.98, "\n".join(lines), size="small", va="top", transform=ax.transAxes
     )
     ax.margins(y=0.35)
-    _label(ax, "Residuals against the normal", "standardized residual", "density")
-    _legend(ax, loc="upper right")
+    label(ax, "Residuals against the normal", "standardized residual", "density")
+    legend(ax, loc="upper right")
 
 
 def residual_quantiles(ax: "Axes", resid: Array) -> None:
     """A normal quantile plot, where tails and outliers show best."""
     normal, ordered = stats.probplot(resid, fit=False)
-    ax.axline((0, 0), slope=1, color=_REFERENCE, linewidth=1)
-    ax.plot(normal, ordered, ".", color=_DATA, markeredgecolor="#3d6a94")
-    _label(ax, "Their quantiles", "normal quantile", "standardized residual")
+    ax.axline((0, 0), slope=1, color=REFERENCE, linewidth=1)
+    ax.plot(normal, ordered, ".", color=DATA, markeredgecolor="#3d6a94")
+    label(ax, "Their quantiles", "normal quantile", "standardized residual")
 
 
 def coefficient_sweeps(
@@ -125,43 +164,35 @@ def coefficient_sweeps(
         place = np.searchsorted(x, at)
         x, p = np.insert(x, place, at), np.insert(p, place, top)
         ax.plot(x, p, marker="o", markevery=[place], markersize=4, label=f"L{lag}")
-    ax.axhline(LEVEL, color=_REFERENCE, linestyle="--", linewidth=1, label="5%")
+    ax.axhline(LEVEL, color=REFERENCE, linestyle="--", linewidth=1, label="5%")
     ax.set_ylim(bottom=0)
-    _label(
-        ax, "Along each coefficient, from the maximum", "coefficient", "prod p-value"
-    )
+    label(ax, "Along each coefficient, from the maximum", "coefficient", "prod p-value")
     if len(lags) <= 10:
-        _legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
+        legend(ax, loc="center left", bbox_to_anchor=(1, 0.5))
 
 
 def profile(
     ax: "Axes", x: Array, y: Array, critical: float, x_name: str, y_name: str
 ) -> None:
     """A statistic along a parameter that it is maximized over."""
-    ax.plot(
-        x, y, color=_OBSERVED, marker="." if len(x) < 40 else None, label="observed"
-    )
+    ax.plot(x, y, color=OBSERVED, marker="." if len(x) < 40 else None, label="observed")
     if np.isfinite(critical):
-        label = "5% critical value of the maximum"
-        ax.axhline(critical, color=_REFERENCE, linestyle="--", label=label)
+        entry = "5% critical value of the maximum"
+        ax.axhline(critical, color=REFERENCE, linestyle="--", label=entry)
     ax.margins(y=0.2)
-    _label(ax, f"The statistic at each {x_name}", x_name, y_name)
-    _legend(ax)
+    label(ax, f"The statistic at each {x_name}", x_name, y_name)
+    legend(ax)
 
 
 def regimes(above: "Axes", below: "Axes", series: pd.Series, smoothed: Array) -> None:
     """A series, and under it the regimes' probabilities stacked up to 1."""
-    x = series.index
-    if isinstance(x, pd.PeriodIndex):
-        x = x.to_timestamp()
-    elif not (x.dtype.kind in "Miuf" and x.is_monotonic_increasing):
-        x = pd.RangeIndex(len(x))
+    x = time_axis(series.index)
     below.sharex(above)
-    above.plot(x, series.to_numpy(), color=_REFERENCE, linewidth=1.2)
-    _label(above, "", "", str(series.name))
+    above.plot(x, series.to_numpy(), color=REFERENCE, linewidth=1.2)
+    label(above, "", "", str(series.name))
     k = smoothed.shape[1]
     labels = [f"regime {i}" for i in range(k)]
-    below.stackplot(x, smoothed.T, labels=labels, colors=_REGIMES, linewidth=0)
+    below.stackplot(x, smoothed.T, labels=labels, colors=REGIMES, linewidth=0)
     below.set(xlim=(x[0], x[-1]), ylim=(0, 1))
-    _label(below, "", "", "smoothed probability")
-    _legend(below, loc="lower left", bbox_to_anchor=(0, 1), ncols=k)
+    label(below, "", "", "smoothed probability")
+    legend(below, loc="lower left", bbox_to_anchor=(0, 1), ncols=k)

@@ -4,7 +4,8 @@ import copy
 import csv
 import io
 import textwrap
-from collections.abc import Callable, Iterable, Sequence
+from collections.abc import Callable, Iterable, Mapping, Sequence
+from itertools import zip_longest
 from typing import Any
 
 import numpy as np
@@ -16,6 +17,8 @@ from .escaping import for_csv, for_html, for_latex, one_line
 
 WIDTH = 78
 MAX_COLUMNS = 8  # of numbers, that fit in the width
+# Inline, since notebooks may strip a style sheet.
+_CELL_STYLE = "padding: 0.15em 0.7em; text-align: right"
 
 
 def number(value: float) -> str:
@@ -24,6 +27,11 @@ def number(value: float) -> str:
         return ""
     plain = value == 0 or 5e-5 < abs(value) < 1e5
     return f"{value:.4f}" if plain else f"{value:.2e}"
+
+
+def percent(level: float) -> str:
+    """A level such as 0.025 as "2.5%"."""
+    return f"{100 * level:g}%"
 
 
 def _csv(rows: Iterable[Iterable[str]]) -> str:
@@ -44,7 +52,10 @@ class Table(SimpleTable):
         return table
 
     def as_html(self, **options: Any) -> str:
-        return SimpleTable.as_html(self._escaped(for_html), **options)
+        html = SimpleTable.as_html(self._escaped(for_html), **options)
+        for tag in ("td", "th"):
+            html = html.replace(f"<{tag}>", f'<{tag} style="{_CELL_STYLE}">')
+        return html
 
     def as_latex_tabular(self, center: bool = True, **options: Any) -> str:
         options = {"replacements": {}, **options}
@@ -55,16 +66,23 @@ class Table(SimpleTable):
         return _csv([[self.title], *rows] if self.title else rows)
 
 
+def _cell(value: object) -> str:
+    return number(value) if isinstance(value, float) else one_line(value)
+
+
 def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
     return [max(map(len, column)) for column in zip(*rows, strict=True)]
 
 
-def facts_table(title: str, left: dict[str, Any], right: dict[str, Any]) -> Table:
+def facts_table(
+    title: str, left: Mapping[str, object], right: Mapping[str, object]
+) -> Table:
     """Two columns of labelled facts, as at the top of any statsmodels summary."""
-    rows = [
-        [f"{a}:", one_line(x), f"  {b}:", one_line(y)]
-        for (a, x), (b, y) in zip(left.items(), right.items(), strict=True)
+    sides = [
+        [(f"{indent}{label}:", _cell(fact)) for label, fact in facts.items()]
+        for indent, facts in (("", left), ("  ", right))
     ]
+    rows = [[*a, *b] for a, b in zip_longest(*sides, fillvalue=("", ""))]
     widths = _widths(rows)
     spare = max(0, WIDTH - 3 - sum(widths))
     extra = min(spare, max(0, WIDTH // 2 - 3 - widths[0] - widths[1]))
@@ -79,12 +97,10 @@ def facts_table(title: str, left: dict[str, Any], right: dict[str, Any]) -> Tabl
 
 def frame_table(frame: pd.DataFrame, corner: str = "") -> Table:
     """A table of a frame's numbers and words, spread over the summary's width."""
+    corner = one_line(corner)
     header = [corner, *map(one_line, frame.columns)]
     rows = [
-        [
-            one_line(label),
-            *(number(x) if isinstance(x, float) else one_line(x) for x in row),
-        ]
+        [one_line(label), *map(_cell, row)]
         for label, row in zip(frame.index, frame.to_numpy(object), strict=True)
     ]
     widths = _widths([header, *rows])
@@ -106,13 +122,17 @@ class Summary(summary.Summary):
     """A statsmodels Summary whose extra text, a paragraph a line, is escaped too."""
 
     def __init__(
-        self, tables: Sequence[Table], statements: Iterable[str], notes: Sequence[str]
+        self,
+        tables: Sequence[Table],
+        statements: Iterable[str] = (),
+        notes: Sequence[str] = (),
     ) -> None:
         super().__init__()
         self.tables = list(tables)
         lines = list(statements)
         if notes:
-            lines += ["", "Notes:", *(f"[{i}] {n}" for i, n in enumerate(notes, 1))]
+            lines += ["", "Notes:"] if lines else ["Notes:"]
+            lines += [f"[{i}] {note}" for i, note in enumerate(notes, 1)]
         self.extra_txt = "\n".join(map(one_line, lines))
 
     def __repr__(self) -> str:
@@ -127,7 +147,7 @@ class Summary(summary.Summary):
             WIDTH, subsequent_indent="    ", break_on_hyphens=False
         )
         text = "\n".join(map(wrapper.fill, self._lines))
-        return f"{summary.summary_return(self.tables, 'text')}\n\n{text}"
+        return f"{summary.summary_return(self.tables, 'text')}\n\n{text}".rstrip()
 
     def as_html(self) -> str:
         tables = summary.summary_return(self.tables, "html")

@@ -22,7 +22,7 @@ def test_ties_and_failures_count_against_rejection():
 def test_critical_values_agree_with_pvalues(draws, observed):
     simulated = np.array(draws, dtype=float)[:, None]
     pvalue = monte_carlo.pvalues(np.array([observed]), simulated)[0]
-    critical = monte_carlo.critical_values(simulated, (10, 5, 1))[0]
+    critical = monte_carlo.critical_values(simulated, (0.1, 0.05, 0.01))[0]
     assert (observed > critical).tolist() == [pvalue <= a for a in (0.1, 0.05, 0.01)]
 
 

@@ -5,9 +5,11 @@ from html.parser import HTMLParser
 
 import numpy as np
 import pytest
+from matplotlib import pyplot
 from statsmodels.iolib.summary import Summary
 from support import QUICK, linearity, noise, run
 
+from statsmodels_mstest import InputError
 from statsmodels_mstest.results.tables import number
 
 NAMES = ["<b>x</b>", "gdp_growth & 5%", "$x^$", "=1+1", 'a,"b"', r"\input{x}~[#]"]
@@ -128,3 +130,19 @@ def test_without_matplotlib_the_error_names_the_extra(gnp, monkeypatch):
     for plot in (results.plot, results["lmc"].plot):
         with pytest.raises(ImportError, match=r"\[plot\]"):
             plot()
+
+
+def test_a_plot_takes_a_size_or_the_users_figure(gnp):
+    results = run(linearity(gnp), "lmc")
+    assert results.plot(figsize=(9, 2)).get_size_inches().tolist() == [9, 2]
+    own = pyplot.figure(figsize=(7, 5))
+    assert results.plot(fig=own) is own
+    assert (len(own.axes), own.get_size_inches().tolist()) == (3, [7, 5])
+    above, below = pyplot.figure().subfigures(2)
+    assert results.plot(below) is below
+    assert (len(above.axes), len(below.axes)) == (0, 3)
+    with pytest.raises(InputError, match="fig must be"):
+        results.plot(own.axes[0])
+    for size in (5, (0, 1), "big"):
+        with pytest.raises(InputError, match="figsize must be"):
+            results.plot(figsize=size)

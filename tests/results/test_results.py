@@ -4,7 +4,9 @@ from dataclasses import FrozenInstanceError
 import numpy as np
 import pandas as pd
 import pytest
-from support import QUICK, linearity, run
+from support import QUICK, linearity, noise, run
+
+from statsmodels_mstest import InputError
 
 ROWS = {
     "lmc": ["min", "prod"],
@@ -76,6 +78,40 @@ def test_the_moment_summary_shows_table_5(gnp):
 def test_a_rejection_under_normal_errors_names_the_other_cause(series, gnp):
     test, hint = linearity(series, 4), "Heavy tails or an outlier can cause this too"
     for method in ("lmc", "mmc", "chp_bootstrap"):
-        assert f"{hint}: run permutation()" in str(run(test, method, reps=199))
+        assert f"{hint}: run omnibus()" in str(run(test, method, reps=199))
         assert hint not in str(run(linearity(gnp, 4), method))
     assert hint not in str(test.permutation(rng=0))
+
+
+def words(summary):
+    return " ".join(str(summary).split())
+
+
+@pytest.mark.parametrize("alpha", [0.001, 0.025, 0.05, 0.07, 0.29, 0.57, 0.9])
+def test_alpha_sets_the_verdict_and_a_critical_value(gnp, alpha):
+    results = linearity(gnp, 4).lmc(999, rng=0)
+    summary = results.summary(alpha=alpha)
+    verdict = "rejected" if results.pvalue <= alpha else "not rejected"
+    assert f"H0 is {verdict} at the {100 * alpha:g}% level" in words(summary)
+    header, _, headline = ([c.data for c in row] for row in summary.tables[1])
+    assert headline[0] == "prod (headline)"
+    # With 999 draws, p <= alpha if fewer than 1000 alpha of them reach the statistic.
+    draws = np.sort(results.null_distribution["prod"])
+    expected = draws[-round(1000 * alpha)]
+    assert headline[header.index(f"{100 * alpha:g}% crit.")] == f"{expected:.4f}"
+
+
+def test_a_level_out_of_reach_gets_no_verdict(gnp):
+    results = linearity(gnp).lmc(98, rng=0)
+    assert "1% level needs at least 99 replications" in words(results.summary(0.01))
+    assert "3% level needs at least 33" in words(linearity(gnp).lmc(9).summary(0.03))
+    for alpha in (0, 5, "5%", None):
+        with pytest.raises(InputError, match="alpha must be"):
+            results.summary(alpha)
+
+
+def test_a_pvalue_at_its_floor_says_so(gnp):
+    text = words(linearity(noise(100) ** 2).lmc(199, rng=0))
+    assert "0.0050 at floor" in text
+    assert "more reps would resolve it" in text
+    assert "floor" not in words(linearity(gnp, 4).lmc(199, rng=0))
