@@ -13,7 +13,7 @@ from scipy.special import logsumexp
 
 from ..core.arrays import Array, dot, total
 from ..core.design import Design
-from ..core.monte_carlo import MonteCarlo
+from ..core.monte_carlo import MonteCarlo, draw_permuted
 from ..core.null_model import NullModel, fit_series
 from ..core.workers import one_blas_thread
 from .discounting import discounted_past
@@ -86,8 +86,7 @@ def persistence(z: Array) -> Array:
     return logsumexp(z + np.log(WEIGHTS / len(RHOS)), axis=(1, 2))[:, None]
 
 
-def _shuffle(resid: Array, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-    return rng.permuted(np.broadcast_to(resid, shape), axis=1)
+_shuffle = draw_permuted
 
 
 def _replicate(model: NullModel, errors: Array) -> Array:
@@ -98,6 +97,6 @@ def _replicate(model: NullModel, errors: Array) -> Array:
 def permutation_test(model: NullModel, mc: MonteCarlo) -> tuple[Array, Array, Array]:
     """The statistic, its draws from permuted residuals, and its components."""
     z = components(model.design, model.y[None])
-    shuffle = partial(_shuffle, model.fit.resid)
+    shuffle = partial(draw_permuted, model.fit.resid)
     simulated = mc.simulate(shuffle, partial(_replicate, model), model.nobs)
     return persistence(z)[0], simulated, z[0]
