@@ -19,7 +19,7 @@ def regime_paths(transition: Array, first: Array, uniforms: Array) -> Array:
     # Entry [row, t, i] is the regime at t if the one before was i. Composing these
     # maps over spans that double takes log(n) steps in place of n.
     edges = transition.cumsum(axis=1)[:, :-1]
-    maps = (uniforms[..., None, None] >= edges).sum(axis=-1)
+    maps = np.stack([np.searchsorted(row, uniforms, "right") for row in edges], axis=-1)
     maps[:, 0] = (uniforms[:, :1] >= first.cumsum()[:-1]).sum(axis=-1, keepdims=True)
     span = 1
     while (maps != maps[..., :1]).any():

@@ -5,11 +5,14 @@ from typing import Any, NamedTuple
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..core import limits
+from ..core.aliases import Distribution, Seed
 from ..core.arrays import Array, rows_per_batch
 from ..core.errors import ArgumentError
 from ..core.markov_chain import ergodic_probabilities, regime_paths
 from ..core.polynomial import recurse, smallest_root
 from ..inputs import arguments
+from . import dynamics, parameters
 
 # The burn-in lasts until the starting values' weight has fallen to this.
 _FORGOTTEN = 1e-6
@@ -17,61 +20,49 @@ _MIN_ROOT = 1 + 1e-6
 
 
 class MixtureMoments(NamedTuple):
-    """The moments of the regimes' long-run mixture."""
+    """The moments of the regimes' long-run mixture; arrays, for several series."""
 
-    mean: float
-    variance: float
-    skewness: float
-    excess_kurtosis: float
-
-
-def _transition_matrix(transition: ArrayLike | None, k: int) -> Array:
-    example = "such as [[0.9, 0.1], [0.5, 0.5]]"
-    if transition is None:
-        if k > 1:
-            raise ArgumentError(f"{k} regimes need a transition matrix, {example}.")
-        return np.ones((1, 1))
-    matrix = arguments.numbers("transition", transition, f"a square matrix {example}")
-    if matrix.shape != (k, k):
-        raise ArgumentError(
-            f"transition must have shape {(k, k)}, a row and a column for each regime "
-            f"in mu and sigma, not {matrix.shape}."
-        )
-    if not ((matrix >= 0) & (matrix <= 1)).all():
-        raise ArgumentError("transition must hold probabilities, from 0 to 1.")
-    sums = matrix.sum(axis=1, keepdims=True)
-    if np.abs(sums - 1).max() > 1e-8:
-        transposed = np.abs(matrix.sum(axis=0) - 1).max() <= 1e-8
-        raise ArgumentError(
-            f"Each row of transition must sum to 1, not to {sums.ravel().tolist()}: "
-            "entry [i, j] is the probability of going from regime i to regime j."
-            + " Its columns do, as in statsmodels: transpose it."
-            * bool(transposed)
-        )
-    if np.linalg.matrix_rank(np.eye(k) - matrix + 1) < k:
-        raise ArgumentError(
-            "transition splits the regimes into groups that never reach each other, "
-            "so it has no unique ergodic probabilities. Allow moves between them."
-        )
-    return matrix / sums
+    mean: float | Array
+    variance: float | Array
+    skewness: float | Array
+    excess_kurtosis: float | Array
 
 
 class MarkovSwitchingProcess:
-    r"""An autoregression whose mean and variance follow a Markov chain.
+    r"""An autoregression whose parameters follow a Markov chain.
 
     .. math::
 
-        y_t = \mu_{s_t} + \sum_k \phi_k (y_{t-k} - \mu_{s_{t-k}}) + \sigma_{s_t} e_t
+        y_t = \mu_{s_t} + \sum_k \phi_{k,s_t} (y_{t-k} - \mu_{s_{t-k}})
+        + \sigma_{s_t} e_t
 
     Parameters
     ----------
     mu, sigma : float or array_like
-        Each regime's mean and error standard deviation. One number serves all.
+        Each regime's mean and error standard deviation. One number serves all. For
+        several series, `mu` has a row for each regime, and `cov` replaces `sigma`.
     ar : array_like, optional
-        The coefficients of lags 1, 2, and so on. They must be stationary.
+        The coefficients of lags 1, 2, and so on, or a row of them for each regime.
+        For several series each coefficient is a matrix with a row for each
+        equation, as in the ``coefs`` of a fitted VAR.
     transition : array_like, optional
         Entry ``[i, j]`` is the probability of going from regime i to regime j, so
         rows sum to 1. One regime needs none.
+    cov : array_like, optional
+        For several series, the errors' covariance matrix, or one for each regime.
+        The default is the identity.
+    form : "mean" or "intercept"
+        With "intercept" the lags enter as they are, not less their means, so that
+        `mu` is an intercept and the series moves to a new level gradually.
+
+    See Also
+    --------
+    rejection_rates : How often the tests reject on samples of a process.
+
+    Notes
+    -----
+    The process must be stationary. If `ar` switches, that is judged of the whole
+    chain, in mean square: a regime that does not last may have a unit root.
 
     Examples
     --------
@@ -83,7 +74,21 @@ class MarkovSwitchingProcess:
     array([0.833, 0.167])
     >>> process.generate_sample(200, size=3, rng=0).shape
     (3, 200)
+
+    Two series whose correlation switches:
+
+    >>> pair = mst.MarkovSwitchingProcess(
+    ...     cov=[[[1, 0], [0, 1]], [[1, 0.8], [0.8, 1]]],
+    ...     ar=[[[0.5, 0.1], [0.0, 0.3]]],
+    ...     transition=[[0.9, 0.1], [0.1, 0.9]],
+    ... )
+    >>> pair.generate_sample(200, rng=0).shape
+    (200, 2)
     """
+
+    # Older pickles lack these, and get them from the class.
+    _cov: Array | None = None  # None for one series
+    _form = "mean"
 
     def __init__(
         self,
@@ -91,44 +96,86 @@ class MarkovSwitchingProcess:
         sigma: ArrayLike = 1.0,
         ar: ArrayLike | None = None,
         transition: ArrayLike | None = None,
+        *,
+        cov: ArrayLike | None = None,
+        form: str = "mean",
     ) -> None:
-        means, sigmas = arguments.vector("mu", mu), arguments.vector("sigma", sigma)
-        k = max(len(means), len(sigmas))
-        if {len(means), len(sigmas)} - {1, k}:
+        self._form = arguments.choice("form", form, ("mean", "intercept"))
+        means = parameters.finite("mu", mu)
+        phi = parameters.finite("ar", () if ar is None else ar)
+        if cov is None and means.ndim < 2 and phi.ndim < 3:
+            checked = parameters.one_series(mu, sigma, phi, transition)
+            self._mu, self._sigma, self._ar = checked
+        elif np.array_equal(sigma, 1):
+            checked = parameters.several_series(means, cov, phi, transition)
+            self._mu, self._cov, self._ar = checked
+            self._sigma = np.sqrt(np.diagonal(self._cov, axis1=1, axis2=2))
+        else:
             raise ArgumentError(
-                f"mu has {len(means)} values and sigma {len(sigmas)}. Give each one "
-                "value, or one for each regime."
+                "sigma is for one series, whose mu is a flat list. For several "
+                "series give cov, a covariance matrix for each regime."
             )
-        if (sigmas <= 0).any():
-            raise ArgumentError(f"sigma must be positive, not {sigma!r}.")
-        if k == 1 and isinstance(transition, list | tuple | np.ndarray):
-            k = max(len(np.atleast_1d(arguments.numbers("transition", transition))), 1)
-        self._mu, self._sigma = np.resize(means, k), np.resize(sigmas, k)
-        self._transition = _transition_matrix(transition, k)
-        self._ar = arguments.vector("ar", () if ar is None else ar, empty=True)
-        root = smallest_root(self._ar)
-        if root < _MIN_ROOT:
+        self._transition = parameters.transition_matrix(transition, len(self._mu))
+        # An intercept may put the steady state very far from the start at zero.
+        self._burn = self._memory() * (2 if form == "intercept" else 1)
+
+    def _matrices(self) -> Array:
+        """The coefficients, whatever their shape, as (regimes, lags, q, q)."""
+        ar = self._ar[..., None, None] if self._cov is None else self._ar
+        return np.broadcast_to(ar, (len(self._mu), *ar.shape[-3:]))
+
+    def _memory(self) -> int:
+        """The periods until the starting values are forgotten, if they ever are."""
+        if self._ar.ndim == 1:
+            root = smallest_root(self._ar)
+            if root < _MIN_ROOT:
+                raise ArgumentError(
+                    f"ar is not stationary: its smallest root has modulus {root:.6g}, "
+                    "and must exceed 1. Give the coefficients phi_1, phi_2, ... "
+                    "themselves, without the leading 1 of a lag polynomial."
+                )
+            return len(self._ar) + int(-np.log(_FORGOTTEN) / np.log(root))
+        # In units of each series' sigma, so that the user's units do not matter.
+        unit = np.atleast_1d(self._sigma.max(axis=0))
+        ar = self._matrices() * unit / unit[:, None]
+        periods = dynamics.memory(ar, self._transition, _FORGOTTEN)
+        if periods is None:
             raise ArgumentError(
-                f"ar is not stationary: its smallest root has modulus {root:.6g}, and "
-                "must exceed 1. Give the coefficients phi_1, phi_2, ... themselves, "
-                "without the leading 1 of a lag polynomial."
+                "ar is not stationary, or only barely: the mean square of a "
+                f"shock's effect has not died out after {dynamics.MAX_MEMORY:,} "
+                "periods. Make the coefficients smaller, or any explosive regime "
+                "shorter."
             )
-        self._burn = len(self._ar) + int(-np.log(_FORGOTTEN) / np.log(root))
+        return periods
 
     def __repr__(self) -> str:
-        names = ("mu", "sigma", "ar", "transition")
-        listed = ", ".join(f"{name}={getattr(self, name).tolist()}" for name in names)
-        return f"MarkovSwitchingProcess({listed})"
+        names = ("mu", "sigma" if self._cov is None else "cov", "ar", "transition")
+        listed = [f"{name}={getattr(self, name).tolist()}" for name in names]
+        if self._form != "mean":
+            listed.append(f"form={self._form!r}")
+        return f"MarkovSwitchingProcess({', '.join(listed)})"
 
     @property
     def mu(self) -> Array:
-        """Each regime's mean."""
+        """Each regime's mean, or its intercept."""
         return self._mu.copy()
 
     @property
     def sigma(self) -> Array:
         """Each regime's error standard deviation."""
         return self._sigma.copy()
+
+    @property
+    def cov(self) -> Array:
+        """Each regime's error covariance matrix; 1 by 1 for one series."""
+        if self._cov is None:
+            return self._sigma[:, None, None] ** 2
+        return self._cov.copy()
+
+    @property
+    def form(self) -> str:
+        """Whether `mu` is a "mean" or an "intercept"."""
+        return self._form
 
     @property
     def ar(self) -> Array:
@@ -154,7 +201,20 @@ class MarkovSwitchingProcess:
         Returns
         -------
         namedtuple
-            With fields mean, variance, skewness and excess_kurtosis.
+            With fields mean, variance, skewness and excess_kurtosis. For several
+            series each is an array.
+
+        See Also
+        --------
+        LinearityTest.lmc : The test that looks for these moments in residuals.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> even = [[0.9, 0.1], [0.1, 0.9]]
+        >>> process = mst.MarkovSwitchingProcess(sigma=[1, 2], transition=even)
+        >>> round(process.mixture_moments().excess_kurtosis, 2)
+        1.08
         """
         weights = self.ergodic_probs
         mean = weights @ self._mu
@@ -162,16 +222,17 @@ class MarkovSwitchingProcess:
         variance = weights @ (d**2 + v)
         skewness = weights @ (d**3 + 3 * d * v) / variance**1.5
         kurtosis = weights @ (d**4 + 6 * d**2 * v + 3 * v**2) / variance**2
-        return MixtureMoments(*map(float, (mean, variance, skewness, kurtosis - 3)))
+        moments = mean, variance, skewness, kurtosis - 3
+        return MixtureMoments(*(map(float, moments) if self._cov is None else moments))
 
     def generate_sample(
         self,
         nobs: int,
         *,
         size: int | None = None,
-        dist: Any = "normal",
+        dist: str | Distribution = "normal",
         return_regimes: bool = False,
-        rng: Any = None,
+        rng: Seed = None,
     ) -> Any:
         """Simulate the process in its steady state.
 
@@ -180,10 +241,12 @@ class MarkovSwitchingProcess:
         nobs : int
             The length of a series.
         size : int, optional
-            The number of independent series.
+            The number of independent samples.
         dist : "normal" or frozen scipy.stats distribution
             The law of the errors. Its draws are used as they come, neither
-            centred nor scaled.
+            centred nor scaled. For several series they are multiplied by the
+            Cholesky factor of `cov`. They are independent, unless the law is one
+            such as ``stats.multivariate_t(shape=np.eye(2), df=5)``.
         return_regimes : bool
             Whether to return the regimes too, numbered from 0.
         rng : optional
@@ -192,37 +255,92 @@ class MarkovSwitchingProcess:
         Returns
         -------
         y : ndarray
-            Of shape ``(nobs,)``, or ``(size, nobs)`` if `size` is given.
+            Of shape ``(nobs,)``, or ``(nobs, series)`` as VAR takes it. With `size`
+            there is one more axis in front.
         regimes : ndarray
-            Of the same shape; only with `return_regimes`.
+            Of shape ``(nobs,)`` or ``(size, nobs)``; only with `return_regimes`.
+
+        See Also
+        --------
+        rejection_rates : Simulate many samples and test each.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> process = mst.MarkovSwitchingProcess(
+        ...     ar=[[0.2], [1.0]], transition=[[0.9, 0.1], [0.2, 0.8]], form="intercept"
+        ... )
+        >>> y, regimes = process.generate_sample(100, return_regimes=True, rng=0)
+        >>> y.shape, regimes.shape
+        ((100,), (100,))
         """
-        nobs = arguments.integer("nobs", nobs, 1)
-        count = 1 if size is None else arguments.integer("size", size, 1)
-        dist = arguments.distribution(dist, ("normal",))
-        return_regimes = arguments.flag("return_regimes", return_regimes)
+        nobs = arguments.integer("nobs", nobs, 1, limits.OBSERVATIONS)
+        count = 1
+        if size is not None:
+            count = arguments.integer("size", size, 1, limits.SAMPLES)
+        # Each date of a path also takes a number for each regime it may come from.
+        needed = max(count * self._mu[0].size, len(self._mu)) * nobs
+        if needed > limits.ELEMENTS:
+            raise ArgumentError(
+                f"This takes {needed:,} numbers, and the limit is {limits.ELEMENTS:,}. "
+                "Lower nobs or size, or generate the samples in several calls."
+            )
         generator = arguments.generator(rng)
+        return_regimes = arguments.flag("return_regimes", return_regimes)
         step = rows_per_batch(self._burn + nobs)
         parts = [
             self._simulate(min(step, count - done), nobs, dist, generator)
             for done in range(0, count, step)
         ]
         y, regimes = (np.concatenate(part) for part in zip(*parts, strict=True))
+        if self._cov is None:
+            y = y[..., 0]
         if size is None:
             y, regimes = y[0], regimes[0]
         return (y, regimes) if return_regimes else y
 
     def _simulate(
-        self, rows: int, nobs: int, dist: Any, rng: np.random.Generator
+        self, rows: int, nobs: int, dist: str | Distribution, rng: np.random.Generator
     ) -> tuple[Array, Array]:
+        """Samples of shape (rows, nobs, series), and their regimes."""
+        mu = self._mu.reshape(len(self._mu), -1)
         shape = (rows, self._burn + nobs)
-        normal = dist == "normal"
-        errors = (
-            rng.standard_normal(shape)
-            if normal
-            else dist.rvs(size=shape, random_state=rng)
-        )
+        errors = _draw_errors(dist, (*shape, mu.shape[1]), rng)
         regimes = regime_paths(self._transition, self.ergodic_probs, rng.random(shape))
+        if self._cov is None:
+            shocks = self._sigma[regimes, None] * errors
+        else:
+            shocks = np.empty(errors.shape)
+            for regime, root in enumerate(np.linalg.cholesky(self._cov)):
+                shocks[regimes == regime] = errors[regimes == regime] @ root.T
+        if self._form == "mean":
+            y = mu[regimes] + self._recurse(regimes, shocks)
+        else:
+            y = self._recurse(regimes, mu[regimes] + shocks)
+        return y[:, -nobs:].copy(), regimes[:, -nobs:].copy()
+
+    def _recurse(self, regimes: Array, shocks: Array) -> Array:
+        if self._ar.ndim > 1:
+            return dynamics.switching_recursion(self._matrices(), regimes, shocks)
         start = np.zeros(len(self._ar))
-        deviations = recurse(self._ar, start, self._sigma[regimes] * errors)
-        regimes = regimes[:, -nobs:].copy()
-        return self._mu[regimes] + deviations[:, -nobs:], regimes
+        return recurse(self._ar, start, shocks[..., 0])[:, len(start) :, None]
+
+
+def _draw_errors(
+    dist: str | Distribution, shape: tuple[int, int, int], rng: np.random.Generator
+) -> Array:
+    """Errors of shape (rows, time, series) from the user's `dist`."""
+    dimension = getattr(dist, "dim", None)  # only multivariate laws have one
+    if isinstance(dist, str) or dimension is None:
+        law = arguments.distribution(dist, ("normal",))
+        if law == "normal":
+            return rng.standard_normal(shape)
+        return law.rvs(size=shape, random_state=rng)
+    if dimension == shape[-1]:
+        errors = dist.rvs(size=shape[0] * shape[1], random_state=rng)
+        if np.size(errors) == np.prod(shape):
+            return np.reshape(errors, shape)
+    raise ArgumentError(
+        f"dist must draw one number for each of the {shape[-1]} series, as "
+        f"stats.multivariate_t(shape=np.eye({shape[-1]}), df=5) does."
+    )

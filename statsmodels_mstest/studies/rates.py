@@ -6,6 +6,7 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
+from ..core import limits
 from ..core.errors import ArgumentError
 from ..core.monte_carlo import Purpose, stream
 from ..core.workers import split
@@ -109,7 +110,8 @@ def rejection_rates(
             "process must be a MarkovSwitchingProcess, or have a generate_sample "
             f"method like it; got {type(process).__name__}."
         )
-    nobs, nsim = arguments.integer("nobs", nobs, 1), arguments.integer("nsim", nsim, 1)
+    nobs = arguments.integer("nobs", nobs, 1, limits.OBSERVATIONS)
+    nsim = arguments.integer("nsim", nsim, 1, limits.SAMPLES)
     level, plan = arguments.between("level", level, 0, 1), plans.methods(methods)
     if any({"rng", "progress"} & set(options) for _, options in plan.values()):
         raise ArgumentError(

@@ -13,6 +13,7 @@ ROWS = {
     "mmc": ["min", "prod"],
     "chp_bootstrap": ["supTS", "expTS"],
     "permutation": ["persistence"],
+    "omnibus": ["normal", "iid", "garch"],
     "likelihood_ratio": ["LR"],
     "hansen": ["M=0", "M=1", "M=2", "M=3", "M=4"],
 }

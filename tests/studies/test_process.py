@@ -100,6 +100,19 @@ def test_one_sample_is_a_vector_that_its_seed_repeats():
         ({"sigma": [1, 0]}, "positive"),
         ({"sigma": [1, 2, 3]}, "one for each regime"),
         ({"mu": [0, np.inf]}, "finite"),
+        ({"ar": [[0.1], [0.2], [0.3]]}, "ar has 3"),
+        ({"ar": [[0.1], [0.2, 0.3]]}, "rows of equal length"),
+        ({"ar": np.zeros(10**5)}, "limit is"),
+        ({"form": "level"}, "Unknown form"),
+        ({"cov": np.eye(2)}, "A flat mu"),
+        ({"mu": np.eye(2), "sigma": [1, 2]}, "give cov"),
+        ({"mu": np.eye(2), "cov": np.eye(3)}, r"mu has shape \(2, 2\)"),
+        ({"mu": np.eye(2), "ar": np.eye(2) / 2}, r"ar has shape \(2, 2\)"),
+        ({"mu": np.eye(2), "ar": [[[0.6, 0.6], [0.6, 0.6]]]}, "not stationary"),
+        ({"mu": 0, "cov": [1, 2]}, "cov has shape"),
+        ({"mu": 0, "cov": [[1, 0], [0.5, 1]]}, "symmetric"),
+        ({"mu": 0, "cov": [[1, 2], [2, 1]]}, "positive definite"),
+        ({"mu": np.zeros((2, 10**5))}, "at most 12 series"),
     ],
 )
 def test_bad_parameters_are_named(options, message):
@@ -107,3 +120,73 @@ def test_bad_parameters_are_named(options, message):
         mst.MarkovSwitchingProcess(
             **{"mu": [0, 1], "transition": PERSISTENT, **options}
         )
+
+
+@pytest.mark.parametrize(
+    ("options", "message"),
+    [
+        ({"nobs": 10**11}, "nobs"),
+        ({"size": 10**11}, "size"),
+        ({"nobs": 10**6, "size": 10**6}, "several calls"),
+        ({"dist": stats.multivariate_t(shape=np.eye(3))}, "each of the 1 series"),
+    ],
+)
+def test_bad_samples_are_refused_at_once(options, message):
+    with pytest.raises(mst.InputError, match=message):
+        PROCESS.generate_sample(**{"nobs": 10, **options})
+
+
+def test_a_seed_gives_the_sample_that_it_gave_in_the_first_release():
+    then = [6.23259887690334, 1.2441427260117477, 2.3363919561619784]
+    np.testing.assert_allclose(PROCESS.generate_sample(3, rng=0), then, rtol=1e-12)
+
+
+@pytest.mark.parametrize("form", ["mean", "intercept"])
+@pytest.mark.parametrize("ar", [[0.5, 0.2], [[0.5, 0.2], [-0.4, 0.1], [1.1, 0.0]]])
+def test_both_forms_follow_their_equation(form, ar):
+    process = mst.MarkovSwitchingProcess([0, 2, -3], [1, 2, 0.5], ar, THREE, form=form)
+    y, s = process.generate_sample(200, size=50, return_regimes=True, rng=0)
+    lagged = y - process.mu[s] if form == "mean" else y
+    phi = np.broadcast_to(ar, (3, 2))[s[:, 2:]]
+    fitted = phi[..., 0] * lagged[:, 1:-1] + phi[..., 1] * lagged[:, :-2]
+    errors = ((y - process.mu[s])[:, 2:] - fitted) / process.sigma[s[:, 2:]]
+    assert stats.kstest(errors.ravel(), "norm").pvalue > 1e-4
+
+
+@pytest.mark.parametrize("form", ["mean", "intercept"])
+@pytest.mark.parametrize(
+    ("dist", "radius"),
+    [
+        ("normal", stats.chi2(2)),
+        (stats.multivariate_t(shape=np.eye(2), df=5), stats.f(2, 5, scale=2)),
+    ],
+)
+def test_several_series_follow_their_equation(form, dist, radius):
+    ar = np.random.default_rng(0).uniform(-0.4, 0.4, (2, 2, 2, 2))
+    mu, cov = np.array([[0, 1], [3, -2]]), [[[1, 0.8], [0.8, 4]], [[9, -2], [-2, 1]]]
+    given = mst.MarkovSwitchingProcess(mu, 1, ar, PERSISTENT, cov=cov, form=form)
+    process = eval(repr(given), vars(mst))
+    y, s = process.generate_sample(3000, dist=dist, return_regimes=True, rng=0)
+    assert (y.shape, s.shape) == ((3000, 2), (3000,))
+    lagged, squares = y - mu[s] if form == "mean" else y, []
+    for t in range(2, 3000):
+        e = y[t] - mu[s[t]] - ar[s[t], 0] @ lagged[t - 1] - ar[s[t], 1] @ lagged[t - 2]
+        squares.append(e @ np.linalg.solve(cov[s[t]], e))
+    assert stats.kstest(squares, radius.cdf).pvalue > 1e-4
+    first = mst.MarkovSwitchingProcess([0, 3], [1, 3], None, PERSISTENT)
+    moments = np.array(process.mixture_moments())
+    np.testing.assert_allclose(moments[:, 0], first.mixture_moments())
+
+
+def test_stationarity_belongs_to_the_chain_and_not_to_each_regime():
+    # With independent regimes, an AR(1) needs a mean square coefficient below 1.
+    coin = [[0.5, 0.5], [0.5, 0.5]]
+    process = mst.MarkovSwitchingProcess(ar=[[0.0], [1.1]], transition=coin)
+    squares = process.generate_sample(1, size=20_000, rng=0) ** 2
+    assert abs(squares.mean() - 1 / (1 - 1.1**2 / 2)) < 4 * stats.sem(squares[:, 0])
+    mst.MarkovSwitchingProcess(ar=[[0.0], [1.4]], transition=coin)
+    with pytest.raises(mst.InputError, match="not stationary"):
+        mst.MarkovSwitchingProcess(ar=[[0.0], [1.43]], transition=coin)
+    # Each of these has roots of modulus 1.05, but taking turns they explode.
+    with pytest.raises(mst.InputError, match="not stationary"):
+        mst.MarkovSwitchingProcess(ar=[[1.8, -0.9], [-1.8, -0.9]], transition=coin)

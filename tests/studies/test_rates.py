@@ -41,6 +41,9 @@ def test_each_series_gets_its_own_null_draws():
     [
         ({"nobs": 8}, "Too few"),
         ({"nsim": 0}, "nsim"),
+        ({"nsim": 10**10}, "nsim"),
+        ({"nobs": 10**10}, "nobs"),
+        ({"methods": {"lmc": {"dist": "t", "df": range(1, 999)}}}, "limit is 100"),
         ({"level": 5}, "level"),
         ({"methods": "report"}, "Unknown method"),
         ({"methods": {"lmc": {"rng": 1}}}, "not to a method"),

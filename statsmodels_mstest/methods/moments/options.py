@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 
+from ...core import limits
 from ...core.errors import ArgumentError
 from ...core.null_model import NullModel
 from ...inputs import arguments
@@ -34,6 +35,12 @@ def error_law(dist: Any, df: Any) -> Normal:
     if not (values.size and (values >= 1).all()):
         raise ArgumentError(
             f"df must hold numbers of at least 1 (np.inf is the normal), not {df!r}."
+        )
+    if len(values) > limits.DEGREES_OF_FREEDOM:
+        raise ArgumentError(
+            f"df has {len(values):,} values, and the limit is "
+            f"{limits.DEGREES_OF_FREEDOM}. The p-value moves slowly with them: about "
+            "ten, closer together at the low end, are enough."
         )
     return StudentFamily(tuple(values.tolist()))
 

@@ -1,0 +1,54 @@
+"""Vector autoregressions whose coefficients follow a Markov chain.
+
+`ar` has shape (regimes, lags, series, series).
+"""
+
+import numpy as np
+
+from ..core.arrays import Array
+
+MAX_MEMORY = 20_000
+
+
+def _by_equation(ar: Array) -> Array:
+    """A row for each equation, with the coefficients by lag and then by series."""
+    k, p, q, _ = ar.shape
+    return ar.swapaxes(1, 2).reshape(k, q, p * q)
+
+
+def memory(ar: Array, transition: Array, weight: float) -> int | None:
+    """The periods until starting values have at most this weight, in mean square.
+
+    None if that takes more than `MAX_MEMORY`. The weight dies out if and only if the
+    process is mean-square stable. Stable regimes do not ensure that, and a short-lived
+    explosive one does not rule it out.
+    """
+    k, p, q, _ = ar.shape
+    if not p:
+        return 0
+    companion = np.tile(np.eye(p * q, k=-q), (k, 1, 1))
+    companion[:, :q] = _by_equation(ar)
+    # The second moments of the last p values, without shocks, split by regime.
+    moments = np.tile(np.eye(p * q), (k, 1, 1))
+    for period in range(1, MAX_MEMORY + 1):
+        arriving = (transition.T @ moments.reshape(k, -1)).reshape(moments.shape)
+        moments = companion @ arriving @ companion.swapaxes(1, 2)
+        size = np.einsum("kii", moments).sum()
+        if size <= weight**2:
+            return period
+        if not size < 1e100:
+            break
+    return None
+
+
+def switching_recursion(ar: Array, regimes: Array, shocks: Array) -> Array:
+    """y_t = sum_k ar[s_t, k] y_{t-k} + shock_t from zeros, for (rows, time, series)."""
+    if not ar.size:
+        return shocks
+    rows, length, q = shocks.shape
+    p, coefficients = ar.shape[1], _by_equation(ar[:, ::-1])
+    y = np.concatenate([np.zeros((rows, p, q)), shocks], axis=1)
+    for t in range(length):
+        past = y[:, t : t + p].reshape(rows, -1, 1)
+        y[:, t + p] += (coefficients[regimes[:, t]] @ past)[..., 0]
+    return y[:, p:]
