@@ -3,22 +3,14 @@
 The published figures here and in paper_rejection_rates.csv are theirs.
 """
 
-from functools import partial
+import sys
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import (
-    LINEAR,
-    SWITCHING,
-    Cells,
-    Design,
-    cells_from_command_line,
-    markdown,
-    publish,
-    reference_growth,
-    seed_of,
-)
+from cells import Cell, Study, command_line
+from common import markdown, publish, reference_growth, seed_of
+from designs import LINEAR, SWITCHING, PaperDesign
 from scipy.optimize import curve_fit
 from scipy.special import expit
 from statsmodels.tsa.ar_model import AutoReg
@@ -79,10 +71,10 @@ def refit_first_level(nobs: int, draws: int = 1_000_000) -> list[float]:
     return coefficients
 
 
-def table_1(cells: Cells) -> str:
+def table_1() -> str:
     rows, gap = [], 0.0
     for nobs, published in TABLE_1.items():
-        ours = cells.get(f"first level {nobs}", partial(refit_first_level, nobs))
+        ours = refit_first_level(nobs)
         gap = max(gap, np.abs(np.divide(ours, published) - 1).max())
         for source, values in (("ours", ours), ("paper", published)):
             rows.append([nobs, source, *(f"{value:.3f}" for value in values)])
@@ -90,31 +82,39 @@ def table_1(cells: Cells) -> str:
     return f"{markdown(header, rows, 2)}\n\nThe largest difference is {gap:.1%}."
 
 
-def compare(cells: Cells, designs: list[Design], nsim: int = NSIM) -> pd.DataFrame:
+def study(designs: list[PaperDesign], series: int = NSIM) -> Study:
+    cells = [
+        Cell(paper.design(prefix=""), label, options, series)
+        for paper in designs
+        for label, (_, options) in RUNS.items()
+    ]
+    return Study("paper", cells)
+
+
+def compare(finished: pd.DataFrame, designs: list[PaperDesign]) -> pd.DataFrame:
     """Our rates beside the published ones, and their gap in standard errors."""
     file = pd.read_csv(Path(__file__).with_name("paper_rejection_rates.csv"))
-    keys = [*Design._fields, "method", "statistic"]
+    keys = [*PaperDesign._fields, "method", "statistic"]
     published = file.fillna(0).set_index(keys)["percent"].to_dict()
     rows = []
-    for design in designs:
-        for label, (method, options) in RUNS.items():
-            rates = cells.rates(
-                str(design), design.process(), design.nobs, label, options, nsim
-            )
-            for statistic, ours in rates.items():
+    for paper in designs:
+        found = finished[finished["design"] == paper.design(prefix="").name]
+        for label, (method, _) in RUNS.items():
+            for row in found[found["test"] == label].itertuples():
+                ours, nsim = row.rate, row.series
                 theirs = published[
-                    (*design._replace(p22=design.p22 or 0), method, statistic)
+                    (*paper._replace(p22=paper.p22 or 0), method, row.statistic)
                 ]
                 pooled = (ours * nsim + theirs * NSIM) / (nsim + NSIM)
                 error = np.sqrt(pooled * (100 - pooled) * (1 / nsim + 1 / NSIM))
                 gap = (ours - theirs) / error if error else 0.0
-                rows.append([design, label, statistic, ours, theirs, gap])
+                rows.append([paper, label, row.statistic, ours, theirs, gap])
     return pd.DataFrame(
         rows, columns=["design", "run", "statistic", "ours", "paper", "gap"]
     )
 
 
-def rates_table(comparison: pd.DataFrame, designs: list[Design]) -> str:
+def rates_table(comparison: pd.DataFrame, designs: list[PaperDesign]) -> str:
     rows = []
     for design in designs:
         found = comparison[[d == design for d in comparison["design"]]]
@@ -161,15 +161,17 @@ def table_5(sample: str, growth: pd.Series) -> str:
     return markdown([sample, "", "p-value", "L1", "L2", "L3", "L4", "root"], rows, 2)
 
 
-def main() -> None:
-    cells = cells_from_command_line(__doc__)
-    comparison = compare(cells, LINEAR + SWITCHING)
-    publish(PAGE, "table 1", table_1(cells))
+def draw(rates: Study) -> None:
+    """Tables 2 to 4 come from the finished cells; 1 and 5 are computed here."""
+    if missing := rates.missing():
+        sys.exit(f"{len(missing)} cells are missing. Run this script without options.")
+    comparison = compare(rates.read(), LINEAR + SWITCHING)
     publish(PAGE, "agreement", agreement(comparison))
     publish(PAGE, "table 2", rates_table(comparison, LINEAR))
     for number, phi in ((3, 0.1), (4, 0.9)):
         designs = [design for design in SWITCHING if design.phi == phi]
         publish(PAGE, f"table {number}", rates_table(comparison, designs))
+    publish(PAGE, "table 1", table_1())
     publish(PAGE, "table 5a", table_5("1952-1984", mst.datasets.load_hamilton_gnp()))
     if (growth := reference_growth("us_gnp_1951_2010")) is None:
         print("Skipping Table 5's second sample: MSTEST_REFERENCE_DATA is not set.")
@@ -178,4 +180,5 @@ def main() -> None:
 
 
 if __name__ == "__main__":
-    main()
+    everything = study(LINEAR + SWITCHING)
+    command_line(__doc__, [everything], lambda: draw(everything))
