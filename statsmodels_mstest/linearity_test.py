@@ -6,15 +6,15 @@ from typing import Any
 import patsy
 from numpy.typing import ArrayLike
 
-from .core.monte_carlo import MonteCarlo
 from .inputs import arguments, plans
 from .inputs.autoreg import read_results
 from .inputs.formula import read_formula
 from .methods.chp import chp_test
 from .methods.likelihood.options import STARTS, comparison, hansen_grid
 from .methods.moments import options
-from .methods.moments.procedure import moment_test
-from .methods.moments.regions import Region
+from .methods.moments.local import local_test
+from .methods.moments.maximized import maximized_test
+from .methods.moments.null_draws import SharedDraws
 from .methods.permutation import permutation_test
 from .results.chp import CHPResults, chp_results
 from .results.hansen import HansenResults, hansen_results
@@ -54,7 +54,7 @@ class LinearityTest(SampleTest):
     {'min': 0.6, 'prod': 0.6}
     """
 
-    _shared: dict[Any, Any] | None = None
+    _shared: SharedDraws | None = None
 
     def __init__(self, results: Any) -> None:
         self._take(read_results(results))
@@ -198,7 +198,9 @@ class LinearityTest(SampleTest):
         tests for Markov switching in autoregressive models. Econometric Reviews 36.
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        return self._moment_test(moments, dist, df, None, mc)
+        names, law = options.moment_names(moments), options.error_law(dist, df)
+        outcome = local_test(self._sample.model, names, law, mc, self._shared)
+        return self._deliver(moment_results(self._sample, mc.seed, outcome, names, law))
 
     def mmc(
         self,
@@ -242,15 +244,11 @@ class LinearityTest(SampleTest):
         in practice. The least-squares estimate is always a candidate.
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        searched = options.search_region(self._sample.model, region, n_se)
-        return self._moment_test(moments, dist, df, searched, mc)
-
-    def _moment_test(
-        self, moments: Any, dist: Any, df: Any, region: Region | None, mc: MonteCarlo
-    ) -> MomentResults:
+        model = self._sample.model
         names, law = options.moment_names(moments), options.error_law(dist, df)
-        outcome = moment_test(self._sample.model, names, law, region, mc, self._shared)
-        results = moment_results(self._sample, mc.seed, outcome, names, law, region)
+        searched = options.search_region(model, region, n_se)
+        outcome = maximized_test(model, names, law, searched, mc, self._shared)
+        results = moment_results(self._sample, mc.seed, outcome, names, law, searched)
         return self._deliver(results)
 
     def chp_bootstrap(

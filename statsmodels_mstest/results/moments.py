@@ -11,8 +11,8 @@ from ..core.arrays import Array, in_batches
 from ..core.polynomial import smallest_root, with_gaps
 from ..inputs.sample import Sample
 from ..methods.moments.first_level import RULES
-from ..methods.moments.laws import Normal, StudentFamily
-from ..methods.moments.procedure import MomentOutcome
+from ..methods.moments.laws import ErrorLaw, StudentFamily
+from ..methods.moments.local import MomentOutcome
 from ..methods.moments.regions import Region
 from . import plots
 from .base import MonteCarloResults, common_fields, heavy_tails, linear_null
@@ -126,11 +126,12 @@ def moment_results(
     seed: int,
     outcome: MomentOutcome,
     names: str,
-    law: Normal,
-    region: Region | None,
+    law: ErrorLaw,
+    region: Region | None = None,
 ) -> MomentResults:
     """Describe a moment test's outcome."""
-    lags = sample.model.design.lags
+    lags, rules, moments = sample.model.design.lags, outcome.rules, outcome.moments
+    estimate = np.array([sample.model.fit.phi] * len(RULES))
     notes = [f"min and prod combine {', '.join(names)}; each is shown as -log(1 - F)."]
     if not lags:
         fixed = len(sample.model.design.basis) > 1
@@ -150,9 +151,7 @@ def moment_results(
             f"Each p-value is the largest over the degrees of freedom {listed}."
         )
     return MomentResults(
-        **common_fields(
-            sample, seed, outcome.observed, outcome.simulated, outcome.failures
-        ),
+        **common_fields(sample, seed, rules.observed, rules.simulated, rules.failures),
         null_hypothesis=linear_null(law),
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
         df_searched=searched,
@@ -160,14 +159,12 @@ def moment_results(
         _notes=tuple(notes),
         _if_rejected=heavy_tails(sample) if all(law.is_normal) else None,
         _rows=RULES,
-        _df=np.array(searched)[outcome.law] if searched else None,
+        _df=np.array(searched)[rules.law] if searched else None,
         _lags=lags,
-        _phi=outcome.phi,
+        _phi=estimate if outcome.phi is None else outcome.phi,
         _moment_names=names,
-        _moments=outcome.moments,
-        _simulated_moments=monte_carlo.settle(
-            outcome.moments, outcome.simulated_moments
-        ),
+        _moments=moments.observed,
+        _simulated_moments=monte_carlo.settle(moments.observed, moments.simulated),
         _resid=sample.model.fit.resid,
         _sweep=outcome.sweep,
     )

@@ -61,7 +61,7 @@ def fitted_coefficients(statistics: Array) -> Array:
     return np.stack([-median * slope, slope], axis=-2)
 
 
-def surprise(statistics: Array, coefficients: Array) -> Array:
+def neg_log_pvalue(statistics: Array, coefficients: Array) -> Array:
     """-log(1 - F) for the logistic F of equation (16)."""
     x = coefficients[..., 0, :] + coefficients[..., 1, :] * statistics
     return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
@@ -72,5 +72,6 @@ def combine(statistics: Array, coefficients: Array) -> Array:
 
     Each is given as -log(1 - F), since F itself rounds to 1 on real data.
     """
-    each = np.ascontiguousarray(np.moveaxis(surprise(statistics, coefficients), -1, 0))
+    each = np.moveaxis(neg_log_pvalue(statistics, coefficients), -1, 0)
+    each = np.ascontiguousarray(each)  # reducing a short last axis is slow
     return np.stack([each.max(axis=0), each.sum(axis=0)], axis=-1)

@@ -2,7 +2,7 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 
@@ -12,48 +12,57 @@ from ...core.monte_carlo import draw_normal
 DEGREES_OF_FREEDOM = (2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 12.0, 20.0, np.inf)
 
 
+class ErrorLaw(Protocol):
+    """A family of laws, perhaps of one. As text it completes "with i.i.d. ..."."""
+
+    @property
+    def is_normal(self) -> tuple[bool, ...]:
+        """For each member of the family, whether Table 1 holds for it."""
+
+    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+        """The random numbers that all members share, a row for each sample."""
+
+    def errors(self, draws: Array) -> Iterable[Array]:
+        """Each member's errors."""
+
+
 @dataclass(frozen=True)
 class Normal:
-    """Normal errors. Other laws override what differs."""
+    """Normal errors."""
+
+    is_normal = (True,)
 
     def __str__(self) -> str:
         return "normal errors"
 
-    @property
-    def is_normal(self) -> tuple[bool, ...]:
-        """For each member of this family of laws, whether Table 1 holds for it."""
-        return (True,)
-
     def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        """The random numbers that all members share, a row for each sample."""
         return draw_normal(rng, shape)
 
-    def errors(self, draws: Array) -> Iterable[Array]:
-        """Each member's errors."""
+    def errors(self, draws: Array) -> list[Array]:
         return [draws]
 
 
 @dataclass(frozen=True)
-class Known(Normal):
+class Known:
     """Errors from a frozen scipy.stats distribution."""
 
     frozen: Any
+    is_normal = (False,)
 
     def __str__(self) -> str:
         values = [f"{value:g}" for value in self.frozen.args]
         values += [f"{name}={value:g}" for name, value in self.frozen.kwds.items()]
         return f"{self.frozen.dist.name}({', '.join(values)}) errors"
 
-    @property
-    def is_normal(self) -> tuple[bool, ...]:
-        return (False,)
-
     def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
         return self.frozen.rvs(size=shape, random_state=rng)
 
+    def errors(self, draws: Array) -> list[Array]:
+        return [draws]
+
 
 @dataclass(frozen=True)
-class StudentFamily(Normal):
+class StudentFamily:
     """Student t errors with any of several degrees of freedom."""
 
     df: tuple[float, ...] = DEGREES_OF_FREEDOM

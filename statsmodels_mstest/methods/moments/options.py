@@ -1,34 +1,36 @@
 """From the moment tests' arguments to the moments, the law and the region."""
 
-from typing import Any
+from collections.abc import Iterable
 
 import numpy as np
+from numpy.typing import ArrayLike
 
 from ...core import limits
+from ...core.aliases import Distribution
 from ...core.errors import ArgumentError
 from ...core.null_model import NullModel
 from ...inputs import arguments
 from . import regions
-from .laws import Known, Normal, StudentFamily
+from .laws import ErrorLaw, Known, Normal, StudentFamily
 from .statistics import NAMES
 
 
-def moment_names(moments: Any) -> str:
+def moment_names(moments: Iterable[str]) -> str:
     """The chosen moments, from a string of letters or a list of them."""
     letters = list(moments) if isinstance(moments, str) else moments
     return "".join(arguments.choices("moment", letters, tuple(NAMES)))
 
 
-def error_law(dist: Any, df: Any) -> Normal:
+def error_law(dist: str | Distribution, df: ArrayLike | None) -> ErrorLaw:
     """The law, or family of laws, of the null's errors."""
-    dist = arguments.distribution(dist, ("normal", "t"))
-    if dist != "t":
+    law = arguments.distribution(dist, ("normal", "t"))
+    if law != "t":
         if df is not None:
             raise ArgumentError(
                 "df is the set that dist='t' searches. Pass dist='t' as well, or "
                 "freeze known degrees of freedom, as in dist=stats.t(5)."
             )
-        return Normal() if dist == "normal" or dist.dist.name == "norm" else Known(dist)
+        return Normal() if law == "normal" or law.dist.name == "norm" else Known(law)
     if df is None:
         return StudentFamily()
     values = np.unique(arguments.numbers("df", df))
@@ -45,7 +47,9 @@ def error_law(dist: Any, df: Any) -> Normal:
     return StudentFamily(tuple(values.tolist()))
 
 
-def search_region(model: NullModel, region: Any, n_se: Any) -> regions.Region:
+def search_region(
+    model: NullModel, region: str | ArrayLike, n_se: float
+) -> regions.Region:
     """The coefficients over which MMC maximizes."""
     n_se = arguments.between("n_se", n_se, 0)
     pairs = "a (low, high) pair for each coefficient"

@@ -66,3 +66,13 @@ def moment_statistics(resid: Array, names: str = NAMES) -> Array:
         e = unit_variance(resid)
         squares = e * e
         return np.stack([_FORMULAS[name](e, squares) for name in names], axis=-1)
+
+
+def whiten(resid: Array) -> Array:
+    """Each of the series in (..., series, nobs), net of those before it.
+
+    Errors times any Cholesky factor give the same result, so the law of its moments
+    does not depend on their covariance.
+    """
+    root = np.linalg.cholesky(resid @ resid.swapaxes(-1, -2))
+    return np.linalg.inv(root) @ resid

@@ -1,0 +1,86 @@
+"""The local Monte Carlo test (section 3.2 of the paper), for one series or several."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.errors import InputError
+from ...core.monte_carlo import MonteCarlo, count_failures, pvalues, settle
+from ...core.null_model import NullModel
+from ...core.vector_model import VectorModel
+from ...core.workers import one_blas_thread
+from . import first_level
+from .laws import ErrorLaw
+from .null_draws import Battery, SharedDraws, simulate_null
+from .statistics import moment_statistics
+
+
+@dataclass(frozen=True, eq=False)
+class Ranked:
+    """Statistics, each with its null draws under its own least favourable law."""
+
+    observed: Array  # (statistics,)
+    simulated: Array  # (reps, statistics)
+    law: Array  # (statistics,): positions in the family of laws
+    failures: int
+
+
+@dataclass(frozen=True, eq=False)
+class MomentOutcome:
+    """A moment test's numbers."""
+
+    rules: Ranked
+    moments: Ranked  # at the least-squares estimate
+    phi: Array | None = None  # (rules, lags), where a search has moved from there
+    sweep: Array | None = None  # (2, lags, points): phi and the product statistic
+
+
+@one_blas_thread
+def local_test(
+    model: NullModel | VectorModel,
+    names: str,
+    law: ErrorLaw,
+    mc: MonteCarlo,
+    shared: SharedDraws | None = None,
+) -> MomentOutcome:
+    """Rank the moments of the least-squares residuals among those of pure errors."""
+    resid = np.atleast_2d(model.fit.resid)  # those of several series are whitened
+    moments = observed_moments(resid, names)
+    null = simulate_null(model.design, Battery(names, law, len(resid)), mc, shared)
+    combined = first_level.combine(moments, null.coefficients)
+    return MomentOutcome(
+        least_favourable(combined, null.combined),
+        least_favourable(moments, null.moments),
+    )
+
+
+def observed_moments(resid: Array, names: str) -> Array:
+    """The moments of each row of `resid`, in one flat array. All must be defined."""
+    moments = moment_statistics(resid, names).reshape(-1, len(names))
+    defined = np.isfinite(moments.sum(axis=0))
+    if not defined.all():
+        usable = "".join(name for name, ok in zip(names, defined, strict=True) if ok)
+        undefined = " and ".join(name for name in names if name not in usable)
+        other = "permutation(), or " if len(moments) == 1 else ""
+        raise InputError(
+            f"The residuals take too few distinct values to compute {undefined}. The "
+            f"moment tests are meant for continuous data: use {other}"
+            f"moments={usable or 'SK'!r}."
+        )
+    return moments.ravel()
+
+
+def least_favourable(observed: Array, simulated: Array) -> Ranked:
+    """For each statistic, take the law that gives it the largest p-value.
+
+    `simulated` has shape (reps, laws, statistics). `observed` may differ by law.
+    """
+    _, laws, count = simulated.shape
+    each, law = np.arange(count), np.zeros(count, dtype=int)
+    if laws > 1:
+        by_law = pvalues(observed, settle(observed, simulated))
+        # Among laws that tie, take the last: the one nearest the normal.
+        law = laws - 1 - by_law[::-1].argmax(axis=0)
+    chosen = observed if observed.ndim == 1 else observed[law, each]
+    return Ranked(chosen, simulated[:, law, each], law, count_failures(simulated))

@@ -1,0 +1,95 @@
+"""The simulated side of a moment test. It depends on neither the data nor phi."""
+
+from dataclasses import dataclass
+from functools import partial
+from typing import TypeAlias
+
+import numpy as np
+
+from ...core.arrays import Array, in_batches, rows_per_batch
+from ...core.design import Design
+from ...core.errors import InputError
+from ...core.monte_carlo import STREAM_ELEMENTS, MonteCarlo, Purpose, count_failures
+from ...core.workers import Workers
+from . import first_level
+from .laws import ErrorLaw
+from .statistics import moment_statistics, whiten
+
+CALIBRATION_REPS = 499
+
+
+@dataclass(frozen=True)
+class Battery:
+    """Which moments are computed, of how many series, and under which law."""
+
+    names: str
+    law: ErrorLaw
+    series: int = 1
+
+
+@dataclass(frozen=True, eq=False)
+class NullDraws:
+    """The moments of simulated errors, by series and then by name."""
+
+    basis: Array
+    mc: MonteCarlo
+    coefficients: Array  # (laws, 2, moments): the first level
+    moments: Array  # (reps, laws, moments)
+    combined: Array  # (reps, laws, rules)
+
+
+# The latest draws of each battery, on their way to the next test that can use them.
+SharedDraws: TypeAlias = dict[Battery, NullDraws]
+
+
+def simulate_null(
+    design: Design, battery: Battery, mc: MonteCarlo, shared: SharedDraws | None
+) -> NullDraws:
+    """Draw the statistics of errors that are regressed on the fixed regressors."""
+    shared = {} if shared is None else shared
+    earlier = shared.get(battery)
+    if earlier is None or not np.array_equal(earlier.basis, design.basis):
+        coefficients = _calibrate(design, battery, mc.workers)
+    elif earlier.mc == mc:
+        return earlier
+    else:
+        coefficients = earlier.coefficients
+    length = battery.series * design.nobs
+    statistic = partial(_statistics, design, battery)
+    batch = rows_per_batch(length, STREAM_ELEMENTS)
+    moments = mc.simulate(battery.law.draw, statistic, length, batch)
+    combine = partial(first_level.combine, coefficients=coefficients)
+    combined = in_batches(combine, 4096, moments)
+    shared[battery] = NullDraws(design.basis, mc, coefficients, moments, combined)
+    return shared[battery]
+
+
+def _statistics(design: Design, battery: Battery, draws: Array) -> Array:
+    """The moments of each row under each law: (rows, laws, moments)."""
+    each = []
+    for errors in battery.law.errors(draws):
+        resid = design.partial_out(errors.reshape(-1, design.nobs))
+        if battery.series > 1:
+            resid = whiten(resid.reshape(len(draws), battery.series, -1))
+        each.append(moment_statistics(resid, battery.names).reshape(len(draws), -1))
+    return np.stack(each, axis=1)
+
+
+def _calibrate(design: Design, battery: Battery, workers: Workers) -> Array:
+    """The first level's coefficients for each member of the family of laws."""
+    law = battery.law
+    table = first_level.normal_coefficients(design.nobs, battery.names * battery.series)
+    if all(law.is_normal):
+        return table[None]
+    # Separate draws keep the test exact, and their fixed seed keeps the statistic a
+    # function of the data alone.
+    separate = MonteCarlo(CALIBRATION_REPS, 0, workers, Purpose.CALIBRATION)
+    statistic = partial(_statistics, design, battery)
+    sample = separate.simulate(law.draw, statistic, battery.series * design.nobs)
+    if count_failures(sample) > CALIBRATION_REPS // 2:
+        raise InputError(
+            f"The moments cannot be computed on most samples with {law}. "
+            "Choose a dist with finite parameters and lighter tails."
+        )
+    use_table = np.array(law.is_normal)[:, None, None]
+    return np.where(use_table, table, first_level.fitted_coefficients(sample))
