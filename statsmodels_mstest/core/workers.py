@@ -1,19 +1,19 @@
 """Running independent tasks: here, on other cores or on a cluster, with progress."""
 
+import math
 import sys
 import threading
-import time
 from collections.abc import Callable, Iterable, Iterator, Sequence
-from contextlib import ContextDecorator
+from contextlib import ContextDecorator, ExitStack
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
+from .progress import ProgressBar
+
 T = TypeVar("T")
 
-# Seconds of work before an unasked-for progress bar appears.
-PATIENCE = 1.0
-_MAX_TASKS = 128
+_TASKS = 128
 
 
 class _OneBlasThread(ContextDecorator):
@@ -27,7 +27,7 @@ class _OneBlasThread(ContextDecorator):
         self._lock = threading.Lock()
         self._users = 0
         self._controller: Any = None
-        self._limit: Any = None
+        self._limit = ExitStack()
 
     def __enter__(self) -> None:
         with self._lock:
@@ -36,22 +36,27 @@ class _OneBlasThread(ContextDecorator):
 
                 self._controller = ThreadpoolController()
             if self._users == 0:
-                self._limit = self._controller.limit(limits=1, user_api="blas")
+                limit = self._controller.limit(limits=1, user_api="blas")
+                self._limit.enter_context(limit)
             self._users += 1
 
     def __exit__(self, *error: object) -> None:
         with self._lock:
             self._users -= 1
             if self._users == 0:
-                self._limit.restore_original_limits()
+                self._limit.close()
 
 
 one_blas_thread = _OneBlasThread()
 
 
 def split(count: int, step: int = 1) -> list[range]:
-    """Share ``range(0, count, step)`` among a moderate number of tasks."""
-    size = step * -(-count // (step * _MAX_TASKS))
+    """Share ``range(0, count, step)`` among a moderate number of tasks.
+
+    Very long work gets more of them, so that its progress keeps moving.
+    """
+    steps = math.ceil(count / step)
+    size = step * math.ceil(steps / max(_TASKS, math.isqrt(steps)))
     return [range(i, min(i + size, count), step) for i in range(0, count, size)]
 
 
@@ -75,8 +80,24 @@ class Workers:
 
     def run(self, tasks: Sequence[Callable[[], T]], label: str) -> Iterator[T]:
         """Yield each task's result, in order."""
+        return self.track(self._results(tasks), len(tasks), label)
+
+    def track(self, steps: Iterable[T], total: int, label: str) -> Iterator[T]:
+        """Yield the steps, under a progress bar if one is wanted."""
+        with self.progress_bar(total, label) as bar:
+            for step in steps:
+                bar.advance()
+                yield step
+
+    def progress_bar(self, total: int, label: str) -> ProgressBar:
+        """The bar for work of `total` steps, which shows only if it is wanted."""
+        shown = someone_is_watching() if self.progress is None else self.progress
+        return ProgressBar(total, label, shown, asked=bool(self.progress))
+
+    def _results(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
         if self.n_jobs == 1 or len(tasks) == 1:
-            return self.track(map(_run, tasks), len(tasks), label)
+            yield from map(_run, tasks)
+            return
         from joblib import Parallel, delayed
 
         # The data travel inside the function. Dask would scatter arguments, and
@@ -86,30 +107,6 @@ class Workers:
             parallel = Parallel(self.n_jobs, return_as="generator")
         except ValueError:  # this backend hands over all its results at the end
             parallel = Parallel(self.n_jobs)
-        results = parallel(calls)
-        return self.track(results, len(tasks), label)
-
-    def track(self, steps: Iterable[T], total: int, label: str) -> Iterator[T]:
-        """Yield the steps, under a progress bar if one is wanted."""
-        if not (someone_is_watching() if self.progress is None else self.progress):
-            yield from steps
-            return
-        due = time.monotonic() + (0.0 if self.progress else PATIENCE)
-        remaining = iter(steps)
-        done = 0
-        while time.monotonic() < due:
-            try:
-                yield next(remaining)
-            except StopIteration:
-                return
-            done += 1
-        from tqdm import tqdm
-
-        yield from tqdm(
-            remaining,
-            label,
-            total,
-            initial=done,
-            leave=bool(self.progress),
-            unit="step",
-        )
+        # threadpoolctl obeys one thread only, so this one sets the limit for them all.
+        with one_blas_thread:
+            yield from parallel(calls)

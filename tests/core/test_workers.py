@@ -1,8 +1,11 @@
+import io
 import os
 import signal
 import subprocess
 import sys
+import threading
 import time
+import tracemalloc
 from functools import partial
 
 import joblib
@@ -11,11 +14,11 @@ import pandas as pd
 import psutil
 import pytest
 from support import QUICK, linearity, noise, quietly
-from threadpoolctl import threadpool_info
+from threadpoolctl import threadpool_info, threadpool_limits
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core import workers
-from statsmodels_mstest.core.workers import Workers
+from statsmodels_mstest.core import progress as progress_module
+from statsmodels_mstest.core.workers import Workers, split
 
 PROCESS = mst.MarkovSwitchingProcess(ar=[0.5])
 
@@ -94,12 +97,28 @@ def test_a_dask_cluster_gives_identical_results_even_if_a_worker_is_lost(
     assert marker.exists()
 
 
-@pytest.mark.parametrize("n_jobs", [1, 2])
-def test_tasks_use_one_blas_thread_and_the_setting_comes_back(n_jobs):
-    before = threadpool_info()
-    for pools in Workers(n_jobs).run([threadpool_info] * 2, ""):
-        assert all(p["num_threads"] == 1 for p in pools if p["user_api"] == "blas")
-    assert threadpool_info() == before
+def blas_threads():
+    return {p["num_threads"] for p in threadpool_info() if p["user_api"] == "blas"}
+
+
+@pytest.mark.parametrize(
+    ("n_jobs", "config"),
+    [
+        (1, {}),
+        (2, {"backend": "threading"}),
+        pytest.param(
+            2, {"backend": "loky", "inner_max_num_threads": 2}, marks=pytest.mark.slow
+        ),
+    ],
+)
+def test_tasks_use_one_blas_thread_and_the_setting_comes_back(n_jobs, config):
+    # The environment, or joblib, may already ask for one thread. So ask for two.
+    with threadpool_limits(2, "blas"), joblib.parallel_config(**config):
+        if blas_threads() != {2}:
+            pytest.skip("this BLAS cannot use two threads")
+        for pools in Workers(n_jobs).run([threadpool_info] * 4, ""):
+            assert {p["num_threads"] for p in pools if p["user_api"] == "blas"} == {1}
+        assert blas_threads() == {2}
 
 
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
@@ -117,7 +136,7 @@ def test_ctrl_c_stops_the_work_and_leaves_no_processes():
                 time.sleep(0.1)
             children = job.children(recursive=True)
             job.send_signal(signal.SIGINT)
-            # A single task would take over an hour.
+            # The whole would take days.
             assert b"KeyboardInterrupt" in job.communicate(timeout=60)[1]
         finally:
             if job.poll() is None:
@@ -146,8 +165,55 @@ def is_alive(process):
     ],
 )
 def test_when_progress_shows(capsys, monkeypatch, progress, terminal, patience, shown):
-    monkeypatch.setattr(workers, "PATIENCE", patience)
+    monkeypatch.setattr(progress_module, "PATIENCE", patience)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     tasks = [partial(np.square, i) for i in range(3)]
     assert list(Workers(1, progress).run(tasks, "Squares")) == [0, 1, 4]
     assert ("Squares" in capsys.readouterr().err) == shown
+
+
+@pytest.mark.parametrize("n_jobs", [1, 2])
+def test_progress_shows_before_the_first_task_ends(monkeypatch, n_jobs):
+    drawn = threading.Event()
+
+    class Terminal(io.StringIO):
+        def isatty(self):
+            return True
+
+        def write(self, text):
+            if "Waiting:   0%" in text:
+                drawn.set()
+
+    monkeypatch.setattr(progress_module, "PATIENCE", 0.01)
+    monkeypatch.setattr(sys, "stderr", Terminal())
+    with joblib.parallel_config("threading"):
+        assert all(Workers(n_jobs, None).run([partial(drawn.wait, 20)] * 2, "Waiting"))
+
+
+def test_an_interrupted_bar_stops_where_the_work_did(capsys):
+    def interrupt():
+        raise KeyboardInterrupt
+
+    with pytest.raises(KeyboardInterrupt):
+        list(Workers(1, True).run([int, interrupt, int, int], "Steps"))
+    last = capsys.readouterr().err.split("\r")[-1]
+    assert last.startswith("Steps:  25%")
+    assert last.endswith("\n")
+
+
+@pytest.mark.parametrize(("count", "step"), [(1, 1), (999, 64), (200, 1), (10**6, 2)])
+def test_tasks_cover_the_work_in_small_parts(count, step):
+    tasks = split(count, step)
+    assert [i for task in tasks for i in task] == list(range(0, count, step))
+    assert max(map(len, tasks)) < 1000
+
+
+@pytest.mark.slow
+def test_many_regressors_do_not_multiply_the_memory():
+    test = linearity(noise(500), exog=noise((500, 300), 1))
+    tracemalloc.start()
+    try:
+        test.chp_bootstrap(64)
+        assert tracemalloc.get_traced_memory()[1] < 50e6
+    finally:
+        tracemalloc.stop()

@@ -9,10 +9,12 @@ objectives at once.
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.progress import ProgressBar
 from ...core.workers import Workers
 from .regions import Chart, Region
 
@@ -28,8 +30,7 @@ _SURVIVORS = 0.08  # the share of the population left in the last generation
 _LATTICE = 2.0**22
 
 
-@dataclass(frozen=True, eq=False)
-class Minima:
+class Minima(NamedTuple):
     """For each objective: its minimum, where it is, and the sweeps through there."""
 
     value: Array  # (objectives,)
@@ -54,11 +55,18 @@ class Search:
     def run(self, phi: Array, value: Array) -> Minima:
         """Search the region; the point `phi`, with its values, is a candidate."""
         best = np.tile(phi, (len(value), 1)), value
-        for chart in self.region.charts:
-            population, generations = _effort(len(phi), chart.wide)
-            survey = self._survey(chart, population)
-            points, values = self._evolve(chart, *survey, generations)
-            best = _keep_best(*best, _apply(chart, points), values)
+        efforts = [_effort(len(phi), chart.wide) for chart in self.region.charts]
+        steps = sum(generations for _, generations in efforts)
+        with self.workers.progress_bar(steps, "Search") as bar:
+            for chart, effort in zip(self.region.charts, efforts, strict=True):
+                population, generations = effort
+                survey = self._survey(chart, population)
+                points, values = self._evolve(chart, *survey, generations, bar)
+                best = _keep_best(*best, _apply(chart, points), values)
+            return self._polish(best)
+
+    def _polish(self, best: tuple[Array, Array]) -> Minima:
+        """Sweep through the best points until none improves."""
         for _ in range(_MAX_SWEEPS):
             positions, points = self._sweeps(best[0])
             values = self._values(points)
@@ -91,7 +99,12 @@ class Search:
         return points[chosen], np.take_along_axis(values, chosen, axis=1)
 
     def _evolve(
-        self, chart: Chart, points: Array, values: Array, generations: int
+        self,
+        chart: Chart,
+        points: Array,
+        values: Array,
+        generations: int,
+        bar: ProgressBar,
     ) -> tuple[Array, Array]:
         """Differential evolution: each point yields to its child if that is better.
 
@@ -100,7 +113,7 @@ class Search:
         rng = np.random.default_rng(0)
         each = np.arange(len(points))[:, None]
         sizes = points.shape[1] * _SURVIVORS ** (np.arange(generations) / generations)
-        for size in self.workers.track(sizes.astype(int), generations, "Search"):
+        for size in sizes.astype(int):
             ranked = np.argsort(values, kind="stable")[:, :size]
             points, values = points[each, ranked], values[each, ranked]
             first, second, leader = rng.integers(size, size=(3, size))
@@ -113,6 +126,7 @@ class Search:
             scores = self._values(_apply(chart, children))
             better = scores < values
             points[better], values[better] = children[better], scores[better]
+            bar.advance()
         return points, values
 
     def _sweeps(self, phi: Array) -> tuple[Array, Array]:
