@@ -11,7 +11,7 @@ from functools import partial
 import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
-from ..core.arrays import Array, in_batches, unit_variance
+from ..core.arrays import Array, in_batches, rows_per_batch, unit_variance
 from ..core.design import Design
 from ..core.errors import InputError
 from ..core.monte_carlo import MonteCarlo, draw_normal
@@ -24,6 +24,7 @@ N_RHO = 141
 N_ANGLES = 32
 _INTERPOLATION_ERROR = 1e-10
 _SPAN = 2**13
+_SCORES = 2**19  # the most that a batch of samples holds, with many regressors
 # Below this share of mu2's sum of squares, its residuals count as zero.
 _DEGENERATE = 1e-9
 
@@ -36,6 +37,44 @@ class Grid:
     directions: Array  # (2, angles)
     nodes: Array  # the values of rho at which the sums are computed
     interpolate: Array  # (rho, nodes): from there to the grid
+
+
+@dataclass(frozen=True, eq=False)
+class CHPOutcome:
+    """The statistics, their bootstrap draws, and supTS at each rho alone."""
+
+    observed: Array
+    simulated: Array
+    rho: Array
+    profile: Array
+
+
+@one_blas_thread
+def chp_test(
+    model: NullModel,
+    switching: tuple[str, ...],
+    rho_bound: float,
+    standardize: bool,
+    mc: MonteCarlo,
+) -> CHPOutcome:
+    """Compute both statistics, and bootstrap them from the fitted linear model."""
+    design, grid = model.design, make_grid(switching, rho_bound)
+    scale = None if standardize else model.scale
+    fit = fit_series(design, model.y[None])
+    forms = _quadratic_forms(design, fit, grid)
+    z, degenerate = _ratios(design, *forms, _weights(fit, grid, scale))
+    if degenerate.all() or np.ptp(np.abs(model.fit.resid)) < 1e-8:
+        raise InputError(
+            "The residuals take too few distinct values to compute the CHP "
+            "statistics, which are meant for continuous data. Use permutation()."
+        )
+    with np.errstate(over="ignore"):
+        observed = np.concatenate([sup_ts(z), exp_ts(z, degenerate)])
+    bootstrap = partial(_bootstrap, model, grid, scale)
+    width = len(design.basis) + len(design.lags)
+    batch = min(rows_per_batch(model.nobs), rows_per_batch(width * model.nobs, _SCORES))
+    simulated = mc.simulate(draw_normal, bootstrap, model.nobs, batch)
+    return CHPOutcome(observed, simulated, grid.rho, sup_ts(z[0, :, None]))
 
 
 def make_grid(switching: tuple[str, ...], rho_bound: float) -> Grid:
@@ -59,22 +98,23 @@ def make_grid(switching: tuple[str, ...], rho_bound: float) -> Grid:
     return Grid(rho_bound * unit, directions, rho_bound * nodes, interpolate)
 
 
-def _score_basis(design: Design, fit: Fit, u: Array, v: Array) -> Array:
-    """Orthonormal rows that span the scores of all the null's parameters."""
-    regressors = np.concatenate(
-        [
-            np.broadcast_to(design.basis, (len(u), *design.basis.shape)),
-            fit.whitener.swapaxes(1, 2) @ fit.lagged,
-        ],
-        axis=1,
+def _scores(design: Design, fit: Fit, rows: Array, u: Array, v: Array) -> Array:
+    """The scores of all the null's parameters, at the dates of these residuals."""
+    fixed = design.basis.take(rows, axis=-1)
+    lagged = fit.whitener.swapaxes(1, 2) @ fit.lagged.take(rows, axis=-1)
+    variance = v / np.sqrt(design.nobs)
+    return np.concatenate(
+        [fixed * u[:, None], lagged * u[:, None], variance[:, None]], axis=1
     )
-    variance = v[:, None] / np.sqrt(design.nobs)
-    scores = np.concatenate([regressors * u[:, None], variance], axis=1)
-    gram = np.nan_to_num(scores @ scores.swapaxes(1, 2))
+
+
+def _whitener(gram: Array) -> Array:
+    """What turns products with the scores into products with orthonormal ones."""
+    gram = np.nan_to_num(gram)
     # An impulse dummy has a zero residual and so a zero score; the ridge drops it.
     ridge = 1e-13 * (1 + np.trace(gram, axis1=1, axis2=2))[:, None, None]
     factor = np.linalg.cholesky(gram + ridge * np.eye(gram.shape[1]))
-    return np.linalg.inv(factor) @ scores
+    return np.linalg.inv(factor).swapaxes(1, 2)
 
 
 def _mu2_products(
@@ -104,26 +144,33 @@ def _mu2_products(
     return np.stack(products, axis=1), np.array(following)
 
 
-def _summed_products(design: Design, fit: Fit, nodes: Array) -> Array:
-    """`_mu2_products` over the whole sample, in spans that stay in cache."""
+def _summed_products(design: Design, fit: Fit, nodes: Array) -> tuple[Array, Array]:
+    """`_mu2_products` and the scores' Gram matrix, in spans that stay in cache."""
     u = unit_variance(fit.resid)
-    uv = np.array([u, (u * u - 1) / 2])
-    scores = _score_basis(design, fit, *uv)
-    uv, scores, kept = map(design.with_holes, (uv, scores, np.ones(design.nobs)))
-    parts, pasts = [], np.zeros((len(nodes), 2, len(u)))
+    uv = design.with_holes(np.array([u, (u * u - 1) / 2]))
+    kept = design.with_holes(np.ones(design.nobs))
+    # Each date's residual. In a hole any will do, since u and v are zero there.
+    rows = kept.cumsum().astype(int) - 1
+    products, gram, pasts = (
+        np.zeros(()),
+        np.zeros(()),
+        np.zeros((len(nodes), 2, len(u))),
+    )
     for start in range(0, design.span, _SPAN):
         span = np.s_[..., start : start + _SPAN]
-        part, pasts = _mu2_products(uv[span], scores[span], kept[span], nodes, pasts)
-        parts.append(part)
-    return np.sum(parts, axis=0)
+        scores = _scores(design, fit, rows[span], *uv[span])
+        part, pasts = _mu2_products(uv[span], scores, kept[span], nodes, pasts)
+        products, gram = products + part, gram + scores @ scores.swapaxes(1, 2)
+    return products, gram
 
 
 def _quadratic_forms(
     design: Design, fit: Fit, grid: Grid
 ) -> tuple[Array, Array, Array]:
     """For (A, B, C) at each rho: sums, sums of squares, and the residuals' Gram."""
-    products = _summed_products(design, fit, grid.nodes)
+    products, score_gram = _summed_products(design, fit, grid.nodes)
     raw, on_scores, sums = products[..., :3], products[..., 3:-1], products[..., -1]
+    on_scores = on_scores @ _whitener(score_gram)[:, None]
     gram = raw - on_scores @ on_scores.swapaxes(-1, -2)
     factor = np.ones((N_RHO, 3))
     factor[:, 0] = grid.rho
@@ -190,39 +237,3 @@ def _bootstrap(
     model: NullModel, grid: Grid, scale: float | None, draws: Array
 ) -> Array:
     return statistics(model.design, grid, scale, model.rebuild(draws))
-
-
-@dataclass(frozen=True, eq=False)
-class CHPOutcome:
-    """The statistics, their bootstrap draws, and supTS at each rho alone."""
-
-    observed: Array
-    simulated: Array
-    rho: Array
-    profile: Array
-
-
-@one_blas_thread
-def chp_test(
-    model: NullModel,
-    switching: tuple[str, ...],
-    rho_bound: float,
-    standardize: bool,
-    mc: MonteCarlo,
-) -> CHPOutcome:
-    """Compute both statistics, and bootstrap them from the fitted linear model."""
-    design, grid = model.design, make_grid(switching, rho_bound)
-    scale = None if standardize else model.scale
-    fit = fit_series(design, model.y[None])
-    forms = _quadratic_forms(design, fit, grid)
-    z, degenerate = _ratios(design, *forms, _weights(fit, grid, scale))
-    if degenerate.all() or np.ptp(np.abs(model.fit.resid)) < 1e-8:
-        raise InputError(
-            "The residuals take too few distinct values to compute the CHP "
-            "statistics, which are meant for continuous data. Use permutation()."
-        )
-    with np.errstate(over="ignore"):
-        observed = np.concatenate([sup_ts(z), exp_ts(z, degenerate)])
-    bootstrap = partial(_bootstrap, model, grid, scale)
-    simulated = mc.simulate(draw_normal, bootstrap, model.nobs)
-    return CHPOutcome(observed, simulated, grid.rho, sup_ts(z[0, :, None]))

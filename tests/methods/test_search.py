@@ -1,3 +1,4 @@
+from functools import partial
 from itertools import product
 
 import numpy as np
@@ -6,7 +7,7 @@ from statsmodels.tsa.tsatools import lagmat
 from support import PERSISTENT, assert_same, fit, linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.moments import first_level
+from statsmodels_mstest.methods.moments import first_level, maximized
 from statsmodels_mstest.methods.moments.statistics import moment_statistics
 
 
@@ -104,3 +105,11 @@ def test_many_lags_beat_a_random_search(lags):
         results.statistics < statistics_at(y, phi[stationary(phi)]).min(axis=0)
     ).all()
     assert (results.smallest_roots > 1).all()
+
+
+def test_laws_searched_in_groups_give_the_same_results(gnp, monkeypatch):
+    run = partial(linearity(gnp**2, 2).mmc, 99, dist="t", df=[2, 4, 9], rng=0)
+    together = run()
+    monkeypatch.setattr(maximized, "_COEFFICIENTS", 4)
+    assert_same(run(), together)
+    assert run().ar_params.equals(together.ar_params)

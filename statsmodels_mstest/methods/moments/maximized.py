@@ -14,11 +14,13 @@ from .laws import ErrorLaw
 from .local import MomentOutcome, least_favourable, local_test, observed_moments
 from .null_draws import Battery, SharedDraws, simulate_null
 from .regions import Region
-from .search import Search
+from .search import Minima, Search
 from .statistics import moment_statistics
 
 # Enough numbers to repay sending a part of the search to a worker.
 _TASK_ELEMENTS = 2**23
+# The lags times the laws of one search, which holds thousands of points for each.
+_COEFFICIENTS = 256
 
 
 @one_blas_thread
@@ -39,10 +41,7 @@ def maximized_test(
 
     # The null draws do not depend on phi, so the largest p-value belongs to the
     # smallest statistic. There is one to minimize for each law and rule.
-    features = partial(moments_at, model.fit, names, mc.workers)
-    search = Search(features, partial(_scores, null.coefficients), region, mc.workers)
-    minima = search.run(model.fit.phi, at_estimate.ravel())
-
+    minima = _minimize(model, names, region, null.coefficients, at_estimate, mc.workers)
     rules = least_favourable(minima.value.reshape(at_estimate.shape), null.combined)
     chosen = np.ravel_multi_index((rules.law, [0, 1]), at_estimate.shape)
     return MomentOutcome(
@@ -51,6 +50,26 @@ def maximized_test(
         minima.phi[chosen],
         np.array([minima.sweep_phi[chosen[-1]], minima.sweep_value[chosen[-1]]]),
     )
+
+
+def _minimize(
+    model: NullModel,
+    names: str,
+    region: Region,
+    coefficients: Array,
+    at_estimate: Array,
+    workers: Workers,
+) -> Minima:
+    """Search for as many laws at once as the memory allows; they share some work."""
+    features = partial(moments_at, model.fit, names, workers)
+    size = max(1, _COEFFICIENTS // model.design.order)
+    parts = []
+    for start in range(0, len(coefficients), size):
+        laws = slice(start, start + size)
+        score = partial(_scores, coefficients[laws])
+        search = Search(features, score, region, workers)
+        parts.append(search.run(model.fit.phi, at_estimate[laws].ravel()))
+    return Minima(*map(np.concatenate, zip(*parts, strict=True)))
 
 
 def _combinations(series: Array, names: str, weights: Array) -> Array:

@@ -6,12 +6,13 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.special import comb
 
-from ...core.arrays import Array
+from ...core.arrays import Array, in_batches, rows_per_batch
 from ...core.null_model import NullModel
 from ...core.polynomial import from_partial_autocorrelations, is_stationary, with_gaps
 
 # The stationary region is open: partial autocorrelations stop this short of 1.
 _EDGE = 1 - 1e-6
+_ELEMENTS = 2**16  # coefficients checked at once, which then stay in cache
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,7 +46,8 @@ class Region:
         """Which of the rows of `phi` meet the demand for stationarity, if any."""
         if not self.stationary:
             return np.ones(len(phi), dtype=bool)
-        return is_stationary(with_gaps(phi, self.lags))
+        size = rows_per_batch(max(self.lags), _ELEMENTS)
+        return in_batches(lambda x: is_stationary(with_gaps(x, self.lags)), size, phi)
 
 
 def box(model: NullModel, n_se: float) -> Region:
