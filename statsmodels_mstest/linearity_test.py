@@ -330,7 +330,7 @@ class LinearityTest(SampleTest):
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         outcome = permutation_test(self._sample.model, mc)
-        return self._deliver(permutation_results(self._sample, mc.seed, *outcome))
+        return self._deliver(permutation_results(self._sample, mc.seed, outcome))
 
     def likelihood_ratio(
         self,

@@ -5,6 +5,7 @@ component of the statistic relates a score of the residuals to its own discounte
 past. The scores are bounded, so no outlier can dominate.
 """
 
+from dataclasses import dataclass
 from functools import partial
 
 import numpy as np
@@ -23,6 +24,24 @@ RHOS = np.array([0.3, 0.5, 0.7, 0.8, 0.9, 0.95])
 MIXES = np.array([[1, 0], [0, 1], [1, 0.6], [1, -0.6]])
 WEIGHTS = np.array([0.2, 0.4, 0.2, 0.2])
 _TINY = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class PermutationOutcome:
+    """The statistic, its draws, and the z-scores that it combines."""
+
+    observed: Array
+    simulated: Array
+    components: Array  # (rhos, mixes)
+
+
+@one_blas_thread
+def permutation_test(model: NullModel, mc: MonteCarlo) -> PermutationOutcome:
+    """Rank the data's persistence among series rebuilt from permuted residuals."""
+    z = components(model.design, model.y[None])
+    shuffle = partial(draw_permuted, model.fit.resid)
+    simulated = mc.simulate(shuffle, partial(_replicate, model), model.nobs)
+    return PermutationOutcome(persistence(z)[0], simulated, z[0])
 
 
 def scores(design: Design, resid: Array) -> Array:
@@ -91,12 +110,3 @@ _shuffle = draw_permuted
 
 def _replicate(model: NullModel, errors: Array) -> Array:
     return persistence(components(model.design, model.rebuild(errors)))
-
-
-@one_blas_thread
-def permutation_test(model: NullModel, mc: MonteCarlo) -> tuple[Array, Array, Array]:
-    """The statistic, its draws from permuted residuals, and its components."""
-    z = components(model.design, model.y[None])
-    shuffle = partial(draw_permuted, model.fit.resid)
-    simulated = mc.simulate(shuffle, partial(_replicate, model), model.nobs)
-    return persistence(z)[0], simulated, z[0]

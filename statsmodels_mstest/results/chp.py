@@ -59,6 +59,15 @@ def chp_results(
         "The p-values come from a parametric bootstrap, which is valid in large "
         f"samples. The regimes' autocorrelation ranges over [{-bound:g}, {bound:g}]."
     ]
+    peak = outcome.profile.argmax()
+    if outcome.profile[peak] > 0 and abs(outcome.rho[peak]) == bound:
+        wider = 0.98 if bound < 0.98 else (1 + bound) / 2
+        regimes = "last longer" if outcome.rho[peak] > 0 else "alternate faster"
+        notes.append(
+            f"supTS is still rising at rho = {outcome.rho[peak]:g}, the end of that "
+            f"range, so any regimes may {regimes} than it allows. The p-values remain "
+            f"valid, but rho_bound={wider:.10g} has more power against such regimes."
+        )
     if not standardize:
         notes.append(
             "With standardize=False the statistics depend on the data's units."

@@ -1,19 +1,27 @@
 """The results of the permutation test."""
 
 from dataclasses import dataclass
+from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ..core.arrays import Array
 from ..inputs.sample import Sample
-from ..methods.permutation import RHOS
+from ..methods.permutation import RHOS, PermutationOutcome
+from . import plots
 from .base import MonteCarloResults, common_fields, linear_null
 from .tables import Table, frame_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class PermutationResults(MonteCarloResults):
-    """The results of `permutation`, with the one row persistence."""
+    """The results of `permutation`, with the one row persistence.
+
+    `plot` adds the components against rho.
+    """
 
     _rho: Array
     _components: Array
@@ -32,15 +40,27 @@ class PermutationResults(MonteCarloResults):
         largest = self.components.max().to_frame("largest z").T
         return [frame_table(largest, "What persists")]
 
+    def _layout(self) -> int:
+        return 2
+
+    def _plot_details(self, axes: list["Axes"]) -> None:
+        (ax,) = axes
+        ax.axhline(0, color=plots.REFERENCE, linewidth=0.8)
+        for name, z in self.components.items():
+            ax.plot(z, "o-" if name in ("level", "size") else ".--", label=name)
+        ax.margins(y=0.3)
+        plots.label(ax, "What persists", "rho, the weight of the past", "z-score")
+        plots.legend(ax, ncols=2, loc="upper center")
+
 
 def permutation_results(
-    sample: Sample, seed: int, observed: Array, simulated: Array, components: Array
+    sample: Sample, seed: int, outcome: PermutationOutcome
 ) -> PermutationResults:
     """Describe the permutation test's outcome."""
     design = sample.model.design
     exact = not design.lags and len(design.basis) == 1
     return PermutationResults(
-        **common_fields(sample, seed, observed, simulated),
+        **common_fields(sample, seed, outcome.observed, outcome.simulated),
         null_hypothesis=linear_null("errors of any law"),
         alternative_hypothesis="The mean or the variance has regimes that persist.",
         _title="Permutation Test for Persistent Regimes",
@@ -52,5 +72,5 @@ def permutation_results(
         _if_rejected=None,
         _rows=("persistence",),
         _rho=RHOS.copy(),
-        _components=components,
+        _components=outcome.components,
     )

@@ -86,10 +86,6 @@ class MarkovSwitchingProcess:
     (200, 2)
     """
 
-    # Older pickles lack these, and get them from the class.
-    _cov: Array | None = None  # None for one series
-    _form = "mean"
-
     def __init__(
         self,
         mu: ArrayLike = 0.0,
@@ -101,6 +97,7 @@ class MarkovSwitchingProcess:
         form: str = "mean",
     ) -> None:
         self._form = arguments.choice("form", form, ("mean", "intercept"))
+        self._cov: Array | None = None  # for one series
         means = parameters.finite("mu", mu)
         phi = parameters.finite("ar", () if ar is None else ar)
         if cov is None and means.ndim < 2 and phi.ndim < 3:

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from holes import regression
 from scipy import stats
 from scipy.special import ndtr
 from support import (
@@ -18,13 +19,13 @@ from statsmodels_mstest.methods.discounting import discounted_past
 from statsmodels_mstest.methods.psi import psi
 
 
-def plain_chp(y, lags, angles, bound, **model):
+def plain_chp(fitted, angles, bound, excluded=()):
     """Section 4 of the paper, from numerical derivatives of the log density."""
-    fitted = fit(y, lags, **model)
-    x, current, n = fitted.model._x, fitted.model._y[:, 0], fitted.nobs
+    x, current, dates = regression(fitted, excluded)
+    params, n = np.linalg.lstsq(x, current, rcond=None)[0], len(dates)
     is_lag = np.array([".L" in name for name in fitted.model.exog_names])
     # A change in the mean, then in the variance and in each coefficient.
-    theta = np.r_[0, fitted.sigma2, fitted.params]
+    theta = np.r_[0, np.mean((current - x @ params) ** 2), params]
 
     def density(at):
         mean = x @ at[2:] + at[0] * (1 - at[2:][is_lag].sum())
@@ -37,7 +38,7 @@ def plain_chp(y, lags, angles, bound, **model):
 
     scores = np.array([derivatives(h)[0] for h in np.eye(len(theta))[1:]]).T
     residual_maker = np.eye(n) - scores @ np.linalg.pinv(scores)
-    age = np.subtract.outer(np.arange(n), np.arange(n))
+    age = np.subtract.outer(dates, dates)
     ratios, terms = [0.0], []
     for angle in angles:
         first, second = derivatives(np.r_[np.cos(angle), np.sin(angle), 0 * theta[2:]])
@@ -48,7 +49,11 @@ def plain_chp(y, lags, angles, bound, **model):
             if eps @ eps < 1e-10 * (mu2 @ mu2):
                 terms.append(1.0)
                 continue
-            z = mu2.sum() / np.sqrt(eps @ eps) * np.sqrt(n / len(y))
+            z = (
+                mu2.sum()
+                / np.sqrt(eps @ eps)
+                * np.sqrt(n / (n + fitted.model.hold_back))
+            )
             ratios.append(z)
             terms.append(np.sqrt(2 * np.pi) * np.exp((z - 1) ** 2 / 2) * ndtr(z - 1))
     return [max(ratios) ** 2 / 2, np.mean(terms)]
@@ -68,7 +73,7 @@ def test_the_statistics_equal_a_plain_loop(gnp, switching, angles, lags, bound, 
     results = linearity(y, lags, **model).chp_bootstrap(
         1, switching=switching, rho_bound=bound, standardize=False
     )
-    expected = plain_chp(y, lags, angles, bound, **model)
+    expected = plain_chp(fit(y, lags, **model), angles, bound)
     np.testing.assert_allclose(results.statistics, expected, rtol=1e-5)
     assert results.rho_profile.max() == results.statistics["supTS"]
 
@@ -137,3 +142,11 @@ def test_discounted_past_equals_its_definition(n):
     for rho, found in zip(rhos, discounted_past(x, rhos), strict=True):
         expected = [sum(rho ** (t - s - 1) * x[s] for s in range(t)) for t in range(n)]
         np.testing.assert_allclose(found, expected, atol=1e-12)
+
+
+@pytest.mark.parametrize("series", ["macrodata"], indirect=True)
+def test_the_summary_says_when_the_statistic_peaks_at_the_bound(series):
+    for bound, rising in [(0.7, True), (0.999, False)]:
+        results = linearity(series, 4).chp_bootstrap(1, rho_bound=bound)
+        assert (results.rho_profile.idxmax() == bound) == rising
+        assert ("still rising at rho = " in " ".join(str(results).split())) == rising

@@ -3,15 +3,19 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
+from holes import regression
 from scipy import stats
 from support import assert_rate, fit, linearity
 
 import statsmodels_mstest as mst
 
 
-def plain_persistence(resid, fixed, lagged):
+def plain_persistence(fitted, excluded=()):
     """The manual's definition, with explicit sums and regressions."""
-    n = len(resid)
+    regressors, y, dates = regression(fitted, excluded)
+    resid, n = y - regressors @ np.linalg.pinv(regressors) @ y, len(y)
+    fixed, lagged = np.hsplit(regressors, [len(fitted.model.trend)])
+    age = np.subtract.outer(dates, dates)
     u = resid / (np.abs(resid).mean() * np.sqrt(np.pi / 2))
     net = np.eye(n) - fixed @ np.linalg.pinv(fixed)
     s, v = stats.zscore(net @ np.tanh(u / 2)), stats.zscore(np.tanh((u**2 - 1) / 4))
@@ -20,15 +24,12 @@ def plain_persistence(resid, fixed, lagged):
     terms = []
     for rho, (a, b) in product((0.3, 0.5, 0.7, 0.8, 0.9, 0.95), mixes):
         score, length = a * s + b * v, a * a + b * b
-        past = np.array(
-            [sum(rho ** (t - j - 1) * score[j] for j in range(t)) for t in range(n)]
-        )
+        weight = np.where(age > 0, rho ** (age - 1.0), 0)
+        past = weight @ score
         explained = x @ np.linalg.pinv(x) @ past
         share = 1 - a * a / length * (explained @ explained) / (n * past.var())
-        mean = -sum(rho ** (k - 1) * (n - k) for k in range(1, n)) / (n - 1)
-        variance = (
-            sum(rho ** (2 * k - 2) * (n - k) for k in range(1, n)) - 2 * mean**2 / n
-        )
+        mean = -weight.sum() / (n - 1)
+        variance = (weight**2).sum() - 2 * mean**2 / n
         serial = (score @ past - a * s @ explained) / length
         terms.append(np.exp((serial - mean * share) / np.sqrt(variance * share)))
     return np.log(np.mean(terms))
@@ -37,8 +38,7 @@ def plain_persistence(resid, fixed, lagged):
 @pytest.mark.parametrize(("lags", "trend"), [(2, "c"), (0, "c"), (1, "ct")])
 def test_the_statistic_equals_a_plain_loop(gnp, lags, trend):
     fitted = fit(gnp.to_numpy()[:60], lags, trend=trend)
-    fixed, lagged = np.hsplit(fitted.model._x, [len(trend)])
-    expected = plain_persistence(fitted.resid, fixed, lagged)
+    expected = plain_persistence(fitted)
     assert fitted.test_markov_switching("permutation", 1).statistic == pytest.approx(
         expected
     )

@@ -146,3 +146,10 @@ def test_a_plot_takes_a_size_or_the_users_figure(gnp):
     for size in (5, (0, 1), "big"):
         with pytest.raises(InputError, match="figsize must be"):
             results.plot(figsize=size)
+
+
+def test_the_permutation_plot_shows_its_components(gnp):
+    results = run(linearity(gnp), "permutation")
+    lines = {line.get_label(): line for line in results.plot().axes[1].lines}
+    for name, z in results.components.items():
+        np.testing.assert_array_equal(lines[name].get_data(), [z.index, z])
