@@ -16,9 +16,22 @@ def with_gaps(phi: Array, lags: Sequence[int]) -> Array:
     return full
 
 
+def companion(phi: Array) -> Array:
+    """The matrix that moves the last values on by a period, for rows of equations."""
+    *batch, series, size = phi.shape
+    matrix = np.tile(np.eye(size, k=-series), (*batch, 1, 1))
+    matrix[..., :series, :] = phi
+    return matrix
+
+
 def smallest_root(phi: Array) -> float:
-    """The smallest modulus of a root: above 1 if stationary, infinite if none."""
-    largest_inverse = np.abs(np.roots(np.r_[1.0, -phi])).max(initial=0.0)
+    """The smallest modulus of a root: above 1 if stationary, infinite if none.
+
+    For several series `phi` has a row for each equation, by lag and then by series.
+    """
+    if not phi.any():
+        return np.inf
+    largest_inverse = np.abs(np.linalg.eigvals(companion(np.atleast_2d(phi)))).max()
     return float(1 / largest_inverse) if largest_inverse else np.inf
 
 

@@ -6,6 +6,7 @@
 import numpy as np
 
 from ..core.arrays import Array
+from ..core.polynomial import companion
 
 MAX_MEMORY = 20_000
 
@@ -26,13 +27,12 @@ def memory(ar: Array, transition: Array, weight: float) -> int | None:
     k, p, q, _ = ar.shape
     if not p:
         return 0
-    companion = np.tile(np.eye(p * q, k=-q), (k, 1, 1))
-    companion[:, :q] = _by_equation(ar)
+    step = companion(_by_equation(ar))
     # The second moments of the last p values, without shocks, split by regime.
     moments = np.tile(np.eye(p * q), (k, 1, 1))
     for period in range(1, MAX_MEMORY + 1):
         arriving = (transition.T @ moments.reshape(k, -1)).reshape(moments.shape)
-        moments = companion @ arriving @ companion.swapaxes(1, 2)
+        moments = step @ arriving @ step.swapaxes(1, 2)
         size = np.einsum("kii", moments).sum()
         if size <= weight**2:
             return period
