@@ -7,8 +7,8 @@ import patsy
 from numpy.typing import ArrayLike
 
 from .inputs import arguments, plans
-from .inputs.autoreg import read_results
 from .inputs.formula import read_formula
+from .inputs.readers import read_results
 from .methods.chp import chp_test
 from .methods.likelihood.options import STARTS, comparison, hansen_grid
 from .methods.moments import options
@@ -31,9 +31,13 @@ class LinearityTest(SampleTest):
 
     Parameters
     ----------
-    results : AutoRegResults
-        A fitted ``statsmodels.tsa.ar_model.AutoReg``. Only its data and its
+    results : statsmodels results
+        A fitted AutoReg, VAR, ARDL or OLS; an ARIMA or SARIMAX without
+        moving-average terms; or a Markov-switching model. Only its data and its
         specification are used, and it is not changed.
+    exclude : label, slice of labels, list of either, or Boolean mask, optional
+        Dates to leave out. As in pandas, "2020" is that whole year. No result
+        depends on the values there.
 
     Raises
     ------
@@ -56,12 +60,20 @@ class LinearityTest(SampleTest):
 
     _shared: SharedDraws | None = None
 
-    def __init__(self, results: Any) -> None:
-        self._take(read_results(results))
+    def __init__(self, results: Any, *, exclude: Any = None) -> None:
+        self._take(read_results(results, exclude))
 
     @classmethod
     def from_formula(
-        cls, formula: str, data: Any, lags: Any, *, eval_env: Any = 0, **model: Any
+        cls,
+        formula: str,
+        data: Any,
+        lags: Any,
+        *,
+        exclude: Any = None,
+        dates: Any = None,
+        eval_env: Any = 0,
+        **model: Any,
     ) -> "LinearityTest":
         """Build the test from a patsy formula.
 
@@ -73,6 +85,11 @@ class LinearityTest(SampleTest):
             Rows with missing values at either end are left out.
         lags : int, list of int or None
             The lags of the left side, as in AutoReg.
+        exclude : optional
+            Dates to leave out, as in `LinearityTest`. Their values may be missing.
+        dates : column name or False, optional
+            The column that holds the dates. By default we look for one if the index
+            holds none; False looks for none.
         eval_env : int or patsy.EvalEnvironment
             Where to look up names that are not in `data`; by default, the caller.
         **model
@@ -93,7 +110,7 @@ class LinearityTest(SampleTest):
         """
         names = patsy.EvalEnvironment.capture(eval_env, reference=1)
         test = cls.__new__(cls)
-        test._take(read_formula(formula, data, lags, names, **model))
+        test._take(read_formula(formula, data, lags, names, exclude, dates, **model))
         return test
 
     def omnibus(

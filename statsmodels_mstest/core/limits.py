@@ -8,6 +8,7 @@ SAMPLES = 10_000_000  # series that rejection_rates or generate_sample simulates
 OBSERVATIONS = 10_000_000  # the length of a series
 ELEMENTS = 100_000_000  # numbers in one array that a call reads or returns
 LAGS = 200  # estimated autoregressive coefficients of one series
+ORDER = 1000  # the largest lag of a simulated process
 REGRESSORS = 500  # fixed regressors, seasonal dummies included
 SERIES = 12  # in a vector autoregression
 DEGREES_OF_FREEDOM = 100  # values that dist="t" searches

@@ -1,86 +1,114 @@
-"""Recognizing dates among index labels that pandas does not hold as dates."""
+"""Recognizing dates among labels that pandas does not hold as dates."""
 
 import re
-import warnings
-from contextlib import suppress
 
 import numpy as np
 import pandas as pd
-from pandas.tseries.api import guess_datetime_format
+
+from ..core.arrays import Array
+from .date_text import read_text
 
 _YEARS = (1600, 2200)
-_PERIODS = {
-    r"(?P<year>\d{4})[-: ]?[Qq](?P<part>[1-4])": 4,
-    r"[Qq](?P<part>[1-4])[-/ ](?P<year>\d{4})": 4,
-    r"(?P<year>\d{4})[-: ]?[Mm](?P<part>\d\d?)": 12,
-}
-# Formats that pandas does not guess.
-_TEXT_FORMATS = ("ISO8601", "%b %Y", "%B %Y", "%b-%Y", "%m/%Y", "%Y/%m")
-# Months and days that are written as one integer, by the digits after the year.
-_INTEGER_FORMATS = {2: "%Y%m", 4: "%Y%m%d"}
+_NUMBER = re.compile(r"\s*\d+(\.\d+)?\s*")
 
 
-def _are_years(values: pd.Index) -> bool:
-    return bool(_YEARS[0] <= values.min() <= values.max() <= _YEARS[1])
+def _are_years(values: Array) -> bool:
+    return bool(_YEARS[0] <= values.min() <= values.max() < _YEARS[1] + 1)
 
 
-def _from_years(years: pd.Index) -> pd.Index:
-    """Years, whole or with fractions such as 1959.25."""
-    seconds = (years.to_numpy(dtype=float) - 1970) * 365.2425 * 86_400
-    return pd.DatetimeIndex(seconds.astype("datetime64[s]"))
+def _periods(years: Array, parts: Array, per_year: int) -> pd.Index:
+    """Years, quarters or months; `parts` count from 1 within each year."""
+    ordinals = np.round((years - 1970) * per_year + parts - 1).astype(np.int64)
+    return pd.PeriodIndex.from_ordinals(
+        ordinals, freq={1: "Y", 4: "Q", 12: "M"}[per_year]
+    )
 
 
-def _from_integers(index: pd.Index) -> pd.Index | None:
-    if _are_years(index):
-        return _from_years(index)
-    for digits, layout in _INTEGER_FORMATS.items():
-        if _are_years(index.astype(float) // 10**digits):
-            return pd.to_datetime(index.astype(str), format=layout)
-    return None
+def _from_fractional_years(values: Array) -> pd.Index:
+    """1959.25 as a share of the year, 1959.2 as a quarter, 1959.04 as a month."""
+    years, share = np.divmod(values, 1)
+    for per_year, parts, slack in (
+        (4, 4 * share + 1, 0.0),
+        (12, 12 * share + 1, 0.07),  # 1959.08 is rounded
+        (4, 10 * share, 0.0),
+        (12, 100 * share, 0.0),
+    ):
+        whole = np.abs(parts - parts.round()).max() <= slack + 0.02
+        if whole and 0.5 < parts.min() <= parts.max() < per_year + 0.5:
+            return _periods(years, parts, per_year)
+    starts = (years - 1970).astype(int).astype("M8[Y]")
+    seconds = ((starts + 1).astype("M8[s]") - starts).astype(float)
+    return pd.DatetimeIndex(starts + (share * seconds).round().astype("m8[s]"))
 
 
-def _from_text(index: pd.Index) -> pd.Index | None:
-    for pattern, per_year in _PERIODS.items():
-        if re.fullmatch(pattern, index[0]):
-            parts = index.str.extract(f"^{pattern}$").astype(int)
-            return _from_years(parts["year"] + (parts["part"] - 1) / per_year)
-    if all(map(str.isdecimal, index)):
-        return _from_integers(index.astype(np.int64))
-    with warnings.catch_warnings():
-        warnings.simplefilter("ignore")  # that the day cannot come first, or second
-        guesses = [guess_datetime_format(index[0], first) for first in (False, True)]
-    readings = []
-    for layout in [*_TEXT_FORMATS, *(g for g in guesses if g and "%Y" in g)]:
-        with suppress(ValueError):
-            readings.append(pd.to_datetime(index, format=layout, utc=True))
-    # 01/04/1959 may be in January or in April: take the more even reading.
-    return min(readings, key=lambda dates: np.diff(dates.asi8).std(), default=None)
+def _from_numbers(values: Array) -> pd.Index | None:
+    """Years, or years followed by the digits of a quarter, a month or a day."""
+    if not _YEARS[0] <= values.min() <= values.max() < 1e8:
+        return None
+    if (values % 1).any():
+        return _from_fractional_years(values) if _are_years(values) else None
+    if _are_years(values):
+        return _periods(values, np.ones(1), 1)
+    if not any(_are_years(values // shift) for shift in (10, 100, 10_000)):
+        return None
+    dates = read_text(tuple(map(str, values.astype(int).tolist())))
+    return None if dates is None or dates.hasnans else dates
 
 
 def _from_levels(index: pd.MultiIndex) -> pd.Index | None:
-    """(year, quarter or month), or the dates in the last level, as in a panel."""
-    last = index.get_level_values(-1)
-    if index.nlevels > 1 and last.inferred_type == "integer" and last.max() in (4, 12):
-        years = index.get_level_values(-2)
-        if years.inferred_type == "integer" and _are_years(years):
-            return _from_years(years + (last - 1) / last.max())
-    return as_dates(last)
+    """(year, quarter or month), (year, month, day), or dates in the last level."""
+    levels = [index.get_level_values(i) for i in range(index.nlevels)]
+    for count in (2, 3):
+        first, *rest = levels[-count:]
+        if len(rest) < count - 1 or first.dtype.kind not in "iuf":
+            continue
+        if not _are_years(first.to_numpy(dtype=float, na_value=np.nan)):
+            continue
+        parts = zip(*(as_text(level) for level in (first, *rest)), strict=True)
+        dates = read_text(tuple(" ".join(part) for part in parts))
+        if dates is not None and not dates.hasnans:
+            return dates
+    return as_dates(levels[-1])
+
+
+def as_text(index: pd.Index) -> tuple[str, ...]:
+    """The labels as they would stand in a file."""
+    return tuple(
+        "" if missing else str(label).removesuffix(".0")
+        for label, missing in zip(index.tolist(), index.isna(), strict=True)
+    )
+
+
+def holds_text(index: pd.Index) -> bool:
+    """Whether the labels are text, or a mix that is best read as text."""
+    mixed = ("string", "mixed", "mixed-integer")
+    return not isinstance(index, pd.MultiIndex) and index.inferred_type in mixed
 
 
 def as_dates(index: pd.Index) -> pd.Index | None:
-    """Two or more labels as periods or timestamps, if they plainly are dates."""
+    """The labels as periods or timestamps, if most plainly are; NaT for the rest."""
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
         return index
-    kind = index.inferred_type
-    with suppress(TypeError, ValueError, OverflowError):  # they only looked like dates
-        if isinstance(index, pd.MultiIndex):
-            return _from_levels(index)
-        if kind == "integer":
-            return _from_integers(index)
-        if kind == "floating" and _are_years(index):
-            return _from_years(index)
-        if kind in ("date", "datetime"):
-            return pd.to_datetime(index, utc=True)
-        if kind == "string":
-            return _from_text(index)
-    return None
+    if len(index) < 2:
+        return None
+    if isinstance(index, pd.MultiIndex):
+        return _from_levels(index)
+    if isinstance(index, pd.CategoricalIndex):
+        return as_dates(pd.Index(index.tolist()))
+    if index.inferred_type in ("integer", "floating", "mixed-integer-float"):
+        return _from_numbers(index.to_numpy(dtype=float, na_value=np.nan))
+    if not holds_text(index) and index.inferred_type not in (
+        *("date", "datetime", "datetime64", "period"),
+    ):
+        return None
+    labels = as_text(index)
+    if all(map(_NUMBER.fullmatch, labels)):
+        return _from_numbers(np.array(labels, dtype=float))
+    return read_text(labels)
+
+
+def instants(dates: pd.Index, how: str = "start") -> Array:
+    """When each date starts or ends, by the local clock."""
+    if isinstance(dates, pd.PeriodIndex):
+        return dates.asfreq("us", how).asi8.view("M8[us]")
+    return dates.tz_localize(None).to_numpy().astype("M8[us]")

@@ -1,18 +1,29 @@
-"""What an index says about time: its order, its gaps and how to print it."""
+"""What labels say about time: their order, their spacing and how to print them."""
 
 import datetime
-from collections.abc import Hashable
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
 from ..core.errors import InputError
-from .date_labels import as_dates
+from .date_labels import as_dates, as_text, holds_text, instants
+from .date_text import look_like_dates, word_pattern
 
 _DAY = np.timedelta64(1, "D")
 # The usual days between observations, with room for business-day calendars.
-_SPACINGS = {"monthly": (26, 35), "quarterly": (85, 97), "annual": (355, 375)}
+_SPACINGS = {
+    "weekly": (7, 7),
+    "monthly": (26, 35),
+    "quarterly": (85, 97),
+    "annual": (355, 375),
+}
+_LONGEST_HOLIDAY = 21  # days that daily and weekly data may pause
+_MAX_LISTED = 8
+
+
+class DisorderError(InputError):
+    """Dates are missing, repeated or out of order."""
 
 
 def show(label: Hashable) -> str:
@@ -22,92 +33,102 @@ def show(label: Hashable) -> str:
     return str(label)
 
 
-def check_dates(index: pd.Index) -> list[str]:
-    """Refuse dates that are missing, repeated or out of order; return any cautions."""
-    if len(index) < 2 or (dates := as_dates(index)) is None:
-        return []
-    unless = ""
-    if index.inferred_type in ("integer", "floating"):
-        unless = " If these labels are not dates, call reset_index(drop=True) instead."
-    if dates.hasnans:
-        raise InputError(
-            f"The date of row {dates.isna().argmax()} is missing (NaT). Fill it in, "
-            "or drop the row if it is at an end of the sample."
-        )
-    if not (np.diff(dates.asi8) > 0).all():
-        if dates.has_duplicates:
-            raise InputError(
-                f"The date {show(index[dates.duplicated().argmax()])} is repeated. "
-                "The tests take one series, with one row for each date: drop or "
-                f"average the duplicates.{unless}"
-            )
-        at = (np.diff(dates.asi8) < 0).argmax()
-        parse = (
-            "Parse the dates, and call" if index.inferred_type == "string" else "Call"
-        )
-        raise InputError(
-            f"The dates run backwards: {show(index[at + 1])} follows "
-            f"{show(index[at])}. {parse} sort_index() on the data first.{unless}"
-        )
-    if isinstance(dates, pd.PeriodIndex):
-        days = np.diff(dates.asfreq("D").asi8)
-    else:
-        days = np.diff(dates.asi8) * (np.timedelta64(1, dates.unit) / _DAY)
-    usual = np.sort(days)[len(days) // 4]
-    skips = np.flatnonzero(days > 1.5 * usual)
-    return [
-        f"The {name} index skips periods, first between {show(index[skips[0]])} and "
-        f"{show(index[skips[0] + 1])}, so the lags reach across a gap. If dropna() "
-        f"removed them, test an unbroken stretch.{unless}"
-        for name, (low, high) in _SPACINGS.items()
-        if len(skips) and low <= usual <= high
-    ]
+def listed(names: Sequence[Hashable], most: int = _MAX_LISTED) -> str:
+    """The first few names, and a count of the rest."""
+    rest = len(names) - most
+    return ", ".join(map(show, names[:most])) + f" and {rest} more" * (rest > 0)
 
 
-def _gap_error(where: str) -> InputError:
-    return InputError(
-        f"The data have a gap inside the sample: a value is missing (NaN) {where}. "
-        "Lags cannot reach across it. Test the stretch before or after the gap, or "
-        "fill it in."
+def _unread(index: pd.Index, dates: pd.Index) -> tuple[list[str], list[str]]:
+    """The text labels without a date: those that are something else, and the rest."""
+    labels = np.array(as_text(index), dtype=object)
+    usual, unread = word_pattern(labels[dates.notna().argmax()]), labels[dates.isna()]
+    return (
+        [label for label in unread if word_pattern(label) != usual],
+        [label for label in unread if word_pattern(label) == usual],
     )
 
 
-def _first_gap(missing: Array) -> int | None:
-    """The first missing position that has values on both sides."""
-    present = np.flatnonzero(~missing)
-    jumps = np.flatnonzero(np.diff(present) > 1)
-    return int(present[jumps[0]]) + 1 if len(jumps) else None
-
-
-def trim(missing: Array, index: pd.Index) -> slice:
-    """The rows between the missing values at the ends; refuse any inside."""
-    if missing.all():
-        raise InputError(
-            "There are no observations: every row has a missing value. Check the "
-            "columns and any transformation of them."
+def refuse_disorder(index: pd.Index, times: pd.Index, sort: str, unless: str) -> None:
+    """Refuse `times` that do not rise; `sort` is the call that would sort them."""
+    if times.hasnans:
+        raise DisorderError(
+            f"The date of row {times.isna().argmax()} is missing (NaT). Fill it in, "
+            "or drop the row if it is at an end of the sample."
         )
-    if (gap := _first_gap(missing)) is not None:
-        raise _gap_error(f"at {show(index[gap])}")
-    return slice(missing.argmin(), len(missing) - missing[::-1].argmin())
+    if times.has_duplicates:
+        raise DisorderError(
+            f"The date {show(index[times.duplicated().argmax()])} is repeated. "
+            "The tests take one series, with one row for each date: select one "
+            f"series, or drop or average the duplicates.{unless}"
+        )
+    if not times.is_monotonic_increasing:
+        at = (times[1:] < times[:-1]).argmax()
+        parse = "Parse the dates, and call" if holds_text(index) else "Call"
+        raise DisorderError(
+            f"The dates run backwards: {show(index[at + 1])} follows "
+            f"{show(index[at])}. {parse} {sort} on the data first.{unless}"
+        )
 
 
-def refuse_dropped_gap(dropped: list[int], kept: pd.Index | None, count: int) -> None:
-    """Refuse a gap that ``missing="drop"`` has closed, leaving `count` rows."""
-    missing = np.zeros(count + len(dropped), dtype=bool)
-    missing[dropped] = True
-    if (gap := _first_gap(missing)) is None:
-        return
-    if kept is None:
-        raise _gap_error(f"at {gap}")
-    # The dropped rows' labels are lost, but a regular index implies them.
-    cut = gap - missing.argmin()
-    last, step = kept[cut - 1], None
-    if isinstance(kept, pd.PeriodIndex):
-        step = kept.freq
-    elif isinstance(kept, pd.DatetimeIndex):
-        runs = [run for run in (kept[:cut], kept[cut : cut + 6]) if len(run) > 2]
-        step = pd.DatetimeIndex(runs[0], freq="infer").freq if runs else None
-    elif kept.inferred_type == "integer" and np.abs(np.diff(kept)).min() == 1:
-        step = 1
-    after = f"after {show(last)}"
-    raise _gap_error(after if step is None else f"at {show(last + step)}, {after}")
+def _skips(index: pd.Index, dates: pd.Index, unless: str) -> list[str]:
+    days = np.diff(instants(dates)) / _DAY
+    usual = np.sort(days)[len(days) // 4]
+    spacing = [name for name, (low, high) in _SPACINGS.items() if low <= usual <= high]
+    if 0.9 < usual < 1.1:
+        spacing = ["daily"]
+    skipped = days > max(1.5 * usual, _LONGEST_HOLIDAY)
+    if not spacing or not skipped.any():
+        return []
+    at = skipped.argmax()
+    return [
+        f"The {spacing[0]} index skips periods, first between {show(index[at])} and "
+        f"{show(index[at + 1])}, so the lags reach across a gap. Test an unbroken "
+        f"stretch, or put the rows back and name them in exclude=.{unless}"
+    ]
+
+
+def check_dates(
+    index: pd.Index, sort: str = "sort_index()", unless: str | None = None
+) -> list[str]:
+    """Refuse dates that are missing, repeated or out of order; return any cautions.
+
+    Messages offer the call `sort`, and end with `unless`: what to do if the labels
+    are not dates after all.
+    """
+    if len(index) < 2 or (dates := as_dates(index)) is None:
+        return []
+    if isinstance(dates, pd.PeriodIndex) and (np.diff(dates.asi8) == 1).all():
+        return []
+    if unless is None:
+        unless = " If these labels are not dates, call reset_index(drop=True) instead."
+        unless *= index.inferred_type in ("integer", "floating")
+    cautions, illegible = [], []
+    if dates.hasnans and holds_text(index):
+        strays, illegible = _unread(index, dates)
+        if strays:
+            cautions.append(
+                f"The row labelled {strays[0]!r} is tested as an observation, though "
+                f"the other labels are dates ({len(strays)} such in all). Drop it if "
+                f"it is a total or a note.{unless}"
+            )
+        index, dates = index[dates.notna()], dates.dropna()
+    refuse_disorder(index, dates, sort, unless)
+    return cautions if illegible else cautions + _skips(index, dates, unless)
+
+
+def unchecked_dates(index: pd.Index) -> list[str]:
+    """A note, if labels look like dates but cannot be read."""
+    if not holds_text(index):
+        return []
+    if (dates := as_dates(index)) is None:
+        labels = as_text(index)
+        illegible = list(labels[:1]) * look_like_dates(labels)
+    else:
+        illegible = _unread(index, dates)[1] if dates.hasnans else []
+    return [
+        f"Labels such as {label!r} look like dates but cannot be read, so their order "
+        "was not checked. The rows must run from oldest to newest; parse them with "
+        "pd.to_datetime to have that checked."
+        for label in illegible[:1]
+    ]

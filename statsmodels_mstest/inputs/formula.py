@@ -1,94 +1,142 @@
 """Reading a patsy formula."""
 
 import re
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 import patsy
 
-from ..core.arrays import Array
+from ..core.aliases import Lags
 from ..core.design import MIN_RESIDUAL_DF
 from ..core.errors import ArgumentError, InputError
-from .autoreg import specify
-from .dates import trim
-from .numbers import NOT_NUMBERS, holds_numbers, to_floats, to_frame
-from .sample import Sample, build_sample, refuse_infinity
+from ..core.null_model import NullModel
+from .evaluation import Side, evaluate, mentioned
+from .exclusion import Exclude
+from .frames import Dates, Timeline, misread, timeline, to_frame, unknown_column
+from .gaps import trim
+from .numbers import holds_numbers, not_numbers, numbers_as_text
+from .sample import Sample, build_sample
+from .specification import specify
 
-_DECIMAL_COMMA = re.compile(r"\s*[-+]?[\d.]*,\d+\s*")
-
-
-class _NoteMissing(patsy.NAAction):
-    """Drop incomplete rows as patsy does, but remember which they were."""
-
-    def handle_NA(self, values: list[Array], is_NAs: list[Array], origins: Any) -> Any:
-        self.missing = np.any(is_NAs, axis=0)
-        return super().handle_NA(values, is_NAs, origins)
-
-
-def _for_patsy(data: pd.DataFrame, formula: str) -> pd.DataFrame:
-    """A copy in plain dtypes: patsy takes other columns of numbers for categories."""
-    data = data.copy(deep=False)
-    for position, (name, column) in enumerate(list(data.items())):
-        if str(name) not in formula or isinstance(column.dtype, pd.CategoricalDtype):
-            continue
-        if not holds_numbers(column):
-            if pd.api.types.is_string_dtype(column.dtype) or column.dtype == "boolean":
-                data.isetitem(
-                    position, column.astype(object).where(column.notna(), None)
-                )
-        elif column.dtype != np.int64:
-            data.isetitem(position, to_floats(column))
-    return data
+# Where a formula means to use text: in C(), or to compare it, or to convert it.
+_AS_TEXT = re.compile(
+    r"\b(C|to_numeric|to_datetime)\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
+    r"|(\w+|Q\([^)]*\))(\.(str|astype|map|apply|replace|isin|eq|ne)\b"
+    r"|\s*[=!<>]=?\s*['\"])"
+)
 
 
-def _refuse_false_categories(right: patsy.DesignMatrix) -> None:
-    """Refuse numbers and dates that patsy has turned into a host of dummies."""
-    for factor, info in right.design_info.factor_infos.items():
-        labels = info.categories or ()
-        commas = sum(bool(_DECIMAL_COMMA.fullmatch(str(label))) for label in labels)
-        if commas > len(labels) / 2 or len(labels) == len(right) > MIN_RESIDUAL_DF:
-            raise InputError(
-                f"The regressor {factor.name()} would become {len(labels)} dummies, "
-                f"because it {NOT_NUMBERS} For a time trend, pass trend='ct'."
+def _false_dummies(name: str, cells: pd.Series, more: str) -> InputError:
+    what = f"The regressor {name} would become {cells.nunique()} dummies, because it"
+    return not_numbers(what, cells, more)
+
+
+def _refuse_bad_columns(formula: str, frame: pd.DataFrame, time: Timeline) -> None:
+    """Refuse numbers that are held as text, unless the formula treats them as text."""
+    for name in mentioned(formula, frame):
+        if isinstance(frame[name], pd.DataFrame):
+            raise InputError(f"Several columns are named {name!r}. Rename or drop one.")
+    left, _, right = _AS_TEXT.sub("", formula).partition("~")
+    for name in mentioned(left, frame):
+        if numbers_as_text(frame[name]):
+            raise not_numbers(f"The column {name!r}", frame[name], misread(frame))
+    for name in mentioned(right, frame):
+        if name not in time.names and numbers_as_text(frame[name]):
+            more = " If it holds categories, wrap it in C()."
+            raise _false_dummies(str(name), frame[name], more)
+
+
+def _failure(error: patsy.PatsyError, frame: pd.DataFrame) -> InputError:
+    """patsy's error, or its cause if that lies in the data."""
+    if isinstance(error.__cause__, NameError) and error.__cause__.name:
+        name = error.__cause__.name
+        if name in ("np", "pd", "log", "exp"):
+            return InputError(
+                f"The formula uses {name}, which is not defined where from_formula is "
+                "called. Import it; the log is np.log, after import numpy as np."
             )
+        return InputError(unknown_column(name, frame))
+    if quoted := re.search(r"no data named '(.*)' found", str(error)):
+        return InputError(unknown_column(quoted[1], frame))
+    if isinstance(error.__cause__, TypeError | AttributeError) and error.origin:
+        for name in mentioned(error.origin.relevant_code(), frame):
+            if not holds_numbers(frame[name]):
+                return not_numbers(f"The column {name!r}", frame[name], misread(frame))
+    return InputError(f"The formula cannot be evaluated. {error}")
+
+
+def _refuse_false_categories(left: Side, right: Side, frame: pd.DataFrame) -> None:
+    """Refuse text and dates that patsy has turned into dummies."""
+    for factor, info in (left.info.factor_infos | right.info.factor_infos).items():
+        if not info.categories:
+            continue
+        name = factor.name()
+        cells = frame[name] if name in frame else pd.Series(info.categories)
+        if factor in left.info.factor_infos:
+            what = f"The formula's left side, {name},"
+            raise not_numbers(what, cells, misread(frame))
+        if len(info.categories) > max(MIN_RESIDUAL_DF, 0.9 * len(frame)):
+            raise _false_dummies(name, cells, " For a time trend, pass trend='ct'.")
 
 
 def read_formula(
-    formula: str, data: Any, lags: Any, names: patsy.EvalEnvironment, **options: Any
-) -> Sample:
-    """The sample that `formula` describes; `options` go to AutoReg."""
-    if not isinstance(formula, str) or "~" not in formula:
+    formula: str,
+    data: object,
+    lags: Lags,
+    names: patsy.EvalEnvironment,
+    exclude: Exclude = None,
+    dates: Dates = None,
+    **options: Any,
+) -> Sample[NullModel]:
+    """The sample that `formula` describes; `options` are AutoReg's."""
+    if not isinstance(formula, str) or not all(map(str.strip, formula.partition("~"))):
         raise ArgumentError(
             f"formula must be text of the form 'y ~ x' or 'y ~ 1', not {formula!r}."
         )
     if "exog" in options:
         raise ArgumentError("Put regressors on the formula's right side, not in exog.")
-    frame, rows = _for_patsy(to_frame(data, "data"), formula), _NoteMissing()
+    frame = to_frame(data, "data")
+    time = timeline(frame, dates)
+    excluded = time.excluded(exclude)
+    trim(excluded)
+    in_use = frame.set_axis(time.index)[~excluded]  # for messages that name a date
+    _refuse_bad_columns(formula, in_use, time)
     try:
-        with np.errstate(all="ignore"):  # the errors below name the date
-            left, right = patsy.dmatrices(formula, frame, names, NA_action=rows)
+        left, right = evaluate(formula, frame, names, excluded)
     except patsy.PatsyError as error:
-        raise InputError(f"The formula cannot be evaluated. {error}") from error
-    side = formula.partition("~")[0].strip()
-    if any(f.type == "categorical" for f in left.design_info.factor_infos.values()):
-        raise InputError(f"The formula's left side, {side}, {NOT_NUMBERS}")
-    if left.shape[1] != 1:
+        raise _failure(error, in_use) from error
+    _refuse_false_categories(left, right, in_use)
+    if left.values.shape != (len(frame), 1):
         raise InputError(
-            f"The formula's left side, {side}, has {left.shape[1]} columns, and the "
-            "tests take one series. Write I(a + b) for a sum, or use screen()."
+            f"The formula's left side, {formula.partition('~')[0].strip()}, has "
+            f"{left.values.shape[1]} columns of {len(left.values)} values, and the "
+            f"tests take one series of {len(frame)}. Write I(a + b) for a sum, or use "
+            "screen()."
         )
-    _refuse_false_categories(right)
 
-    index = frame.index[trim(rows.missing, frame.index)]
-    exog = pd.DataFrame(np.asarray(right), index, right.design_info.column_names)
-    refuse_infinity("A regressor", exog.to_numpy(), index)
-    if options.get("deterministic") is not None:
+    # An incomplete row at an end does not even serve as a lag, as in statsmodels.
+    y, complete = np.full(len(frame), np.nan), ~np.isnan(right.values).any(axis=1)
+    inside = trim(np.isnan(left.values[:, 0]) | ~complete | excluded)
+    y[inside] = left.values[inside, 0]
+    y[~(complete | right.spoiled)] = np.nan
+    rows = trim(np.isnan(y) & ~excluded)
+    cautions, index = time.check(inside), time.index[rows]
+
+    exog = pd.DataFrame(right.values[rows], columns=right.info.column_names)
+    if (deterministic := options.get("deterministic")) is not None:
         options = {"trend": "n", **options}
-        if len(index) < len(frame):
-            options["deterministic"] = options["deterministic"].apply(index)
+        if len(index) < len(frame) and hasattr(deterministic, "apply"):
+            options["deterministic"] = deterministic.apply(frame.index[rows])
     options.setdefault("trend", "c" if "Intercept" in exog else "n")
     exog = exog.drop(columns="Intercept", errors="ignore")
-    specification = specify(index, lags, exog=exog if exog.size else None, **options)
-    y = np.asarray(left)[:, 0]
-    return build_sample(y, left.design_info.column_names[0], specification)
+    model = specify(index, lags, exog=exog if exog.size else None, **options)
+    model = replace(
+        model,
+        cautions=(*cautions, *model.cautions),
+        excluded=excluded[rows],
+        spoiled_series=left.spoiled[rows],
+        spoiled_regressors=right.spoiled[rows],
+    )
+    return build_sample(y[rows], left.info.column_names[0], model)

@@ -2,6 +2,7 @@
 
 import inspect
 from collections.abc import Callable
+from dataclasses import replace
 from functools import partial
 from typing import Any, NamedTuple
 
@@ -10,15 +11,19 @@ import pandas as pd
 from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
 
 from ..core import limits
+from ..core.aliases import Lags, Seed
 from ..core.arrays import Array
 from ..core.errors import ArgumentError, InputError, warn
 from ..core.monte_carlo import LEVEL
 from ..core.workers import split
 from ..inputs import arguments, plans
-from ..inputs.autoreg import specify
-from ..inputs.dates import check_dates, trim
-from ..inputs.numbers import to_floats, to_frame
-from ..inputs.sample import Specification, build_sample
+from ..inputs.dates import listed, unchecked_dates
+from ..inputs.exclusion import Exclude, exclusion_notes
+from ..inputs.frames import Dates, Timeline, misread, timeline, to_frame
+from ..inputs.gaps import trim
+from ..inputs.numbers import to_floats
+from ..inputs.sample import build_sample
+from ..inputs.specification import Specification, specify
 from ..linearity_test import LinearityTest
 from .batch import BatchTest, warn_of_troubles
 
@@ -29,7 +34,8 @@ _MAX_NAMED = 5
 
 class _Column(NamedTuple):
     position: int
-    start: int
+    name: str
+    rows: slice
     y: Array
 
 
@@ -42,34 +48,43 @@ class _Row(NamedTuple):
     troubled: int = 0
 
 
-def _read_columns(frame: pd.DataFrame) -> tuple[list[_Column], dict[int, _Row]]:
+def _read_columns(
+    frame: pd.DataFrame, excluded: Array
+) -> tuple[list[_Column], dict[int, _Row]]:
     """The usable columns, with equal spans together, and the rows of the others."""
     columns, rows = [], {}
-    for position, (_, series) in enumerate(frame.items()):
+    for position, (name, series) in enumerate(frame.items()):
         try:
-            y = to_floats(series)
-            span = trim(np.isnan(y), frame.index)
-            columns.append(_Column(position, span.start, y[span]))
+            y = to_floats(series.mask(excluded) if excluded.any() else series)
+            span = trim(np.isnan(y))
+            columns.append(_Column(position, str(name), span, y[span]))
         except InputError as error:
             rows[position] = _Row(error=str(error))
-    return sorted(columns, key=lambda column: (len(column.y), column.start)), rows
+    if not columns and (hint := misread(frame)):
+        raise InputError(f"No column holds numbers.{hint}")
+    return sorted(columns, key=lambda column: (len(column.y), column.rows.start)), rows
+
+
+def _specify_rows(
+    time: Timeline, excluded: Array, rows: slice, **options: Any
+) -> Specification:
+    cautions, model = time.check(rows), specify(time.index[rows], **options)
+    return replace(model, cautions=cautions, excluded=excluded[rows])
 
 
 def _test_columns(
-    model: Callable[[pd.Index], Specification],
+    model: Callable[[slice], Specification],
     method: str,
     options: dict[str, Any],
-    index: pd.Index,
     columns: list[_Column],
 ) -> dict[int, _Row]:
-    rows, span = {}, None
+    rows, specified = {}, None
     shared: dict[Any, Any] = {}
-    for position, start, y in columns:
+    for position, name, span, y in columns:
         try:
-            if span != (start, len(y)):
-                specification = model(index[start : start + len(y)])
-                span = (start, len(y))
-            sample = build_sample(y, "y", specification)
+            if specified != span:
+                specification, specified = model(span), span
+            sample = build_sample(y, name, specification)
             test = BatchTest(sample, shared)
             results = getattr(test, method)(**options, progress=False)
         except ArgumentError:
@@ -85,11 +100,9 @@ def _test_columns(
 def _warn_of_columns(names: pd.Index, rows: list[_Row]) -> None:
     flagged = [i for i, row in enumerate(rows) if row.cautions]
     if flagged:
-        listed = ", ".join(str(names[i]) for i in flagged[:_MAX_NAMED])
         warn(
-            f"{len(flagged)} of the columns ({listed}"
-            f"{', ...' * (len(flagged) > _MAX_NAMED)}) come with a caution; all are in "
-            "the result's attrs['cautions']. "
+            f"{len(flagged)} of the columns ({listed(names[flagged], _MAX_NAMED)}) "
+            "come with a caution; all are in the result's attrs['cautions']. "
             f"The first: {rows[flagged[0]].cautions[0]}",
             SpecificationWarning,
         )
@@ -120,7 +133,7 @@ def _adjust(pvalues: Array, correction: str | None, reps: int) -> Array:
     return adjusted
 
 
-def _correction(name: Any) -> str | None:
+def _correction(name: str | None) -> str | None:
     from statsmodels.stats.multitest import multitest_alias, multitest_methods_names
 
     if name is None or (isinstance(name, str) and name.lower() in multitest_alias):
@@ -130,15 +143,17 @@ def _correction(name: Any) -> str | None:
 
 
 def screen(
-    frame: Any,
-    lags: Any = 4,
+    frame: pd.DataFrame,
+    lags: Lags = 4,
     method: str = "lmc",
     correction: str | None = "fdr_bh",
     *,
     trend: str = "c",
     seasonal: bool = False,
     period: int | None = None,
-    rng: Any = None,
+    exclude: Exclude = None,
+    dates: Dates = None,
+    rng: Seed = None,
     n_jobs: int | None = 1,
     progress: bool | None = None,
     **options: Any,
@@ -157,6 +172,11 @@ def screen(
         A method of ``statsmodels.stats.multitest.multipletests``, or None.
     trend, seasonal, period
         As in AutoReg.
+    exclude : label, slice of labels, list of either, or Boolean mask, optional
+        Dates to leave out of every column. Their values may be missing.
+    dates : column name, list of names or False, optional
+        The column that holds the dates, or such a pair as ``["year", "quarter"]``.
+        By default we look for one if the index holds none; False looks for none.
     rng, n_jobs, progress
         As in `LinearityTest.lmc`.
     **options
@@ -165,9 +185,14 @@ def screen(
     Returns
     -------
     DataFrame
-        A row for each column, with nobs, the headline statistic and pvalue,
-        pvalue_adjusted, and error: why the column could not be tested, or missing
-        if it was. ``attrs`` holds the seed, and the cautions by column.
+        A row for each column but the dates, with nobs, the headline statistic and
+        pvalue, pvalue_adjusted, and error: why the column could not be tested, or
+        missing if it was. ``attrs`` holds the seed, the cautions by column, and
+        notes on the dates.
+
+    See Also
+    --------
+    LinearityTest.from_formula : One column, with regressors and a full summary.
 
     Notes
     -----
@@ -192,11 +217,22 @@ def screen(
     call = inspect.signature(getattr(LinearityTest, method)).bind(None, **options)
     call.apply_defaults()
     reps = arguments.integer("reps", call.arguments["reps"], 1, limits.REPS)
-    check_dates(frame.index)
+    time = timeline(frame, dates)
+    excluded = time.excluded(exclude)
+    series = np.delete(np.arange(frame.shape[1]), time.columns)
+    frame = to_frame(
+        frame.iloc[:, series].set_axis(time.index), "Besides its dates, frame"
+    )
 
-    columns, found = _read_columns(frame)
-    model = partial(specify, lags=lags, trend=trend, seasonal=seasonal, period=period)
-    test = partial(_test_columns, model, method, options | {"rng": seed}, frame.index)
+    columns, found = _read_columns(frame, excluded)
+    if columns:  # dates out of order stop everything, but not those of empty rows
+        starts, stops = zip(
+            *((c.rows.start, c.rows.stop) for c in columns), strict=True
+        )
+        time.check(slice(min(starts), max(stops)))
+    terms = {"lags": lags, "trend": trend, "seasonal": seasonal, "period": period}
+    model = partial(_specify_rows, time, excluded, **terms)
+    test = partial(_test_columns, model, method, options | {"rng": seed})
     size = _SHARING.get(method, 1)
     shares = split(len(columns), size) if columns else []
     tasks = [partial(test, columns[share.start : share.stop]) for share in shares]
@@ -215,5 +251,8 @@ def screen(
     cautions = {
         str(n): r.cautions for n, r in zip(frame, rows, strict=True) if r.cautions
     }
-    table.attrs.update(seed=seed, cautions=cautions)
+    notes = exclusion_notes(excluded, excluded, time.index, ()) + unchecked_dates(
+        time.index
+    )
+    table.attrs.update(seed=seed, cautions=cautions, notes=notes)
     return table

@@ -250,10 +250,8 @@ def test_other_objects_are_refused(gnp):
         mst.LinearityTest(AutoReg(gnp, 1))
     with quietly():
         others = {
-            "ARIMAResults": sm.tsa.ARIMA(gnp, order=(1, 0, 0)).fit(),
-            "RegressionResults": sm.OLS(gnp, X).fit(),
-            "VARResults": sm.tsa.VAR(X).fit(1),
-            "ARDL": sm.tsa.ARDL(gnp, 1, X, 1).fit(),
+            "GLS": sm.GLS(gnp, X).fit(),
+            "WLS": sm.WLS(gnp, X, 1 + X["oil"] ** 2).fit(),
             "Series": gnp,
         }
     for name, other in others.items():

@@ -1,0 +1,106 @@
+"""Regressors that are lags of the series.
+
+Held fixed, such a column would not follow the simulated series, and the null
+distribution would be that of another model. So it becomes a lag like any other.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.design import MIN_RESIDUAL_DF
+from .gaps import nearest_labels, regular_labels
+from .specification import Specification
+
+# Values are the same if they differ by this share of the series' range, as two
+# ways of computing one number may.
+_SAME = 1e-11
+_PROBES = 6
+
+
+def _lag_of(column: Array, y: Array, tolerance: float) -> int | None:
+    """The lag of `y` that `column` is, on the same dates. NaN is unknown."""
+    rows = np.flatnonzero(~np.isnan(column))
+    late = rows[len(rows) // 2 :]
+    if len(late) < MIN_RESIDUAL_DF // 2:
+        return None
+    # A few rows rule out nearly every lag. The extremes do so even among ties.
+    extremes = late[[column[late].argmax(), column[late].argmin()]]
+    lags = np.arange(1, late[0] + 1)
+    for row in (*extremes, *late[:: max(1, len(late) // _PROBES)]):
+        lags = lags[~(np.abs(y[row - lags] - column[row]) > tolerance)]
+        if not len(lags):
+            return None
+    for lag in lags.tolist():
+        errors = np.abs(column[lag:] - y[:-lag])
+        compared = column[lag:][~np.isnan(errors)]
+        if 2 * len(compared) < len(rows) or (errors > tolerance).any():
+            continue
+        # A dummy may match a series of rare events by chance, but not this often.
+        values, counts = np.unique(compared, return_counts=True)
+        if len(values) > 2 or len(compared) - counts.max() >= MIN_RESIDUAL_DF // 2:
+            return lag
+    return None
+
+
+def _fill_from_lags(
+    y: Array, lagged: list[tuple[int, Array]], tolerance: float
+) -> Array:
+    """Fill the unknown values of `y` that its lags tell, if they agree on them."""
+    told = np.full((len(lagged), len(y)), np.nan)
+    for row, (lag, column) in zip(told, lagged, strict=True):
+        row[len(y) - len(column) - lag : len(y) - lag] = column
+    low, high = np.fmin.reduce(told), np.fmax.reduce(told)
+    return np.where(np.isnan(y) & (high - low <= tolerance), low, y)
+
+
+def adopt_lags(y: Array, model: Specification) -> tuple[Array, Specification]:
+    """The series and the model, with any such regressor moved among the lags.
+
+    `y` is NaN at the excluded dates, and starts with just the values that serve as
+    lags. It comes back longer if the largest lag has grown.
+    """
+    assert model.excluded is not None
+    fixed, order = model.fixed, model.order
+    varying = np.flatnonzero((fixed != fixed[:1]).any(axis=0))
+    if not len(varying):
+        return y, model
+    known = np.where(np.isinf(y), np.nan, y)
+    columns = np.pad(fixed.T[varying], ((0, 0), (order, 0)), constant_values=np.nan)
+    columns[np.isinf(columns)] = np.nan
+    tolerance = _SAME * (np.fmax.reduce(known) - np.fmin.reduce(known))
+    found = {
+        int(position): lag
+        for position, column in zip(varying, columns, strict=True)
+        if (lag := _lag_of(column, known, tolerance)) and lag not in model.lags
+    }
+    if not found:
+        return y, model
+
+    adopted = {lag: model.fixed_names[i] for i, lag in reversed(found.items())}
+    names = dict(zip(model.lags, model.lag_names, strict=True)) | adopted
+    lags = tuple(sorted(names))
+    extra = lags[-1] - order
+    y = np.pad(y, (extra, 0), constant_values=np.nan)
+    y = _fill_from_lags(y, [(lag, fixed[:, i]) for i, lag in found.items()], tolerance)
+    excluded = np.pad(model.excluded, (extra, 0))
+    excluded[:extra] = np.isnan(y[:extra])
+    rows = (model.index, np.arange(extra, len(y)), len(y))
+    index = regular_labels(*rows)
+    if index is None or index.dtype != model.index.dtype:
+        index = nearest_labels(*rows)
+    which = ", ".join(f"{adopted[lag]} (lag {lag})" for lag in sorted(adopted))
+    note = (
+        f"Regressors that are lags of the series, and are simulated with it: {which}."
+    )
+    return np.where(excluded, np.nan, y), replace(
+        model,
+        lags=lags,
+        lag_names=tuple(names[lag] for lag in lags),
+        index=index,
+        fixed=np.delete(fixed, list(found), axis=1),
+        fixed_names=tuple(n for i, n in enumerate(model.fixed_names) if i not in found),
+        excluded=excluded,
+        notes=(*model.notes, note),
+    )

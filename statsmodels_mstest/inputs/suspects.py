@@ -1,0 +1,83 @@
+"""Values so far from the rest that they are more likely mistakes than data."""
+
+from collections.abc import Sequence
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array
+from .dates import show
+from .gaps import as_argument
+
+_SIGMAS = 50
+_UPPER_QUARTILE = 1.1503  # of the absolute value of a standard normal
+_FEWEST = 8  # values that a scale can be judged from
+# What files hold in place of a missing value: 99, 999.9, 9999, 99.99 and so on.
+_CODES = frozenset(
+    float(f"{'9' * whole}.{'9' * part}") for whole in range(2, 10) for part in range(4)
+)
+
+
+def _sizes(deviations: Array, values: Array) -> Array:
+    """The deviations in robust sigmas, on a scale that wild ones cannot inflate.
+
+    The scale comes from the dates at which `values` move. Were ties counted, as in a
+    policy rate or in rainfall, it could be zero.
+    """
+    moves = values != np.sort(values)[len(values) // 2]
+    moves[1:] &= values[1:] != values[:-1]
+    distances = np.abs(deviations - np.sort(deviations)[len(deviations) // 2])
+    typical = np.sort(distances[moves])
+    if len(typical) < _FEWEST or not (quartile := typical[len(typical) * 3 // 4]):
+        return np.zeros(len(values))
+    return distances / quartile * _UPPER_QUARTILE
+
+
+def _caution(what: str, label: object, count: int) -> str:
+    return (
+        f"{what}{f'; {count - 1} more dates are as far out' * (count > 1)}. If it is "
+        "a mistake or stands for a missing value, read it as NaN (na_values= in "
+        f"read_csv). To leave the date out, pass exclude={as_argument(label)}."
+    )
+
+
+def huge_residuals(
+    name: str, values: Array, resid: Array, index: pd.Index
+) -> list[str]:
+    """A caution, if the series has residuals that no regime would explain."""
+    sizes = _sizes(resid, values)
+    at = sizes.argmax()
+    if sizes[at] <= _SIGMAS:
+        return []
+    what = (
+        f"{name} is {values[at]:g} at {show(index[at])}, which leaves a residual of "
+        f"{sizes[at]:,.0f} robust sigmas"
+    )
+    return [_caution(what, index[at], int((sizes > _SIGMAS).sum()))]
+
+
+def missing_value_codes(
+    names: Sequence[str], rows: Array, index: pd.Index
+) -> list[str]:
+    """A caution for each row that jumps to a value such as -999 and back.
+
+    Residuals do not show one that is in a regressor, that only serves as a lag, or
+    that has spoilt the fit of a series in levels.
+    """
+    cautions = []
+    ends = np.fmin.reduce(rows, axis=1).tolist(), np.fmax.reduce(rows, axis=1).tolist()
+    for name, row, *extremes in zip(names, rows, *ends, strict=True):
+        for code in {value for value in extremes if abs(value) in _CODES}:
+            coded, others = row == code, row[(row != code) & ~np.isnan(row)]
+            steps = np.abs(np.diff(others))
+            if len(steps := steps[steps > 0]) < _FEWEST:
+                continue
+            sigma = np.quantile(steps, 0.75) / _UPPER_QUARTILE / np.sqrt(2)
+            before = np.searchsorted(
+                np.flatnonzero(~coded & ~np.isnan(row)), coded.argmax()
+            )
+            if abs(code - others[max(before - 1, 0)]) > _SIGMAS * sigma:
+                label = index[coded.argmax()]
+                what = f"{name} is {code:g} at {show(label)}, far from its neighbours"
+                cautions.append(_caution(what, label, int(coded.sum())))
+    return cautions
