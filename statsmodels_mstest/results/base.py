@@ -1,5 +1,6 @@
 """What the results of every test have."""
 
+import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
@@ -14,6 +15,7 @@ from ..inputs import arguments
 from ..inputs.dates import show
 from ..inputs.sample import Sample
 from . import plots
+from .diagnosis import diagnose
 from .tables import (
     ShowsSummary,
     Summary,
@@ -29,18 +31,15 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _LEVELS = (0.1, 0.05, 0.01)
+_NAME_WIDTH = 22  # what a seed of 19 digits leaves for the series' names
 HEAVY_TAILS = "Heavy tails or an outlier can cause this too: run omnibus() next."
 
 
 def heavy_tails(sample: Sample) -> str:
     """The advice after a rejection by a test that assumes normal errors."""
-    if _count_series(sample) == 1:
+    if len(sample.names) == 1:
         return HEAVY_TAILS
     return HEAVY_TAILS.replace("omnibus()", 'likelihood_ratio(errors="iid")')
-
-
-def _count_series(sample: Sample) -> int:
-    return len(np.atleast_2d(sample.model.y))
 
 
 def significance_level(alpha: float) -> float:
@@ -70,7 +69,7 @@ def common_fields(
 ) -> dict[str, Any]:
     """The fields that any test fills in the same way."""
     failures = max(failures, monte_carlo.count_failures(simulated))
-    cautions = []
+    diagnosis, cautions = diagnose(sample), []
     if failures:
         cautions.append(
             f"{failures} of {len(simulated)} simulated statistics could not be "
@@ -80,10 +79,11 @@ def common_fields(
         "nobs": sample.model.nobs,
         "seed": seed,
         "_name": sample.name,
-        "_k_series": _count_series(sample),
+        "_k_series": len(sample.names),
         "_model": sample.model_name,
         "_dates": f"{show(sample.index[0])} - {show(sample.index[-1])}",
-        "_sample_notes": (*sample.cautions, *sample.notes),
+        "_sample_notes": (*sample.cautions, *sample.notes, *diagnosis.notes),
+        "_better_lags": diagnosis.better_lags,
         "_cautions": tuple(cautions),
         "_observed": observed,
         "_simulated": monte_carlo.settle(observed, simulated),
@@ -300,8 +300,9 @@ class MonteCarloResults(ShowsSummary):
         return [f"{self._name}.L{lag}" for lag in lags]
 
     def _facts(self, title: str, more: Mapping[str, object]) -> Table:
+        several = textwrap.wrap(self._name, _NAME_WIDTH, break_long_words=False)
         left = {
-            "Dep. Variable": self._name,
+            "Dep. Variable": several if self._k_series > 1 else self._name,
             "Model": self._model,
             "Sample": self._dates,
         }

@@ -3,6 +3,7 @@
 import copy
 import csv
 import io
+import re
 import textwrap
 from collections.abc import Callable, Iterable, Mapping, Sequence
 from itertools import zip_longest
@@ -17,8 +18,10 @@ from .escaping import for_csv, for_html, for_latex, one_line
 
 WIDTH = 78
 MAX_COLUMNS = 8  # of numbers, that fit in the width
+_QUOTED = re.compile(r"(?<!\w)'[^']{1,40}'")
 # Inline, since notebooks may strip a style sheet.
 _CELL_STYLE = "padding: 0.15em 0.7em; text-align: right"
+_TABLE_STYLE = "margin: 0 0 1em; border-bottom: 1px solid #999"
 
 
 def number(value: float) -> str:
@@ -55,7 +58,7 @@ class Table(SimpleTable):
         html = SimpleTable.as_html(self._escaped(for_html), **options)
         for tag in ("td", "th"):
             html = html.replace(f"<{tag}>", f'<{tag} style="{_CELL_STYLE}">')
-        return html
+        return html.replace("<table ", f'<table style="{_TABLE_STYLE}" ')
 
     def as_latex_tabular(self, center: bool = True, **options: Any) -> str:
         options = {"replacements": {}, **options}
@@ -74,14 +77,22 @@ def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
     return [max(map(len, column)) for column in zip(*rows, strict=True)]
 
 
+def _fact_rows(facts: Mapping[str, object], indent: str) -> list[tuple[str, str]]:
+    return [
+        ("" if row else f"{indent}{label}:", _cell(line))
+        for label, fact in facts.items()
+        for row, line in enumerate(fact if isinstance(fact, list) else [fact])
+    ]
+
+
 def facts_table(
     title: str, left: Mapping[str, object], right: Mapping[str, object]
 ) -> Table:
-    """Two columns of labelled facts, as at the top of any statsmodels summary."""
-    sides = [
-        [(f"{indent}{label}:", _cell(fact)) for label, fact in facts.items()]
-        for indent, facts in (("", left), ("  ", right))
-    ]
+    """Two columns of labelled facts, as at the top of any statsmodels summary.
+
+    A fact that is a list takes a row for each item.
+    """
+    sides = _fact_rows(left, ""), _fact_rows(right, "  ")
     rows = [[*a, *b] for a, b in zip_longest(*sides, fillvalue=("", ""))]
     widths = _widths(rows)
     spare = max(0, WIDTH - 3 - sum(widths))
@@ -118,6 +129,13 @@ def frame_table(frame: pd.DataFrame, corner: str = "") -> Table:
     return table
 
 
+def _wrap(paragraph: str) -> str:
+    """Break lines, but not inside a quoted label, which the reader may paste."""
+    glued = _QUOTED.sub(lambda label: label[0].replace(" ", "\0"), paragraph)
+    text = textwrap.fill(glued, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
+    return text.replace("\0", " ")
+
+
 class Summary(summary.Summary):
     """A statsmodels Summary whose extra text, a paragraph a line, is escaped too."""
 
@@ -143,10 +161,7 @@ class Summary(summary.Summary):
         return (self.extra_txt or "").split("\n")
 
     def as_text(self) -> str:
-        wrapper = textwrap.TextWrapper(
-            WIDTH, subsequent_indent="    ", break_on_hyphens=False
-        )
-        text = "\n".join(map(wrapper.fill, self._lines))
+        text = "\n".join(map(_wrap, self._lines))
         return f"{summary.summary_return(self.tables, 'text')}\n\n{text}".rstrip()
 
     def as_html(self) -> str:

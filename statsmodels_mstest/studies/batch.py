@@ -1,23 +1,24 @@
 """Testing many series in one call: the same tests, with one warning for them all."""
 
-from typing import Any
-
 from statsmodels.tools.sm_exceptions import PrecisionWarning
 
 from ..core.errors import warn
 from ..inputs.sample import Sample
 from ..linearity_test import LinearityTest
+from ..methods.moments.null_draws import SharedDraws
+from ..results import diagnosis
 from ..sample_test import R
 
 
 class BatchTest(LinearityTest):
-    """A LinearityTest that counts its troubles and does not warn.
+    """A LinearityTest that counts its troubles and neither warns nor diagnoses.
 
     Tests with the same `shared` dictionary reuse null draws where they are equal.
     """
 
-    def __init__(self, sample: Sample, shared: dict[Any, Any]) -> None:
+    def __init__(self, sample: Sample, shared: SharedDraws) -> None:
         self._sample, self._shared, self.troubled = sample, shared, 0
+        diagnosis.waive(sample)
 
     def _deliver(self, results: R) -> R:
         self.troubled += bool(results._cautions)

@@ -99,7 +99,7 @@ def test_plots_show_the_observed_and_critical_values_and_names_stay_text(
 
 
 def test_a_far_observed_value_does_not_squash_the_null():
-    results = linearity(np.r_[noise(100), 50, noise(100, 1)]).lmc(999, rng=0)
+    results = linearity(np.r_[noise(100), 30, noise(100, 1)]).lmc(999, rng=0)
     ax = results.plot().axes[0]
     assert ax.get_xlim()[1] < 30 < results.statistic
     assert "off the scale" in ax.get_legend().get_texts()[-1].get_text()

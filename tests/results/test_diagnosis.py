@@ -1,0 +1,89 @@
+import re
+from functools import partial
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+from statsmodels.tsa.api import VAR
+from support import fit, linearity, noise, quietly, run
+
+import statsmodels_mstest as mst
+from statsmodels_mstest.results import diagnosis
+
+QUARTERS = pd.period_range("1980Q1", periods=200, freq="Q")
+INDEXES = {
+    "periods": QUARTERS,
+    "dates": QUARTERS.to_timestamp(),
+    "weeks": pd.period_range("2000-01-01", periods=200, freq="W"),
+    "text": pd.Index([f"{q.year} Q{q.quarter}" for q in QUARTERS]),
+    "words": pd.Index([f"a long name for row {i}" for i in range(200)]),
+    "numbers": pd.RangeIndex(200),
+    "pairs": pd.MultiIndex.from_arrays([QUARTERS.year, QUARTERS.quarter]),
+}
+
+
+def crash(index=QUARTERS):
+    y = pd.Series(noise(200), index, name="y")
+    y.iloc[150:152] = [-12, 10]
+    return y
+
+
+def words(results):
+    return " ".join(str(results).split())
+
+
+def pasted(results):
+    """The options that the summary suggests, copied with their line breaks."""
+    return eval(f"dict({re.search(r'(?s)exclude=.*?]', str(results))[0]})")
+
+
+@pytest.mark.parametrize("index", INDEXES.values(), ids=INDEXES)
+def test_the_suggested_exclusion_works_when_pasted(index):
+    test = partial(fit(crash(index), 1).test_markov_switching, reps=9)
+    again, masked = test(**pasted(test())), test(exclude=abs(crash(index)) > 9)
+    assert (again.nobs, again.statistic) == (196, masked.statistic)
+    assert "Extreme" not in words(again)
+
+
+@pytest.mark.parametrize("method", ["lmc", "mmc", "chp_bootstrap", "permutation"])
+def test_every_summary_has_both_notes(method):
+    y = pd.Series(
+        lfilter([1], [1, 0, -0.7], noise(200)) + crash() - noise(200), QUARTERS
+    )
+    text = words(run(linearity(y, 1), method, reps=1))
+    assert re.search(r"2017Q3 \(-\d+\.\d\), 2017Q4 \(\+\d+\.\d\)", text)
+    assert "test AutoReg(y, lags=2).fit() too" in text
+
+
+def test_clean_data_get_no_note_and_a_crash_is_not_autocorrelation(gnp):
+    assert "Extreme" not in words(run(linearity(gnp, 4), "lmc"))
+    for test in (linearity(gnp, 4), linearity(crash(), 0)):
+        assert "BIC" not in words(run(test, "lmc"))
+
+
+def test_many_extreme_dates_make_a_short_note():
+    y = noise(2000)
+    y[100::100] = np.arange(8, 27)
+    results = run(linearity(y, 0), "lmc")
+    assert "and 11 smaller ones" in words(results)
+    assert pasted(results) == {"exclude": list(range(1200, 2000, 100))}
+
+
+def test_several_series_get_the_notes():
+    errors = pd.DataFrame({"a": noise(200, 1), "b": crash()})
+    with quietly():
+        fitted = VAR(errors.apply(lambda e: lfilter([1], [1, 0, -0.7], e))).fit(1)
+    results = fitted.test_markov_switching(reps=9)
+    assert "test VAR(data).fit(2) too" in words(results)
+    assert "2017Q3" in pasted(results)["exclude"]
+
+
+def test_a_sample_is_diagnosed_once_and_a_batch_never(monkeypatch):
+    calls = []
+    monkeypatch.setattr(diagnosis, "better_order", lambda *a, **k: calls.append(a))
+    mst.screen(pd.DataFrame(noise((50, 2))), 1, reps=99)
+    mst.rejection_rates(mst.MarkovSwitchingProcess(), 50, 1, {"lmc": {"reps": 9}}, 2)
+    assert not calls
+    linearity(noise(50)).report({"lmc": {"reps": 9}, "permutation": {"reps": 9}})
+    assert len(calls) == 1
