@@ -1,12 +1,15 @@
 """LinearityTest: it checks arguments, calls a method and returns its results."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
+import pandas as pd
 import patsy
 from numpy.typing import ArrayLike
 
+from .core.aliases import Distribution, Lags, Seed
 from .inputs import arguments, plans
+from .inputs.exclusion import Exclude
 from .inputs.formula import read_formula
 from .inputs.readers import read_results
 from .methods.chp import chp_test
@@ -23,7 +26,12 @@ from .results.moments import MomentResults, moment_results
 from .results.omnibus import OmnibusResults, omnibus_results
 from .results.permutation import PermutationResults, permutation_results
 from .results.report import Report
+from .results.vector_moments import vector_moment_results
 from .sample_test import SampleTest
+
+# What a report runs by default.
+_ONE_SERIES = ("omnibus", "lmc", "mmc", "chp_bootstrap", "permutation")
+_SEVERAL_SERIES = ("lmc",)
 
 
 class LinearityTest(SampleTest):
@@ -44,6 +52,10 @@ class LinearityTest(SampleTest):
     InputError
         If the data cannot give a meaningful p-value.
 
+    See Also
+    --------
+    RegimeTest : Tests of a fitted Markov-switching model.
+
     Notes
     -----
     ``results.test_markov_switching(method, **options)`` is short for
@@ -60,19 +72,19 @@ class LinearityTest(SampleTest):
 
     _shared: SharedDraws | None = None
 
-    def __init__(self, results: Any, *, exclude: Any = None) -> None:
+    def __init__(self, results: object, *, exclude: Exclude = None) -> None:
         self._take(read_results(results, exclude))
 
     @classmethod
     def from_formula(
         cls,
         formula: str,
-        data: Any,
-        lags: Any,
+        data: pd.DataFrame | Mapping[str, ArrayLike],
+        lags: Lags,
         *,
-        exclude: Any = None,
-        dates: Any = None,
-        eval_env: Any = 0,
+        exclude: Exclude = None,
+        dates: Hashable = None,
+        eval_env: int | patsy.EvalEnvironment = 0,
         **model: Any,
     ) -> "LinearityTest":
         """Build the test from a patsy formula.
@@ -99,6 +111,10 @@ class LinearityTest(SampleTest):
         -------
         LinearityTest
 
+        See Also
+        --------
+        screen : Test every column of a DataFrame.
+
         Examples
         --------
         >>> import numpy as np
@@ -118,7 +134,7 @@ class LinearityTest(SampleTest):
         reps: int = 999,
         *,
         errors: str | Sequence[str] = ("normal", "iid", "garch"),
-        rng: Any = None,
+        rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
     ) -> OmnibusResults:
@@ -160,19 +176,20 @@ class LinearityTest(SampleTest):
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         rows = arguments.choices("errors", errors, ("normal", "iid", "garch"))
+        sample = self._sample.one_series("omnibus")
         from .methods.omnibus.procedure import omnibus_test
 
-        outcome = omnibus_test(self._sample.model, rows, mc)
-        return self._deliver(omnibus_results(self._sample, mc.seed, outcome))
+        outcome = omnibus_test(sample.model, rows, mc)
+        return self._deliver(omnibus_results(sample, mc.seed, outcome))
 
     def lmc(
         self,
         reps: int = 9999,
         *,
         moments: Iterable[str] = "MVSK",
-        dist: Any = "normal",
+        dist: str | Distribution = "normal",
         df: ArrayLike | None = None,
-        rng: Any = None,
+        rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
     ) -> MomentResults:
@@ -203,21 +220,43 @@ class LinearityTest(SampleTest):
         -------
         MomentResults
 
+        See Also
+        --------
+        mmc : The same test, allowing for the coefficients' uncertainty.
+        omnibus : A test that tells regimes from heavy tails.
+
         Notes
         -----
         The test is exact without lags, and valid in large samples with them. It
         judges the shape of the residuals' distribution, so any departure from
         `dist` can make it reject.
 
+        For several series it combines the moments of each series' residuals, net of
+        those of the series before it. So it depends on their order, though not on
+        their units. `dist` must then be "normal".
+
         References
         ----------
         Dufour, J.-M. and Luger, R. (2017). Identification-robust moment-based
         tests for Markov switching in autoregressive models. Econometric Reviews 36.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.lmc(rng=0).moments["statistic"].round(2).to_dict()
+        {'M': 1.89, 'V': 8.16, 'S': 0.26, 'K': 0.19}
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         names, law = options.moment_names(moments), options.error_law(dist, df)
-        outcome = local_test(self._sample.model, names, law, mc, self._shared)
-        return self._deliver(moment_results(self._sample, mc.seed, outcome, names, law))
+        sample, several = self._sample, len(self._sample.names) > 1
+        if several:
+            options.require_normal(law)
+        outcome = local_test(sample.model, names, law, mc, self._shared)
+        if several:
+            return self._deliver(vector_moment_results(sample, mc.seed, outcome, names))
+        return self._deliver(moment_results(sample, mc.seed, outcome, names, law))
 
     def mmc(
         self,
@@ -226,9 +265,9 @@ class LinearityTest(SampleTest):
         region: str | ArrayLike = "box",
         n_se: float = 2.0,
         moments: Iterable[str] = "MVSK",
-        dist: Any = "normal",
+        dist: str | Distribution = "normal",
         df: ArrayLike | None = None,
-        rng: Any = None,
+        rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
     ) -> MomentResults:
@@ -254,18 +293,30 @@ class LinearityTest(SampleTest):
         -------
         MomentResults
 
+        See Also
+        --------
+        lmc : The test at the least-squares estimate alone.
+
         Notes
         -----
         The test is exact if the region is sure to hold the true coefficients and
         the search finds the maximum. The box is not sure to, but is conservative
         in practice. The least-squares estimate is always a candidate.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> round(test.mmc(999, rng=0).pvalue, 1)
+        1.0
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        model = self._sample.model
+        sample = self._sample.one_series("mmc")
         names, law = options.moment_names(moments), options.error_law(dist, df)
-        searched = options.search_region(model, region, n_se)
-        outcome = maximized_test(model, names, law, searched, mc, self._shared)
-        results = moment_results(self._sample, mc.seed, outcome, names, law, searched)
+        searched = options.search_region(sample.model, region, n_se)
+        outcome = maximized_test(sample.model, names, law, searched, mc, self._shared)
+        results = moment_results(sample, mc.seed, outcome, names, law, searched)
         return self._deliver(results)
 
     def chp_bootstrap(
@@ -275,7 +326,7 @@ class LinearityTest(SampleTest):
         switching: str | Sequence[str] = ("mean", "variance"),
         rho_bound: float = 0.7,
         standardize: bool = True,
-        rng: Any = None,
+        rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
     ) -> CHPResults:
@@ -299,6 +350,10 @@ class LinearityTest(SampleTest):
         -------
         CHPResults
 
+        See Also
+        --------
+        omnibus : A test that does not assume normal errors.
+
         Notes
         -----
         The bootstrap assumes normal errors, and is valid in large samples.
@@ -307,20 +362,29 @@ class LinearityTest(SampleTest):
         ----------
         Carrasco, M., Hu, L. and Ploberger, W. (2014). Optimal test for Markov
         switching parameters. Econometrica 82, 765-784.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.chp_bootstrap(99, rng=0).statistics.round(2).to_dict()
+        {'supTS': 1.93, 'expTS': 0.99}
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         moving = arguments.switching(switching)
         bound = arguments.between("rho_bound", rho_bound, 0, 1)
         standardize = arguments.flag("standardize", standardize)
-        outcome = chp_test(self._sample.model, moving, bound, standardize, mc)
-        results = chp_results(self._sample, mc.seed, outcome, moving, standardize)
+        sample = self._sample.one_series("chp_bootstrap")
+        outcome = chp_test(sample.model, moving, bound, standardize, mc)
+        results = chp_results(sample, mc.seed, outcome, moving, standardize)
         return self._deliver(results)
 
     def permutation(
         self,
         reps: int = 999,
         *,
-        rng: Any = None,
+        rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
     ) -> PermutationResults:
@@ -337,6 +401,10 @@ class LinearityTest(SampleTest):
         -------
         PermutationResults
 
+        See Also
+        --------
+        omnibus : A test with more power, which also allows for GARCH errors.
+
         Notes
         -----
         The null is i.i.d. errors, so heavy tails and outliers do not mislead the
@@ -344,10 +412,19 @@ class LinearityTest(SampleTest):
         large samples of errors with a finite variance. It has little or no power
         against regimes drawn independently each period. GARCH errors make it
         reject, and so can autocorrelation that the lags leave behind.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.permutation(rng=0).pvalue <= 0.05
+        False
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        outcome = permutation_test(self._sample.model, mc)
-        return self._deliver(permutation_results(self._sample, mc.seed, outcome))
+        sample = self._sample.one_series("permutation")
+        outcome = permutation_test(sample.model, mc)
+        return self._deliver(permutation_results(sample, mc.seed, outcome))
 
     def likelihood_ratio(
         self,
@@ -463,15 +540,9 @@ class LinearityTest(SampleTest):
 
     def report(
         self,
-        methods: plans.Methods = (
-            "omnibus",
-            "lmc",
-            "mmc",
-            "chp_bootstrap",
-            "permutation",
-        ),
+        methods: plans.Methods | None = None,
         *,
-        rng: Any = None,
+        rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
     ) -> Report:
@@ -479,17 +550,34 @@ class LinearityTest(SampleTest):
 
         Parameters
         ----------
-        methods : str, list of str or mapping
+        methods : str, list of str or mapping, optional
             Names of this class's tests, or a mapping from name to options. To run
             one test twice, use labels of your own and name the test in the
             options: ``{"lmc": {}, "t errors": {"method": "lmc", "dist": "t"}}``.
+            The default is `omnibus`, `lmc`, `mmc`, `chp_bootstrap` and `permutation`.
+            For several series it is `lmc`.
         rng, n_jobs, progress
             As in `lmc`. Every test gets the same seed.
 
         Returns
         -------
         Report
+
+        See Also
+        --------
+        screen : One test of many series.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> report = test.report({"lmc": {"reps": 999}, "permutation": {}}, rng=0)
+        >>> list(report), report["lmc"].reps
+        (['lmc', 'permutation'], 999)
         """
+        if methods is None:
+            methods = _ONE_SERIES if len(self._sample.names) == 1 else _SEVERAL_SERIES
         plan, seed = plans.methods(methods), arguments.seed(rng)
         common = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
         results = {

@@ -15,6 +15,10 @@ def load_hamilton_gnp() -> pd.Series:
     Series
         135 values of 100 times the change in log GNP, on a quarterly PeriodIndex.
 
+    See Also
+    --------
+    statsmodels.datasets.macrodata : US output and other series, up to 2009.
+
     Notes
     -----
     These are US government figures, in the copy that statsmodels distributes.

@@ -1,13 +1,14 @@
 """The results of the moment tests."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ..core import monte_carlo
 from ..core.arrays import Array, in_batches
+from ..core.null_model import NullModel
 from ..core.polynomial import smallest_root, with_gaps
 from ..inputs.sample import Sample
 from ..methods.moments.first_level import RULES
@@ -21,7 +22,7 @@ from .tables import MAX_COLUMNS, Table, frame_table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-_MEANINGS = {
+MEANINGS = {
     "M": "gap between means",
     "V": "ratio of variances",
     "S": "skewness",
@@ -34,7 +35,7 @@ class MomentResults(MonteCarloResults):
     """The results of `lmc` and `mmc`, with rows min and prod.
 
     `plot` adds the residuals against the normal and, for `mmc`, the p-value along
-    each coefficient.
+    each coefficient. For several series it adds each series' moments' p-values.
 
     Attributes
     ----------
@@ -54,16 +55,18 @@ class MomentResults(MonteCarloResults):
 
     @property
     def moments(self) -> pd.DataFrame:
-        """Each moment's statistic and own p-value, at the least-squares estimate."""
+        """Each moment's statistic and own p-value, at the least-squares estimate.
+
+        For several series the rows are by series and then by moment.
+        """
         pvalues = monte_carlo.pvalues(self._moments, self._simulated_moments)
         columns = {"statistic": self._moments.copy(), "pvalue": pvalues}
-        return pd.DataFrame(columns, list(self._moment_names))
+        return pd.DataFrame(columns, self._moment_labels())
 
     @property
     def moments_null_distribution(self) -> pd.DataFrame:
         """The simulated moments, from which the p-values in `moments` come."""
-        names = list(self._moment_names)
-        return pd.DataFrame(self._simulated_moments.copy(), columns=names)
+        return pd.DataFrame(self._simulated_moments.copy(), None, self._moment_labels())
 
     @property
     def bonferroni_pvalue(self) -> float:
@@ -87,9 +90,12 @@ class MomentResults(MonteCarloResults):
         """With ``dist="t"``, the degrees of freedom that maximize each p-value."""
         return None if self._df is None else self._by_row(self._df, "df")
 
+    def _moment_labels(self) -> pd.Index:
+        return pd.Index(list(self._moment_names))
+
     def _tables(self) -> list[Table]:
         moments = self.moments.set_axis(["statistic", "p-value"], axis=1)
-        moments.index = [f"{name}: {_MEANINGS[name]}" for name in self._moment_names]
+        moments.index = [f"{name}: {MEANINGS[name]}" for name in self._moment_names]
         moments.loc["Bonferroni"] = [np.nan, self.bonferroni_pvalue]
         tables = [frame_table(moments, "At least squares")]
         # Table 5 of the paper.
@@ -122,7 +128,7 @@ class MomentResults(MonteCarloResults):
 
 
 def moment_results(
-    sample: Sample,
+    sample: Sample[NullModel],
     seed: int,
     outcome: MomentOutcome,
     names: str,
@@ -130,41 +136,65 @@ def moment_results(
     region: Region | None = None,
 ) -> MomentResults:
     """Describe a moment test's outcome."""
-    lags, rules, moments = sample.model.design.lags, outcome.rules, outcome.moments
-    estimate = np.array([sample.model.fit.phi] * len(RULES))
-    notes = [f"min and prod combine {', '.join(names)}; each is shown as -log(1 - F)."]
-    if not lags:
-        fixed = len(sample.model.design.basis) > 1
-        proviso = ", if the regressors are strictly exogenous" * fixed
-        notes.append(f"Without lags the test is exact{proviso}.")
-    elif region is None:
-        notes.append(
-            "The coefficients are fixed at their least-squares estimate, which is "
-            "valid in large samples. mmc() allows for their uncertainty."
-        )
-    else:
-        notes.append(f"Each p-value is the largest over {region.description}")
+    phi = [sample.model.fit.phi] * len(RULES) if outcome.phi is None else outcome.phi
+    return MomentResults(
+        **moment_fields(sample, seed, outcome, names, law, region),
+        null_hypothesis=linear_null(law),
+        alternative_hypothesis="The mean, the variance or both switch between regimes.",
+        _notes=(
+            f"min and prod combine {', '.join(names)}; each is shown as -log(1 - F).",
+            *validity(sample, law, region),
+        ),
+        _phi=np.array(phi),
+    )
+
+
+def moment_fields(
+    sample: Sample,
+    seed: int,
+    outcome: MomentOutcome,
+    names: str,
+    law: ErrorLaw,
+    region: Region | None = None,
+) -> dict[str, Any]:
+    """The fields that are filled in the same way for one series and for several."""
+    rules, moments = outcome.rules, outcome.moments
     searched = law.df if isinstance(law, StudentFamily) else None
-    if searched:
-        listed = ", ".join(f"{df:g}" for df in searched)
+    kind = "Local" if region is None else "Maximized"
+    return {
+        **common_fields(sample, seed, rules.observed, rules.simulated, rules.failures),
+        "df_searched": searched,
+        "_title": f"{kind} Monte Carlo Moment Test",
+        "_if_rejected": heavy_tails(sample) if all(law.is_normal) else None,
+        "_rows": RULES,
+        "_df": np.array(searched)[rules.law] if searched else None,
+        "_lags": sample.model.design.lags,
+        "_moment_names": names,
+        "_moments": moments.observed,
+        "_simulated_moments": monte_carlo.settle(moments.observed, moments.simulated),
+        "_resid": sample.model.fit.resid,
+        "_sweep": outcome.sweep,
+    }
+
+
+def validity(sample: Sample, law: ErrorLaw, region: Region | None = None) -> list[str]:
+    """The notes on what the p-values guarantee."""
+    design = sample.model.design
+    if not design.lags:
+        proviso = ", if the regressors are strictly exogenous" * (len(design.basis) > 1)
+        notes = [f"Without lags the test is exact{proviso}."]
+    elif region is None:
+        notes = [
+            "The coefficients are fixed at their least-squares estimate, which is "
+            "valid in large samples."
+            + " mmc() allows for their uncertainty."
+            * (len(sample.names) == 1)
+        ]
+    else:
+        notes = [f"Each p-value is the largest over {region.description}"]
+    if isinstance(law, StudentFamily):
+        listed = ", ".join(f"{df:g}" for df in law.df)
         notes.append(
             f"Each p-value is the largest over the degrees of freedom {listed}."
         )
-    return MomentResults(
-        **common_fields(sample, seed, rules.observed, rules.simulated, rules.failures),
-        null_hypothesis=linear_null(law),
-        alternative_hypothesis="The mean, the variance or both switch between regimes.",
-        df_searched=searched,
-        _title=f"{'Local' if region is None else 'Maximized'} Monte Carlo Moment Test",
-        _notes=tuple(notes),
-        _if_rejected=heavy_tails(sample) if all(law.is_normal) else None,
-        _rows=RULES,
-        _df=np.array(searched)[rules.law] if searched else None,
-        _lags=lags,
-        _phi=estimate if outcome.phi is None else outcome.phi,
-        _moment_names=names,
-        _moments=moments.observed,
-        _simulated_moments=monte_carlo.settle(moments.observed, moments.simulated),
-        _resid=sample.model.fit.resid,
-        _sweep=outcome.sweep,
-    )
+    return notes

@@ -1,5 +1,6 @@
 """The panels that results' plots are made of. matplotlib loads on first use."""
 
+import textwrap
 from collections.abc import Sequence
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -24,6 +25,7 @@ Size: TypeAlias = tuple[float, float]
 
 DATA, REFERENCE, OBSERVED = "#7fa6c9", "#333333", "#c0392b"
 REGIMES = ["#3d6a94", "#dce6f0", "#e6a756", "#6aa87a", "#8e6aa8", "#777777"]
+_TITLE_WIDTH = 100
 # Options that keep matplotlib from reading users' text as a formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
@@ -41,7 +43,7 @@ def new_figure(
         figsize = (max(6.4, 4.4 * len(mosaic[0])), 0.4 + 3.3 * len(mosaic))
     figure = _figure(fig, figsize)
     axes = figure.subplot_mosaic(mosaic)
-    figure.suptitle(one_line(title), **LITERAL)
+    figure.suptitle(textwrap.fill(one_line(title), _TITLE_WIDTH), **LITERAL)
     for ax in axes.values():
         ax.spines[["top", "right"]].set_visible(False)
     return figure, [axes[key] for key in sorted(axes)]
@@ -148,12 +150,28 @@ def residual_histogram(ax: "Axes", resid: Array, pvalues: pd.Series) -> None:
     legend(ax, loc="upper right")
 
 
-def residual_quantiles(ax: "Axes", resid: Array) -> None:
+def residual_quantiles(
+    ax: "Axes", resid: Array, title: str = "Their quantiles"
+) -> None:
     """A normal quantile plot, where tails and outliers show best."""
     normal, ordered = stats.probplot(resid, fit=False)
     ax.axline((0, 0), slope=1, color=REFERENCE, linewidth=1)
     ax.plot(normal, ordered, ".", color=DATA, markeredgecolor="#3d6a94")
-    label(ax, "Their quantiles", "normal quantile", "standardized residual")
+    label(ax, title, "normal quantile", "standardized residual")
+
+
+def pvalue_grid(ax: "Axes", pvalues: pd.DataFrame, title: str) -> None:
+    """A table of p-values, shaded the darker the smaller they are."""
+    depth = -np.log10(pvalues.to_numpy())
+    ax.imshow(depth, cmap="Blues", vmin=0.5, vmax=4, aspect="auto")
+    for (row, column), p in np.ndenumerate(pvalues.to_numpy()):
+        color = "white" if depth[row, column] > 2.6 else REFERENCE
+        ax.text(column, row, number(p), color=color, ha="center", va="center", size=9)
+    for axis, names in ((ax.xaxis, pvalues.columns), (ax.yaxis, pvalues.index)):
+        axis.set_ticks(range(len(names)), list(map(one_line, names)), **LITERAL)
+    ax.tick_params(length=0)
+    ax.spines[:].set_visible(False)
+    label(ax, title, "", "")
 
 
 def coefficient_sweeps(

@@ -1,23 +1,50 @@
 """The size and power of the tests, by simulation."""
 
+from collections.abc import Callable
 from functools import partial
-from typing import Any
+from typing import Any, Protocol
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 
 from ..core import limits
+from ..core.aliases import Distribution, Lags, Seed
 from ..core.errors import ArgumentError
 from ..core.monte_carlo import Purpose, stream
 from ..core.workers import split
 from ..inputs import arguments, plans
-from ..inputs.autoreg import specify
-from ..inputs.sample import Specification, build_sample
+from ..inputs.sample import Sample, build_sample, build_vector_sample
+from ..inputs.specification import Specification, specify
+from ..methods.moments.null_draws import SharedDraws
 from .batch import BatchTest, warn_of_troubles
 
 
+class Process(Protocol):
+    """Whatever simulates series as `MarkovSwitchingProcess` does."""
+
+    @property
+    def generate_sample(self) -> Callable[..., ArrayLike]: ...
+
+
+def _sample(values: ArrayLike, specification: Specification) -> Sample:
+    """The sample for one series, or for the columns of several."""
+    y = np.asarray(values, dtype=float)
+    if y.ndim > 2 or y.shape[:1] != specification.index.shape or not y.size:
+        raise ArgumentError(
+            "generate_sample must return one series of nobs values, or a column of "
+            f"them for each of several, not the shape {y.shape}."
+        )
+    if y.size == len(y):
+        return build_sample(y.ravel(), "y", specification)
+    if len(specification.lags) < specification.order:
+        raise ArgumentError("For several series, lags must be one number, as in VAR.")
+    names = [f"y{i + 1}" for i in range(y.shape[1])]
+    return build_vector_sample(y.T, names, specification)
+
+
 def _count_rejections(
-    generate: Any,
+    generate: Callable[..., ArrayLike],
     specification: Specification,
     plan: dict[str, tuple[str, dict[str, Any]]],
     level: float,
@@ -26,17 +53,12 @@ def _count_rejections(
 ) -> tuple[dict[tuple[str, str], int], int]:
     """Rejections by method and statistic, and the tests with failed replications."""
     counts: dict[tuple[str, str], int] = {}
-    shared: dict[Any, Any] = {}
+    shared: SharedDraws = {}
     troubled = 0
     for number in samples:
         rng = stream(seed, Purpose.SAMPLE, number)
         test_seed = arguments.seed(rng)
-        y = np.asarray(generate(rng=rng), dtype=float)
-        if y.shape != specification.index.shape:
-            raise ArgumentError(
-                f"generate_sample must return one series of nobs values, not {y.shape}."
-            )
-        test = BatchTest(build_sample(y, "y", specification), shared)
+        test = BatchTest(_sample(generate(rng=rng), specification), shared)
         for label, (method, options) in plan.items():
             results = getattr(test, method)(**options, rng=test_seed, progress=False)
             for row, pvalue in results.pvalues.items():
@@ -46,15 +68,15 @@ def _count_rejections(
 
 
 def rejection_rates(
-    process: Any,
+    process: Process,
     nobs: int,
-    lags: Any = 1,
+    lags: Lags = 1,
     methods: plans.Methods = "lmc",
     nsim: int = 1000,
     *,
     level: float = 0.05,
-    dist: Any = None,
-    rng: Any = None,
+    dist: Distribution | None = None,
+    rng: Seed = None,
     n_jobs: int | None = 1,
     progress: bool | None = None,
     **model: Any,
@@ -66,7 +88,8 @@ def rejection_rates(
     Parameters
     ----------
     process : MarkovSwitchingProcess
-        Or any object whose ``generate_sample(nobs, rng=...)`` returns a series.
+        Or any object whose ``generate_sample(nobs, rng=...)`` returns a series,
+        or a column for each of several. Those are tested together, as a VAR.
     nobs : int
         The length of each series, with the values that serve as lags.
     lags : int, list of int or None
@@ -89,6 +112,11 @@ def rejection_rates(
     DataFrame
         Columns rate and stderr, indexed by method and statistic. The seed is in
         ``attrs["seed"]``.
+
+    See Also
+    --------
+    MarkovSwitchingProcess : What to simulate.
+    LinearityTest.report : The same tests on data.
 
     Notes
     -----

@@ -78,6 +78,17 @@ def test_the_statistics_equal_a_plain_loop(gnp, switching, angles, lags, bound, 
     assert results.rho_profile.max() == results.statistics["supTS"]
 
 
+@pytest.mark.parametrize("span", [16, 1000])
+def test_time_runs_on_across_excluded_dates(gnp, monkeypatch, span):
+    monkeypatch.setattr(chp, "_SPAN", span)
+    fitted, excluded = fit(gnp.to_numpy()[:60], [1, 3], trend="ct"), [3, 19, 20, 41]
+    results = fitted.test_markov_switching(
+        "chp_bootstrap", 1, exclude=excluded, standardize=False
+    )
+    expected = plain_chp(fitted, np.arange(32) * np.pi / 32, 0.7, excluded)
+    np.testing.assert_allclose(results.statistics, expected, rtol=1e-5)
+
+
 @pytest.mark.parametrize(
     ("series", "mean", "both", "raw"),
     [

@@ -36,12 +36,11 @@ def plain_persistence(fitted, excluded=()):
 
 
 @pytest.mark.parametrize(("lags", "trend"), [(2, "c"), (0, "c"), (1, "ct")])
-def test_the_statistic_equals_a_plain_loop(gnp, lags, trend):
+@pytest.mark.parametrize("excluded", [[], [3, 19, 20, 41]])
+def test_the_statistic_equals_a_plain_loop(gnp, lags, trend, excluded):
     fitted = fit(gnp.to_numpy()[:60], lags, trend=trend)
-    expected = plain_persistence(fitted)
-    assert fitted.test_markov_switching("permutation", 1).statistic == pytest.approx(
-        expected
-    )
+    results = fitted.test_markov_switching("permutation", 1, exclude=excluded)
+    assert results.statistic == pytest.approx(plain_persistence(fitted, excluded))
 
 
 @pytest.mark.slow

@@ -1,5 +1,6 @@
 import numpy as np
 import pytest
+from statsmodels.tsa.api import VAR
 from support import QUICK, linearity, noise
 
 import statsmodels_mstest as mst
@@ -44,6 +45,7 @@ def test_each_series_gets_its_own_null_draws():
         ({"nsim": 10**10}, "nsim"),
         ({"nobs": 10**10}, "nobs"),
         ({"methods": {"lmc": {"dist": "t", "df": range(1, 999)}}}, "limit is 100"),
+        ({"methods": {"lmc": {"reps": 1e7, "dist": "t", "df": range(1, 99)}}}, "most"),
         ({"level": 5}, "level"),
         ({"methods": "report"}, "Unknown method"),
         ({"methods": {"lmc": {"rng": 1}}}, "not to a method"),
@@ -52,3 +54,20 @@ def test_each_series_gets_its_own_null_draws():
 def test_bad_arguments_are_named(options, message):
     with pytest.raises(mst.InputError, match=message):
         mst.rejection_rates(PROCESS, **{"nobs": 50, **options})
+
+
+def test_several_series_are_tested_as_a_var():
+    process = mst.MarkovSwitchingProcess(ar=[[[0.5, 0.2], [0, 0.3]]])
+    methods, pvalues = {"lmc": {"reps": 99}}, []
+    for number in range(5):
+        rng = stream(3, Purpose.SAMPLE, number)
+        seed = arguments.seed(rng)
+        fitted = VAR(process.generate_sample(60, rng=rng)).fit(2, trend="ct")
+        pvalues.append(fitted.test_markov_switching(reps=99, rng=seed).pvalues)
+    for level in (0.25, 0.5, 0.75):
+        table = mst.rejection_rates(
+            process, 60, 2, methods, 5, level=level, rng=3, trend="ct"
+        )
+        assert table["rate"].tolist() == (np.array(pvalues) <= level).mean(0).tolist()
+    with pytest.raises(mst.InputError, match="lags must be one number"):
+        mst.rejection_rates(process, 60, [1, 4])

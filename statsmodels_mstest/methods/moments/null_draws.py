@@ -6,9 +6,10 @@ from typing import TypeAlias
 
 import numpy as np
 
+from ...core import limits
 from ...core.arrays import Array, in_batches, rows_per_batch
 from ...core.design import Design
-from ...core.errors import InputError
+from ...core.errors import ArgumentError, InputError
 from ...core.monte_carlo import STREAM_ELEMENTS, MonteCarlo, Purpose, count_failures
 from ...core.workers import Workers
 from . import first_level
@@ -46,6 +47,7 @@ def simulate_null(
     design: Design, battery: Battery, mc: MonteCarlo, shared: SharedDraws | None
 ) -> NullDraws:
     """Draw the statistics of errors that are regressed on the fixed regressors."""
+    _check_size(battery, mc.reps)
     shared = {} if shared is None else shared
     earlier = shared.get(battery)
     if earlier is None or not np.array_equal(earlier.basis, design.basis):
@@ -62,6 +64,15 @@ def simulate_null(
     combined = in_batches(combine, 4096, moments)
     shared[battery] = NullDraws(design.basis, mc, coefficients, moments, combined)
     return shared[battery]
+
+
+def _check_size(battery: Battery, reps: int) -> None:
+    each = battery.series * len(battery.law.is_normal)
+    if reps * each > limits.ELEMENTS:
+        raise ArgumentError(
+            f"With {each} series or degrees of freedom, reps may be at most "
+            f"{limits.ELEMENTS // each:,}, not {reps:,}. Use fewer of either."
+        )
 
 
 def _statistics(design: Design, battery: Battery, draws: Array) -> Array:

@@ -47,6 +47,16 @@ def error_law(dist: str | Distribution, df: ArrayLike | None) -> ErrorLaw:
     return StudentFamily(tuple(values.tolist()))
 
 
+def require_normal(law: ErrorLaw) -> None:
+    """Refuse any other law for several series, whose joint law it would leave open."""
+    if not isinstance(law, Normal):
+        raise ArgumentError(
+            "For several series, lmc takes normal errors only. To allow for any other "
+            'law, use likelihood_ratio(errors="iid"); to use dist on each series, '
+            "screen()."
+        )
+
+
 def search_region(
     model: NullModel, region: str | ArrayLike, n_se: float
 ) -> regions.Region:
