@@ -88,7 +88,8 @@ def read_arima(model: SARIMAX, exclude: Exclude) -> Sample[NullModel]:
         )
     trend = (1.0 + np.arange(len(data)))[:, None] ** powers
     trend_names = [
-        {0: "const", 1: "trend"}.get(power, f"trend**{power}") for power in powers
+        {0: "const", 1: "trend"}.get(power, f"trend**{power}")
+        for power in powers.tolist()
     ]
     tested = Specification(
         tuple(lags),

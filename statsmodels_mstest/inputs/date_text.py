@@ -53,7 +53,7 @@ _FILLER = re.compile(
 )
 _SYNONYMS = {"quarter": "q", "qtr": "q", "week": "w"}
 _CLOCK = re.compile(
-    r"(?<=\d)(?:t|,?\s+)(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?"
+    r"(?:^|(?<=\d)(?:t|,?\s+))(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?"
     r"\s*(?:z|utc|gmt|([-+]\d\d):?(\d\d)?)?$"
 )
 _PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?")
@@ -118,10 +118,10 @@ def _read(texts: Sequence[str], layout: str) -> tuple[Array, int]:
     return days, 0 if {"day", "week"} & set(field) else span
 
 
-def _oddity(days: Array) -> tuple[int, int, int]:
+def _oddity(dates: Array) -> tuple[int, int, int]:
     """How many labels are unread, how many steps turn round, how many are uneven."""
-    unread = np.isnat(days)
-    steps = np.diff(days[~unread]).astype(int)
+    unread = np.isnat(dates)
+    steps = np.diff(dates[~unread]).astype(float)
     usual = np.median(steps) if len(steps) else 0
     turns = min((steps < 0).sum(), (steps > 0).sum())
     return unread.sum(), turns, (np.abs(steps - usual) > abs(usual) / 5).sum()
@@ -140,13 +140,14 @@ def read_text(labels: tuple[str, ...]) -> pd.Index | None:
         return None
     texts, times, offsets = zip(*map(_split, labels), strict=True)
     readings = {layout: _read(texts, layout) for layout in layouts}
-    best = min(layouts, key=lambda layout: _oddity(readings[layout][0]))
+    time = (1e6 * np.array(times)).astype("m8[us]")
+    best = min(layouts, key=lambda layout: _oddity(readings[layout][0] + time))
     days, span = readings[best]
     if not {"Y", "Z"} & set(best) or np.isnat(days).mean() >= 0.5:
         return None
     if span in _FREQUENCIES:
         return pd.DatetimeIndex(days).to_period(_FREQUENCIES[span])
-    clock = days + (1e6 * np.array(times)).astype("m8[us]")
+    clock = days + time
     if not (np.diff(clock) > np.timedelta64(0)).all():  # summer time may have ended
         clock -= (np.array(offsets) - min(offsets)).astype("m8[s]")
     return pd.DatetimeIndex(clock)

@@ -103,7 +103,8 @@ def check_dates(
     if unless is None:
         unless = " If these labels are not dates, call reset_index(drop=True) instead."
         unless *= index.inferred_type in ("integer", "floating")
-    cautions, illegible = [], []
+    cautions: list[str] = []
+    illegible: list[str] = []
     if dates.hasnans and holds_text(index):
         strays, illegible = _unread(index, dates)
         if strays:

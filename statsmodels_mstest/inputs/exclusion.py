@@ -38,7 +38,7 @@ class _Labels:
         if timed or isinstance(label, bool | np.bool_):
             return found
         if isinstance(self.index, pd.MultiIndex):
-            found[:] = [row == label or row[-1] == label for row in self.index]
+            found[:] = [label in (row, row[-1], show(row)) for row in self.index]
         else:
             with suppress(KeyError, TypeError, pd.errors.InvalidIndexError):
                 found[self.index.get_loc(label)] = True
@@ -84,7 +84,7 @@ class _Labels:
             return np.logical_or.accumulate(found)
         return np.logical_or.accumulate(found[::-1])[::-1]
 
-    def find(self, item: Hashable | slice) -> Array:
+    def find(self, item: object) -> Array:
         """The rows that a label or a slice of labels names."""
         if isinstance(item, slice):
             if item.step not in (None, 1):
@@ -107,7 +107,7 @@ def is_mask(exclude: Exclude, count: int) -> bool:
     return bool(pd.api.types.infer_dtype(exclude, skipna=False) == "boolean")
 
 
-def _aligned_mask(mask: Iterable[Hashable], *indexes: pd.Index) -> Array:
+def _aligned_mask(mask: Iterable[object], *indexes: pd.Index) -> Array:
     """A Boolean Series by its labels, and any other mask by position."""
     if pd.isna(np.asarray(mask, dtype=object)).any():
         raise ArgumentError("The mask in exclude has missing values. Fill them in.")
@@ -129,7 +129,7 @@ def _aligned_mask(mask: Iterable[Hashable], *indexes: pd.Index) -> Array:
     return values
 
 
-def _no_match(item: Hashable | slice, labels: _Labels) -> ArgumentError:
+def _no_match(item: object, labels: _Labels) -> ArgumentError:
     index = labels.index
     remedy = "Name dates inside the sample, with the earlier first in a slice."
     if labels.dates is None:
@@ -191,13 +191,30 @@ def widen(excluded: Array, spoiled: Array, lags: tuple[int, ...]) -> Array:
     return excluded
 
 
-def _stretches(mask: Array, index: pd.Index) -> str:
+def _ends(mask: Array, index: pd.Index) -> list[list[Hashable]]:
+    """The first and last label of each unbroken stretch, or its only one."""
     edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
-    return listed(
-        [
-            show(index[start]) + f" to {show(index[stop - 1])}" * (stop > start + 1)
-            for start, stop in edges.reshape(-1, 2).tolist()
-        ]
+    return [
+        [index[row] for row in sorted({start, stop - 1})]
+        for start, stop in edges.reshape(-1, 2).tolist()
+    ]
+
+
+def _stretches(mask: Array, index: pd.Index) -> str:
+    return listed([" to ".join(map(show, ends)) for ends in _ends(mask, index)])
+
+
+def as_argument(*ends: Hashable) -> str:
+    """A label, or the stretch between two, as one would type it in `exclude=`."""
+    plain = [end.item() if isinstance(end, np.generic) else end for end in ends]
+    typed = [repr(x if isinstance(x, int | float) else show(x)) for x in plain]
+    return typed[0] if len(typed) == 1 else f"slice({', '.join(typed)})"
+
+
+def as_arguments(mask: Array, index: pd.Index) -> tuple[str, ...]:
+    """Each unbroken stretch of the mask, as one would type it in `exclude=`."""
+    return (
+        tuple(as_argument(*ends) for ends in _ends(mask, index)) if mask.any() else ()
     )
 
 

@@ -4,6 +4,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.tsa.regime_switching.markov_switching import MarkovSwitching
 
 from ..core.arrays import Array
 from ..core.errors import InputError
@@ -28,6 +29,14 @@ def fitted_model(results: Any, kind: type | tuple[type, ...], expected: str) -> 
             "The results no longer hold their data, because remove_data() was "
             "called. Fit the model again."
         )
+    if isinstance(model, MarkovSwitching) and hasattr(
+        results, "conditional_loglikelihoods"
+    ):
+        densities = model._conditional_loglikelihoods(np.asarray(results.params))
+        if not np.allclose(
+            densities, results.conditional_loglikelihoods, equal_nan=True
+        ):
+            raise edited_error()
     return model
 
 

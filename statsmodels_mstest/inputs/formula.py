@@ -9,6 +9,7 @@ import pandas as pd
 import patsy
 
 from ..core.aliases import Lags
+from ..core.arrays import Array
 from ..core.design import MIN_RESIDUAL_DF
 from ..core.errors import ArgumentError, InputError
 from ..core.null_model import NullModel
@@ -16,7 +17,13 @@ from .evaluation import Side, evaluate, mentioned
 from .exclusion import Exclude
 from .frames import Dates, Timeline, misread, timeline, to_frame, unknown_column
 from .gaps import trim
-from .numbers import holds_numbers, not_numbers, numbers_as_text
+from .numbers import (
+    are_codes,
+    holds_numbers,
+    not_numbers,
+    numbers_as_text,
+    without_text,
+)
 from .sample import Sample, build_sample
 from .specification import specify
 
@@ -33,19 +40,29 @@ def _false_dummies(name: str, cells: pd.Series, more: str) -> InputError:
     return not_numbers(what, cells, more)
 
 
-def _refuse_bad_columns(formula: str, frame: pd.DataFrame, time: Timeline) -> None:
-    """Refuse numbers that are held as text, unless the formula treats them as text."""
+def _mended(formula: str, frame: pd.DataFrame, excluded: Array) -> pd.DataFrame:
+    """A copy in which text at the excluded dates does no harm."""
+    frame = frame.copy(deep=False)
     for name in mentioned(formula, frame):
         if isinstance(frame[name], pd.DataFrame):
             raise InputError(f"Several columns are named {name!r}. Rename or drop one.")
+        frame.isetitem(
+            frame.columns.get_loc(name), without_text(frame[name], excluded).array
+        )
+    return frame
+
+
+def _refuse_bad_columns(formula: str, frame: pd.DataFrame, time: Timeline) -> None:
+    """Refuse numbers that are held as text, unless the formula treats them as text."""
     left, _, right = _AS_TEXT.sub("", formula).partition("~")
     for name in mentioned(left, frame):
         if numbers_as_text(frame[name]):
             raise not_numbers(f"The column {name!r}", frame[name], misread(frame))
     for name in mentioned(right, frame):
-        if name not in time.names and numbers_as_text(frame[name]):
+        column = frame[name]
+        if name not in time.names and numbers_as_text(column) and not are_codes(column):
             more = " If it holds categories, wrap it in C()."
-            raise _false_dummies(str(name), frame[name], more)
+            raise _false_dummies(str(name), column, more)
 
 
 def _failure(error: patsy.PatsyError, frame: pd.DataFrame) -> InputError:
@@ -61,9 +78,9 @@ def _failure(error: patsy.PatsyError, frame: pd.DataFrame) -> InputError:
     if quoted := re.search(r"no data named '(.*)' found", str(error)):
         return InputError(unknown_column(quoted[1], frame))
     if isinstance(error.__cause__, TypeError | AttributeError) and error.origin:
-        for name in mentioned(error.origin.relevant_code(), frame):
-            if not holds_numbers(frame[name]):
-                return not_numbers(f"The column {name!r}", frame[name], misread(frame))
+        for used in mentioned(error.origin.relevant_code(), frame):
+            if not holds_numbers(frame[used]):
+                return not_numbers(f"The column {used!r}", frame[used], misread(frame))
     return InputError(f"The formula cannot be evaluated. {error}")
 
 
@@ -101,6 +118,7 @@ def read_formula(
     time = timeline(frame, dates)
     excluded = time.excluded(exclude)
     trim(excluded)
+    frame = _mended(formula, frame, excluded)
     in_use = frame.set_axis(time.index)[~excluded]  # for messages that name a date
     _refuse_bad_columns(formula, in_use, time)
     try:
@@ -122,7 +140,10 @@ def read_formula(
     y[inside] = left.values[inside, 0]
     y[~(complete | right.spoiled)] = np.nan
     rows = trim(np.isnan(y) & ~excluded)
-    cautions, index = time.check(inside), time.index[rows]
+    # A row that a difference or a shift uses up must be in its place too.
+    read = frame[mentioned(formula, frame)].notna().to_numpy().all(axis=1) & ~excluded
+    read[inside] = True
+    cautions, index = time.check(trim(~read)), time.index[rows]
 
     exog = pd.DataFrame(right.values[rows], columns=right.info.column_names)
     if (deterministic := options.get("deterministic")) is not None:

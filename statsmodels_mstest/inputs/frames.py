@@ -77,6 +77,19 @@ def misread(frame: pd.DataFrame) -> str:
     )
 
 
+def refuse_misread(frame: pd.DataFrame) -> None:
+    """Refuse a table that was plainly read wrongly, whichever columns are wanted."""
+    if not (hint := misread(frame)):
+        return
+    # With decimal commas, the digits after the last one pass for a column of numbers.
+    first = frame.index.get_level_values(0)
+    split = first.name is None and any(mark in str(first[-1]) for mark in ";\t")
+    if split or not any(
+        holds_numbers(cells) and cells.count() for _, cells in frame.items()
+    ):
+        raise InputError(f"The table has no column of numbers.{hint}")
+
+
 def unknown_column(name: Hashable, frame: pd.DataFrame) -> str:
     """Say that there is no such column, and which there are."""
     names = [str(column) for column in frame.columns]
@@ -160,7 +173,8 @@ def _candidates(frame: pd.DataFrame) -> list[tuple[int, ...]]:
 
 def _guess(frame: pd.DataFrame) -> tuple[int, ...]:
     """The columns with the most distinct dates; else one that looks like dates."""
-    best, most = (), 0.0
+    best: tuple[int, ...] = ()
+    most = 0.0
     for columns in _candidates(frame):
         labels = _labels(frame, columns).dropna()
         if len(labels) < len(frame) / 2:

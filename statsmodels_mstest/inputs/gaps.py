@@ -1,6 +1,5 @@
 """Missing rows: those at the ends are trimmed, and those inside must be excluded."""
 
-from collections.abc import Hashable
 from dataclasses import dataclass
 
 import numpy as np
@@ -10,13 +9,9 @@ from ..core.arrays import Array
 from ..core.errors import InputError
 from .date_labels import as_dates
 from .dates import show
-from .exclusion import Exclude, excluded_dates, is_mask
+from .exclusion import Exclude, as_argument, as_arguments, excluded_dates, is_mask
 
-
-def as_argument(label: Hashable) -> str:
-    """A label as one would type it in `exclude=`."""
-    plain = label.item() if isinstance(label, np.generic) else label
-    return repr(plain if isinstance(plain, int | float | tuple) else show(plain))
+_MAX_OFFERED = 5
 
 
 def _gap_error(where: str, remedy: str) -> InputError:
@@ -28,19 +23,15 @@ def _gap_error(where: str, remedy: str) -> InputError:
 
 
 def refuse_gap(missing: Array, index: pd.Index) -> None:
-    """Refuse any missing row, and name the first stretch of them."""
-    if not missing.any():
-        return
-    first = missing.argmax()
-    last = first + np.append(missing[first:], False).argmin() - 1
-    dates = as_argument(index[first])
-    if last > first:
-        dates = f"slice({dates}, {as_argument(index[last])})"
-    more = missing[last + 1 :].sum()
-    raise _gap_error(
-        f"at {show(index[first])}" + f", and at {more} more later on" * bool(more),
-        f"Leave it out with exclude={dates}",
-    )
+    """Refuse any missing row, and offer to exclude them."""
+    if stretches := as_arguments(missing, index):
+        where = f"at {show(index[missing.argmax()])}"
+        if len(stretches) > 1:
+            where += f", the first of {len(stretches)} gaps"
+        dates = stretches[0] if len(stretches) == 1 else f"[{', '.join(stretches)}]"
+        if len(stretches) > _MAX_OFFERED:
+            dates = " a Boolean mask, such as y.isna()"
+        raise _gap_error(where, f"Leave it out with exclude={dates}")
 
 
 def trim(absent: Array) -> slice:
@@ -132,6 +123,6 @@ def restore_rows(labels: pd.Index, dropped: list[int], exclude: Exclude) -> Rows
         lost = np.setdiff1d(np.flatnonzero(~excluded[inside]) + inside.start, kept)
         if len(lost):
             before, after = labels[np.searchsorted(kept, lost[0]) + np.array([-1, 0])]
-            stretch = f"slice({as_argument(before)}, {as_argument(after)})"
+            stretch = as_argument(before, after)
             raise _gap_error(f"after {show(before)}", f"Pass exclude={stretch}")
     return Rows(labels if unbroken else index[inside], excluded[inside], kept - kept[0])

@@ -10,6 +10,7 @@ from ..core.errors import InputError
 from .dates import listed, show
 
 _NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal", "empty")
+_MOST_CODES = 53
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
 # A number as people write it: with separators, a sign or a unit, or a footnote mark.
 _WRITTEN = re.compile(
@@ -51,6 +52,26 @@ def numbers_as_text(column: pd.Series) -> bool:
     cells = _cells(column)
     # Counting distinct cells finds a series that starts late, after many a ".".
     return any(_are_written(c).mean() > 0.5 for c in (cells, cells.drop_duplicates()))
+
+
+def are_codes(column: pd.Series) -> bool:
+    """Whether text holds only a few whole numbers, as months or regions would."""
+    distinct = _cells(column).unique()
+    few = len(distinct) <= min(_MOST_CODES, len(column) / 4)
+    return few and all(map(str.isdecimal, distinct))
+
+
+def without_text(column: pd.Series, excluded: Array) -> pd.Series:
+    """The column as numbers, if only its excluded cells made it one of text."""
+    if not excluded.any() or not numbers_as_text(column):
+        return column
+    inside, outside = (
+        all(map(_PLAIN.fullmatch, _cells(column[rows])))
+        for rows in (excluded, ~excluded)
+    )
+    if inside or not outside:
+        return column
+    return column.astype(object).mask(excluded | column.isna().to_numpy()).astype(float)
 
 
 def _remedies(cells: pd.Series) -> str:

@@ -18,9 +18,11 @@ def _refuse_edits(results: OLSResults) -> None:
     """OLS keeps no copy of its data, but it keeps their factorization."""
     model = results.model
     y, x, params = np.ravel(model.endog), model.exog, np.asarray(results.params)
-    if (q := getattr(model, "exog_Q", None)) is not None:
-        inverse = np.linalg.solve(model.exog_R, q.T)
-    elif (inverse := getattr(model, "pinv_wexog", None)) is None:
+    if hasattr(model, "exog_Q"):
+        inverse = np.linalg.solve(model.exog_R, model.exog_Q.T)
+    elif hasattr(model, "pinv_wexog"):
+        inverse = model.pinv_wexog
+    else:
         return
     # The inverse must still give the estimates, and still be the regressors' own.
     probe = inverse @ np.cos(np.arange(len(y)))

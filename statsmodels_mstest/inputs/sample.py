@@ -19,13 +19,14 @@ from ..core.polynomial import smallest_root, with_gaps
 from ..core.vector_model import VectorModel, estimate_system
 from ..core.workers import one_blas_thread
 from .dates import listed, show, unchecked_dates
-from .exclusion import exclusion_notes, widen
+from .exclusion import as_arguments, exclusion_notes, widen
 from .gaps import refuse_gap, trim
 from .lagged import adopt_lags
 from .specification import Specification, check_size
 from .suspects import huge_residuals, missing_value_codes
 
 Model = TypeVar("Model", bound=NullModel | VectorModel, covariant=True)
+_M = TypeVar("_M", bound=NullModel | VectorModel)
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,7 +118,9 @@ def _usable(y: Array, given: Specification) -> tuple[Array, Specification]:
     if (unknown := np.isnan(model.fixed)).any():  # these matter only with a residual
         missing[order:] |= unknown.any(axis=1) & dates_kept(missing, model.lags)
     rows = trim(missing)
-    y, model = _cut(y, replace(model, notes=notes), rows)
+    y, model = _cut(
+        y, replace(model, notes=notes, named=as_arguments(named, index)), rows
+    )
     assert model.excluded is not None
     refuse_gap(missing[rows] & ~model.excluded, model.index)
     refuse_infinity("The series", y.T, model.index)
@@ -146,14 +149,10 @@ def _regressor_notes(fixed: Array, names: tuple[str, ...]) -> list[str]:
 
 
 def _unit_root(model: NullModel | VectorModel) -> list[str]:
-    lags, phi = model.design.lags, model.fit.phi
+    phi = model.fit.phi
     if isinstance(model, NullModel):
-        root = smallest_root(with_gaps(phi, lags))
-    else:
-        companion = np.eye(phi.shape[1], k=-len(phi))
-        companion[: len(phi)] = phi[: len(companion)]
-        root = 1 / np.abs(np.linalg.eigvals(companion)).max(initial=1e-300)
-    if root > 1:
+        phi = with_gaps(phi, model.design.lags)
+    if (root := smallest_root(phi)) > 1:
         return []
     return [
         f"The estimated autoregression is not stationary (smallest root {root:.4f}), "
@@ -163,8 +162,13 @@ def _unit_root(model: NullModel | VectorModel) -> list[str]:
 
 
 def _sample(
-    model: Model, y: Array, names: tuple[str, ...], title: str, spec: Specification
-) -> Sample[Model]:
+    model: _M,
+    y: Array,
+    names: tuple[str, ...],
+    title: str,
+    spec: Specification,
+    describe: bool = True,
+) -> Sample[_M]:
     positions, order = model.design.positions, spec.order
     index = spec.index[order:] if model.design.kept is None else spec.index[positions]
     values, fixed = y[..., positions], spec.fixed[positions - order]
@@ -179,7 +183,9 @@ def _sample(
         for rows in zip(names, np.atleast_2d(values), np.atleast_2d(resid), strict=True)
         for caution in huge_residuals(*rows, index)
     ]
-    notes = _regressor_notes(fixed, spec.fixed_names) + unchecked_dates(spec.index)
+    notes = []
+    if describe:
+        notes = _regressor_notes(fixed, spec.fixed_names) + unchecked_dates(spec.index)
     return Sample(
         model=model,
         name=", ".join(names),
@@ -196,16 +202,19 @@ def _sample(
 
 @one_blas_thread
 def build_sample(
-    y: Array, name: str, specification: Specification
+    y: Array, name: str, specification: Specification, describe: bool = True
 ) -> Sample[NullModel]:
-    """Trim missing values at the ends, check what is left, and fit the null."""
+    """Trim missing values at the ends, check what is left, and fit the null.
+
+    `describe` may be False where no one will read a summary's notes.
+    """
     lags = specification.lags
     check_size(len(y), len(lags), specification.fixed.shape[1])
     lag_names = specification.lag_names or tuple(f"{name}.L{lag}" for lag in lags)
     y, spec = _usable(y, replace(specification, lag_names=lag_names))
     assert spec.excluded is not None
     model = estimate(y, spec.fixed, spec.lags, spec.excluded)
-    return _sample(model, y, (name,), str(spec), spec)
+    return _sample(model, y, (name,), str(spec), spec, describe)
 
 
 @one_blas_thread

@@ -37,6 +37,7 @@ class Specification:
     excluded: Array | None = None
     lag_names: tuple[str, ...] = ()  # in a Sample, one for each lag
     notes: tuple[str, ...] = ()
+    named: tuple[str, ...] = ()  # in a Sample, the stretches in exclude=, as typed
     # Dates at which the series, or a regressor, is computed from excluded ones.
     spoiled_series: Array | None = None
     spoiled_regressors: Array | None = None
@@ -78,7 +79,7 @@ def deterministic_terms(
     return np.hstack([(time + 1.0) ** powers, time % (period or 1) == seasons]), names
 
 
-def _seasons(index: pd.Index) -> int:
+def count_seasons(index: pd.Index) -> int:
     """The number of seasons that the dates imply."""
     dates, frequency = as_dates(index), None
     if isinstance(dates, pd.PeriodIndex) and not dates.hasnans:
@@ -124,7 +125,7 @@ def _columns(name: str, values: ArrayLike, count: int) -> tuple[Array, list[str]
             f"{name} must have a row for each of the {count} observations, not the "
             f"shape {array.shape}."
         )
-    array = array.reshape(count, -1)
+    array = np.atleast_2d(array.T).T
     names = [f"x{i + 1}" for i in range(array.shape[1])]
     if isinstance(values, pd.Series | pd.DataFrame):
         names = [str(column) for column in pd.DataFrame(values)]
@@ -165,13 +166,13 @@ def specify(
         period = None
     else:
         period = (
-            _seasons(index)
+            count_seasons(index)
             if period is None
             else arguments.integer("period", period, 1)
         )
-    others, other_names = np.empty((count, 0)), []
-    if exog is not None:
-        others, other_names = _columns("exog", exog, count)
+    others, other_names = _columns(
+        "exog", np.empty((count, 0)) if exog is None else exog, count
+    )
     regressors = len(other_names) + (period or 0)
     check_length(count - first, len(lags) + max(period or 0, 1))
     check_size(count, len(lags), regressors)

@@ -1,13 +1,13 @@
 """Values so far from the rest that they are more likely mistakes than data."""
 
-from collections.abc import Sequence
+from collections.abc import Hashable, Sequence
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
 from .dates import show
-from .gaps import as_argument
+from .exclusion import as_argument
 
 _SIGMAS = 50
 _UPPER_QUARTILE = 1.1503  # of the absolute value of a standard normal
@@ -33,7 +33,7 @@ def _sizes(deviations: Array, values: Array) -> Array:
     return distances / quartile * _UPPER_QUARTILE
 
 
-def _caution(what: str, label: object, count: int) -> str:
+def _caution(what: str, label: Hashable, count: int) -> str:
     return (
         f"{what}{f'; {count - 1} more dates are as far out' * (count > 1)}. If it is "
         "a mistake or stands for a missing value, read it as NaN (na_values= in "

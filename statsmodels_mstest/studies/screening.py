@@ -2,8 +2,8 @@
 
 import inspect
 from collections.abc import Callable
-from dataclasses import replace
-from functools import partial
+from dataclasses import dataclass, replace
+from functools import cache, partial
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -17,13 +17,13 @@ from ..core.errors import ArgumentError, InputError, warn
 from ..core.monte_carlo import LEVEL
 from ..core.workers import split
 from ..inputs import arguments, plans
-from ..inputs.dates import listed, unchecked_dates
+from ..inputs.dates import DisorderError, listed, unchecked_dates
 from ..inputs.exclusion import Exclude, exclusion_notes
-from ..inputs.frames import Dates, Timeline, misread, timeline, to_frame
+from ..inputs.frames import Dates, Timeline, refuse_misread, timeline, to_frame
 from ..inputs.gaps import trim
-from ..inputs.numbers import to_floats
+from ..inputs.numbers import to_floats, without_text
 from ..inputs.sample import build_sample
-from ..inputs.specification import Specification, specify
+from ..inputs.specification import Specification, count_seasons, specify
 from ..linearity_test import LinearityTest
 from .batch import BatchTest, warn_of_troubles
 
@@ -32,10 +32,21 @@ _SHARING = {"lmc": 256, "mmc": 16}
 _MAX_NAMED = 5
 
 
+@dataclass(frozen=True, eq=False)
+class _Span:
+    """The rows from a column's first value to its last, and what their dates say."""
+
+    rows: slice
+    index: pd.Index
+    excluded: Array
+    cautions: tuple[str, ...]
+    period: int | None
+
+
 class _Column(NamedTuple):
     position: int
     name: str
-    rows: slice
+    span: _Span
     y: Array
 
 
@@ -49,31 +60,44 @@ class _Row(NamedTuple):
 
 
 def _read_columns(
-    frame: pd.DataFrame, excluded: Array
+    frame: pd.DataFrame,
+    time: Timeline,
+    excluded: Array,
+    period: int | None,
+    infer: bool,
 ) -> tuple[list[_Column], dict[int, _Row]]:
-    """The usable columns, with equal spans together, and the rows of the others."""
-    columns, rows = [], {}
+    """The usable columns, with equal spans together, and the rows of the others.
+
+    All work with pandas is done here, and none by the workers: pandas changes the
+    warning filters as it goes, and on threads it may fail to put them back.
+    """
+
+    @cache
+    def span(start: int, stop: int) -> _Span:
+        rows = slice(start, stop)
+        cautions, index = time.check(rows), time.index[rows]
+        cycle = count_seasons(index) if infer else period
+        return _Span(rows, index, excluded[rows], cautions, cycle)
+
+    columns, failed = [], {}
     for position, (name, series) in enumerate(frame.items()):
         try:
-            y = to_floats(series.mask(excluded) if excluded.any() else series)
-            span = trim(np.isnan(y))
-            columns.append(_Column(position, str(name), span, y[span]))
+            if excluded.any():
+                series = without_text(series, excluded).mask(excluded)
+            y = to_floats(series)
+            rows = trim(np.isnan(y))
+            columns.append(
+                _Column(position, str(name), span(rows.start, rows.stop), y[rows])
+            )
+        except DisorderError:  # the whole table needs sorting
+            raise
         except InputError as error:
-            rows[position] = _Row(error=str(error))
-    if not columns and (hint := misread(frame)):
-        raise InputError(f"No column holds numbers.{hint}")
-    return sorted(columns, key=lambda column: (len(column.y), column.rows.start)), rows
-
-
-def _specify_rows(
-    time: Timeline, excluded: Array, rows: slice, **options: Any
-) -> Specification:
-    cautions, model = time.check(rows), specify(time.index[rows], **options)
-    return replace(model, cautions=cautions, excluded=excluded[rows])
+            failed[position] = _Row(error=str(error))
+    return sorted(columns, key=lambda c: (len(c.y), c.span.rows.start)), failed
 
 
 def _test_columns(
-    model: Callable[[slice], Specification],
+    model: Callable[..., Specification],
     method: str,
     options: dict[str, Any],
     columns: list[_Column],
@@ -82,9 +106,13 @@ def _test_columns(
     shared: dict[Any, Any] = {}
     for position, name, span, y in columns:
         try:
-            if specified != span:
-                specification, specified = model(span), span
-            sample = build_sample(y, name, specification)
+            if span is not specified:
+                terms = model(span.index, period=span.period)
+                specification = replace(
+                    terms, cautions=span.cautions, excluded=span.excluded
+                )
+                specified = span
+            sample = build_sample(y, name, specification, describe=False)
             test = BatchTest(sample, shared)
             results = getattr(test, method)(**options, progress=False)
         except ArgumentError:
@@ -217,21 +245,17 @@ def screen(
     call = inspect.signature(getattr(LinearityTest, method)).bind(None, **options)
     call.apply_defaults()
     reps = arguments.integer("reps", call.arguments["reps"], 1, limits.REPS)
+    refuse_misread(frame)
     time = timeline(frame, dates)
     excluded = time.excluded(exclude)
+    if len(time.columns) == frame.shape[1]:
+        raise InputError("The table holds only dates. Pass the columns of numbers too.")
     series = np.delete(np.arange(frame.shape[1]), time.columns)
-    frame = to_frame(
-        frame.iloc[:, series].set_axis(time.index), "Besides its dates, frame"
-    )
+    frame = (frame.iloc[:, series] if time.columns else frame).set_axis(time.index)
 
-    columns, found = _read_columns(frame, excluded)
-    if columns:  # dates out of order stop everything, but not those of empty rows
-        starts, stops = zip(
-            *((c.rows.start, c.rows.stop) for c in columns), strict=True
-        )
-        time.check(slice(min(starts), max(stops)))
-    terms = {"lags": lags, "trend": trend, "seasonal": seasonal, "period": period}
-    model = partial(_specify_rows, time, excluded, **terms)
+    infer = bool(seasonal) and period is None
+    columns, found = _read_columns(frame, time, excluded, period, infer)
+    model = partial(specify, lags=lags, trend=trend, seasonal=seasonal)
     test = partial(_test_columns, model, method, options | {"rng": seed})
     size = _SHARING.get(method, 1)
     shares = split(len(columns), size) if columns else []
@@ -251,8 +275,7 @@ def screen(
     cautions = {
         str(n): r.cautions for n, r in zip(frame, rows, strict=True) if r.cautions
     }
-    notes = exclusion_notes(excluded, excluded, time.index, ()) + unchecked_dates(
-        time.index
-    )
+    notes = exclusion_notes(excluded, excluded, time.index, ())
+    notes += unchecked_dates(time.index)
     table.attrs.update(seed=seed, cautions=cautions, notes=notes)
     return table
