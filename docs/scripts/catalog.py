@@ -13,7 +13,6 @@ from designs import (
     PHIS_AND_LENGTHS,
     SWITCHING,
     Design,
-    PaperDesign,
     linear,
     with_lags,
     with_trend,
@@ -89,7 +88,7 @@ def _quick_series_for_size(test: str, law: str) -> int:
     if law == "crash":
         return 1000 if test == "perm" else 200
     if test == "mmc stationary":
-        return 1000 if law == "normal" else 200
+        return 500 if law == "normal" else 100
     if test == "mmc t":
         return 2000 if law in ("normal", "t(5)", "t(3)") else 250
     return 2000 if test in ("lmc", "perm", "lmc t(5)") else 400
@@ -140,8 +139,8 @@ def likelihood() -> Iterator[Cell]:
     yield ratio(designs.SWITCHING_SLOPE, "LR exog", 200)
     yield ratio(designs.SWITCHING_INTERCEPT, "LR intercept", 200)
     yield ratio(designs.DRIVEN_REGIMES, "LR tvtp", 200)
-    for shifts in designs.SHIFTS.values():
-        yield ratio(PaperDesign(0.1, *shifts, 0.9, 100).design(), "LR iid", 200)
+    for kind in designs.SHIFTS:
+        yield ratio(designs.lasting(kind, 0.1), "LR iid", 200)
 
 
 def regimes() -> Iterator[Cell]:
@@ -157,7 +156,7 @@ def regimes() -> Iterator[Cell]:
         options = {"reps": FEW_REPS, "max_regimes": 4, "switching": "mean"}
         design = designs.REGIMES[k]
         yield Cell(design, "select_regimes", options, series, trials.number_of_regimes)
-    yield one_more(PaperDesign(0.1, 2, 1, 0.9, 100).design(), 300, variance=True)
+    yield one_more(designs.lasting("both", 0.1), 300, variance=True)
     yield one_more(designs.REGIMES[3], 100)
 
 
@@ -166,7 +165,7 @@ def maximized() -> Iterator[Cell]:
     options = {"reps": FEW_REPS, "region": "box"}
     for phi in (0.9, 0.99):
         yield Cell(linear("normal", phi, 100), "LR box", options, 500, trials.maximized)
-    design = PaperDesign(0.9, 2, 1, 0.9, 100).design()
+    design = designs.lasting("both", 0.9)
     yield Cell(design, "LR box", options, 100, trials.maximized)
 
 
@@ -181,7 +180,7 @@ def var() -> Iterator[Cell]:
         options = tests[test] | {"reps": FEW_REPS}
         return Cell(design, test, options, series, trials.several_series)
 
-    shapes = list(product((2, 3), LENGTHS))
+    shapes = designs.VAR_SHAPES
     for shape in shapes:
         yield vector(designs.linear_var(*shape), "VAR lmc", 2000)
         yield vector(designs.linear_var(*shape), "VAR LR", 300)

@@ -23,6 +23,8 @@ from scipy import stats
 
 PHIS, LENGTHS = (0.1, 0.9), (100, 200)
 PHIS_AND_LENGTHS = list(product(PHIS, LENGTHS))
+# The number of series, and their length.
+VAR_SHAPES = list(product((2, 3), LENGTHS))
 
 
 class Design(NamedTuple):
@@ -43,6 +45,10 @@ class PaperDesign(NamedTuple):
     delta_sigma: int
     p22: float | None
     nobs: int
+
+    @property
+    def shifts(self) -> tuple[int, int]:
+        return self.delta_mu, self.delta_sigma
 
     def design(self, prefix: str = "power ", dist: Any = "normal") -> Design:
         regimes = self.p22 and {
@@ -67,6 +73,10 @@ SWITCHING = [
     )
 ]
 LASTING = [paper for paper in SWITCHING if paper.p22 == 0.9]
+
+
+def lasting(kind: str, phi: float) -> Design:
+    return PaperDesign(phi, *SHIFTS[kind], 0.9, 100).design()
 
 
 def linear(law: str, phi: float, nobs: int) -> Design:
