@@ -1,190 +1,204 @@
 """Measure speed and memory, and update docs/speed.md. Run it on an idle machine."""
 
 import argparse
-import json
-import os
 import platform
 import subprocess
 import sys
 import tempfile
-import time
 import warnings
 from functools import partial
 from importlib.metadata import version
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
 import plain
+import timing
 from common import markdown, publish
-from statsmodels.tsa.ar_model import AutoReg
+from processes import Linear, LinearVAR
+from statsmodels.datasets import macrodata
+from timing import Call, in_new_process, seconds, warm_seconds
 
 import statsmodels_mstest as mst
 
 PAGE = "speed.md"
 GNP = mst.datasets.load_hamilton_gnp()
-MEMORY_LIMIT = 500
-SHIFTS = np.arange(1, 21) / 10
-# The label, the call, the target, and MSTest 0.1.9.9012's recorded time, in units.
-CALLS = [
-    ("lmc(99)", ("lmc", 99, {}), 0.33, 66),
-    ("mmc(99)", ("mmc", 99, {}), 5, 56),
-    ("chp_bootstrap(499)", ("chp_bootstrap", 499, {}), 19, 2870),
-    ("permutation(999)", ("permutation", 999, {}), 20, None),
-    ('mmc(999, dist="t")', ("mmc", 999, {"dist": "t"}), 80, None),
-    ("likelihood_ratio(99)", ("likelihood_ratio", 99, {}), None, 3230),
-    (
-        "likelihood_ratio(99, n_jobs=2)",
-        ("likelihood_ratio", 99, {"n_jobs": 2}),
-        160,
-        3230,
-    ),
-    ("hansen(1000, shifts=...)", ("hansen", 1000, {"shifts": SHIFTS}), 39, 7800),
-]
-# Run in a process of its own, so that the peak memory is that of one call.
-ONE_CALL = """
-import json, re, sys, time, numpy as np, statsmodels_mstest as mst
-from statsmodels.tsa.ar_model import AutoReg
-method, nobs, lags, options, warm = json.loads(sys.argv[1])
-y = mst.MarkovSwitchingProcess(ar=[0.5]).generate_sample(nobs, rng=0)
-if warm:
-    AutoReg(y[:50], 1).fit().test_markov_switching(method, 1)
-fitted = AutoReg(y, lags).fit()
-times = []
-while not times or (warm and sum(times) < 1):
-    start = time.perf_counter()
-    fitted.test_markov_switching(method, **options)
-    times.append(time.perf_counter() - start)
-try:
-    status = open("/proc/self/status").read()
-    peak = int(re.search(r"VmHWM:\\s*(\\d+)", status)[1]) * 1024
-except OSError:
-    import resource
-    peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss  # bytes on macOS
-print(json.dumps([np.median(times), peak / 1e6]))
-"""
+LEVELS = macrodata.load_pandas().data[["realgdp", "realcons"]].to_numpy()
+MACRO = 100 * np.diff(np.log(LEVELS), axis=0)
+LENGTHS = [100, 1000, 10_000, 100_000]
+LAGS = [1, 4, 12, 24]
 IMPORTS = """
 import time
 start = time.perf_counter()
 import statsmodels.tsa.ar_model
 middle = time.perf_counter()
 import statsmodels_mstest
-print((time.perf_counter() - middle) / (middle - start))
+print(middle - start, time.perf_counter() - middle)
 """
 
 
-def seconds(call) -> float:
-    start = time.perf_counter()
-    call()
-    return time.perf_counter() - start
+def linear(nobs: int, n_series: int = 1) -> np.ndarray:
+    process = Linear(0.5, "normal") if n_series == 1 else LinearVAR(n_series)
+    return process.generate_sample(nobs, np.random.default_rng(0))
 
 
-def normals(size=1_000_000) -> np.ndarray:
-    return np.random.default_rng().standard_normal(size)
+class Case(NamedTuple):
+    """`mstest` is the recorded time of MSTest 0.1.9.9012, in `timing.unit`s."""
+
+    call: Call
+    mstest: float | None = None
+    y: Any = GNP
+    lags: int = 4
+    label: str = "{}"
+
+    def __str__(self) -> str:
+        return self.label.format(self.call)
 
 
-def ratio(call, yardstick=normals, budget: float = 4) -> float:
-    """The median of the call's time over the yardstick's, timed in turn and warm."""
-    call()
-    ratios, end = [], time.perf_counter() + budget
-    while len(ratios) < 5 or time.perf_counter() < end:
-        ratios.append(seconds(call) / np.median([seconds(yardstick) for _ in range(3)]))
-    return float(np.median(ratios))
-
-
-def python(code: str, *arguments, **environment):
-    command = [sys.executable, "-c", code, json.dumps(arguments)]
-    return json.loads(subprocess.check_output(command, env=os.environ | environment))
+ratio = partial(Call, "likelihood_ratio")
+CASES = [
+    Case(Call("omnibus", 999)),
+    Case(Call("lmc", 99), 31),
+    Case(Call("mmc", 99), 35),
+    Case(Call("mmc", 999, dist="t")),
+    Case(Call("chp_bootstrap", 499), 1490),
+    Case(Call("permutation", 999)),
+    Case(
+        Call("hansen", 1000, shifts=np.arange(1, 21) / 10),
+        4500,
+        label="`hansen(1000, shifts=...)`",
+    ),
+    Case(ratio(99), 2460),
+    Case(ratio(99, switching=("mean", "ar"))),
+    Case(ratio(99, form="intercept"), None, linear(500), 12, "{}, 12 lags, T = 500"),
+    Case(ratio(99, region="box", max_points=50), 100_000),
+    Case(ratio(99), 1520, MACRO, 1, "{}, two series"),
+]
+COMPILED = [
+    Case(Call("omnibus", 1), label="`omnibus`"),
+    Case(ratio(1), label="`likelihood_ratio`, one series"),
+    Case(ratio(1), y=MACRO, lags=1, label="`likelihood_ratio`, several series"),
+]
+# Each call, and its number of series. The slow tests get little work to do.
+GROWING = [
+    (Call("omnibus", 19), 1),
+    (Call("lmc", 999), 1),
+    (Call("mmc", 999), 1),
+    (Call("chp_bootstrap", 99), 1),
+    (Call("permutation", 99), 1),
+    (Call("hansen", 99, stay_probs=[0.7, 0.8, 0.9]), 1),
+    (ratio(1, starts=8), 1),
+    (ratio(1, starts=8, form="intercept"), 1),
+    (Call("lmc", 999), 2),
+    (ratio(1, starts=8), 2),
+]
+QUICK = [
+    Call("omnibus", 999),
+    Call("lmc", 9999),
+    Call("mmc", 9999),
+    Call("chp_bootstrap", 999),
+    Call("permutation", 999),
+]
 
 
 def figure(value: float | None) -> str:
-    return "" if value is None else f"{value:,.0f}" if value >= 100 else f"{value:.3g}"
+    """Two significant digits, which is all that a timing is good for."""
+    if value is None:
+        return ""
+    rounded = float(f"{value:.2g}")
+    return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:#.2g}"
 
 
-def targets() -> None:
-    fitted, y = AutoReg(GNP, 4).fit(), GNP.to_numpy()
-    rows = []
-    for label, (method, reps, options), target, peer in CALLS:
-        call = partial(fitted.test_markov_switching, method, reps, **options)
-        ours, loop = ratio(call), None
-        if peer and hasattr(plain, method):
-            baseline = partial(getattr(plain, method), y, 4, reps)
-            # The baseline must compute what we do; its grid may only do worse.
-            gap = baseline()[0] / call().statistics - 1
-            assert (gap > -1e-8).all()
-            assert method == "mmc" or (gap < 1e-8).all()
-            loop = ratio(baseline, budget=1)
-        times = [ours, target, loop, peer, peer and peer / ours]
-        rows.append([f"`{label}`", *map(figure, times)])
-    header = ["call", "ours", "target", "plain loop", "MSTest", "times as fast"]
-    unit = 1000 * np.median([seconds(normals) for _ in range(101)])
-    packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "statsmodels", "numba"))
-    machine = (
-        f"Python {platform.python_version()}, {packages}; one unit was {unit:.1f} ms."
-    )
-    publish(PAGE, "targets", f"{markdown(header, rows)}\n\n{machine}")
+def noted(name: object, elapsed: float) -> float:
+    units = elapsed / timing.unit()
+    print(f"{name}: {elapsed:.3g} s, {units:,.2f} units".replace("`", ""), flush=True)
+    return elapsed
 
-    frame = pd.DataFrame(normals((250, 1000)))
+
+def plain_seconds(case: Case) -> float | None:
+    """The time of the same test as a plain loop, where there is one."""
+    call = case.call
+    if call.options or not hasattr(plain, call.method):
+        return None
+    loop = partial(getattr(plain, call.method), np.asarray(case.y), case.lags)
+    # The loop must compute what we do. Only its grid for mmc may do worse.
+    gap = loop(1)[0] / call.on(case.y, case.lags)().statistics - 1
+    if gap.min() < -1e-8 or (gap.max() > 1e-8 and call.method != "mmc"):
+        sys.exit(f"The plain loop's statistics differ from those of {call}.")
+    return seconds(partial(loop, call.reps), 0.5)
+
+
+def calls() -> None:
+    rows, units = [], []
+    for case in CASES:
+        ours = noted(case, warm_seconds(case.call, case.y, case.lags, budget=2))
+        units.append(timing.unit())
+        others = [case.mstest and case.mstest * units[-1], plain_seconds(case)]
+        ratios = [other and other / ours for other in others]
+        rows.append([case, *map(figure, [ours, *ratios])])
+    frame = pd.DataFrame(np.random.default_rng(0).standard_normal((250, 1000)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that 1,000 series deserve more reps
-        screening = ratio(partial(mst.screen, frame))
-    floor = ratio(
-        fitted.test_markov_switching, partial(normals, (9999, 131)), budget=15
+        screening = seconds(partial(mst.screen, frame, progress=False), 2)
+    name = "`screen`, 1,000 series, T = 250"
+    rows.append([name, figure(noted(name, screening)), "", ""])
+
+    header = ["call", "seconds", "times as fast as MSTest", "as a plain loop"]
+    packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "statsmodels", "numba"))
+    machine = (
+        f"Python {platform.python_version()}, {packages}. A million normal draws took "
+        f"{1000 * np.median(units):.1f} ms."
     )
-    imports = np.median([python(IMPORTS) for _ in range(9)])
-    with tempfile.TemporaryDirectory() as folder:
-        first = [
-            python(
-                ONE_CALL, method, 135, 4, {"reps": 1}, False, NUMBA_CACHE_DIR=folder
-            )[0]
-            for method in ["likelihood_ratio"] * 2
-        ]
-    rows = [
-        ["`lmc(9999)`, over the time to draw its normals", f"{floor:.2f}", "2.5"],
-        ["`screen` on 1,000 series of 250 values, in units", figure(screening), "400"],
-        ["The import, on top of statsmodels' `ar_model`", f"{imports:.1%}", "10%"],
-        ["The first likelihood test after installing", f"{first[0]:.1f} s", ""],
-        ["The first one in each later process", f"{first[1]:.1f} s", ""],
-    ]
-    publish(PAGE, "more targets", markdown(["", "ours", "target"], rows))
+    publish(PAGE, "calls", f"{markdown(header, rows)}\n\n{machine}")
 
 
-def cost(method: str, nobs: int, lags: int, **options) -> str:
-    elapsed, peak = python(ONE_CALL, method, nobs, lags, options, True)
-    print(method, nobs, lags, options, f"{elapsed:.3g} s, {peak:.0f} MB", flush=True)
-    if peak > MEMORY_LIMIT:
-        sys.exit(f"That is over the limit of {MEMORY_LIMIT} MB.")
-    return f"{elapsed:.3g} s, {peak:.0f} MB"
-
-
-def scaling() -> None:
-    methods = ["lmc", "mmc", "chp_bootstrap", "permutation"]
-    cases = [(nobs, 4, {}) for nobs in (100, 1000, 10_000, 100_000)]
-    cases += [(250, lags, {}) for lags in (1, 4, 12, 24)]
-    cases += [(250, 4, {"reps": reps}) for reps in (999, 9999, 99_999)]
+def first() -> None:
     rows = []
-    for nobs, lags, options in cases:
-        found = [cost(method, nobs, lags, **options) for method in methods]
-        reps = f"{options['reps']:,}" if options else "default"
-        rows.append([f"{nobs:,}", lags, reps, *found])
-    header = ["T", "lags", "reps", *(f"`{method}`" for method in methods)]
-    publish(PAGE, "scaling", markdown(header, rows, 0))
+    for case in COMPILED:
+        rows.append([case])
+        with tempfile.TemporaryDirectory() as cache:
+            for when in ("compiling", "loading"):
+                arguments = (case.call, case.y, case.lags, cache)
+                elapsed = in_new_process(timing.first_seconds, *arguments)
+                rows[-1].append(figure(noted(f"{case}, {when}", elapsed)))
+    command = [sys.executable, "-c", IMPORTS]
+    runs = [subprocess.check_output(command, text=True).split() for _ in range(5)]
+    theirs, ours = np.median(np.array(runs, dtype=float), axis=0)
+    imports = (
+        f"Importing the package adds {figure(ours)} s, or {ours / theirs:.0%}, to the "
+        "import of statsmodels' `ar_model`."
+    )
+    print(imports)
+    table = markdown(["seconds", "after installing", "in each later process"], rows)
+    publish(PAGE, "first", f"{table}\n\n{imports}")
 
-    rows = [
-        [
-            f"{nobs:,}",
-            cost("likelihood_ratio", nobs, 4, reps=1),
-            cost("hansen", nobs, 4, reps=99),
-        ]
-        for nobs in (100, 1000, 10_000, 100_000)
-    ]
-    header = ["T", "`likelihood_ratio(1)`", "`hansen(99)`"]
-    publish(PAGE, "likelihood scaling", markdown(header, rows, 0))
+
+def growth() -> None:
+    rows = []
+    for call, n_series in GROWING:
+        y, lags = linear(max(LENGTHS), n_series), 4 if n_series == 1 else 1
+        times, peak = in_new_process(timing.growth, call, y, lags, LENGTHS)
+        name = f"{call}{', two series' * (n_series == 2)}"
+        for nobs, elapsed in zip(LENGTHS, times, strict=True):
+            noted(f"{name}, T = {nobs}", elapsed)
+        rows.append([name, *map(figure, times), f"{peak:.0f}"])
+    header = ["seconds", *(f"T = {nobs:,}" for nobs in LENGTHS), "peak MB"]
+    publish(PAGE, "growth", markdown(header, rows))
+
+
+def lags() -> None:
+    y, rows = linear(250), []
+    for call in QUICK:
+        runs = [(call, p) for p in LAGS] + [(call.with_reps(10 * call.reps + 9), 4)]
+        times = [noted(f"{c}, {p} lags", warm_seconds(c, y, p, 0.3)) for c, p in runs]
+        rows.append([call, *map(figure, times)])
+    header = ["seconds", *(f"p = {p}" for p in LAGS), "p = 4, 10 times the `reps`"]
+    publish(PAGE, "lags", markdown(header, rows))
 
 
 if __name__ == "__main__":
-    parts = {"targets": targets, "scaling": scaling}
+    parts = {part.__name__: part for part in (calls, first, growth, lags)}
     parser = argparse.ArgumentParser(description=__doc__)
-    parser.add_argument("--only", choices=parts)
-    only = parser.parse_args().only
-    for name in [only] if only else parts:
+    parser.add_argument("--only", nargs="+", choices=parts, default=list(parts))
+    for name in parser.parse_args().only:
         parts[name]()
