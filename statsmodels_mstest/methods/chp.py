@@ -133,15 +133,16 @@ def _mu2_products(
     rows = np.ones((4 + scores.shape[1], *u.shape))
     rows[3:-1] = scores.swapaxes(0, 1)
     a, b, c = rows[:3]
-    products, following = [], []
-    for rho, past in zip(nodes, discounted_past(uv, nodes, first), strict=True):
+    products, following = np.empty((len(u), len(nodes), 3, len(rows))), []
+    for i, past in enumerate(discounted_past(uv, nodes, first)):
+        rho = nodes[i]
         past_u, past_v = np.ascontiguousarray(past)
         np.multiply(u, past_u, out=a)
         np.add(b_now, rho * (u * past_v + v * past_u), out=b)
         np.add(c_now, rho * v * past_v, out=c)
-        products.append(rows[:3].swapaxes(0, 1) @ rows.transpose(1, 2, 0))
+        np.matmul(rows[:3].swapaxes(0, 1), rows.transpose(1, 2, 0), out=products[:, i])
         following.append(rho * past[..., -1] + uv[..., -1])
-    return np.stack(products, axis=1), np.array(following)
+    return products, np.array(following)
 
 
 def _summed_products(design: Design, fit: Fit, nodes: Array) -> tuple[Array, Array]:
@@ -151,17 +152,14 @@ def _summed_products(design: Design, fit: Fit, nodes: Array) -> tuple[Array, Arr
     kept = design.with_holes(np.ones(design.nobs))
     # Each date's residual. In a hole any will do, since u and v are zero there.
     rows = kept.cumsum().astype(int) - 1
-    products, gram, pasts = (
-        np.zeros(()),
-        np.zeros(()),
-        np.zeros((len(nodes), 2, len(u))),
-    )
+    parts, gram, pasts = [], np.zeros(()), np.zeros((len(nodes), 2, len(u)))
     for start in range(0, design.span, _SPAN):
         span = np.s_[..., start : start + _SPAN]
         scores = _scores(design, fit, rows[span], *uv[span])
         part, pasts = _mu2_products(uv[span], scores, kept[span], nodes, pasts)
-        products, gram = products + part, gram + scores @ scores.swapaxes(1, 2)
-    return products, gram
+        parts.append(part)
+        gram = gram + scores @ scores.swapaxes(1, 2)
+    return sum(parts[1:], parts[0]), gram
 
 
 def _quadratic_forms(
@@ -170,15 +168,17 @@ def _quadratic_forms(
     """For (A, B, C) at each rho: sums, sums of squares, and the residuals' Gram."""
     products, score_gram = _summed_products(design, fit, grid.nodes)
     raw, on_scores, sums = products[..., :3], products[..., 3:-1], products[..., -1]
-    on_scores = on_scores @ _whitener(score_gram)[:, None]
+    on_scores[:] = on_scores @ _whitener(score_gram)[:, None]
     gram = raw - on_scores @ on_scores.swapaxes(-1, -2)
     factor = np.ones((N_RHO, 3))
     factor[:, 0] = grid.rho
     pairs = (factor[:, :, None] * factor[:, None, :]).reshape(N_RHO, 9)
+    gram = grid.interpolate @ gram.reshape(*gram.shape[:2], 9)
+    gram *= pairs
     return (
         grid.interpolate @ sums * factor,
         grid.interpolate @ np.diagonal(raw, axis1=-2, axis2=-1) * factor**2,
-        grid.interpolate @ gram.reshape(*gram.shape[:2], 9) * pairs,
+        gram,
     )
 
 

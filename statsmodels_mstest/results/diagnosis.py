@@ -8,7 +8,6 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.extremes import extreme_dates
 from ..core.lag_order import better_order
-from ..core.workers import one_blas_thread
 from ..inputs.dates import show
 from ..inputs.gaps import as_argument
 from ..inputs.sample import Sample
@@ -30,10 +29,9 @@ _known: WeakKeyDictionary[Sample, Diagnosis] = WeakKeyDictionary()
 def diagnose(sample: Sample) -> Diagnosis:
     """What a reader of any test of this sample should know."""
     if sample not in _known:
-        with one_blas_thread:
-            dates, sizes = extreme_dates(sample.model)
-            # A crash and its rebound would pass for autocorrelation.
-            order = better_order(sample.model, ignored=dates)
+        dates, sizes = extreme_dates(sample.model)
+        # A crash and its rebound would pass for autocorrelation.
+        order = better_order(sample.model, ignored=dates)
         notes = [_extremes_note(sample, dates, sizes)] if len(dates) else []
         notes += [_lags_note(sample, order)] if order else []
         _known[sample] = Diagnosis(tuple(notes), order)

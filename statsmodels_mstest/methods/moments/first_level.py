@@ -4,6 +4,8 @@ They only put the moments on a common scale. The Monte Carlo p-value that ranks
 their combination is valid whatever their accuracy.
 """
 
+from functools import lru_cache
+
 import numpy as np
 from scipy.special import logit
 
@@ -37,6 +39,7 @@ SLOPES = np.array(
 _LIMITS = np.array([1.871865, 8.673712])
 
 
+@lru_cache(64)
 def normal_coefficients(nobs: int, names: str = NAMES) -> Array:
     """Rows gamma_0 and gamma_1 for normal errors, at any length.
 
@@ -51,7 +54,9 @@ def normal_coefficients(nobs: int, names: str = NAMES) -> Array:
     centre = _LIMITS + (-intercept[:2] / slope[:2] - _LIMITS) * nearest / nobs
     slope *= np.sqrt(nobs / nearest)
     intercept[:2] = -centre * slope[:2]
-    return np.array([intercept, slope])[:, [NAMES.index(name) for name in names]]
+    chosen = np.array([intercept, slope])[:, [NAMES.index(name) for name in names]]
+    chosen.flags.writeable = False  # every caller gets this same array
+    return chosen
 
 
 def fitted_coefficients(statistics: Array) -> Array:
