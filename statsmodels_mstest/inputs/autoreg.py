@@ -32,9 +32,8 @@ def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample[NullModel]:
         # statsmodels stops the clock across dropped rows.
         period = model.period if model.seasonal else None
         fixed[:, :terms] = deterministic_terms(len(fixed), model.trend, period)[0]
-    names, spoiled = model.exog_names, None
-    if isinstance(model, ARDL):
-        spoiled = reached(rows.excluded, set().union(*model.dl_lags.values()))
+    names = model.exog_names
+    distributed = model.dl_lags.values() if isinstance(model, ARDL) else ()
     specification = Specification(
         lags,
         rows.index,
@@ -42,6 +41,6 @@ def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample[NullModel]:
         tuple(str(names[column]) for column in columns),
         tuple(check_dates(rows.index)),
         rows.excluded,
-        spoiled_regressors=spoiled,
+        spoiled_regressors=reached(rows.excluded, set().union(*distributed)),
     )
     return build_sample(rows.spread(y), str(model.endog_names), specification)

@@ -8,9 +8,13 @@ import numpy as np
 import pandas as pd
 import patsy
 import patsy.builtins
+import patsy.categorical
 
+from ..core import limits
 from ..core.arrays import Array
+from ..core.errors import InputError
 from .numbers import holds_numbers, to_floats
+from .specification import check_size
 
 _Variable: TypeAlias = pd.Series | pd.DataFrame | Array
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
@@ -31,6 +35,24 @@ class _KeepMissing(patsy.NAAction):
         self.missing = dict(zip(origins, is_NAs, strict=True))
         # patsy builds no row for a missing category, whose code is -1.
         return [np.maximum(v, 0) if v.ndim == 1 else v for v in values]
+
+
+class _Factor(patsy.EvalFactor):
+    """Refuses too many categories, for which patsy would build a square matrix."""
+
+    def eval(self, state: dict[str, Any], data: dict[Any, _Variable]) -> object:
+        values = super().eval(state, data)
+        if patsy.categorical.guess_categorical(values):
+            cells = np.ravel(
+                values if hasattr(values, "__len__") else getattr(values, "data", 0)
+            )
+            if (count := len(pd.unique(cells))) > limits.REGRESSORS:
+                raise InputError(
+                    f"{self.name()} would become {count:,} dummies, and the limit is "
+                    f"{limits.REGRESSORS}. If it holds numbers, convert it with "
+                    "pd.to_numeric. For a time trend, pass trend='ct'."
+                )
+        return values
 
 
 def _skipping_missing(function: Any) -> Callable[..., Array]:
@@ -92,11 +114,17 @@ def mentioned(formula: str, frame: pd.DataFrame) -> list[Hashable]:
 
 
 def _sides(
-    formula: str, data: dict[Any, _Variable], names: patsy.EvalEnvironment
+    formula: str, data: dict[Any, _Variable], names: patsy.EvalEnvironment, count: int
 ) -> list[Side]:
-    action, sides = _KeepMissing(), []
+    given, action, sides = patsy.ModelDesc.from_formula(formula), _KeepMissing(), []
+    terms = (
+        [patsy.Term([_Factor(f.code, f.origin) for f in term.factors]) for term in side]
+        for side in (given.lhs_termlist, given.rhs_termlist)
+    )
     with np.errstate(all="ignore"):  # our own errors name the date
-        matrices = patsy.dmatrices(formula, data, names, NA_action=action)
+        infos = patsy.incr_dbuilders(patsy.ModelDesc(*terms), lambda: [data], names)
+        check_size(count, (), len(infos[1].column_names))
+        matrices = patsy.build_design_matrices(infos, data, NA_action=action)
     for matrix in matrices:
         values, info = np.array(matrix), matrix.design_info
         for term, columns in info.term_slices.items():
@@ -138,12 +166,17 @@ def evaluate(
         plain = {
             k: _plain(v) if isinstance(v, pd.Series) else v for k, v in data.items()
         }
-        return _sides(formula, plain, names)
+        return _sides(formula, plain, names, len(frame))
 
     kept = np.flatnonzero(~excluded)
     following = kept[np.searchsorted(kept[:-1], np.arange(len(frame)))]
     blank, filled = (
-        _sides(formula, {k: _without(v, excluded, d) for k, v in data.items()}, names)
+        _sides(
+            formula,
+            {k: _without(v, excluded, d) for k, v in data.items()},
+            names,
+            len(frame),
+        )
         for d in (None, following)
     )
     return [

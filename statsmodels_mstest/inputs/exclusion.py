@@ -1,6 +1,7 @@
 """Dates that the user leaves out: from `exclude=` to a mask, and back to words."""
 
 import datetime
+import re
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from numbers import Integral
@@ -19,6 +20,17 @@ from .dates import listed, show
 Exclude: TypeAlias = Hashable | slice | Iterable[Hashable | slice] | None
 # The first and last instant of a date.
 _Span: TypeAlias = tuple[np.datetime64, np.datetime64]
+_MAX_OFFERED = 5  # stretches that a message spells out
+_ZONED = re.compile(r":\d\d(\.\d+)?\s*(Z|[-+]\d\d:?\d\d)$")
+
+
+def _is_year(label: Hashable) -> bool:
+    return isinstance(label, Integral) and 1000 <= int(label) <= 9999
+
+
+def _joined(levels: tuple[Hashable, ...]) -> str:
+    """A label of a MultiIndex as text."""
+    return ", ".join(map(show, levels))
 
 
 class _Labels:
@@ -33,37 +45,46 @@ class _Labels:
     def _named(self, label: Hashable) -> Array:
         """The rows that have just this label."""
         found = np.zeros(len(self.index), dtype=bool)
+        if isinstance(self.index, pd.PeriodIndex) and "/" in str(label):  # a week
+            return np.asarray(self.index.astype(str) == label)
         # pandas would read more into these, and differently in each version.
         timed = isinstance(self.index, pd.PeriodIndex | pd.DatetimeIndex)
         if timed or isinstance(label, bool | np.bool_):
             return found
         if isinstance(self.index, pd.MultiIndex):
-            found[:] = [label in (row, row[-1], show(row)) for row in self.index]
+            found[:] = [label in (row, row[-1], _joined(row)) for row in self.index]
         else:
             with suppress(KeyError, TypeError, pd.errors.InvalidIndexError):
                 found[self.index.get_loc(label)] = True
         return found
 
+    def _parsed(self, label: Hashable) -> pd.Index | None:
+        """The label as one period or timestamp, in the calendar of the index."""
+        if isinstance(label, pd.Period):
+            return pd.PeriodIndex([label])
+        zoned = isinstance(label, str) and _ZONED.search(label)
+        if zoned or isinstance(label, datetime.datetime | np.datetime64):
+            stamp, zone = pd.DatetimeIndex([label]), getattr(self.dates, "tz", None)
+            return stamp.tz_convert(zone) if stamp.tz and zone else stamp
+        if not (_is_year(label) or isinstance(label, str | datetime.date)):
+            return None
+        periods = read_text((str(label),))
+        if not isinstance(periods, pd.PeriodIndex):  # as long as its last digit says
+            return pd.PeriodIndex([pd.Period(str(label))])
+        own = self.dates.freq if isinstance(self.dates, pd.PeriodIndex) else None
+        if type(own) is type(periods.freq):  # 2020Q1 of a fiscal year is not January's
+            return pd.PeriodIndex.from_ordinals(periods.asi8, freq=own)
+        return periods
+
     def _span(self, label: Hashable) -> _Span | None:
         """The time that a label stands for: "2020" and 2020 are that whole year."""
-        year = isinstance(label, Integral) and 1000 <= int(label) <= 9999
-        if not year and (named := self._named(label) & ~np.isnat(self.starts)).any():
+        named = self._named(label) & ~np.isnat(self.starts)
+        if named.any() and not _is_year(label):
             return self.starts[named].min(), self.ends[named].max()
-        dates = None
         with suppress(ValueError, OverflowError):
-            if isinstance(label, pd.Period):
-                dates = pd.PeriodIndex([label])
-            elif isinstance(label, datetime.datetime | np.datetime64):
-                dates = pd.DatetimeIndex([label])
-                if dates.tz and (zone := getattr(self.dates, "tz", None)):
-                    dates = dates.tz_convert(zone)
-            elif year or isinstance(label, str | datetime.date):
-                dates = read_text((str(label),))
-                if not isinstance(dates, pd.PeriodIndex):  # as long as its last digit
-                    dates = pd.PeriodIndex([pd.Period(str(label))])
-        if dates is None or dates.hasnans:
-            return None
-        return instants(dates)[0], instants(dates, "end")[0]
+            if (dates := self._parsed(label)) is not None and not dates.hasnans:
+                return instants(dates)[0], instants(dates, "end")[0]
+        return None
 
     def between(self, first: Hashable, last: Hashable) -> Array:
         """The rows from one label through another; None leaves that end open."""
@@ -204,17 +225,35 @@ def _stretches(mask: Array, index: pd.Index) -> str:
     return listed([" to ".join(map(show, ends)) for ends in _ends(mask, index)])
 
 
-def as_argument(*ends: Hashable) -> str:
-    """A label, or the stretch between two, as one would type it in `exclude=`."""
-    plain = [end.item() if isinstance(end, np.generic) else end for end in ends]
-    typed = [repr(x if isinstance(x, int | float) else show(x)) for x in plain]
+def _typed(label: Hashable, index: pd.Index | None) -> str:
+    if isinstance(label, np.generic):
+        label = label.item()
+    if isinstance(label, tuple):
+        return repr(_joined(label))
+    # Among hours, a date without its time would be the whole day.
+    if isinstance(index, pd.DatetimeIndex) and not index.is_normalized:
+        return repr(str(label))
+    return repr(label if isinstance(label, int | float) else show(label))
+
+
+def as_argument(*ends: Hashable, among: pd.Index | None = None) -> str:
+    """A label `among` others, or the stretch between two, as typed in `exclude=`."""
+    typed = [_typed(end, among) for end in ends]
     return typed[0] if len(typed) == 1 else f"slice({', '.join(typed)})"
 
 
 def as_arguments(mask: Array, index: pd.Index) -> tuple[str, ...]:
     """Each unbroken stretch of the mask, as one would type it in `exclude=`."""
-    return (
-        tuple(as_argument(*ends) for ends in _ends(mask, index)) if mask.any() else ()
+    return tuple(as_argument(*ends, among=index) for ends in _ends(mask, index))
+
+
+def offer(mask: Array, index: pd.Index) -> str:
+    """The argument that would exclude these dates."""
+    stretches = as_arguments(mask, index)
+    if len(stretches) > _MAX_OFFERED:
+        return "a Boolean mask as exclude="
+    return "exclude=" + ("{}" if len(stretches) == 1 else "[{}]").format(
+        ", ".join(stretches)
     )
 
 

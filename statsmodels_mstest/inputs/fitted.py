@@ -20,6 +20,7 @@ def fitted_model(results: Any, kind: type | tuple[type, ...], expected: str) -> 
             f"This {type(results).__name__} model is not fitted. Pass the results "
             "of its fit() method."
         )
+    results = getattr(results, "_results", results)  # the wrapper is slow to ask
     model: Any = getattr(results, "model", None)
     if not isinstance(model, kind) or not hasattr(results, "params"):
         got = type(model if hasattr(model, "endog") else results).__name__

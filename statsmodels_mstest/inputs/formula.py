@@ -15,7 +15,15 @@ from ..core.errors import ArgumentError, InputError
 from ..core.null_model import NullModel
 from .evaluation import Side, evaluate, mentioned
 from .exclusion import Exclude
-from .frames import Dates, Timeline, misread, timeline, to_frame, unknown_column
+from .frames import (
+    Dates,
+    Timeline,
+    misread,
+    refuse_misread,
+    timeline,
+    to_frame,
+    unknown_column,
+)
 from .gaps import trim
 from .numbers import (
     are_codes,
@@ -54,6 +62,9 @@ def _mended(formula: str, frame: pd.DataFrame, excluded: Array) -> pd.DataFrame:
 
 def _refuse_bad_columns(formula: str, frame: pd.DataFrame, time: Timeline) -> None:
     """Refuse numbers that are held as text, unless the formula treats them as text."""
+    for name in mentioned(formula, frame):
+        if not frame[name].count():
+            raise InputError(f"The column {name!r} has no observations. Drop it.")
     left, _, right = _AS_TEXT.sub("", formula).partition("~")
     for name in mentioned(left, frame):
         if numbers_as_text(frame[name]):
@@ -116,6 +127,8 @@ def read_formula(
         raise ArgumentError("Put regressors on the formula's right side, not in exog.")
     frame = to_frame(data, "data")
     time = timeline(frame, dates)
+    if exclude is not None:  # or else the cause shows below, with the columns' names
+        refuse_misread(frame)
     excluded = time.excluded(exclude)
     trim(excluded)
     frame = _mended(formula, frame, excluded)

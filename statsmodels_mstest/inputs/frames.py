@@ -38,6 +38,10 @@ def to_frame(data: object, name: str) -> pd.DataFrame:
     return frame
 
 
+def _has_numbers(frame: pd.DataFrame) -> bool:
+    return any(holds_numbers(cells) and cells.count() for _, cells in frame.items())
+
+
 def _misreading(frame: pd.DataFrame) -> tuple[str, str] | None:
     """What the file seems to have, and the options of read_csv that it calls for."""
     names = [str(name) for name in frame.columns]
@@ -59,8 +63,8 @@ def _misreading(frame: pd.DataFrame) -> tuple[str, str] | None:
             and not holds_numbers(frame.iloc[:, 0])
         )
     )
-    unnamed = sum(name.startswith("Unnamed: ") for name in names[1:])
-    if spilt or unnamed == len(names) - 1 > 0:
+    unnamed = any(name.startswith("Unnamed: ") for name in names[1:])
+    if spilt or (unnamed and not _has_numbers(frame)):
         return "a title above its header", "skiprows="
     if re.fullmatch(r"-?\d*\.\d+", names[-1]):
         return "no header", "header=None and names="
@@ -84,9 +88,7 @@ def refuse_misread(frame: pd.DataFrame) -> None:
     # With decimal commas, the digits after the last one pass for a column of numbers.
     first = frame.index.get_level_values(0)
     split = first.name is None and any(mark in str(first[-1]) for mark in ";\t")
-    if split or not any(
-        holds_numbers(cells) and cells.count() for _, cells in frame.items()
-    ):
+    if split or not _has_numbers(frame):
         raise InputError(f"The table has no column of numbers.{hint}")
 
 
@@ -130,14 +132,15 @@ class Timeline:
             return tuple(check_dates(index))
         which = self.names[0] if len(self.names) == 1 else list(self.names)
         sort = f"sort_values({which!r})"
-        if not self.guessed:
-            if index.dtype.kind in "iufm" and as_dates(index) is None:  # a counter
-                refuse_disorder(index, index, sort, "")
-            return tuple(check_dates(index, sort, ""))
         unless = f" If {which!r} does not hold the rows' dates, pass dates=False."
+        unless *= self.guessed
         try:
+            if index.dtype.kind in "iufm" and as_dates(index) is None:  # a counter
+                refuse_disorder(index, index, sort, unless)
             return tuple(check_dates(index, sort, unless))
         except DisorderError as error:
+            if not self.guessed:
+                raise
             return (str(error),)
 
 
@@ -183,13 +186,13 @@ def _guess(frame: pd.DataFrame) -> tuple[int, ...]:
         if numeric and not _DATE_NAME.fullmatch(str(labels.name).strip().lower()):
             continue
         if (dates := as_dates(labels)) is None:
-            distinct = 0.5 * bool(not numeric and unchecked_dates(labels))
+            serial = numeric and str(labels.name).lower() == "date"  # a spreadsheet's
+            distinct = 0.5 * bool(serial or unchecked_dates(labels))
         else:
             distinct = dates.nunique() - 1
-            # A year or a vintage beside finer data repeats by right.
-            if (labels[1:] == labels[:-1]).mean() > (0.4 if numeric else 0.9):
-                continue
-        if distinct > most:
+        # A year or a vintage beside finer data repeats by right.
+        repeats = (labels[1:] == labels[:-1]).sum() / len(frame)
+        if distinct > most and repeats < (0.4 if numeric else 0.9):
             best, most = columns, distinct
     return best
 

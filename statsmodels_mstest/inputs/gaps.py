@@ -9,9 +9,7 @@ from ..core.arrays import Array
 from ..core.errors import InputError
 from .date_labels import as_dates
 from .dates import show
-from .exclusion import Exclude, as_argument, as_arguments, excluded_dates, is_mask
-
-_MAX_OFFERED = 5
+from .exclusion import Exclude, as_argument, excluded_dates, is_mask, offer
 
 
 def _gap_error(where: str, remedy: str) -> InputError:
@@ -24,14 +22,11 @@ def _gap_error(where: str, remedy: str) -> InputError:
 
 def refuse_gap(missing: Array, index: pd.Index) -> None:
     """Refuse any missing row, and offer to exclude them."""
-    if stretches := as_arguments(missing, index):
+    if missing.any():
         where = f"at {show(index[missing.argmax()])}"
-        if len(stretches) > 1:
-            where += f", the first of {len(stretches)} gaps"
-        dates = stretches[0] if len(stretches) == 1 else f"[{', '.join(stretches)}]"
-        if len(stretches) > _MAX_OFFERED:
-            dates = " a Boolean mask, such as y.isna()"
-        raise _gap_error(where, f"Leave it out with exclude={dates}")
+        if missing.sum() > 1:
+            where += f", the first of {missing.sum()}"
+        raise _gap_error(where, f"Leave it out with {offer(missing, index)}")
 
 
 def trim(absent: Array) -> slice:
@@ -104,12 +99,14 @@ def _excluded_among(
 
 def restore_rows(labels: pd.Index, dropped: list[int], exclude: Exclude) -> Rows:
     """Put back the rows that were `dropped` from among those that have `labels`."""
+    if not dropped:
+        return Rows(labels, excluded_dates(exclude, labels), np.arange(len(labels)))
     count = len(labels) + len(dropped)
     kept = np.delete(np.arange(count), dropped)
     inside = slice(kept[0], kept[-1] + 1)
     unbroken = inside.stop - inside.start == len(labels)
-    if not dropped or (unbroken and exclude is None):
-        return Rows(labels, excluded_dates(exclude, labels), kept - kept[0])
+    if unbroken and exclude is None:
+        return restore_rows(labels, [], None)
     index = regular_labels(labels, kept, count)
     if isinstance(exclude, pd.Series) and is_mask(exclude, count):
         # Such a mask may still have the labels that were lost.
@@ -123,6 +120,6 @@ def restore_rows(labels: pd.Index, dropped: list[int], exclude: Exclude) -> Rows
         lost = np.setdiff1d(np.flatnonzero(~excluded[inside]) + inside.start, kept)
         if len(lost):
             before, after = labels[np.searchsorted(kept, lost[0]) + np.array([-1, 0])]
-            stretch = as_argument(before, after)
+            stretch = as_argument(before, after, among=labels)
             raise _gap_error(f"after {show(before)}", f"Pass exclude={stretch}")
     return Rows(labels if unbroken else index[inside], excluded[inside], kept - kept[0])

@@ -61,7 +61,6 @@ def adopt_lags(y: Array, model: Specification) -> tuple[Array, Specification]:
     `y` is NaN at the excluded dates, and starts with just the values that serve as
     lags. It comes back longer if the largest lag has grown.
     """
-    assert model.excluded is not None
     fixed, order = model.fixed, model.order
     varying = np.flatnonzero((fixed != fixed[:1]).any(axis=0))
     if not len(varying):

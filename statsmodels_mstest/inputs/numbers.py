@@ -11,7 +11,8 @@ from .dates import listed, show
 
 _NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal", "empty")
 _MOST_CODES = 53
-_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?")
+_DIGITS = re.compile(r"\d[.,]?\d")
+_PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 # A number as people write it: with separators, a sign or a unit, or a footnote mark.
 _WRITTEN = re.compile(
     r"[-+\N{MINUS SIGN}\N{EN DASH}('=\"$€£¥<>\s]*"
@@ -76,7 +77,9 @@ def without_text(column: pd.Series, excluded: Array) -> pd.Series:
 
 def _remedies(cells: pd.Series) -> str:
     """What would make numbers of these cells."""
+    # A cell with digits may be a mistyped number, which must not be taken as missing.
     written = _are_written(cells)
+    written |= np.array([bool(_DIGITS.search(cell)) for cell in cells])
     unsigned = [cell.lstrip("+-") for cell in cells[written].unique()]
     words, remedies = cells[~written].unique().tolist(), []
     if words:
@@ -90,7 +93,7 @@ def _remedies(cells: pd.Series) -> str:
     options = [
         option
         for option, spelling in _SPELLINGS.items()
-        if all(re.fullmatch(spelling, cell) for cell in unsigned)
+        if all(re.fullmatch(spelling, cell, re.ASCII) for cell in unsigned)
     ]
     # 2,598 suits two options. But with three decimals, 541 would be written 541,000.
     if options[:2] == ["thousands=','", "decimal=','"] and all(
@@ -104,8 +107,8 @@ def _remedies(cells: pd.Series) -> str:
         remedies.append(f"Pass {options[0]} to read_csv.")
     else:
         remedies.append(
-            "Remove or replace the other characters with .str.replace, then convert "
-            "it with pd.to_numeric."
+            "Remove the other characters from such cells (.str.replace), then convert "
+            "the column with pd.to_numeric."
         )
     return " ".join(remedies)
 
@@ -115,7 +118,11 @@ def not_numbers(what: str, column: pd.Series, more: str = "") -> InputError:
     cells = _cells(column)
     odd = [not _PLAIN.fullmatch(cell) for cell in cells]
     at = int(np.argmax(odd))
-    cell = f"{cells.iloc[at]!r} at {show(cells.index[at])}"
+    label = cells.index[at]
+    place = (
+        "in a row without a label" if pd.isna(label) is True else f"at {show(label)}"
+    )
+    cell = f"{cells.iloc[at]!r} {place}"
     if numbers_as_text(column):
         return InputError(
             f"{what} holds text, not numbers: {cell}. {_remedies(cells)}{more}"

@@ -62,7 +62,7 @@ def read_ols(results: OLSResults, exclude: Exclude) -> Sample[NullModel]:
     """The sample behind OLS results. Lags among the regressors are found later."""
     model = results.model
     y = one_column(model.endog)
-    check_size(len(y), 0, model.exog.shape[1])
+    check_size(len(y), (), model.exog.shape[1])
     _refuse_edits(results)
     rows, cautions = _rows(model, exclude)
     names = tuple(str(name) for name in model.exog_names)

@@ -1,7 +1,8 @@
 """A linear model without its series, and AutoReg's options for describing one."""
 
-from collections.abc import Iterable
-from dataclasses import dataclass
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass, field
+from itertools import islice
 
 import numpy as np
 import pandas as pd
@@ -21,6 +22,11 @@ _POWERS = {"n": (), "c": (0,), "t": (1,), "ct": (0, 1), "ctt": (0, 1, 2)}
 _TREND_NAMES = ("const", "trend", "trend_squared")
 
 
+def _no_dates() -> Array:
+    """Stands for a mask that is False at every date."""
+    return np.array(False)
+
+
 @dataclass(frozen=True, eq=False)
 class Specification:
     """A linear model without its series.
@@ -34,13 +40,18 @@ class Specification:
     fixed: Array
     fixed_names: tuple[str, ...]
     cautions: tuple[str, ...] = ()
-    excluded: Array | None = None
+    excluded: Array = field(default_factory=_no_dates)
     lag_names: tuple[str, ...] = ()  # in a Sample, one for each lag
     notes: tuple[str, ...] = ()
     named: tuple[str, ...] = ()  # in a Sample, the stretches in exclude=, as typed
     # Dates at which the series, or a regressor, is computed from excluded ones.
-    spoiled_series: Array | None = None
-    spoiled_regressors: Array | None = None
+    spoiled_series: Array = field(default_factory=_no_dates)
+    spoiled_regressors: Array = field(default_factory=_no_dates)
+
+    def __post_init__(self) -> None:
+        for name in ("excluded", "spoiled_series", "spoiled_regressors"):
+            if not np.ndim(getattr(self, name)):
+                object.__setattr__(self, name, np.zeros(len(self.index), dtype=bool))
 
     @property
     def order(self) -> int:
@@ -52,13 +63,16 @@ class Specification:
         return f"AutoReg({len(self.lags) if consecutive else list(self.lags)})"
 
 
-def check_size(nobs: int, lags: int, regressors: int, series: int = 1) -> None:
+def check_size(
+    nobs: int, lags: Sequence[int], regressors: int, series: int = 1
+) -> None:
     """Refuse a model that is beyond the limits, before any work on it."""
-    elements = nobs * (series * (lags + 1) + regressors)
+    elements = nobs * (series * (len(lags) + 1) + regressors)
     for what, count, limit, remedy in (
         ("observations", nobs, limits.OBSERVATIONS, "Test a part, or aggregate them"),
         ("series", series, limits.SERIES, "Model fewer, or test each with screen()"),
-        ("lags", lags * series, limits.LAGS, "Use fewer, or list those that matter"),
+        ("lags", len(lags) * series, limits.LAGS, "Use fewer, or list a few"),
+        ("as its largest lag", max(lags, default=0), limits.ORDER, "Use shorter ones"),
         ("regressors", regressors, limits.REGRESSORS, "Use fewer, or fewer dummies"),
         ("numbers", elements, limits.ELEMENTS, "Use fewer rows, lags or regressors"),
     ):
@@ -110,7 +124,7 @@ def _lag_list(lags: Lags, nobs: int) -> tuple[int, ...]:
         order = 0 if lags is None else arguments.integer("lags", lags, 0)
         check_length(nobs - order, order + 1)
         return tuple(range(1, order + 1))
-    given = list(lags)
+    given = list(islice(lags, nobs))  # any more could not be estimated
     distinct = sorted({arguments.integer("Each of lags", lag, 0) for lag in given})
     if 0 in distinct or len(distinct) < len(given):
         raise ArgumentError(f"lags must be positive and distinct, not {given}.")
@@ -175,7 +189,7 @@ def specify(
     )
     regressors = len(other_names) + (period or 0)
     check_length(count - first, len(lags) + max(period or 0, 1))
-    check_size(count, len(lags), regressors)
+    check_size(count, lags, regressors)
     cautions = []
     if deterministic is None:
         terms, names = deterministic_terms(count, trend, period)

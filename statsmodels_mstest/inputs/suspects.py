@@ -1,13 +1,13 @@
 """Values so far from the rest that they are more likely mistakes than data."""
 
-from collections.abc import Hashable, Sequence
+from collections.abc import Sequence
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
 from .dates import show
-from .exclusion import as_argument
+from .exclusion import offer
 
 _SIGMAS = 50
 _UPPER_QUARTILE = 1.1503  # of the absolute value of a standard normal
@@ -33,11 +33,11 @@ def _sizes(deviations: Array, values: Array) -> Array:
     return distances / quartile * _UPPER_QUARTILE
 
 
-def _caution(what: str, label: Hashable, count: int) -> str:
+def _caution(what: str, index: pd.Index, rows: Array) -> str:
+    others = f"; {rows.sum() - 1} more dates are as far out" if rows.sum() > 1 else ""
     return (
-        f"{what}{f'; {count - 1} more dates are as far out' * (count > 1)}. If it is "
-        "a mistake or stands for a missing value, read it as NaN (na_values= in "
-        f"read_csv). To leave the date out, pass exclude={as_argument(label)}."
+        f"{what}{others}. If it is a mistake or stands for a missing value, read it as "
+        f"NaN (na_values= in read_csv). To leave it out, add {offer(rows, index)}."
     )
 
 
@@ -53,7 +53,7 @@ def huge_residuals(
         f"{name} is {values[at]:g} at {show(index[at])}, which leaves a residual of "
         f"{sizes[at]:,.0f} robust sigmas"
     )
-    return [_caution(what, index[at], int((sizes > _SIGMAS).sum()))]
+    return [_caution(what, index, sizes > _SIGMAS)]
 
 
 def missing_value_codes(
@@ -79,5 +79,5 @@ def missing_value_codes(
             if abs(code - others[max(before - 1, 0)]) > _SIGMAS * sigma:
                 label = index[coded.argmax()]
                 what = f"{name} is {code:g} at {show(label)}, far from its neighbours"
-                cautions.append(_caution(what, label, int(coded.sum())))
+                cautions.append(_caution(what, index, coded))
     return cautions

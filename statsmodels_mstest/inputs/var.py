@@ -12,7 +12,7 @@ from .dates import check_dates
 from .exclusion import Exclude
 from .fitted import edited_error, read_rows
 from .sample import Sample, build_sample, build_vector_sample
-from .specification import Specification, check_size, deterministic_terms
+from .specification import Specification, deterministic_terms
 
 
 def _as_fitted(results: VARResults) -> Array:
@@ -36,7 +36,6 @@ def _as_fitted(results: VARResults) -> Array:
 def read_var(results: VARResults, exclude: Exclude) -> Sample[NullModel | VectorModel]:
     """The sample behind fitted VAR results."""
     order, names = results.k_ar, [str(name) for name in results.names]
-    check_size(len(results.endog), order, results.k_exog, len(names))
     rows = read_rows(results.model, len(results.endog), exclude)
     y = rows.spread(_as_fitted(results)).T
     terms, fixed_names = deterministic_terms(len(rows.index), results.trend)

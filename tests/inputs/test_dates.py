@@ -145,6 +145,13 @@ def test_the_dates_in_the_data_of_an_ols_formula(frame):
         mst.LinearityTest(smf.ols("y ~ 1", frame[::-1]).fit())
 
 
+def test_a_spreadsheets_serial_dates_are_checked_for_order(frame):
+    frame["Date"] = (FIRSTS - pd.Timestamp("1899-12-30")).days
+    from_formula("y ~ 1", frame, 1)
+    with pytest.warns(SpecificationWarning, match="backwards"):
+        from_formula("y ~ 1", frame[::-1], 1)
+
+
 def test_columns_that_are_not_the_dates(frame):
     others = {
         "vintage": "2020-01-01",

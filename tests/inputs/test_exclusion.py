@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from support import QUICK, assert_rate, assert_same, fit, noise, quietly, run
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.inputs.exclusion import excluded_dates
+from statsmodels_mstest.inputs.exclusion import excluded_dates, offer
 
 from_formula = mst.LinearityTest.from_formula
 INDEX = mst.datasets.load_hamilton_gnp().index
@@ -56,6 +56,26 @@ def test_every_way_to_name_a_year_on_every_kind_of_dates(spelling):
         np.testing.assert_array_equal(
             excluded_dates(exclude, index), YEAR, str(exclude)
         )
+
+
+OTHER_LABELS = {
+    "fiscal quarters": pd.period_range("1980Q1", periods=135, freq="Q-MAR"),
+    "fiscal years": pd.period_range("1880", periods=135, freq="Y-JUN"),
+    "weeks": pd.period_range("1980", periods=135, freq="W"),
+    "hours": pd.date_range("2020", periods=135, freq="h"),
+    "zoned hours": pd.date_range("2020", periods=135, freq="h", tz="Europe/Paris"),
+    "hours as text": pd.date_range("2020", periods=135, freq="h").astype(str),
+    "words": pd.Index([f"t{i}" for i in range(135)]),
+    "numbers": pd.Index(np.arange(135) / 2),
+}
+
+
+@pytest.mark.parametrize("kind", SPELLINGS | OTHER_LABELS)
+def test_the_exclude_that_a_message_offers_names_just_those_rows(kind):
+    index = (SPELLINGS | OTHER_LABELS)[kind]
+    mask = np.isin(np.arange(135), [3, 24, 45, 46, 47, 48])
+    offered = eval(f"dict({offer(mask, index)})")["exclude"]
+    np.testing.assert_array_equal(excluded_dates(offered, index), mask)
 
 
 def test_open_slices_days_and_labels_that_are_not_dates():

@@ -1,0 +1,84 @@
+"""The dates in use: without the missing ones at the ends, and with no other gap."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array
+from ..core.design import dates_kept
+from ..core.errors import InputError
+from .dates import show
+from .exclusion import as_arguments, exclusion_notes, widen
+from .gaps import refuse_gap, trim
+from .lagged import adopt_lags
+from .specification import Specification
+
+
+def _blank(y: Array, model: Specification, more: Array) -> tuple[Array, Specification]:
+    """Exclude `more` dates too, and forget the values at all excluded dates."""
+    excluded = model.excluded | more
+    if not excluded.any():
+        return y, model
+    fixed = np.where(_last(excluded, len(model.fixed))[:, None], np.nan, model.fixed)
+    return np.where(excluded, np.nan, y), replace(model, fixed=fixed, excluded=excluded)
+
+
+def _cut(y: Array, model: Specification, rows: slice) -> tuple[Array, Specification]:
+    """Keep these dates, of which the first serve as lags."""
+    if rows == slice(0, y.shape[-1]):
+        return y, model
+    held_back = y.shape[-1] - len(model.fixed)
+    first, last = rows.start + model.order - held_back, max(rows.stop - held_back, 0)
+    index, excluded = model.index[rows], model.excluded[rows]
+    cut = replace(model, index=index, fixed=model.fixed[first:last], excluded=excluded)
+    return y[..., rows], cut
+
+
+def _last(mask: Array, count: int) -> Array:
+    """The mask for the last `count` dates, which may start before its own."""
+    return np.pad(mask, (count, 0))[len(mask) :]
+
+
+def _refuse_infinity(name: str, rows: Array, index: pd.Index) -> None:
+    """Refuse any of the `rows`, at which `name` is infinite."""
+    if rows.any():
+        raise InputError(
+            f"{name} is infinite at {show(index[rows.argmax()])}, as the log of zero "
+            "or a division by zero would be. Correct that value, cut the sample there, "
+            "or name the date in exclude=."
+        )
+
+
+def _unbroken(y: Array, model: Specification) -> tuple[Array, Specification]:
+    """Trim the ends, and refuse any other value that is needed and is not finite."""
+    if np.isfinite(y).all() and np.isfinite(model.fixed).all():
+        return y, model
+    order, missing = model.order, np.isnan(np.atleast_2d(y)).any(axis=0)
+    used = dates_kept(missing, model.lags)  # regressors matter only with a residual
+    missing[order:] |= np.isnan(model.fixed).any(axis=1) & used
+    rows = trim(missing)
+    refuse_gap((missing & ~model.excluded)[rows], model.index[rows])
+    infinite = np.isinf(np.atleast_2d(y)).any(axis=0)
+    _refuse_infinity("The series", infinite[rows], model.index[rows])
+    infinite[order:] = np.isinf(model.fixed).any(axis=1) & used
+    _refuse_infinity("A regressor", infinite[rows], model.index[rows])
+    return _cut(y, model, rows)
+
+
+def usable(y: Array, given: Specification) -> tuple[Array, Specification]:
+    """The data and the model on the dates in use, with all their lags found."""
+    count = y.shape[-1]
+    y, model = _blank(y, given, given.spoiled_series)
+    y, model = _cut(y, model, slice(count - len(model.fixed) - model.order, count))
+    if y.ndim == 1:
+        y, model = adopt_lags(y, model)
+    if given.excluded.any():
+        # The dates may now start earlier or later, but they end where they did.
+        spoiled = _last(given.spoiled_regressors, y.shape[-1])
+        y, model = _blank(y, model, widen(model.excluded, spoiled, model.lags))
+        excluded = _last(model.excluded, count)
+        notes = exclusion_notes(given.excluded, excluded, given.index, model.lags)
+        named = as_arguments(given.excluded, given.index)
+        model = replace(model, notes=(*model.notes, *notes), named=named)
+    return _unbroken(y, model)
