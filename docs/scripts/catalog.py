@@ -65,14 +65,16 @@ def omnibus() -> Iterator[Cell]:
     def rows(design: Design, series: int, errors: tuple[str, ...] = every) -> Cell:
         return Cell(design, "omnibus", {"reps": 99, "errors": errors}, series)
 
-    # At T = 100 all rows run, so that the figure also shows where each one fails.
+    # The figure's cells run all rows, to show also where each one fails.
     needed = {"normal": every} | dict.fromkeys(IID_LAWS, robust)
     for nobs in LENGTHS:
         for law, phi in product(("normal", *IID_LAWS, *GARCH_LAWS), PHIS):
-            errors = every if nobs == 100 else needed.get(law, ("garch",))
+            in_figure = nobs == 100 and law in COMMON_LAWS
+            errors = every if in_figure else needed.get(law, ("garch",))
             yield rows(linear(law, phi, nobs), 1000, errors)
         yield from (rows(p.design(), 500) for p in SWITCHING if p.nobs == nobs)
 
+    yield from (rows(linear("t(5)", phi, 100), 250) for phi in PHIS)
     for phi, nobs in PHIS_AND_LENGTHS:
         yield rows(with_trend(linear("normal", phi, nobs)), 500)
         yield rows(with_trend(linear("t(3)", phi, nobs)), 500, robust)
