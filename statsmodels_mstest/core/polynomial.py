@@ -8,6 +8,9 @@ from scipy.signal import lfilter
 
 from .arrays import Array, dot
 
+# The eigenvalues of a larger matrix take seconds, and then minutes.
+_MAX_COMPANION = 600
+
 
 def with_gaps(phi: Array, lags: Sequence[int]) -> Array:
     """Coefficients for every lag up to the largest, with zeros for those left out."""
@@ -31,8 +34,24 @@ def smallest_root(phi: Array) -> float:
     """
     if not phi.any():
         return np.inf
+    if phi.ndim == 1 and len(phi) > _MAX_COMPANION:
+        return _root_by_bisection(np.trim_zeros(phi, "b"))
     largest_inverse = np.abs(np.linalg.eigvals(companion(np.atleast_2d(phi)))).max()
     return float(1 / largest_inverse) if largest_inverse else np.inf
+
+
+def _root_by_bisection(phi: Array) -> float:
+    """All roots lie beyond r if the coefficients phi_k r^k are stationary."""
+    lags = np.arange(1, len(phi) + 1)
+    # Cauchy's bound, and the geometric mean of all the roots.
+    low, high = 1 / (1 + np.abs(phi).max()), abs(phi[-1]) ** (-1 / len(phi))
+    while high > low * (1 + 1e-10):
+        middle = np.sqrt(low * high)
+        if is_stationary(phi[None] * middle**lags)[0]:
+            low = middle
+        else:
+            high = middle
+    return float(low)
 
 
 def is_stationary(phi: Array) -> Array:
