@@ -1,6 +1,6 @@
 """LinearityTest: it checks arguments, calls a method and returns its results."""
 
-from collections.abc import Hashable, Iterable, Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -11,6 +11,7 @@ from .core.aliases import Distribution, Lags, Seed
 from .inputs import arguments, plans
 from .inputs.exclusion import Exclude
 from .inputs.formula import read_formula
+from .inputs.frames import Dates
 from .inputs.readers import read_results
 from .methods.chp import chp_test
 from .methods.likelihood.options import STARTS, comparison, hansen_grid
@@ -83,7 +84,7 @@ class LinearityTest(SampleTest):
         lags: Lags,
         *,
         exclude: Exclude = None,
-        dates: Hashable = None,
+        dates: Dates = None,
         eval_env: int | patsy.EvalEnvironment = 0,
         **model: Any,
     ) -> "LinearityTest":
@@ -99,9 +100,9 @@ class LinearityTest(SampleTest):
             The lags of the left side, as in AutoReg.
         exclude : optional
             Dates to leave out, as in `LinearityTest`. Their values may be missing.
-        dates : column name or False, optional
-            The column that holds the dates. By default we look for one if the index
-            holds none; False looks for none.
+        dates : column name, list of names or False, optional
+            The column that holds the dates, or several such as ["year", "quarter"].
+            By default we look for one if the index holds none; False looks for none.
         eval_env : int or patsy.EvalEnvironment
             Where to look up names that are not in `data`; by default, the caller.
         **model

@@ -4,8 +4,9 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from . import limits
 from .arrays import Array
-from .design import MIN_RESIDUAL_DF, Design
+from .design import Design
 from .null_model import NullModel
 from .vector_model import VectorModel
 
@@ -14,6 +15,8 @@ from .vector_model import VectorModel
 _MARGIN = 2.0
 _MAX_ORDER = 26  # two years of months and a little more, unless the model has as many
 _MAX_LOST = 0.3  # the share of the residuals that the longer lags may cost
+_FEWEST = 20  # residuals that can tell orders apart
+_EXACT = 1e-12  # a share of the residual variance that is only rounding error
 _ROWS = 4096  # factored at once, so that memory does not grow with the sample
 
 
@@ -34,7 +37,7 @@ def better_order(model: NullModel | VectorModel, ignored: Array) -> int | None:
     q, n = len(y), len(rows)
     explained = r[len(design.basis) + q * len(design.lags) :, -q:]
     products = (explained[:, :, None] * explained[:, None, :])[::-1].cumsum(axis=0)
-    log_det = np.linalg.slogdet(products[::-1][::q])[1]
+    log_det = np.linalg.slogdet(products[::-1][::q] + n * _EXACT * np.eye(q))[1]
     more = q * np.arange(len(log_det))
     # Sims' (1980) count of observations, less the coefficients, suits short samples.
     ratio = (n - len(design.basis) - q * len(design.lags) - more) * (
@@ -49,7 +52,10 @@ def better_order(model: NullModel | VectorModel, ignored: Array) -> int | None:
 
 
 def _common_sample(design: Design, series: int, ignored: Array) -> tuple[int, Array]:
-    """The longest order to try, and the residuals that have so many usable lags."""
+    """The longest order to try, and the residuals that have so many usable lags.
+
+    The order is 0 if the sample cannot spare any more than the model has.
+    """
     positions = design.positions
     unused = np.ones(design.order + design.span, dtype=bool)
     for lag in (0, *design.lags):
@@ -62,13 +68,13 @@ def _common_sample(design: Design, series: int, ignored: Array) -> tuple[int, Ar
     ]
 
     schwert = int(12 * (design.nobs / 100) ** 0.25)
-    for order in range(max(min(schwert, _MAX_ORDER), design.order + 4), 0, -1):
+    wanted = max(min(schwert, _MAX_ORDER), design.order + 4)
+    for order in range(min(wanted, limits.LAGS // series), design.order - 1, -1):
         rows = np.flatnonzero(history >= order)
         coefficients = len(design.basis) + series * (order + 1)
-        enough = max((1 - _MAX_LOST) * design.nobs, 3 * coefficients)
-        if order >= design.order and len(rows) >= max(enough, 2 * MIN_RESIDUAL_DF):
+        if len(rows) >= max((1 - _MAX_LOST) * design.nobs, 3 * coefficients, _FEWEST):
             return order, rows
-    return 0, rows
+    return 0, positions[:0]
 
 
 def _triangular_factor(

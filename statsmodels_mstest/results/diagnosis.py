@@ -4,15 +4,17 @@ from typing import NamedTuple
 from weakref import WeakKeyDictionary
 
 import numpy as np
+from scipy.special import ndtr
 
 from ..core.arrays import Array
 from ..core.extremes import extreme_dates
 from ..core.lag_order import better_order
 from ..inputs.dates import show
-from ..inputs.gaps import as_argument
+from ..inputs.exclusion import as_argument
 from ..inputs.sample import Sample
 
 _MAX_NAMED = 8
+_BY_CHANCE = 0.01
 
 
 class Diagnosis(NamedTuple):
@@ -32,7 +34,9 @@ def diagnose(sample: Sample) -> Diagnosis:
         dates, sizes = extreme_dates(sample.model)
         # A crash and its rebound would pass for autocorrelation.
         order = better_order(sample.model, ignored=dates)
-        notes = [_extremes_note(sample, dates, sizes)] if len(dates) else []
+        notes = (
+            [_extremes_note(sample, dates, sizes)] if _surprising(sample, sizes) else []
+        )
         notes += [_lags_note(sample, order)] if order else []
         _known[sample] = Diagnosis(tuple(notes), order)
     return _known[sample]
@@ -45,10 +49,14 @@ def waive(sample: Sample) -> None:
 
 def exclude_argument(sample: Sample, dates: Array) -> str:
     """The argument that leaves out these positions, and what is left out already."""
-    labels = map(as_argument, sample.specification.index[dates])
-    return (
-        f"exclude=[{', '.join([*getattr(sample.specification, 'named', ()), *labels])}]"
-    )
+    index = sample.specification.index
+    labels = [as_argument(label, among=index) for label in index[dates]]
+    return f"exclude=[{', '.join([*sample.specification.named, *labels])}]"
+
+
+def _surprising(sample: Sample, sizes: Array) -> bool:
+    """Whether normal errors would hardly reach the largest in a sample so long."""
+    return 2 * ndtr(-np.abs(sizes).max(initial=0.0)) * sample.model.nobs < _BY_CHANCE
 
 
 def _extremes_note(sample: Sample, dates: Array, sizes: Array) -> str:

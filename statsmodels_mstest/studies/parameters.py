@@ -8,8 +8,6 @@ from ..core.arrays import Array
 from ..core.errors import ArgumentError
 from ..inputs import arguments
 
-# Plain coefficients may reach far back, as a yearly lag in daily data does.
-_MAX_ORDER = 5 * limits.LAGS
 _SHAPES = (
     "For q series and k regimes, mu has shape (k, q), cov (k, q, q) or (q, q), and ar "
     "(lags, q, q) or (k, lags, q, q)."
@@ -56,7 +54,7 @@ def one_series(
     rows = np.atleast_2d(ar)
     counts = {"mu": len(means), "sigma": len(sigmas), "ar": len(rows)}
     k = _count_regimes(counts, transition)
-    _check_order(rows.shape[1], limits.LAGS if len(rows) > 1 else _MAX_ORDER)
+    _check_order(rows.shape[1], limits.LAGS if len(rows) > 1 else limits.ORDER)
     return np.resize(means, k), np.resize(sigmas, k), rows if len(rows) > 1 else rows[0]
 
 

@@ -36,7 +36,7 @@ def _sample(values: ArrayLike, specification: Specification) -> Sample:
             f"them for each of several, not the shape {y.shape}."
         )
     if y.size == len(y):
-        return build_sample(y.ravel(), "y", specification)
+        return build_sample(y.ravel(), "y", specification, describe=False)
     if len(specification.lags) < specification.order:
         raise ArgumentError("For several series, lags must be one number, as in VAR.")
     names = [f"y{i + 1}" for i in range(y.shape[1])]

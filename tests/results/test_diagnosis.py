@@ -15,7 +15,10 @@ QUARTERS = pd.period_range("1980Q1", periods=200, freq="Q")
 INDEXES = {
     "periods": QUARTERS,
     "dates": QUARTERS.to_timestamp(),
+    "hours": pd.date_range("2020-01-01 18:00", periods=200, freq="h"),
+    "zoned": pd.date_range("2020-01-01 18:00", periods=200, freq="h", tz="Asia/Tokyo"),
     "weeks": pd.period_range("2000-01-01", periods=200, freq="W"),
+    "fiscal": pd.period_range("1980Q1", periods=200, freq="Q-MAR"),
     "text": pd.Index([f"{q.year} Q{q.quarter}" for q in QUARTERS]),
     "words": pd.Index([f"a long name for row {i}" for i in range(200)]),
     "numbers": pd.RangeIndex(200),
@@ -87,3 +90,21 @@ def test_a_sample_is_diagnosed_once_and_a_batch_never(monkeypatch):
     assert not calls
     linearity(noise(50)).report({"lmc": {"reps": 9}, "permutation": {"reps": 9}})
     assert len(calls) == 1
+
+
+def test_the_suggestion_keeps_what_is_excluded_already():
+    test = partial(fit(crash(), 1).test_markov_switching, reps=9)
+    earlier = ["1980", slice("1990Q1", "1991Q2"), "2029Q4"]
+    again = test(**pasted(test(exclude=earlier)))
+    assert again.statistic == test(exclude=[*earlier, "2017Q3", "2017Q4"]).statistic
+
+
+def test_what_chance_gives_in_a_long_series_is_not_extreme():
+    for length, named in [(500, True), (20_000, False)]:
+        y = np.clip(noise(length), -4, 4)
+        y[100] = 4.8 * np.sqrt(np.pi / 2) * np.abs(y).mean() + y.mean()
+        assert ("Extreme" in words(linearity(y, 0).lmc(1))) == named
+
+
+def test_an_exact_pattern_gets_the_order_that_completes_it():
+    assert "with 4 lags" in words(linearity(np.tile([0, 1, 3, 2, 7], 30), 0).lmc(1))
