@@ -1,7 +1,7 @@
 """Evaluating a patsy formula on every row, also those that are missing or excluded."""
 
 import re
-from collections.abc import Callable, Hashable
+from collections.abc import Callable, Collection, Hashable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -148,9 +148,16 @@ def _spoiled(side: Side, filled: Side, excluded: Array) -> Array:
 
 
 def evaluate(
-    formula: str, frame: pd.DataFrame, names: patsy.EvalEnvironment, excluded: Array
+    formula: str,
+    frame: pd.DataFrame,
+    names: patsy.EvalEnvironment,
+    excluded: Array,
+    calendar: Collection[Hashable] = (),
 ) -> list[Side]:
-    """The two sides of the formula, which sees missing values at the excluded rows."""
+    """The two sides of the formula, which sees missing values at the excluded rows.
+
+    The `calendar` columns are the dates themselves, and stay whole.
+    """
     data = {name: frame[name] for name in mentioned(formula, frame)}
     transforms = {}
     for name in set(_NAME.findall(formula)) - data.keys():
@@ -162,23 +169,25 @@ def evaluate(
         ):
             data[name] = value  # the caller's own series have excluded rows too
     names = patsy.EvalEnvironment([transforms, names.namespace], names.flags)
+    data = {k: _plain(v) if isinstance(v, pd.Series) else v for k, v in data.items()}
     if not excluded.any():
-        plain = {
-            k: _plain(v) if isinstance(v, pd.Series) else v for k, v in data.items()
+        return _sides(formula, data, names, len(frame))
+
+    def sides(donors: Array | None) -> list[Side]:
+        changed = {
+            k: _without(data[k], excluded, donors) for k in data.keys() - set(calendar)
         }
-        return _sides(formula, plain, names, len(frame))
+        return _sides(formula, data | changed, names, len(frame))
 
     kept = np.flatnonzero(~excluded)
-    following = kept[np.searchsorted(kept[:-1], np.arange(len(frame)))]
-    blank, filled = (
-        _sides(
-            formula,
-            {k: _without(v, excluded, d) for k, v in data.items()},
-            names,
-            len(frame),
-        )
-        for d in (None, following)
-    )
+    filled = sides(kept[np.searchsorted(kept[:-1], np.arange(len(frame)))])
+    try:
+        blank = sides(None)
+    except patsy.PatsyError as error:
+        raise InputError(
+            "The formula sees missing values at the excluded dates, and a term cannot "
+            f"take them. Compute that term first, as a column of the data. {error}"
+        ) from error
     return [
         side._replace(spoiled=_spoiled(side, other, excluded))
         for side, other in zip(blank, filled, strict=True)

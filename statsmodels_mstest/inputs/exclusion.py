@@ -21,6 +21,8 @@ Exclude: TypeAlias = Hashable | slice | Iterable[Hashable | slice] | None
 # The first and last instant of a date.
 _Span: TypeAlias = tuple[np.datetime64, np.datetime64]
 _MAX_OFFERED = 5  # stretches that a message spells out
+_ISO = re.compile(r"\d{4}([-/]\d\d?([-/]\d\d?([ T][\d:.]+)?)?)?")
+_NAMED_PART = re.compile(r"[a-z]{3}|q|\dm\d", re.IGNORECASE)
 _ZONED = re.compile(r":\d\d(\.\d+)?\s*(Z|[-+]\d\d:?\d\d)$")
 
 
@@ -68,11 +70,16 @@ class _Labels:
             return stamp.tz_convert(zone) if stamp.tz and zone else stamp
         if not (_is_year(label) or isinstance(label, str | datetime.date)):
             return None
-        periods = read_text((str(label),))
-        if not isinstance(periods, pd.PeriodIndex):  # as long as its last digit says
-            return pd.PeriodIndex([pd.Period(str(label))])
+        text = str(label).strip()
+        periods = None
+        if _ISO.fullmatch(text):  # it lasts as long as its last digit says
+            periods = pd.PeriodIndex([pd.Period(text)])
+        elif _NAMED_PART.search(text):  # or else 2020:3 and 1/4/20 are ambiguous
+            periods = read_text((text,))
+        if not isinstance(periods, pd.PeriodIndex):
+            return periods if periods is None or ":" in text else periods.to_period("D")
         own = self.dates.freq if isinstance(self.dates, pd.PeriodIndex) else None
-        if type(own) is type(periods.freq):  # 2020Q1 of a fiscal year is not January's
+        if type(own) is type(periods.freq):  # a fiscal 2020Q1 may start in any month
             return pd.PeriodIndex.from_ordinals(periods.asi8, freq=own)
         return periods
 
@@ -152,7 +159,10 @@ def _aligned_mask(mask: Iterable[object], *indexes: pd.Index) -> Array:
 
 def _no_match(item: object, labels: _Labels) -> ArgumentError:
     index = labels.index
-    remedy = "Name dates inside the sample, with the earlier first in a slice."
+    remedy = (
+        "Name dates inside the sample, written like '2020', '2020Q2', '2020-04' or "
+        "'2020-04-15'. For a stretch write slice(a, b), with the earlier first."
+    )
     if labels.dates is None:
         remedy = (
             "These labels are not dates: name some of them, or give the data dates."
@@ -174,6 +184,8 @@ def excluded_dates(
     if exclude is None or not len(index):
         return excluded
     indexes = [index] if row_labels is None else [index, row_labels]
+    if isinstance(exclude, pd.DataFrame):
+        raise ArgumentError("exclude takes one mask for all columns: use any(axis=1).")
     one = isinstance(exclude, tuple) and isinstance(index, pd.MultiIndex)
     if one or isinstance(exclude, str) or not isinstance(exclude, Iterable):
         items = [exclude]

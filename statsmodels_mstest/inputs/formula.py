@@ -135,7 +135,7 @@ def read_formula(
     in_use = frame.set_axis(time.index)[~excluded]  # for messages that name a date
     _refuse_bad_columns(formula, in_use, time)
     try:
-        left, right = evaluate(formula, frame, names, excluded)
+        left, right = evaluate(formula, frame, names, excluded, time.names)
     except patsy.PatsyError as error:
         raise _failure(error, in_use) from error
     _refuse_false_categories(left, right, in_use)

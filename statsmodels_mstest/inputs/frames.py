@@ -11,7 +11,7 @@ import pandas as pd
 
 from ..core.arrays import Array
 from ..core.errors import ArgumentError, InputError
-from .date_labels import as_dates, holds_text
+from .date_labels import as_dates, as_text, holds_text
 from .dates import DisorderError, check_dates, listed, refuse_disorder, unchecked_dates
 from .exclusion import Exclude, excluded_dates
 from .numbers import holds_numbers
@@ -153,7 +153,8 @@ def _labels(frame: pd.DataFrame, columns: tuple[int, ...]) -> pd.Index:
     levels = pd.MultiIndex.from_frame(parts[present], names=range(len(columns)))
     dates = as_dates(levels)
     if dates is None or as_dates(levels.get_level_values(-1)) is not None:
-        return pd.Index(parts.astype(str).agg(" ".join, axis=1))
+        words = (as_text(pd.Index(cells)) for _, cells in parts.items())
+        return pd.Index([" ".join(row) for row in zip(*words, strict=True)])
     return dates.take(np.where(present, present.cumsum() - 1, -1), fill_value=pd.NaT)
 
 

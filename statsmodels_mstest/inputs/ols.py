@@ -3,7 +3,9 @@
 import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import OLS, OLSResults
+from statsmodels.tools.tools import pinv_extended
 
+from ..core.errors import InputError
 from ..core.null_model import NullModel
 from .dates import check_dates
 from .exclusion import Exclude
@@ -15,30 +17,27 @@ from .specification import Specification, check_size
 
 
 def _refuse_edits(results: OLSResults) -> None:
-    """OLS keeps no copy of its data, but it keeps their factorization."""
+    """OLS keeps no copy of its data, but it keeps a factorization to compare with."""
     model = results.model
-    y, x, params = np.ravel(model.endog), model.exog, np.asarray(results.params)
-    if hasattr(model, "exog_Q"):
-        inverse = np.linalg.solve(model.exog_R, model.exog_Q.T)
-    elif hasattr(model, "pinv_wexog"):
-        inverse = model.pinv_wexog
-    else:
-        return
-    # The inverse must still give the estimates, and still be the regressors' own.
-    probe = inverse @ np.cos(np.arange(len(y)))
-    for found, expected, size in (
-        (inverse @ y, params, np.abs(inverse) @ np.abs(y)),
-        (
-            inverse @ (x @ probe),
-            probe,
-            1e4 * np.abs(inverse) @ (np.abs(x) @ np.abs(probe)),
-        ),
+    y, x = np.ravel(model.endog), model.exog
+    if (
+        not hasattr(results, "normalized_cov_params")
+        or not np.isfinite(results.params).all()
     ):
-        if (
-            not (np.abs(found - expected) <= 1e-12 * size).all()
-            and np.isfinite(params).all()
-        ):
-            raise edited_error()
+        return
+    if hasattr(model, "effects"):  # fitted by QR, where these depend on both y and x
+        weights = again = np.linalg.qr(x)[0].T
+        sums = model.effects
+    else:
+        weights, sums, again = model.pinv_wexog, results.params, pinv_extended(x)[0]
+    # Another machine rounds otherwise, the more so the worse the conditioning.
+    size, eps = np.linalg.norm(weights, axis=1), np.finfo(weights.dtype).eps
+    slack = min(1e3 * eps * np.linalg.norm(size) * np.linalg.norm(x), 1e-3)
+    errors = np.abs(np.dot(weights, y) - np.ravel(sums))
+    if (errors > np.sqrt(len(y)) * eps * size * np.linalg.norm(y)).any() or (
+        np.linalg.norm(again - weights, axis=1) > slack * size
+    ).any():
+        raise edited_error()
 
 
 def _rows(model: OLS, exclude: Exclude) -> tuple[Rows, tuple[str, ...]]:
@@ -62,6 +61,10 @@ def read_ols(results: OLSResults, exclude: Exclude) -> Sample[NullModel]:
     """The sample behind OLS results. Lags among the regressors are found later."""
     model = results.model
     y = one_column(model.endog)
+    if model.exog is None:
+        raise InputError(
+            "The model has no regressors. Fit AutoReg(y, 0) for a constant."
+        )
     check_size(len(y), (), model.exog.shape[1])
     _refuse_edits(results)
     rows, cautions = _rows(model, exclude)

@@ -165,6 +165,12 @@ def test_columns_that_are_not_the_dates(frame):
     )
 
 
+def test_a_year_and_quarter_that_were_differenced_with_the_rest():
+    frame = pd.DataFrame({"y": noise(203), **COLUMNS["a pair"]}).diff()
+    with quietly():
+        assert mst.screen(frame, 1, reps=99).loc["y", "nobs"] == 201
+
+
 def test_row_labels_still_serve_for_exclude(frame):
     by_date = run(from_formula("y ~ 1", frame, 1, exclude="1970"), "lmc")
     for exclude in (slice(44, 47), frame.Date.dt.year == 1970):

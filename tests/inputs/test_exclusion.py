@@ -85,6 +85,8 @@ def test_open_slices_days_and_labels_that_are_not_dates():
     assert rows(slice("1984Q3", None), INDEX) == [133, 134]
     assert rows(slice("1900", "1951"), STAMPS) == [0, 1, 2]
     assert rows(pd.Timestamp("1951-08-15"), INDEX) == [1]
+    assert rows("1952-03", INDEX) == rows("March 1952", INDEX) == [3]
+    assert rows("2000-01", pd.period_range("2000", "2002", freq="M")) == [0]
     hours = pd.date_range("2020-03-01", periods=72, freq="h")
     assert rows(datetime.date(2020, 3, 2), hours) == list(range(24, 48))
     assert rows(pd.Timestamp("2020-03-02"), hours) == [24]
@@ -105,6 +107,9 @@ def test_open_slices_days_and_labels_that_are_not_dates():
     [
         ("2020", "'2020' matches no row.*1951Q2 to 1984Q4"),
         (["1970", "soon"], "'soon' matches no row"),
+        ("1970-1971", r"matches no row.*slice\(a, b\)"),
+        (slice("1/4/1970", None), "matches no row"),
+        (pd.DataFrame({"y": YEAR}), "one mask"),
         (5, "matches no row"),
         (True, "matches no row"),
         (slice("1971", "1970"), "earlier first"),
@@ -211,6 +216,19 @@ def test_nothing_in_a_formula_carries_excluded_values_elsewhere(data, formula, l
     assert_same(first, results(spoilt, spoilt.gdp), 0)
     assert first.nobs == results(data, data.gdp, None).nobs - 5 - lost
     assert ("computed from them" in " ".join(str(first).split())) == bool(lost)
+
+
+def test_a_formula_may_use_the_dates_themselves(data):
+    frame = data.assign(when=INDEX.astype(str), late=INDEX.year >= 1975).reset_index(
+        drop=True
+    )
+    tests = (
+        from_formula(f"y ~ {x}", frame, 1, exclude="1970")
+        for x in ("late", "I(when > '1975')")
+    )
+    assert_same(*map(lmc, tests))
+    with pytest.raises(mst.InputError, match="Compute that term first"):
+        from_formula("y ~ x.astype(int)", frame, 1, exclude="1970")
 
 
 def test_stateful_transforms_learn_from_the_other_rows(data):

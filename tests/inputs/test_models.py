@@ -135,6 +135,7 @@ FITS = {
     "ARDL": lambda y, x: sm.tsa.ARDL(y, 2, x, 1).fit(),
     "SARIMAX": lambda y, x: sarimax(y, (1, 1, 0), exog=x),
     "OLS": lambda y, x: sm.OLS(y, x).fit(),
+    "OLS by QR": lambda y, x: sm.OLS(y, x).fit(method="qr"),
     "Markov": lambda y, x: at_start(
         sm.tsa.MarkovRegression(
             y, 2, trend="n", exog=x, switching_exog=False, switching_variance=True
@@ -150,7 +151,7 @@ def test_an_edit_after_the_fit_is_never_tested(kind, edit):
     fitted = FITS[kind](y, x)
     expected = run(mst.LinearityTest(fitted), "lmc")
     exec(f"{edit} += 0.01")
-    if kind in ("OLS", "Markov"):  # these keep no copy
+    if kind in ("OLS", "OLS by QR", "Markov"):  # these keep no copy
         with pytest.raises(mst.InputError, match="changed after"):
             mst.LinearityTest(fitted)
     else:
