@@ -15,15 +15,7 @@ from ..core.errors import ArgumentError, InputError
 from ..core.null_model import NullModel
 from .evaluation import Side, evaluate, mentioned
 from .exclusion import Exclude
-from .frames import (
-    Dates,
-    Timeline,
-    misread,
-    refuse_misread,
-    timeline,
-    to_frame,
-    unknown_column,
-)
+from .frames import Dates, misread, refuse_misread, to_frame, unknown_column
 from .gaps import trim
 from .numbers import (
     are_codes,
@@ -34,6 +26,7 @@ from .numbers import (
 )
 from .sample import Sample, build_sample
 from .specification import specify
+from .timeline import Timeline, timeline
 
 # Where a formula means to use text: in C(), or to compare it, or to convert it.
 _AS_TEXT = re.compile(

@@ -10,10 +10,10 @@ from ..core.null_model import NullModel
 from .dates import check_dates
 from .exclusion import Exclude
 from .fitted import dropped_rows, edited_error, one_column, read_rows
-from .frames import timeline
 from .gaps import Rows
 from .sample import Sample, build_sample
 from .specification import Specification, check_size
+from .timeline import timeline
 
 
 def _refuse_edits(results: OLSResults) -> None:

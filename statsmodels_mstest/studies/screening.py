@@ -19,11 +19,12 @@ from ..core.workers import split
 from ..inputs import arguments, plans
 from ..inputs.dates import DisorderError, listed, unchecked_dates
 from ..inputs.exclusion import Exclude, exclusion_notes
-from ..inputs.frames import Dates, Timeline, refuse_misread, timeline, to_frame
+from ..inputs.frames import Dates, refuse_misread, to_frame
 from ..inputs.gaps import trim
 from ..inputs.numbers import to_floats, without_text
 from ..inputs.sample import build_sample
 from ..inputs.specification import Specification, count_seasons, specify
+from ..inputs.timeline import Timeline, timeline
 from ..linearity_test import LinearityTest
 from .batch import BatchTest, warn_of_troubles
 
