@@ -55,8 +55,8 @@ def _from_numbers(values: Array) -> pd.Index | None:
     return None if dates is None or dates.hasnans else dates
 
 
-def _from_levels(index: pd.MultiIndex) -> pd.Index | None:
-    """(year, quarter or month), (year, month, day), or dates in the last level."""
+def from_parts(index: pd.MultiIndex) -> pd.Index | None:
+    """Dates from levels that end in (year, quarter or month) or (year, month, day)."""
     levels = [index.get_level_values(i) for i in range(index.nlevels)]
     for count in (2, 3):
         first, *rest = levels[-count:]
@@ -68,7 +68,7 @@ def _from_levels(index: pd.MultiIndex) -> pd.Index | None:
         dates = read_text(tuple(" ".join(part) for part in parts))
         if dates is not None and not dates.hasnans:
             return dates
-    return as_dates(levels[-1])
+    return None
 
 
 def as_text(index: pd.Index) -> tuple[str, ...]:
@@ -92,7 +92,8 @@ def as_dates(index: pd.Index) -> pd.Index | None:
     if len(index) < 2:
         return None
     if isinstance(index, pd.MultiIndex):
-        return _from_levels(index)
+        dates = from_parts(index)  # or else they may be last, as in a panel
+        return as_dates(index.get_level_values(-1)) if dates is None else dates
     if isinstance(index, pd.CategoricalIndex):
         return as_dates(pd.Index(index.tolist()))
     if index.inferred_type in ("integer", "floating", "mixed-integer-float"):

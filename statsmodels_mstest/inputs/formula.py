@@ -53,7 +53,7 @@ def _mended(formula: str, frame: pd.DataFrame, excluded: Array) -> pd.DataFrame:
     return frame
 
 
-def _refuse_bad_columns(formula: str, frame: pd.DataFrame, time: Timeline) -> None:
+def refuse_bad_columns(formula: str, frame: pd.DataFrame, time: Timeline) -> None:
     """Refuse numbers that are held as text, unless the formula treats them as text."""
     for name in mentioned(formula, frame):
         if not frame[name].count():
@@ -126,7 +126,7 @@ def read_formula(
     trim(excluded)
     frame = _mended(formula, frame, excluded)
     in_use = frame.set_axis(time.index)[~excluded]  # for messages that name a date
-    _refuse_bad_columns(formula, in_use, time)
+    refuse_bad_columns(formula, in_use, time)
     try:
         left, right = evaluate(formula, frame, names, excluded, time.names)
     except patsy.PatsyError as error:
@@ -144,7 +144,6 @@ def read_formula(
     y, complete = np.full(len(frame), np.nan), ~np.isnan(right.values).any(axis=1)
     inside = trim(np.isnan(left.values[:, 0]) | ~complete | excluded)
     y[inside] = left.values[inside, 0]
-    y[~(complete | right.spoiled)] = np.nan
     rows = trim(np.isnan(y) & ~excluded)
     # A row that a difference or a shift uses up must be in its place too.
     read = frame[mentioned(formula, frame)].notna().to_numpy().all(axis=1) & ~excluded

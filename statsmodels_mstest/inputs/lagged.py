@@ -44,15 +44,36 @@ def _lag_of(column: Array, y: Array, tolerance: float) -> int | None:
     return None
 
 
-def _fill_from_lags(
-    y: Array, lagged: list[tuple[int, Array]], tolerance: float
-) -> Array:
+def _fill_from_lags(y: Array, lagged: list[tuple[int, Array]]) -> Array:
     """Fill the unknown values of `y` that its lags tell, if they agree on them."""
     told = np.full((len(lagged), len(y)), np.nan)
     for row, (lag, column) in zip(told, lagged, strict=True):
         row[len(y) - len(column) - lag : len(y) - lag] = column
     low, high = np.fmin.reduce(told), np.fmax.reduce(told)
-    return np.where(np.isnan(y) & (high - low <= tolerance), low, y)
+    return np.where(np.isnan(y) & (high - low <= _tolerance(y)), low, y)
+
+
+def _tolerance(y: Array) -> float:
+    finite = y[np.isfinite(y)]
+    return _SAME * float(np.ptp(finite)) if len(finite) else 0.0
+
+
+def find_lags(y: Array, model: Specification) -> dict[int, int]:
+    """For each fixed regressor that is a lag of `y`, its position and that lag."""
+    fixed = model.fixed
+    varying = np.flatnonzero((fixed != fixed[:1]).any(axis=0))
+    if not len(varying):
+        return {}
+    known, tolerance = np.where(np.isinf(y), np.nan, y), _tolerance(y)
+    columns = np.pad(
+        fixed.T[varying], ((0, 0), (model.order, 0)), constant_values=np.nan
+    )
+    columns[np.isinf(columns)] = np.nan
+    return {
+        int(position): lag
+        for position, column in zip(varying, columns, strict=True)
+        if (lag := _lag_of(column, known, tolerance)) and lag not in model.lags
+    }
 
 
 def adopt_lags(y: Array, model: Specification) -> tuple[Array, Specification]:
@@ -61,28 +82,15 @@ def adopt_lags(y: Array, model: Specification) -> tuple[Array, Specification]:
     `y` is NaN at the excluded dates, and starts with just the values that serve as
     lags. It comes back longer if the largest lag has grown.
     """
+    if not (found := find_lags(y, model)):
+        return y, model
     fixed, order = model.fixed, model.order
-    varying = np.flatnonzero((fixed != fixed[:1]).any(axis=0))
-    if not len(varying):
-        return y, model
-    known = np.where(np.isinf(y), np.nan, y)
-    columns = np.pad(fixed.T[varying], ((0, 0), (order, 0)), constant_values=np.nan)
-    columns[np.isinf(columns)] = np.nan
-    tolerance = _SAME * (np.fmax.reduce(known) - np.fmin.reduce(known))
-    found = {
-        int(position): lag
-        for position, column in zip(varying, columns, strict=True)
-        if (lag := _lag_of(column, known, tolerance)) and lag not in model.lags
-    }
-    if not found:
-        return y, model
-
     adopted = {lag: model.fixed_names[i] for i, lag in reversed(found.items())}
     names = dict(zip(model.lags, model.lag_names, strict=True)) | adopted
     lags = tuple(sorted(names))
     extra = lags[-1] - order
     y = np.pad(y, (extra, 0), constant_values=np.nan)
-    y = _fill_from_lags(y, [(lag, fixed[:, i]) for i, lag in found.items()], tolerance)
+    y = _fill_from_lags(y, [(lag, fixed[:, i]) for i, lag in found.items()])
     excluded = np.pad(model.excluded, (extra, 0))
     excluded[:extra] = np.isnan(y[:extra])
     rows = (model.index, np.arange(extra, len(y)), len(y))

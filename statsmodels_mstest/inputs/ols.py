@@ -10,6 +10,7 @@ from ..core.null_model import NullModel
 from .dates import check_dates
 from .exclusion import Exclude
 from .fitted import dropped_rows, edited_error, one_column, read_rows
+from .formula import refuse_bad_columns
 from .gaps import Rows
 from .sample import Sample, build_sample
 from .specification import Specification, check_size
@@ -49,6 +50,8 @@ def _rows(model: OLS, exclude: Exclude) -> tuple[Rows, tuple[str, ...]]:
         kept = np.delete(np.arange(len(frame)), dropped)
         if frame.index[kept].equals(model.data.row_labels):
             time, inside = timeline(frame, None), slice(kept[0], kept[-1] + 1)
+            if isinstance(formula := getattr(model, "formula", None), str):
+                refuse_bad_columns(formula, frame.set_axis(time.index), time)
             rows = Rows(
                 time.index[inside], time.excluded(exclude)[inside], kept - kept[0]
             )

@@ -19,6 +19,7 @@ from ..core.polynomial import smallest_root, with_gaps
 from ..core.vector_model import VectorModel, estimate_system
 from ..core.workers import one_blas_thread
 from .dates import listed, unchecked_dates
+from .lagged import find_lags
 from .specification import Specification, check_size
 from .suspects import huge_residuals, missing_value_codes
 from .usable import usable
@@ -158,5 +159,11 @@ def build_vector_sample(
     for name, row in zip(names, y, strict=True):
         if np.fmin.reduce(row) == np.fmax.reduce(row):
             raise InputError(f"The series {name} is constant. Drop it from the model.")
+        for position, lag in find_lags(row, spec).items():
+            raise InputError(
+                f"The regressor {spec.fixed_names[position]} is lag {lag} of {name}, "
+                "so simulations cannot hold it fixed. Drop it, and fit the VAR with "
+                f"{lag} lags."
+            )
     model = estimate_system(y, spec.fixed, spec.lags, spec.excluded)
     return _sample(model, y, tuple(names), f"VAR({len(lags)})", spec)

@@ -8,9 +8,10 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
+from ..core.design import MIN_RESIDUAL_DF
 from ..core.errors import ArgumentError, InputError
-from .date_labels import as_dates, as_text, holds_text
-from .dates import DisorderError, check_dates, refuse_disorder, unchecked_dates
+from .date_labels import as_dates, from_parts, holds_text
+from .dates import DisorderError, check_dates, refuse_disorder, show, unchecked_dates
 from .exclusion import Exclude, excluded_dates
 from .frames import Dates, unknown_column
 from .numbers import holds_numbers
@@ -65,11 +66,12 @@ def _labels(frame: pd.DataFrame, columns: tuple[int, ...]) -> pd.Index:
     parts = frame.iloc[:, list(columns)]
     present = parts.notna().all(axis=1).to_numpy()
     levels = pd.MultiIndex.from_frame(parts[present], names=range(len(columns)))
-    dates = as_dates(levels)
-    if dates is None or as_dates(levels.get_level_values(-1)) is not None:
-        words = (as_text(pd.Index(cells)) for _, cells in parts.items())
-        return pd.Index([" ".join(row) for row in zip(*words, strict=True)])
-    return dates.take(np.where(present, present.cumsum() - 1, -1), fill_value=pd.NaT)
+    if (dates := from_parts(levels)) is not None:
+        return dates.take(
+            np.where(present, present.cumsum() - 1, -1), fill_value=pd.NaT
+        )
+    words = (map(show, cells) for _, cells in parts.items())
+    return pd.Index([" ".join(row) for row in zip(*words, strict=True)]).where(present)
 
 
 def _candidates(frame: pd.DataFrame) -> list[tuple[int, ...]]:
@@ -86,7 +88,10 @@ def _candidates(frame: pd.DataFrame) -> list[tuple[int, ...]]:
         if not named:
             break
         parts += (named[-1],)
-    return found + [parts] * (len(parts) > 1)
+    day_and_time = tuple(
+        names.index(name) for name in ("date", "time") if name in names
+    )
+    return found + [columns for columns in (parts, day_and_time) if len(columns) > 1]
 
 
 def _guess(frame: pd.DataFrame) -> tuple[int, ...]:
@@ -105,9 +110,11 @@ def _guess(frame: pd.DataFrame) -> tuple[int, ...]:
             distinct = 0.5 * bool(serial or unchecked_dates(labels))
         else:
             distinct = dates.nunique() - 1
-        # A year or a vintage beside finer data repeats by right.
-        repeats = (labels[1:] == labels[:-1]).sum() / len(frame)
-        if distinct > most and repeats < (0.4 if numeric else 0.9):
+        # A year or a few vintages repeat by right; the dates of a panel do not.
+        repeats = (labels[1:] == labels[:-1]).sum() > 0.4 * len(frame)
+        if distinct > most and not (
+            repeats and (numeric or distinct < MIN_RESIDUAL_DF)
+        ):
             best, most = columns, distinct
     return best
 

@@ -171,6 +171,21 @@ def test_a_year_and_quarter_that_were_differenced_with_the_rest():
         assert mst.screen(frame, 1, reps=99).loc["y", "nobs"] == 201
 
 
+def test_a_panel_in_order_of_date(frame):
+    with pytest.warns(SpecificationWarning, match="repeated"):
+        from_formula("y ~ 1", {"Date": FIRSTS[:20].repeat(50), "y": noise(1000)}, 1)
+
+
+@pytest.mark.parametrize("days", [HOURS.normalize(), HOURS.strftime("%d/%m/%Y")])
+def test_the_day_and_the_time_in_two_columns(days):
+    frame = pd.DataFrame(
+        {"Date": days, "Time": HOURS.strftime("%H:%M"), "y": noise(90)}
+    )
+    assert run(from_formula("y ~ 1", frame, 0, exclude="2021-03-02"), "lmc").nobs == 66
+    with pytest.warns(SpecificationWarning, match="backwards"):
+        from_formula("y ~ 1", frame[::-1], 1)
+
+
 def test_row_labels_still_serve_for_exclude(frame):
     by_date = run(from_formula("y ~ 1", frame, 1, exclude="1970"), "lmc")
     for exclude in (slice(44, 47), frame.Date.dt.year == 1970):

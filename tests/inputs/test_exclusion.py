@@ -231,6 +231,15 @@ def test_a_formula_may_use_the_dates_themselves(data):
         from_formula("y ~ x.astype(int)", frame, 1, exclude="1970")
 
 
+def test_a_regressor_may_be_missing_where_there_is_no_residual(data):
+    frame = data.assign(before=data.x.mask(YEAR).shift())
+    tests = (
+        from_formula(f"y ~ {x}", frame, 1, exclude="1970")
+        for x in ("before", "x.shift()")
+    )
+    assert_same(*map(lmc, tests), 0)
+
+
 def test_stateful_transforms_learn_from_the_other_rows(data):
     formula = "y ~ center(x):gdp + bs(x, df=5)"
     expected = from_formula(formula, data[~YEAR].reset_index(drop=True), 0)

@@ -6,6 +6,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels.formula.api as smf
 from scipy import signal
 from statsmodels.tools.sm_exceptions import SpecificationWarning
 from support import assert_same, linearity, noise, run
@@ -78,6 +79,8 @@ def test_one_dot_in_a_regressor_is_refused_unless_it_is_meant():
     frame = DATA.assign(code=codes)
     with pytest.raises(mst.InputError, match=r"code.*'\.' at 2002Q3.*C\(\)"):
         from_formula("rate ~ code", frame, 1)
+    with pytest.raises(mst.InputError, match=r"code.*'\.' at 2002Q3"):
+        smf.ols("rate ~ code", frame).fit().test_markov_switching()
     dummies = pd.get_dummies(frame.code, dtype=float)
     for right, exog in (("C(code)", dummies), ("I(code == '1')", dummies["1"])):
         test = from_formula(f"rate ~ {right}", frame, 1)

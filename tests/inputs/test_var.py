@@ -68,6 +68,12 @@ def test_what_cannot_be_tested_is_refused(data, message):
         read_results(var(data))
 
 
+def test_a_regressor_that_is_a_lag_is_refused():
+    exog = GROWTH.realinv.shift(4).rename("back")
+    with pytest.raises(mst.InputError, match="back is lag 4 of realinv"):
+        read_results(var(GROWTH[4:], exog=exog[4:]))
+
+
 def test_cautions():
     coded = GROWTH.copy()
     coded.loc["1970Q2", "realcons"] = 500
