@@ -1,6 +1,7 @@
 """A linear model without its series, and AutoReg's options for describing one."""
 
 from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
 
@@ -103,16 +104,11 @@ def count_seasons(index: pd.Index) -> int:
         frequency = dates.freq if steps == {1} else None
     elif dates is not None and not dates.hasnans:
         frequency = dates.freq or pd.DatetimeIndex(dates, freq="infer").freq
-    if frequency is not None and frequency.n == 3 and frequency.name in ("MS", "ME"):
-        return 4
-    try:
-        if frequency is not None and frequency.n == 1:
-            return int(freq_to_period(frequency))
-    except ValueError:
-        pass
     cause = "are not regular dates"
     if frequency is not None:
-        cause = f"have the frequency {frequency.freqstr}, which implies no cycle"
+        with suppress(ValueError):
+            return int(freq_to_period(frequency))
+        cause = f"have the frequency {frequency.freqstr}, with no usual cycle"
     raise InputError(
         f"The seasons cannot be told from the labels, which {cause}. If no period is "
         "skipped, pass period=, the number of rows in one cycle, such as 4 or 12."

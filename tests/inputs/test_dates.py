@@ -240,6 +240,7 @@ def test_statsmodels_own_dates_argument(lags):
         (QUARTERS.strftime("%b %Y"), 4),
         (MONTHS.astype(str), 12),
         (DAYS, 5),
+        (pd.date_range("2020", periods=60, freq="2D"), 7),
         (HOURS, 24),
     ],
 )
