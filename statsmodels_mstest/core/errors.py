@@ -11,6 +11,20 @@ class InputError(ValueError):
     """The data or an argument cannot give a meaningful p-value.
 
     The message names the cause and the remedy.
+
+    See Also
+    --------
+    screen : Puts each column's message in its table, and goes on.
+
+    Examples
+    --------
+    >>> import statsmodels_mstest as mst
+    >>> data = mst.datasets.load_hamilton_gnp().to_frame("y")
+    >>> try:
+    ...     mst.LinearityTest.from_formula("Y ~ 1", data, lags=4)
+    ... except mst.InputError as error:
+    ...     print(error)
+    There is no column 'Y'. The columns are 'y'. Did you mean 'y'?
     """
 
 

@@ -9,7 +9,7 @@ from .dates import check_dates
 from .exclusion import Exclude, reached
 from .fitted import fitted_model, one_column, read_rows, read_series  # noqa: F401
 from .sample import Sample, build_sample
-from .specification import Specification, deterministic_terms, specify  # noqa: F401
+from .specification import Specification, deterministic_terms
 
 
 def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample[NullModel]:

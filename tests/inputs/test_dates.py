@@ -262,10 +262,11 @@ def test_the_threads_of_screen_never_touch_the_warning_filters(frame, monkeypatc
             callers.append(traceback.format_stack(limit=9))
         return enter(self)
 
+    options = {"seasonal": True, "exclude": "1970", "reps": 19, "correction": None}
     callers, enter = [], warnings.catch_warnings.__enter__
     monkeypatch.setattr(warnings.catch_warnings, "__enter__", spy)
     for dates in (FIRSTS, QUARTERS, FIRSTS.strftime("%d/%m/%Y"), FIRSTS.astype(str)):
         data = frame.assign(Date=dates, late=frame.y[9:], early=frame.y[:-9])
         with joblib.parallel_config("threading"):
-            mst.screen(data, 1, "permutation", seasonal=True, exclude="1970", n_jobs=2)
+            mst.screen(data, 1, "permutation", n_jobs=2, **options)
     assert not callers, "".join(callers[0])
