@@ -13,7 +13,7 @@ from .vector_model import VectorModel, covariance_root
 
 Model = TypeVar("Model", NullModel, VectorModel)
 
-THRESHOLD = 4.5  # in robust sigmas
+THRESHOLD = 5.0  # in robust sigmas
 # A residual only echoes earlier extreme dates if, but for them, it would be below this.
 _ECHO = 3.0
 _ROUNDS = 4

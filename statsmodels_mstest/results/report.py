@@ -7,16 +7,16 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..core.monte_carlo import LEVEL
-from . import plots
-from .base import MonteCarloResults, linear_null
-from .moments import MomentResults
-from .permutation import PermutationResults
+from . import conclusions, plots
+from .base import MonteCarloResults, floor_note, significance_level
+from .omnibus import NULLS, OmnibusResults
 from .tables import ShowsSummary, Summary, frame_table
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _TITLE = "Tests for Markov Switching"
+_HEADLINE = "<"  # not a star, which readers would take for significance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -50,44 +50,12 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
 
     @property
     def conclusion(self) -> str:
-        """What the headline p-values support at the 5% level, in one sentence."""
-        able = {name: r for name, r in self.items() if 1 / (r.reps + 1) <= LEVEL}
-        rejecting = {name: r for name, r in able.items() if r.pvalue <= LEVEL}
-        names = ", ".join(map(str, rejecting))
-        who = f"{names} {'rejects' if len(rejecting) == 1 else 'reject'} at 5%"
-        if not able:
-            return (
-                "No conclusion: a test at the 5% level needs at least 19 replications."
-            )
-        if not rejecting:
-            return (
-                "There is no evidence against the linear model: no test rejects at 5%."
-            )
-        if PermutationResults in map(type, rejecting.values()):
-            return (
-                "There is evidence of persistent regimes (or of volatility clustering, "
-                "which looks the same): the permutation test rejects at 5%, and it "
-                "assumes no error law."
-            )
-        if PermutationResults not in map(type, able.values()):
-            return (
-                f"The linear model with the assumed errors does not fit ({who}), but "
-                "it takes the permutation test to tell regimes from heavy tails."
-            )
-        if any(
-            isinstance(r, MomentResults) and r.null_hypothesis == linear_null()
-            for r in rejecting.values()
-        ):
-            return (
-                f"The residuals are non-normal, with no sign of persistence: {who} but "
-                "the permutation test does not, so heavy tails, an outlier or "
-                "short-lived regimes may be the cause."
-            )
-        return (
-            f"The evidence is mixed: {who}, assuming a law for the errors, but the "
-            "permutation test finds no sign of persistence, so either regimes or "
-            "errors of another law may be the cause."
-        )
+        """What the tests support at the 5% level, in plain words.
+
+        It is the conclusion of `omnibus`, if that test is in the report. Otherwise it
+        comes from each test's headline.
+        """
+        return self._conclusion(LEVEL)
 
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate all results.
@@ -96,48 +64,138 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         -------
         DataFrame
             Each result's `summary_frame` and its reps, by method and statistic.
+
+        See Also
+        --------
+        summary : The main numbers, with the conclusion.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> report = test.report(["lmc", "permutation"], rng=0)
+        >>> report.summary_frame().index.tolist()
+        [('lmc', 'min'), ('lmc', 'prod'), ('permutation', 'persistence')]
         """
         frames = {
             name: r.summary_frame().assign(reps=r.reps) for name, r in self.items()
         }
         return pd.concat(frames, names=["method", "statistic"])
 
-    def summary(self) -> Summary:
+    def summary(self, alpha: float = LEVEL) -> Summary:
         """Summarize all tests in one table, and state the conclusion.
+
+        Parameters
+        ----------
+        alpha : float
+            The significance level of the conclusion and of the critical values.
 
         Returns
         -------
         statsmodels.iolib.summary.Summary
+
+        See Also
+        --------
+        summary_frame : The numbers as a DataFrame.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> report = test.report(["lmc", "permutation"], rng=0)
+        >>> "no test rejects at 10%" in report.summary(alpha=0.1).extra_txt
+        True
         """
+        alpha = significance_level(alpha)
         first = next(iter(self.values()))
-        full = self.summary_frame()
-        frame = full[["statistic", "pvalue", "pvalue_stderr", "5%", "reps"]]
-        frame.columns = ["statistic", "p-value", "MC std err", "5% crit.", "reps"]
-        frame.index = [f"{name}: {row}" for name, row in full.index]
-        by_null: dict[str, list[str]] = {}
-        for name, results in self.items():
-            by_null.setdefault(results.null_hypothesis, []).append(str(name))
+        top = first._facts(_TITLE, {"Tests": len(self), "Seed": self.seed})
+        frame = pd.concat([_rows(name, r, alpha) for name, r in self.items()])
         notes = [
             *(f"{name}: {c}" for name, r in self.items() for c in r._cautions),
             *first._sample_notes,
-            *(f"H0 of {', '.join(names)}: {null}" for null, names in by_null.items()),
-            "The conclusion uses each test's last row. The p-values are not adjusted "
-            "for running several tests.",
+            *self._null_notes(),
+            f"The sign {_HEADLINE} marks each test's headline. The p-values are not "
+            "adjusted for running several tests.",
+            *floor_note(self.values()),
         ]
-        top = first._facts(_TITLE, {"Tests": len(self), "Seed": self.seed})
-        return Summary(
-            [top, frame_table(frame)], [f"Conclusion: {self.conclusion}"], notes
-        )
+        conclusion = f"Conclusion: {self._conclusion(alpha)}"
+        return Summary([top, frame_table(frame)], [conclusion], notes)
 
-    def plot(self) -> "Figure":
+    def plot(
+        self, fig: "Figure | None" = None, figsize: plots.Size | None = None
+    ) -> "Figure":
         """Plot each test's headline statistic against its null distribution.
+
+        Parameters
+        ----------
+        fig : Figure or SubFigure, optional
+            Where to draw the panels. By default a new figure is made.
+        figsize : (float, float), optional
+            The width and height of a new figure, in inches.
 
         Returns
         -------
         matplotlib.figure.Figure
+
+        See Also
+        --------
+        MonteCarloResults.plot : One test, with its own panels.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> report = test.report(["lmc", "permutation"], rng=0)
+        >>> len(report.plot(figsize=(9, 3)).axes)
+        2
         """
-        name = next(iter(self.values()))._name
-        figure, axes = plots.new_figure(f"{_TITLE}: {name}", len(self))
+        title = f"{_TITLE}: {next(iter(self.values()))._name}"
+        figure, axes = plots.new_figure(title, len(self), fig, figsize)
         for ax, (method, results) in zip(axes, self.items(), strict=True):
             results._plot_null(ax, method)
         return figure
+
+    def _conclusion(self, alpha: float) -> str:
+        able = {name: r for name, r in self.items() if 1 / (r.reps + 1) <= alpha}
+        if not able:
+            return conclusions.none_possible(alpha)
+        candidates = [r for r in able.values() if isinstance(r, OmnibusResults)]
+        if not candidates:
+            order = next(iter(able.values()))._better_lags
+            reading = conclusions.read_tests(able, alpha)
+            return f"{reading} {conclusions.on_lags(order)}" if order else reading
+
+        omnibus = max(candidates, key=lambda r: (len(r._rows), r.reps))
+        # Other rejections are news only where those of the omnibus do not explain them.
+        fallen = {row for row, p in omnibus.pvalues.items() if p <= alpha}
+        dissent = [
+            name
+            for name, r in able.items()
+            if r.pvalue <= alpha
+            and (not fallen or (fallen == {"normal"} and conclusions.assumes_no_law(r)))
+        ]
+        reading = omnibus._conclusion(alpha)
+        return (
+            f"{reading} {conclusions.on_others(dissent, alpha)}" if dissent else reading
+        )
+
+    def _null_notes(self) -> list[str]:
+        """Each null hypothesis, with the tests of it."""
+        by_null: dict[str, list[str]] = {}
+        for name, results in self.items():
+            nulls = {str(name): results.null_hypothesis}
+            if isinstance(results, OmnibusResults):
+                nulls = {f"{name} ({row})": NULLS[row] for row in results._rows}
+            for label, null in nulls.items():
+                by_null.setdefault(null, []).append(label)
+        return [f"H0 of {', '.join(names)}: {null}" for null, names in by_null.items()]
+
+
+def _rows(name: str, results: MonteCarloResults, alpha: float) -> pd.DataFrame:
+    """One test's part of the summary's table."""
+    frame = results._table_rows([alpha]).assign(reps=results.reps)
+    *others, last = (f"{name}: {row}" for row in frame.index)
+    return frame.set_axis([*others, f"{last} {_HEADLINE}"])

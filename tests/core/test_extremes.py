@@ -47,7 +47,7 @@ def test_one_large_shock_is_one_date_however_long_it_lasts():
 
 
 @pytest.mark.parametrize("series", [GDP_2024], indirect=True)
-@pytest.mark.parametrize("lags", [0, 4])
+@pytest.mark.parametrize("lags", [0, 1, 2, 4, 8, 12])
 def test_us_gdp_loses_the_crash_and_the_rebound(series, lags):
     dates = linearity(series, lags).omnibus(1).set_aside
     assert dates.astype(str).tolist() == ["2020Q2", "2020Q3"]

@@ -8,19 +8,25 @@ from scipy.stats import qmc
 from ...core.arrays import Array
 
 KINDS = ("mean", "variance", "both")
-# Degrees of freedom of the errors within a regime. The first is all but normal.
+# Degrees of freedom of the t errors within a regime. The first is all but normal.
 LIGHT, HEAVY = 63, 7
+
+Range = tuple[float, float]
 
 
 class Alternatives(NamedTuple):
     """A value for each model. Sizes are in units of the pooled within-regime sigma."""
 
-    kind: Array  # a position in KINDS
     gap: Array  # the mean of regime 1 less that of regime 0
     ratio: Array  # the sigma of regime 1 over that of regime 0
     share: Array  # the long-run probability of regime 1
     persistence: Array  # the chain's autocorrelation, p00 + p11 - 1
     df: Array
+
+    @property
+    def kind(self) -> Array:
+        """What switches, as a position in `KINDS`."""
+        return np.select([self.ratio == 1, self.gap == 0], [0, 1], 2)
 
     @property
     def between(self) -> Array:
@@ -30,43 +36,45 @@ class Alternatives(NamedTuple):
     @property
     def variances(self) -> Array:
         """Each regime's variance: (2, models)."""
-        low = 1 / (1 - self.share + self.share * self.ratio**2)
-        return np.array([low, low * self.ratio**2])
+        first = 1 / (1 - self.share + self.share * self.ratio**2)
+        return np.array([first, first * self.ratio**2])
 
 
 def _spread(
-    kind: str,
     count: int,
-    gap: tuple[float, float],
-    ratio: tuple[float, float],
-    share: tuple[float, float],
+    gap: Range,
+    ratio: Range,
+    share: Range,
+    persistence: Range,
+    df: int = LIGHT,
 ) -> Array:
-    """Models that fill these ranges evenly, as rows in the order of `Alternatives`."""
-    u = qmc.Sobol(5, scramble=False).random(count).T + 0.5 / count
-    models = np.array(
-        [
-            np.full(count, KINDS.index(kind)),
-            np.interp(u[1], (0, 1), gap),
-            np.exp(np.interp(u[3], (0, 1), np.log(ratio))),
-            np.interp(u[2], (0, 1), share),
-            0.99 * (1 - u[0] ** 1.5),
-            np.where(u[4] < 0.25, HEAVY, LIGHT),
-        ]
-    )
-    if not any(gap):
-        return models
-    # With each model's mirror image, the sign of the data does not matter.
-    mirrored = models.copy()
-    mirrored[Alternatives._fields.index("gap")] *= -1
-    return np.hstack([models, mirrored])
+    """`count` models that fill these ranges evenly: a row for each field."""
+    points = count // 2 if any(gap) else count
+    u = qmc.Sobol(4, scramble=False).random(points) + 0.5 / points
+    low, high = np.transpose([gap, ratio, share, persistence])
+    models = np.column_stack([low + u * (high - low), np.full(points, df)])
+    if any(gap):  # with each model's mirror image, the data's sign does not matter
+        models = np.vstack([models, models * [-1, 1, 1, 1, 1]])
+    return np.ascontiguousarray(models.T)
 
 
-ALTERNATIVES = Alternatives(
-    *np.hstack(
-        [
-            _spread("mean", 32, gap=(1, 3.2), ratio=(1, 1), share=(0.05, 0.5)),
-            _spread("variance", 32, gap=(0, 0), ratio=(1.4, 3), share=(0.05, 0.7)),
-            _spread("both", 32, gap=(0.6, 2.6), ratio=(1.4, 3), share=(0.05, 0.7)),
-        ]
-    )
-)
+# A brief regime shows only if it is rare and far from the other, and a long one
+# however slight it is. Heavy tails keep an outlier from drowning the evidence.
+# fmt: off
+ALTERNATIVES = Alternatives(*np.hstack([
+    #      count  gap        ratio       share         persistence
+    _spread(16, (1.6, 3.0), (1.0, 1.0), (0.05, 0.30), (0.00, 0.50)),
+    _spread(16, (1.3, 3.0), (1.0, 1.0), (0.15, 0.50), (0.50, 0.95)),
+    _spread( 8, (0.2, 2.4), (1.0, 1.0), (0.20, 0.50), (0.96, 1.00)),
+    _spread( 8, (1.4, 3.8), (1.0, 1.0), (0.15, 0.50), (0.50, 1.00), HEAVY),
+
+    _spread( 8, (0.0, 0.0), (1.6, 2.8), (0.05, 0.35), (0.00, 0.60)),
+    _spread( 8, (0.0, 0.0), (1.6, 2.8), (0.15, 0.70), (0.60, 0.95)),
+    _spread( 8, (0.0, 0.0), (1.1, 2.6), (0.20, 0.70), (0.95, 1.00)),
+    _spread( 8, (0.0, 0.0), (1.4, 4.0), (0.10, 0.70), (0.80, 1.00), HEAVY),
+
+    _spread(16, (1.0, 2.3), (1.4, 2.5), (0.05, 0.30), (0.00, 0.60)),
+    _spread(16, (0.6, 2.0), (1.3, 2.6), (0.15, 0.70), (0.60, 1.00)),
+    _spread( 8, (0.6, 2.4), (1.3, 3.0), (0.10, 0.60), (0.40, 1.00), HEAVY),
+]))
+# fmt: on

@@ -1,87 +1,94 @@
-"""GARCH(1,1) for residuals of variance 1: a fit on a grid, and simulation.
+"""GARCH(1,1) with leverage, for errors of variance 1: a fit on a grid, and simulation.
 
-The variance starts at 1, and moves on through a hole as its own forecast.
+After an error e, the variance h becomes
+
+    1 - alpha - beta + (alpha + gamma sign(e)) e^2 + beta h.
+
+It starts at 1, and moves on through a hole as its own forecast.
 """
 
 import numpy as np
 
 from ...core.arrays import Array
 from ...core.compiling import compiled, inner
+from ...core.design import Design
+from .likelihoods import has_residual
 
-_ALPHAS = (0.04, 0.08, 0.13, 0.2, 0.3, 0.45)
-_SUMS = (0.5, 0.8, 0.9, 0.96, 0.99)
-# Rows of (alpha, beta). The first is a constant variance.
-GRID = np.array([(0, 0), *((a, total - a) for a in _ALPHAS for total in _SUMS)])
-_DF = 8  # of the t likelihood that chooses among them
-_BLOCK = 16  # dates whose terms are multiplied for each logarithm
+# Rows of (alpha, beta, gamma). The first is a constant variance.
+GRID = np.array(
+    [(0, 0, 0)]
+    + [
+        (alpha, persistence - alpha, alpha * leverage)
+        for alpha in (0.04, 0.08, 0.13, 0.2, 0.3, 0.45)
+        for persistence in (0.5, 0.8, 0.9, 0.96, 0.99)
+        for leverage in (0, -0.8, 0.8)
+    ]
+)
+DF = 8  # of the t likelihood that chooses among them
+_BLOCK = 32  # dates whose terms are multiplied for each logarithm
 
 
-def fit_garch(resid: Array, kept: Array) -> tuple[Array, Array]:
-    """Each row's best (alpha, beta), and its residuals divided by their volatility."""
-    loglik = np.zeros((len(resid), len(GRID)))
-    alpha, beta = np.ascontiguousarray(GRID.T)
-    _grid_loglik(resid, kept, alpha, beta, loglik)
-    params = GRID[loglik.argmax(axis=1)]
-    volatility = np.empty(resid.shape)
-    _volatility(resid, kept, params, False, volatility)
+def fit_garch(design: Design, resid: Array) -> tuple[Array, Array]:
+    """The best point of the grid for each row of residuals, and its volatility."""
+    kept, loglik = has_residual(design), np.zeros((len(resid), len(GRID)))
+    _grid_loglik(resid, kept, np.ascontiguousarray(GRID.T), loglik)
+    params, volatility = GRID[loglik.argmax(axis=1)], np.empty(resid.shape)
+    _volatility(resid, False, kept, params, volatility)
     return params, volatility
 
 
-def garch_errors(params: Array, kept: Array, innovations: Array) -> Array:
-    """The errors that rows of innovations drive, for one (alpha, beta)."""
-    volatility = np.empty(innovations.shape)
+def garch_errors(design: Design, params: Array, innovations: Array) -> Array:
+    """The errors that rows of innovations drive, at one point of the grid."""
+    innovations = np.ascontiguousarray(innovations)
     rows = np.tile(params, (len(innovations), 1))
-    _volatility(innovations, kept, rows, True, volatility)
+    volatility = np.empty(innovations.shape)
+    _volatility(innovations, True, has_residual(design), rows, volatility)
     return volatility * innovations
 
 
 @inner
-def _next_variance(variance: float, square: float, alpha: float, beta: float) -> float:
-    return 1 + alpha * (square - 1) + beta * (variance - 1)
+def _step(
+    h: float, e: float, seen: bool, alpha: float, beta: float, gamma: float
+) -> float:
+    """The next date's variance."""
+    news = alpha * e * e + gamma * e * abs(e) if seen else alpha * h
+    return 1 - alpha - beta + news + beta * h
 
 
 @compiled
 def _volatility(
-    values: Array, kept: Array, params: Array, innovations: bool, volatility: Array
+    values: Array, standardized: bool, kept: Array, params: Array, volatility: Array
 ) -> None:
-    """Fill in the volatility, from errors or from their innovations."""
-    for sample in range(len(values)):
-        alpha, beta = params[sample, 0], params[sample, 1]
-        variance, row = 1.0, 0
-        for t in range(len(kept)):
-            square = variance
-            if kept[t]:
-                volatility[sample, row] = np.sqrt(variance)
-                square = values[sample, row] ** 2 * (variance if innovations else 1.0)
+    """Fill in the volatility, from errors or from their standardized innovations."""
+    for i in range(len(values)):
+        h, e, row = 1.0, 0.0, 0
+        for seen in kept:
+            if seen:
+                volatility[i, row] = np.sqrt(h)
+                e = values[i, row] * (volatility[i, row] if standardized else 1.0)
                 row += 1
-            variance = _next_variance(variance, square, alpha, beta)
+            h = _step(h, e, seen, params[i, 0], params[i, 1], params[i, 2])
 
 
 @compiled
-def _grid_loglik(
-    resid: Array, kept: Array, alpha: Array, beta: Array, loglik: Array
-) -> None:
+def _grid_loglik(resid: Array, kept: Array, grid: Array, loglik: Array) -> None:
     """Add up each point's t log likelihood, less a constant."""
-    count, nobs = len(alpha), resid.shape[1]
-    variance, plain, widened = np.empty(count), np.empty(count), np.empty(count)
-    for sample in range(len(resid)):
-        for g in range(count):
-            variance[g] = plain[g] = widened[g] = 1.0
-        row = 0
-        for t in range(len(kept)):
-            if not kept[t]:
-                for g in range(count):
-                    h = variance[g]
-                    variance[g] = _next_variance(h, h, alpha[g], beta[g])
-                continue
-            square = resid[sample, row] ** 2
-            row += 1
-            for g in range(count):
-                plain[g] *= variance[g]
-                widened[g] *= variance[g] + square / (_DF - 2)
-                variance[g] = _next_variance(variance[g], square, alpha[g], beta[g])
-            if row % _BLOCK == 0 or row == nobs:
-                for g in range(count):
-                    gain = _DF * np.log(plain[g]) - (_DF + 1) * np.log(widened[g])
-                    loglik[sample, g] += gain / 2
+    samples, points = loglik.shape
+    # The density is h^(DF / 2) over (h + e^2 / (DF - 2))^((DF + 1) / 2).
+    for i in range(samples):
+        h, plain, widened = np.ones(points), np.ones(points), np.ones(points)
+        e, row = 0.0, 0
+        for seen in kept:
+            if seen:
+                e = resid[i, row]
+                row += 1
+                for g in range(points):
+                    plain[g] *= h[g]
+                    widened[g] *= h[g] + e * e / (DF - 2)
+            if seen and (row % _BLOCK == 0 or row == resid.shape[1]):
+                for g in range(points):
+                    loglik[i, g] += DF / 2 * np.log(plain[g])
+                    loglik[i, g] -= (DF + 1) / 2 * np.log(widened[g])
                     plain[g] = widened[g] = 1.0
+            for g in range(points):
+                h[g] = _step(h[g], e, seen, grid[0, g], grid[1, g], grid[2, g])

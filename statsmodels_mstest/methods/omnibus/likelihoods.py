@@ -1,8 +1,8 @@
 """Log likelihoods of many two-regime models at once, compiled.
 
 The models are the innermost loop, which the compiler turns into vector instructions.
-Errors follow t laws, whose densities need no exponential, and densities are
-multiplied over `BLOCK` dates for each logarithm.
+Errors follow t laws, whose densities need no exponential, and the densities of
+several dates are multiplied for each logarithm.
 """
 
 import numpy as np
@@ -10,142 +10,156 @@ from scipy.special import beta
 
 from ...core.arrays import Array
 from ...core.compiling import compiled, inner
+from ...core.design import Design
 from .alternatives import HEAVY, Alternatives
 
-BLOCK = 8
-# Added to each density, so that a block's product cannot underflow.
-_FLOOR = 1e-36
+_BLOCK = 16  # dates for each logarithm
+_FLOOR = 1e-18  # added to each density, so that a block's product cannot underflow
+# The entries of `_regime_table`.
+_MEAN, _PRECISION, _HEIGHT, _DF, _SHARE, _LEAVE = range(6)
 
 
 def switching_loglik(
     models: Alternatives,
+    design: Design,
     columns: Array,
-    lags: tuple[int, ...],
-    kept: Array,
     polynomial: Array,
     sigma: Array,
 ) -> Array:
     """The log likelihood of each sample under each model: (samples, models).
 
-    `columns` is (samples, lags + 1, nobs), centred, and `kept` marks their dates
-    among all. `polynomial`, (samples, lags + 1, models), holds each -phi and then 1.
-    `sigma` is (samples, models).
+    `columns` holds the lags and then the series, net of the fixed regressors:
+    (samples, lags + 1, nobs). `polynomial` holds each -phi and then 1:
+    (samples, lags + 1, models). `sigma` is (samples, models).
     """
-    order = max(lags, default=0)
-    # In units of sigma, the gap and the densities are the same for every sample.
-    scaled = polynomial / sigma[:, None]
-    phi = np.zeros((len(columns), max(order, 1), len(models.gap)))
-    phi[:, np.array(lags, dtype=int) - 1] = -polynomial[:, :-1]
-    # The chain starts before the first lags, whose dates have no residual.
-    dated = np.concatenate([np.zeros(order, dtype=bool), kept])
-    leave = (1 - models.persistence) * np.array([models.share, 1 - models.share])
-    loglik = np.zeros(sigma.shape)
-    _filter(columns, dated, scaled, phi, _laws(models), models.share, leave, loglik)
-    return loglik - columns.shape[-1] * np.log(sigma)
+    phi = np.zeros((len(columns), design.order, len(models.gap)))
+    phi[:, np.array(design.lags, dtype=int) - 1] = -polynomial[:, :-1]
+    # The chain starts before the first lags, whose dates are like a hole.
+    kept = np.concatenate([np.zeros(design.order, dtype=bool), has_residual(design)])
+    # In units of sigma, a model's regimes are the same for every sample.
+    weights = np.ascontiguousarray(polynomial / sigma[:, None])
+    loglik = np.ascontiguousarray(-design.nobs * np.log(sigma))
+    _filter(columns, kept, weights, phi, _regime_table(models), loglik)
+    return loglik
 
 
 def mixture_loglik(models: Alternatives, resid: Array) -> Array:
     """The same for regimes drawn anew at each date, and residuals of variance 1."""
-    sigma = (1 + models.between) ** -0.5
-    loglik = np.zeros((len(resid), len(sigma)))
-    _mix(resid, 1 / sigma, _laws(models), models.share, loglik)
-    return loglik - resid.shape[-1] * np.log(sigma)
+    weights = np.sqrt(1 + models.between)
+    loglik = np.tile(resid.shape[-1] * np.log(weights), (len(resid), 1))
+    _mix(resid, weights, _regime_table(models), loglik)
+    return loglik
 
 
-_MEAN, _PRECISION, _HEIGHT, _DF = 0, 2, 4, 6
+def has_residual(design: Design) -> Array:
+    """The design's `kept`, as a mask even if there are no holes."""
+    return design.with_holes(np.ones(design.nobs)).astype(bool)
 
 
-def _laws(models: Alternatives) -> Array:
-    """The rows that `_density` reads: two regimes' of each, then the df."""
-    means = models.gap * np.array([-models.share, 1 - models.share])
-    precisions = 1 / ((models.df - 2) * models.variances)
-    heights = np.sqrt(precisions) / beta(0.5, models.df / 2)
-    return np.vstack([means, precisions, heights, models.df])
-
-
-@inner
-def _density(x: float, laws: Array, regime: int, m: int) -> float:
-    """Model m's density in a regime: t(7) takes a 4th power, and t(63) a 32nd."""
-    error = x - laws[_MEAN + regime, m]
-    base = 1 / (1 + laws[_PRECISION + regime, m] * error * error)
-    heavy = base**4
-    light = heavy**8
-    shape = heavy if laws[_DF, m] == HEAVY else light
-    return laws[_HEIGHT + regime, m] * shape + _FLOOR
+def _regime_table(models: Alternatives) -> Array:
+    """What the compiled loops need to know: (entries, regimes, models)."""
+    share = np.array([1 - models.share, models.share])
+    mean = models.gap * np.array([-share[1], share[0]])
+    precision = 1 / ((models.df - 2) * models.variances)
+    height = np.sqrt(precision) / beta(0.5, models.df / 2)
+    leave = (1 - models.persistence) * (1 - share)
+    return np.array([mean, precision, height, [models.df] * 2, share, leave])
 
 
 @inner
-def _take_logs(product: Array, loglik: Array) -> None:
+def _densities(x: float, table: Array, m: int) -> tuple[float, float]:
+    """Model m's density at x, in each regime."""
+    q0 = 1 + table[_PRECISION, 0, m] * (x - table[_MEAN, 0, m]) ** 2
+    q1 = 1 + table[_PRECISION, 1, m] * (x - table[_MEAN, 1, m]) ** 2
+    inverse = 1 / (q0 * q1)  # divisions are slow, so the two share one
+    # The power is (df + 1) / 2: 4 for heavy tails, and 32 for light ones.
+    f0, f1 = (inverse * q1) ** 4, (inverse * q0) ** 4
+    if table[_DF, 0, m] != HEAVY:
+        f0, f1 = f0**8, f1**8
+    return table[_HEIGHT, 0, m] * f0 + _FLOOR, table[_HEIGHT, 1, m] * f1 + _FLOOR
+
+
+@inner
+def _add_logs(product: Array, loglik: Array) -> None:
     for m in range(len(product)):
         loglik[m] += np.log(product[m])
         product[m] = 1.0
 
 
 @compiled
-def _mix(resid: Array, scale: Array, laws: Array, share: Array, loglik: Array) -> None:
-    product = np.ones(len(share))
-    for sample in range(len(resid)):
-        for t in range(resid.shape[1]):
+def _mix(resid: Array, weights: Array, table: Array, loglik: Array) -> None:
+    samples, nobs = resid.shape
+    product = np.ones(len(weights))
+    for sample in range(samples):
+        for t in range(nobs):
             e = resid[sample, t]
-            for m in range(len(share)):
-                f0 = _density(e * scale[m], laws, 0, m)
-                f1 = _density(e * scale[m], laws, 1, m)
-                product[m] *= (1 - share[m]) * f0 + share[m] * f1
-            if t % BLOCK == BLOCK - 1:
-                _take_logs(product, loglik[sample])
-        _take_logs(product, loglik[sample])
+            for m in range(len(weights)):
+                f0, f1 = _densities(weights[m] * e, table, m)
+                product[m] *= f0 + table[_SHARE, 1, m] * (f1 - f0)
+            if (t + 1) % _BLOCK == 0 or t + 1 == nobs:
+                _add_logs(product, loglik[sample])
 
 
 @compiled
 def _filter(
-    columns: Array,
-    dated: Array,
-    polynomial: Array,
-    phi: Array,
-    laws: Array,
-    share: Array,
-    leave: Array,
-    loglik: Array,
+    columns: Array, kept: Array, weights: Array, phi: Array, table: Array, loglik: Array
 ) -> None:
-    order, count = phi.shape[1:]
-    product, z = np.ones(count), np.empty(count)
-    prob, back0, back1 = np.empty(count), np.empty(count), np.empty(count)
-    carry0, carry1 = np.empty((order + 1, count)), np.empty((order + 1, count))
-    for sample in range(len(columns)):
-        for m in range(count):
-            prob[m] = share[m]
-            for h in range(order + 1):
-                carry0[h, m] = carry1[h, m] = 0.0
+    """Hamilton's filter with two states, whatever the lags.
+
+    An exact filter follows every path of the last `order` regimes. This one keeps,
+    for each current regime, only the expected effect of those paths on each coming
+    residual. That is exact for one lag, and a step's cost is linear in the lags.
+    """
+    samples, order, models = phi.shape
+    ring = order + 1
+    product, z, prob = np.ones(models), np.empty(models), np.empty(models)
+    was_1_if_0, was_1_if_1 = np.empty(models), np.empty(models)
+    for sample in range(samples):
+        # The effect on the residual at t is in row t of a ring.
+        effect0, effect1 = np.zeros((ring, models)), np.zeros((ring, models))
+        for m in range(models):
+            prob[m] = table[_SHARE, 1, m]
         row = 0
-        for t in range(len(dated)):
-            if dated[t]:
-                for m in range(count):
-                    z[m] = 0.0
-                for k in range(columns.shape[1]):
-                    x = columns[sample, k, row]
-                    for m in range(count):
-                        z[m] += polynomial[sample, k, m] * x
+        for t, seen in enumerate(kept):
+            if seen:
+                _apply_polynomial(weights[sample], columns[sample], row, z)
                 row += 1
-            seen = dated[t]
-            for m in range(count):
-                p1, x0, x1 = prob[m], z[m] + carry0[0, m], z[m] + carry1[0, m]
-                p0 = 1 - p1
-                f00, f01 = _density(x0, laws, 0, m), _density(x0, laws, 1, m)
-                f10, f11 = _density(x1, laws, 0, m), _density(x1, laws, 1, m)
+            now = t % ring
+            for m in range(models):
+                # The first digit is the last date's regime, and the second this one's.
+                f00, f01 = _densities(z[m] + effect0[now, m], table, m)
+                f10, f11 = _densities(z[m] + effect1[now, m], table, m)
+                effect0[now, m] = effect1[now, m] = 0.0
                 if not seen:
                     f00 = f01 = f10 = f11 = 1.0
-                j00, j01 = p0 * (1 - leave[0, m]) * f00, p0 * leave[0, m] * f01
-                j10, j11 = p1 * leave[1, m] * f10, p1 * (1 - leave[1, m]) * f11
-                now0, now1 = j00 + j10, j01 + j11
-                product[m] *= now0 + now1
-                prob[m] = now1 / (now0 + now1)
-                back0[m], back1[m] = j10 / now0, j11 / now1
-            for h in range(order):
-                for m in range(count):
-                    c0, step = carry0[h + 1, m], carry1[h + 1, m] - carry0[h + 1, m]
-                    a = phi[sample, h, m]
-                    carry0[h, m] = c0 + back0[m] * step + a * laws[_MEAN, m]
-                    carry1[h, m] = c0 + back1[m] * step + a * laws[_MEAN + 1, m]
-            if t % BLOCK == BLOCK - 1:
-                _take_logs(product, loglik[sample])
-        _take_logs(product, loglik[sample])
+                p01 = (1 - prob[m]) * table[_LEAVE, 0, m]
+                p10 = prob[m] * table[_LEAVE, 1, m]
+                joint10, joint11 = p10 * f10, (prob[m] - p10) * f11
+                joint0 = (1 - prob[m] - p01) * f00 + joint10
+                joint1 = p01 * f01 + joint11
+                density = joint0 + joint1
+                product[m] *= density
+                prob[m] = joint1 / density
+                inverse = 1 / (joint0 * joint1)
+                was_1_if_0[m] = joint10 * joint1 * inverse
+                was_1_if_1[m] = joint11 * joint0 * inverse
+            for k in range(order):
+                then = (t + k + 1) % ring
+                for m in range(models):
+                    base, step = effect0[then, m], effect1[then, m] - effect0[then, m]
+                    own0 = phi[sample, k, m] * table[_MEAN, 0, m]
+                    own1 = phi[sample, k, m] * table[_MEAN, 1, m]
+                    effect0[then, m] = base + was_1_if_0[m] * step + own0
+                    effect1[then, m] = base + was_1_if_1[m] * step + own1
+            if (t + 1) % _BLOCK == 0 or t + 1 == len(kept):
+                _add_logs(product, loglik[sample])
+
+
+@inner
+def _apply_polynomial(weights: Array, columns: Array, row: int, z: Array) -> None:
+    for m in range(len(z)):
+        z[m] = 0.0
+    for k in range(len(columns)):
+        x = columns[k, row]
+        for m in range(len(z)):
+            z[m] += weights[k, m] * x
