@@ -5,6 +5,7 @@ import subprocess
 import sys
 import warnings
 from contextlib import contextmanager
+from dataclasses import replace
 
 import numpy as np
 from scipy import stats
@@ -48,12 +49,21 @@ def fit(y, lags=1, **model):
         return AutoReg(y, lags, **model).fit()
 
 
-def linearity(y, lags=1, **model):
-    return mst.LinearityTest(fit(y, lags, **model))
+def linearity(y, lags=1, exclude=None, **model):
+    return mst.LinearityTest(fit(y, lags, **model), exclude=exclude)
 
 
 def run(test, method, **options):
     return getattr(test, method)(**{**QUICK[method], "rng": 0, **options})
+
+
+def with_pvalues(results, percents):
+    """The results with these rows, and their p-values in percent, from 99 draws."""
+    simulated = np.tile(np.arange(99.0)[:, None], len(percents))
+    observed = 100.0 - np.array(list(percents.values()))
+    return replace(
+        results, _rows=tuple(percents), _observed=observed, _simulated=simulated
+    )
 
 
 def noise(n, seed=0):

@@ -86,6 +86,8 @@ def test_the_seed_that_made_the_data_does_not_repeat_them():
             ("lmc", {"reps": reps}, "from 1 to 10,000,000")
             for reps in (0, 10**7 + 1, 9.5, True, "9", np.nan)
         ),
+        ("omnibus", {"errors": "t"}, "Unknown errors 't'.*'normal', 'iid', 'garch'"),
+        ("omnibus", {"errors": []}, "Choose from"),
         ("lmc", {"moments": "MX"}, "Unknown moment 'X'.*'M', 'V', 'S', 'K'"),
         ("lmc", {"moments": ""}, "Choose from"),
         ("lmc", {"dist": "laplace"}, "Unknown dist.*frozen"),

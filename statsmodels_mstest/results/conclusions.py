@@ -16,7 +16,10 @@ _ERRORS = {
 }
 _NO_EVIDENCE = "There is no evidence against the linear model"
 FAILURES = "Some simulations failed, so the p-values may be too large."
-_LOOKALIKES = "A single break or a wrong trend can also look like regimes."
+LOOKALIKES = (
+    "A single break, a wrong trend or a variance that follows the level, as in counts, "
+    "can also look like regimes."
+)
 
 
 def none_possible(alpha: float) -> str:
@@ -54,14 +57,14 @@ def read_rows(rejects: Mapping[str, bool], where: str, alpha: float) -> str:
     evidence = "weak evidence" if weak else "evidence"
 
     if "garch" in fallen:
-        return f"There is {evidence} of regimes{where}: {facts}. {_LOOKALIKES}"
+        return f"There is {evidence} of regimes{where}: {facts}."
     if "iid" in fallen:
         which = "only the garch row could tell apart"
         if "garch" in standing:
             which = "these data cannot tell apart"
         return (
             f"There is {evidence} of regimes{where}, or of volatility clustering, "
-            f"which {which}: {facts}. {_LOOKALIKES}"
+            f"which {which}: {facts}."
         )
     if "iid" in standing:
         return (
@@ -93,19 +96,19 @@ def on_dates(dates: Sequence[str], rejects: Mapping[str, bool], remedy: str) -> 
     if len(dates) == 1:
         what, them = f"the extreme date {named}", "it"
     if any(rejects[row] for row in rows):
-        part = f"This evidence does not rest on {what}, which {who} set aside"
+        part = f"The evidence does not rest on {what}, which {who} set aside"
     elif rejects.get("normal"):
         part = f"The rejection may rest on {what} alone, which {who} set aside"
     else:
-        part = f"This says nothing of {what}, which {who} set aside"
+        part = f"The verdict does not cover {what}, which {who} set aside"
     return f"{part}; to leave {them} out of every test, {remedy}."
 
 
 def on_lags(order: int) -> str:
     """The warning that a longer autoregression fits better."""
     return (
-        f"A model with {order} lag{'s' * (order > 1)} fits better by BIC, and leftover "
-        "autocorrelation looks like regimes: test that model before you rely on this."
+        f"But a model with {order} lag{'s' * (order > 1)} fits better by BIC, and "
+        "leftover autocorrelation looks like regimes: test that model first."
     )
 
 

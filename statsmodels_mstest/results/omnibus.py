@@ -91,13 +91,15 @@ class OmnibusResults(MonteCarloResults):
         if shares.max() >= _MOSTLY:
             where = f", mostly in {_KINDS[shares.idxmax()]}"
         sentences = [conclusions.read_rows(rejects, where, alpha)]
-        if self._cautions and not all(rejects.values()):
-            sentences.append(conclusions.FAILURES)
         if self._better_lags:
             sentences.append(conclusions.on_lags(self._better_lags))
+        if self._cautions and not all(rejects.values()):
+            sentences.append(conclusions.FAILURES)
         if len(self._aside):
             dates = list(map(show, self.set_aside))
             sentences.append(conclusions.on_dates(dates, rejects, self._remedy))
+        if rejects.get("iid") or rejects.get("garch"):
+            sentences.append(conclusions.LOOKALIKES)
         return " ".join(sentences)
 
     def _statements(self, alpha: float) -> list[str]:
@@ -106,11 +108,13 @@ class OmnibusResults(MonteCarloResults):
             f"H0: {self.null_hypothesis}",
             *(f"H0 of the row {row}: {NULLS[row]}" for row in reversed(narrower)),
             f"H1: {self.alternative_hypothesis}",
+            "",
             f"Conclusion: {self._conclusion(alpha)}",
         ]
 
     def _tables(self) -> list[Table]:
-        return [frame_table(self.evidence.to_frame("share of evidence").T, "Switch in")]
+        shares = self.evidence.round(4).to_frame("share of the evidence")
+        return [frame_table(shares.T, "What switches")]
 
     def _layout(self) -> plots.Layout:
         count = len(self._rows)
@@ -141,15 +145,21 @@ def omnibus_results(sample: Sample, seed: int, outcome: "Outcome") -> OmnibusRes
     remedy = "add the omnibus results' set_aside to exclude="
     if len(aside) <= _MAX_NAMED:
         remedy = f"pass {exclude_argument(sample, aside)}"
+    notes = [
+        "Each statistic is the log of an average likelihood ratio of two-regime "
+        "models to the row's null. The p-values are valid in large samples."
+    ]
+    if len(aside):
+        notes.append(
+            f"Without the dates set aside, {outcome.nobs} observations remain for the "
+            "headline and for the shares of the evidence."
+        )
     return OmnibusResults(
         **common_fields(sample, seed, outcome.observed, outcome.simulated),
         null_hypothesis=NULLS[outcome.rows[-1]],
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
         _title="Omnibus Test for Markov Switching",
-        _notes=(
-            "Each statistic is the log of an average likelihood ratio of two-regime "
-            "models to the row's null. The p-values are valid in large samples.",
-        ),
+        _notes=tuple(notes),
         _if_rejected=None,
         _rows=outcome.rows,
         _index=sample.specification.index.copy(deep=True),

@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _TITLE = "Tests for Markov Switching"
-_HEADLINE = "<"  # not a star, which readers would take for significance
+_HEADLINE = "(h)"  # not a star, which readers would take for significance
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -116,7 +116,7 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             *(f"{name}: {c}" for name, r in self.items() for c in r._cautions),
             *first._sample_notes,
             *self._null_notes(),
-            f"The sign {_HEADLINE} marks each test's headline. The p-values are not "
+            f"{_HEADLINE} marks each test's headline. The p-values are not "
             "adjusted for running several tests.",
             *floor_note(self.values()),
         ]

@@ -22,7 +22,8 @@ class Outcome(NamedTuple):
     observed: Array  # (rows,)
     simulated: Array  # (reps, rows)
     set_aside: Array  # positions in the whole series
-    evidence: Array  # each kind's share, in the sample that the last row tested
+    nobs: int  # of the sample that the last row tested
+    evidence: Array  # each kind's share, in that sample
 
 
 @one_blas_thread
@@ -42,8 +43,14 @@ def omnibus_test(model: NullModel, rows: tuple[str, ...], mc: MonteCarlo) -> Out
         draw, replicate = _error_law(errors, null), partial(_replicate, errors, null)
         simulated.append(mc.simulate(draw, replicate, null.nobs, batch))
 
-    shares = evidence(trimmed.design, trimmed.y)
-    return Outcome(rows, np.array(observed), np.column_stack(simulated), aside, shares)
+    return Outcome(
+        rows,
+        np.array(observed),
+        np.column_stack(simulated),
+        aside,
+        trimmed.nobs,
+        evidence(trimmed.design, trimmed.y),
+    )
 
 
 def _replicate(errors: str, null: NullModel, draws: Array) -> Array:
