@@ -147,8 +147,9 @@ class LinearityTest(SampleTest):
             The number of simulated samples for each row.
         errors : "normal", "iid", "garch" or several
             The errors of the linear model: i.i.d. normal, i.i.d. of any law, or
-            GARCH with innovations of any law. Each gives a row, whose p-value does
-            not depend on which others run. The last is the headline.
+            GARCH(1,1), with or without leverage, with innovations of any law. Each
+            gives a row, whose p-value does not depend on which others run. The last
+            is the headline.
         rng, n_jobs, progress
             As in `lmc`.
 

@@ -105,8 +105,5 @@ def persistence(z: Array) -> Array:
     return logsumexp(z + np.log(WEIGHTS / len(RHOS)), axis=(1, 2))[:, None]
 
 
-_shuffle = draw_permuted
-
-
 def _replicate(model: NullModel, errors: Array) -> Array:
     return persistence(components(model.design, model.rebuild(errors)))

@@ -9,6 +9,7 @@ from statsmodels.tsa.api import VAR
 from support import fit, linearity, noise, quietly, run
 
 import statsmodels_mstest as mst
+from statsmodels_mstest.core.extremes import THRESHOLD
 from statsmodels_mstest.results import diagnosis
 
 QUARTERS = pd.period_range("1980Q1", periods=200, freq="Q")
@@ -100,9 +101,9 @@ def test_the_suggestion_keeps_what_is_excluded_already():
 
 
 def test_what_chance_gives_in_a_long_series_is_not_extreme():
-    for length, named in [(500, True), (20_000, False)]:
+    for length, named in [(500, True), (100_000, False)]:
         y = np.clip(noise(length), -4, 4)
-        y[100] = 4.8 * np.sqrt(np.pi / 2) * np.abs(y).mean() + y.mean()
+        y[100] = (THRESHOLD + 0.15) * np.sqrt(np.pi / 2) * np.abs(y).mean() + y.mean()
         assert ("Extreme" in words(linearity(y, 0).lmc(1))) == named
 
 
