@@ -20,7 +20,7 @@ _ROUNDS = 4
 _REWEIGHTINGS = 8
 _MAX_DATES = 0.03  # as a share of the sample; more would be a regime of high variance
 _MAX_LOST = 0.25  # the share of the residuals that they may take away, as lags too
-_DEGENERATE = 1e-6  # of the full sample's spread: what is left is a perfect fit
+_NEGLIGIBLE = 1e-8  # as a share of the full sample's spread
 
 
 def robust_sizes(resid: Array) -> Array:
@@ -58,7 +58,12 @@ def extreme_dates(model: NullModel | VectorModel) -> tuple[Array, Array]:
 def set_aside(model: Model) -> tuple[Model, Array]:
     """The model without its extreme dates, and their positions in the whole series."""
     dates = extreme_dates(model)[0]
-    return model.excluding(_mask(model, dates)) if len(dates) else model, dates
+    if not len(dates):
+        return model, dates
+    trimmed = model.excluding(_mask(model, dates))
+    if np.isnan(trimmed.fit.resid).any():  # lags that were nearly collinear now are
+        return model, dates[:0]
+    return trimmed, dates
 
 
 @cache
@@ -76,7 +81,7 @@ def _robust_whitener(resid: Array) -> Array:
         return np.sqrt(2 / np.pi) / np.abs(resid).mean(keepdims=True)
     lengths = np.ones(resid.shape[1])
     for _ in range(_REWEIGHTINGS):
-        weighted = resid / np.sqrt(np.maximum(lengths, _DEGENERATE))
+        weighted = resid / np.sqrt(np.maximum(lengths, _NEGLIGIBLE))
         whitener = np.linalg.inv(covariance_root(weighted))
         lengths = np.linalg.norm(whitener @ resid, axis=0)
     return whitener * _normal_lengths(len(resid))[0] / lengths.mean()
@@ -148,12 +153,12 @@ def _refit(model: NullModel | VectorModel, clean: Array) -> tuple[Array, Array] 
     resid, count = np.atleast_2d(fit.resid), len(fit.lagged)
     regressors = np.concatenate([fit.whitener.T @ fit.lagged, model.design.basis])
     # The shortest solution leaves alone a dummy whose dates are all gone.
-    change = np.linalg.lstsq(regressors[:, clean].T, resid[:, clean].T, _DEGENERATE)[0]
+    change = np.linalg.lstsq(regressors[:, clean].T, resid[:, clean].T, _NEGLIGIBLE)[0]
     resid = resid - change.T @ regressors
     # Neither the residuals nor a lag may be left without variation of its own.
     fixed = model.design.basis[:, clean].T
     rest = np.concatenate([regressors[:count], resid / np.sqrt(model.nobs)])[:, clean].T
-    rest = rest - fixed @ np.linalg.lstsq(fixed, rest, _DEGENERATE)[0]
-    if np.linalg.matrix_rank(rest, _DEGENERATE) < rest.shape[1]:
+    rest = rest - fixed @ np.linalg.lstsq(fixed, rest, _NEGLIGIBLE)[0]
+    if np.linalg.matrix_rank(rest, _NEGLIGIBLE) < rest.shape[1]:
         return None
     return resid, np.atleast_2d(fit.phi) + (fit.whitener @ change[:count]).T

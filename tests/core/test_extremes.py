@@ -40,6 +40,12 @@ def test_the_dates_named_are_those_whose_values_stray(lags, phi, stray):
         np.testing.assert_allclose(sizes, stray, rtol=0.25, atol=2)
 
 
+def test_a_code_for_a_missing_value_is_set_aside():
+    y = autoregression(0.5, noise(150))
+    y[70] = 99_999_999
+    assert set_aside(model_of(y, [1, 2]))[1].tolist() == [70]
+
+
 def test_one_large_shock_is_one_date_however_long_it_lasts():
     shocks = noise(150)
     shocks[100] = 20

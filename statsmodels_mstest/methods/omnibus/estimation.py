@@ -29,8 +29,9 @@ class LinearFit(NamedTuple):
 def ridge_fit(design: Design, y: Array) -> LinearFit:
     """Fit each row of `y`. One with collinear lags gives NaN.
 
-    The linear model takes the same ridge as the alternatives. If they alone paid for
-    it, simulated samples would pay more than the data, and the test would over-reject.
+    The linear model takes the same ridge as the alternatives. Simulated samples have
+    the data's estimation errors as true coefficients, so a ridge costs them more than
+    the data; were it on one side of the ratio only, the test would reject too often.
     """
     fit, n, size = fit_series(design, y), design.nobs, len(design.lags) + 1
     current = fit.resid[:, None] + fit.phi[:, None] @ fit.lagged

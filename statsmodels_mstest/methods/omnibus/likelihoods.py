@@ -81,6 +81,7 @@ def _densities(x: float, table: Array, m: int) -> tuple[float, float]:
 
 @inner
 def _add_logs(product: Array, loglik: Array) -> None:
+    """Move each model's product of densities into its log likelihood."""
     for m in range(len(product)):
         loglik[m] += np.log(product[m])
         product[m] = 1.0
@@ -88,6 +89,7 @@ def _add_logs(product: Array, loglik: Array) -> None:
 
 @compiled
 def _mix(resid: Array, weights: Array, table: Array, loglik: Array) -> None:
+    """Add up the log densities of the mixtures."""
     samples, nobs = resid.shape
     product = np.ones(len(weights))
     for sample in range(samples):
@@ -112,7 +114,9 @@ def _filter(
     """
     samples, order, models = phi.shape
     ring = order + 1
-    product, z, prob = np.ones(models), np.empty(models), np.empty(models)
+    product, z = np.ones(models), np.empty(models)
+    # The probability of regime 1; and that of the date before, given this one's regime.
+    prob = np.empty(models)
     was_1_if_0, was_1_if_1 = np.empty(models), np.empty(models)
     for sample in range(samples):
         # The effect on the residual at t is in row t of a ring.
@@ -124,9 +128,10 @@ def _filter(
             if seen:
                 _apply_polynomial(weights[sample], columns[sample], row, z)
                 row += 1
+
+            # Weigh the four moves, from regime i to j, by the density f_ij.
             now = t % ring
             for m in range(models):
-                # The first digit is the last date's regime, and the second this one's.
                 f00, f01 = _densities(z[m] + effect0[now, m], table, m)
                 f10, f11 = _densities(z[m] + effect1[now, m], table, m)
                 effect0[now, m] = effect1[now, m] = 0.0
@@ -143,6 +148,8 @@ def _filter(
                 inverse = 1 / (joint0 * joint1)
                 was_1_if_0[m] = joint10 * joint1 * inverse
                 was_1_if_1[m] = joint11 * joint0 * inverse
+
+            # Average over the date before, and add this regime's effect as lag k + 1.
             for k in range(order):
                 then = (t + k + 1) % ring
                 for m in range(models):
@@ -151,12 +158,14 @@ def _filter(
                     own1 = phi[sample, k, m] * table[_MEAN, 1, m]
                     effect0[then, m] = base + was_1_if_0[m] * step + own0
                     effect1[then, m] = base + was_1_if_1[m] * step + own1
+
             if (t + 1) % _BLOCK == 0 or t + 1 == len(kept):
                 _add_logs(product, loglik[sample])
 
 
 @inner
 def _apply_polynomial(weights: Array, columns: Array, row: int, z: Array) -> None:
+    """Put in `z` each model's residual at one date, before any regime's mean."""
     for m in range(len(z)):
         z[m] = 0.0
     for k in range(len(columns)):
