@@ -19,7 +19,6 @@ from designs import (
 )
 from processes import regressor
 from scipy import stats
-from statsmodels.tools import add_constant
 
 QUICK = {
     "lmc": {"method": "lmc"},
@@ -42,7 +41,7 @@ MODELS = {
     "LR ar": {"switching": ("mean", "ar")},
     "LR exog": {"switching": ("mean", "exog")},
     "LR intercept": {"switching": "mean", "form": "intercept"},
-    "LR tvtp": {"switching": "mean", "exog_tvtp": add_constant(regressor(100))},
+    "LR tvtp": {"switching": "mean", "exog_tvtp": regressor(100)[:, None]},
     "LR iid": {"errors": "iid"},
     "LR ar iid": {"switching": ("mean", "ar"), "errors": "iid"},
 }
