@@ -149,6 +149,11 @@ def omnibus_results(sample: Sample, seed: int, outcome: "Outcome") -> OmnibusRes
         "Each statistic is the log of an average likelihood ratio of two-regime "
         "models to the row's null. The p-values are valid in large samples."
     ]
+    if outcome.bounded:
+        notes.append(
+            "The errors that the garch row allows fit far better than regimes do. Its "
+            "statistic then stops at a lower bound, and its p-value is 1."
+        )
     if len(aside):
         notes.append(
             f"Without the dates set aside, {outcome.nobs} observations remain for the "

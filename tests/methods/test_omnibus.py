@@ -275,12 +275,19 @@ print(*results.statistics, *results.null_distribution.to_numpy().ravel())
     np.testing.assert_allclose(ours, plain, atol=1e-9)
 
 
-def garch_series(rng):
-    errors, variance = rng.standard_normal(200), 1
-    for t in range(200):
+def garch_series(rng, length=100):
+    errors, variance = rng.standard_normal(100 + length), 1
+    for t in range(len(errors)):
         errors[t] *= np.sqrt(variance)
         variance = 0.05 + 0.15 * errors[t] ** 2 + 0.8 * variance
     return errors[100:]
+
+
+def test_a_long_garch_series_off_the_grid_is_no_evidence_of_regimes():
+    results = linearity(garch_series(np.random.default_rng(0), 3000)).omnibus(19, rng=0)
+    assert results.pvalues.tolist() == [0.05, 0.05, 1]
+    assert "stops at a lower bound" in results.summary().extra_txt
+    assert results.plot().axes
 
 
 def rejection_rate(make, errors, samples):

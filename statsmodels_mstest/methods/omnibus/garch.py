@@ -7,6 +7,8 @@ After an error e, the variance h becomes
 It starts at 1, and moves on through a hole as its own forecast.
 """
 
+from itertools import product
+
 import numpy as np
 
 from ...core.arrays import Array
@@ -14,14 +16,17 @@ from ...core.compiling import compiled, inner
 from ...core.design import Design
 from .likelihoods import has_residual
 
+# Pairs of alpha and alpha + beta. Only long series show the slight, slow ones.
+_SIZES = [
+    *product((0.04, 0.08, 0.13, 0.2, 0.3, 0.45), (0.5, 0.8, 0.9, 0.96, 0.99)),
+    *product((0.01, 0.02), (0.98, 0.995)),
+]
 # Rows of (alpha, beta, gamma). The first is a constant variance.
 GRID = np.array(
     [(0, 0, 0)]
     + [
         (alpha, persistence - alpha, alpha * leverage)
-        for alpha in (0.04, 0.08, 0.13, 0.2, 0.3, 0.45)
-        for persistence in (0.5, 0.8, 0.9, 0.96, 0.99)
-        for leverage in (0, -0.8, 0.8)
+        for (alpha, persistence), leverage in product(_SIZES, (0, -0.8, 0.8))
     ]
 )
 DF = 8  # of the t likelihood that chooses among them

@@ -12,7 +12,7 @@ from ...core.monte_carlo import Draw, MonteCarlo, draw_normal, draw_permuted
 from ...core.null_model import NullModel
 from ...core.workers import one_blas_thread
 from .garch import fit_garch, garch_errors
-from .statistic import evidence, statistic
+from .statistic import GARCH_BOUND, evidence, statistic
 
 
 class Outcome(NamedTuple):
@@ -24,6 +24,11 @@ class Outcome(NamedTuple):
     set_aside: Array  # positions in the whole series
     nobs: int  # of the sample that the last row tested
     evidence: Array  # each kind's share, in that sample
+
+    @property
+    def bounded(self) -> bool:
+        """Whether the garch statistic stopped at its lower bound."""
+        return self.rows[-1] == "garch" and self.observed[-1] == GARCH_BOUND
 
 
 @one_blas_thread

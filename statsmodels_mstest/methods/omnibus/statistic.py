@@ -13,6 +13,10 @@ from .garch import fit_garch
 from .likelihoods import mixture_loglik, switching_loglik
 
 _NORMAL_LOGLIK = -(1 + np.log(2 * np.pi)) / 2  # of one residual, at variance 1
+# Where GARCH fits far better than regimes, the statistic falls with the sample's length
+# at a rate that depends on the GARCH's exact parameters, and its rank means nothing.
+# So it stops here, where ties count against rejection.
+GARCH_BOUND = -5.0
 
 
 def statistic(errors: str, design: Design, y: Array) -> Array:
@@ -28,7 +32,8 @@ def statistic(errors: str, design: Design, y: Array) -> Array:
     iid = iid_ratio(fit.resid)
     if errors == "iid":
         return regimes - iid
-    return regimes - _log_average(iid, garch_ratio(design, fit.resid))
+    rivals = _log_average(iid, garch_ratio(design, fit.resid))
+    return np.maximum(regimes - rivals, GARCH_BOUND)
 
 
 def evidence(design: Design, y: Array) -> Array:
