@@ -16,6 +16,8 @@ from .results.moments import MomentResults
 from .results.omnibus import OmnibusResults
 from .results.permutation import PermutationResults
 from .results.report import Report
+from .results.selection import RegimeSelection
+from .results.switching_fit import SwitchingFit
 from .studies.process import MarkovSwitchingProcess
 from .studies.rates import rejection_rates
 from .studies.screening import screen
@@ -32,8 +34,10 @@ __all__ = [
     "MonteCarloResults",
     "OmnibusResults",
     "PermutationResults",
+    "RegimeSelection",
     "RegimeTest",
     "Report",
+    "SwitchingFit",
     "datasets",
     "rejection_rates",
     "screen",

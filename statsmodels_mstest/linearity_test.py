@@ -14,11 +14,14 @@ from .inputs.formula import read_formula
 from .inputs.frames import Dates
 from .inputs.readers import read_results
 from .methods.chp import chp_test
-from .methods.likelihood.options import STARTS, comparison, hansen_grid
+from .methods.hansen.options import hansen_grid, largest_bandwidth
+from .methods.likelihood import options as ratio_options
+from .methods.likelihood.models import chosen_alternative
 from .methods.moments import options
 from .methods.moments.local import local_test
 from .methods.moments.maximized import maximized_test
 from .methods.moments.null_draws import SharedDraws
+from .methods.moments.regions import Estimate
 from .methods.permutation import permutation_test
 from .results.chp import CHPResults, chp_results
 from .results.hansen import HansenResults, hansen_results
@@ -27,8 +30,10 @@ from .results.moments import MomentResults, moment_results
 from .results.omnibus import OmnibusResults, omnibus_results
 from .results.permutation import PermutationResults, permutation_results
 from .results.report import Report
+from .results.selection import RegimeSelection
 from .results.vector_moments import vector_moment_results
 from .sample_test import SampleTest
+from .switching.compatibility import usable_numba
 
 # What a report runs by default.
 _ONE_SERIES = ("omnibus", "lmc", "mmc", "chp_bootstrap", "permutation")
@@ -316,7 +321,7 @@ class LinearityTest(SampleTest):
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         sample = self._sample.one_series("mmc")
         names, law = options.moment_names(moments), options.error_law(dist, df)
-        searched = options.search_region(sample.model, region, n_se)
+        searched = options.search_region(Estimate.of(sample.model), region, n_se)
         outcome = maximized_test(sample.model, names, law, searched, mc, self._shared)
         results = moment_results(sample, mc.seed, outcome, names, law, searched)
         return self._deliver(results)
@@ -433,23 +438,49 @@ class LinearityTest(SampleTest):
         reps: int = 199,
         *,
         k_regimes: int = 2,
+        null_regimes: int = 1,
         switching: str | Sequence[str] = ("mean", "variance"),
+        form: str = "mean",
+        exog_tvtp: ArrayLike | None = None,
+        errors: str = "normal",
+        region: str | ArrayLike | None = None,
+        n_se: float = 2.0,
+        max_points: int = 50,
         min_sigma: float = 0.1,
-        starts: int = STARTS,
-        rng: Any = None,
+        starts: int = ratio_options.STARTS,
+        rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
     ) -> LikelihoodRatioResults:
-        """Run the Monte Carlo likelihood-ratio test of one regime against several.
+        """Run the Monte Carlo likelihood-ratio test, and fit the switching model.
 
         Parameters
         ----------
         reps : int
-            The number of samples simulated from the fitted linear model.
-        k_regimes : int
-            The number of regimes under the alternative.
-        switching : "mean", "variance" or both
-            What switches under the alternative.
+            The number of samples simulated from the fitted null.
+        k_regimes, null_regimes : int
+            The numbers of regimes under the alternative and under the null.
+        switching : str or list of str
+            What switches: any of "mean", "variance" (for several series, their
+            covariance), "ar" and "exog". Single coefficients go by their names, such
+            as "ar.L1", "trend" or a regressor's.
+        form : "mean" or "intercept"
+            In Hamilton's mean form, the series jumps at once to a new regime's mean,
+            and the cost doubles with each lag. The intercept form takes any lags.
+        exog_tvtp : array_like, optional
+            Regressors of the transition probabilities, besides a constant. A date's
+            row drives the move into that date, so lag them yourself.
+        errors : "normal" or "iid"
+            With "iid" the errors may have any law. Extreme dates are then set
+            aside, and only regimes that persist count as evidence.
+        region : "box", "stationary" or array_like, optional
+            If given, the p-value is maximized over the null's parameters. It is the
+            region of the autoregressive coefficients, as in `mmc`.
+        n_se : float
+            The half-width of the box, in standard errors. With several regimes under
+            the null, their differences and transitions range over it too.
+        max_points : int
+            The most null models that the search tries. Each costs up to a whole test.
         min_sigma : float
             The floor on each regime's sigma, as a share of the linear model's.
             Without one the likelihood would be unbounded.
@@ -461,22 +492,108 @@ class LinearityTest(SampleTest):
         Returns
         -------
         LikelihoodRatioResults
-            With the fitted alternative and its smoothed regime probabilities.
+            Its `fit` is the fitted alternative, with standard errors and dates.
+
+        See Also
+        --------
+        select_regimes : These tests in sequence, beside AIC, BIC and HQIC.
+        RegimeTest : The same for a switching model that you have fitted.
 
         Notes
         -----
-        The test assumes normal errors, and is valid in large samples. No search is
-        sure to find the highest of the likelihood's many peaks. That does not harm
-        the p-value, since simulated samples go through the same search.
+        The p-value is valid in large samples. No search is sure to find the highest
+        of the likelihood's many peaks. That does not harm the p-value, since
+        simulated samples go through the same search.
 
-        The first call after installing compiles the filter, which takes some
-        seconds.
+        With `region` the p-value is never below the one without, for the same seed.
+        But a search with a budget may miss the maximum, so the test is not exact.
+
+        References
+        ----------
+        The local and the maximized test are from Rodriguez-Rondon and Dufour (2026).
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> round(test.likelihood_ratio(19, switching="mean", rng=0).statistic, 2)
+        4.81
         """
-        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        regimes = (1, arguments.integer("k_regimes", k_regimes, 2))
-        moving = arguments.switching(switching)
-        models = comparison(self._sample.model, regimes, moving, min_sigma, starts)
-        return self._ratio_test(models, mc)
+        sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
+        regimes = ratio_options.regimes_to_compare(null_regimes, k_regimes, 1)
+        alternative = chosen_alternative(sample, switching, form, exog_tvtp)
+        comparison = ratio_options.comparison(
+            sample, alternative, regimes, errors, min_sigma, starts
+        )
+        search = ratio_options.search(sample, region, n_se, max_points, mc.reps)
+        return self._ratio_test(comparison, search, mc)
+
+    def select_regimes(
+        self,
+        max_regimes: int = 4,
+        reps: int = 199,
+        *,
+        level: float = 0.05,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        form: str = "mean",
+        exog_tvtp: ArrayLike | None = None,
+        errors: str = "normal",
+        region: str | ArrayLike | None = None,
+        n_se: float = 2.0,
+        max_points: int = 50,
+        min_sigma: float = 0.1,
+        starts: int = ratio_options.STARTS,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> RegimeSelection:
+        """Choose the number of regimes, by tests and by information criteria.
+
+        It tests 1 regime against 2, then 2 against 3, and stops at the first test
+        that does not reject. All the models up to `max_regimes` are fitted.
+
+        Parameters
+        ----------
+        max_regimes : int
+            The largest number of regimes.
+        reps : int
+            The number of simulated samples in each test.
+        level : float
+            The level of each test.
+        switching, form, exog_tvtp, errors, region, n_se, max_points, min_sigma, starts
+            As in `likelihood_ratio`. ``errors="iid"`` applies to the first test.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        RegimeSelection
+
+        See Also
+        --------
+        likelihood_ratio : One of the tests, in full.
+
+        Notes
+        -----
+        With heavy tails or an outlier, an extra regime may only describe those.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.select_regimes(2, 19, switching="mean", rng=0).k_regimes
+        1
+        """
+        sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
+        regimes = 1, ratio_options.regime_count("max_regimes", max_regimes, 2)
+        alternative = chosen_alternative(sample, switching, form, exog_tvtp)
+        largest = ratio_options.comparison(
+            sample, alternative, regimes, errors, min_sigma, starts
+        )
+        search = ratio_options.search(sample, region, n_se, max_points, mc.reps)
+        return self._select(largest, level, search, mc)
 
     def hansen(
         self,
@@ -487,7 +604,7 @@ class LinearityTest(SampleTest):
         sigma_shifts: ArrayLike | None = None,
         stay_probs: ArrayLike | None = None,
         bandwidth: int = 4,
-        rng: Any = None,
+        rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
     ) -> HansenResults:
@@ -518,6 +635,10 @@ class LinearityTest(SampleTest):
         -------
         HansenResults
 
+        See Also
+        --------
+        likelihood_ratio : A test of the same model that keeps its level.
+
         Notes
         -----
         The p-value is an upper bound that holds in large samples. On a few hundred
@@ -530,14 +651,24 @@ class LinearityTest(SampleTest):
         Hansen, B. E. (1992). The likelihood ratio test under nonstandard
         conditions: testing the Markov switching model of GNP. Journal of Applied
         Econometrics 7, S61-S82. Erratum (1996), 11, 195-198.
-        """
-        model, moving = self._sample.model, arguments.switching(switching)
-        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        grid = hansen_grid(model.scale, moving, shifts, sigma_shifts, stay_probs)
-        bandwidth = arguments.integer("bandwidth", bandwidth, 0, model.nobs - 1)
-        from .methods.hansen import hansen_test
 
-        outcome = hansen_test(model, grid, bandwidth, mc)
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.hansen(99, stay_probs=[0.7, 0.8, 0.9], rng=0).pvalue > 0.05
+        True
+        """
+        model = self._sample.one_series("hansen").model
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        moving = arguments.switching(switching)
+        grid = hansen_grid(model.scale, moving, shifts, sigma_shifts, stay_probs)
+        bandwidth = largest_bandwidth(bandwidth, model.nobs, mc.reps)
+        with usable_numba():
+            from .methods.hansen.procedure import hansen_test
+
+            outcome = hansen_test(model, grid, bandwidth, mc)
         return self._deliver(hansen_results(self._sample, mc.seed, outcome, moving))
 
     def report(

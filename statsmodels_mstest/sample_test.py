@@ -4,14 +4,17 @@ from typing import TypeVar
 
 from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
 
-from .core.errors import warn
+from .core.errors import ArgumentError, warn
 from .core.monte_carlo import MonteCarlo
+from .inputs import arguments
 from .inputs.sample import Sample
-from .methods.likelihood.options import Comparison
-from .results.base import MonteCarloResults
+from .methods.likelihood.options import Comparison, Search
+from .results.base import MonteCarloResults, too_few_reps
 from .results.likelihood import LikelihoodRatioResults, ratio_results
+from .results.selection import RegimeSelection, selection_results
+from .switching.compatibility import usable_numba
 
-R = TypeVar("R", bound=MonteCarloResults)
+R = TypeVar("R", bound=MonteCarloResults | RegimeSelection)
 
 
 class SampleTest:
@@ -27,14 +30,40 @@ class SampleTest:
             warn(caution, PrecisionWarning)
         return results
 
-    def _ratio_test(
-        self, comparison: Comparison, mc: MonteCarlo, given_llf: float | None = None
-    ) -> LikelihoodRatioResults:
-        from .methods.likelihood.ratio import ratio_test
+    # The likelihood methods are imported only as they run, since they load numba.
 
-        outcome = ratio_test(self._sample.model, comparison, mc)
-        results = ratio_results(self._sample, mc.seed, outcome, comparison, given_llf)
-        return self._deliver(results)
+    def _ratio_test(
+        self,
+        comparison: Comparison,
+        search: Search | None,
+        mc: MonteCarlo,
+        own_fit: tuple[int, float | None] | None = None,
+    ) -> LikelihoodRatioResults:
+        with usable_numba():
+            from .methods.likelihood.maximized import maximized_ratio_test
+            from .methods.likelihood.ratio import ratio_test
+
+            if search is None:
+                outcome = ratio_test(comparison, mc)
+            else:
+                outcome = maximized_ratio_test(comparison, search, mc)
+        return self._deliver(
+            ratio_results(self._sample, mc.seed, outcome, comparison, search, own_fit)
+        )
+
+    def _select(
+        self, largest: Comparison, level: float, search: Search | None, mc: MonteCarlo
+    ) -> RegimeSelection:
+        level = arguments.between("level", level, 0, 1)
+        if 1 / (mc.reps + 1) > level:
+            raise ArgumentError(f"{too_few_reps(level)} Raise reps.")
+        with usable_numba():
+            from .methods.likelihood.selection import select_regimes
+
+            outcome = select_regimes(largest, level, search, mc)
+        return self._deliver(
+            selection_results(self._sample, outcome, largest, level, search, mc)
+        )
 
     def __repr__(self) -> str:
         sample = self._sample

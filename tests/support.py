@@ -49,6 +49,12 @@ def fit(y, lags=1, **model):
         return AutoReg(y, lags, **model).fit()
 
 
+def at_start(model):
+    """Markov-switching results without the wait: the tests estimate anew."""
+    with quietly():
+        return model.smooth(model.start_params)
+
+
 def linearity(y, lags=1, exclude=None, **model):
     return mst.LinearityTest(fit(y, lags, **model), exclude=exclude)
 

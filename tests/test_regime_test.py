@@ -1,17 +1,11 @@
 import numpy as np
+import pandas as pd
 import pytest
 from scipy import optimize
 from statsmodels.tsa.api import MarkovAutoregression, MarkovRegression
-from support import PERSISTENT, assert_rate, assert_same, fit, noise, quietly
+from support import PERSISTENT, assert_rate, assert_same, at_start, fit, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.likelihood import ratio
-
-
-def at_start(model):
-    """Results without the wait: the test estimates anew in any case."""
-    with quietly():
-        return model.smooth(model.start_params)
 
 
 def test_hamiltons_model_is_the_null(gnp):
@@ -57,41 +51,6 @@ def test_regressors_enter_as_in_statsmodels(order):
     assert results.llf_null == pytest.approx(-best.fun, abs=1e-4)
 
 
-@pytest.mark.slow
-def test_three_regimes_reject_two_and_two_mostly_do_not():
-    def pvalue(process, seed):
-        model = MarkovRegression(process.generate_sample(150, rng=seed), 2)
-        return at_start(model).test_markov_switching(reps=19, starts=8, rng=seed).pvalue
-
-    three = mst.MarkovSwitchingProcess([-4, 0, 4], 1, [], 0.85 * np.eye(3) + 0.05)
-    two = mst.MarkovSwitchingProcess([0, 4], 1, [], PERSISTENT)
-    assert [pvalue(three, seed) for seed in range(3)] == [0.05] * 3
-    assert_rate(np.mean([pvalue(two, seed) <= 0.05 for seed in range(20)]), 0, 0.05, 20)
-
-
-def test_the_simulated_samples_follow_the_fitted_null(monkeypatch):
-    process = mst.MarkovSwitchingProcess(
-        [1, 5], [1, 2], [0.5], [[0.9, 0.1], [0.3, 0.7]]
-    )
-    y = process.generate_sample(8000, rng=0)
-    maxima, original = [], ratio._maxima
-
-    def keep(comparison, linear):
-        found = original(comparison, linear)
-        null = ratio.unpack(found[1].theta, found[1].problem)
-        order = np.argsort(null.means)
-        phi = linear.fit.phi + null.coefficients[0]
-        sizes = linear.scale * np.r_[np.ptp(null.means), null.sigmas[order]]
-        maxima.append(np.r_[sizes, phi, np.diag(null.transition)[order]])
-        return found
-
-    monkeypatch.setattr(ratio, "_maxima", keep)
-    model = MarkovAutoregression(y, 2, 1, switching_ar=False, switching_variance=True)
-    at_start(model).test_markov_switching(reps=1, starts=4, rng=0)
-    # About four standard errors of the least precise estimate.
-    np.testing.assert_allclose(maxima, [[4, 1, 2, 0.5, 0.9, 0.7]] * 2, rtol=0.1)
-
-
 def test_units_change_nothing_and_a_poor_fit_is_noted():
     y = mst.MarkovSwitchingProcess(0, [1, 4], [], PERSISTENT).generate_sample(
         100, rng=0
@@ -114,29 +73,109 @@ def test_a_fit_without_a_constant_is_not_compared_with_ours(gnp):
     assert "Your own fit" not in text
 
 
-@pytest.mark.parametrize(
-    ("options", "message"),
-    [
-        ({"switching_ar": True}, "switching autoregressive slopes.*switching_ar=False"),
-        ({"exog_tvtp": np.c_[np.ones(80), noise(80)]}, "time-varying transition"),
-        ({"exog": noise(80, 2), "switching_exog": True}, "switching slopes on exog"),
-        ({"trend": "ct"}, "switching trend slope"),
-        ({"switching_trend": False}, "nothing that switches"),
-    ],
-)
-def test_what_cannot_be_tested_is_refused_by_name(options, message):
-    model = MarkovAutoregression(noise(80), 2, 1, **{"switching_ar": False, **options})
-    with pytest.raises(mst.InputError, match=message):
-        mst.RegimeTest(at_start(model))
-
-
 def test_other_objects_are_refused(gnp):
     model = MarkovRegression(gnp, 2)
     with pytest.raises(TypeError, match="not fitted"):
         mst.RegimeTest(model)
     with pytest.raises(TypeError, match="use LinearityTest"):
         mst.RegimeTest(fit(gnp))
-    with pytest.raises(TypeError, match="use RegimeTest"):
-        mst.LinearityTest(at_start(model))
     with pytest.raises(mst.InputError, match="'likelihood_ratio'"):
-        at_start(model).test_markov_switching("lmc")
+        at_start(model).test_markov_switching("lr")
+
+
+@pytest.mark.parametrize(
+    ("given", "null", "alternative"),
+    [
+        ({}, 3, 4),
+        ({"null_regimes": 1}, 1, 3),
+        ({"null_regimes": 3}, 3, 4),
+        ({"k_regimes": 2}, 1, 2),
+        ({"k_regimes": 5}, 3, 5),
+        ({"null_regimes": 2, "k_regimes": 4}, 2, 4),
+    ],
+)
+def test_any_number_of_regimes_against_any_larger_one(gnp, given, null, alternative):
+    test = mst.RegimeTest(at_start(MarkovRegression(gnp, 3)))
+    results = test.likelihood_ratio(1, starts=2, **given)
+    assert results.k_regimes == alternative
+    assert ("linear" if null == 1 else f"{null} regimes") in results.null_hypothesis
+    assert ("null_regimes=1" in str(results)) == (null > 1)
+
+
+def test_one_regime_against_the_fitted_two_is_the_test_of_linearity(gnp):
+    options = {"reps": 4, "starts": 8, "rng": 0}
+    linear = mst.LinearityTest(fit(gnp, 2))
+    lags = pd.concat([gnp.shift(1), gnp.shift(2)], axis=1)[2:]
+    for form, model in (
+        ("mean", MarkovAutoregression(gnp, 2, 2)),
+        ("intercept", MarkovRegression(gnp[2:], 2, exog=lags)),
+    ):
+        # The simulated ratios agree only if the lags in exog are rebuilt.
+        ours = at_start(model).test_markov_switching(null_regimes=1, **options)
+        same = linear.likelihood_ratio(switching=("mean", "ar"), form=form, **options)
+        assert_same(ours, same, 1e-6)
+
+
+def test_a_column_of_zeros_is_no_switching_constant(gnp):
+    options = {"switching_trend": False, "exog": np.zeros(135)}
+    fitted = at_start(MarkovRegression(gnp, 2, switching_variance=True, **options))
+    results = fitted.test_markov_switching(reps=1, starts=4)
+    assert results.null_hypothesis.startswith("The variance switches")
+    with pytest.raises(mst.InputError, match="nothing that switches"):
+        at_start(MarkovRegression(gnp, 2, **options)).test_markov_switching()
+
+
+def test_switching_dummies_that_add_up_to_a_constant_keep_all_their_freedom(gnp):
+    dummies = np.eye(2)[np.arange(135) % 2]
+    llfs = [
+        at_start(model).test_markov_switching(reps=1, null_regimes=1).llf
+        for model in (
+            MarkovRegression(gnp, 2, trend="n", exog=dummies),
+            MarkovRegression(gnp, 2, exog=dummies[:, 0]),
+        )
+    ]
+    assert llfs[0] == pytest.approx(llfs[1], abs=1e-6)
+
+
+def test_regressors_can_get_their_names_back(gnp):
+    fitted = at_start(MarkovRegression(gnp, 2, exog=noise((135, 2))))
+    test = mst.RegimeTest(fitted, exog_names=["gap", "rate"])
+    assert "rate[2]" in test.likelihood_ratio(1, starts=2).fit.params
+    with pytest.raises(mst.InputError, match="2 different names"):
+        mst.RegimeTest(fitted, exog_names=["gap"])
+
+
+@pytest.mark.parametrize("exclude", [slice("1970Q1", "1970Q3"), ["1951", "1984"]])
+def test_the_values_at_excluded_dates_change_nothing(gnp, exclude):
+    data = pd.DataFrame(noise((135, 2)), gnp.index).assign(y=gnp, one=1.0)
+    other = data.copy()
+    for dates in [exclude] if isinstance(exclude, slice) else exclude:
+        other.loc[dates, [0, 1, "y"]] = 9.0
+    results = [
+        at_start(
+            MarkovAutoregression(d.y, 2, 1, exog=d[[0]], exog_tvtp=d[["one", 1]])
+        ).test_markov_switching(reps=2, starts=4, rng=0, exclude=exclude)
+        for d in (data, other)
+    ]
+    assert_same(*results, 0)
+    assert results[0].nobs == (130 if isinstance(exclude, slice) else 127)
+
+
+def test_a_lag_among_the_regressors_of_the_mean_is_refused(gnp):
+    model = MarkovAutoregression(gnp[4:], 2, 1, exog=gnp.shift(4)[4:])
+    with pytest.raises(mst.InputError, match="is a lag of the series"):
+        mst.RegimeTest(at_start(model))
+
+
+@pytest.mark.slow
+def test_three_regimes_reject_two_and_two_keep_their_level():
+    def pvalue(process, seed, reps):
+        fitted = at_start(MarkovRegression(process.generate_sample(100, rng=seed), 2))
+        return fitted.test_markov_switching(reps=reps, starts=4, rng=seed).pvalue
+
+    three = mst.MarkovSwitchingProcess([-4, 0, 4], 1, [], 0.85 * np.eye(3) + 0.05)
+    two = mst.MarkovSwitchingProcess([0, 4], 1, [], PERSISTENT)
+    assert [pvalue(three, seed, 19) for seed in range(3)] == [0.05] * 3
+    # At the 25% level, 300 series tell the right rate from one below 16% or above 34%.
+    rejections = [pvalue(two, seed, 3) <= 0.25 for seed in range(300)]
+    assert_rate(np.mean(rejections), 0.25, 0.25, 300)

@@ -152,6 +152,16 @@ def orthonormal_basis(fixed: Array) -> Array:
     return np.concatenate([constant, directions[singular > COLLINEAR]])
 
 
+def spans_constant(fixed: Array) -> bool:
+    """Whether a constant is a combination of these columns."""
+    if ((fixed == fixed[0]) & (fixed != 0)).all(axis=0).any():
+        return True
+    # With a row of zeros added, a constant no longer comes for free: the rank
+    # rises only if the columns held one themselves.
+    padded = np.concatenate([fixed, np.zeros((1, fixed.shape[1]))])
+    return len(orthonormal_basis(padded)) > len(orthonormal_basis(fixed))
+
+
 def make_design(fixed: Array, lags: tuple[int, ...], excluded: Array) -> Design:
     """The design for a row of `fixed` at each date of the span, and a mask of dates."""
     kept = dates_kept(excluded, lags)

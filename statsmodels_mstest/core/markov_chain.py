@@ -15,11 +15,15 @@ def ergodic_probabilities(transition: Array) -> Array:
 
 
 def regime_paths(transition: Array, first: Array, uniforms: Array) -> Array:
-    """A path for each row of `uniforms`; `first` is the law of its first regime."""
+    """A path for each row of `uniforms`; `first` is the law of its first regime.
+
+    `transition` is one matrix, or one for each date.
+    """
     # Entry [row, t, i] is the regime at t if the one before was i. Composing these
     # maps over spans that double takes log(n) steps in place of n.
-    edges = transition.cumsum(axis=1)[:, :-1]
-    maps = np.stack([np.searchsorted(row, uniforms, "right") for row in edges], axis=-1)
+    maps = np.zeros((*uniforms.shape, len(first)), dtype=np.intp)
+    for edge in np.moveaxis(transition.cumsum(axis=-1), -1, 0)[:-1]:
+        maps += uniforms[..., None] >= edge
     maps[:, 0] = (uniforms[:, :1] >= first.cumsum()[:-1]).sum(axis=-1, keepdims=True)
     span = 1
     while (maps != maps[..., :1]).any():

@@ -3,7 +3,7 @@
 Arrays have an axis for the series just before that of time.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import NamedTuple
 
 import numpy as np
@@ -79,6 +79,11 @@ class VectorModel:
     def nobs(self) -> int:
         """The number of dates with a residual."""
         return self.design.nobs
+
+    def rotated(self, axes: Array) -> "VectorModel":
+        """The same model in the coordinates ``axes @ y``, for orthonormal rows."""
+        y, scale = axes @ self.y, self.scale @ axes.T
+        return replace(self, y=y, fit=fit_system(self.design, y), scale=scale)
 
     def fixed_part(self) -> Array:
         """What the fixed regressors contribute to each series in each period."""

@@ -1,94 +1,145 @@
 """Reading statsmodels' Markov-switching results."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
-from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
+import pandas as pd
+from statsmodels.tsa.regime_switching.markov_autoregression import MarkovAutoregression
+from statsmodels.tsa.regime_switching.markov_regression import (
+    MarkovRegression,
+    MarkovRegressionResults,
+)
 
 from ..core.arrays import Array
-from ..core.design import orthonormal_basis
-from ..core.errors import InputError
-from .autoreg import fitted_model, read_series
+from ..core.design import spans_constant
+from ..core.errors import ArgumentError, InputError
+from ..core.null_model import NullModel
+from .alternative import Alternative, Columns
 from .dates import check_dates, show
-from .sample import Sample, Specification, build_sample
+from .exclusion import Exclude
+from .fitted import edited_error, fitted_model, one_column, read_rows
+from .sample import Sample, build_sample
+from .specification import Specification
 
-_TRENDS = {"n": (), "c": ("const",), "t": ("trend",), "ct": ("const", "trend")}
+_EXPECTED = (
+    "the results of a fitted MarkovAutoregression or MarkovRegression. For linear "
+    "models, use LinearityTest."
+)
 
 
 @dataclass(frozen=True, eq=False)
 class MarkovSample:
     """A sample, with the switching model that the user fitted to it."""
 
-    sample: Sample
+    sample: Sample[NullModel]
     regimes: int
-    switching: tuple[str, ...]
-    levels: Array  # orthonormal rows that span the regressors, less the constant
+    alternative: Alternative
     llf: float | None  # the user's own, where it is comparable with ours
 
 
-def _refuse(what: str, remedy: str) -> InputError:
-    return InputError(f"RegimeTest cannot test a model with {what}. Refit it {remedy}.")
+def _exog_names(model: MarkovRegression, given: Sequence[str] | None) -> list[str]:
+    """statsmodels forgets the names of exog when it adds a trend, so users may say."""
+    trends = {"n": [], "c": ["const"], "t": ["trend"], "ct": ["const", "trend"]}
+    names = list(model.exog_names or [])[model.k_trend :]
+    if given is not None:
+        names = [given] if isinstance(given, str) else list(given)
+        if len(set(names)) != model.k_exog or len(names) != model.k_exog:
+            raise ArgumentError(
+                f"exog_names must have {model.k_exog} different names, one for each "
+                f"column of exog, not {given!r}."
+            )
+    return trends[model.trend] + list(map(str, names))
 
 
-def _switching(model: Any, constant: Array) -> tuple[str, ...]:
-    """What switches, if that is only the mean or the variance."""
-    moves = np.array(model.switching_coeffs, dtype=bool)
-    slopes = moves & ~constant
-    if model.tvtp:
-        raise _refuse("time-varying transition probabilities", "without exog_tvtp")
-    if np.any(getattr(model, "switching_ar", False)):
-        raise _refuse("switching autoregressive slopes", "with switching_ar=False")
-    if slopes[: model.k_trend].any():
-        raise _refuse(
-            "a switching trend slope", "with trend='ct', switching_trend=[True, False]"
+def _check_fit(results: MarkovRegressionResults, data: Array, index: pd.Index) -> None:
+    """Refuse a fit to missing values, and data that have changed since the fit."""
+    if not (finite := np.isfinite(data).all(axis=1)).all():
+        raise InputError(
+            f"The data are NaN or infinite at {show(index[finite.argmin()])}, so the "
+            "fit means nothing. Refit the model on an unbroken stretch, or name the "
+            "date in exclude=."
         )
-    if slopes.any():
-        raise _refuse("switching slopes on exog", "with switching_exog=False")
-    switching = ("mean",) * bool(moves.any()) + ("variance",) * bool(
-        model.switching_variance
-    )
-    if not switching:
-        raise _refuse("nothing that switches", "with a switching constant or variance")
-    return switching
+    with np.errstate(all="ignore"):
+        again = results.model.loglike(np.array(results.params))
+    if np.isfinite(results.llf) and not np.isclose(again, results.llf, rtol=1e-11):
+        raise edited_error()
 
 
-def read_markov_results(results: Any) -> MarkovSample:
+def _drivers(model: MarkovRegression) -> Columns:
+    frame = pd.DataFrame(model.exog_tvtp)
+    names = (f"tvtp{i}" if name == i else str(name) for i, name in enumerate(frame))
+    return Columns(frame.to_numpy(dtype=float), tuple(names))
+
+
+def _on_sample(values: Array, in_use: Array, count: int) -> Array:
+    """Rows for a sample's `count` dates, which end with the last one in use."""
+    end = np.flatnonzero(in_use)[-1] + 1
+    before = np.full((max(count - end, 0), values.shape[1]), np.nan)
+    return np.concatenate([before, values[max(end - count, 0) : end]])
+
+
+def read_markov_results(
+    results: MarkovRegressionResults,
+    exclude: Exclude = None,
+    exog_names: Sequence[str] | None = None,
+) -> MarkovSample:
     """The sample and the specification behind fitted Markov-switching results."""
-    expected = (
-        "the results of a fitted MarkovAutoregression or MarkovRegression. For "
-        "AutoReg results, use LinearityTest."
-    )
-    model = fitted_model(results, MarkovRegression, expected)
+    model = fitted_model(results, MarkovRegression, _EXPECTED)
     # MarkovAutoregression cuts the first values from endog and exog.
-    order = model.order if hasattr(model, "switching_ar") else 0
-    y, index = read_series(model, model.orig_endog if order else model.endog)
+    cut = isinstance(model, MarkovAutoregression)
+    order = model.order if cut else 0
+    y = one_column(model.orig_endog if cut else model.endog)
     exog = np.empty((len(y), 0))
     if model.exog is not None:
-        exog = np.array(model.orig_exog if order else model.exog, dtype=float)
-    if not (np.isfinite(y).all() and np.isfinite(exog).all()):
-        row = np.argmin(np.isfinite(y) & np.isfinite(exog).all(axis=1))
-        raise InputError(
-            f"The data are NaN or infinite at {show(index[row])}, so the fit means "
-            "nothing. Refit the model on an unbroken stretch."
-        )
-    constant = (exog == exog[0]).all(axis=0)
-    switching = _switching(model, constant)
+        exog = np.array(model.orig_exog if cut else model.exog, dtype=float)
+    rows, names = read_rows(model, len(y), exclude), _exog_names(model, exog_names)
+    in_use = np.isin(np.arange(len(rows.index)), rows.kept) & ~rows.excluded
+    y, exog = rows.spread(y), rows.spread(exog)
+    _check_fit(results, np.c_[y, exog][in_use], rows.index[in_use])
 
-    names = (*_TRENDS[model.trend], *(f"x{i + 1}" for i in range(model.k_exog)))
     lags = tuple(range(1, order + 1))
-    specification = Specification(
-        lags, index, exog[order:], names, tuple(check_dates(index))
+    cautions = tuple(check_dates(rows.index))
+    given = Specification(
+        lags, rows.index, exog[order:], tuple(names), cautions, rows.excluded
     )
-    sample = build_sample(y, str(model.endog_names), specification)
-    name = f"{type(model).__name__}({order})" if order else type(model).__name__
-    # statsmodels gives a lagged regime's variance to these models.
-    comparable = not (order > 1 and model.switching_variance)
-    comparable &= model._initialization == "steady-state" and constant.any()
+    sample = build_sample(y, str(model.endog_names), given)
+    spec, count = sample.specification, len(sample.specification.index)
+    if order and spec.lags != lags:
+        raise InputError(
+            "A regressor of this MarkovAutoregression is a lag of the series, which "
+            "its mean would then depend on. Raise order instead, or fit a "
+            "MarkovRegression with all the lags in exog."
+        )
+
+    moves = np.array(model.switching_coeffs, dtype=bool)
+    switching = {name for name, moving in zip(names, moves, strict=True) if moving}
+    ar = model.switching_ar if order else [n in switching for n in spec.lag_names]
+    alternative = Alternative(
+        mean_form=bool(order),
+        mean=spans_constant(exog[in_use][:, moves]),
+        variance=bool(model.switching_variance),
+        ar=np.array(ar, dtype=bool),
+        slopes=np.array([name in switching for name in spec.fixed_names], dtype=bool),
+    )
+    if order:
+        levels = Columns(_on_sample(exog, in_use, count), spec.fixed_names)
+        alternative = alternative._replace(levels=levels)
+
+    # statsmodels gives a lagged regime's variance to models of order 2 or more.
+    comparable = bool(in_use.all()) and not (order > 1 and model.switching_variance)
+    comparable &= model._initialization == "steady-state" and spans_constant(
+        exog[in_use]
+    )
+    if model.tvtp:
+        values, labels = _drivers(model)
+        if not spans_constant(values[np.isfinite(values).all(axis=1)]):
+            note = "exog_tvtp has no constant; the test adds one."
+            sample, comparable = replace(sample, notes=(*sample.notes, note)), False
+        drivers = Columns(_on_sample(rows.spread(values), in_use, count), labels)
+        alternative = alternative._replace(drivers=drivers)
+    title = type(model).__name__ + f"({order})" * bool(order)
+    llf = float(results.llf) if comparable else None
     return MarkovSample(
-        replace(sample, model_name=name),
-        model.k_regimes,
-        switching,
-        orthonormal_basis(exog)[1:],
-        float(results.llf) if comparable else None,
+        replace(sample, model_name=title), model.k_regimes, alternative, llf
     )

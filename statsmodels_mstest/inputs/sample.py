@@ -12,7 +12,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
-from ..core.design import orthonormal_basis
+from ..core.design import spans_constant
 from ..core.errors import ArgumentError, InputError
 from ..core.null_model import NullModel, estimate
 from ..core.polynomial import smallest_root, with_gaps
@@ -57,20 +57,11 @@ class Sample(Generic[Model]):
         return cast("Sample[NullModel]", self)
 
 
-def _spans_constant(fixed: Array) -> bool:
-    if ((fixed == fixed[0]) & (fixed != 0)).all(axis=0).any():
-        return True
-    # With a row of zeros added, a constant no longer comes for free: the rank
-    # rises only if the columns held one themselves.
-    padded = np.concatenate([fixed, np.zeros((1, fixed.shape[1]))])
-    return len(orthonormal_basis(padded)) > len(orthonormal_basis(fixed))
-
-
 def _regressor_notes(fixed: Array, names: tuple[str, ...]) -> list[str]:
     notes = []
     if names not in ((), ("const",), ("Intercept",)):
         notes.append(f"Fixed regressors, taken as strictly exogenous: {listed(names)}.")
-    if not _spans_constant(fixed):
+    if not spans_constant(fixed):
         notes.append("The model has no constant; the test adds one.")
     return notes
 

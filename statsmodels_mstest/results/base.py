@@ -64,27 +64,38 @@ def switching_alternative(switching: Sequence[str], regimes: str = "regimes") ->
     return f"The {' and the '.join(switching)} {verb} between {regimes}."
 
 
-def common_fields(
-    sample: Sample, seed: int, observed: Array, simulated: Array, failures: int = 0
-) -> dict[str, Any]:
-    """The fields that any test fills in the same way."""
-    failures = max(failures, monte_carlo.count_failures(simulated))
-    diagnosis, cautions = diagnose(sample), []
-    if failures:
-        cautions.append(
-            f"{failures} of {len(simulated)} simulated statistics could not be "
-            "computed. They count against rejection, so the p-value may be too large."
-        )
+def sample_fields(sample: Sample) -> dict[str, Any]:
+    """The fields that describe the sample, whatever the test."""
+    diagnosis = diagnose(sample)
     return {
         "nobs": sample.model.nobs,
-        "seed": seed,
         "_name": sample.name,
         "_k_series": len(sample.names),
         "_model": sample.model_name,
         "_dates": f"{show(sample.index[0])} - {show(sample.index[-1])}",
         "_sample_notes": (*sample.cautions, *sample.notes, *diagnosis.notes),
         "_better_lags": diagnosis.better_lags,
-        "_cautions": tuple(cautions),
+    }
+
+
+def failure_cautions(failures: int, reps: int) -> tuple[str, ...]:
+    """What to say if some simulated statistics could not be computed."""
+    if not failures:
+        return ()
+    return (
+        f"{failures} of {reps} simulated statistics could not be computed. They count "
+        "against rejection, so the p-value may be too large.",
+    )
+
+
+def common_fields(
+    sample: Sample, seed: int, observed: Array, simulated: Array, failures: int = 0
+) -> dict[str, Any]:
+    """The fields that any test fills in the same way."""
+    failures = max(failures, monte_carlo.count_failures(simulated))
+    return sample_fields(sample) | {
+        "seed": seed,
+        "_cautions": failure_cautions(failures, len(simulated)),
         "_observed": observed,
         "_simulated": monte_carlo.settle(observed, simulated),
     }

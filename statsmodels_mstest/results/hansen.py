@@ -20,7 +20,7 @@ from .tables import Table, frame_table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from ..methods.hansen import HansenOutcome
+    from ..methods.hansen.procedure import HansenOutcome
 
 _AXES = ["shift", "sigma_shift", "stay_0", "stay_1"]
 # Regimes with less autocorrelation than this make the ratio's tail heavy.

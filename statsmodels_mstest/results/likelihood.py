@@ -1,22 +1,19 @@
 """The results of the likelihood-ratio tests."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
-import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
 from ..inputs.sample import Sample
-from ..methods.likelihood.options import Comparison
+from ..methods.likelihood.options import Comparison, Search
 from . import plots
-from .base import (
-    HEAVY_TAILS,
-    MonteCarloResults,
-    common_fields,
-    linear_null,
-    switching_alternative,
-)
+from .base import MonteCarloResults, common_fields, heavy_tails, linear_null
+from .coefficients import flatten, labelled, lag_entries
+from .describing import aside_notes, switching_fit, what_switches
+from .migration import likelihood_ratio_from_version_1
+from .switching_fit import SwitchingFit
 from .tables import MAX_COLUMNS, Table, frame_table
 
 if TYPE_CHECKING:
@@ -24,97 +21,160 @@ if TYPE_CHECKING:
 
     from ..methods.likelihood.ratio import RatioOutcome
 
+EXTRA_REGIME = (
+    "With heavy tails or an outlier, an extra regime may only describe those."
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class LikelihoodRatioResults(MonteCarloResults):
     """The results of `likelihood_ratio`, with the one row LR.
 
-    They hold the fitted alternative. Its regimes are numbered from 0 by rising
-    mean, or by rising sigma if only that switches. `plot` adds the series, with
-    the smoothed regime probabilities under it.
+    `plot` adds the series over its shaded regimes, and their probabilities.
 
     Attributes
     ----------
+    fit : SwitchingFit
+        The fitted alternative, with its coefficients, standard errors and dates.
     llf, llf_null : float
         The log likelihoods of the alternative and of the null.
+    llf_mixture : float or None
+        With ``errors="iid"``, that of the alternative with regimes that are drawn
+        anew each period. The statistic is then twice the gain over it.
+    points_tried : int
+        The null models that were simulated: more than 1 only with `region`.
     """
 
+    fit: SwitchingFit
     llf: float
     llf_null: float
-    _lags: tuple[int, ...]
-    _phi: Array
-    _means: Array
-    _sigmas: Array
-    _transition: Array
-    _index: pd.Index
-    _series: Array
-    _smoothed: Array
+    llf_mixture: float | None = None
+    points_tried: int = 1
+    _ar_labels: tuple[str, ...]
+    _ar: Array
+    _maximizer: tuple[tuple[str, ...], Array] | None = None  # labels and values
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        old = "fit" not in state
+        vars(self).update(likelihood_ratio_from_version_1(state) if old else state)
 
     @property
     def k_regimes(self) -> int:
         """The number of regimes under the alternative."""
-        return len(self._means)
+        return self.fit.k_regimes
 
     @property
-    def means(self) -> pd.Series:
-        """Each regime's mean, with any fixed regressors at their sample means."""
-        return self._by_regime(self._means, "mean")
+    def means(self) -> pd.Series | pd.DataFrame:
+        """Each regime's mean, as in `fit`."""
+        return self.fit.means
 
     @property
-    def sigmas(self) -> pd.Series:
-        """Each regime's error standard deviation."""
-        return self._by_regime(self._sigmas, "sigma")
+    def sigmas(self) -> pd.Series | pd.DataFrame:
+        """Each regime's error standard deviation, as in `fit`."""
+        return self.fit.sigmas
 
     @property
     def ar_params(self) -> pd.Series:
-        """The autoregressive coefficients, which all regimes share."""
-        return pd.Series(self._phi, self._lag_names(self._lags), copy=True)
+        """The autoregressive coefficients. Those that switch have one a regime."""
+        return pd.Series(self._ar, list(self._ar_labels), copy=True)
 
     @property
     def transition(self) -> pd.DataFrame:
-        """The probability of going from a row's regime to a column's."""
-        regimes = self.means.index
-        return pd.DataFrame(
-            self._transition.copy(), regimes.rename("from"), regimes.rename("to")
-        )
+        """The probability of going from a row's regime to a column's, as in `fit`."""
+        return self.fit.transition
 
     @property
     def expected_durations(self) -> pd.Series:
         """The number of periods that each regime lasts on average."""
-        leaving = (self._transition * (1 - np.eye(self.k_regimes))).sum(axis=1)
-        return self._by_regime(1 / leaving, "duration")
+        return self.fit.expected_durations
 
     @property
     def smoothed_probabilities(self) -> pd.DataFrame:
         """Each regime's probability at each date, given the whole sample."""
-        index = self._index.copy(deep=True)
-        return pd.DataFrame(self._smoothed.copy(), index, self.means.index)
+        return self.fit.smoothed_probabilities
 
-    def _by_regime(self, values: Array, name: str) -> pd.Series:
-        regimes = pd.RangeIndex(self.k_regimes, name="regime")
-        return pd.Series(values, regimes, name=name, copy=True)
+    @property
+    def maximizer(self) -> pd.Series | None:
+        """With `region`, the null's parameters that gave the largest p-value."""
+        if self._maximizer is None:
+            return None
+        labels, values = self._maximizer
+        return pd.Series(values, list(labels), copy=True)
 
     def _tables(self) -> list[Table]:
-        moves = self.transition.add_prefix("P(to ").add_suffix(")")
-        regimes = pd.concat(
-            [self.means, self.sigmas, self.expected_durations, moves], axis=1
-        )
-        common = pd.DataFrame(
-            [[self.llf, self.llf_null, *self._phi]],
-            ["all regimes"],
-            ["log lik.", "under H0", *(f"L{lag}" for lag in self._lags)],
-        )
-        return [
-            frame_table(regimes.rename("regime {}".format), "Under H1"),
-            frame_table(common.T if common.shape[1] > MAX_COLUMNS - 2 else common),
-        ]
+        llfs = {
+            "H0": self.llf_null,
+            "H1 without memory": self.llf_mixture,
+            "H1": self.llf,
+        }
+        row = pd.Series(llfs, name="log likelihood", dtype=float).dropna()
+        tables = [frame_table(row.to_frame().T), *self.fit._regime_tables("Under H1")]
+        if self._k_series == 1 and 0 < len(self._ar) <= 2 * MAX_COLUMNS:
+            ar = self.ar_params.rename(lambda x: x.removeprefix(f"{self._name}."))
+            tables.append(_coefficient_table(ar, "AR coefficients"))
+        if self.maximizer is not None:
+            tables.append(_coefficient_table(self.maximizer, "H0 at the maximum"))
+        return tables
 
-    def _layout(self) -> list[list[int]]:
-        return [[1, 1, 0], [2, 2, 0]]
+    def _layout(self) -> plots.Layout:
+        return [[row, row, 0] for row in range(1, self._k_series + 2)]
 
     def _plot_details(self, axes: list["Axes"]) -> None:
-        series = pd.Series(self._series, self._index, name=self._name)
-        plots.regimes(axes[0], axes[1], series, self._smoothed)
+        self.fit._draw(axes)
+
+
+def _coefficient_table(values: pd.Series, name: str) -> Table:
+    frame = values.to_frame(name)
+    fits_in_a_row = sum(max(len(label), 7) + 1 for label in values.index) <= 58
+    return frame_table(frame.T if fits_in_a_row else frame)
+
+
+def method_notes(comparison: Comparison, search: Search | None) -> list[str]:
+    """How the p-values were found, and what they guarantee."""
+    source = "permuted residuals" if comparison.any_law else "the fitted null"
+    notes = [
+        f"The p-value is valid in large samples. It comes from samples of {source}, "
+        f"each searched as the data were (starts={comparison.starts})."
+    ]
+    if comparison.any_law:
+        notes.append(
+            "With errors='iid', the ratio is the gain over regimes that are drawn anew "
+            "each period, so only regimes that persist count."
+        )
+    if search is not None:
+        notes.append(
+            "The p-value is the largest that a search over the null's parameters "
+            "found. A point that it did not try may give a larger one, so the test is "
+            "not exact."
+        )
+    return notes
+
+
+def _own_fit_notes(
+    comparison: Comparison, outcome: "RatioOutcome", regimes: int, llf: float | None
+) -> list[str]:
+    """Set the user's own fit, with so many `regimes`, beside ours."""
+    notes = []
+    if comparison.null_regimes > 1:
+        notes.append(
+            f"This takes {comparison.null_regimes} regimes as given. To ask whether "
+            "one is enough, run likelihood_ratio(null_regimes=1)."
+        )
+    ours = {
+        comparison.null_regimes: ("H0", outcome.llf_null),
+        comparison.regimes: ("H1", outcome.alternative.llf),
+    }
+    if llf is not None and regimes in ours and not len(comparison.aside):
+        name, our_llf = ours[regimes]
+        remedy = (
+            "higher: raise starts, or lower min_sigma." if llf > our_llf else "lower."
+        )
+        if abs(llf - our_llf) > 0.01:
+            notes.append(
+                f"{name} was estimated anew. Your own fit's log likelihood, {llf:.4f}, "
+                f"is {remedy}"
+            )
+    return notes
 
 
 def ratio_results(
@@ -122,52 +182,56 @@ def ratio_results(
     seed: int,
     outcome: "RatioOutcome",
     comparison: Comparison,
-    given_llf: float | None,
+    search: Search | None,
+    own_fit: tuple[int, float | None] | None,
 ) -> LikelihoodRatioResults:
-    """Describe the outcome. `given_llf` is that of the user's own fit of the null."""
-    k, model, switching = comparison.null_regimes, sample.model, comparison.switching
+    """Describe the outcome. `own_fit` is the user's regimes and log likelihood."""
+    model, k, searched = comparison.model, comparison.null_regimes, outcome.searched
+    fit = switching_fit(sample, comparison, outcome.alternative)
+    null, advice = linear_null(), heavy_tails(sample)
+    if comparison.any_law:
+        null = linear_null("errors of any law")
+        advice = (
+            "Volatility clustering, a single break or too few lags can cause this too."
+        )
+    elif k > 1:
+        null = what_switches(sample, model, k)[:-1] + ", with normal errors."
+        advice = EXTRA_REGIME
     notes = [
-        "The p-value is valid in large samples. It comes from samples of the fitted "
-        f"null, each searched as the data were (starts={comparison.starts})."
+        *aside_notes(sample, comparison),
+        *fit._outlier_notes(),
+        *fit._notes,
+        *method_notes(comparison, search),
     ]
-    notes += [
-        f"The sigma of regime {regime} sits on its floor, {comparison.min_sigma:g} "
-        "times the linear model's. Such a regime often fits just a few points: try a "
-        "larger min_sigma before you interpret it."
-        for regime in np.flatnonzero(outcome.on_floor)
-    ]
-    if given_llf is not None and abs(given_llf - outcome.llf_null) > 0.01:
-        better = given_llf > outcome.llf_null
-        remedy = "higher: raise starts, or lower min_sigma." if better else "lower."
-        notes.append(
-            "H0 was estimated anew. Your own fit's log likelihood, "
-            f"{given_llf:.4f}, is {remedy}"
+    maximizer = None
+    if searched is not None:
+        notes[-1] += (
+            f" It tried {searched.points} of at most {search and search.max_points}."
         )
-    null, advice = linear_null(), HEAVY_TAILS
-    if k > 1:
-        null = (
-            switching_alternative(switching, f"{k} regimes")[:-1]
-            + ", with normal errors."
-        )
-        advice = "Heavy tails or an outlier can cause this too: check the durations."
+        found = labelled(sample, model, searched.maximizer)
+        maximizer = tuple(found.index), found.to_numpy()
+    if own_fit is not None:
+        notes += _own_fit_notes(comparison, outcome, *own_fit)
+    notes.append("fit.summary() has all coefficients, standard errors and spells.")
+    # AutoReg's names for the lags, in either form.
+    as_regressors = replace(model, mean_form=False)
+    ar = flatten(list(lag_entries(sample, as_regressors, outcome.alternative.values)))
+    fields = common_fields(sample, seed, outcome.observed, outcome.simulated)
+    fields["nobs"] = fit.nobs  # less any dates set aside
     return LikelihoodRatioResults(
-        **common_fields(sample, seed, outcome.observed, outcome.simulated),
+        **fields,
         null_hypothesis=null,
-        alternative_hypothesis=switching_alternative(
-            switching, f"{comparison.regimes} regimes"
-        ),
-        llf=outcome.llf,
+        alternative_hypothesis=what_switches(sample, model, comparison.regimes),
+        fit=fit,
+        llf=fit.llf,
         llf_null=outcome.llf_null,
-        _title="Monte Carlo Likelihood-Ratio Test",
+        llf_mixture=outcome.llf_rival if comparison.any_law else None,
+        points_tried=searched.points if searched else 1,
+        _title="Maximized " * bool(search) + "Monte Carlo Likelihood-Ratio Test",
         _notes=tuple(notes),
         _if_rejected=advice,
         _rows=("LR",),
-        _lags=model.design.lags,
-        _phi=outcome.phi,
-        _means=outcome.means,
-        _sigmas=outcome.sigmas,
-        _transition=outcome.transition,
-        _index=sample.index.copy(deep=True),
-        _series=sample.values.copy(),
-        _smoothed=outcome.smoothed,
+        _ar_labels=tuple(ar.index),
+        _ar=ar.to_numpy(),
+        _maximizer=maximizer,
     )

@@ -24,7 +24,6 @@ Layout: TypeAlias = int | list[list[int]]
 Size: TypeAlias = tuple[float, float]
 
 DATA, REFERENCE, OBSERVED = "#7fa6c9", "#333333", "#c0392b"
-REGIMES = ["#3d6a94", "#dce6f0", "#e6a756", "#6aa87a", "#8e6aa8", "#777777"]
 _TITLE_WIDTH = 100
 # Options that keep matplotlib from reading users' text as a formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
@@ -200,17 +199,3 @@ def profile(
     ax.margins(y=0.2)
     label(ax, f"The statistic at each {x_name}", x_name, y_name)
     legend(ax)
-
-
-def regimes(above: "Axes", below: "Axes", series: pd.Series, smoothed: Array) -> None:
-    """A series, and under it the regimes' probabilities stacked up to 1."""
-    x = time_axis(series.index)
-    below.sharex(above)
-    above.plot(x, series.to_numpy(), color=REFERENCE, linewidth=1.2)
-    label(above, "", "", str(series.name))
-    k = smoothed.shape[1]
-    labels = [f"regime {i}" for i in range(k)]
-    below.stackplot(x, smoothed.T, labels=labels, colors=REGIMES, linewidth=0)
-    below.set(xlim=(x[0], x[-1]), ylim=(0, 1))
-    label(below, "", "", "smoothed probability")
-    legend(below, loc="lower left", bbox_to_anchor=(0, 1), ncols=k)

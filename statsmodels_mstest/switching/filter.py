@@ -1,161 +1,168 @@
-"""Hamilton's filter and its smoother, on lanes.
+"""Hamilton's filter and its smoother, on lanes. They know nothing of the model.
 
 A history lists the latest regimes as the digits of a number in base k, newest
 first. A state is a history with the current regime put before it. So state j
-continues history ``j % histories``, and leads to history ``j // k``.
+continues history ``j % histories``, and leads to history ``j // k``. A model gives a
+log density for each state or, if it has no memory of past regimes, for each regime.
 
-A history's probability is held as ``weight * exp(level)``. The level follows the
-best path alone, and the weight, at least 1, adds the others. Nothing underflows,
-however long the series or wild an outlier.
+The belief holds each history's probability as ``weight * exp(level)``. The level
+follows the best path alone, and the weight, at least 1, adds the others. Nothing
+underflows, however long the series or wild an outlier.
 """
 
+from functools import lru_cache
 from math import exp, log
 
 import numpy as np
 
 from ..core.arrays import Array
-from .lanes import inner, larger, zeros
+from ..core.compiling import inner
+from .lanes import if_positive, larger, plain_loops, zeros
 
-# Rows of the table that describes the states, and of their expected sums.
-OFFSET, PRECISION, CONSTANT = range(3)
-COUNT, ERRORS, SQUARES = range(3)
-_LEVEL, _WEIGHT = range(2)
+LEVEL, WEIGHT = range(2)
+_HISTORY, _MOVE, _DENSITY = range(3)
 # A weight grows at most k-fold in a step; this often it moves into the level.
-_FOLD = 32
+_FOLD = 64
+
+
+@lru_cache(64)
+def state_regimes(k: int, memory: int) -> Array:
+    """A row for each of a model's densities: its regimes, newest first."""
+    return np.indices([k] * (memory + 1)).reshape(memory + 1, -1).T
+
+
+@lru_cache(64)
+def state_links(k: int, memory: int) -> Array:
+    """A row for each state: the history it continues, its move and its density."""
+    regimes = state_regimes(k, max(memory, 1))
+    states, now = np.arange(len(regimes)), regimes[:, 0]
+    links = [states % (len(states) // k), regimes[:, 1] * k + now]
+    # Unsigned positions spare numba the test for negative ones.
+    return np.column_stack([*links, states if memory else now]).astype(np.uintp)
 
 
 @inner
-def _log_total(belief: Array) -> float:
-    """The log of the sum of all histories' probabilities."""
-    top = belief[_LEVEL, 0]
-    for h in range(belief.shape[1]):
-        top = larger(top, belief[_LEVEL, h])
-    total = 0.0 * top
-    for h in range(belief.shape[1]):
-        total += belief[_WEIGHT, h] * exp(belief[_LEVEL, h] - top)
+def log_total(belief: Array, chances: Array) -> float:
+    """The log of the belief's sum. `chances` gets each history's share of it."""
+    plain_loops()
+    top = belief[0, LEVEL]
+    for h in range(len(belief)):
+        top = larger(top, belief[h, LEVEL])
+    total = 0.0
+    for h in range(len(belief)):
+        chances[h] = belief[h, WEIGHT] * exp(belief[h, LEVEL] - top)
+        total += chances[h]
+    for h in range(len(belief)):
+        chances[h] /= total
     return top + log(total)
 
 
 @inner
-def _filter(
-    u: Array, states: Array, belief: Array, odds: Array, running: Array
-) -> None:
-    """Carry `belief` through `u`, and keep the odds of the ways into each history."""
-    histories = belief.shape[1]
-    k = states.shape[1] // histories
-    joint = zeros(2, k * histories)
-    for t in range(len(u)):
-        for now in range(k):
-            for h in range(histories):
-                j = np.uintp(now * histories + h)
-                error = u[t] - states[OFFSET, j]
-                density = (
-                    states[CONSTANT, j] - 0.5 * states[PRECISION, j] * error * error
-                )
-                joint[_LEVEL, j] = belief[_LEVEL, h] + density
-                joint[_WEIGHT, j] = belief[_WEIGHT, h]
-        for h in range(histories):
-            top = joint[_LEVEL, np.uintp(h * k)]
-            for oldest in range(1, k):
-                top = larger(top, joint[_LEVEL, np.uintp(h * k + oldest)])
-            total = 0.0
-            for oldest in range(k):
-                j = np.uintp(h * k + oldest)
-                way = joint[_WEIGHT, j] * exp(joint[_LEVEL, j] - top)
-                odds[t, j] = way
-                total += way
-            if t % _FOLD == _FOLD - 1:
-                top, total = top + log(total), 1.0
-            belief[_LEVEL, h], belief[_WEIGHT, h] = top, total
-        if len(running):
-            running[t] = _log_total(belief)
+def _fold(belief: Array) -> None:
+    plain_loops()
+    for h in range(len(belief)):
+        belief[h, LEVEL] += log(belief[h, WEIGHT])
+        belief[h, WEIGHT] = 1.0
 
 
 @inner
-def _smooth(
-    u: Array,
-    states: Array,
-    odds: Array,
-    posterior: Array,
-    sums: Array,
-    slope: Array,
-    regimes: Array,
+def forward(
+    links: Array,
+    log_moves: Array,
+    log_densities: Array,
+    belief: Array,
+    shares: Array,
+    record: Array,
 ) -> None:
-    """Carry the histories' `posterior` back through `u`, and add up expectations."""
-    histories = len(posterior)
-    k = states.shape[1] // histories
-    joint = zeros(1, k * histories)[0]
-    for back in range(len(u)):
-        t = np.uintp(len(u) - 1 - back)
+    """Carry `belief` through the dates of `log_densities`.
+
+    `log_moves` has a flat log transition matrix for each date, or one for all.
+    The k ways into a history are added one by one, and `shares` keeps each later
+    way's share of the sum so far. Unless it is empty, `record` gets each date's
+    filtered probabilities, then the log likelihood up to there.
+    """
+    plain_loops()
+    histories = len(belief)
+    k = len(links) // histories
+    before, chances = zeros((histories, 2)), zeros((histories,))
+    for t in range(len(log_densities)):
+        date = np.uintp(min(t, len(log_moves) - 1))
         for h in range(histories):
-            total = 0.0
-            for oldest in range(k):
-                total += odds[t, np.uintp(h * k + oldest)]
-            share = posterior[h] / total
-            for oldest in range(k):
-                j = np.uintp(h * k + oldest)
-                joint[j] = share * odds[t, j]
+            before[h, LEVEL], before[h, WEIGHT] = belief[h, LEVEL], belief[h, WEIGHT]
+        for h in range(histories):
+            j = np.uintp(h * k)
+            step = (
+                log_moves[date, links[j, _MOVE]] + log_densities[t, links[j, _DENSITY]]
+            )
+            top = before[links[j, _HISTORY], LEVEL] + step
+            total = before[links[j, _HISTORY], WEIGHT]
+            for way in range(k - 1):
+                j = np.uintp(h * k + way + 1)
+                step = (
+                    log_moves[date, links[j, _MOVE]]
+                    + log_densities[t, links[j, _DENSITY]]
+                )
+                level = before[links[j, _HISTORY], LEVEL] + step
+                # Whichever has the lower level is scaled down to the other's.
+                gap, top = level - top, larger(level, top)
+                ratio = exp(if_positive(gap, 0.0 - gap, gap))
+                new = before[links[j, _HISTORY], WEIGHT] * if_positive(gap, 1.0, ratio)
+                total = total * if_positive(gap, ratio, 1.0) + new
+                shares[t, h, way] = new / total
+            belief[h, LEVEL], belief[h, WEIGHT] = top, total
+        if t % _FOLD == _FOLD - 1:
+            _fold(belief)
+        if len(record):
+            record[t, k] = log_total(belief, chances)
+            for now in range(k):
+                record[t, now] = 0.0
+            for h in range(histories):
+                record[t, h * k // histories] += chances[h]
+
+
+@inner
+def backward(
+    shares: Array, posterior: Array, moves: Array, chances: Array, record: Array
+) -> None:
+    """Carry the histories' `posterior` back through the dates of `chances`.
+
+    `chances` gets the probability, given all data, of each of the model's densities.
+    The expected moves between regimes are added to `moves`, laid out like `log_moves`.
+    Unless it is empty, `record` gets each date's smoothed probabilities.
+    """
+    plain_loops()
+    histories, k = len(posterior), shares.shape[2] + 1
+    older = histories // k  # the histories with the same newest regime
+    has_memory = chances.shape[1] > k
+    joint = zeros((k * histories,))
+    for back in range(len(chances)):
+        t = np.uintp(len(chances) - 1 - back)
+        date = min(t, np.uintp(len(moves) - 1))
+        for h in range(histories):
+            rest = posterior[h]
+            for later in range(k - 1):
+                way = k - 2 - later
+                chance = rest * shares[t, h, np.uintp(way)]
+                joint[np.uintp(h * k + way + 1)] = chance
+                rest -= chance
+            joint[np.uintp(h * k)] = rest
             # Not zero: products of tiny probabilities would become subnormal.
             posterior[h] = 1e-100
-        pull = 0.0
         for now in range(k):
-            mass = 0.0
-            for h in range(histories):
-                j = np.uintp(now * histories + h)
-                chance, error = joint[j], u[t] - states[OFFSET, j]
-                weighted = chance * error
-                sums[COUNT, j] += chance
-                sums[ERRORS, j] += weighted
-                sums[SQUARES, j] += weighted * error
-                pull -= weighted * states[PRECISION, j]
-                posterior[h] += chance
-                mass += chance
-            if len(regimes):
-                regimes[t, now] = mass
-        slope[t] = pull
-
-
-@inner
-def filter_and_smooth(
-    u: Array, states: Array, first: Array, odds: Array, running: Array, regimes: Array
-) -> tuple[float, Array, Array, Array]:
-    """The log likelihood of `u`, and the expectations that give its gradient.
-
-    In state j, u_t has mean OFFSET and variance 1 / PRECISION; CONSTANT holds the
-    rest of the log density, and the log probability of the move. `first` holds the
-    log probabilities of the history before u_0.
-
-    `odds` is work space. A series that is longer is filtered twice, in blocks of
-    that length, which bounds the memory. Unless they are empty, `running` gets the
-    log likelihood up to each date, and `regimes` the smoothed probabilities.
-
-    Returns the log likelihood, its slope in each u_t, the states' expected sums,
-    and the posterior of the first history.
-    """
-    n, size, histories = len(u), len(odds), len(first)
-    blocks = (n + size - 1) // size
-    beliefs = zeros(2 * blocks + 2, histories)
-    for h in range(histories):
-        beliefs[_LEVEL, h], beliefs[_WEIGHT, h] = first[h], 1.0
-    for block in range(blocks):
-        for h in range(histories):
-            for row in range(2 * block, 2 * block + 2):
-                beliefs[row + 2, h] = beliefs[row, h]
-        span = slice(block * size, (block + 1) * size)
-        belief = beliefs[2 * block + 2 : 2 * block + 4]
-        _filter(u[span], states, belief, odds, running[span])
-
-    last = beliefs[2 * blocks :]
-    value = _log_total(last)
-    posterior, slope = zeros(1, histories)[0], zeros(1, n)[0]
-    sums = zeros(3, states.shape[1])
-    for h in range(histories):
-        posterior[h] = last[_WEIGHT, h] * exp(last[_LEVEL, h] - value)
-    for block in range(blocks - 1, -1, -1):
-        span = slice(block * size, (block + 1) * size)
-        if block < blocks - 1:
-            _filter(
-                u[span], states, beliefs[2 * block : 2 * block + 2], odds, running[:0]
-            )
-        _smooth(u[span], states, odds, posterior, sums, slope[span], regimes[span])
-    return value, slope, sums, posterior
+            in_regime = 0.0
+            for last in range(k):
+                moved = 0.0
+                for rank in range(older):
+                    history = np.uintp(last * older + rank)
+                    j = np.uintp(now * histories) + history
+                    chance = joint[j]
+                    posterior[history] += chance
+                    moved += chance
+                    if has_memory:
+                        chances[t, j] = chance
+                moves[date, np.uintp(last * k + now)] += moved
+                in_regime += moved
+            if not has_memory:
+                chances[t, now] = in_regime
+            if len(record):
+                record[t, now] = in_regime

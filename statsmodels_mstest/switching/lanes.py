@@ -4,14 +4,16 @@ The filter's recursion cannot be vectorized over time, but many parameter vector
 need the same recursion. With this type, code that reads as if it handled one number
 handles eight, in the processor's vector registers. Lanes never mix, so a lane's
 result does not depend on its neighbours.
+
+This is the only module that uses numba's private interfaces or writes LLVM.
 """
 
 import math
 import operator
 from collections.abc import Callable
+from itertools import product
 from typing import Any
 
-import numba
 import numpy as np
 from llvmlite import ir
 from numba import extending, types
@@ -19,23 +21,11 @@ from numba.core import cgutils
 from numba.core.typeconv import Conversion
 from numba.np.arrayobj import populate_array
 
+from ..core.arrays import Array
+
 WIDTH = 8
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
-
-
-def compiled(function: Callable[..., Any]) -> Any:
-    """Compile on first use, and keep the result on disk if any folder is writable."""
-    options = {"nogil": True, "error_model": "numpy"}
-    try:
-        return numba.njit(cache=True, **options)(function)
-    except RuntimeError:
-        return numba.njit(**options)(function)
-
-
-def inner(function: Callable[..., Any]) -> Any:
-    """Make a function available to compiled code. Lanes cannot pass to Python."""
-    return extending.register_jitable(error_model="numpy")(function)
 
 
 class Lanes(types.Type):
@@ -77,11 +67,16 @@ def _define(function: Any, arity: int, emit: Callable[..., Any]) -> None:
         pairs = zip(values, signature.args, strict=True)
         return emit(builder, *(context.cast(builder, *pair, _LANES) for pair in pairs))
 
-    typer = (lambda a: result(a)) if arity == 1 else (lambda a, b: result(a, b))
-    extending.type_callable(function)(lambda context: typer)
-    mixed = [(Lanes, Lanes), (Lanes, types.Number), (types.Number, Lanes)]
-    for kinds in [(Lanes,)] if arity == 1 else mixed:
-        extending.lower_builtin(function, *kinds)(lower)
+    # numba reads the number of arguments from the typer's signature.
+    typers = {
+        1: lambda a: result(a),
+        2: lambda a, b: result(a, b),
+        3: lambda a, b, c: result(a, b, c),
+    }
+    extending.type_callable(function)(lambda context: typers[arity])
+    for kinds in product([Lanes, types.Number], repeat=arity):
+        if Lanes in kinds:
+            extending.lower_builtin(function, *kinds)(lower)
 
 
 def _instruction(name: str) -> Callable[..., Any]:
@@ -97,6 +92,10 @@ def _llvm(name: str) -> Callable[..., Any]:
         )
 
     return emit
+
+
+def _if_positive(builder: Any, x: Any, a: Any, b: Any) -> Any:
+    return builder.select(builder.fcmp_ordered(">", x, _FLOATS([0.0] * WIDTH)), a, b)
 
 
 def _larger(builder: Any, a: Any, b: Any) -> Any:
@@ -118,11 +117,15 @@ def _exp(builder: Any, x: Any) -> Any:
     rounder = constant(1.5 * 2**52)
     shifted = multiply_add(builder, x, constant(1 / math.log(2)), rounder)
     r = multiply_add(builder, builder.fsub(shifted, rounder), constant(-math.log(2)), x)
-    series = constant(1 / math.factorial(11))
-    for power in range(10, -1, -1):
-        series = multiply_add(builder, series, r, constant(1 / math.factorial(power)))
+    # Estrin's scheme pairs the terms, so that few steps wait for each other.
+    terms = [constant(1 / math.factorial(power)) for power in range(12)]
+    while len(terms) > 1:
+        pairs = zip(terms[::2], terms[1::2], strict=False)
+        unpaired = terms[-1:] if len(terms) % 2 else []
+        terms = [multiply_add(builder, b, r, a) for a, b in pairs] + unpaired
+        r = builder.fmul(r, r)
     exponent = builder.shl(builder.bitcast(shifted, _INTEGERS), _INTEGERS([52] * WIDTH))
-    bits = builder.add(builder.bitcast(series, _INTEGERS), exponent)
+    bits = builder.add(builder.bitcast(terms[0], _INTEGERS), exponent)
     return builder.bitcast(bits, _FLOATS)
 
 
@@ -140,41 +143,113 @@ _define(math.exp, 1, _exp)
 
 
 def larger(a: Any, b: Any) -> Any:
-    """The larger value in each lane, in compiled code."""
+    """The larger value in each lane."""
     return np.maximum(a, b)
 
 
+def if_positive(x: Any, a: Any, b: Any) -> Any:
+    """`a` in the lanes where `x` is positive, and `b` in the others."""
+    return np.where(x > 0, a, b)
+
+
 _define(larger, 2, _larger)
+_define(if_positive, 3, _if_positive)
+
+
+def _array(context: Any, builder: Any, kind: Any, memory: Any, shape: Any) -> Any:
+    """A contiguous array of this kind and shape, at `memory`: (address, owner)."""
+    array = context.make_array(kind)(context, builder)
+    itemsize = context.get_constant(
+        types.intp, 8 * (WIDTH if kind.dtype == _LANES else 1)
+    )
+    strides = [itemsize]
+    for length in shape[:0:-1]:
+        strides.insert(0, builder.mul(strides[0], length))
+    address = builder.bitcast(memory[0], array.data.type)
+    populate_array(array, address, shape, strides, itemsize, memory[1])
+    return array._getvalue()
 
 
 @extending.intrinsic
-def as_lanes(typing_context: Any, floats: Any) -> Any:
-    """View a contiguous array of shape (..., WIDTH) as lanes of shape (...)."""
-    if floats.layout != "C" or floats.dtype != types.float64:
-        return None
-    kind = types.Array(_LANES, floats.ndim - 1, "C", aligned=False)
+def zeros(typing_context: Any, shape: Any) -> Any:
+    """A new array of lanes, each in a cache line of its own."""
+    kind = types.Array(_LANES, len(shape), "C")
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        source = context.make_array(floats)(context, builder, values[0])
-        view = context.make_array(kind)(context, builder)
-        populate_array(
-            view,
-            data=builder.bitcast(source.data, view.data.type),
-            shape=cgutils.unpack_tuple(builder, source.shape)[:-1],
-            strides=cgutils.unpack_tuple(builder, source.strides)[:-1],
-            itemsize=8 * WIDTH,
-            meminfo=source.meminfo,
-        )
-        context.nrt.incref(builder, kind, view._getvalue())
-        return view._getvalue()
+        lengths = cgutils.unpack_tuple(builder, values[0])
+        size = context.get_constant(types.intp, 8 * WIDTH)
+        for length in lengths:
+            size = builder.mul(size, length)
+        owner = context.nrt.meminfo_alloc_aligned(builder, size, 8 * WIDTH)
+        address = context.nrt.meminfo_data(builder, owner)
+        cgutils.memset(builder, address, size, 0)
+        return _array(context, builder, kind, (address, owner), lengths)
 
-    return kind(floats), lower
+    return kind(types.UniTuple(types.intp, len(shape))), lower
 
 
-@inner
-def zeros(rows: int, columns: int) -> Any:
-    """A matrix of lanes that starts at a cache line."""
-    size = rows * columns * WIDTH
-    buffer = np.zeros(size + WIDTH)
-    skip = np.intp(WIDTH - np.intp(buffer.ctypes.data) // 8 % WIDTH)
-    return as_lanes(buffer[skip : skip + size].reshape(rows, columns, WIDTH))
+@extending.intrinsic
+def window(typing_context: Any, array: Any, start: Any, shape: Any) -> Any:
+    """A contiguous array's elements from position `start` on, in another shape."""
+    kind = types.Array(array.dtype, len(shape), "C")
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        source = context.make_array(array)(context, builder, values[0])
+        context.nrt.incref(builder, array, values[0])
+        memory = builder.gep(source.data, [values[1]]), source.meminfo
+        lengths = cgutils.unpack_tuple(builder, values[2])
+        return _array(context, builder, kind, memory, lengths)
+
+    return kind(array, types.intp, types.UniTuple(types.intp, len(shape))), lower
+
+
+@extending.intrinsic
+def floats(typing_context: Any, lanes: Any) -> Any:
+    """A contiguous array of lanes as plain numbers, with a last axis for the lane."""
+    kind = types.Array(types.float64, lanes.ndim + 1, "C")
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        source = context.make_array(lanes)(context, builder, values[0])
+        context.nrt.incref(builder, lanes, values[0])
+        lengths = cgutils.unpack_tuple(builder, source.shape)
+        lengths.append(context.get_constant(types.intp, WIDTH))
+        return _array(context, builder, kind, (source.data, source.meminfo), lengths)
+
+    return kind(lanes), lower
+
+
+@extending.intrinsic
+def as_lanes(typing_context: Any, numbers: Any) -> Any:
+    """The inverse of `floats`, for an array from `work_space`."""
+    kind = types.Array(_LANES, numbers.ndim - 1, "C")
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        source = context.make_array(numbers)(context, builder, values[0])
+        context.nrt.incref(builder, numbers, values[0])
+        lengths = cgutils.unpack_tuple(builder, source.shape)[:-1]
+        return _array(context, builder, kind, (source.data, source.meminfo), lengths)
+
+    return kind(numbers), lower
+
+
+def work_space(*shape: int) -> Array:
+    """Room for lanes of this shape, made outside compiled code to be used again."""
+    size = math.prod(shape) * WIDTH
+    buffer = np.empty(size + WIDTH)
+    skip = -buffer.ctypes.data // buffer.itemsize % WIDTH
+    return buffer[skip : skip + size].reshape(*shape, WIDTH)
+
+
+@extending.intrinsic
+def plain_loops(typing_context: Any) -> Any:
+    """Tell LLVM not to unroll or vectorize the calling function's loops.
+
+    Loops on lanes are short, and vectors already. They run faster as they stand,
+    and compile in half the time.
+    """
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        builder.function.attributes.add("optsize")
+        return context.get_dummy_value()
+
+    return types.none(), lower

@@ -1,119 +1,214 @@
-"""A switching model for one series, laid out for the compiled code."""
+"""A switching model together with one sample: its likelihood, ready to evaluate."""
 
-from functools import lru_cache
+from dataclasses import dataclass, replace
+from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import block_diag
 
 from ..core.arrays import Array
 from ..core.null_model import NullModel
+from ..core.vector_model import VectorFit, VectorModel, stacked_columns
+from . import regression, vector
+from .arrays import Chain, Data
+from .chain import LEAST_ODDS
+from .filter import state_links, state_regimes
+from .layout import Parameters, Sizes, blank, unpack
+from .likelihood import smoother_space
+from .model import SwitchingModel
 
-# No transition is quite impossible, so the ergodic probabilities always exist.
-LEAST_ODDS = 1e-12
+
+class Record(NamedTuple):
+    """What the filter finds at each point, for each date of the design's span."""
+
+    log_densities: Array  # (points, dates): given the past; zero in holes
+    filtered: Array  # (points, dates, k)
+    smoothed: Array
 
 
-class Problem(NamedTuple):
-    """The data, in units of the linear model's sigma, and the model's shape.
+def _canonical_axes(resid: Array) -> Array:
+    """A rotation of white residuals that their fourth and third moments determine.
 
-    A parameter vector holds, in order:
+    Whitening leaves a rotation that depends on the series' order. After this one,
+    the search is the same for any order, units or mix of the series.
+    """
+    axes = np.linalg.eigh(resid * (resid**2).sum(axis=0) @ resid.T)[1].T
+    return axes * np.copysign(1, ((axes @ resid) ** 3).sum(axis=1, keepdims=True))
 
-    - the coefficients of `regressors` (the lags, then the fixed ones) and of
-      `levels`, as departures from least squares;
-    - k means, which add to the common level;
-    - k spreads s, where sigma = sqrt(floor^2 + s^2), or s itself without a floor;
-    - k * k roots, whose squares are in proportion to the transition matrix's rows.
 
-    With a floor, every vector is valid, and the bounds can be reached.
+def standardize(
+    model: SwitchingModel, y: Array, location: Array, scale: Array
+) -> VectorModel:
+    """The linear model of the rows of `y`, with white residuals, for any number."""
+    if len(y) == 1:
+        one = NullModel.standardized(model.design, y[0], 0.0, 1.0)
+        fit = VectorFit(one.fit.phi[None], one.fit.resid[None], *one.fit[2:])
+        return VectorModel(model.design, one.y[None], fit, location, scale * one.scale)
+    white = VectorModel.standardized(model.design, y, location, scale)
+    return white.rotated(_canonical_axes(white.fit.resid))
+
+
+@dataclass(frozen=True, eq=False)
+class Problem:
+    """The likelihood of `k` regimes, for the series of a standardized linear model.
+
+    That series has had the effect `level_effect` of the level regressors taken out.
     """
 
-    resid: Array  # (nobs,)
-    regressors: Array  # (lags + fixed, nobs)
-    levels: Array  # (count, lags + 1, nobs): regressors that are filtered like y
-    phi: Array
+    model: SwitchingModel
+    linear: VectorModel
+    level_effect: Array  # (q, levels)
     k: int
-    floor: float
-    remembered: Array  # the lags whose regimes enter the residual: all or none
-    path: Array  # (states, depth): each state's regimes, newest first
+
+    @classmethod
+    def of_series(
+        cls, model: SwitchingModel, y: Array, location: Array, scale: Array
+    ) -> "Problem":
+        """The problem with one regime, for the data ``location + scale @ y``."""
+        levels = model.levels.standardized
+        effect = y @ levels / model.levels.used.sum()
+        linear = standardize(model, y - effect @ levels.T, location, scale)
+        return cls(model, linear, np.linalg.solve(linear.scale, scale @ effect), 1)
+
+    @classmethod
+    def of_linear(
+        cls, model: SwitchingModel, linear: NullModel | VectorModel
+    ) -> "Problem":
+        """The problem with one regime, for the series of a linear model."""
+        location, scale = np.atleast_1d(linear.location), np.atleast_2d(linear.scale)
+        return cls.of_series(model, np.atleast_2d(linear.y), location, scale)
+
+    def with_regimes(self, k: int) -> "Problem":
+        """The same problem with `k` regimes."""
+        return replace(self, k=k)
+
+    @cached_property
+    def sizes(self) -> Sizes:
+        """The dimensions of the parameters."""
+        model, q = self.model, len(self.linear.y)
+        widths = len(self.regressors), self.level_effect.shape[1]
+        return Sizes(self.k, q, *widths, model.drivers.standardized.shape[1])
+
+    @cached_property
+    def regressors(self) -> Array:
+        """The lags net of the fixed regressors, then those, for each residual."""
+        design = self.model.design
+        return np.concatenate([self.linear.fit.lagged, design.basis * design.nobs**0.5])
+
+    @cached_property
+    def lag_columns(self) -> Array:
+        """The lags themselves."""
+        return stacked_columns(self.model.design, self.linear.y)[: -self.sizes.q]
+
+    @cached_property
+    def data(self) -> Data:
+        """The model's side of what the compiled code needs."""
+        model = self.model
+        lags = np.array(model.design.lags if model.mean_form else (), dtype=np.intp)
+        ages = np.minimum([0, *lags], model.memory)
+        return Data(
+            resid=self._by_date(self.linear.fit.resid),
+            regressors=self._by_date(self.regressors),
+            levels=self._from_lead(model.levels.standardized),
+            phi=np.array(self.linear.fit.phi, order="C"),
+            lags=lags,
+            regimes=state_regimes(self.k, model.memory)[:, ages].astype(np.uintp, "C"),
+            floor=float(model.floor),
+        )
+
+    @cached_property
+    def chain(self) -> Chain:
+        """The filter's side."""
+        drivers = self._from_lead(self.model.drivers.standardized)
+        return Chain(
+            observed=self._by_date(np.ones((1, self.linear.nobs)))[:, 0] > 0,
+            drivers=drivers if drivers.size else np.empty((1, 0)),
+            links=state_links(self.k, self.model.memory),
+        )
+
+    def _by_date(self, rows: Array) -> Array:
+        """A row for each of the chain's dates, from a column for each residual."""
+        model = self.model
+        dated = np.zeros((model.lead + model.design.span, len(rows)))
+        dated[model.lead :] = model.design.with_holes(rows).T
+        return dated
+
+    def _from_lead(self, columns: Array) -> Array:
+        """A row for each of the chain's dates, from one for each of the series'."""
+        return np.array(columns[self.model.design.order - self.model.lead :], order="C")
+
+    def least_squares(self) -> Array:
+        """The parameters that make every regime the linear model."""
+        theta, parameters = blank(self.sizes)
+        q, phi = self.sizes.q, self.linear.fit.phi
+        parameters.spreads[:] = np.sqrt(1 - self.model.floor**2) * np.eye(q)
+        parameters.roots[:] = self.k**-0.5
+        if not self.model.has_intercept:
+            intercept = self.linear.fixed_part().mean(axis=1)
+            parameters.coefficients[:, :, phi.shape[1]] = -intercept
+            parameters.means[:] = long_run_level(phi, intercept)
+        return theta
+
+    def unpack(self, theta: Array) -> Parameters:
+        """Views of the parts of parameter vectors."""
+        return unpack(theta, self.sizes)
+
+    def phi(self, parameters: Parameters) -> Array:
+        """Each regime's autoregressive coefficients: (k, q, lags * q)."""
+        least_squares = self.linear.fit.phi
+        return least_squares + parameters.coefficients[..., : least_squares.shape[1]]
+
+    def covariances(self, parameters: Parameters) -> Array:
+        """Each regime's error covariance."""
+        spreads, floor = parameters.spreads, self.model.floor
+        return spreads @ spreads.swapaxes(-1, -2) + floor**2 * np.eye(self.sizes.q)
+
+    def transitions(self, parameters: Parameters, drivers: Array) -> Array:
+        """A transition matrix for each row of standardized `drivers`."""
+        log_odds = np.moveaxis(parameters.logits @ drivers.T, -1, 0)
+        odds = np.exp(log_odds - log_odds.max(axis=-1, keepdims=True))
+        odds *= parameters.roots**2 + LEAST_ODDS
+        return odds / odds.sum(axis=-1, keepdims=True)
+
+    def objective(self) -> "Likelihood":
+        """The log likelihood as a function, with its work space."""
+        return Likelihood(self)
 
 
-class Parameters(NamedTuple):
-    """Parameter vectors in readable form; any leading axes are a batch."""
-
-    coefficients: Array
-    means: Array
-    sigmas: Array
-    transition: Array
+def long_run_level(phi: Array, intercept: Array) -> Array:
+    """Where series with these lag coefficients and intercepts would settle."""
+    q = intercept.shape[-1]
+    persistence = phi.reshape(*phi.shape[:-1], phi.shape[-1] // q, q).sum(axis=-2)
+    return (np.linalg.pinv(np.eye(q) - persistence) @ intercept[..., None])[..., 0]
 
 
-@lru_cache(64)
-def _paths(k: int, depth: int) -> Array:
-    return np.indices([k] * depth).reshape(depth, -1).T.copy()
+class Likelihood:
+    """A problem's compiled log likelihood."""
 
+    def __init__(self, problem: Problem) -> None:
+        data, chain, k = problem.data, problem.chain, problem.k
+        work = smoother_space(len(data.resid), len(data.regimes), len(chain.links), k)
+        self._evaluate = (regression if problem.sizes.q == 1 else vector).evaluate
+        self._arguments = data, chain, problem.sizes, work
+        self._no_records = np.empty((0, 0, 0))
+        self._problem = problem
 
-def make_problem(
-    linear: NullModel, levels: Array, k: int, floor: float, hamilton: bool
-) -> Problem:
-    """With `hamilton` the means switch, as in equation (1); else the intercepts do."""
-    design, fit = linear.design, linear.fit
-    fixed = design.basis * np.sqrt(design.nobs)
-    remembered = np.array(design.lags if hamilton else (), dtype=np.intp)
-    return Problem(
-        resid=fit.resid,
-        regressors=np.concatenate([fit.lagged, fixed]),
-        levels=np.ascontiguousarray(design.partial_out(design.columns(levels))),
-        phi=fit.phi.copy(),
-        k=k,
-        floor=float(floor),
-        remembered=remembered,
-        path=_paths(k, 1 + int(remembered.max(initial=1))),
-    )
+    def __call__(self, points: Array, found: Array) -> None:
+        """Fill each row of `found` with a point's gradient, then its value."""
+        self._evaluate(*self._arguments, points, found, self._no_records)
 
+    def gradients(self, points: Array) -> Array:
+        """The gradient at each point."""
+        found = np.empty((len(points), points.shape[1] + 1))
+        self(np.array(points, order="C"), found)
+        return found[:, :-1]
 
-def with_regimes(problem: Problem, k: int) -> Problem:
-    """The same problem with `k` regimes."""
-    return problem._replace(k=k, path=_paths(k, problem.path.shape[1]))
-
-
-def pack(parameters: Parameters, floor: float) -> Array:
-    """Rows of parameter vectors."""
-    coefficients, means, sigmas, transition = parameters
-    spreads = np.sqrt(np.maximum(sigmas**2 - floor**2, 0))
-    roots = np.sqrt(transition).reshape(len(means), -1)
-    coefficients = np.broadcast_to(coefficients, (len(means), coefficients.shape[-1]))
-    return np.concatenate([coefficients, means, spreads, roots], axis=1)
-
-
-def unpack(theta: Array, problem: Problem) -> Parameters:
-    """The parameters of one vector."""
-    k = problem.k
-    at = len(theta) - k * (k + 2)
-    coefficients, roots = theta[:at], theta[at + 2 * k :]
-    means, spreads = theta[at : at + 2 * k].reshape(2, k)
-    odds = roots.reshape(k, k) ** 2 + LEAST_ODDS
-    transition = odds / odds.sum(axis=1, keepdims=True)
-    return Parameters(coefficients, means, np.hypot(spreads, problem.floor), transition)
-
-
-def first_metric(problem: Problem, linear: NullModel, free: tuple[str, ...]) -> Array:
-    """A guess at the inverse Hessian, which also imposes the model's constraints.
-
-    The optimizer only moves within this matrix's span. So a block of zeros fixes
-    its parameters, and a block of ones moves them together. `free` names what it
-    may set apart in each regime: "mean", "variance" and "transition".
-    """
-    k, p, whitener = problem.k, len(problem.phi), linear.fit.whitener
-    others = len(problem.regressors) + len(problem.levels)
-    metric = _regime_metric(others, k, free) / len(problem.resid)
-    metric[:p, :p] = whitener @ whitener.T
-    return metric
-
-
-@lru_cache(64)
-def _regime_metric(others: int, k: int, free: tuple[str, ...]) -> Array:
-    return block_diag(
-        np.eye(others),
-        (k * np.eye(k) - 1) * ("mean" in free),
-        (k * np.eye(k) if "variance" in free else np.ones((k, k))) / 3,
-        np.eye(k * k) * ("transition" in free) * k / 2,
-    )
+    def record(self, points: Array) -> Record:
+        """The log densities and the regimes' probabilities at each point."""
+        k, lead = self._problem.k, self._problem.model.lead
+        found = np.empty((len(points), points.shape[1] + 1))
+        records = np.empty((len(points), len(self._problem.chain.observed), 2 * k + 1))
+        self._evaluate(*self._arguments, np.array(points, order="C"), found, records)
+        log_densities = np.diff(records[..., k], prepend=0.0)[:, lead:]
+        chances = np.clip(records[:, lead:], 0, 1)
+        return Record(log_densities, chances[..., :k], chances[..., k + 1 :])

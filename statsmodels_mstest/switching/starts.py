@@ -1,71 +1,142 @@
 """Where the search for k + 1 regimes starts: from the best k, with one split in two.
 
-The starts are the same function of every sample, observed or simulated.
+The starts are the same function of every sample, observed or simulated. They turn
+with the data's third moments, so that no series' or regressor's sign matters.
 """
 
 from functools import cache
+from typing import NamedTuple
 
 import numpy as np
+from scipy.special import ndtri
 from scipy.stats import qmc
 
 from ..core.arrays import Array
-from .problem import Parameters
+from .constraints import slope_moves
+from .layout import blank
+from .problem import Problem
+
+_EXTREMES = 2
+
+
+class _Splits(NamedTuple):
+    """For each start, how the second of two new regimes differs from the first."""
+
+    gap: Array  # (starts, q): in the means, in units of the old regime's errors
+    log_ratio: Array  # (starts, q): in the sigmas
+    leaving: Array  # (starts, 2): each one's probability of a move to the other
 
 
 @cache
 def _scattered(count: int) -> Array:
-    """Rows of: the gap between the means, a log sigma ratio, two leaving odds."""
+    """Columns of: the size of the gap, a log sigma ratio, two leaving odds."""
     gap, ratio, first, second = qmc.Halton(4, scramble=False).random(count + 1)[1:].T
     leaving = 0.02 + 0.96 * np.array([first, second]) ** 2
-    return np.column_stack([0.5 + 2.5 * gap, 3.2 * ratio - 1.6, *leaving])
+    return np.array([0.5 + 2.5 * gap, 3.2 * ratio - 1.6, *leaving])
 
 
-def _splits(resid: Array, count: int, switching: tuple[str, ...]) -> Array:
-    """How to split: not at all, at an extreme residual, then in scattered ways."""
-    rare = [1 / len(resid), 0.9]
-    ratio = 0.0 if "mean" in switching else np.log(np.abs(resid).max())
-    # Facing the skewness makes the starts indifferent to the data's sign.
-    side = np.copysign(1, resid @ resid**2)
-    extremes = [
-        [(side * resid).max(), ratio, *rare],
-        [(side * resid).min(), ratio / 2, *rare],
+@cache
+def _scattered_normals(count: int, dimensions: int) -> Array:
+    """Rows that fill the standard normal evenly, and are the same in every release."""
+    points = qmc.Sobol(dimensions, scramble=False).random_base2(
+        (count + 1).bit_length()
+    )
+    return ndtri(points[2 : count + 2])
+
+
+def _splits(problem: Problem, count: int) -> _Splits:
+    """How to split: not at all, at two extreme residuals, then in scattered ways."""
+    model, resid = problem.model, problem.linear.fit.resid
+    q, n = resid.shape
+    side = np.copysign(1, (resid**3).sum(axis=1))
+    # The last axis has the heaviest tails.
+    facing = side[-1] * resid[-1]
+    extremes = resid[:, [facing.argmax(), facing.argmin()]].T
+    wide = 0.0 if model.mean else np.log(np.abs(resid).max())
+
+    size, ratio, *leaving = _scattered(count)
+    direction, uneven = np.ones((count, 1)), np.zeros((count, 1))
+    if q > 1:
+        direction, uneven = np.hsplit(_scattered_normals(count, 2 * q), 2)
+        direction = direction / np.linalg.norm(direction, axis=1, keepdims=True)
+    gap = np.r_[np.zeros((1, q)), extremes, size[:, None] * direction * side]
+    log_ratio = np.r_[
+        np.outer([0, wide, wide / 2], np.ones(q)), ratio[:, None] + 0.4 * uneven
     ]
-    splits = np.concatenate([[[0, 0, 0.5, 0.5]], extremes, _scattered(count)])[
-        : count + 1
-    ]
-    return splits * [side * ("mean" in switching), "variance" in switching, 1, 1]
+    leave = np.r_[[[0.5, 0.5]], [[1 / n, 0.9]] * _EXTREMES, np.transpose(leaving)]
+    splits = gap * model.mean, log_ratio * model.variance, leave
+    return _Splits(*(part[: count + 1] for part in splits))
 
 
-def split_starts(
-    parent: Parameters,
-    resid: Array,
-    count: int,
-    switching: tuple[str, ...],
-    floor: float,
-) -> Parameters:
-    """`count` starts for each of the parent's regimes, and the parent itself."""
-    k = len(parent.means)
-    gap, ratio, *leaving = _splits(resid, count, switching).T
-    leave = np.column_stack(leaving)
-    share = leave[:, ::-1] / leave.sum(axis=1, keepdims=True)
-    centred = np.array([0, 1]) - share[:, 1:]
-    within = np.where(np.eye(2, dtype=bool), 1 - leave[..., None], leave[..., None])
-    moved = (np.arange(len(gap)) > 0)[:, None]
+def _slope_gaps(problem: Problem, count: int) -> dict[str, Array]:
+    """By field, each start's gap in the slopes that switch."""
+    resid, (moves, regressors) = problem.linear.fit.resid, slope_moves(problem)
+    side = np.copysign(1, regressors**3 @ resid.T**3).ravel()
+    # Together the gaps move the prediction by about one sigma.
+    weights = _scattered_normals(count, len(side) + 1)[:, 1:] * side
+    weights = np.r_[[0 * side], weights] * np.sqrt(resid.shape[1] / len(side))
+    return {field: np.tensordot(weights, move, 1) for field, move in moves.items()}
 
-    parts = []
+
+def _spreads(covariances: Array, floor: float) -> Array:
+    """Spreads for somewhat smaller covariances, since the split explains a part.
+
+    They keep off the floor, because a parameter that starts on its bound stays there.
+    """
+    variances, axes = np.linalg.eigh(covariances)
+    above = np.maximum(0.85**2 * variances, (1.2 * floor) ** 2) - floor**2
+    return np.linalg.cholesky(axes * above[..., None, :] @ axes.swapaxes(-1, -2))
+
+
+def _transitions(parent: Array, regime: int, leaving: Array, memory: bool) -> Array:
+    """Matrices in which `regime` and a new last one share what it had."""
+    k = len(parent)
+    origin, pair = np.array([*range(k), regime]), np.array([regime, k])
+    weights = np.ones((len(leaving), k + 1, k + 1))
+    weights[:, :, pair] = _shares(leaving)[:, None]
+    if memory:
+        stay = np.eye(2, dtype=bool)
+        within = np.where(stay, 1 - leaving[..., None], leaving[..., None])
+        weights[:, pair[:, None], pair] = within
+    transition = parent[origin[:, None], origin] * weights
+    transition[1:] += 0.005 * (1 / (k + 1) - transition[1:])  # off the bounds
+    return transition
+
+
+def _shares(leaving: Array) -> Array:
+    """The ergodic probabilities of two regimes."""
+    return leaving[:, ::-1] / leaving.sum(axis=1, keepdims=True)
+
+
+def split_starts(problem: Problem, theta: Array, count: int, memory: bool) -> Array:
+    """For each regime of the fit `theta`: the fit itself, then `count` splits."""
+    model, k, parent = problem.model, problem.k, problem.unpack(theta)
+    gap, log_ratio, leaving = _splits(problem, count)
+    # The two halves move apart, and their weighted mean stays.
+    apart = np.array([0, 1]) - _shares(leaving)[:, 1:]
+    slope_gaps = _slope_gaps(problem, count) if model.has_slopes else {}
+    covariances = problem.covariances(parent)
+    roots = np.linalg.cholesky(covariances)
+    transition = problem.transitions(parent, np.zeros((1, problem.sizes.drivers)))[0]
+
+    starts, _ = blank(problem.sizes._replace(k=k + 1), k, count + 1)
     for regime in range(k):
         origin, pair = np.array([*range(k), regime]), np.array([regime, k])
-        means, sigmas = (x[None, origin].repeat(len(gap), 0) for x in parent[1:3])
-        means[:, pair] += parent.sigmas[regime] * gap[:, None] * centred
-        sigmas[:, pair] *= np.exp(ratio[:, None] * centred)
-        weights = np.ones((len(gap), k + 1, k + 1))
-        weights[:, :, pair] = share[:, None]
-        weights[:, pair[:, None], pair] = within
-        transition = parent.transition[origin[:, None], origin] * weights
-        # A parameter that starts on its bound would stay there.
-        sigmas = np.where(moved, np.maximum(0.85 * sigmas, 1.2 * floor), sigmas)
-        transition += 0.005 * moved[..., None] * (1 / (k + 1) - transition)
-        parts.append((means, sigmas, transition))
-    return Parameters(
-        parent.coefficients, *map(np.concatenate, zip(*parts, strict=True))
-    )
+        new = problem.with_regimes(k + 1).unpack(starts[regime])
+        for field in ("coefficients", "slopes", "means", "spreads"):
+            getattr(new, field)[:] = getattr(parent, field)[origin]
+        new.logits[:] = parent.logits[origin[:, None], origin]
+        new.roots[:] = np.sqrt(_transitions(transition, regime, leaving, memory))
+
+        root = roots[regime]
+        new.means[:, pair] += apart[..., None] * (gap @ root.T)[:, None]
+        for field, gaps in slope_gaps.items():
+            getattr(new, field)[:, pair] += np.einsum(
+                "sr,ab,sb...->sra...", apart, root, gaps
+            )
+        scaled = root * np.exp(apart[..., None] * log_ratio[:, None])[..., None, :]
+        split = np.repeat(covariances[None, origin], count + 1, axis=0)
+        if model.variance:
+            split[:, pair] = scaled @ scaled.swapaxes(-1, -2)
+        new.spreads[1:] = _spreads(split[1:], model.floor)
+    return starts.reshape(k * (count + 1), -1)

@@ -1,1 +1,1 @@
-"""The likelihood tests. `ratio` and `hansen` load numba: import them only to run."""
+"""The likelihood-ratio tests. All but `options` and `models` load numba."""

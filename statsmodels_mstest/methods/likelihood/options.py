@@ -1,99 +1,152 @@
-"""From the likelihood tests' arguments to what they search, within the limits."""
+"""From the likelihood ratio's arguments to what it compares, within the limits."""
 
 from dataclasses import dataclass, replace
-from typing import Any
 
 import numpy as np
+from numpy.typing import ArrayLike
 
+from ...core import limits
 from ...core.arrays import Array
-from ...core.design import Design, check_length
-from ...core.errors import ArgumentError
+from ...core.design import MIN_RESIDUAL_DF
+from ...core.errors import ArgumentError, InputError
+from ...core.extremes import set_aside
 from ...core.null_model import NullModel
+from ...core.vector_model import VectorModel
 from ...inputs import arguments
+from ...inputs.alternative import Alternative
+from ...inputs.sample import Sample
+from ...switching.model import SwitchingModel
+from ..moments.options import search_region
+from ..moments.regions import Estimate
+from .models import switching_model
 
-MAX_STATES = 4096
 STARTS = 32
-# Hansen's default grids; shifts are in residual standard deviations.
-_STAY_PROBS = 0.1 + 0.075 * np.arange(12)
-_SHIFTS = np.arange(1, 21) / 10
-_SIGNED_SHIFTS = np.arange(-5, 6) * 0.4
-_SIGMA_SHIFTS = np.arange(5) * 0.3
 
 
 @dataclass(frozen=True, eq=False)
 class Comparison:
     """The two models of a likelihood ratio, and how they are fitted."""
 
-    design: Design
-    levels: Array  # orthonormal rows: regressors whose errors are autoregressive
+    model: SwitchingModel
+    linear: NullModel | VectorModel  # holds the series
     null_regimes: int
     regimes: int
-    switching: tuple[str, ...]
-    min_sigma: float
     starts: int
+    any_law: bool  # whether the null's errors are i.i.d. of any law, not normal
+    aside: Array  # the positions of the extreme dates, which that leaves out
+
+    def one_more(self, k: int) -> "Comparison":
+        """The comparison of `k` regimes with one more, on the same dates."""
+        any_law = self.any_law and k == 1
+        return replace(self, null_regimes=k, regimes=k + 1, any_law=any_law)
+
+
+@dataclass(frozen=True, eq=False)
+class Search:
+    """Where the maximized test looks, and for how long."""
+
+    region: str | ArrayLike
+    n_se: float
+    max_points: int
+
+
+def regime_count(name: str, value: int, least: int) -> int:
+    """A checked number of regimes."""
+    return arguments.integer(name, value, least, limits.REGIMES)
+
+
+def regimes_to_compare(
+    null: int | None, alternative: int | None, fitted: int
+) -> tuple[int, int]:
+    """The two numbers of regimes. Where one is missing, the `fitted` one serves."""
+    if null is not None:
+        null = regime_count("null_regimes", null, 1)
+    if alternative is None:
+        alternative = fitted + 1 if null is None else max(fitted, null + 1)
+    alternative = regime_count("k_regimes", alternative, 2)
+    return min(fitted, alternative - 1) if null is None else null, alternative
+
+
+def _check_size(model: SwitchingModel, k: int, q: int) -> None:
+    depth = 1 + max(1, model.memory)
+    if k**depth > limits.FILTER_STATES:
+        raise ArgumentError(
+            f"The filter would need {k} ** {depth} states, and the limit is "
+            f"{limits.FILTER_STATES:,}. The intercept form takes any lags: pass "
+            "form='intercept' to LinearityTest, or fit a MarkovRegression with the "
+            "lags in exog. Or use fewer regimes or lags."
+        )
+    count, nobs = model.count_parameters(k, q), model.design.nobs
+    if count > limits.PARAMETERS:
+        raise ArgumentError(
+            f"With {k} regimes the model has {count:,} parameters, and the limit is "
+            f"{limits.PARAMETERS}. Use fewer regimes, series, lags or regressors."
+        )
+    # Each date has a number for each series; one variance for each comes free.
+    if q * nobs - (count - q) < q * MIN_RESIDUAL_DF:
+        raise InputError(
+            f"Too few observations: {nobs} after the lags, for the {count} parameters "
+            f"of {k} regimes. The tests need at least {MIN_RESIDUAL_DF} residual "
+            "degrees of freedom. Use a longer sample or fewer regimes, or let less "
+            "switch."
+        )
 
 
 def comparison(
-    model: NullModel,
+    sample: Sample,
+    alternative: Alternative,
     regimes: tuple[int, int],
-    switching: tuple[str, ...],
-    min_sigma: Any,
-    starts: Any,
-    levels: Array | None = None,
+    errors: str,
+    min_sigma: float,
+    starts: int,
 ) -> Comparison:
-    """Check a likelihood ratio's settings. `levels` replace the fixed regressors."""
-    design, k = model.design, regimes[1]
-    depth = 1 + max(1, design.order if "mean" in switching else 0)
-    if depth * np.log2(k) > np.log2(MAX_STATES) + 1e-9:
+    """Check a likelihood ratio's settings, and build its model."""
+    if regimes[0] >= regimes[1]:
         raise ArgumentError(
-            f"The filter would need {k} ** {depth} states, and the limit is "
-            f"{MAX_STATES:,}. Use fewer regimes or lags; a switching variance alone, "
-            "and hansen(), take any lags."
+            f"k_regimes, {regimes[1]}, must be larger than null_regimes, {regimes[0]}."
         )
-    extra = (k - 1) * (k + len(switching))
-    check_length(design.nobs, len(design.lags) + len(design.basis) + extra)
-    if levels is None:
-        levels = np.empty((0, len(model.y)))
-    else:
-        design = replace(design, basis=design.basis[:1])
+    any_law = arguments.choice("errors", errors, ("normal", "iid")) == "iid"
+    if any_law and regimes[0] > 1:
+        raise ArgumentError(
+            "errors='iid' tests one regime, whose residuals can be permuted. Pass "
+            "null_regimes=1, or use errors='normal'."
+        )
     floor = arguments.between("min_sigma", min_sigma, 0, 1)
-    count = arguments.integer("starts", starts, 1, 100_000)
-    return Comparison(design, levels, *regimes, switching, floor, count)
-
-
-def _axis(name: str, given: Any, used: bool, default: Array, scale: float) -> Array:
-    if given is None:
-        return default if used else np.zeros(1)
-    if not used:
-        part = "variance" if name == "sigma_shifts" else "mean"
+    count = arguments.integer("starts", starts, 1, limits.STARTS)
+    linear, aside = sample.model, np.empty(0, dtype=int)
+    if any_law:
+        linear, aside = set_aside(linear)
+    model = switching_model(sample, alternative, linear.design, aside.tolist(), floor)
+    _check_size(model, regimes[1], len(sample.names))
+    size = model.count_parameters(regimes[1], len(sample.names)) * regimes[1] ** 2
+    if count * size > limits.ELEMENTS:
         raise ArgumentError(
-            f"{name} needs {part!r} in switching. Add it, or drop {name}."
+            f"starts={count} is too many for a model of this size: the limit is "
+            f"{limits.ELEMENTS // size:,}."
         )
-    return np.unique(arguments.vector(name, given)) / scale
+    return Comparison(model, linear, *regimes, count, any_law, aside)
 
 
-def hansen_grid(
-    scale: float,
-    switching: tuple[str, ...],
-    shifts: Any,
-    sigma_shifts: Any,
-    stay_probs: Any,
-) -> Array:
-    """Rows of: the intercept's and sigma's shifts, over `scale`; two staying odds."""
-    mean, variance = "mean" in switching, "variance" in switching
-    # State 1 has the larger sigma, so its intercept may then lie on either side.
-    means = _axis(
-        "shifts", shifts, mean, _SIGNED_SHIFTS if variance else _SHIFTS, scale
-    )
-    sigmas = _axis("sigma_shifts", sigma_shifts, variance, _SIGMA_SHIFTS, scale)
-    stay = _axis("stay_probs", stay_probs, True, _STAY_PROBS, 1.0)
-    if (sigmas < 0).any():
+def search(
+    sample: Sample,
+    region: str | ArrayLike | None,
+    n_se: float,
+    max_points: int,
+    reps: int,
+) -> Search | None:
+    """Check the maximized test's arguments; None stands for the local test."""
+    n_se = arguments.between("n_se", n_se, 0)
+    max_points = arguments.integer("max_points", max_points, 1, limits.SEARCH_POINTS)
+    if region is None:
+        return None
+    if len(sample.names) > 1:
+        arguments.choice("region for several series", region, ("box",))
+    else:
+        search_region(Estimate.of(sample.model), region, n_se)
+    most = limits.ELEMENTS // (2 * sample.series.size)
+    if reps > most:
         raise ArgumentError(
-            "sigma_shifts cannot be negative: state 1 has the larger sigma."
+            "The maximized test keeps all its random numbers, so on this sample reps "
+            f"can be at most {most:,}."
         )
-    if stay.min() < 0 or stay.max() >= 1:
-        raise ArgumentError(
-            "stay_probs must be probabilities of at least 0 and below 1."
-        )
-    grid = np.stack(np.meshgrid(means, sigmas, stay, stay, indexing="ij"), axis=-1)
-    return grid.reshape(-1, 4)
+    return Search(region, n_se, max_points)

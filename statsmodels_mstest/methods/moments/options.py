@@ -8,7 +8,6 @@ from numpy.typing import ArrayLike
 from ...core import limits
 from ...core.aliases import Distribution
 from ...core.errors import ArgumentError
-from ...core.null_model import NullModel
 from ...inputs import arguments
 from . import regions
 from .laws import ErrorLaw, Known, Normal, StudentFamily
@@ -58,15 +57,15 @@ def require_normal(law: ErrorLaw) -> None:
 
 
 def search_region(
-    model: NullModel, region: str | ArrayLike, n_se: float
+    estimate: regions.Estimate, region: str | ArrayLike, n_se: float
 ) -> regions.Region:
     """The coefficients over which MMC maximizes."""
     n_se = arguments.between("n_se", n_se, 0)
     pairs = "a (low, high) pair for each coefficient"
     if isinstance(region, str):
         name = arguments.choice("region", region, ("box", "stationary"), pairs)
-        return (regions.box if name == "box" else regions.stationary)(model, n_se)
-    shape = (len(model.design.lags), 2)
+        return (regions.box if name == "box" else regions.stationary)(estimate, n_se)
+    shape = (len(estimate.lags), 2)
     bounds = arguments.numbers("region", region, f"'box', 'stationary' or {pairs}")
     if bounds.shape == (2,) or bounds.size == shape[0] == 0:
         bounds = np.resize(bounds, shape)
@@ -79,4 +78,4 @@ def search_region(
         raise ArgumentError(
             f"The bounds in region must be finite, with low <= high, not {region!r}."
         )
-    return regions.bounded(model, bounds)
+    return regions.bounded(estimate, bounds)

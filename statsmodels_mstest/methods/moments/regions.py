@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from dataclasses import dataclass
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import comb
@@ -13,6 +14,19 @@ from ...core.polynomial import from_partial_autocorrelations, is_stationary, wit
 # The stationary region is open: partial autocorrelations stop this short of 1.
 _EDGE = 1 - 1e-6
 _ELEMENTS = 2**16  # coefficients checked at once, which then stay in cache
+
+
+class Estimate(NamedTuple):
+    """The coefficients around which a region lies."""
+
+    lags: tuple[int, ...]
+    phi: Array
+    stderr: Array
+
+    @classmethod
+    def of(cls, model: NullModel) -> "Estimate":
+        """The least-squares estimate."""
+        return cls(model.design.lags, model.fit.phi, model.fit.stderr)
 
 
 @dataclass(frozen=True, eq=False)
@@ -50,20 +64,18 @@ class Region:
         return in_batches(lambda x: is_stationary(with_gaps(x, self.lags)), size, phi)
 
 
-def box(model: NullModel, n_se: float) -> Region:
+def box(estimate: Estimate, n_se: float) -> Region:
     """The stationary points within `n_se` standard errors of the estimate."""
-    phi, radius = model.fit.phi, n_se * model.fit.stderr
+    phi, radius = estimate.phi, n_se * estimate.stderr
     charts = (Chart(phi, radius),)
     description = (
         f"stationary coefficients within {n_se:g} standard errors of the estimate. "
         "That is conservative in practice, but not exact."
     )
-    return Region(
-        model.design.lags, phi - radius, phi + radius, True, charts, description
-    )
+    return Region(estimate.lags, phi - radius, phi + radius, True, charts, description)
 
 
-def bounded(model: NullModel, bounds: Array) -> Region:
+def bounded(estimate: Estimate, bounds: Array) -> Region:
     """All points within rows of (low, high), stationary or not."""
     low, high = bounds.T
     chart = Chart((low + high) / 2, (high - low) / 2, wide=True)
@@ -72,12 +84,12 @@ def bounded(model: NullModel, bounds: Array) -> Region:
         f"the least-squares estimate and the bounds {listed}. That is exact if the "
         "bounds hold the true coefficients and the search finds the maximum."
     )
-    return Region(model.design.lags, low, high, False, (chart,), description)
+    return Region(estimate.lags, low, high, False, (chart,), description)
 
 
-def stationary(model: NullModel, n_se: float) -> Region:
+def stationary(estimate: Estimate, n_se: float) -> Region:
     """Every stationary point."""
-    lags, order = model.design.lags, model.design.order
+    lags, order = estimate.lags, max(estimate.lags, default=0)
     zeros, ones = np.zeros(len(lags)), np.ones(len(lags))
     # With all inverse roots in the unit disc, |phi_k| is below p choose k.
     limit = np.minimum(comb(order, lags), 1e15)
@@ -90,7 +102,7 @@ def stationary(model: NullModel, n_se: float) -> Region:
         ]
     # A grid over the whole region is coarse near the estimate, where the minimum
     # often is. Searching the box as well keeps the p-value at or above the box's.
-    near = [*box(model, n_se).charts, *box(model, 3 * n_se).charts]
+    near = [*box(estimate, n_se).charts, *box(estimate, 3 * n_se).charts]
     description = (
         "all stationary coefficients. That is exact, as far as the search finds the "
         "maximum."

@@ -5,14 +5,17 @@ from functools import partial
 
 import numpy as np
 
-from ..core.arrays import Array, dot, in_batches, rows_per_batch
-from ..core.errors import InputError
-from ..core.markov_chain import ergodic_probabilities
-from ..core.monte_carlo import MonteCarlo, draw_normal
-from ..core.null_model import NullModel
-from ..core.workers import Workers, one_blas_thread
-from ..switching.optimizer import evaluate, maximize
-from ..switching.problem import Parameters, first_metric, make_problem, pack
+from ...core.arrays import Array, dot, in_batches, rows_per_batch
+from ...core.errors import InputError
+from ...core.markov_chain import ergodic_probabilities
+from ...core.monte_carlo import MonteCarlo, draw_normal
+from ...core.null_model import NullModel
+from ...core.workers import Workers, one_blas_thread
+from ...switching.constraints import common_directions
+from ...switching.layout import blank
+from ...switching.model import Regressors, SwitchingModel
+from ...switching.optimizer.scheduling import maximize
+from ...switching.problem import Problem
 
 # The statistic is not stationary at the maximum, so it needs a close approach.
 _TOLERANCE = 1e-15
@@ -33,21 +36,38 @@ class HansenOutcome:
     ratios: Array
 
 
-def gains(model: NullModel, grid: Array) -> Array:
-    """q_t for each grid point: the fitted log density, less the linear model's."""
-    problem = make_problem(model, np.empty((0, len(model.y))), 2, 0.0, hamilton=False)
+def _two_states(linear: NullModel) -> Problem:
+    """The intercept form without a floor, in which a spread is sigma itself."""
+    design, none = linear.design, Regressors.none(np.ones(len(linear.y), dtype=bool))
+    ar = np.zeros(len(design.lags), dtype=bool)
+    model = SwitchingModel(design, False, True, True, ar, none, none, none, floor=0.0)
+    return Problem.of_linear(model, linear).with_regimes(2)
+
+
+def _starts(problem: Problem, grid: Array) -> Array:
+    """The grid's points, where the mixture has about the residuals' two moments."""
     shift, sigma_shift, stay = grid[:, :1], grid[:, 1:2], grid[:, 2:, None]
     transition = np.where(np.eye(2, dtype=bool), stay, 1 - stay)
     share = ergodic_probabilities(transition)[:, 1:]
-    # Start where the mixture has about the residuals' mean and variance.
     left = np.sqrt(np.maximum(1 - shift**2 * share * (1 - share), 0.25))
     sigmas = np.maximum(left - share * sigma_shift, 0.3) + sigma_shift * [0, 1]
-    zeros = np.zeros(len(problem.regressors))
-    starts = pack(Parameters(zeros, shift * ([0, 1] - share), sigmas, transition), 0.0)
-    points, _ = maximize(problem, starts, first_metric(problem, model, ()), _TOLERANCE)
-    linear = -0.5 * (np.log(2 * np.pi) + problem.resid**2)
-    size = max(8, rows_per_batch(model.nobs))
-    return in_batches(lambda x: evaluate(problem, x)[0] - linear, size, points)
+    starts, parts = blank(problem.sizes, len(grid))
+    parts.means[..., 0], parts.spreads[..., 0, 0] = shift * ([0, 1] - share), sigmas
+    parts.roots[:] = np.sqrt(transition)
+    return starts
+
+
+def gains(linear: NullModel, grid: Array) -> Array:
+    """q_t for each grid point: the fitted log density, less the linear model's.
+
+    Only the null's parameters are fitted. Holes have no gain, and time runs on in them.
+    """
+    problem = _two_states(linear)
+    likelihood, starts = problem.objective(), _starts(problem, grid)
+    points, _ = maximize(likelihood, starts, common_directions(problem), _TOLERANCE)
+    null = linear.design.with_holes(-0.5 * (np.log(2 * np.pi) + linear.fit.resid**2))
+    size = max(8, rows_per_batch(linear.nobs))
+    return in_batches(lambda x: likelihood.record(x).log_densities - null, size, points)
 
 
 def _suprema(deviations: Array, u: Array) -> Array:
@@ -68,14 +88,14 @@ def _part(
     """The ratios and the null draws on a part of the grid. All parts draw one u."""
     d = gains(model, grid)
     totals = d.sum(axis=1)
-    d -= totals[:, None] / model.nobs
+    d -= totals[:, None] / model.nobs * model.design.with_holes(np.ones(model.nobs))
     norms = np.sqrt(dot(d, d))
     usable = norms > _FLAT * np.sqrt(model.nobs)
     norms[~usable] = np.inf
     d /= norms[:, None]
     suprema = partial(_suprema, d if usable.all() else d[usable])
     # Each batch reads all of d, so a long series needs many rows to a batch too.
-    length = model.nobs + bandwidth
+    length = model.design.span + bandwidth
     batch = min(_MAX_ROWS, rows_per_batch(length, _ELEMENTS // 4))
     simulated = mc.simulate(draw_normal, suprema, length, batch)
     return np.where(usable, totals / norms, -np.inf), simulated

@@ -1,0 +1,25 @@
+"""What the user wants to switch in a sample's model."""
+
+from typing import NamedTuple
+
+from ..core.arrays import Array
+
+
+class Columns(NamedTuple):
+    """Regressors with a row for each date of a sample's specification."""
+
+    values: Array
+    names: tuple[str, ...]
+
+
+class Alternative(NamedTuple):
+    """The masks run over the specification's lags and fixed regressors."""
+
+    mean_form: bool  # or else the intercept form
+    mean: bool
+    variance: bool
+    ar: Array
+    slopes: Array
+    drivers: Columns | None = None  # of the transition probabilities
+    # The fixed regressors with their first rows too, if they enter through the mean.
+    levels: Columns | None = None

@@ -1,0 +1,129 @@
+"""The maximized Monte Carlo likelihood-ratio test, of Rodriguez-Rondon and Dufour.
+
+It keeps the observed ratio, and seeks the null model that gives it the largest
+p-value. Every model gets the same random numbers. Each costs a whole test, so the
+search has a budget, and what it finds is a lower bound on the maximum.
+"""
+
+from dataclasses import replace
+from functools import partial
+from itertools import product
+
+import numpy as np
+from scipy.stats import qmc
+
+from ...core.arrays import Array
+from ...core.monte_carlo import MonteCarlo, settle
+from ...core.workers import Workers, one_blas_thread, split
+from ...switching.estimates import coefficients, in_order
+from ...switching.fitting import Maximum
+from .neighbourhood import neighbourhood
+from .options import Comparison, Search
+from .ratio import (
+    Fits,
+    RatioOutcome,
+    Searched,
+    compare,
+    fit_data,
+    random_numbers,
+    replicate,
+)
+
+_ATTEMPTS = 4  # proposals for each point of the budget, since some repeat or fail
+
+
+def _falls_short(observed: float, simulated: Array) -> Array:
+    """Which simulated ratios count toward rejection."""
+    return settle(np.array([observed]), simulated)[:, 0] < observed
+
+
+def _replicate_quietly(comparison: Comparison, null: Maximum, draws: Array) -> Array:
+    with np.errstate(all="ignore"):
+        return replicate(comparison, null, draws)
+
+
+def _ratios(
+    comparison: Comparison, null: Maximum, draws: Array, workers: Workers
+) -> Array:
+    compute = partial(_replicate_quietly, comparison, null)
+    tasks = [
+        partial(compute, draws[rows.start : rows.stop]) for rows in split(len(draws))
+    ]
+    return np.concatenate(list(workers.run(tasks, "Replications")))
+
+
+def _challenge(
+    comparison: Comparison,
+    null: Maximum,
+    draws: Array,
+    observed: float,
+    best: Array,
+    workers: Workers,
+) -> Array | None:
+    """The ratios from `null`, or None once it cannot beat the p-value from `best`."""
+    # The samples with the smallest ratios so far are the likeliest to fall short again.
+    waiting = np.argsort(best[:, 0], kind="stable")
+    allowed, ratios = int(_falls_short(observed, best).sum()), np.empty_like(best)
+    while len(waiting):
+        if not allowed:
+            return None
+        now, waiting = waiting[:allowed], waiting[allowed:]
+        ratios[now] = _ratios(comparison, null, draws[now], workers)
+        allowed -= int(_falls_short(observed, ratios[now]).sum())
+    return ratios if allowed else None
+
+
+def _proposals(dimensions: int, count: int) -> Array:
+    """Two opposite corners of the cube, then points that fill it, faces included."""
+    sobol = qmc.Sobol(dimensions, scramble=False).random_base2((count + 2).bit_length())
+    corners = np.outer([1, -1], np.ones(dimensions))
+    return np.r_[corners, np.clip(2.5 * sobol[2:] - 1.25, -1, 1)][:count]
+
+
+def maximize_pvalue(
+    comparison: Comparison, fits: Fits, search: Search, mc: MonteCarlo
+) -> tuple[Array, Searched]:
+    """The null distribution with the largest p-value that the search finds.
+
+    It starts at the estimate, spends half its budget across the region, and the rest
+    ever closer to its best point.
+    """
+    null, observed, budget = fits.null, fits.ratio, search.max_points
+    draw, nobs = random_numbers(comparison, null.problem), null.problem.linear.nobs
+    draws = replace(mc, workers=Workers()).simulate(draw, np.asarray, nobs)
+    quiet, near = replace(mc.workers, progress=False), neighbourhood(null, search)
+    best, best_chart, best_point = null, 0, np.zeros(near.dimensions)
+    tried = [null.theta]
+    proposals: Array | list[Array] = (
+        _proposals(near.dimensions, _ATTEMPTS * budget) if near.dimensions else []
+    )
+
+    with mc.workers.progress_bar(budget, "Points") as bar:
+        ratios = _ratios(comparison, null, draws, quiet)
+        bar.advance()
+        for point, chart in product(proposals, range(len(near.charts))):
+            if len(tried) == budget or not _falls_short(observed, ratios).any():
+                break
+            if 2 * len(tried) > budget:
+                radius = 1.05 - len(tried) / budget
+                chart, point = best_chart, np.clip(best_point + radius * point, -1, 1)
+            model = near.model_at(chart, point)
+            if model is None or (np.array(tried) == model.theta).all(axis=1).any():
+                continue
+            tried.append(model.theta)
+            better = _challenge(comparison, model, draws, observed, ratios, quiet)
+            if better is not None:
+                ratios, best, best_chart, best_point = better, model, chart, point
+            bar.advance()
+    return ratios, Searched(
+        coefficients(best.problem, in_order(best).theta), len(tried)
+    )
+
+
+@one_blas_thread
+def maximized_ratio_test(
+    comparison: Comparison, search: Search, mc: MonteCarlo
+) -> RatioOutcome:
+    """Fit both models, then rank the ratio under the least favourable null found."""
+    fits = compare(comparison, fit_data(comparison, mc))
+    return RatioOutcome.of(fits, *maximize_pvalue(comparison, fits, search, mc))

@@ -1,0 +1,172 @@
+"""From a sample and what should switch in it to a `SwitchingModel`."""
+
+import re
+from collections.abc import Iterable, Sequence
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from numpy.typing import ArrayLike
+
+from ...core.arrays import Array
+from ...core.design import COLLINEAR, ROUNDING, Design, centre
+from ...core.errors import ArgumentError, InputError
+from ...inputs import arguments
+from ...inputs.alternative import Alternative, Columns
+from ...inputs.dates import listed, show
+from ...inputs.sample import Sample
+from ...switching.model import Regressors, SwitchingModel
+
+_DETERMINISTIC = re.compile(
+    r"const|Intercept|trend(_squared|\*\*\d+)?|(s|sin|cos)\(\d.*"
+)
+
+
+def _switching_names(sample: Sample, switching: str | Iterable[str]) -> set[str]:
+    """The chosen names, among those of the parts and of the single coefficients."""
+    spec = sample.specification
+    single = [f"ar.L{lag}" for lag in spec.lags] + [*spec.lag_names, *spec.fixed_names]
+    aliases = {"const": "mean", "Intercept": "mean", "covariance": "variance"}
+    many = isinstance(switching, Iterable) and not isinstance(switching, str)
+    names = list(switching) if many else [switching]
+    other = f"single coefficients: {listed(list(map(repr, single)))}" * bool(single)
+    for name in names or [switching]:
+        if not (isinstance(name, str) and name in (*single, *aliases)):
+            parts = ("mean", "variance", "ar", "exog")
+            arguments.choice("switching", name, parts, other)
+    return {aliases.get(str(name), str(name)) for name in names}
+
+
+def _drivers(sample: Sample, exog_tvtp: ArrayLike) -> Columns:
+    """The regressors of the transitions, with a row for each of our dates."""
+    index, order = sample.specification.index, sample.specification.order
+    values = arguments.numbers("exog_tvtp", exog_tvtp)
+    if values.ndim not in (1, 2):
+        raise ArgumentError("exog_tvtp must have a row for each date.")
+    values = values.reshape(len(values), values.size // max(len(values), 1))
+    names = [f"tvtp{i}" for i in range(values.shape[1])]
+    by_position = True
+    if isinstance(exog_tvtp, pd.Series | pd.DataFrame):
+        labels, given = exog_tvtp.index, pd.DataFrame(exog_tvtp).columns
+        names = [names[i] if name == i else str(name) for i, name in enumerate(given)]
+        if labels.is_unique and (labels.get_indexer(sample.index) >= 0).all():
+            rows = labels.get_indexer(index)
+            return Columns(
+                np.where(rows[:, None] < 0, np.nan, values[rows]), tuple(names)
+            )
+        plain = isinstance(labels, pd.RangeIndex) or isinstance(index, pd.RangeIndex)
+        by_position = plain or labels.equals(index)
+    if not by_position or len(values) not in (len(index), len(index) - order):
+        raise InputError(
+            f"exog_tvtp has {len(values)} rows that cannot be matched with "
+            f"the {len(index)} dates from {show(index[0])} to {show(index[-1])}. Give "
+            "it those labels as its index, or give an array with a row for each."
+        )
+    before = np.full((len(index) - len(values), len(names)), np.nan)
+    return Columns(np.concatenate([before, values]), tuple(names))
+
+
+def chosen_alternative(
+    sample: Sample,
+    switching: str | Iterable[str],
+    form: str,
+    exog_tvtp: ArrayLike | None,
+) -> Alternative:
+    """The alternative that the arguments of `LinearityTest` describe."""
+    spec, names = sample.specification, _switching_names(sample, switching)
+    exog = {name for name in spec.fixed_names if not _DETERMINISTIC.fullmatch(name)}
+    if "ar" in names and not spec.lags:
+        raise ArgumentError("switching='ar' needs lags, and this model has none.")
+    if "exog" in names and not exog:
+        raise ArgumentError(
+            "switching='exog' needs regressors, and this model has none. Name a trend "
+            "or a seasonal dummy itself, as in switching='trend'."
+        )
+    lags = [
+        bool(names & {"ar", f"ar.L{lag}", name})
+        for lag, name in zip(spec.lags, spec.lag_names, strict=True)
+    ]
+    names |= exog if "exog" in names else set()
+    return Alternative(
+        mean_form=arguments.choice("form", form, ("mean", "intercept")) == "mean",
+        mean="mean" in names,
+        variance="variance" in names,
+        ar=np.array(lags, dtype=bool),
+        slopes=np.array([name in names for name in spec.fixed_names], dtype=bool),
+        drivers=None if exog_tvtp is None else _drivers(sample, exog_tvtp),
+    )
+
+
+def _independent(columns: Columns, used: Array, switching: Array) -> Regressors:
+    """The columns that add to a constant and to the others; switching ones first."""
+    values = np.where(used[:, None], columns.values, 0.0)
+    basis, kept = np.empty((0, used.sum())), []
+    rows = centre(values[used].T)[0] if len(switching) else basis
+    for i in np.argsort(~switching, kind="stable"):
+        rest = rows[i]
+        for _ in range(2):  # once leaves rounding error
+            rest = rest - basis @ rest @ basis
+        varies = np.abs(rows[i]).max() > ROUNDING
+        if varies and np.linalg.norm(rest) > 2 * COLLINEAR * np.linalg.norm(rows[i]):
+            basis = np.concatenate([basis, [rest / np.linalg.norm(rest)]])
+            kept.append(int(i))
+    kept.sort()
+    names = tuple(columns.names[i] for i in kept)
+    return Regressors(values[:, kept], used, names, switching[kept])
+
+
+def _checked_drivers(drivers: Columns, index: pd.Index, design: Design) -> Regressors:
+    """Where there is no residual, a driver that is unknown stands at its mean."""
+    known = np.asarray(np.isfinite(drivers.values).all(axis=1))
+    if not known[design.positions].all():
+        date = index[design.positions[known[design.positions].argmin()]]
+        raise InputError(
+            f"exog_tvtp is missing or infinite at {show(date)}. Fill it in, cut the "
+            "sample there, or name the date in exclude=."
+        )
+    used = np.isin(np.arange(len(index)), design.positions)
+    used[: design.order] = known[: design.order]
+    return _independent(drivers, used, np.ones(len(drivers.names), dtype=bool))
+
+
+def switching_model(
+    sample: Sample,
+    alternative: Alternative,
+    design: Design,
+    aside: Sequence[int],
+    floor: float,
+) -> SwitchingModel:
+    """The model on `design`, which is the sample's without the dates set `aside`."""
+    spec, count = sample.specification, len(sample.specification.index)
+    assert spec.excluded is not None
+    excluded = spec.excluded | np.isin(np.arange(count), aside)
+    fixed = levels = drivers = Regressors.none(~excluded)
+    if alternative.levels is None:
+        columns = Columns(
+            np.pad(spec.fixed, ((spec.order, 0), (0, 0))), spec.fixed_names
+        )
+        has_residual = np.isin(np.arange(count), design.positions)
+        fixed = _independent(columns, has_residual, alternative.slopes)
+    else:
+        levels = _independent(alternative.levels, ~excluded, alternative.slopes)
+        design = replace(design, basis=design.basis[:1])
+    mean, ar = alternative.mean, alternative.ar
+    # The two forms are one model without lags, or if only fixed slopes switch.
+    only_slopes = fixed.switching.any() and not (mean or ar.any())
+    mean_form = alternative.mean_form and bool(design.lags) and not only_slopes
+    if alternative.drivers is not None:
+        values = np.where(excluded[:, None], np.nan, alternative.drivers.values)
+        if not mean_form:  # the chain then starts with the first residual
+            values[: design.order] = np.nan
+        given = Columns(values, alternative.drivers.names)
+        drivers = _checked_drivers(given, spec.index, design)
+    model = SwitchingModel(
+        design, mean_form, mean, alternative.variance, ar, fixed, levels, drivers, floor
+    )
+    if not (model.mean or model.variance or model.has_slopes):
+        raise InputError(
+            "This is a model with nothing that switches: a regressor that is zero or "
+            "constant on the dates in use has no slope. Let the constant or the "
+            "variance switch."
+        )
+    return model

@@ -1,0 +1,80 @@
+"""The null models over which the maximized test searches."""
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from ...core.arrays import Array
+from ...core.polynomial import smallest_root, with_gaps
+from ...switching.curvature import curvature
+from ...switching.fitting import Maximum
+from ..moments.options import search_region
+from ..moments.regions import Chart, Estimate
+from .options import Search
+
+_RETREAT, _MAX_RETREATS = 0.9, 60
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """Maps from the cube [-1, 1]^m to null models.
+
+    The first coordinates set the autoregressive coefficients, through one of the
+    `charts`. The others move the differences between the regimes, and the chain. The
+    ratio does not depend on the remaining parameters: location, scale and fixed slopes.
+    """
+
+    null: Maximum
+    charts: tuple[Chart, ...]
+    stationary: bool
+    phi_axes: Array  # the move of the parameters that adds 1 to each coefficient
+    other_axes: Array  # each reaches the edge of the box
+
+    @property
+    def dimensions(self) -> int:
+        """The number m of coordinates."""
+        return len(self.phi_axes) + len(self.other_axes)
+
+    def model_at(self, chart: int, point: Array) -> Maximum | None:
+        """The model at a point, or nearer the centre if it must be stationary."""
+        count, problem = len(self.phi_axes), self.null.problem
+        for retreat in _RETREAT ** np.arange(_MAX_RETREATS):
+            phi = self.charts[chart](retreat * point[None, :count])[0]
+            # Only one series can have gaps in its lags.
+            rows = phi.reshape(problem.sizes.q, -1)
+            if len(rows) == 1:
+                rows = with_gaps(rows, problem.model.design.lags)
+            if not self.stationary or smallest_root(rows) > 1:
+                move = (phi - _mean_phi(self.null, self.null.theta)) @ self.phi_axes
+                theta = self.null.theta + move + point[count:] @ self.other_axes
+                return self.null._replace(theta=theta)
+        return None
+
+
+def _mean_phi(null: Maximum, theta: Array) -> Array:
+    """The autoregressive coefficients, flat; if they switch, the regimes' mean."""
+    phi = null.problem.phi(null.problem.unpack(theta)).mean(axis=-3)
+    return phi.reshape(*phi.shape[:-2], phi.shape[-2] * phi.shape[-1])
+
+
+def neighbourhood(null: Maximum, search: Search) -> Neighbourhood:
+    """The region for the coefficients, times a box for the other parameters."""
+    directions, common, covariance, flat = curvature(null)
+    phi = _mean_phi(null, null.theta)
+    effects = _mean_phi(null, null.theta + directions) - phi
+    stderr = np.sqrt(np.diag(effects.T @ covariance @ effects))
+    phi_axes = np.linalg.solve(effects[: len(phi)], directions[: len(phi)])
+    charts: tuple[Chart, ...]
+    if null.problem.sizes.q > 1:
+        charts, stationary = (Chart(phi, search.n_se * stderr),), True
+    else:
+        estimate = Estimate(null.problem.model.design.lags, phi, stderr)
+        region = search_region(estimate, search.region, search.n_se)
+        charts, stationary = region.charts, region.stationary
+
+    # Where the data say little, the box ends at a move of one sigma or one root.
+    widest = 1 / np.abs(directions[common:]).max(axis=1, initial=0)
+    reach = search.n_se * np.sqrt(np.diag(covariance)[common:])
+    reach[np.abs(flat[:, common:]).max(axis=0, initial=0) > 1e-3] = np.inf
+    other_axes = np.minimum(reach, widest)[:, None] * directions[common:]
+    return Neighbourhood(null, charts, stationary, phi_axes, other_axes)

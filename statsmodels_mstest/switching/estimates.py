@@ -1,0 +1,199 @@
+"""From a maximum to what users read: coefficients in the data's units, with errors."""
+
+from dataclasses import dataclass
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Array
+from .chain import LEAST_ODDS
+from .curvature import curvature
+from .fitting import Maximum
+from .problem import Problem, long_run_level
+
+_STEP = 1e-5
+# This near to its bound, a probability or a variance is on it.
+_NO_CHANCE, _ON_FLOOR = 1e-6, 2e-4
+
+
+class Coefficients(NamedTuple):
+    """Each regime's coefficients. Any axes before the regimes' are a batch."""
+
+    means: Array  # (k, q): where a lasting regime would settle, at mean regressors
+    constants: Array  # (k, q): the mean or the intercept, as the form has it
+    intercepts: Array  # (k, q): without the offsets of any past regimes
+    slopes: Array  # (k, q, regressors): the fixed ones, then the levels
+    phi: Array  # (k, q, lags * q)
+    sigmas: Array  # (k, q)
+    correlations: Array  # (k, q, q)
+    chain: Array  # (k, k - 1, 1): probabilities; with drivers, logits against the last
+
+
+@dataclass(frozen=True, eq=False)
+class Estimates:
+    """A fitted model. A standard error is NaN where there is none."""
+
+    llf: float
+    values: Coefficients
+    stderr: Coefficients
+    transition: Array  # the mean over the dates
+    on_floor: Array  # (k,)
+    undetermined: bool  # whether the likelihood is flat along some parameters
+    filtered: Array  # (span, k)
+    smoothed: Array
+
+
+def _user_slopes(standardized: Array, values: Array) -> tuple[Array, Array]:
+    """The map from slopes on standardized columns to those on these; their means."""
+    centre = values.mean(axis=0)
+    unit = np.abs(values - centre).max(axis=0)
+    solution = np.linalg.lstsq((values - centre) / unit, standardized, rcond=None)[0]
+    return solution.T / unit, centre
+
+
+def _chain(problem: Problem, theta: Array) -> Array:
+    parameters, drivers = problem.unpack(theta), problem.model.drivers
+    odds = parameters.roots**2 + LEAST_ODDS
+    if not drivers.names:
+        return (odds / odds.sum(axis=-1, keepdims=True))[..., :-1, None]
+    used = drivers.used
+    to_user, centre = _user_slopes(drivers.standardized[used], drivers.values[used])
+    slopes = parameters.logits @ to_user
+    logits = np.concatenate([(np.log(odds) - slopes @ centre)[..., None], slopes], -1)
+    return logits[..., :-1, :] - logits[..., -1:, :]
+
+
+def coefficients(problem: Problem, theta: Array) -> Coefficients:
+    """Undo the standardization of the series and of all regressors."""
+    model, linear, parameters = problem.model, problem.linear, problem.unpack(theta)
+    scale, count = linear.scale, len(problem.lag_columns)
+    phi = problem.phi(parameters)
+
+    # What the fixed regressors contribute, as slopes on the design's basis. Those
+    # of the lags count too, since we estimate with lags net of that basis.
+    basis = problem.regressors[count:].T
+    on_basis = (
+        parameters.coefficients[..., count:]
+        + (
+            linear.fixed_part() @ basis
+            - parameters.coefficients[..., :count] @ (problem.lag_columns @ basis)
+        )
+        / linear.nobs
+    )
+    fixed = model.fixed.values[model.design.positions]
+    to_user, fixed_centre = _user_slopes(basis[:, 1:], fixed)
+    fixed_slopes = scale @ on_basis[..., 1:] @ to_user
+    used = model.levels.used
+    to_user, level_centre = _user_slopes(
+        model.levels.standardized[used], model.levels.values[used]
+    )
+    level_slopes = scale @ (parameters.slopes + problem.level_effect) @ to_user
+
+    if model.mean_form:
+        settled = long_run_level(phi, on_basis[..., 0]) + parameters.means
+    else:
+        settled = long_run_level(phi, on_basis[..., 0] + parameters.means)
+    means = linear.location + settled @ scale.T
+    # In the data's units, with all that does not depend on the lags on the right.
+    lag_sum = np.tile(np.eye(len(scale)), (len(model.ar), 1))
+    own = parameters.means
+    if model.mean_form:
+        own = own - (phi @ lag_sum @ own[..., None])[..., 0]
+    phi = scale @ phi @ np.kron(np.eye(len(model.ar)), np.linalg.inv(scale))
+    intercepts = (
+        (on_basis[..., 0] + own) @ scale.T
+        + (linear.location - phi @ lag_sum @ linear.location)
+        - fixed_slopes @ fixed_centre
+    )
+    unit = np.abs(scale).max(axis=1)  # whose square might overflow
+    mix = scale / unit[:, None]
+    covariances = mix @ problem.covariances(parameters) @ mix.T
+    sigmas = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
+    return Coefficients(
+        means=means,
+        constants=means - level_slopes @ level_centre
+        if model.mean_form
+        else intercepts,
+        intercepts=intercepts,
+        slopes=np.concatenate([fixed_slopes, level_slopes], axis=-1),
+        phi=phi,
+        sigmas=unit * sigmas,
+        correlations=covariances / sigmas[..., None] / sigmas[..., None, :],
+        chain=_chain(problem, theta),
+    )
+
+
+def in_order(maximum: Maximum) -> Maximum:
+    """Number the regimes by the first series' mean, else its sigma, else its slopes.
+
+    In the intercept form we go by the prediction at the mean regressors, since a
+    regime near a unit root has no mean to speak of.
+    """
+    problem, model = maximum.problem, maximum.problem.model
+    old, found = problem.unpack(maximum.theta), coefficients(problem, maximum.theta)
+    # Only what switches is a key: the rest differs by rounding alone.
+    keys = [
+        *[old.means @ problem.linear.scale[0]] * model.mean,
+        *[found.sigmas[:, 0]] * model.variance,
+        *found.slopes[:, 0].T[np.r_[model.fixed.switching, model.levels.switching]],
+        *found.phi[:, 0].T[np.repeat(model.ar, problem.sizes.q)],
+    ]
+    order = np.lexsort(keys[::-1])
+    theta = np.empty_like(maximum.theta)
+    new = problem.unpack(theta)
+    for part, source in zip(new, old, strict=True):
+        part[:] = source[order]
+    for part in (new.roots, new.logits):
+        part[:] = part[:, order]
+    return maximum._replace(theta=theta)
+
+
+def data_llf(maximum: Maximum) -> float:
+    """The log likelihood in the data's units."""
+    linear = maximum.problem.linear
+    return float(maximum.llf - linear.nobs * np.linalg.slogdet(linear.scale)[1])
+
+
+def _standard_errors(maximum: Maximum) -> tuple[Coefficients, bool]:
+    """By the delta method, which at a maximum equals the users' own Hessian."""
+    directions, _, covariance, flat = curvature(maximum)
+    above, below = (
+        coefficients(maximum.problem, maximum.theta + step * directions)
+        for step in (_STEP, -_STEP)
+    )
+    errors = []
+    for high, low in zip(above, below, strict=True):
+        slope = np.moveaxis(high - low, 0, -1) / (2 * _STEP)
+        # A power of two keeps the squares of huge or tiny units within range.
+        unit = np.ldexp(1.0, np.frexp(np.abs(slope).max(axis=-1))[1])
+        slope /= unit[..., None]
+        variance = np.maximum((slope @ covariance * slope).sum(axis=-1), 0)
+        adrift = np.linalg.norm(slope @ flat.T, axis=-1) > 1e-3
+        errors.append(np.where(adrift, np.nan, unit * np.sqrt(variance)))
+    return Coefficients(*errors), bool(len(flat))
+
+
+def estimates(maximum: Maximum) -> Estimates:
+    """All that results say about a fit."""
+    maximum = in_order(maximum)
+    problem, theta = maximum.problem, maximum.theta
+    values = coefficients(problem, theta)
+    stderr, undetermined = _standard_errors(maximum)
+    parameters, model = problem.unpack(theta), problem.model
+    least = np.linalg.eigvalsh(problem.covariances(parameters))[:, 0]
+    on_floor = least < model.floor**2 * (1 + _ON_FLOOR)
+    stderr.sigmas[on_floor] = stderr.correlations[on_floor] = np.nan
+    if not model.drivers.names:
+        stderr.chain[np.minimum(values.chain, 1 - values.chain) < _NO_CHANCE] = np.nan
+    drivers = problem.chain.drivers
+    record = problem.objective().record(theta[None])
+    return Estimates(
+        llf=data_llf(maximum),
+        values=values,
+        stderr=stderr,
+        transition=problem.transitions(parameters, drivers).mean(axis=0),
+        on_floor=on_floor,
+        undetermined=undetermined,
+        filtered=record.filtered[0],
+        smoothed=record.smoothed[0],
+    )

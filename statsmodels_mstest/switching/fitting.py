@@ -1,0 +1,70 @@
+"""Maximum likelihood, for one regime and then for each further one."""
+
+from collections.abc import Iterator
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.markov_chain import ergodic_probabilities
+from .constraints import common_directions, free_directions
+from .optimizer.scheduling import maximize
+from .problem import Problem
+from .starts import split_starts
+
+_TOLERANCE = 1e-9
+# Log likelihoods this close are equal, up to the optimizer's error.
+SAME = 1e-7
+
+
+class Maximum(NamedTuple):
+    """The best point found. Its log likelihood is that of the standardized series."""
+
+    problem: Problem
+    theta: Array
+    llf: float
+
+
+def climb(problem: Problem, starts: Array, directions: Array) -> Maximum:
+    """The best of the points that the starts lead to."""
+    points, values = maximize(problem.objective(), starts, directions, _TOLERANCE)
+    # Of equally good points take the first, so that rounding does not choose.
+    best = (values >= values.max() - SAME).argmax()
+    return Maximum(problem, points[best], float(values[best]))
+
+
+def maxima(problem: Problem, starts: int, memory: bool = True) -> Iterator[Maximum]:
+    """The fits with 1, 2, ... regimes. Without `memory` the regimes are i.i.d.
+
+    Each search starts from the last fit too, so the likelihood never falls.
+    """
+    theta, (q, n) = problem.least_squares(), problem.linear.fit.resid.shape
+    best = Maximum(problem, theta, -n * q / 2 * (1 + np.log(2 * np.pi)))
+    if problem.sizes.levels:  # least squares is then not yet the maximum
+        best = climb(problem, theta[None], common_directions(problem))
+    while True:
+        yield best
+        points = split_starts(best.problem, best.theta, starts, memory)
+        larger = problem.with_regimes(best.problem.k + 1)
+        best = climb(larger, points, free_directions(larger, memory))
+
+
+def with_and_without_memory(
+    linear: Problem, markov: Maximum, starts: int
+) -> tuple[Maximum, Maximum]:
+    """The fit `markov`, and the best of the same model with i.i.d. regimes.
+
+    Each is also sought from the other. So a peak that only one search found does not
+    pass for a gain from memory, and that gain is never negative.
+    """
+    problem = markov.problem
+    mixture = next(islice(maxima(linear, starts, memory=False), problem.k - 1, None))
+    forgetful = markov.theta.copy()
+    parts = problem.unpack(forgetful)
+    transition = problem.transitions(parts, problem.chain.drivers).mean(axis=0)
+    parts.roots[:], parts.logits[:] = np.sqrt(ergodic_probabilities(transition)), 0
+    both = np.array([mixture.theta, forgetful])
+    mixture = climb(problem, both, free_directions(problem, memory=False))
+    both = np.array([markov.theta, mixture.theta])
+    return climb(problem, both, free_directions(problem)), mixture

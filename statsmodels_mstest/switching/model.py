@@ -1,0 +1,85 @@
+"""A switching model's specification. This module does not load numba."""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.design import Design, orthonormal_basis
+
+
+@dataclass(frozen=True, eq=False)
+class Regressors:
+    """Linearly independent regressors besides the constant, with the user's names."""
+
+    values: Array  # (dates of the whole series, count); zero where `used` is not
+    used: Array  # (dates,)
+    names: tuple[str, ...]
+    switching: Array  # (count,)
+
+    @classmethod
+    def none(cls, used: Array) -> "Regressors":
+        """No regressors, on these dates."""
+        return cls(np.empty((len(used), 0)), used, (), np.empty(0, dtype=bool))
+
+    @cached_property
+    def standardized(self) -> Array:
+        """Uncorrelated columns of mean 0 and variance 1 that span the same space."""
+        rows = orthonormal_basis(self.values[self.used])[1:]
+        columns = np.zeros((len(self.used), len(rows)))
+        columns[self.used] = rows.T * np.sqrt(self.used.sum())
+        return columns
+
+
+@dataclass(frozen=True, eq=False)
+class SwitchingModel:
+    """What switches and how, for any number of regimes and any series.
+
+    In the mean form, the autoregression is in the deviations from each date's own
+    regime's mean. In the intercept form it is in the series itself.
+    """
+
+    design: Design  # its basis spans the constant and `fixed`
+    mean_form: bool
+    mean: bool  # whether the mean or the intercept switches
+    variance: bool
+    ar: Array  # whether each lag's coefficients switch
+    fixed: Regressors  # beside the lags, in the equation for the series
+    levels: Regressors  # in the mean, so that the autoregression applies to them too
+    drivers: Regressors  # of the transition probabilities
+    floor: float  # on each sigma, as a share of the linear model's
+
+    @property
+    def lead(self) -> int:
+        """The dates on which the chain runs before the series has a residual."""
+        return self.design.order if self.mean_form else 0
+
+    @property
+    def memory(self) -> int:
+        """How many past regimes enter an error."""
+        return self.lead if self.mean or self.levels.switching.any() else 0
+
+    @property
+    def has_slopes(self) -> bool:
+        """Whether the coefficient of any lag or regressor switches."""
+        return any(map(np.any, (self.ar, self.fixed.switching, self.levels.switching)))
+
+    @property
+    def has_intercept(self) -> bool:
+        """Whether a common intercept can stand in for the means' common level.
+
+        That is better behaved near a unit root. But where the mean form's
+        autoregression switches, it would add a parameter to the model.
+        """
+        return not (self.mean_form and self.ar.any())
+
+    def count_parameters(self, k: int, q: int) -> int:
+        """The free parameters with `k` regimes and `q` series."""
+        switches = np.r_[
+            np.repeat([self.mean, *self.fixed.switching, *self.levels.switching], q),
+            np.repeat(self.ar, q * q),
+            np.repeat(self.variance, q * (q + 1) // 2),
+        ]
+        chain = k * (k - 1) * (1 + len(self.drivers.names))
+        return len(switches) + (k - 1) * int(switches.sum()) + chain

@@ -1,0 +1,230 @@
+"""Each model's likelihood, gradient and simulation, against the plain equations."""
+
+import numpy as np
+import pytest
+from plain_switching import brute_force, errors_on_paths, plain_filter
+from support import noise
+
+from statsmodels_mstest.core.design import Design, dates_kept, orthonormal_basis
+from statsmodels_mstest.switching import likelihood, vector
+from statsmodels_mstest.switching.constraints import free_directions, tangent_directions
+from statsmodels_mstest.switching.estimates import coefficients
+from statsmodels_mstest.switching.model import Regressors, SwitchingModel
+from statsmodels_mstest.switching.problem import Problem
+from statsmodels_mstest.switching.simulation import draw_regimes, simulate
+
+ONE_SERIES = {
+    "no lags": {"lags": ()},
+    "Hamilton": {"lags": (1, 2, 3, 4)},
+    "three regimes": {"k": 3, "count": 8},
+    "variance": {"lags": (1, 2), "mean": False},
+    "AR": {"lags": (1, 3), "ar": [True, False], "fixed": [True]},
+    "AR alone": {"ar": [True], "mean": False, "variance": False, "fixed": [False]},
+    "intercept": {"form": False, "ar": [True], "fixed": [True, False]},
+    "slopes alone": {"form": False, "mean": False, "ar": [True], "fixed": [True]},
+    "levels": {"lags": (1, 2), "levels": [False, False]},
+    "switching levels": {"ar": [True], "levels": [True, False], "mean": False},
+    "drivers": {"lags": (1, 2), "drivers": 2},
+    "drivers, intercept": {"form": False, "drivers": 1, "k": 3, "count": 9},
+    "holes": {"lags": (2,), "excluded": [6], "drivers": 1, "levels": [True]},
+}
+SEVERAL_SERIES = {
+    "two series": {"q": 2, "lags": (1, 2), "excluded": [12], "count": 13},
+    "three series": {"q": 3, "lags": (), "k": 3, "count": 8, "variance": False},
+    "VAR, intercept": {"q": 2, "form": False, "ar": [True], "fixed": [True]},
+    "VAR, AR": {"q": 2, "ar": [True], "drivers": 1, "excluded": [5]},
+}
+every_model = pytest.mark.parametrize(
+    "options", (ONE_SERIES | SEVERAL_SERIES).values(), ids=ONE_SERIES | SEVERAL_SERIES
+)
+
+
+def make(
+    y=None,
+    k=2,
+    q=1,
+    count=12,
+    lags=(1,),
+    form=True,
+    mean=True,
+    variance=True,
+    ar=None,
+    fixed=(),
+    levels=(),
+    drivers=0,
+    excluded=(),
+):
+    """Data in odd units, their problem, and a random point within its constraints."""
+    rng = np.random.default_rng(0)
+    if y is None:
+        y = 3 + rng.normal(size=(q, q)) @ rng.normal(size=(q, count))
+    out = np.isin(np.arange(y.shape[1]), excluded)
+    kept = dates_kept(out, lags)
+    has_residual = np.r_[np.zeros(max(lags, default=0), bool), kept]
+
+    def regressors(switching, used):
+        values = rng.normal(2, 3, (len(used), len(switching))) * used[:, None]
+        names = tuple("xz"[: len(switching)])
+        return Regressors(values, used, names, np.array(switching, bool))
+
+    inside = regressors(fixed, has_residual)
+    basis = orthonormal_basis(inside.values[has_residual])
+    model = SwitchingModel(
+        design=Design(lags, basis, None if kept.all() else kept),
+        mean_form=form and bool(lags),
+        mean=mean,
+        variance=variance,
+        ar=np.array(ar or [False] * len(lags), bool),
+        fixed=inside,
+        levels=regressors(levels, ~out),
+        drivers=regressors([True] * drivers, ~out),
+        floor=0.2,
+    )
+    location = y[:, ~out].mean(axis=1)
+    centred = np.where(out, 0, y - location[:, None])
+    problem = Problem.of_series(model, centred, location, np.eye(len(y))).with_regimes(
+        k
+    )
+    directions = free_directions(problem)
+    sizes = rng.normal(size=len(directions)) * np.sqrt(len(kept)) / 8
+    return y, problem, problem.least_squares() + sizes @ directions
+
+
+def our_filter(problem, theta):
+    record = problem.objective().record(theta[None])
+    units = problem.linear.nobs * np.linalg.slogdet(problem.linear.scale)[1]
+    return record.log_densities.sum() - units, record.filtered[0], record.smoothed[0]
+
+
+@every_model
+def test_the_filter_equals_a_sum_over_paths(options):
+    y, problem, theta = make(**options)
+    llf, filtered, smoothed = our_filter(problem, theta)
+    model, found = problem.model, coefficients(problem, theta)
+    expected, regimes = brute_force(model, found, y)
+    assert llf == pytest.approx(expected, rel=1e-9)
+    np.testing.assert_allclose(smoothed, regimes, atol=1e-8)
+    row = 5 - model.design.order
+    so_far = brute_force(model, found, y, until=5)[1]
+    np.testing.assert_allclose(filtered[row], so_far[row], atol=1e-8)
+
+
+@every_model
+def test_the_gradient_equals_a_numerical_one(options):
+    _, problem, theta = make(**options | {"count": 150})
+    roots = problem.unpack(theta).roots
+    roots /= np.linalg.norm(roots, axis=1, keepdims=True)  # no pull on their length
+    steps, objective = 1e-6 * np.eye(len(theta)), problem.objective()
+    up, down = (
+        objective.record(theta + s).log_densities.sum(1) for s in (steps, -steps)
+    )
+    gradient = objective.gradients(theta[None])[0]
+    np.testing.assert_allclose(gradient, (up - down) / 2e-6, rtol=1e-6, atol=1e-5)
+
+
+@every_model
+def test_only_what_should_switch_does(options):
+    _, problem, theta = make(**options)
+    model, found, q = problem.model, coefficients(problem, theta), problem.sizes.q
+
+    def differs(values):
+        return (np.ptp(values, axis=0) > 1e-9).reshape(q, -1).all(axis=0).tolist()
+
+    assert differs(found.constants) == [model.mean]
+    assert differs(found.sigmas) == [model.variance]
+    assert differs(found.phi) == np.repeat(model.ar, q).tolist()
+    assert differs(found.slopes) == [*model.fixed.switching, *model.levels.switching]
+    # A row of roots has one direction more than it has free probabilities.
+    count = model.count_parameters(problem.k, q)
+    assert np.linalg.matrix_rank(free_directions(problem)) == count + problem.k
+    chain = problem.k * (problem.k - 1) * (1 + len(model.drivers.names))
+    assert len(tangent_directions(problem, theta)) == chain
+
+
+@every_model
+def test_a_simulated_series_has_the_errors_that_it_was_given(options):
+    y, problem, theta = make(**options | {"count": 40})
+    linear, model, found = problem.linear, problem.model, coefficients(problem, theta)
+    path = draw_regimes(problem, theta, np.random.default_rng(1).random((1, 40)))
+    errors = noise(linear.fit.resid.shape, 2)
+    made = simulate(problem, theta, path[0], errors)
+    made += problem.level_effect @ model.levels.standardized.T
+    made = linear.location[:, None] + linear.scale @ made
+    roots = np.linalg.cholesky(problem.covariances(problem.unpack(theta)))
+    dates = model.design.positions
+    expected = linear.scale @ roots[path[0, dates]] @ errors.T[..., None]
+    recovered = errors_on_paths(model, found, made, path)[0]
+    np.testing.assert_allclose(recovered, expected[..., 0], atol=1e-8)
+    observed = np.setdiff1d(np.arange(40), [*dates, *options.get("excluded", [])])
+    np.testing.assert_allclose(made[:, observed], y[:, observed])
+
+
+@pytest.mark.parametrize("name", ["drivers", "drivers, intercept", "three regimes"])
+def test_simulated_regimes_follow_the_chain(name):
+    y, problem, theta = make(**ONE_SERIES[name])
+    paths = draw_regimes(
+        problem, theta, np.random.default_rng(1).random((20_000, y.size))
+    )
+    prior = brute_force(problem.model, coefficients(problem, theta), y, until=-1)[1]
+    shares = np.eye(problem.k)[paths[:, problem.model.design.order :]].mean(axis=0)
+    np.testing.assert_allclose(shares, prior, atol=4.5 * np.sqrt(0.25 / len(paths)))
+
+
+@pytest.mark.parametrize("name", ["Hamilton", "AR", "intercept", "drivers"])
+def test_with_one_series_the_vector_model_is_the_univariate_one(name):
+    _, problem, theta = make(**ONE_SERIES[name] | {"count": 100})
+    univariate, several = problem.objective(), problem.objective()
+    several._evaluate = vector.evaluate
+    found = np.empty((2, 1, len(theta) + 1))
+    univariate(theta[None], found[0])
+    several(theta[None], found[1])
+    np.testing.assert_allclose(*found, rtol=1e-10, atol=1e-10)
+
+
+def hamiltons_model(y, mu, sigma, phi, transition):
+    """Our problem, and its point for these parameters."""
+    _, problem, theta = make(y[None], len(mu), lags=tuple(range(1, len(phi) + 1)))
+    linear, parts, scale = (
+        problem.linear,
+        problem.unpack(theta),
+        problem.linear.scale.item(),
+    )
+    change = phi - linear.fit.phi[0]
+    intercept = change @ problem.lag_columns.mean(axis=1) - linear.fixed_part().mean()
+    parts.coefficients[:] = np.r_[change, intercept]
+    parts.means[:, 0] = (mu - linear.location) / scale
+    parts.spreads[:, 0, 0] = np.sqrt((sigma / scale) ** 2 - problem.model.floor**2)
+    parts.roots[:] = np.sqrt(transition)
+    return problem, theta
+
+
+@pytest.mark.parametrize(
+    ("p", "switching", "constant"),
+    [
+        (1, -196.251963, -188.425009),
+        (2, -193.759478, -187.005764),
+        (4, -191.431959, -184.415255),
+    ],
+)
+def test_reference_log_likelihoods(gnp, p, switching, constant):
+    mu, phi = np.array([-0.3, 1.1]), np.array([0.2, 0.1, -0.1, 0.05])[:p]
+    for variances, expected in (([0.5, 1.2], switching), ([0.7, 0.7], constant)):
+        given = mu, np.sqrt(variances), phi, [[0.8, 0.2], [0.1, 0.9]]
+        llf = our_filter(*hamiltons_model(gnp.to_numpy(), *given))[0]
+        assert llf == pytest.approx(expected, abs=1e-6)
+
+
+def test_a_long_series_with_wild_values_neither_underflows_nor_drifts(monkeypatch):
+    y = noise(2500)
+    y[[1000, 1001, 1700]] = 300, -280, 310
+    mu, sigma, phi = np.array([0, 300]), np.array([3, 2.5]), np.full(6, 0.15)
+    given = mu, sigma, phi, [[0.99, 0.01], [0.6, 0.4]]
+    problem, theta = hamiltons_model(y, *given)
+    llf, *chances = our_filter(problem, theta)
+    assert llf == pytest.approx(plain_filter(y, *given), rel=1e-10)
+    gradient = problem.objective().gradients(theta[None])
+    # With room for three blocks, the others are filtered a second time.
+    monkeypatch.setattr(likelihood, "_KEPT", 3 * 50 * 64)
+    assert len(problem.objective()._arguments[-1]) == 3
+    np.testing.assert_array_equal(our_filter(problem, theta)[1:], chances)
+    np.testing.assert_array_equal(problem.objective().gradients(theta[None]), gradient)
