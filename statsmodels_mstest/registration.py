@@ -103,8 +103,7 @@ def _test_regimes(
         if method in ("likelihood_ratio", "select_regimes")
         else LinearityTest
     )
-    test = kind(self) if exclude is None else kind(self, exclude=exclude)
-    return getattr(test, method)(*args, **options)
+    return getattr(kind(self, exclude=exclude), method)(*args, **options)
 
 
 def register() -> None:

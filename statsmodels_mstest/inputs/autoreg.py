@@ -7,7 +7,7 @@ from statsmodels.tsa.ardl import ARDL
 from ..core.null_model import NullModel
 from .dates import check_dates
 from .exclusion import Exclude, reached
-from .fitted import fitted_model, one_column, read_rows, read_series  # noqa: F401
+from .fitted import one_column, read_rows
 from .sample import Sample, build_sample
 from .specification import Specification, deterministic_terms
 

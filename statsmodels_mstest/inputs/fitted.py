@@ -4,7 +4,6 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from statsmodels.tsa.regime_switching.markov_switching import MarkovSwitching
 
 from ..core.arrays import Array
 from ..core.errors import InputError
@@ -30,14 +29,6 @@ def fitted_model(results: Any, kind: type | tuple[type, ...], expected: str) -> 
             "The results no longer hold their data, because remove_data() was "
             "called. Fit the model again."
         )
-    if isinstance(model, MarkovSwitching) and hasattr(
-        results, "conditional_loglikelihoods"
-    ):
-        densities = model._conditional_loglikelihoods(np.asarray(results.params))
-        if not np.allclose(
-            densities, results.conditional_loglikelihoods, equal_nan=True
-        ):
-            raise edited_error()
     return model
 
 
@@ -107,9 +98,3 @@ def read_rows(model: Any, count: int, exclude: Exclude) -> Rows:
     if labels is None:
         labels = pd.RangeIndex(count + len(dropped)).delete(dropped)
     return restore_rows(labels, dropped, exclude)
-
-
-def read_series(model: Any, endog: Array) -> tuple[Array, pd.Index]:
-    """A model's values and their labels, with NaN in any rows that it dropped."""
-    rows = read_rows(model, len(endog), None)
-    return rows.spread(one_column(endog)), rows.index

@@ -41,5 +41,4 @@ def read_results(results: object, exclude: Exclude = None) -> Sample[Any]:
         return read_ols(results, exclude)
     if isinstance(model, VAR):
         return read_var(results, exclude)
-    given = () if exclude is None else (exclude,)
-    return read_markov_results(results, *given).sample
+    return read_markov_results(results, exclude).sample

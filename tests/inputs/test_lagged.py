@@ -3,7 +3,7 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
-from support import assert_same, fit, linearity, noise, run
+from support import assert_same, fit, linearity, noise, quietly, run
 
 import statsmodels_mstest as mst
 from statsmodels_mstest.inputs.readers import read_results
@@ -21,6 +21,13 @@ def ols(data, columns, **options):
     return sm.OLS(data.y, sm.add_constant(data[columns]), **options).fit()
 
 
+def markov(data):
+    exog = data[["back1", "x", "back4"]]
+    with quietly():
+        model = sm.tsa.MarkovRegression(data.y, 2, exog=exog, missing="drop")
+        return model.filter(model.start_params, cov_type="none")
+
+
 WAYS = {
     "exog": lambda d, **k: mst.LinearityTest(
         fit(d.y[4:], 0, exog=d[["back4", "x", "back1"]][4:], missing="drop"), **k
@@ -29,6 +36,7 @@ WAYS = {
     "OLS": lambda d, **k: mst.LinearityTest(
         ols(d, ["back1", "x", "back4"], missing="drop"), **k
     ),
+    "Markov": lambda d, **k: mst.LinearityTest(markov(d[4:]), **k),
     "OLS formula": lambda d, **k: mst.LinearityTest(
         smf.ols("y ~ back1 + back4 + x", d).fit(), **k
     ),
