@@ -1,6 +1,7 @@
 """LinearityTest: it checks arguments, calls a method and returns its results."""
 
 from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -8,6 +9,7 @@ import patsy
 from numpy.typing import ArrayLike
 
 from .core.aliases import Distribution, Lags, Seed
+from .core.errors import InputError
 from .inputs import arguments, plans
 from .inputs.exclusion import Exclude
 from .inputs.formula import read_formula
@@ -23,6 +25,7 @@ from .methods.moments.maximized import maximized_test
 from .methods.moments.null_draws import SharedDraws
 from .methods.moments.regions import Estimate
 from .methods.permutation import permutation_test
+from .results.base import MonteCarloResults
 from .results.chp import CHPResults, chp_results
 from .results.hansen import HansenResults, hansen_results
 from .results.likelihood import LikelihoodRatioResults
@@ -35,9 +38,11 @@ from .results.vector_moments import vector_moment_results
 from .sample_test import SampleTest
 from .switching.compatibility import usable_numba
 
-# What a report runs by default.
-_ONE_SERIES = ("omnibus", "lmc", "mmc", "chp_bootstrap", "permutation")
-_SEVERAL_SERIES = ("lmc",)
+_REPORTED = ("omnibus", "lmc", "mmc", "chp_bootstrap", "permutation")
+# In a report on several series, the likelihood ratio should take seconds. The mean
+# form's cost doubles with each lag, and either's grows as dates times coefficients.
+_MEAN_FORM_LAGS = 2
+_AFFORDABLE = 30_000
 
 
 class LinearityTest(SampleTest):
@@ -688,7 +693,9 @@ class LinearityTest(SampleTest):
             one test twice, use labels of your own and name the test in the
             options: ``{"lmc": {}, "t errors": {"method": "lmc", "dist": "t"}}``.
             The default is `omnibus`, `lmc`, `mmc`, `chp_bootstrap` and `permutation`.
-            For several series it is `lmc`.
+            For several series it is `lmc` and ``likelihood_ratio(99, errors="iid")``,
+            in the intercept form beyond two lags. If the model is too large for the
+            latter, a note says so.
         rng, n_jobs, progress
             As in `lmc`. Every test gets the same seed.
 
@@ -709,12 +716,29 @@ class LinearityTest(SampleTest):
         >>> list(report), report["lmc"].reps
         (['lmc', 'permutation'], 999)
         """
-        if methods is None:
-            methods = _ONE_SERIES if len(self._sample.names) == 1 else _SEVERAL_SERIES
-        plan, seed = plans.methods(methods), arguments.seed(rng)
-        common = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
+        seed = arguments.seed(rng)
+        common: dict[str, Any] = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
+        if methods is None and len(self._sample.names) > 1:
+            return Report(seed, self._tests_of_several(common))
+        plan = plans.methods(_REPORTED if methods is None else methods)
         results = {
             label: getattr(self, method)(**common | given)
             for label, (method, given) in plan.items()
         }
         return Report(seed, results)
+
+    def _tests_of_several(self, common: dict[str, Any]) -> dict[str, MonteCarloResults]:
+        """The moment test and, where the model allows it, one that assumes no law."""
+        lmc = self.lmc(**common)
+        design, q = self._sample.model.design, len(self._sample.names)
+        form = "mean" if design.order <= _MEAN_FORM_LAGS else "intercept"
+        coefficients = q * (q * (design.order + 1) + len(design.basis))
+        obstacle = "It may take minutes on a model this large, so run it by itself."
+        if design.nobs * coefficients <= _AFFORDABLE:
+            try:
+                ratio = self.likelihood_ratio(99, form=form, errors="iid", **common)
+                return {"lmc": lmc, "likelihood_ratio": ratio}
+            except InputError as error:
+                obstacle = str(error)
+        note = f'likelihood_ratio(errors="iid", form="{form}") was left out. {obstacle}'
+        return {"lmc": replace(lmc, _sample_notes=(*lmc._sample_notes, note))}

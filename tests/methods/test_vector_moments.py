@@ -95,3 +95,23 @@ def test_what_takes_one_series_says_so():
             getattr(test, method)()
     with pytest.raises(mst.InputError, match="normal errors only"):
         test.lmc(dist="t")
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(("lags", "form"), [(1, "mean"), (12, "intercept")])
+def test_a_report_adds_the_likelihood_ratio_at_any_lags(lags, form):
+    test = mst.LinearityTest(VAR(noise((100, 2))).fit(lags))
+    report = test.report(rng=0)
+    assert list(report) == ["lmc", "likelihood_ratio"]
+    alone = test.likelihood_ratio(1, form=form, errors="iid")
+    assert report["likelihood_ratio"].statistic == pytest.approx(alone.statistic)
+
+
+@pytest.mark.parametrize(
+    ("shape", "lags", "reason"),
+    [((200, 4), 10, "It may take minutes"), ((14, 3), 0, "Too few obs")],
+)
+def test_a_report_says_why_it_left_a_test_out(shape, lags, reason):
+    report = mst.LinearityTest(VAR(noise(shape)).fit(lags)).report(rng=0)
+    assert list(report) == ["lmc"]
+    assert f"was left out. {reason}" in " ".join(str(report).split())
