@@ -9,12 +9,15 @@ class Data(NamedTuple):
     """What a model's densities depend on, in units of the linear model's errors.
 
     The first axis runs over all the chain's dates. Those without a residual hold
-    zeros, except in `levels`.
+    zeros, except in the levels.
     """
 
     resid: Array  # (dates, q): of the linear model
     regressors: Array  # (dates, regressors)
+    # The level regressors are in one of these two. If no slope on them switches, past
+    # regimes do not matter to them, which is several times as fast.
     levels: Array  # (dates, levels)
+    common_levels: Array  # (levels, lags + 1, dates): now, and at each lag
     phi: Array  # (q, lags * q): the linear model's
     lags: Array  # the lags whose means enter the error: all, or none
     regimes: Array  # (densities, lags + 1): the regime now, and at each of those lags

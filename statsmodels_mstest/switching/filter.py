@@ -33,48 +33,41 @@ def state_regimes(k: int, memory: int) -> Array:
 
 @lru_cache(64)
 def state_links(k: int, memory: int) -> Array:
-    """A row for each state: the history it continues, its move and its density."""
+    """A column for each state: the history it continues, its move and its density."""
     regimes = state_regimes(k, max(memory, 1))
     states, now = np.arange(len(regimes)), regimes[:, 0]
     links = [states % (len(states) // k), regimes[:, 1] * k + now]
     # Unsigned positions spare numba the test for negative ones.
-    return np.column_stack([*links, states if memory else now]).astype(np.uintp)
+    return np.array([*links, states if memory else now], dtype=np.uintp)
 
 
 @inner
 def log_total(belief: Array, chances: Array) -> float:
     """The log of the belief's sum. `chances` gets each history's share of it."""
     plain_loops()
-    top = belief[0, LEVEL]
-    for h in range(len(belief)):
-        top = larger(top, belief[h, LEVEL])
+    top = belief[LEVEL, 0]
+    for h in range(len(chances)):
+        top = larger(top, belief[LEVEL, h])
     total = 0.0
-    for h in range(len(belief)):
-        chances[h] = belief[h, WEIGHT] * exp(belief[h, LEVEL] - top)
+    for h in range(len(chances)):
+        chances[h] = belief[WEIGHT, h] * exp(belief[LEVEL, h] - top)
         total += chances[h]
-    for h in range(len(belief)):
+    for h in range(len(chances)):
         chances[h] /= total
     return top + log(total)
-
-
-@inner
-def _fold(belief: Array) -> None:
-    plain_loops()
-    for h in range(len(belief)):
-        belief[h, LEVEL] += log(belief[h, WEIGHT])
-        belief[h, WEIGHT] = 1.0
 
 
 @inner
 def forward(
     links: Array,
     log_moves: Array,
+    start: int,
     log_densities: Array,
     belief: Array,
     shares: Array,
     record: Array,
 ) -> None:
-    """Carry `belief` through the dates of `log_densities`.
+    """Carry `belief` through the dates of `log_densities`, from the date `start`.
 
     `log_moves` has a flat log transition matrix for each date, or one for all.
     The k ways into a history are added one by one, and `shares` keeps each later
@@ -82,47 +75,54 @@ def forward(
     filtered probabilities, then the log likelihood up to there.
     """
     plain_loops()
-    histories = len(belief)
-    k = len(links) // histories
-    before, chances = zeros((histories, 2)), zeros((histories,))
+    histories = belief.shape[1]
+    k = links.shape[1] // histories
+    before, chances = zeros(belief.shape), zeros((histories,))
     for t in range(len(log_densities)):
-        date = np.uintp(min(t, len(log_moves) - 1))
+        date = np.uintp(min(start + t, len(log_moves) - 1))
         for h in range(histories):
-            before[h, LEVEL], before[h, WEIGHT] = belief[h, LEVEL], belief[h, WEIGHT]
+            before[LEVEL, h], before[WEIGHT, h] = belief[LEVEL, h], belief[WEIGHT, h]
         for h in range(histories):
             j = np.uintp(h * k)
             step = (
-                log_moves[date, links[j, _MOVE]] + log_densities[t, links[j, _DENSITY]]
+                log_moves[date, links[_MOVE, j]] + log_densities[t, links[_DENSITY, j]]
             )
-            top = before[links[j, _HISTORY], LEVEL] + step
-            total = before[links[j, _HISTORY], WEIGHT]
+            top = before[LEVEL, links[_HISTORY, j]] + step
+            total = before[WEIGHT, links[_HISTORY, j]]
             for way in range(k - 1):
                 j = np.uintp(h * k + way + 1)
                 step = (
-                    log_moves[date, links[j, _MOVE]]
-                    + log_densities[t, links[j, _DENSITY]]
+                    log_moves[date, links[_MOVE, j]]
+                    + log_densities[t, links[_DENSITY, j]]
                 )
-                level = before[links[j, _HISTORY], LEVEL] + step
+                level = before[LEVEL, links[_HISTORY, j]] + step
                 # Whichever has the lower level is scaled down to the other's.
                 gap, top = level - top, larger(level, top)
                 ratio = exp(if_positive(gap, 0.0 - gap, gap))
-                new = before[links[j, _HISTORY], WEIGHT] * if_positive(gap, 1.0, ratio)
+                new = before[WEIGHT, links[_HISTORY, j]] * if_positive(gap, 1.0, ratio)
                 total = total * if_positive(gap, ratio, 1.0) + new
                 shares[t, h, way] = new / total
-            belief[h, LEVEL], belief[h, WEIGHT] = top, total
-        if t % _FOLD == _FOLD - 1:
-            _fold(belief)
-        if len(record):
-            record[t, k] = log_total(belief, chances)
-            for now in range(k):
-                record[t, now] = 0.0
+            belief[LEVEL, h], belief[WEIGHT, h] = top, total
+        if (start + t) % _FOLD == _FOLD - 1:
             for h in range(histories):
-                record[t, h * k // histories] += chances[h]
+                belief[LEVEL, h] += log(belief[WEIGHT, h])
+                belief[WEIGHT, h] = 1.0
+        if len(record):
+            record[start + t, k] = log_total(belief, chances)
+            for now in range(k):
+                record[start + t, now] = 0.0
+            for h in range(histories):
+                record[start + t, h * k // histories] += chances[h]
 
 
 @inner
 def backward(
-    shares: Array, posterior: Array, moves: Array, chances: Array, record: Array
+    shares: Array,
+    posterior: Array,
+    moves: Array,
+    start: int,
+    chances: Array,
+    record: Array,
 ) -> None:
     """Carry the histories' `posterior` back through the dates of `chances`.
 
@@ -137,7 +137,7 @@ def backward(
     joint = zeros((k * histories,))
     for back in range(len(chances)):
         t = np.uintp(len(chances) - 1 - back)
-        date = min(t, np.uintp(len(moves) - 1))
+        date = np.uintp(min(start + len(chances) - 1 - back, len(moves) - 1))
         for h in range(histories):
             rest = posterior[h]
             for later in range(k - 1):
@@ -165,4 +165,4 @@ def backward(
             if not has_memory:
                 chances[t, now] = in_regime
             if len(record):
-                record[t, now] = in_regime
+                record[np.uintp(start) + t, now] = in_regime

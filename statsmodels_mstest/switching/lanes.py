@@ -26,6 +26,9 @@ from ..core.arrays import Array
 WIDTH = 8
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
+# exp(r) for |r| <= log(2) / 2, to a relative error of 2e-14.
+_NODES = np.cos(np.pi * (np.arange(10) + 0.5) / 10) * math.log(2) / 2
+_EXP_SERIES = np.polynomial.polynomial.polyfit(_NODES, np.exp(_NODES), 9).tolist()
 
 
 class Lanes(types.Type):
@@ -118,7 +121,7 @@ def _exp(builder: Any, x: Any) -> Any:
     shifted = multiply_add(builder, x, constant(1 / math.log(2)), rounder)
     r = multiply_add(builder, builder.fsub(shifted, rounder), constant(-math.log(2)), x)
     # Estrin's scheme pairs the terms, so that few steps wait for each other.
-    terms = [constant(1 / math.factorial(power)) for power in range(12)]
+    terms = list(map(constant, _EXP_SERIES))
     while len(terms) > 1:
         pairs = zip(terms[::2], terms[1::2], strict=False)
         unpaired = terms[-1:] if len(terms) % 2 else []
@@ -170,22 +173,29 @@ def _array(context: Any, builder: Any, kind: Any, memory: Any, shape: Any) -> An
     return array._getvalue()
 
 
-@extending.intrinsic
-def zeros(typing_context: Any, shape: Any) -> Any:
-    """A new array of lanes, each in a cache line of its own."""
-    kind = types.Array(_LANES, len(shape), "C")
+def _allocator(cleared: bool) -> Any:
+    """A function of a shape that makes an array of lanes, each in a cache line."""
 
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        lengths = cgutils.unpack_tuple(builder, values[0])
-        size = context.get_constant(types.intp, 8 * WIDTH)
-        for length in lengths:
-            size = builder.mul(size, length)
-        owner = context.nrt.meminfo_alloc_aligned(builder, size, 8 * WIDTH)
-        address = context.nrt.meminfo_data(builder, owner)
-        cgutils.memset(builder, address, size, 0)
-        return _array(context, builder, kind, (address, owner), lengths)
+    def allocate(typing_context: Any, shape: Any) -> Any:
+        kind = types.Array(_LANES, len(shape), "C")
 
-    return kind(types.UniTuple(types.intp, len(shape))), lower
+        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+            lengths = cgutils.unpack_tuple(builder, values[0])
+            size = context.get_constant(types.intp, 8 * WIDTH)
+            for length in lengths:
+                size = builder.mul(size, length)
+            owner = context.nrt.meminfo_alloc_aligned(builder, size, 8 * WIDTH)
+            address = context.nrt.meminfo_data(builder, owner)
+            if cleared:
+                cgutils.memset(builder, address, size, 0)
+            return _array(context, builder, kind, (address, owner), lengths)
+
+        return kind(types.UniTuple(types.intp, len(shape))), lower
+
+    return extending.intrinsic(allocate)
+
+
+zeros, empty = _allocator(cleared=True), _allocator(cleared=False)
 
 
 @extending.intrinsic

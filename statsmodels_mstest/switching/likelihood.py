@@ -17,11 +17,20 @@ from ..core.compiling import inner
 from . import chain as markov
 from .arrays import Chain, Data
 from .filter import LEVEL, WEIGHT, backward, forward, log_total
-from .lanes import WIDTH, as_lanes, floats, plain_loops, window, work_space, zeros
+from .lanes import (
+    WIDTH,
+    as_lanes,
+    empty,
+    floats,
+    plain_loops,
+    window,
+    work_space,
+    zeros,
+)
 from .layout import Sizes, unpack
 
 # Dates go through in blocks of about this many densities, which stay in cache.
-_BLOCK = 2**11
+_BLOCK = 2**13
 # The most lanes (128 MB) kept for the smoother. Blocks that do not fit are filtered
 # again, from the belief at their start.
 _KEPT = 2**21
@@ -38,14 +47,6 @@ def smoother_space(dates: int, densities: int, states: int, k: int) -> Array:
 
 
 @inner
-def _rows(array: Array, start: int, count: int) -> Array:
-    """The rows for some dates, of a matrix with one for each date, for all or none."""
-    if len(array) <= 1:
-        return array
-    return window(array, start * array.shape[1], (count, array.shape[1]))
-
-
-@inner
 def _ignore_holes(observed: Array, start: int, values: Array) -> None:
     plain_loops()
     for t in range(len(values)):
@@ -57,8 +58,8 @@ def _ignore_holes(observed: Array, start: int, values: Array) -> None:
 @inner
 def _copy(source: Array, target: Array) -> None:
     plain_loops()
-    for h in range(len(source)):
-        target[h, LEVEL], target[h, WEIGHT] = source[h, LEVEL], source[h, WEIGHT]
+    for h in range(source.shape[1]):
+        target[LEVEL, h], target[WEIGHT, h] = source[LEVEL, h], source[WEIGHT, h]
 
 
 @inner
@@ -83,8 +84,8 @@ def evaluate(
     dates, k, size = len(chain.observed), sizes.k, points.shape[1]
     kept, block, histories = shares.shape[0], shares.shape[1], shares.shape[2]
     blocks = (dates + block - 1) // block
-    buffer = zeros((block, len(data.regimes)))
-    beliefs, belief = zeros((blocks, histories, 2)), zeros((histories, 2))
+    buffer = empty((block, len(data.regimes)))
+    beliefs, belief = empty((blocks, 2, histories)), empty((2, histories))
     for first in range(0, len(found), WIDTH):
         count = min(WIDTH, len(found) - first)
         theta, gradient = zeros((size,)), zeros((size + 1,))
@@ -105,7 +106,7 @@ def evaluate(
         for regime in range(k):
             level = log(ergodic[regime] * k / histories)
             for h in range(regime * histories // k, (regime + 1) * histories // k):
-                belief[h, LEVEL], belief[h, WEIGHT] = level, 1.0
+                belief[LEVEL, h], belief[WEIGHT, h] = level, 1.0
 
         # Out through the blocks with the filter, and back with the smoother.
         for step in range(2 * blocks):
@@ -122,21 +123,18 @@ def evaluate(
                 _ignore_holes(chain.observed, start, values)
                 forward(
                     chain.links,
-                    _rows(log_moves, start, length),
+                    log_moves,
+                    start,
                     values,
                     belief,
                     shares[number % kept],
-                    _rows(filtered, start, length),
+                    filtered,
                 )
             if step == blocks - 1:
                 gradient[size] = log_total(belief, posterior)
             if returning:
                 backward(
-                    shares[number % kept],
-                    posterior,
-                    _rows(moves, start, length),
-                    values,
-                    _rows(smoothed, start, length),
+                    shares[number % kept], posterior, moves, start, values, smoothed
                 )
                 _ignore_holes(chain.observed, start, values)
                 add_gradient(data, parameters, start, values, by)

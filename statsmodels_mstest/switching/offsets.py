@@ -2,7 +2,8 @@
 
 That is m_t(s_t) - sum phi_l(s_t) m_{t-l}(s_{t-l}), over the lags that the model
 remembers; in the intercept form there are none. The mean m_t(s) is a constant plus
-the effect of any level regressors. Without those, one date's offsets serve all.
+the effect of any level regressors whose slopes switch. Without those,
+one date's offsets serve all.
 """
 
 from ..core.arrays import Array

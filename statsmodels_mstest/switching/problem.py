@@ -106,10 +106,19 @@ class Problem:
         model = self.model
         lags = np.array(model.design.lags if model.mean_form else (), dtype=np.intp)
         ages = np.minimum([0, *lags], model.memory)
+        levels = self._from_lead(model.levels.standardized)
+        # Rolling wraps around only on the first dates, which have no residual.
+        common = (
+            np.stack([np.roll(levels.T, lag, axis=1) for lag in (0, *lags)], axis=1)
+            if levels.size
+            else np.empty((0, 0, 0))
+        )
+        moving = model.levels.switching.any()
         return Data(
             resid=self._by_date(self.linear.fit.resid),
             regressors=self._by_date(self.regressors),
-            levels=self._from_lead(model.levels.standardized),
+            levels=levels if moving else np.empty((len(levels), 0)),
+            common_levels=np.array(common[:0] if moving else common, order="C"),
             phi=np.array(self.linear.fit.phi, order="C"),
             lags=lags,
             regimes=state_regimes(self.k, model.memory)[:, ages].astype(np.uintp, "C"),
@@ -187,7 +196,9 @@ class Likelihood:
 
     def __init__(self, problem: Problem) -> None:
         data, chain, k = problem.data, problem.chain, problem.k
-        work = smoother_space(len(data.resid), len(data.regimes), len(chain.links), k)
+        work = smoother_space(
+            len(data.resid), len(data.regimes), chain.links.shape[1], k
+        )
         self._evaluate = (regression if problem.sizes.q == 1 else vector).evaluate
         self._arguments = data, chain, problem.sizes, work
         self._no_records = np.empty((0, 0, 0))

@@ -1,8 +1,4 @@
-"""The switching model of one series: its log densities and their gradient, on lanes.
-
-A state's error is what the current regime's coefficients leave of the linear
-model's residual, less the state's offset.
-"""
+"""The switching model of one series: its log densities and their gradient, on lanes."""
 
 from math import log, pi, sqrt
 
@@ -12,7 +8,8 @@ from ..core.arrays import Array
 from ..core.compiling import compiled, inner
 from . import likelihood
 from .arrays import Chain, Data
-from .lanes import plain_loops, zeros
+from .innovations import add_innovations_gradient, innovations
+from .lanes import empty, plain_loops, zeros
 from .layout import Parameters, Sizes
 from .offsets import add_offsets_gradient, offsets_at
 
@@ -35,26 +32,17 @@ def _scales(spreads: Array, floor: float) -> tuple[Array, Array]:
 @inner
 def _log_densities(data: Data, parameters: Parameters, start: int, out: Array) -> None:
     plain_loops()
-    resid, regressors, coefficients = (
-        data.resid,
-        data.regressors,
-        parameters.coefficients,
-    )
     precision, peak = _scales(parameters.spreads, data.floor)
-    each = out.shape[1] // len(peak)
-    offsets = offsets_at(data, parameters, start)
+    left = innovations(data, parameters, start, len(out))
+    offsets, each = offsets_at(data, parameters, start), out.shape[1] // len(peak)
     for t in range(len(out)):
-        date = np.uintp(start + t)
         if data.levels.shape[1]:
             offsets = offsets_at(data, parameters, start + t)
         for now in range(len(peak)):
-            left = resid[date, 0]
-            for i in range(regressors.shape[1]):
-                left -= coefficients[now, 0, i] * regressors[date, i]
-            top, curvature = peak[now], 0.5 * precision[now]
+            own, top, curvature = left[t, now, 0], peak[now], 0.5 * precision[now]
             for past in range(each):
                 j = np.uintp(now * each + past)
-                error = left - offsets[j, 0]
+                error = own - offsets[j, 0]
                 out[t, j] = top - curvature * error * error
 
 
@@ -63,39 +51,34 @@ def _add_gradient(
     data: Data, parameters: Parameters, start: int, chances: Array, by: Parameters
 ) -> None:
     plain_loops()
-    resid, regressors, coefficients = (
-        data.resid,
-        data.regressors,
-        parameters.coefficients,
-    )
     precision = _scales(parameters.spreads, data.floor)[0]
-    each, moving = chances.shape[1] // len(precision), data.levels.shape[1] > 0
-    offsets = offsets_at(data, parameters, start)
-    by_offset, by_coefficient = zeros(offsets.shape), by.coefficients
-    excess = zeros(precision.shape)
+    left = innovations(data, parameters, start, len(chances))
+    offsets, moving = offsets_at(data, parameters, start), data.levels.shape[1] > 0
+    each = chances.shape[1] // len(precision)
+    by_offset, pulls, excess = (
+        zeros(offsets.shape),
+        empty(left.shape),
+        zeros(precision.shape),
+    )
     for t in range(len(chances)):
-        date = np.uintp(start + t)
         if moving:
             offsets = offsets_at(data, parameters, start + t)
         for now in range(len(precision)):
-            left = resid[date, 0]
-            for i in range(regressors.shape[1]):
-                left -= coefficients[now, 0, i] * regressors[date, i]
-            weight = precision[now]
-            pulls = squares = count = 0.0
+            own, weight = left[t, now, 0], precision[now]
+            total = squares = count = 0.0
             for past in range(each):
                 j = np.uintp(now * each + past)
-                chance, error = chances[t, j], left - offsets[j, 0]
+                chance, error = chances[t, j], own - offsets[j, 0]
                 pull = chance * weight * error
                 by_offset[j, 0] += pull
-                pulls += pull
+                total += pull
                 squares += pull * error
                 count += chance
+            pulls[t, now, 0] = total
             excess[now] += squares - count
-            for i in range(regressors.shape[1]):
-                by_coefficient[now, 0, i] += pulls * regressors[date, i]
         if moving or t == len(chances) - 1:
             add_offsets_gradient(data, parameters, start + t, by_offset, by)
+    add_innovations_gradient(data, parameters, start, pulls, by)
     for now in range(len(precision)):
         by.spreads[now, 0, 0] += (
             excess[now] * precision[now] * parameters.spreads[now, 0, 0]

@@ -5,12 +5,11 @@ It is the model of `regression`, with a vector of errors and their covariance ma
 
 from math import log, pi
 
-import numpy as np
-
 from ..core.arrays import Array
 from ..core.compiling import compiled, inner
 from . import likelihood
 from .arrays import Chain, Data
+from .innovations import add_innovations_gradient, innovations
 from .inversion import invert
 from .lanes import plain_loops, zeros
 from .layout import Parameters, Sizes
@@ -36,28 +35,10 @@ def _scales(spreads: Array, floor: float) -> tuple[Array, Array]:
 
 
 @inner
-def _innovations(data: Data, coefficients: Array, start: int, count: int) -> Array:
-    """What each regime's coefficients leave of the linear model's residuals."""
-    plain_loops()
-    resid, regressors = data.resid, data.regressors
-    k, q, width = coefficients.shape
-    innovations = zeros((count, k, q))
-    for t in range(count):
-        date = np.uintp(start + t)
-        for now in range(k):
-            for a in range(q):
-                left = resid[date, a]
-                for i in range(width):
-                    left -= coefficients[now, a, i] * regressors[date, i]
-                innovations[t, now, a] = left
-    return innovations
-
-
-@inner
 def _log_densities(data: Data, parameters: Parameters, start: int, out: Array) -> None:
     plain_loops()
     precision, peak = _scales(parameters.spreads, data.floor)
-    left = _innovations(data, parameters.coefficients, start, len(out))
+    left = innovations(data, parameters, start, len(out))
     offsets, regimes = offsets_at(data, parameters, start), data.regimes
     for t in range(len(out)):
         for j in range(len(offsets)):
@@ -77,13 +58,13 @@ def _add_gradient(
     data: Data, parameters: Parameters, start: int, chances: Array, by: Parameters
 ) -> None:
     plain_loops()
-    spreads, regressors, regimes = parameters.spreads, data.regressors, data.regimes
+    spreads, regimes = parameters.spreads, data.regimes
     k, q, _ = spreads.shape
     precision = _scales(spreads, data.floor)[0]
-    left = _innovations(data, parameters.coefficients, start, len(chances))
+    left = innovations(data, parameters, start, len(chances))
     offsets = offsets_at(data, parameters, start)
-    by_offset, by_coefficient = zeros(offsets.shape), by.coefficients
-    scores, pulls = zeros((q,)), zeros((k, q))
+    by_offset = zeros(offsets.shape)
+    scores, pulls = zeros((q,)), zeros(left.shape)
     counts, squares = zeros((k,)), zeros((k, q, q))
     for t in range(len(chances)):
         for j in range(len(offsets)):
@@ -95,16 +76,10 @@ def _add_gradient(
                     score += precision[now, a, b] * (left[t, now, b] - offsets[j, b])
                 scores[a], pull = score, chance * score
                 by_offset[j, a] += pull
-                pulls[now, a] += pull
+                pulls[t, now, a] += pull
                 for b in range(a + 1):
                     squares[now, a, b] += pull * scores[b]
-        for now in range(k):
-            for a in range(q):
-                pull, pulls[now, a] = pulls[now, a], 0.0
-                for i in range(regressors.shape[1]):
-                    by_coefficient[now, a, i] += (
-                        pull * regressors[np.uintp(start + t), i]
-                    )
+    add_innovations_gradient(data, parameters, start, pulls, by)
     add_offsets_gradient(data, parameters, start, by_offset, by)
     for now in range(k):
         for a in range(q):

@@ -22,7 +22,7 @@ ONE_SERIES = {
     "AR alone": {"ar": [True], "mean": False, "variance": False, "fixed": [False]},
     "intercept": {"form": False, "ar": [True], "fixed": [True, False]},
     "slopes alone": {"form": False, "mean": False, "ar": [True], "fixed": [True]},
-    "levels": {"lags": (1, 2), "levels": [False, False]},
+    "levels": {"lags": (1, 2), "ar": [False, True], "levels": [False, False]},
     "switching levels": {"ar": [True], "levels": [True, False], "mean": False},
     "drivers": {"lags": (1, 2), "drivers": 2},
     "drivers, intercept": {"form": False, "drivers": 1, "k": 3, "count": 9},
@@ -214,6 +214,16 @@ def test_reference_log_likelihoods(gnp, p, switching, constant):
         assert llf == pytest.approx(expected, abs=1e-6)
 
 
+def test_weights_do_not_overflow_when_all_paths_are_alike(monkeypatch):
+    monkeypatch.setattr(
+        likelihood, "_BLOCK", 1
+    )  # shorter blocks than the filter's folds
+    y = noise(3000)
+    given = np.zeros(2), np.ones(2), np.full(4, 0.1), np.full((2, 2), 0.5)
+    llf = our_filter(*hamiltons_model(y, *given))[0]
+    assert llf == pytest.approx(plain_filter(y, *given), rel=1e-10)
+
+
 def test_a_long_series_with_wild_values_neither_underflows_nor_drifts(monkeypatch):
     y = noise(2500)
     y[[1000, 1001, 1700]] = 300, -280, 310
@@ -224,7 +234,7 @@ def test_a_long_series_with_wild_values_neither_underflows_nor_drifts(monkeypatc
     assert llf == pytest.approx(plain_filter(y, *given), rel=1e-10)
     gradient = problem.objective().gradients(theta[None])
     # With room for three blocks, the others are filtered a second time.
-    monkeypatch.setattr(likelihood, "_KEPT", 3 * 50 * 64)
+    monkeypatch.setattr(likelihood, "_KEPT", 3 * likelihood._BLOCK // 2)
     assert len(problem.objective()._arguments[-1]) == 3
     np.testing.assert_array_equal(our_filter(problem, theta)[1:], chances)
     np.testing.assert_array_equal(problem.objective().gradients(theta[None]), gradient)
