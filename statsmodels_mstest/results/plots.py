@@ -12,6 +12,7 @@ from ..core.arrays import Array
 from ..core.errors import ArgumentError
 from ..core.monte_carlo import LEVEL
 from ..inputs import arguments
+from ..inputs.date_labels import as_dates
 from .escaping import one_line
 from .tables import number
 
@@ -89,8 +90,10 @@ def legend(ax: "Axes", **options: Any) -> None:
 
 def time_axis(index: pd.Index) -> pd.Index:
     """Where to draw each label: at its date or number, or else at its position."""
+    if index.dtype.kind not in "iuf" and (dates := as_dates(index)) is not None:
+        index = index if dates.hasnans else dates
     if isinstance(index, pd.PeriodIndex):
-        return index.to_timestamp()
+        index = index.to_timestamp()
     if index.dtype.kind in "Miuf" and index.is_monotonic_increasing:
         return index
     return pd.RangeIndex(len(index))

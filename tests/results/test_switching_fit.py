@@ -198,3 +198,10 @@ def test_users_names_stay_text_and_the_fit_pickles(gnp):
     assert again.to_statsmodels().params.index.equals(found.params.index)
     half = found.conf_int(0.1).diff(axis=1)[1] / 2
     np.testing.assert_allclose(half, 1.644854 * found.bse, rtol=1e-6)
+
+
+def test_dates_held_as_text_are_drawn_as_dates(gnp):
+    data = pd.DataFrame({"quarter": gnp.index.astype(str), "y": gnp.to_numpy()})
+    test = mst.LinearityTest.from_formula("y ~ 1", data, 0)
+    line = test.likelihood_ratio(1, starts=2).fit.plot().axes[0].lines[0]
+    assert pd.DatetimeIndex(line.get_xdata()).equals(gnp.index.to_timestamp())
