@@ -132,14 +132,14 @@ def likelihood() -> Iterator[Cell]:
     yield ratio(designs.FIXED_SLOPE, "LR exog", 500)
     for law, phi in product(("t(3)", "chi2(4)", "normal"), PHIS):
         yield ratio(linear(law, phi, 100), "LR iid", 500)
-    yield ratio(linear("normal", 0.1, 100), "LR tvtp", 500)
+    yield ratio(linear("normal", 0.1, 100), "LR tvtp", 250)
     yield ratio(linear("t(3)", 0.1, 100), "LR ar iid", 500)
 
     yield ratio(designs.SWITCHING_AR, "LR ar", 200)
     yield ratio(designs.SWITCHING_AR, "LR ar iid", 200)
     yield ratio(designs.SWITCHING_SLOPE, "LR exog", 200)
     yield ratio(designs.SWITCHING_INTERCEPT, "LR intercept", 200)
-    yield ratio(designs.DRIVEN_REGIMES, "LR tvtp", 200)
+    yield ratio(designs.DRIVEN_REGIMES, "LR tvtp", 100)
     for kind in designs.SHIFTS:
         yield ratio(designs.lasting(kind, 0.1), "LR iid", 200)
 

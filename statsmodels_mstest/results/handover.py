@@ -91,8 +91,8 @@ def recipe(sample: Sample, model: SwitchingModel, found: "Coefficients") -> Reci
     }
 
 
-def statsmodels_results(made: Recipe) -> Any:
-    """Follow a recipe."""
+def statsmodels_results(made: Recipe, llf: float) -> Any:
+    """Follow a recipe, and check that it gives our log likelihood."""
     if isinstance(made, str):
         raise InputError(f"statsmodels cannot hold this fit: {made}")
     endog = pd.Series(made["endog"], made["index"], name=made["name"], copy=True)
@@ -108,5 +108,11 @@ def statsmodels_results(made: Recipe) -> Any:
     model = kind(endog, made["k"], exog=exog if exog.size else None, **options)
     model.data.xnames = list(made["names"])
     results = model.smooth(made["params"].copy(), cov_type="approx")
+    if not abs(results.llf - llf) <= 1e-4 + 1e-9 * abs(llf):
+        raise InputError(
+            f"statsmodels cannot hold this fit: its log likelihood there is "
+            f"{results.llf:.4f}, not {llf:.4f}. That happens when transition "
+            "probabilities round to 0 or 1, or the data's units are extreme."
+        )
     model.data.param_names = list(made["labels"])
     return results

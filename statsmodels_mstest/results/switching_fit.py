@@ -31,7 +31,8 @@ class SwitchingFit(ShowsSummary):
     """A switching model, fitted by maximum likelihood. It is immutable, and pickles.
 
     Its regimes are numbered from 0 by rising mean; if that is common, by rising
-    sigma or slope. With several series, the first one decides.
+    sigma or slope. In the intercept form, what counts is the prediction at the
+    regressors' and lags' means. With several series, the first one decides.
 
     Attributes
     ----------
@@ -131,7 +132,7 @@ class SwitchingFit(ShowsSummary):
     def transition(self) -> pd.DataFrame:
         """The probability of going from a row's regime to a column's.
 
-        If it varies over time, this is its mean over the sample.
+        If it varies over time, a row is its mean over the dates in that regime.
         """
         names = self._regimes.rename("from"), self._regimes.rename("to")
         return pd.DataFrame(self._transition, *names, copy=True)
@@ -303,7 +304,9 @@ class SwitchingFit(ShowsSummary):
         Returns
         -------
         MarkovAutoregressionResults or MarkovRegressionResults
-            With the same log likelihood. One regime gives OLS results.
+            With the same log likelihood. If neither the mean nor an AR coefficient
+            switches, it is a MarkovRegression on the lags, whose const is the intercept
+            and not the mean. One regime gives OLS results.
 
         Raises
         ------
@@ -323,7 +326,7 @@ class SwitchingFit(ShowsSummary):
         >>> round(fit.llf, 4), round(float(fit.to_statsmodels().llf), 4)
         (-181.2634, -181.2634)
         """
-        return statsmodels_results(self._recipe)
+        return statsmodels_results(self._recipe, self.llf)
 
     @property
     def _name(self) -> str:
@@ -362,8 +365,8 @@ class SwitchingFit(ShowsSummary):
             what += " and lasts about one period" * (duration < _BRIEF)
             which = f" ({listed([show(date) for date in dates])})" * bool(len(dates))
             notes.append(
-                f"Regime {regime} {what}{which}. It describes outliers, not a state "
-                "that lasts."
+                f"Regime {regime} {what}{which}. It describes outliers, or the errors' "
+                "shape, not a state that lasts."
             )
         return notes
 

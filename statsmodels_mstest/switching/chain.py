@@ -1,7 +1,8 @@
 """The regimes' Markov chain, on lanes: its probabilities and their gradient.
 
-Each row of the transition matrix is a multinomial logit in the drivers, with
-log(root^2) as its intercepts. Without drivers there is one matrix for all dates.
+The odds of a move are root^2 * exp(logits @ drivers). Without drivers there is one
+matrix for all dates, and the roots are fitted, so that a probability can reach zero.
+With them the roots stay as they start, and each row is a multinomial logit.
 The chain starts at the ergodic probabilities of the first matrix.
 """
 

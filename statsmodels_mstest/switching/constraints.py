@@ -12,6 +12,7 @@ from scipy.linalg import block_diag, helmert, null_space
 
 from ..core.arrays import Array
 from .layout import blank
+from .model import LOGIT_UNIT
 from .problem import Problem
 
 
@@ -135,29 +136,32 @@ def contrast_directions(problem: Problem) -> Array:
 def _logit_directions(problem: Problem) -> Array:
     """Only the differences within a row of logits matter."""
     k, n, drivers = problem.k, problem.linear.nobs, problem.sizes.drivers
-    if not drivers:
-        return blank(problem.sizes, 0)[0]
-    moves = np.kron(np.eye(k), np.kron(_contrasts(k), np.eye(drivers))) * 2 / np.sqrt(n)
+    moves = np.kron(np.eye(k), np.kron(_contrasts(k), np.eye(drivers)))
+    moves *= 2 / (LOGIT_UNIT * np.sqrt(n))
     return _along(problem, "logits", moves.reshape(len(moves), k, k, drivers))
 
 
 def chain_directions(problem: Problem, memory: bool = True) -> Array:
-    """The transition probabilities. Without `memory`, all rows stay alike."""
+    """The transition probabilities. Without `memory`, one row serves for all."""
     k, n = problem.k, problem.linear.nobs
     if not memory:
         return _along(problem, "roots", np.eye(k)[:, None] / np.sqrt(2 * n))
-    roots = np.eye(k * k).reshape(-1, k, k) * np.sqrt(k / (2 * n))
-    return np.concatenate([_along(problem, "roots", roots), _logit_directions(problem)])
+    if problem.sizes.drivers:
+        return _logit_directions(problem)
+    return _along(
+        problem, "roots", np.eye(k * k).reshape(-1, k, k) * np.sqrt(k / (2 * n))
+    )
 
 
 def tangent_directions(problem: Problem, theta: Array) -> Array:
     """The chain's directions at `theta`, less those that only stretch the roots."""
+    if problem.sizes.drivers:
+        return _logit_directions(problem)
     k, n = problem.k, problem.linear.nobs
     roots = np.zeros((k, k - 1, k, k))
     for i, row in enumerate(problem.unpack(theta).roots):
         roots[i, :, i] = null_space(row[None]).T * np.sqrt(k / (2 * n))
-    moves = roots.reshape(k * (k - 1), k, k)
-    return np.concatenate([_along(problem, "roots", moves), _logit_directions(problem)])
+    return _along(problem, "roots", roots.reshape(k * (k - 1), k, k))
 
 
 def free_directions(problem: Problem, memory: bool = True) -> Array:

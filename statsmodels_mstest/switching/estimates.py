@@ -9,6 +9,7 @@ from ..core.arrays import Array
 from .chain import LEAST_ODDS
 from .curvature import curvature
 from .fitting import Maximum
+from .model import LOGIT_UNIT
 from .problem import Problem, long_run_level
 
 _STEP = 1e-5
@@ -36,7 +37,7 @@ class Estimates:
     llf: float
     values: Coefficients
     stderr: Coefficients
-    transition: Array  # the mean over the dates
+    transition: Array  # if it varies, each row's mean over its regime's dates
     on_floor: Array  # (k,)
     undetermined: bool  # whether the likelihood is flat along some parameters
     filtered: Array  # (span, k)
@@ -58,8 +59,9 @@ def _chain(problem: Problem, theta: Array) -> Array:
         return (odds / odds.sum(axis=-1, keepdims=True))[..., :-1, None]
     used = drivers.used
     to_user, centre = _user_slopes(drivers.standardized[used], drivers.values[used])
-    slopes = parameters.logits @ to_user
-    logits = np.concatenate([(np.log(odds) - slopes @ centre)[..., None], slopes], -1)
+    slopes = LOGIT_UNIT * parameters.logits[..., 1:] @ to_user
+    intercepts = np.log(odds) + LOGIT_UNIT * parameters.logits[..., 0] - slopes @ centre
+    logits = np.concatenate([intercepts[..., None], slopes], axis=-1)
     return logits[..., :-1, :] - logits[..., -1:, :]
 
 
@@ -173,6 +175,16 @@ def _standard_errors(maximum: Maximum) -> tuple[Coefficients, bool]:
     return Coefficients(*errors), bool(len(flat))
 
 
+def _mean_transition(maximum: Maximum, smoothed: Array) -> Array:
+    """Each row counts by the chance that the chain is in its regime as it moves."""
+    problem = maximum.problem
+    moves = problem.transitions(problem.unpack(maximum.theta), problem.chain.drivers)
+    if len(moves) == 1:
+        return moves[0]
+    weights = np.maximum(smoothed[:-1, :, None], 1e-12)
+    return (weights * moves[1 - len(smoothed) :]).sum(axis=0) / weights.sum(axis=0)
+
+
 def estimates(maximum: Maximum) -> Estimates:
     """All that results say about a fit."""
     maximum = in_order(maximum)
@@ -185,13 +197,12 @@ def estimates(maximum: Maximum) -> Estimates:
     stderr.sigmas[on_floor] = stderr.correlations[on_floor] = np.nan
     if not model.drivers.names:
         stderr.chain[np.minimum(values.chain, 1 - values.chain) < _NO_CHANCE] = np.nan
-    drivers = problem.chain.drivers
     record = problem.objective().record(theta[None])
     return Estimates(
         llf=data_llf(maximum),
         values=values,
         stderr=stderr,
-        transition=problem.transitions(parameters, drivers).mean(axis=0),
+        transition=_mean_transition(maximum, record.smoothed[0]),
         on_floor=on_floor,
         undetermined=undetermined,
         filtered=record.filtered[0],

@@ -18,7 +18,7 @@ class Sizes(NamedTuple):
     q: int  # series
     regressors: int  # in each equation: the lags of all series, then the fixed ones
     levels: int  # regressors that enter through the mean, before the autoregression
-    drivers: int  # regressors of the transition probabilities
+    drivers: int  # regressors of the transition probabilities, with their constant
 
 
 class Parameters(NamedTuple):

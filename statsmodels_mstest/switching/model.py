@@ -8,6 +8,10 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.design import Design, orthonormal_basis
 
+# No step moves a parameter by more than 1. Where a driver predicts the moves perfectly
+# its logit runs into the hundreds, so that is counted in a larger unit.
+LOGIT_UNIT = 16.0
+
 
 @dataclass(frozen=True, eq=False)
 class Regressors:
@@ -59,6 +63,14 @@ class SwitchingModel:
     def memory(self) -> int:
         """How many past regimes enter an error."""
         return self.lead if self.mean or self.levels.switching.any() else 0
+
+    @cached_property
+    def driver_columns(self) -> Array:
+        """A constant and the standardized drivers, in `LOGIT_UNIT`s; or nothing."""
+        columns = self.drivers.standardized
+        if not columns.size:
+            return columns
+        return LOGIT_UNIT * np.c_[np.ones(len(columns)), columns]
 
     @property
     def has_slopes(self) -> bool:

@@ -87,7 +87,7 @@ class Problem:
         """The dimensions of the parameters."""
         model, q = self.model, len(self.linear.y)
         widths = len(self.regressors), self.level_effect.shape[1]
-        return Sizes(self.k, q, *widths, model.drivers.standardized.shape[1])
+        return Sizes(self.k, q, *widths, model.driver_columns.shape[1])
 
     @cached_property
     def regressors(self) -> Array:
@@ -128,7 +128,7 @@ class Problem:
     @cached_property
     def chain(self) -> Chain:
         """The filter's side."""
-        drivers = self._from_lead(self.model.drivers.standardized)
+        drivers = self._from_lead(self.model.driver_columns)
         return Chain(
             observed=self._by_date(np.ones((1, self.linear.nobs)))[:, 0] > 0,
             drivers=drivers if drivers.size else np.empty((1, 0)),
@@ -173,7 +173,7 @@ class Problem:
         return spreads @ spreads.swapaxes(-1, -2) + floor**2 * np.eye(self.sizes.q)
 
     def transitions(self, parameters: Parameters, drivers: Array) -> Array:
-        """A transition matrix for each row of standardized `drivers`."""
+        """A transition matrix for each row of `drivers`, as in `driver_columns`."""
         log_odds = np.moveaxis(parameters.logits @ drivers.T, -1, 0)
         odds = np.exp(log_odds - log_odds.max(axis=-1, keepdims=True))
         odds *= parameters.roots**2 + LEAST_ODDS

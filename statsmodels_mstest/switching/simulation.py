@@ -11,7 +11,7 @@ from .problem import Problem
 def draw_regimes(problem: Problem, theta: Array, uniforms: Array) -> Array:
     """Paths over the whole series' dates, from a row of `uniforms` for each."""
     parameters = problem.unpack(theta)
-    drivers = problem.model.drivers.standardized
+    drivers = problem.model.driver_columns
     transition = problem.transitions(
         parameters, drivers if drivers.size else drivers[:1]
     )

@@ -2,11 +2,13 @@
 
 import ast
 import pickle
+from dataclasses import replace
 from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.datasets import macrodata
 from statsmodels.tsa import regime_switching
 from statsmodels.tsa.api import MarkovAutoregression, MarkovRegression
 from support import PERSISTENT, at_start, fit, linearity, noise, quietly
@@ -125,6 +127,28 @@ def test_regressors_enter_as_in_statsmodels(options):
     assert_statsmodels_agrees(found)
 
 
+@pytest.mark.parametrize("switching", ["mean", "variance"])
+def test_a_steep_logit_gets_no_false_precision(switching):
+    data = macrodata.load_pandas().data
+    test = mst.LinearityTest.from_formula(
+        "I(100 * np.log(realgdp).diff()) ~ 1", data, 1
+    )
+    driver = data["unemp"].diff().shift(1)
+    found = test.likelihood_ratio(1, switching=switching, exog_tvtp=driver).fit
+    with quietly():
+        theirs = found.to_statsmodels()
+        known = found.bse.dropna()
+        # Where a logit runs off, nothing has an error; the rest is at a true maximum.
+        for name in known.index[known.index.str.startswith("p[")]:
+            moved = found.params.copy()
+            moved[name] += known[name]
+            assert found.llf - theirs.model.loglike(moved.to_numpy()) > 0.2
+    assert len(known) == len(found.bse) or "is flat" in found.summary().extra_txt
+    # Durations count the dates in each regime, as the spells do.
+    lengths = found.spells.groupby("regime")["length"].mean()
+    assert ((found.expected_durations / lengths).between(0.4, 2.5)).all()
+
+
 def test_a_switching_variance_is_handed_over_in_the_intercept_form():
     process = mst.MarkovSwitchingProcess(1, [1, 3], [0.3, 0.2], PERSISTENT)
     test = linearity(process.generate_sample(300, rng=0), 2, trend="ct")
@@ -145,6 +169,12 @@ def test_where_statsmodels_lacks_the_model_the_error_says_why(model, exclude, me
     test = mst.LinearityTest(fit(GNP, **model), exclude=exclude)
     with pytest.raises(mst.InputError, match=message):
         test.likelihood_ratio(1, starts=2).fit.to_statsmodels()
+
+
+def test_a_fit_that_statsmodels_gets_wrong_is_not_handed_over():
+    found = linearity(GNP, 1).likelihood_ratio(1, switching="mean", starts=2).fit
+    with pytest.raises(mst.InputError, match="its log likelihood there is"):
+        replace(found, llf=found.llf + 0.01).to_statsmodels()
 
 
 def test_spells_are_the_runs_of_the_likeliest_regime_and_end_at_holes():

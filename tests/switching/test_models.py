@@ -135,8 +135,8 @@ def test_only_what_should_switch_does(options):
     assert differs(found.phi) == np.repeat(model.ar, q).tolist()
     assert differs(found.slopes) == [*model.fixed.switching, *model.levels.switching]
     # A row of roots has one direction more than it has free probabilities.
-    count = model.count_parameters(problem.k, q)
-    assert np.linalg.matrix_rank(free_directions(problem)) == count + problem.k
+    count = model.count_parameters(problem.k, q) + problem.k * (not model.drivers.names)
+    assert np.linalg.matrix_rank(free_directions(problem)) == count
     chain = problem.k * (problem.k - 1) * (1 + len(model.drivers.names))
     assert len(tangent_directions(problem, theta)) == chain
 
