@@ -78,7 +78,7 @@ def _test_regimes(
     exclude : label, slice of labels, list of either, or Boolean mask, optional
         Dates to leave out. As in pandas, "2020" is that whole year.
     *args, **options
-        Passed to that method.
+        Passed to that method; `exog_names` goes to `RegimeTest` itself.
 
     Returns
     -------
@@ -98,12 +98,13 @@ def _test_regimes(
     135
     """
     arguments.choice("method", method, _METHODS)
-    kind = (
-        RegimeTest
-        if method in ("likelihood_ratio", "select_regimes")
-        else LinearityTest
-    )
-    return getattr(kind(self, exclude=exclude), method)(*args, **options)
+    test: LinearityTest | RegimeTest
+    if method in ("likelihood_ratio", "select_regimes"):
+        names = options.pop("exog_names", None)
+        test = RegimeTest(self, exclude=exclude, exog_names=names)
+    else:
+        test = LinearityTest(self, exclude=exclude)
+    return getattr(test, method)(*args, **options)
 
 
 def register() -> None:

@@ -139,8 +139,8 @@ def test_switching_dummies_that_add_up_to_a_constant_keep_all_their_freedom(gnp)
 
 def test_regressors_can_get_their_names_back(gnp):
     fitted = at_start(MarkovRegression(gnp, 2, exog=noise((135, 2))))
-    test = mst.RegimeTest(fitted, exog_names=["gap", "rate"])
-    assert "rate[2]" in test.likelihood_ratio(1, starts=2).fit.params
+    results = fitted.test_markov_switching(reps=1, starts=2, exog_names=["gap", "rate"])
+    assert "rate[2]" in results.fit.params
     with pytest.raises(mst.InputError, match="2 different names"):
         mst.RegimeTest(fitted, exog_names=["gap"])
 

@@ -162,6 +162,7 @@ def read_formula(
         model,
         cautions=(*cautions, *model.cautions),
         excluded=excluded[rows],
+        frame_rows=(frame.index, time.index),
         spoiled_series=left.spoiled[rows],
         spoiled_regressors=right.spoiled[rows],
     )

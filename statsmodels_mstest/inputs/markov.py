@@ -17,6 +17,7 @@ from ..core.errors import ArgumentError, InputError
 from ..core.null_model import NullModel
 from .alternative import Alternative, Columns
 from .dates import check_dates, show
+from .drivers import named_drivers
 from .exclusion import Exclude
 from .fitted import edited_error, fitted_model, one_column, read_rows
 from .sample import Sample, build_sample
@@ -64,12 +65,6 @@ def _check_fit(results: MarkovRegressionResults, data: Array, index: pd.Index) -
         again = results.model.loglike(np.array(results.params))
     if np.isfinite(results.llf) and not np.isclose(again, results.llf, rtol=1e-11):
         raise edited_error()
-
-
-def _drivers(model: MarkovRegression) -> Columns:
-    frame = pd.DataFrame(model.exog_tvtp)
-    names = (f"tvtp{i}" if name == i else str(name) for i, name in enumerate(frame))
-    return Columns(frame.to_numpy(dtype=float), tuple(names))
 
 
 def _on_sample(values: Array, in_use: Array, count: int) -> Array:
@@ -132,7 +127,7 @@ def read_markov_results(
         exog[in_use]
     )
     if model.tvtp:
-        values, labels = _drivers(model)
+        values, labels = named_drivers(model.exog_tvtp)
         if not spans_constant(values[np.isfinite(values).all(axis=1)]):
             note = "exog_tvtp has no constant; the test adds one."
             sample, comparable = replace(sample, notes=(*sample.notes, note)), False

@@ -45,6 +45,8 @@ class Specification:
     lag_names: tuple[str, ...] = ()  # in a Sample, one for each lag
     notes: tuple[str, ...] = ()
     named: tuple[str, ...] = ()  # in a Sample, the stretches in exclude=, as typed
+    # With a formula: the labels of all the frame's rows, and their dates.
+    frame_rows: tuple[pd.Index, pd.Index] | None = None
     # Dates at which the series, or a regressor, is computed from excluded ones.
     spoiled_series: Array = field(default_factory=_no_dates)
     spoiled_regressors: Array = field(default_factory=_no_dates)

@@ -53,9 +53,9 @@ def too_few_reps(alpha: float) -> str:
     return f"A test at the {percent(alpha)} level needs at least {needed} replications."
 
 
-def linear_null(errors: object = "normal errors") -> str:
+def linear_null(errors: object = "normal errors", series: int = 1) -> str:
     """The null hypothesis of a test of linearity."""
-    return f"A linear autoregression with i.i.d. {errors}."
+    return f"A linear {'vector ' * (series > 1)}autoregression with i.i.d. {errors}."
 
 
 def switching_alternative(switching: Sequence[str], regimes: str = "regimes") -> str:

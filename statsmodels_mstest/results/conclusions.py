@@ -128,8 +128,10 @@ def read_tests(tests: Mapping[str, MonteCarloResults], alpha: float) -> str:
         return f"{_NO_EVIDENCE}: no test rejects at {level}."
     who = rejecting(list(fallen), alpha)
     if judge := _without_a_law(fallen):
+        # The likelihood ratio also finds regimes that only follow exog_tvtp.
+        kind = "persistent " * (PermutationResults in map(type, fallen.values()))
         return (
-            "There is evidence of persistent regimes (or of volatility clustering, "
+            f"There is evidence of {kind}regimes (or of volatility clustering, "
             f"which looks the same): {judge} rejects at {level}, and it assumes no "
             "error law."
         )

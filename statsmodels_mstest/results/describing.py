@@ -57,13 +57,21 @@ def aside_notes(sample: Sample, comparison: Comparison) -> list[str]:
     ]
 
 
-def _meaning_notes(model: SwitchingModel, found: "Estimates") -> list[str]:
+def _meaning_notes(
+    sample: Sample, model: SwitchingModel, found: "Estimates"
+) -> list[str]:
     notes = [
         f"The sigma of regime {regime} sits on its floor, {model.floor:g} times the "
         "linear model's. Such a regime often fits just a few points: try a larger "
         "min_sigma before you interpret it."
         for regime in np.flatnonzero(found.on_floor)
     ]
+    kept = {"const", "Intercept", *model.fixed.names, *model.levels.names}
+    if dropped := [x for x in sample.specification.fixed_names if x not in kept]:
+        notes.append(
+            f"Left out as redundant beside const and the others: {listed(dropped)}. If "
+            "that is a dummy, the other dummies measure differences from it."
+        )
     if model.design.lags and not model.mean_form and len(found.on_floor) > 1:
         notes.append(
             "In the intercept form, a regime's mean is where the series would settle "
@@ -85,7 +93,8 @@ def _error_notes(model: SwitchingModel, found: "Estimates") -> list[str]:
     if found.undetermined:
         notes.append(
             "The likelihood is flat along some parameters, as when two regimes are "
-            "alike. Those have no standard error."
+            "alike, or a regressor predicts their moves perfectly. Those have no "
+            "standard error."
         )
     elif found.on_floor.any() or np.isnan(found.stderr.chain).any():
         notes.append(
@@ -128,7 +137,7 @@ def switching_fit(
             *sample.notes,
             *aside_notes(sample, comparison),
         ),
-        _notes=tuple(_meaning_notes(model, found)),
+        _notes=tuple(_meaning_notes(sample, model, found)),
         _error_notes=tuple(_error_notes(model, found)),
         _recipe=recipe(sample, model, found.values),
     )

@@ -41,6 +41,8 @@ class LikelihoodRatioResults(MonteCarloResults):
     llf_mixture : float or None
         With ``errors="iid"``, that of the alternative with regimes that are drawn
         anew each period. The statistic is then twice the gain over it.
+    null_regimes : int
+        The number of regimes under the null.
     points_tried : int
         The null models that were simulated: more than 1 only with `region`.
     """
@@ -49,6 +51,7 @@ class LikelihoodRatioResults(MonteCarloResults):
     llf: float
     llf_null: float
     llf_mixture: float | None = None
+    null_regimes: int
     points_tried: int = 1
     _ar_labels: tuple[str, ...]
     _ar: Array
@@ -139,7 +142,9 @@ def method_notes(comparison: Comparison, search: Search | None) -> list[str]:
     if comparison.any_law:
         notes.append(
             "With errors='iid', the ratio is the gain over regimes that are drawn anew "
-            "each period, so only regimes that persist count."
+            "each period, so only regimes that persist"
+            + ", or that follow exog_tvtp," * bool(comparison.model.drivers.names)
+            + " count."
         )
     if search is not None:
         notes.append(
@@ -188,9 +193,9 @@ def ratio_results(
     """Describe the outcome. `own_fit` is the user's regimes and log likelihood."""
     model, k, searched = comparison.model, comparison.null_regimes, outcome.searched
     fit = switching_fit(sample, comparison, outcome.alternative)
-    null, advice = linear_null(), heavy_tails(sample)
+    law = "errors of any law" if comparison.any_law else "normal errors"
+    null, advice = linear_null(law, len(sample.names)), heavy_tails(sample)
     if comparison.any_law:
-        null = linear_null("errors of any law")
         advice = (
             "Volatility clustering, a single break or too few lags can cause this too."
         )
@@ -205,9 +210,9 @@ def ratio_results(
     ]
     maximizer = None
     if searched is not None:
-        notes[-1] += (
-            f" It tried {searched.points} of at most {search and search.max_points}."
-        )
+        notes[-1] += f" It tried {searched.points} points, the estimate among them."
+        if searched.points == 1:
+            notes[-1] = "The search tried only the estimate, so this is the local test."
         found = labelled(sample, model, searched.maximizer)
         maximizer = tuple(found.index), found.to_numpy()
     if own_fit is not None:
@@ -226,6 +231,7 @@ def ratio_results(
         llf=fit.llf,
         llf_null=outcome.llf_null,
         llf_mixture=outcome.llf_rival if comparison.any_law else None,
+        null_regimes=k,
         points_tried=searched.points if searched else 1,
         _title="Maximized " * bool(search) + "Monte Carlo Likelihood-Ratio Test",
         _notes=tuple(notes),

@@ -64,4 +64,5 @@ def likelihood_ratio_from_version_1(state: dict[str, Any]) -> dict[str, Any]:
     )
     state["_ar_labels"] = tuple(f"{state['_name']}.L{lag}" for lag in lags)
     state["_ar"] = phi
+    state["null_regimes"] = 1 if "linear" in state["null_hypothesis"] else k - 1
     return state

@@ -162,6 +162,12 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         able = {name: r for name, r in self.items() if 1 / (r.reps + 1) <= alpha}
         if not able:
             return conclusions.none_possible(alpha)
+        # A null with several regimes says nothing of the linear model.
+        able = {n: r for n, r in able.items() if getattr(r, "null_regimes", 1) == 1}
+        if not able:
+            return (
+                "No conclusion: none of these tests has the linear model as its null."
+            )
         candidates = [r for r in able.values() if isinstance(r, OmnibusResults)]
         if not candidates:
             order = next(iter(able.values()))._better_lags

@@ -13,6 +13,7 @@ from ..methods.moments import first_level
 from ..methods.moments.laws import Normal
 from ..methods.moments.local import MomentOutcome
 from . import plots
+from .base import linear_null
 from .moments import MEANINGS, MomentResults, moment_fields, validity
 from .tables import Table, frame_table, number
 
@@ -92,7 +93,7 @@ def vector_moment_results(
     meanings = ", ".join(f"{name} ({MEANINGS[name]})" for name in names)
     return VectorMomentResults(
         **moment_fields(sample, seed, outcome, names, Normal()),
-        null_hypothesis="A linear vector autoregression with i.i.d. normal errors.",
+        null_hypothesis=linear_null(series=len(sample.names)),
         alternative_hypothesis="The means, the covariance or both have regimes.",
         _notes=(
             f"min and prod combine {meanings} of every series; each is shown as "

@@ -159,6 +159,45 @@ def test_exog_tvtp_is_matched_by_its_labels_or_its_length(gnp):
     assert without.likelihood_ratio(1, exog_tvtp=z, **options).nobs == 130
 
 
+def test_exog_tvtp_is_never_shifted_or_reversed_in_silence(gnp):
+    z, test = pd.Series(noise(135)), linearity(gnp.to_numpy(), 1)
+    with pytest.raises(mst.InputError, match="cannot be matched"):
+        test.likelihood_ratio(exog_tvtp=z[:-1])
+    with pytest.raises(mst.InputError, match="backwards"):
+        test.likelihood_ratio(exog_tvtp=z.set_axis(gnp.index)[::-1])
+
+
+def test_exog_tvtp_may_come_from_the_frame_of_a_formula(gnp):
+    z = pd.Series(noise(135), gnp.index)
+    frame = pd.DataFrame(
+        {"date": gnp.index, "y": gnp.cumsum().to_numpy(), "z": z.values}
+    )
+    test, options = (
+        mst.LinearityTest.from_formula("y.diff() ~ 1", frame, 1),
+        {"starts": 4},
+    )
+    expected = linearity(gnp[1:], 1).likelihood_ratio(1, exog_tvtp=z, **options)
+    for same in (frame["z"], frame["z"][::-1], z, z.to_numpy()):
+        found = test.likelihood_ratio(1, exog_tvtp=same, **options)
+        assert found.statistic == pytest.approx(expected.statistic, abs=1e-5)
+
+
+def test_a_redundant_dummy_is_named_and_a_regressor_is_no_keyword(gnp):
+    mean = pd.Series(noise(135), gnp.index, name="mean")
+    test = linearity(gnp, 0, trend="n", seasonal=True, exog=mean)
+    results = test.likelihood_ratio(1, switching="mean", starts=2)
+    assert (
+        "redundant beside const and the others: s(4,4)" in results.summary().extra_txt
+    )
+    assert {"const[1]", "mean"} <= set(results.fit.params.index)
+
+
+def test_a_report_does_not_read_a_null_of_two_regimes_as_the_linear_model(gnp):
+    options = {"reps": 19, "starts": 2, "null_regimes": 2, "k_regimes": 3}
+    report = linearity(gnp, 0).report({"likelihood_ratio": options}, rng=0)
+    assert report.conclusion.startswith("No conclusion")
+
+
 def test_with_iid_errors_extreme_dates_are_set_aside_and_only_memory_counts(gnp):
     gnp["1970Q1"] = -30
     options = {"errors": "iid", "starts": 8, "rng": 0}

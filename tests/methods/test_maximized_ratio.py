@@ -46,7 +46,9 @@ def test_one_point_is_the_local_test(gnp):
     one = test.likelihood_ratio(region="box", **QUICK | {"max_points": 1})
     assert_same(one, test.likelihood_ratio(**QUICK), 0)
     assert one.maximizer["ar.L1"] == pytest.approx(fit(gnp).params.iloc[1])
-    assert linearity(gnp, 0).likelihood_ratio(region="box", **QUICK).points_tried == 1
+    no_lags = linearity(gnp, 0).likelihood_ratio(region="box", **QUICK)
+    assert no_lags.points_tried == 1
+    assert "this is the local test" in no_lags.summary().extra_txt
 
 
 def test_the_search_reaches_the_edges_of_its_region_and_no_further(tried):

@@ -14,9 +14,11 @@ from ...core.errors import ArgumentError, InputError
 from ...inputs import arguments
 from ...inputs.alternative import Alternative, Columns
 from ...inputs.dates import listed, show
+from ...inputs.drivers import read_drivers
 from ...inputs.sample import Sample
 from ...switching.model import Regressors, SwitchingModel
 
+_PARTS = ("mean", "variance", "ar", "exog")
 _DETERMINISTIC = re.compile(
     r"const|Intercept|trend(_squared|\*\*\d+)?|(s|sin|cos)\(\d.*"
 )
@@ -32,38 +34,8 @@ def _switching_names(sample: Sample, switching: str | Iterable[str]) -> set[str]
     other = f"single coefficients: {listed(list(map(repr, single)))}" * bool(single)
     for name in names or [switching]:
         if not (isinstance(name, str) and name in (*single, *aliases)):
-            parts = ("mean", "variance", "ar", "exog")
-            arguments.choice("switching", name, parts, other)
+            arguments.choice("switching", name, _PARTS, other)
     return {aliases.get(str(name), str(name)) for name in names}
-
-
-def _drivers(sample: Sample, exog_tvtp: ArrayLike) -> Columns:
-    """The regressors of the transitions, with a row for each of our dates."""
-    index, order = sample.specification.index, sample.specification.order
-    values = arguments.numbers("exog_tvtp", exog_tvtp)
-    if values.ndim not in (1, 2):
-        raise ArgumentError("exog_tvtp must have a row for each date.")
-    values = values.reshape(len(values), values.size // max(len(values), 1))
-    names = [f"tvtp{i}" for i in range(values.shape[1])]
-    by_position = True
-    if isinstance(exog_tvtp, pd.Series | pd.DataFrame):
-        labels, given = exog_tvtp.index, pd.DataFrame(exog_tvtp).columns
-        names = [names[i] if name == i else str(name) for i, name in enumerate(given)]
-        if labels.is_unique and (labels.get_indexer(sample.index) >= 0).all():
-            rows = labels.get_indexer(index)
-            return Columns(
-                np.where(rows[:, None] < 0, np.nan, values[rows]), tuple(names)
-            )
-        plain = isinstance(labels, pd.RangeIndex) or isinstance(index, pd.RangeIndex)
-        by_position = plain or labels.equals(index)
-    if not by_position or len(values) not in (len(index), len(index) - order):
-        raise InputError(
-            f"exog_tvtp has {len(values)} rows that cannot be matched with "
-            f"the {len(index)} dates from {show(index[0])} to {show(index[-1])}. Give "
-            "it those labels as its index, or give an array with a row for each."
-        )
-    before = np.full((len(index) - len(values), len(names)), np.nan)
-    return Columns(np.concatenate([before, values]), tuple(names))
 
 
 def chosen_alternative(
@@ -86,14 +58,14 @@ def chosen_alternative(
         bool(names & {"ar", f"ar.L{lag}", name})
         for lag, name in zip(spec.lags, spec.lag_names, strict=True)
     ]
-    names |= exog if "exog" in names else set()
+    chosen = names - set(_PARTS) | (exog if "exog" in names else set())
     return Alternative(
         mean_form=arguments.choice("form", form, ("mean", "intercept")) == "mean",
         mean="mean" in names,
         variance="variance" in names,
         ar=np.array(lags, dtype=bool),
-        slopes=np.array([name in names for name in spec.fixed_names], dtype=bool),
-        drivers=None if exog_tvtp is None else _drivers(sample, exog_tvtp),
+        slopes=np.array([name in chosen for name in spec.fixed_names], dtype=bool),
+        drivers=None if exog_tvtp is None else read_drivers(sample, exog_tvtp),
     )
 
 

@@ -73,8 +73,8 @@ def _check_size(model: SwitchingModel, k: int, q: int) -> None:
         raise ArgumentError(
             f"The filter would need {k} ** {depth} states, and the limit is "
             f"{limits.FILTER_STATES:,}. The intercept form takes any lags: pass "
-            "form='intercept' to LinearityTest, or fit a MarkovRegression with the "
-            "lags in exog. Or use fewer regimes or lags."
+            "form='intercept' to a linear model's test, or fit a MarkovRegression "
+            "with the lags in exog. Or use fewer regimes or lags."
         )
     count, nobs = model.count_parameters(k, q), model.design.nobs
     if count > limits.PARAMETERS:
@@ -103,7 +103,8 @@ def comparison(
     """Check a likelihood ratio's settings, and build its model."""
     if regimes[0] >= regimes[1]:
         raise ArgumentError(
-            f"k_regimes, {regimes[1]}, must be larger than null_regimes, {regimes[0]}."
+            f"k_regimes, {regimes[1]}, must be larger than null_regimes, {regimes[0]}. "
+            f"Pass k_regimes={regimes[0] + 1}."
         )
     any_law = arguments.choice("errors", errors, ("normal", "iid")) == "iid"
     if any_law and regimes[0] > 1:
