@@ -11,7 +11,11 @@ from pathlib import Path
 import numpy as np
 import pandas as pd
 import pytest
-from support import QUICK, linearity, noise
+from matplotlib import pyplot
+from statsmodels.tsa.api import VAR
+from support import QUICK, linearity, noise, quietly
+
+import statsmodels_mstest as mst
 
 STORED = Path(__file__).with_name("stored")
 
@@ -25,28 +29,74 @@ def plain(value):
 
 
 def contents(results):
-    public = {name: getattr(results, name) for name in dir(results) if name[0] != "_"}
-    return {name: plain(value) for name, value in public.items() if not callable(value)}
+    """Every public attribute, also of the fits that the results hold."""
+    found = {}
+    for name in (name for name in dir(results) if name[0] != "_"):
+        value = getattr(results, name)
+        if name in ("fit", "fits"):
+            for k, fit in value.items() if name == "fits" else [("", value)]:
+                found |= {f"{name}{k}.{key}": x for key, x in contents(fit).items()}
+        elif not callable(value):
+            found[name] = plain(value)
+    return found
 
 
-@pytest.mark.parametrize("version", ["1.pickle"])
-def test_stored_results_open_whole(version):
-    report, recorded = pickle.loads((STORED / version).read_bytes())
-    kinds = set(map(type, report.values()))
-    assert len(kinds) == 5
-    for results, then in zip([report, *report.values()], recorded, strict=True):
+def members(stored):
+    """The results in a pickle: a report or a list, with each report's own results."""
+    for results in stored if isinstance(stored, list) else [stored]:
+        yield results
+        if isinstance(results, mst.Report):
+            yield from results.values()
+
+
+@pytest.mark.parametrize(("version", "kinds"), [("1.pickle", 6), ("2.pickle", 9)])
+def test_stored_results_open_whole(version, kinds):
+    stored, recorded = pickle.loads((STORED / version).read_bytes())
+    assert len(set(map(type, members(stored)))) == kinds
+    for results, then in zip(members(stored), recorded, strict=True):
         now = contents(results)
         for name, value in then.items():
-            expected = [pytest.approx(x) if isinstance(x, float) else x for x in value]
+            expected = [
+                pytest.approx(x, nan_ok=True) if isinstance(x, float) else x
+                for x in value
+            ]
             assert now[name] == expected, name
         assert "1990Q3 - 1999Q4" in results.summary().as_text()
-        assert results.plot().axes
+        pyplot.close(results.plot())
+
+
+def test_a_likelihood_ratio_of_version_1_gains_a_fit():
+    old = pickle.loads((STORED / "1.pickle").read_bytes())[0]["likelihood_ratio"]
+    new = linearity(series(), 2).likelihood_ratio(**QUICK["likelihood_ratio"]).fit
+    pd.testing.assert_series_equal(old.fit.params, new.params, atol=1e-4)
+    assert old.fit.aic == pytest.approx(new.aic)
+    assert old.fit.spells.equals(new.spells)
+    assert "earlier release" in old.fit.summary().extra_txt
+    with pytest.raises(mst.InputError, match="earlier release"):
+        old.fit.to_statsmodels()
+
+
+def test_a_stored_fit_can_still_be_handed_to_statsmodels():
+    fit = pickle.loads((STORED / "2.pickle").read_bytes())[0][-1].fits[2]
+    with quietly():
+        assert fit.to_statsmodels().llf == pytest.approx(fit.llf)
+
+
+def series(seed=0, name="y"):
+    quarters = pd.period_range("1990Q1", periods=40, freq="Q")
+    return pd.Series(noise(40, seed), quarters, name=name)
 
 
 if __name__ == "__main__":
-    y = pd.Series(noise(40), pd.period_range("1990Q1", periods=40, freq="Q"), name="y")
     methods = {name: options | {"reps": 19} for name, options in QUICK.items()}
     methods["mmc"]["dist"] = "t"
-    made = linearity(y, 2).report(methods, rng=0)
-    record = [contents(results) for results in [made, *made.values()]]
+    methods["likelihood_ratio"] |= {"region": "box", "max_points": 3, "errors": "iid"}
+    one = linearity(series(), 2)
+    two = mst.LinearityTest(VAR(pd.concat([series(), series(1, "z")], axis=1)).fit(2))
+    made = [
+        one.report(methods, rng=0),
+        two.report({name: {"reps": 19} for name in ("lmc", "likelihood_ratio")}, rng=0),
+        one.select_regimes(2, 19, form="intercept", rng=0),
+    ]
+    record = [contents(results) for results in members(made)]
     (STORED / sys.argv[1]).write_bytes(pickle.dumps((made, record), protocol=4))
