@@ -21,7 +21,7 @@ from ...switching.problem import Problem
 _TOLERANCE = 1e-15
 # Gains that vary less than this are rounding error: the point is the null itself.
 _FLAT = 1e-7
-_MAX_POINTS = 512
+_MAX_POINTS = 1024
 _MAX_ROWS = 128
 _ELEMENTS = 2**23
 
