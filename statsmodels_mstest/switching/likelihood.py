@@ -63,6 +63,48 @@ def _copy(source: Array, target: Array) -> None:
 
 
 @inner
+def _load(points: Array, count: int) -> Array:
+    """A vector of lanes, with one of the first `count` points in each."""
+    plain_loops()
+    theta = empty((points.shape[1],))
+    numbers = floats(theta)
+    for lane in range(WIDTH):
+        for i in range(len(theta)):
+            numbers[i, lane] = points[min(lane, count - 1), i]
+    return theta
+
+
+@inner
+def _first_belief(ergodic: Array, histories: int) -> Array:
+    """Only the newest regime before the first date matters: the rest share its odds."""
+    plain_loops()
+    k, belief = len(ergodic), empty((2, histories))
+    for regime in range(k):
+        level = log(ergodic[regime] * k / histories)
+        for h in range(regime * histories // k, (regime + 1) * histories // k):
+            belief[LEVEL, h], belief[WEIGHT, h] = level, 1.0
+    return belief
+
+
+@inner
+def _store(
+    gradient: Array, filtered: Array, smoothed: Array, found: Array, records: Array
+) -> None:
+    """From the lanes to the first rows of `found` and `records`."""
+    plain_loops()
+    numbers, before, after = floats(gradient), floats(filtered), floats(smoothed)
+    k = smoothed.shape[1]
+    for lane in range(min(WIDTH, len(found))):
+        for i in range(len(gradient)):
+            found[lane, i] = numbers[i, lane]
+        for t in range(len(before)):
+            records[lane, t, k] = before[t, k, lane]
+            for regime in range(k):
+                records[lane, t, regime] = before[t, regime, lane]
+                records[lane, t, k + 1 + regime] = after[t, regime, lane]
+
+
+@inner
 def evaluate(
     log_densities: Callable[..., None],
     add_gradient: Callable[..., None],
@@ -85,14 +127,9 @@ def evaluate(
     kept, block, histories = shares.shape[0], shares.shape[1], shares.shape[2]
     blocks = (dates + block - 1) // block
     buffer = empty((block, len(data.regimes)))
-    beliefs, belief = empty((blocks, 2, histories)), empty((2, histories))
+    beliefs = empty((blocks, 2, histories))  # as each block starts
     for first in range(0, len(found), WIDTH):
-        count = min(WIDTH, len(found) - first)
-        theta, gradient = zeros((size,)), zeros((size + 1,))
-        numbers = floats(theta)
-        for lane in range(WIDTH):
-            for i in range(size):
-                numbers[i, lane] = points[first + min(lane, count - 1), i]
+        theta, gradient = _load(points[first:], len(found) - first), zeros((size + 1,))
         parameters, by = unpack(theta, sizes), unpack(gradient, sizes)
         filtered = zeros((records.shape[1], k + 1))
         smoothed = zeros((records.shape[1], k))
@@ -102,13 +139,10 @@ def evaluate(
         )
         ergodic, inverse = markov.ergodic_probabilities(transition)
         moves, posterior = zeros(log_moves.shape), zeros((histories,))
-        # Only the newest regime before the first date matters: the rest share its odds.
-        for regime in range(k):
-            level = log(ergodic[regime] * k / histories)
-            for h in range(regime * histories // k, (regime + 1) * histories // k):
-                belief[LEVEL, h], belief[WEIGHT, h] = level, 1.0
+        belief = _first_belief(ergodic, histories)
 
-        # Out through the blocks with the filter, and back with the smoother.
+        # Out through the blocks with the filter, and back with the smoother. A block
+        # whose shares were not kept is filtered again on the way back.
         for step in range(2 * blocks):
             returning = step >= blocks
             number = 2 * blocks - 1 - step if returning else step
@@ -144,12 +178,4 @@ def evaluate(
             chain.drivers, parameters.roots, transition, moves, by.roots, by.logits
         )
         gradient[size] -= markov.length_penalty(parameters.roots, by.roots)
-        numbers, before, after = floats(gradient), floats(filtered), floats(smoothed)
-        for lane in range(count):
-            for i in range(size + 1):
-                found[first + lane, i] = numbers[i, lane]
-            for t in range(len(before)):
-                records[first + lane, t, k] = before[t, k, lane]
-                for regime in range(k):
-                    records[first + lane, t, regime] = before[t, regime, lane]
-                    records[first + lane, t, k + 1 + regime] = after[t, regime, lane]
+        _store(gradient, filtered, smoothed, found[first:], records[first:])
