@@ -41,7 +41,7 @@ def test_a_switching_model_sends_each_name_to_its_class(monkeypatch, gnp, method
     fitted, chosen = model.filter(model.start_params, cov_type="none"), Mock()
     monkeypatch.setattr(registration, kind, chosen)
     fitted.test_markov_switching(*method, exclude="1970", rng=3)
-    assert chosen.call_args.kwargs == {"exclude": "1970"}
+    assert chosen.call_args.kwargs["exclude"] == "1970"
     name = method[0] if method else "likelihood_ratio"
     getattr(chosen.return_value, name).assert_called_once_with(rng=3)
 

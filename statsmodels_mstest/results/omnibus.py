@@ -72,7 +72,7 @@ class OmnibusResults(MonteCarloResults):
     @property
     def set_aside(self) -> pd.Index:
         """The extreme dates that the rows iid and garch left out."""
-        return self._index[self._aside]
+        return self._index.copy(deep=True)[self._aside]
 
     @property
     def evidence(self) -> pd.Series:
