@@ -189,7 +189,8 @@ def var() -> Iterator[Cell]:
         yield vector(designs.linear_var(*shape, df=5), "VAR LR iid", 200)
     for shape, kind in product(shapes, ("mean", "variance")):
         yield vector(designs.switching_var(*shape, kind), "VAR lmc", 500)
-        yield vector(designs.switching_var(*shape, kind), "VAR LR", 80)
+        if shape[1] == 100:
+            yield vector(designs.switching_var(*shape, kind), "VAR LR", 80)
     for kind in ("mean", "variance"):
         yield vector(designs.switching_var(2, 100, kind), "VAR LR iid", 80)
     for test in ("VAR lmc", "VAR LR"):
