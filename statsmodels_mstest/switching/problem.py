@@ -221,5 +221,6 @@ class Likelihood:
         records = np.empty((len(points), len(self._problem.chain.observed), 2 * k + 1))
         self._evaluate(*self._arguments, np.array(points, order="C"), found, records)
         log_densities = np.diff(records[..., k], prepend=0.0)[:, lead:]
-        chances = np.clip(records[:, lead:], 0, 1)
+        chances = records[:, lead:]
+        np.clip(chances, 0, 1, out=chances)
         return Record(log_densities, chances[..., :k], chances[..., k + 1 :])

@@ -23,7 +23,7 @@ _TOLERANCE = 1e-15
 _FLAT = 1e-7
 _MAX_POINTS = 1024
 _MAX_ROWS = 128
-_ELEMENTS = 2**23
+_ELEMENTS = 2**22
 
 
 @dataclass(frozen=True, eq=False)
@@ -96,7 +96,7 @@ def _part(
     suprema = partial(_suprema, d if usable.all() else d[usable])
     # Each batch reads all of d, so a long series needs many rows to a batch too.
     length = model.design.span + bandwidth
-    batch = min(_MAX_ROWS, rows_per_batch(length, _ELEMENTS // 4))
+    batch = min(_MAX_ROWS, rows_per_batch(length, _ELEMENTS // 2))
     simulated = mc.simulate(draw_normal, suprema, length, batch)
     return np.where(usable, totals / norms, -np.inf), simulated
 
