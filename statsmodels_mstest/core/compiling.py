@@ -68,15 +68,17 @@ def inner(function: F) -> F:
 
 
 class _Notice(event.Listener):
-    """Tell someone who is waiting, once, that our code is being compiled."""
+    """Tell someone who is waiting that our code is being compiled, once a folder."""
 
-    said = False
+    def __init__(self) -> None:
+        self.said: set[tuple[str, ...]] = set()
 
     def on_start(self, started: event.Event) -> None:
         module = started.data["dispatcher"].py_func.__module__ or ""
-        ours = module.partition(".")[0] == __name__.partition(".")[0]
-        if ours and not self.said and someone_is_watching():
-            self.said = True
+        folder = tuple(module.split(".")[:2])
+        ours = folder[0] == __name__.partition(".")[0]
+        if ours and folder not in self.said and someone_is_watching():
+            self.said.add(folder)
             print(_MESSAGE, file=sys.stderr, flush=True)
 
     def on_end(self, ended: event.Event) -> None:

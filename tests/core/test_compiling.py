@@ -55,9 +55,9 @@ def test_compiling_needs_no_writable_folder(monkeypatch):
 @pytest.mark.parametrize("terminal", [True, False])
 def test_one_line_says_that_we_compile(capsys, monkeypatch, tmp_path, terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    monkeypatch.setattr(compiling.NOTICE, "said", False)
-    for _ in range(2):
-        names = {"__name__": "statsmodels_mstest.example"}
+    monkeypatch.setattr(compiling.NOTICE, "said", set())
+    for module in ("methods.omnibus", "switching.optimizer", "switching.regression"):
+        names = {"__name__": f"statsmodels_mstest.{module}"}
         exec("def double(x): return 2 * x", names)
         assert compiling.compiled(names["double"])(2) == 4
-    assert capsys.readouterr().err.count("is compiling") == terminal
+    assert capsys.readouterr().err.count("is compiling") == 2 * terminal
