@@ -132,7 +132,7 @@ def likelihood() -> Iterator[Cell]:
     yield ratio(designs.FIXED_SLOPE, "LR exog", 500)
     for law, phi in product(("t(3)", "chi2(4)", "normal"), PHIS):
         yield ratio(linear(law, phi, 100), "LR iid", 500)
-    yield ratio(linear("normal", 0.1, 100), "LR tvtp", 250)
+    yield ratio(linear("normal", 0.1, 100), "LR tvtp", 1000)
     yield ratio(linear("t(3)", 0.1, 100), "LR ar iid", 500)
 
     yield ratio(designs.SWITCHING_AR, "LR ar", 200)
