@@ -181,7 +181,8 @@ def test_the_three_statistics_follow_their_definitions():
     volatility *= np.sqrt(np.mean((z / volatility) ** 2))
     clustered = plain_iid_loglik(z / volatility) - np.log(volatility).sum()
     iid = plain_iid_loglik(z)
-    nulls = [stats.norm.logpdf(z).sum(), iid, np.logaddexp(iid, clustered) - np.log(2)]
+    either = logsumexp([iid, clustered], b=[0.05, 0.95])
+    nulls = [stats.norm.logpdf(z).sum(), iid, either]
 
     results = linearity(y, 0).omnibus(1)
     np.testing.assert_allclose(results.statistics, regimes - np.array(nulls))

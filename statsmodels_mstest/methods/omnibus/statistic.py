@@ -17,6 +17,9 @@ _NORMAL_LOGLIK = -(1 + np.log(2 * np.pi)) / 2  # of one residual, at variance 1
 # at a rate that depends on the GARCH's exact parameters, and its rank means nothing.
 # So it stops here, where ties count against rejection.
 GARCH_BOUND = -5.0
+# GARCH's weight in the garch row's rival. A short sample's fit often finds too little
+# of it, and the simulations inherit that; a rival that leans to GARCH makes up for it.
+_GARCH_WEIGHT = 0.95
 
 
 def statistic(errors: str, design: Design, y: Array) -> Array:
@@ -32,7 +35,7 @@ def statistic(errors: str, design: Design, y: Array) -> Array:
     iid = iid_ratio(fit.resid)
     if errors == "iid":
         return regimes - iid
-    rivals = _log_average(iid, garch_ratio(design, fit.resid))
+    rivals = _log_average(iid, garch_ratio(design, fit.resid), _GARCH_WEIGHT)
     return np.maximum(regimes - rivals, GARCH_BOUND)
 
 
@@ -69,5 +72,5 @@ def _log_mean_exp(values: Array) -> Array:
     return top + np.log(total(np.exp(values - top[..., None])) / values.shape[-1])
 
 
-def _log_average(a: Array, b: Array) -> Array:
-    return np.logaddexp(a, b) - np.log(2)
+def _log_average(a: Array, b: Array, weight_of_b: float = 0.5) -> Array:
+    return np.logaddexp(a + np.log(1 - weight_of_b), b + np.log(weight_of_b))
