@@ -4,6 +4,9 @@ from scipy import optimize, stats
 from support import GNP_2010, assert_close_pvalue, fit, linearity, run
 
 import statsmodels_mstest as mst
+from statsmodels_mstest.core.null_model import estimate
+from statsmodels_mstest.methods.hansen.options import hansen_grid
+from statsmodels_mstest.methods.hansen.procedure import gains
 
 
 @pytest.mark.parametrize(
@@ -65,6 +68,15 @@ def test_hansens_grid_shares_one_set_of_normals(gnp):
         whole.null_distribution, np.max(parts, axis=0), atol=1e-9
     )
     assert np.isneginf(whole.grid.query("shift == 0")["ratio"]).all()
+
+
+def test_a_switching_sigma_stops_at_a_thousandth_of_the_linear_one(gnp):
+    y = gnp.to_numpy()
+    linear = estimate(y, np.ones((len(y) - 4, 1)), (1, 2, 3, 4), np.zeros(len(y), bool))
+    grid = hansen_grid(1.0, ("mean", "variance"), None, None, None)
+    highest = (gains(linear, grid) - linear.fit.resid**2 / 2).max()
+    # A density is at most that of the smaller sigma at its peak. The wall is soft.
+    assert np.log(1e3 / 2) < highest < np.log(1e3 * 1.1)
 
 
 def test_hansen_cautions_against_grids_with_independent_regimes(gnp):

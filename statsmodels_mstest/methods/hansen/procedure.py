@@ -14,13 +14,17 @@ from ...core.workers import Workers, one_blas_thread
 from ...switching.constraints import common_directions
 from ...switching.layout import blank
 from ...switching.model import Regressors, SwitchingModel
-from ...switching.optimizer.scheduling import maximize
+from ...switching.optimizer.scheduling import Objective, maximize
 from ...switching.problem import Problem
 
 # The statistic is not stationary at the maximum, so it needs a close approach.
 _TOLERANCE = 1e-15
 # Gains that vary less than this are rounding error: the point is the null itself.
 _FLAT = 1e-7
+# Where sigma switches, the likelihood rises without end as the smaller sigma shrinks
+# onto a few dates, and rounding would decide where a fit stops. A wall stands here.
+_LEAST_SIGMA = 1e-3
+_WALL = 100.0
 _MAX_POINTS = 1024
 _MAX_ROWS = 128
 _ELEMENTS = 2**22
@@ -57,6 +61,16 @@ def _starts(problem: Problem, grid: Array) -> Array:
     return starts
 
 
+def _walled(problem: Problem, likelihood: Objective, points: Array, out: Array) -> None:
+    """The likelihood, less a steep penalty on a sigma below the least."""
+    likelihood(points, out)
+    sigma = problem.unpack(points[: len(out)]).spreads[:, 0, 0, 0]
+    low = (sigma > 0) & (sigma < _LEAST_SIGMA)
+    depth = np.log(_LEAST_SIGMA / sigma[low])
+    out[low, -1] -= _WALL * depth**2
+    problem.unpack(out).spreads[low, 0, 0, 0] += 2 * _WALL * depth / sigma[low]
+
+
 def gains(linear: NullModel, grid: Array) -> Array:
     """q_t for each grid point: the fitted log density, less the linear model's.
 
@@ -64,7 +78,10 @@ def gains(linear: NullModel, grid: Array) -> Array:
     """
     problem = _two_states(linear)
     likelihood, starts = problem.objective(), _starts(problem, grid)
-    points, _ = maximize(likelihood, starts, common_directions(problem), _TOLERANCE)
+    objective: Objective = likelihood
+    if grid[:, 1].any():
+        objective = partial(_walled, problem, likelihood)
+    points, _ = maximize(objective, starts, common_directions(problem), _TOLERANCE)
     null = linear.design.with_holes(-0.5 * (np.log(2 * np.pi) + linear.fit.resid**2))
     size = max(8, rows_per_batch(linear.nobs))
     return in_batches(lambda x: likelihood.record(x).log_densities - null, size, points)
