@@ -4,7 +4,9 @@ Importing the package adds ``test_markov_switching`` to statsmodels' results. Th
 names in ``__all__`` are the public interface; the modules are private.
 """
 
-from . import datasets, registration
+import sys
+
+from . import datasets, registration, studies
 from .core.errors import InputError
 from .linearity_test import LinearityTest
 from .regime_test import RegimeTest
@@ -44,3 +46,7 @@ __all__ = [
 ]
 
 registration.register()
+
+# Pickled processes of format version 1 name these modules.
+sys.modules[f"{__name__}.simulation"] = studies
+sys.modules[f"{__name__}.simulation.process"] = studies.process

@@ -86,6 +86,10 @@ class MarkovSwitchingProcess:
     (200, 2)
     """
 
+    # The defaults, which pickles of format version 1 rely on.
+    _form = "mean"
+    _cov: Array | None = None  # for one series
+
     def __init__(
         self,
         mu: ArrayLike = 0.0,
@@ -97,7 +101,6 @@ class MarkovSwitchingProcess:
         form: str = "mean",
     ) -> None:
         self._form = arguments.choice("form", form, ("mean", "intercept"))
-        self._cov: Array | None = None  # for one series
         means = parameters.finite("mu", mu)
         phi = parameters.finite("ar", () if ar is None else ar)
         if cov is None and means.ndim < 2 and phi.ndim < 3:

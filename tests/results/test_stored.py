@@ -13,7 +13,7 @@ import pandas as pd
 import pytest
 from matplotlib import pyplot
 from statsmodels.tsa.api import VAR
-from support import QUICK, linearity, noise, quietly
+from support import QUICK, linearity, noise, python, quietly
 
 import statsmodels_mstest as mst
 
@@ -80,6 +80,21 @@ def test_a_stored_fit_can_still_be_handed_to_statsmodels():
     fit = pickle.loads((STORED / "2.pickle").read_bytes())[0][-1].fits[2]
     with quietly():
         assert fit.to_statsmodels().llf == pytest.approx(fit.llf)
+
+
+def test_a_process_of_version_1_opens_in_a_new_interpreter():
+    code = f"""
+import pickle
+with open({str(STORED / "1-process.pickle")!r}, "rb") as file:
+    process, moments, sample = pickle.load(file)
+print(process, process.mixture_moments() == moments)
+print(abs(process.generate_sample(len(sample), rng=0) - sample).max() < 1e-12)
+"""
+    assert python(code).split("\n") == [
+        "MarkovSwitchingProcess(mu=[0.0, 2.0], sigma=[1.0, 3.0], ar=[0.5], "
+        "transition=[[0.75, 0.25], [0.5, 0.5]]) True",
+        "True",
+    ]
 
 
 def series(seed=0, name="y"):
