@@ -26,28 +26,34 @@ class Maximum(NamedTuple):
     llf: float
 
 
-def climb(problem: Problem, starts: Array, directions: Array) -> Maximum:
-    """The best of the points that the starts lead to."""
-    points, values = maximize(problem.objective(), starts, directions, _TOLERANCE)
+def climb(
+    problem: Problem, starts: Array, directions: Array, goal: float | None = None
+) -> Maximum:
+    """The best of the points that the starts lead to, or the first past `goal`."""
+    points, values = maximize(problem.objective(), starts, directions, _TOLERANCE, goal)
     # Of equally good points take the first, so that rounding does not choose.
     best = (values >= values.max() - SAME).argmax()
     return Maximum(problem, points[best], float(values[best]))
 
 
-def maxima(problem: Problem, starts: int, memory: bool = True) -> Iterator[Maximum]:
-    """The fits with 1, 2, ... regimes. Without `memory` the regimes are i.i.d.
+def one_more_regime(
+    fit: Maximum, starts: int, memory: bool = True, goal: float | None = None
+) -> Maximum:
+    """The next fit. Its search starts from this one too, so it is never worse."""
+    points = split_starts(fit.problem, fit.theta, starts, memory)
+    larger = fit.problem.with_regimes(fit.problem.k + 1)
+    return climb(larger, points, free_directions(larger, memory), goal)
 
-    Each search starts from the last fit too, so the likelihood never falls.
-    """
+
+def maxima(problem: Problem, starts: int, memory: bool = True) -> Iterator[Maximum]:
+    """The fits with 1, 2, ... regimes. Without `memory` the regimes are i.i.d."""
     theta, (q, n) = problem.least_squares(), problem.linear.fit.resid.shape
     best = Maximum(problem, theta, -n * q / 2 * (1 + np.log(2 * np.pi)))
     if problem.sizes.levels:  # least squares is then not yet the maximum
         best = climb(problem, theta[None], common_directions(problem))
     while True:
         yield best
-        points = split_starts(best.problem, best.theta, starts, memory)
-        larger = problem.with_regimes(best.problem.k + 1)
-        best = climb(larger, points, free_directions(larger, memory))
+        best = one_more_regime(best, starts, memory)
 
 
 def with_and_without_memory(

@@ -41,6 +41,15 @@ def test_the_pvalue_is_the_largest_of_the_local_one_and_those_tried(gnp, tried, 
     assert "not exact" in results.summary().extra_txt
 
 
+def test_fits_that_end_early_leave_no_trace_in_the_results(gnp, tried):
+    test, options = linearity(gnp, 1), QUICK | {"reps": 39}
+    local = test.likelihood_ratio(**options)
+    results = test.likelihood_ratio(region="stationary", **options)
+    assert results.pvalue > local.pvalue  # so the search has left the estimate
+    best = max((x for _, x in tried), key=lambda x: (x >= local.statistic).sum())
+    np.testing.assert_allclose(results.null_distribution, best, atol=1e-9)
+
+
 def test_one_point_is_the_local_test(gnp):
     test = linearity(gnp, 1)
     one = test.likelihood_ratio(region="box", **QUICK | {"max_points": 1})

@@ -30,6 +30,7 @@ from .ratio import (
 )
 
 _ATTEMPTS = 4  # proposals for each point of the budget, since some repeat or fail
+_CLEARLY = 1e-3  # above the observed ratio, whatever the optimizer's error
 
 
 def _falls_short(observed: float, simulated: Array) -> Array:
@@ -37,15 +38,21 @@ def _falls_short(observed: float, simulated: Array) -> Array:
     return settle(np.array([observed]), simulated)[:, 0] < observed
 
 
-def _replicate_quietly(comparison: Comparison, null: Maximum, draws: Array) -> Array:
+def _replicate_quietly(
+    comparison: Comparison, null: Maximum, enough: float | None, draws: Array
+) -> Array:
     with np.errstate(all="ignore"):
-        return replicate(comparison, null, draws)
+        return replicate(comparison, null, draws, enough)
 
 
 def _ratios(
-    comparison: Comparison, null: Maximum, draws: Array, workers: Workers
+    comparison: Comparison,
+    null: Maximum,
+    draws: Array,
+    workers: Workers,
+    enough: float | None = None,
 ) -> Array:
-    compute = partial(_replicate_quietly, comparison, null)
+    compute = partial(_replicate_quietly, comparison, null, enough)
     tasks = [
         partial(compute, draws[rows.start : rows.stop]) for rows in split(len(draws))
     ]
@@ -60,7 +67,12 @@ def _challenge(
     best: Array,
     workers: Workers,
 ) -> Array | None:
-    """The ratios from `null`, or None once it cannot beat the p-value from `best`."""
+    """The ratios from `null`, or None once it cannot beat the p-value from `best`.
+
+    The p-value asks only whether a ratio reaches the observed one, so a fit ends once
+    it does. Such a ratio is then a guess, good only for ordering the samples.
+    """
+    enough = observed + _CLEARLY
     # The samples with the smallest ratios so far are the likeliest to fall short again.
     waiting = np.argsort(best[:, 0], kind="stable")
     allowed, ratios = int(_falls_short(observed, best).sum()), np.empty_like(best)
@@ -68,9 +80,10 @@ def _challenge(
         if not allowed:
             return None
         now, waiting = waiting[:allowed], waiting[allowed:]
-        ratios[now] = _ratios(comparison, null, draws[now], workers)
+        ratios[now] = _ratios(comparison, null, draws[now], workers, enough)
         allowed -= int(_falls_short(observed, ratios[now]).sum())
-    return ratios if allowed else None
+    guesses = np.where(ratios > observed, np.fmax(ratios, best), ratios)
+    return guesses if allowed else None
 
 
 def _proposals(dimensions: int, count: int) -> Array:
@@ -115,6 +128,8 @@ def maximize_pvalue(
             if better is not None:
                 ratios, best, best_chart, best_point = better, model, chart, point
             bar.advance()
+        if best is not null:
+            ratios = _ratios(comparison, best, draws, quiet)
     return ratios, Searched(
         coefficients(best.problem, in_order(best).theta), len(tried)
     )

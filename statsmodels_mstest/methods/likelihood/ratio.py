@@ -12,7 +12,13 @@ from ...core.arrays import Array, rows_per_batch
 from ...core.monte_carlo import Draw, MonteCarlo, draw_normal, draw_permuted
 from ...core.workers import one_blas_thread
 from ...switching.estimates import Coefficients, Estimates, data_llf, estimates
-from ...switching.fitting import SAME, Maximum, maxima, with_and_without_memory
+from ...switching.fitting import (
+    SAME,
+    Maximum,
+    maxima,
+    one_more_regime,
+    with_and_without_memory,
+)
 from ...switching.problem import Problem
 from ...switching.simulation import draw_regimes, simulate
 from .options import Comparison
@@ -97,8 +103,24 @@ def random_numbers(comparison: Comparison, problem: Problem) -> Draw:
     return partial(_draw_normals, linear.fit.resid.size + linear.y.shape[1])
 
 
-def replicate(comparison: Comparison, null: Maximum, draws: Array) -> Array:
-    """The ratio of a sample from the `null` model, for each row of `draws`."""
+def _sample_ratio(
+    comparison: Comparison, sample: Problem, enough: float | None
+) -> float:
+    found = list(islice(maxima(sample, comparison.starts), comparison.regimes - 1))
+    goal = None
+    if enough is not None and not comparison.any_law:  # whose rival is fitted last
+        goal = found[comparison.null_regimes - 1].llf + enough / 2
+    found.append(one_more_regime(found[-1], comparison.starts, goal=goal))
+    return compare(comparison, found).ratio
+
+
+def replicate(
+    comparison: Comparison, null: Maximum, draws: Array, enough: float | None = None
+) -> Array:
+    """The ratio of a sample from the `null` model, for each row of `draws`.
+
+    A ratio above `enough` may be only a lower bound, itself above it.
+    """
     problem, linear = null.problem, null.problem.linear
     resid, regimes = linear.fit.resid, np.zeros((len(draws), linear.y.shape[1]), int)
     if comparison.any_law:
@@ -113,8 +135,7 @@ def replicate(comparison: Comparison, null: Maximum, draws: Array) -> Array:
         try:
             sample = Problem.of_series(problem.model, y, linear.location, linear.scale)
             if np.isfinite(sample.linear.fit.resid).all():
-                found = islice(maxima(sample, comparison.starts), comparison.regimes)
-                ratios[row] = compare(comparison, list(found)).ratio
+                ratios[row] = _sample_ratio(comparison, sample, enough)
         except np.linalg.LinAlgError:
             pass  # a degenerate sample stays NaN, and counts against rejection
     return ratios

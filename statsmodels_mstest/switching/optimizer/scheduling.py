@@ -120,12 +120,17 @@ def _take_turns(search: _Search, climbs: _Climbs, found: Array, trials: Array) -
 
 
 def maximize(
-    objective: Objective, starts: Array, directions: Array, tolerance: float
+    objective: Objective,
+    starts: Array,
+    directions: Array,
+    tolerance: float,
+    goal: float | None = None,
 ) -> tuple[Array, Array]:
     """Climb from each start until a step promises less than `tolerance`.
 
     The rows of `directions` are the only ways to move, so they carry the constraints.
-    They should be about a standard error long, and nearly independent.
+    They should be about a standard error long, and nearly independent. All climbs
+    end as soon as one of them passes the value `goal`.
 
     Returns the points reached and their values.
     """
@@ -152,5 +157,7 @@ def maximize(
     trials, found, count = np.empty((slots, size)), np.empty((slots, size + 1)), 0
     # This loop is in Python, so that Ctrl-C can stop a long fit.
     while count := _take_turns(search, climbs, found[:count], trials):
+        if goal is not None and search.values.max() > goal:
+            break
         objective(trials, found[:count])
     return search.points, search.values
