@@ -83,6 +83,10 @@ def omnibus() -> Iterator[Cell]:
     yield from (rows(design, 250) for design in designs.BEYOND_THE_PAPER)
     yield from (rows(with_lags(linear("normal", phi, 100), 4), 500) for phi in PHIS)
     yield rows(designs.LINEAR_MONTHLY, 250)
+    default = {"method": "omnibus", "reps": 999, "errors": ("normal", "iid")}
+    for paper in SWITCHING:
+        if paper.nobs == 100:
+            yield Cell(paper.design(), "omnibus 999", default, 500)
 
 
 def _quick_series_for_size(test: str, law: str) -> int:
@@ -174,6 +178,7 @@ def var() -> Iterator[Cell]:
     tests = {
         "VAR lmc": {"method": "lmc"},
         "VAR LR": {"method": "likelihood_ratio"},
+        "VAR LR mean": {"method": "likelihood_ratio", "switching": "mean"},
         "VAR LR iid": {"method": "likelihood_ratio", "errors": "iid"},
     }
 
@@ -185,12 +190,13 @@ def var() -> Iterator[Cell]:
     for shape in shapes:
         yield vector(designs.linear_var(*shape), "VAR lmc", 2000)
         yield vector(designs.linear_var(*shape), "VAR LR", 300)
-    for shape in shapes[:3]:
+    for shape in shapes:
+        yield vector(designs.linear_var(*shape), "VAR LR mean", 300)
+        yield vector(designs.switching_var(*shape, "mean"), "VAR LR mean", 80)
         yield vector(designs.linear_var(*shape, df=5), "VAR LR iid", 200)
     for shape, kind in product(shapes, ("mean", "variance")):
         yield vector(designs.switching_var(*shape, kind), "VAR lmc", 500)
-        if shape[1] == 100:
-            yield vector(designs.switching_var(*shape, kind), "VAR LR", 80)
+        yield vector(designs.switching_var(*shape, kind), "VAR LR", 80)
     for kind in ("mean", "variance"):
         yield vector(designs.switching_var(2, 100, kind), "VAR LR iid", 80)
     for test in ("VAR lmc", "VAR LR"):

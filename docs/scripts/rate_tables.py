@@ -79,9 +79,12 @@ def harder_series(rates: Rates) -> str:
 
 def mean_power(rates: Rates) -> str:
     columns = [[p.design() for p in SWITCHING if p.nobs == nobs] for nobs in LENGTHS]
+    by_default = [
+        Row(f"omnibus(999): {x}", "omnibus 999", x) for x in ("iid", "normal")
+    ]
     lines = [
         [row.markdown, *(number(rates.mean(row, column)) for column in columns)]
-        for row in ROWS
+        for row in [*ROWS, *by_default]
     ]
     return table(["test", *(f"T = {nobs}" for nobs in LENGTHS)], lines)
 
@@ -182,6 +185,7 @@ def several_series(rates: Rates) -> str:
     rows = [
         Row("lmc", "VAR lmc"),
         Row("likelihood_ratio", "VAR LR"),
+        Row('likelihood_ratio(switching="mean")', "VAR LR mean"),
         Row('likelihood_ratio(errors="iid")', "VAR LR iid"),
     ]
     lines = [
