@@ -37,7 +37,8 @@ def _from_fractional_years(values: Array) -> pd.Index:
         if whole and 0.5 < parts.min() <= parts.max() < per_year + 0.5:
             return _periods(years, parts, per_year)
     starts = (years - 1970).astype(int).astype("M8[Y]")
-    seconds = ((starts + 1).astype("M8[s]") - starts).astype(float)
+    ends = starts + np.timedelta64(1, "Y")
+    seconds = (ends.astype("M8[s]") - starts).astype(float)
     return pd.DatetimeIndex(starts + (share * seconds).round().astype("m8[s]"))
 
 

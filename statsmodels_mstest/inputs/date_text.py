@@ -14,6 +14,7 @@ import pandas as pd
 
 from ..core.arrays import Array
 
+DAY = np.timedelta64(1, "D")
 _MONTHS = (
     *("jan", "feb", "mar", "apr", "may", "jun"),
     *("jul", "aug", "sep", "oct", "nov", "dec"),
@@ -106,13 +107,13 @@ def _read(texts: Sequence[str], layout: str) -> tuple[Array, int]:
     part = next((name for name in _MONTHS_IN if name in field), "")
     span = _MONTHS_IN.get(part, 12)
     month = (12 * (year - 1970) + span * (field.get(part, 1) - 1)).astype("M8[M]")
-    day = month.astype("M8[D]") + field.get("day", 1) - 1
+    day = month + DAY * (field.get("day", 1) - 1)
     valid = day.astype("M8[M]") == month
     if "next_year" in field:
         valid = (field["next_year"] - year) % 100 == 1
     if "week" in field:  # ISO: the first week holds 4 January
-        first = np.busday_offset(day + 3, 0, "backward", weekmask="Mon")
-        day = first + 7 * (field["week"] - 1)
+        first = np.busday_offset(day + 3 * DAY, 0, "backward", weekmask="Mon")
+        day = first + 7 * DAY * (field["week"] - 1)
     days = np.full(len(texts), "NaT", "M8[D]")
     days[np.flatnonzero([bool(m) for m in matches])[valid]] = day[valid]
     return days, 0 if {"day", "week"} & set(field) else span
@@ -148,7 +149,7 @@ def read_text(labels: tuple[str, ...]) -> pd.Index | None:
     if span in _FREQUENCIES:
         return pd.DatetimeIndex(days).to_period(_FREQUENCIES[span])
     clock = days + time
-    if not (np.diff(clock) > np.timedelta64(0)).all():  # summer time may have ended
+    if not (clock[1:] > clock[:-1]).all():  # summer time may have ended
         clock -= (np.array(offsets) - min(offsets)).astype("m8[s]")
     return pd.DatetimeIndex(clock)
 

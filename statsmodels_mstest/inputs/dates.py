@@ -8,9 +8,8 @@ import pandas as pd
 
 from ..core.errors import InputError
 from .date_labels import as_dates, as_text, holds_text, instants
-from .date_text import look_like_dates, word_pattern
+from .date_text import DAY, look_like_dates, word_pattern
 
-_DAY = np.timedelta64(1, "D")
 # The usual days between observations, with room for business-day calendars.
 _SPACINGS = {
     "weekly": (7, 7),
@@ -72,7 +71,7 @@ def refuse_disorder(index: pd.Index, times: pd.Index, sort: str, unless: str) ->
 
 
 def _skips(index: pd.Index, dates: pd.Index, unless: str) -> list[str]:
-    days = np.diff(instants(dates)) / _DAY
+    days = np.diff(instants(dates)) / DAY
     usual = np.sort(days)[len(days) // 4]
     spacing = [name for name, (low, high) in _SPACINGS.items() if low <= usual <= high]
     if 0.9 < usual < 1.1:
