@@ -128,12 +128,18 @@ def read_tests(tests: Mapping[str, MonteCarloResults], alpha: float) -> str:
         return f"{_NO_EVIDENCE}: no test rejects at {level}."
     who = rejecting(list(fallen), alpha)
     if judge := _without_a_law(fallen):
-        # The likelihood ratio also finds regimes that only follow exog_tvtp.
-        kind = "persistent " * (PermutationResults in map(type, fallen.values()))
+        facts = f"{judge} rejects at {level}, and it assumes no error law"
+        if PermutationResults in map(type, fallen.values()):
+            return (
+                "There is evidence of persistent regimes, or of volatility clustering "
+                f"or a crash with its rebound, which look the same: {facts}. Run "
+                "omnibus to tell them apart."
+            )
+        # The likelihood ratio sets extreme dates aside, and also finds regimes that
+        # do not persist but follow exog_tvtp.
         return (
-            f"There is evidence of {kind}regimes (or of volatility clustering, "
-            f"which looks the same): {judge} rejects at {level}, and it assumes no "
-            "error law."
+            "There is evidence of regimes (or of volatility clustering, which looks "
+            f"the same): {facts}."
         )
     if not (judge := _without_a_law(tests)):
         several = any(r._k_series > 1 for r in tests.values())

@@ -77,6 +77,9 @@ def test_a_crash_fools_the_other_tests_but_not_the_conclusion():
     assert report.conclusion.startswith(report["omnibus"].conclusion)
     assert "only of non-normal errors or a few extreme dates" in report.conclusion
     assert "dates 180 and 181" in report.conclusion
+    without = linearity(y, 4).report(BOTH, rng=0).conclusion
+    assert "a crash with its rebound" in without
+    assert "Run omnibus" in without
 
 
 @pytest.mark.parametrize(
