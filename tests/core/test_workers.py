@@ -57,7 +57,9 @@ def serial():
     return everything(1)
 
 
-@pytest.mark.parametrize("backend", ["loky", "threading"])
+@pytest.mark.parametrize(
+    "backend", [pytest.param("loky", marks=pytest.mark.slow), "threading"]
+)
 def test_two_workers_give_identical_results(serial, backend):
     with joblib.parallel_config(backend):
         assert_identical(everything(2), serial)

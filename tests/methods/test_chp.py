@@ -110,6 +110,7 @@ def test_reference_statistics(series, mean, both, raw):
     [("hamilton", [0.87, 0.75], [0.31, 0.22]), (GNP_2010, [0.24, 0.21], [0.0, 0.0])],
     indirect=["series"],
 )
+@pytest.mark.slow
 def test_reference_pvalues(series, mean, both):
     chp = linearity(series, 4).chp_bootstrap
     ours = [*chp(2999, switching="mean", rng=0).pvalues, *chp(2999, rng=0).pvalues]

@@ -167,6 +167,7 @@ def rate(process, lags, options, nsim, nobs=100, **more):
     ]
 
 
+@pytest.mark.slow
 def test_lmc_is_exact_without_lags():
     for found in rate(
         mst.MarkovSwitchingProcess(), 0, {"method": "lmc"}, 2000, nobs=20
@@ -217,6 +218,7 @@ def test_unknown_degrees_of_freedom_take_the_largest_pvalue(method):
     assert each[np.inf] == test(199, rng=0).pvalue < 0.05 < results.pvalue
 
 
+@pytest.mark.slow
 def test_the_null_draws_are_regressed_on_the_fixed_regressors():
     """With 12 regressors in 25 observations, plain draws would miss the level."""
     exog = np.random.default_rng(1).standard_t(1, (25, 12))
