@@ -4,25 +4,25 @@ Importing the package adds ``test_markov_switching`` to statsmodels' results. Th
 names in ``__all__`` are the public interface; the modules are private.
 """
 
-import sys
-
-from . import datasets, registration, studies
+from . import datasets
+from .api import registration
+from .api.linearity_test import LinearityTest
+from .api.regime_test import RegimeTest
 from .core.errors import InputError
-from .linearity_test import LinearityTest
-from .regime_test import RegimeTest
+from .methods.chp.results import CHPResults
+from .methods.hansen.results import HansenResults
+from .methods.likelihood.results import LikelihoodRatioResults
+from .methods.likelihood.selection_results import RegimeSelection
+from .methods.moments.results import MomentResults
+from .methods.omnibus.results import OmnibusResults
+from .methods.permutation.results import PermutationResults
+from .results import migration
 from .results.base import MonteCarloResults
-from .results.chp import CHPResults
-from .results.hansen import HansenResults
-from .results.likelihood import LikelihoodRatioResults
-from .results.moments import MomentResults
-from .results.omnibus import OmnibusResults
-from .results.permutation import PermutationResults
 from .results.report import Report
-from .results.selection import RegimeSelection
-from .results.switching_fit import SwitchingFit
 from .studies.process import MarkovSwitchingProcess
 from .studies.rates import rejection_rates
 from .studies.screening import screen
+from .switching.fit import SwitchingFit
 
 __version__ = "0.1.0"
 __all__ = [
@@ -46,7 +46,4 @@ __all__ = [
 ]
 
 registration.register()
-
-# Pickled processes of format version 1 name these modules.
-sys.modules[f"{__name__}.simulation"] = studies
-sys.modules[f"{__name__}.simulation.process"] = studies.process
+migration.keep_old_module_names()

@@ -7,7 +7,7 @@ from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 from support import python
 
 import statsmodels_mstest as mst
-from statsmodels_mstest import registration
+from statsmodels_mstest.api import registration
 
 
 def test_the_other_tests_load_neither_numba_nor_matplotlib():

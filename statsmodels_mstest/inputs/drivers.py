@@ -10,7 +10,7 @@ from ..core.arrays import Array
 from ..core.errors import ArgumentError, InputError
 from . import arguments
 from .alternative import Columns
-from .dates import check_dates, show
+from .dates.order import check_dates, show
 from .sample import Sample
 
 

@@ -10,7 +10,7 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.design import MIN_RESIDUAL_DF
-from .gaps import nearest_labels, regular_labels
+from .dates.gaps import nearest_labels, regular_labels
 from .specification import Specification
 
 # Values are the same if they differ by this share of the series' range, as two

@@ -18,7 +18,7 @@ from ..core.null_model import NullModel, estimate
 from ..core.polynomial import smallest_root, with_gaps
 from ..core.vector_model import VectorModel, estimate_system
 from ..core.workers import one_blas_thread
-from .dates import listed, unchecked_dates
+from .dates.order import listed, unchecked_dates
 from .lagged import find_lags
 from .specification import Specification, check_size
 from .suspects import huge_residuals, missing_value_codes

@@ -17,7 +17,7 @@ from ..core.arrays import Array
 from ..core.design import check_length
 from ..core.errors import ArgumentError, InputError
 from . import arguments
-from .date_labels import as_dates
+from .dates.labels import as_dates
 
 _POWERS = {"n": (), "c": (0,), "t": (1,), "ct": (0, 1), "ctt": (0, 1, 2)}
 _TREND_NAMES = ("const", "trend", "trend_squared")

@@ -6,8 +6,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
-from .dates import show
-from .exclusion import offer
+from .dates.exclusion import offer
+from .dates.order import show
 
 _SIGMAS = 50
 _UPPER_QUARTILE = 1.1503  # of the absolute value of a standard normal

@@ -12,7 +12,7 @@ from ..core import monte_carlo
 from ..core.arrays import Array
 from ..core.monte_carlo import LEVEL
 from ..inputs import arguments
-from ..inputs.dates import show
+from ..inputs.dates.order import show
 from ..inputs.sample import Sample
 from . import plots
 from .diagnosis import diagnose

@@ -2,10 +2,10 @@
 
 from collections.abc import Mapping, Sequence
 
-from ..inputs.dates import listed
+from ..inputs.dates.order import listed
+from ..methods.moments.results import MomentResults
+from ..methods.permutation.results import PermutationResults
 from .base import MonteCarloResults, linear_null, too_few_reps
-from .moments import MomentResults
-from .permutation import PermutationResults
 from .tables import percent
 
 # The rows of the omnibus test, from the narrowest null to the widest.

@@ -9,8 +9,8 @@ from scipy.special import ndtr
 from ..core.arrays import Array
 from ..core.extremes import extreme_dates
 from ..core.lag_order import better_order
-from ..inputs.dates import show
-from ..inputs.exclusion import as_argument
+from ..inputs.dates.exclusion import as_argument
+from ..inputs.dates.order import show
 from ..inputs.sample import Sample
 
 _MAX_NAMED = 8

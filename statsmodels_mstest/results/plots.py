@@ -12,7 +12,7 @@ from ..core.arrays import Array
 from ..core.errors import ArgumentError
 from ..core.monte_carlo import LEVEL
 from ..inputs import arguments
-from ..inputs.date_labels import as_dates
+from ..inputs.dates.labels import as_dates
 from .escaping import one_line
 from .tables import number
 

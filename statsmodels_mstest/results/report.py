@@ -7,9 +7,9 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..core.monte_carlo import LEVEL
+from ..methods.omnibus.results import NULLS, OmnibusResults
 from . import conclusions, plots
 from .base import MonteCarloResults, floor_note, significance_level
-from .omnibus import NULLS, OmnibusResults
 from .tables import ShowsSummary, Summary, frame_table
 
 if TYPE_CHECKING:

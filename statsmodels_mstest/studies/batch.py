@@ -2,12 +2,12 @@
 
 from statsmodels.tools.sm_exceptions import PrecisionWarning
 
+from ..api.linearity_test import LinearityTest
+from ..api.sample_test import R
 from ..core.errors import warn
 from ..inputs.sample import Sample
-from ..linearity_test import LinearityTest
 from ..methods.moments.null_draws import SharedDraws
 from ..results import diagnosis
-from ..sample_test import R
 
 
 class BatchTest(LinearityTest):

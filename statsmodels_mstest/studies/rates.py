@@ -8,12 +8,13 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..api import catalog
 from ..core import limits
 from ..core.aliases import Distribution, Lags, Seed
 from ..core.errors import ArgumentError
 from ..core.monte_carlo import Purpose, stream
 from ..core.workers import split
-from ..inputs import arguments, plans
+from ..inputs import arguments
 from ..inputs.sample import Sample, build_sample, build_vector_sample
 from ..inputs.specification import Specification, specify
 from ..methods.moments.null_draws import SharedDraws
@@ -71,7 +72,7 @@ def rejection_rates(
     process: Process,
     nobs: int,
     lags: Lags = 1,
-    methods: plans.Methods = "lmc",
+    methods: catalog.Methods = "lmc",
     nsim: int = 1000,
     *,
     level: float = 0.05,
@@ -140,7 +141,7 @@ def rejection_rates(
         )
     nobs = arguments.integer("nobs", nobs, 1, limits.OBSERVATIONS)
     nsim = arguments.integer("nsim", nsim, 1, limits.SAMPLES)
-    level, plan = arguments.between("level", level, 0, 1), plans.methods(methods)
+    level, plan = arguments.between("level", level, 0, 1), catalog.methods(methods)
     if any({"rng", "progress"} & set(options) for _, options in plan.values()):
         raise ArgumentError(
             "Pass rng and progress to rejection_rates, not to a method."

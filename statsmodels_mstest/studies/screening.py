@@ -10,22 +10,23 @@ import numpy as np
 import pandas as pd
 from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
 
+from ..api import catalog
+from ..api.linearity_test import LinearityTest
 from ..core import limits
 from ..core.aliases import Lags, Seed
 from ..core.arrays import Array
 from ..core.errors import ArgumentError, InputError, warn
 from ..core.monte_carlo import LEVEL
 from ..core.workers import split
-from ..inputs import arguments, plans
-from ..inputs.dates import DisorderError, listed, unchecked_dates
-from ..inputs.exclusion import Exclude, exclusion_notes
-from ..inputs.frames import Dates, refuse_misread, to_frame
-from ..inputs.gaps import trim
-from ..inputs.numbers import to_floats, without_text
+from ..inputs import arguments
+from ..inputs.dates.exclusion import Exclude, exclusion_notes
+from ..inputs.dates.gaps import trim
+from ..inputs.dates.order import DisorderError, listed, unchecked_dates
 from ..inputs.sample import build_sample
 from ..inputs.specification import Specification, count_seasons, specify
-from ..inputs.timeline import Timeline, timeline
-from ..linearity_test import LinearityTest
+from ..inputs.tables.frames import Dates, refuse_misread, to_frame
+from ..inputs.tables.numbers import to_floats, without_text
+from ..inputs.tables.timeline import Timeline, timeline
 from .batch import BatchTest, warn_of_troubles
 
 # The fewest columns in one task, for the tests whose columns share null draws.
@@ -240,7 +241,7 @@ def screen(
     {'realgdp': True, 'realinv': True}
     """
     frame = to_frame(frame, "frame")
-    method = arguments.choice("method", method, plans.METHODS)
+    method = arguments.choice("method", method, catalog.METHODS)
     correction, seed = _correction(correction), arguments.seed(rng)
     workers = arguments.workers(n_jobs, progress)
     call = inspect.signature(getattr(LinearityTest, method)).bind(None, **options)

@@ -11,7 +11,7 @@ import numpy as np
 from scipy.linalg import block_diag, helmert, null_space
 
 from ..core.arrays import Array
-from .layout import blank
+from .kernels.layout import blank
 from .model import LOGIT_UNIT
 from .problem import Problem
 

@@ -6,9 +6,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array
-from .chain import LEAST_ODDS
 from .curvature import curvature
 from .fitting import Maximum
+from .kernels.chain import LEAST_ODDS
 from .model import LOGIT_UNIT
 from .problem import Problem, long_run_level
 

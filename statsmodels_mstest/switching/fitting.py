@@ -9,7 +9,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.markov_chain import ergodic_probabilities
 from .constraints import common_directions, free_directions
-from .optimizer.scheduling import maximize
+from .kernels.scheduling import maximize
 from .problem import Problem
 from .starts import split_starts
 

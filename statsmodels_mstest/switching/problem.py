@@ -9,12 +9,12 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.null_model import NullModel
 from ..core.vector_model import VectorFit, VectorModel, stacked_columns
-from . import regression, vector
-from .arrays import Chain, Data
-from .chain import LEAST_ODDS
-from .filter import state_links, state_regimes
-from .layout import Parameters, Sizes, blank, unpack
-from .likelihood import smoother_space
+from .kernels import regression, vector
+from .kernels.arrays import Chain, Data
+from .kernels.chain import LEAST_ODDS
+from .kernels.filter import state_links, state_regimes
+from .kernels.layout import Parameters, Sizes, blank, unpack
+from .kernels.likelihood import smoother_space
 from .model import SwitchingModel
 
 

@@ -13,7 +13,7 @@ from scipy.stats import qmc
 
 from ..core.arrays import Array
 from .constraints import slope_moves
-from .layout import blank
+from .kernels.layout import blank
 from .problem import Problem
 
 _EXTREMES = 2

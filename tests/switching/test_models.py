@@ -6,9 +6,9 @@ from plain_switching import brute_force, errors_on_paths, plain_filter
 from support import noise
 
 from statsmodels_mstest.core.design import Design, dates_kept, orthonormal_basis
-from statsmodels_mstest.switching import likelihood, vector
 from statsmodels_mstest.switching.constraints import free_directions, tangent_directions
 from statsmodels_mstest.switching.estimates import coefficients
+from statsmodels_mstest.switching.kernels import likelihood, vector
 from statsmodels_mstest.switching.model import Regressors, SwitchingModel
 from statsmodels_mstest.switching.problem import Problem
 from statsmodels_mstest.switching.simulation import draw_regimes, simulate

@@ -19,7 +19,7 @@ from ...switching.estimates import coefficients, in_order
 from ...switching.fitting import Maximum
 from .neighbourhood import neighbourhood
 from .options import Comparison, Search
-from .ratio import (
+from .statistic import (
     Fits,
     RatioOutcome,
     Searched,

@@ -13,7 +13,7 @@ from ...core.design import COLLINEAR, ROUNDING, Design, centre
 from ...core.errors import ArgumentError, InputError
 from ...inputs import arguments
 from ...inputs.alternative import Alternative, Columns
-from ...inputs.dates import listed, show
+from ...inputs.dates.order import listed, show
 from ...inputs.drivers import read_drivers
 from ...inputs.sample import Sample
 from ...switching.model import Regressors, SwitchingModel

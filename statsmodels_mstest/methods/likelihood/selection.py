@@ -10,7 +10,7 @@ from ...core.workers import one_blas_thread
 from ...switching.estimates import Estimates, estimates
 from .maximized import maximize_pvalue
 from .options import Comparison, Search
-from .ratio import compare, fit_data, null_distribution
+from .statistic import compare, fit_data, null_distribution
 
 
 @dataclass(frozen=True, eq=False)

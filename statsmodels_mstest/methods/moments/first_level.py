@@ -10,7 +10,7 @@ import numpy as np
 from scipy.special import logit
 
 from ...core.arrays import Array
-from .statistics import NAMES
+from .statistic import NAMES
 
 RULES = ("min", "prod")
 

@@ -13,7 +13,7 @@ from ...core.workers import one_blas_thread
 from . import first_level
 from .laws import ErrorLaw
 from .null_draws import Battery, SharedDraws, simulate_null
-from .statistics import moment_statistics
+from .statistic import moment_statistics
 
 
 @dataclass(frozen=True, eq=False)

@@ -15,7 +15,7 @@ from .local import MomentOutcome, least_favourable, local_test, observed_moments
 from .null_draws import Battery, SharedDraws, simulate_null
 from .regions import Region
 from .search import Minima, Search
-from .statistics import moment_statistics
+from .statistic import moment_statistics
 
 # Enough numbers to repay sending a part of the search to a worker.
 _TASK_ELEMENTS = 2**23

@@ -14,7 +14,7 @@ from ...core.monte_carlo import STREAM_ELEMENTS, MonteCarlo, Purpose, count_fail
 from ...core.workers import Workers
 from . import first_level
 from .laws import ErrorLaw
-from .statistics import moment_statistics, whiten
+from .statistic import moment_statistics, whiten
 
 CALIBRATION_REPS = 499
 

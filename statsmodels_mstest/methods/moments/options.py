@@ -11,7 +11,7 @@ from ...core.errors import ArgumentError
 from ...inputs import arguments
 from . import regions
 from .laws import ErrorLaw, Known, Normal, StudentFamily
-from .statistics import NAMES
+from .statistic import NAMES
 
 
 def moment_names(moments: Iterable[str]) -> str:

@@ -1,80 +1,26 @@
 """The fixed set of two-regime models that the omnibus statistic averages over."""
 
-from typing import NamedTuple
-
 import numpy as np
-from scipy.stats import qmc
 
-from ...core.arrays import Array
-
-KINDS = ("mean", "variance", "both")
-# Degrees of freedom of the t errors within a regime. The first is all but normal.
-LIGHT, HEAVY = 63, 7
-
-Range = tuple[float, float]
-
-
-class Alternatives(NamedTuple):
-    """A value for each model. Sizes are in units of the pooled within-regime sigma."""
-
-    gap: Array  # the mean of regime 1 less that of regime 0
-    ratio: Array  # the sigma of regime 1 over that of regime 0
-    share: Array  # the long-run probability of regime 1
-    persistence: Array  # the chain's autocorrelation, p00 + p11 - 1
-    df: Array
-
-    @property
-    def kind(self) -> Array:
-        """What switches, as a position in `KINDS`."""
-        return np.select([self.ratio == 1, self.gap == 0], [0, 1], 2)
-
-    @property
-    def between(self) -> Array:
-        """The variance of the regime's mean."""
-        return self.gap**2 * self.share * (1 - self.share)
-
-    @property
-    def variances(self) -> Array:
-        """Each regime's variance: (2, models)."""
-        first = 1 / (1 - self.share + self.share * self.ratio**2)
-        return np.array([first, first * self.ratio**2])
-
-
-def _spread(
-    count: int,
-    gap: Range,
-    ratio: Range,
-    share: Range,
-    persistence: Range,
-    df: int = LIGHT,
-) -> Array:
-    """`count` models that fill these ranges evenly: a row for each field."""
-    points = count // 2 if any(gap) else count
-    u = qmc.Sobol(4, scramble=False).random(points) + 0.5 / points
-    low, high = np.transpose([gap, ratio, share, persistence])
-    models = np.column_stack([low + u * (high - low), np.full(points, df)])
-    if any(gap):  # with each model's mirror image, the data's sign does not matter
-        models = np.vstack([models, models * [-1, 1, 1, 1, 1]])
-    return np.ascontiguousarray(models.T)
-
+from ...switching.alternatives import HEAVY, Alternatives, spread
 
 # A brief regime shows only if it is rare and far from the other, and a long one
 # however slight it is. Heavy tails keep an outlier from drowning the evidence.
 # fmt: off
 ALTERNATIVES = Alternatives(*np.hstack([
-    #      count  gap        ratio       share         persistence
-    _spread(16, (1.6, 3.0), (1.0, 1.0), (0.05, 0.30), (0.00, 0.50)),
-    _spread(16, (1.3, 3.0), (1.0, 1.0), (0.15, 0.50), (0.50, 0.95)),
-    _spread( 8, (0.2, 2.4), (1.0, 1.0), (0.20, 0.50), (0.96, 1.00)),
-    _spread( 8, (1.4, 3.8), (1.0, 1.0), (0.15, 0.50), (0.50, 1.00), HEAVY),
+    #     count  gap        ratio       share         persistence
+    spread(16, (1.6, 3.0), (1.0, 1.0), (0.05, 0.30), (0.00, 0.50)),
+    spread(16, (1.3, 3.0), (1.0, 1.0), (0.15, 0.50), (0.50, 0.95)),
+    spread( 8, (0.2, 2.4), (1.0, 1.0), (0.20, 0.50), (0.96, 1.00)),
+    spread( 8, (1.4, 3.8), (1.0, 1.0), (0.15, 0.50), (0.50, 1.00), HEAVY),
 
-    _spread( 8, (0.0, 0.0), (1.6, 2.8), (0.05, 0.35), (0.00, 0.60)),
-    _spread( 8, (0.0, 0.0), (1.6, 2.8), (0.15, 0.70), (0.60, 0.95)),
-    _spread( 8, (0.0, 0.0), (1.1, 2.6), (0.20, 0.70), (0.95, 1.00)),
-    _spread( 8, (0.0, 0.0), (1.4, 4.0), (0.10, 0.70), (0.80, 1.00), HEAVY),
+    spread( 8, (0.0, 0.0), (1.6, 2.8), (0.05, 0.35), (0.00, 0.60)),
+    spread( 8, (0.0, 0.0), (1.6, 2.8), (0.15, 0.70), (0.60, 0.95)),
+    spread( 8, (0.0, 0.0), (1.1, 2.6), (0.20, 0.70), (0.95, 1.00)),
+    spread( 8, (0.0, 0.0), (1.4, 4.0), (0.10, 0.70), (0.80, 1.00), HEAVY),
 
-    _spread(16, (1.0, 2.3), (1.4, 2.5), (0.05, 0.30), (0.00, 0.60)),
-    _spread(16, (0.6, 2.0), (1.3, 2.6), (0.15, 0.70), (0.60, 1.00)),
-    _spread( 8, (0.6, 2.4), (1.3, 3.0), (0.10, 0.60), (0.40, 1.00), HEAVY),
+    spread(16, (1.0, 2.3), (1.4, 2.5), (0.05, 0.30), (0.00, 0.60)),
+    spread(16, (0.6, 2.0), (1.3, 2.6), (0.15, 0.70), (0.60, 1.00)),
+    spread( 8, (0.6, 2.4), (1.3, 3.0), (0.10, 0.60), (0.40, 1.00), HEAVY),
 ]))
 # fmt: on

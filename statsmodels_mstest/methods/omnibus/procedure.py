@@ -11,7 +11,7 @@ from ...core.extremes import set_aside
 from ...core.monte_carlo import Draw, MonteCarlo, draw_normal, draw_permuted
 from ...core.null_model import NullModel
 from ...core.workers import one_blas_thread
-from .garch import fit_garch, garch_errors
+from ...switching.kernels.garch import fit_garch, garch_errors
 from .statistic import GARCH_BOUND, evidence, statistic
 
 

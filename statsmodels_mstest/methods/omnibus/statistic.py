@@ -7,10 +7,11 @@ import numpy as np
 
 from ...core.arrays import Array, total
 from ...core.design import Design
-from .alternatives import ALTERNATIVES, KINDS
-from .estimation import LinearFit, match_moments, ridge_fit
-from .garch import fit_garch
-from .likelihoods import mixture_loglik, switching_loglik
+from ...switching.alternatives import KINDS
+from ...switching.kernels.averages import mixture_loglik, switching_loglik
+from ...switching.kernels.garch import fit_garch
+from ...switching.moment_matching import LinearFit, match_moments, ridge_fit
+from .alternatives import ALTERNATIVES
 
 _NORMAL_LOGLIK = -(1 + np.log(2 * np.pi)) / 2  # of one residual, at variance 1
 # Where GARCH fits far better than regimes, the statistic falls with the sample's length

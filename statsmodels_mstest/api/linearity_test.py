@@ -1,0 +1,745 @@
+"""LinearityTest: it checks arguments, calls a method and returns its results."""
+
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import replace
+from typing import Any
+
+import pandas as pd
+import patsy
+from numpy.typing import ArrayLike
+
+from ..core.aliases import Distribution, Lags, Seed
+from ..core.errors import InputError
+from ..inputs import arguments
+from ..inputs.dates.exclusion import Exclude
+from ..inputs.readers.dispatch import read_results
+from ..inputs.tables.formula import read_formula
+from ..inputs.tables.frames import Dates
+from ..methods.chp.results import CHPResults, chp_results
+from ..methods.chp.statistic import chp_test
+from ..methods.hansen.options import hansen_grid, largest_bandwidth
+from ..methods.hansen.results import HansenResults, hansen_results
+from ..methods.likelihood import options as ratio_options
+from ..methods.likelihood.models import chosen_alternative
+from ..methods.likelihood.results import LikelihoodRatioResults
+from ..methods.likelihood.selection_results import RegimeSelection
+from ..methods.moments import options
+from ..methods.moments.local import local_test
+from ..methods.moments.maximized import maximized_test
+from ..methods.moments.null_draws import SharedDraws
+from ..methods.moments.regions import Estimate
+from ..methods.moments.results import MomentResults, moment_results
+from ..methods.moments.vector_results import vector_moment_results
+from ..methods.omnibus.results import OmnibusResults, omnibus_results
+from ..methods.permutation.results import PermutationResults, permutation_results
+from ..methods.permutation.statistic import permutation_test
+from ..results.base import MonteCarloResults
+from ..results.report import Report
+from ..switching.kernels.compatibility import usable_numba
+from . import catalog
+from .sample_test import SampleTest
+
+_REPORTED = ("omnibus", "lmc", "mmc", "chp_bootstrap", "permutation")
+# In a report on several series, the likelihood ratio should take seconds. The mean
+# form's cost doubles with each lag, and either's grows as dates times coefficients.
+_MEAN_FORM_LAGS = 2
+_AFFORDABLE = 30_000
+
+
+class LinearityTest(SampleTest):
+    """Tests of a linear autoregression against Markov switching.
+
+    Parameters
+    ----------
+    results : statsmodels results
+        A fitted AutoReg, VAR, ARDL or OLS; an ARIMA or SARIMAX without
+        moving-average terms; or a Markov-switching model. Only its data and its
+        specification are used, and it is not changed.
+    exclude : label, slice of labels, list of either, or Boolean mask, optional
+        Dates to leave out. As in pandas, "2020" is that whole year. No result
+        depends on the values there.
+
+    Raises
+    ------
+    InputError
+        If the data cannot give a meaningful p-value.
+
+    See Also
+    --------
+    RegimeTest : Tests of a fitted Markov-switching model.
+
+    Notes
+    -----
+    ``results.test_markov_switching(method, **options)`` is short for
+    ``LinearityTest(results).method(**options)``.
+
+    Examples
+    --------
+    >>> import statsmodels_mstest as mst
+    >>> from statsmodels.tsa.ar_model import AutoReg
+    >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+    >>> test.lmc(rng=0).pvalues.round(1).to_dict()
+    {'min': 0.6, 'prod': 0.6}
+    """
+
+    _shared: SharedDraws | None = None
+
+    def __init__(self, results: object, *, exclude: Exclude = None) -> None:
+        self._take(read_results(results, exclude))
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: pd.DataFrame | Mapping[str, ArrayLike],
+        lags: Lags,
+        *,
+        exclude: Exclude = None,
+        dates: Dates = None,
+        eval_env: int | patsy.EvalEnvironment = 0,
+        **model: Any,
+    ) -> "LinearityTest":
+        """Build the test from a patsy formula.
+
+        Parameters
+        ----------
+        formula : str
+            The series on the left, and fixed regressors (or just 1) on the right.
+        data : DataFrame
+            Rows with missing values at either end are left out.
+        lags : int, list of int or None
+            The lags of the left side, as in AutoReg.
+        exclude : optional
+            Dates to leave out, as in `LinearityTest`. Their values may be missing.
+        dates : column name, list of names or False, optional
+            The column that holds the dates, or several such as ["year", "quarter"].
+            By default we look for one if the index holds none; False looks for none.
+        eval_env : int or patsy.EvalEnvironment
+            Where to look up names that are not in `data`; by default, the caller.
+        **model
+            Other arguments of AutoReg, such as ``seasonal=True``.
+
+        Returns
+        -------
+        LinearityTest
+
+        See Also
+        --------
+        screen : Test every column of a DataFrame.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_mstest as mst
+        >>> data = sm.datasets.macrodata.load_pandas().data
+        >>> mst.LinearityTest.from_formula("np.log(realgdp).diff() ~ 1", data, lags=4)
+        <LinearityTest of np.log(realgdp).diff(): AutoReg(4), 198 observations>
+        """
+        names = patsy.EvalEnvironment.capture(eval_env, reference=1)
+        test = cls.__new__(cls)
+        test._take(read_formula(formula, data, lags, names, exclude, dates, **model))
+        return test
+
+    def omnibus(
+        self,
+        reps: int = 999,
+        *,
+        errors: str | Sequence[str] = ("normal", "iid", "garch"),
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> OmnibusResults:
+        """Test for any kind of switching, under three ever wider nulls.
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples for each row.
+        errors : "normal", "iid", "garch" or several
+            The errors of the linear model: i.i.d. normal, i.i.d. of any law, or
+            GARCH(1,1), with or without leverage, with innovations of any law. Each
+            gives a row, whose p-value does not depend on which others run. The last
+            is the headline.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        OmnibusResults
+
+        See Also
+        --------
+        report : This test beside the others.
+        likelihood_ratio : Estimates and dates of the regimes.
+
+        Notes
+        -----
+        The statistic averages the likelihood ratios of a fixed set of two-regime
+        models. The rows iid and garch first set extreme dates aside. The p-values
+        are valid in large samples, if the model has enough lags.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> (test.omnibus(99, rng=0).pvalues <= 0.05).to_dict()
+        {'normal': False, 'iid': False, 'garch': False}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        rows = arguments.choices("errors", errors, ("normal", "iid", "garch"))
+        sample = self._sample.one_series("omnibus")
+        from ..methods.omnibus.procedure import omnibus_test
+
+        outcome = omnibus_test(sample.model, rows, mc)
+        return self._deliver(omnibus_results(sample, mc.seed, outcome))
+
+    def lmc(
+        self,
+        reps: int = 9999,
+        *,
+        moments: Iterable[str] = "MVSK",
+        dist: str | Distribution = "normal",
+        df: ArrayLike | None = None,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> MomentResults:
+        """Run the local Monte Carlo moment test of Dufour and Luger (2017).
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples. The smallest p-value is 1 / (reps + 1).
+        moments : str
+            Any of M (means), V (variances), S (skewness) and K (kurtosis).
+        dist : "normal", "t" or frozen scipy.stats distribution
+            The law of the errors under the null. "t" is Student's with unknown
+            degrees of freedom, over which the p-value is maximized.
+        df : array_like, optional
+            The degrees of freedom that ``dist="t"`` searches. By default they are
+            2, 3, 4, 5, 6, 8, 12, 20 and infinity, which is the normal.
+        rng : optional
+            Anything that `numpy.random.default_rng` takes. With None a fresh seed
+            is drawn. The results' `seed` always repeats them.
+        n_jobs : int or None
+            The number of joblib workers; -1 for all. It does not affect results.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or
+            a notebook, once the work has lasted a second.
+
+        Returns
+        -------
+        MomentResults
+
+        See Also
+        --------
+        mmc : The same test, allowing for the coefficients' uncertainty.
+        omnibus : A test that tells regimes from heavy tails.
+
+        Notes
+        -----
+        The test is exact without lags, and valid in large samples with them. It
+        judges the shape of the residuals' distribution, so any departure from
+        `dist` can make it reject.
+
+        For several series it combines the moments of each series' residuals, net of
+        those of the series before it. So it depends on their order, though not on
+        their units. `dist` must then be "normal".
+
+        References
+        ----------
+        Dufour, J.-M. and Luger, R. (2017). Identification-robust moment-based
+        tests for Markov switching in autoregressive models. Econometric Reviews 36.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.lmc(rng=0).moments["statistic"].round(2).to_dict()
+        {'M': 1.89, 'V': 8.16, 'S': 0.26, 'K': 0.19}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        names, law = options.moment_names(moments), options.error_law(dist, df)
+        sample, several = self._sample, len(self._sample.names) > 1
+        if several:
+            options.require_normal(law)
+        outcome = local_test(sample.model, names, law, mc, self._shared)
+        if several:
+            return self._deliver(vector_moment_results(sample, mc.seed, outcome, names))
+        return self._deliver(moment_results(sample, mc.seed, outcome, names, law))
+
+    def mmc(
+        self,
+        reps: int = 9999,
+        *,
+        region: str | ArrayLike = "box",
+        n_se: float = 2.0,
+        moments: Iterable[str] = "MVSK",
+        dist: str | Distribution = "normal",
+        df: ArrayLike | None = None,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> MomentResults:
+        """Run the maximized Monte Carlo moment test of Dufour and Luger (2017).
+
+        Its p-value is the largest over a region of autoregressive coefficients, and
+        never below that of `lmc` with the same seed.
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples.
+        region : "box", "stationary" or array_like
+            "box" is the stationary points within `n_se` standard errors of the
+            estimate. "stationary" is all stationary points. Or give a (low, high)
+            pair for each coefficient, or one pair for all.
+        n_se : float
+            The half-width of the box.
+        moments, dist, df, rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        MomentResults
+
+        See Also
+        --------
+        lmc : The test at the least-squares estimate alone.
+
+        Notes
+        -----
+        The test is exact if the region is sure to hold the true coefficients and
+        the search finds the maximum. The box is not sure to, but is conservative
+        in practice. The least-squares estimate is always a candidate.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> round(test.mmc(999, rng=0).pvalue, 1)
+        1.0
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        sample = self._sample.one_series("mmc")
+        names, law = options.moment_names(moments), options.error_law(dist, df)
+        searched = options.search_region(Estimate.of(sample.model), region, n_se)
+        outcome = maximized_test(sample.model, names, law, searched, mc, self._shared)
+        results = moment_results(sample, mc.seed, outcome, names, law, searched)
+        return self._deliver(results)
+
+    def chp_bootstrap(
+        self,
+        reps: int = 999,
+        *,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        rho_bound: float = 0.7,
+        standardize: bool = True,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> CHPResults:
+        """Run the supTS and expTS tests of Carrasco, Hu and Ploberger (2014).
+
+        Parameters
+        ----------
+        reps : int
+            The number of bootstrap samples.
+        switching : "mean", "variance" or both
+            What switches under the alternative.
+        rho_bound : float
+            The largest absolute autocorrelation of the regimes, below 1.
+        standardize : bool
+            Whether to divide the data by the residual standard deviation, so that
+            their units do not matter. False gives the published statistics.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        CHPResults
+
+        See Also
+        --------
+        omnibus : A test that does not assume normal errors.
+
+        Notes
+        -----
+        The bootstrap assumes normal errors, and is valid in large samples.
+
+        References
+        ----------
+        Carrasco, M., Hu, L. and Ploberger, W. (2014). Optimal test for Markov
+        switching parameters. Econometrica 82, 765-784.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.chp_bootstrap(99, rng=0).statistics.round(2).to_dict()
+        {'supTS': 1.93, 'expTS': 0.99}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        moving = arguments.switching(switching)
+        bound = arguments.between("rho_bound", rho_bound, 0, 1)
+        standardize = arguments.flag("standardize", standardize)
+        sample = self._sample.one_series("chp_bootstrap")
+        outcome = chp_test(sample.model, moving, bound, standardize, mc)
+        results = chp_results(sample, mc.seed, outcome, moving, standardize)
+        return self._deliver(results)
+
+    def permutation(
+        self,
+        reps: int = 999,
+        *,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> PermutationResults:
+        """Test for regimes that persist, assuming no law for the errors.
+
+        Parameters
+        ----------
+        reps : int
+            The number of permutations.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        PermutationResults
+
+        See Also
+        --------
+        omnibus : A test with more power, which also allows for GARCH errors.
+
+        Notes
+        -----
+        The null is i.i.d. errors, so heavy tails and outliers do not mislead the
+        test. It is exact if the model is just a constant, and otherwise valid in
+        large samples of errors with a finite variance. It has little or no power
+        against regimes drawn independently each period. GARCH errors make it
+        reject, and so can autocorrelation that the lags leave behind.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.permutation(rng=0).pvalue <= 0.05
+        False
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        sample = self._sample.one_series("permutation")
+        outcome = permutation_test(sample.model, mc)
+        return self._deliver(permutation_results(sample, mc.seed, outcome))
+
+    def likelihood_ratio(
+        self,
+        reps: int = 199,
+        *,
+        k_regimes: int = 2,
+        null_regimes: int = 1,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        form: str = "mean",
+        exog_tvtp: ArrayLike | None = None,
+        errors: str = "normal",
+        region: str | ArrayLike | None = None,
+        n_se: float = 2.0,
+        max_points: int = 50,
+        min_sigma: float = 0.1,
+        starts: int = ratio_options.STARTS,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> LikelihoodRatioResults:
+        """Run the Monte Carlo likelihood-ratio test, and fit the switching model.
+
+        Parameters
+        ----------
+        reps : int
+            The number of samples simulated from the fitted null.
+        k_regimes, null_regimes : int
+            The numbers of regimes under the alternative and under the null.
+        switching : str or list of str
+            What switches: any of "mean", "variance" (for several series, their
+            covariance), "ar" and "exog". Single coefficients go by their names, such
+            as "ar.L1", "trend" or a regressor's.
+        form : "mean" or "intercept"
+            In Hamilton's mean form, the series jumps at once to a new regime's mean,
+            and the cost doubles with each lag. The intercept form takes any lags.
+        exog_tvtp : array_like, optional
+            Regressors of the transition probabilities, besides a constant. A date's
+            row drives the move into that date, so lag them yourself.
+        errors : "normal" or "iid"
+            With "iid" the errors may have any law. Extreme dates are then set
+            aside, and only regimes that persist count as evidence.
+        region : "box", "stationary" or array_like, optional
+            If given, the p-value is maximized over the null's parameters. It is the
+            region of the autoregressive coefficients, as in `mmc`.
+        n_se : float
+            The half-width of the box, in standard errors. With several regimes under
+            the null, their differences and transitions range over it too.
+        max_points : int
+            The most null models that the search tries. Each costs up to a whole test.
+        min_sigma : float
+            The floor on each regime's sigma, as a share of the linear model's.
+            Without one the likelihood would be unbounded.
+        starts : int
+            The optimizer's starts for each regime that it splits in two.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        LikelihoodRatioResults
+            Its `fit` is the fitted alternative, with standard errors and dates.
+
+        See Also
+        --------
+        select_regimes : These tests in sequence, beside AIC, BIC and HQIC.
+        RegimeTest : The same for a switching model that you have fitted.
+
+        Notes
+        -----
+        The p-value is valid in large samples. No search is sure to find the highest
+        of the likelihood's many peaks. That does not harm the p-value, since
+        simulated samples go through the same search.
+
+        With `region` the p-value is never below the one without, for the same seed.
+        But a search with a budget may miss the maximum, so the test is not exact.
+
+        References
+        ----------
+        The local and the maximized test are from Rodriguez-Rondon and Dufour (2026).
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> round(test.likelihood_ratio(19, switching="mean", rng=0).statistic, 2)
+        4.81
+        """
+        sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
+        regimes = ratio_options.regimes_to_compare(null_regimes, k_regimes, 1)
+        alternative = chosen_alternative(sample, switching, form, exog_tvtp)
+        comparison = ratio_options.comparison(
+            sample, alternative, regimes, errors, min_sigma, starts
+        )
+        search = ratio_options.search(sample, region, n_se, max_points, mc.reps)
+        return self._ratio_test(comparison, search, mc)
+
+    def select_regimes(
+        self,
+        max_regimes: int = 4,
+        reps: int = 199,
+        *,
+        level: float = 0.05,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        form: str = "mean",
+        exog_tvtp: ArrayLike | None = None,
+        errors: str = "normal",
+        region: str | ArrayLike | None = None,
+        n_se: float = 2.0,
+        max_points: int = 50,
+        min_sigma: float = 0.1,
+        starts: int = ratio_options.STARTS,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> RegimeSelection:
+        """Choose the number of regimes, by tests and by information criteria.
+
+        It tests 1 regime against 2, then 2 against 3, and stops at the first test
+        that does not reject. All the models up to `max_regimes` are fitted.
+
+        Parameters
+        ----------
+        max_regimes : int
+            The largest number of regimes.
+        reps : int
+            The number of simulated samples in each test.
+        level : float
+            The level of each test.
+        switching, form, exog_tvtp, errors, region, n_se, max_points, min_sigma, starts
+            As in `likelihood_ratio`. ``errors="iid"`` applies to the first test.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        RegimeSelection
+
+        See Also
+        --------
+        likelihood_ratio : One of the tests, in full.
+
+        Notes
+        -----
+        With heavy tails or an outlier, an extra regime may only describe those.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.select_regimes(2, 19, switching="mean", rng=0).k_regimes
+        1
+        """
+        sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
+        regimes = 1, ratio_options.regime_count("max_regimes", max_regimes, 2)
+        alternative = chosen_alternative(sample, switching, form, exog_tvtp)
+        largest = ratio_options.comparison(
+            sample, alternative, regimes, errors, min_sigma, starts
+        )
+        search = ratio_options.search(sample, region, n_se, max_points, mc.reps)
+        return self._select(largest, level, search, mc)
+
+    def hansen(
+        self,
+        reps: int = 999,
+        *,
+        switching: str | Sequence[str] = "mean",
+        shifts: ArrayLike | None = None,
+        sigma_shifts: ArrayLike | None = None,
+        stay_probs: ArrayLike | None = None,
+        bandwidth: int = 4,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> HansenResults:
+        """Run Hansen's (1992, 1996) standardized likelihood-ratio test.
+
+        Parameters
+        ----------
+        reps : int
+            The number of draws from the bounding distribution.
+        switching : "mean", "variance" or both
+            What switches. Here "mean" is the intercept.
+        shifts : array_like, optional
+            The grid of the intercept's rise in state 1, in the data's units. The
+            default is 0.1, 0.2, ... 2 residual standard deviations, or -2, -1.6,
+            ... 2 of them if the variance switches too.
+        sigma_shifts : array_like, optional
+            The grid of sigma's rise in state 1, in the data's units. The default is
+            0, 0.3, ... 1.2 residual standard deviations.
+        stay_probs : array_like, optional
+            The grid of each state's probability of staying. The default is 0.1,
+            0.175, ... 0.925.
+        bandwidth : int
+            The largest bandwidth M. Each from 0 up gets a p-value.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        HansenResults
+
+        See Also
+        --------
+        likelihood_ratio : A test of the same model that keeps its level.
+
+        Notes
+        -----
+        The p-value is an upper bound that holds in large samples. On a few hundred
+        observations the default grid rejects too often, at points where the two
+        staying probabilities sum to about 1. With ``stay_probs=[0.7, 0.8, 0.9, 0.95]``
+        the test is conservative.
+
+        References
+        ----------
+        Hansen, B. E. (1992). The likelihood ratio test under nonstandard
+        conditions: testing the Markov switching model of GNP. Journal of Applied
+        Econometrics 7, S61-S82. Erratum (1996), 11, 195-198.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.hansen(99, stay_probs=[0.7, 0.8, 0.9], rng=0).pvalue > 0.05
+        True
+        """
+        model = self._sample.one_series("hansen").model
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        moving = arguments.switching(switching)
+        grid = hansen_grid(model.scale, moving, shifts, sigma_shifts, stay_probs)
+        bandwidth = largest_bandwidth(bandwidth, model.nobs, mc.reps)
+        with usable_numba():
+            from ..methods.hansen.statistic import hansen_test
+
+            outcome = hansen_test(model, grid, bandwidth, mc)
+        return self._deliver(hansen_results(self._sample, mc.seed, outcome, moving))
+
+    def report(
+        self,
+        methods: catalog.Methods | None = None,
+        *,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> Report:
+        """Run several tests, and say what they support.
+
+        Parameters
+        ----------
+        methods : str, list of str or mapping, optional
+            Names of this class's tests, or a mapping from name to options. To run
+            one test twice, use labels of your own and name the test in the
+            options: ``{"lmc": {}, "t errors": {"method": "lmc", "dist": "t"}}``.
+            The default is `omnibus`, `lmc`, `mmc`, `chp_bootstrap` and `permutation`.
+            For several series it is `lmc` and ``likelihood_ratio(99, errors="iid")``,
+            in the intercept form beyond two lags. If the model is too large for the
+            latter, a note says so.
+        rng, n_jobs, progress
+            As in `lmc`. Every test gets the same seed.
+
+        Returns
+        -------
+        Report
+
+        See Also
+        --------
+        screen : One test of many series.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> report = test.report({"lmc": {"reps": 999}, "permutation": {}}, rng=0)
+        >>> list(report), report["lmc"].reps
+        (['lmc', 'permutation'], 999)
+        """
+        seed = arguments.seed(rng)
+        common: dict[str, Any] = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
+        if methods is None and len(self._sample.names) > 1:
+            return Report(seed, self._tests_of_several(common))
+        plan = catalog.methods(_REPORTED if methods is None else methods)
+        results = {
+            label: getattr(self, method)(**common | given)
+            for label, (method, given) in plan.items()
+        }
+        return Report(seed, results)
+
+    def _tests_of_several(self, common: dict[str, Any]) -> dict[str, MonteCarloResults]:
+        """The moment test and, where the model allows it, one that assumes no law."""
+        lmc = self.lmc(**common)
+        design, q = self._sample.model.design, len(self._sample.names)
+        form = "mean" if design.order <= _MEAN_FORM_LAGS else "intercept"
+        coefficients = q * (q * (design.order + 1) + len(design.basis))
+        obstacle = "It may take minutes on a model this large, so run it by itself."
+        if design.nobs * coefficients <= _AFFORDABLE:
+            try:
+                ratio = self.likelihood_ratio(99, form=form, errors="iid", **common)
+                return {"lmc": lmc, "likelihood_ratio": ratio}
+            except InputError as error:
+                obstacle = str(error)
+        note = f'likelihood_ratio(errors="iid", form="{form}") was left out. {obstacle}'
+        return {"lmc": replace(lmc, _sample_notes=(*lmc._sample_notes, note))}

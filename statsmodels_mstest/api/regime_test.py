@@ -1,0 +1,168 @@
+"""RegimeTest: how many regimes does a fitted switching model need?"""
+
+from collections.abc import Sequence
+
+from numpy.typing import ArrayLike
+from statsmodels.tsa.regime_switching.markov_regression import MarkovRegressionResults
+
+from ..core.aliases import Seed
+from ..inputs import arguments
+from ..inputs.dates.exclusion import Exclude
+from ..inputs.readers.markov import read_markov_results
+from ..methods.likelihood import options
+from ..methods.likelihood.results import LikelihoodRatioResults
+from ..methods.likelihood.selection_results import RegimeSelection
+from .sample_test import SampleTest
+
+
+class RegimeTest(SampleTest):
+    """Tests of the number of regimes in a fitted Markov-switching model.
+
+    Parameters
+    ----------
+    results : MarkovAutoregressionResults or MarkovRegressionResults
+        Only its data and its specification are used: what switches, and any
+        regressors of the transition probabilities.
+    exclude : label, slice of labels, list of either, or Boolean mask, optional
+        Dates to leave out, as in `LinearityTest`.
+    exog_names : list of str, optional
+        Names for the columns of exog. statsmodels drops the ones that they had, and
+        calls them x1, x2 and so on.
+
+    Raises
+    ------
+    InputError
+        If the data cannot give a meaningful p-value.
+
+    See Also
+    --------
+    LinearityTest : The other tests, which take these results too.
+
+    Examples
+    --------
+    >>> import statsmodels_mstest as mst
+    >>> from statsmodels.tsa.api import MarkovRegression
+    >>> mst.RegimeTest(MarkovRegression(mst.datasets.load_hamilton_gnp(), 2).fit())
+    <RegimeTest of gnp_growth: MarkovRegression, 135 observations>
+    """
+
+    def __init__(
+        self,
+        results: MarkovRegressionResults,
+        *,
+        exclude: Exclude = None,
+        exog_names: Sequence[str] | None = None,
+    ) -> None:
+        self._given = read_markov_results(results, exclude, exog_names)
+        self._take(self._given.sample)
+
+    def likelihood_ratio(
+        self,
+        reps: int = 199,
+        *,
+        null_regimes: int | None = None,
+        k_regimes: int | None = None,
+        errors: str = "normal",
+        region: str | ArrayLike | None = None,
+        n_se: float = 2.0,
+        max_points: int = 50,
+        min_sigma: float = 0.1,
+        starts: int = options.STARTS,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> LikelihoodRatioResults:
+        """Test one number of regimes against a larger one, by the likelihood ratio.
+
+        Parameters
+        ----------
+        reps : int
+            The number of samples simulated from the fitted null.
+        null_regimes, k_regimes : int, optional
+            The numbers of regimes under the null and the alternative. With neither,
+            the model's own k is tested against k + 1. With one of them, the other is
+            k if that is on the right side, and else the next number. So
+            ``null_regimes=1`` asks whether one regime would do in place of k.
+        errors, region, n_se, max_points, min_sigma, starts, rng, n_jobs, progress
+            As in `LinearityTest.likelihood_ratio`.
+
+        Returns
+        -------
+        LikelihoodRatioResults
+            With the fitted alternative.
+
+        See Also
+        --------
+        select_regimes : These tests in sequence, beside AIC, BIC and HQIC.
+
+        Notes
+        -----
+        Both models are estimated anew, by the search that the simulated samples
+        also go through. The p-value is valid in large samples, if the null's regimes
+        are distinct and the errors are normal.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.api import MarkovRegression
+        >>> fitted = MarkovRegression(mst.datasets.load_hamilton_gnp(), 2).fit()
+        >>> mst.RegimeTest(fitted).likelihood_ratio(19, null_regimes=1, rng=0).pvalue
+        0.05
+        """
+        mc, given = arguments.monte_carlo(reps, rng, n_jobs, progress), self._given
+        regimes = options.regimes_to_compare(null_regimes, k_regimes, given.regimes)
+        comparison = options.comparison(
+            self._sample, given.alternative, regimes, errors, min_sigma, starts
+        )
+        search = options.search(self._sample, region, n_se, max_points, mc.reps)
+        return self._ratio_test(comparison, search, mc, (given.regimes, given.llf))
+
+    def select_regimes(
+        self,
+        max_regimes: int = 4,
+        reps: int = 199,
+        *,
+        level: float = 0.05,
+        errors: str = "normal",
+        region: str | ArrayLike | None = None,
+        n_se: float = 2.0,
+        max_points: int = 50,
+        min_sigma: float = 0.1,
+        starts: int = options.STARTS,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> RegimeSelection:
+        """Choose the number of regimes for this model's specification.
+
+        Parameters
+        ----------
+        max_regimes, reps, level
+            As in `LinearityTest.select_regimes`.
+        errors, region, n_se, max_points, min_sigma, starts, rng, n_jobs, progress
+            As in `LinearityTest.likelihood_ratio`.
+
+        Returns
+        -------
+        RegimeSelection
+
+        See Also
+        --------
+        likelihood_ratio : One of the tests, in full.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.datasets import nile
+        >>> from statsmodels.tsa.api import MarkovRegression
+        >>> fitted = MarkovRegression(nile.load().data["volume"], 2).fit()
+        >>> mst.RegimeTest(fitted).select_regimes(3, 19, rng=0).k_regimes
+        2
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        regimes = 1, options.regime_count("max_regimes", max_regimes, 2)
+        largest = options.comparison(
+            self._sample, self._given.alternative, regimes, errors, min_sigma, starts
+        )
+        search = options.search(self._sample, region, n_se, max_points, mc.reps)
+        return self._select(largest, level, search, mc)

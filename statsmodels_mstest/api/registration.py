@@ -1,0 +1,119 @@
+"""Giving statsmodels' results the method ``test_markov_switching``."""
+
+from typing import Any
+
+from statsmodels.regression.linear_model import OLSResults
+from statsmodels.tsa.ar_model import AutoRegResults
+from statsmodels.tsa.regime_switching.markov_regression import MarkovRegressionResults
+from statsmodels.tsa.statespace.sarimax import SARIMAXResults
+from statsmodels.tsa.vector_ar.var_model import VARResults
+
+from ..inputs import arguments
+from ..inputs.dates.exclusion import Exclude
+from . import catalog
+from .linearity_test import LinearityTest
+from .regime_test import RegimeTest
+
+_NAME = "test_markov_switching"
+_METHODS = (*catalog.METHODS, "report", "select_regimes")
+# The results of ARDL and of ARIMA are subclasses of these.
+_LINEAR_RESULTS = (AutoRegResults, OLSResults, SARIMAXResults, VARResults)
+
+
+def _test_linearity(
+    self: object,
+    method: str = "lmc",
+    *args: Any,
+    exclude: Exclude = None,
+    **options: Any,
+) -> Any:
+    """Test this linear model against Markov switching.
+
+    Parameters
+    ----------
+    method : str
+        "omnibus", "lmc", "mmc", "chp_bootstrap", "permutation", "likelihood_ratio"
+        or "hansen"; "report" for several at once; or "select_regimes".
+    exclude : label, slice of labels, list of either, or Boolean mask, optional
+        Dates to leave out. As in pandas, "2020" is that whole year.
+    *args, **options
+        Passed to that method of `statsmodels_mstest.LinearityTest`.
+
+    Returns
+    -------
+    MonteCarloResults, Report or RegimeSelection
+
+    See Also
+    --------
+    statsmodels_mstest.LinearityTest : The tests, with their options.
+    statsmodels_mstest.screen : One test on every column of a table.
+
+    Examples
+    --------
+    >>> import statsmodels_mstest as mst
+    >>> from statsmodels.tsa.ar_model import AutoReg
+    >>> fitted = AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit()
+    >>> fitted.test_markov_switching("lmc", exclude="1980", rng=0).nobs
+    123
+    """
+    arguments.choice("method", method, _METHODS)
+    return getattr(LinearityTest(self, exclude=exclude), method)(*args, **options)
+
+
+def _test_regimes(
+    self: object,
+    method: str = "likelihood_ratio",
+    *args: Any,
+    exclude: Exclude = None,
+    **options: Any,
+) -> Any:
+    """Test this model's number of regimes, or test its data for any switching.
+
+    Parameters
+    ----------
+    method : str
+        "likelihood_ratio" and "select_regimes" are those of
+        `statsmodels_mstest.RegimeTest`, and keep this model's form. Any other method
+        of `statsmodels_mstest.LinearityTest`, such as "omnibus", tests the linear
+        model with the same data, lags and regressors.
+    exclude : label, slice of labels, list of either, or Boolean mask, optional
+        Dates to leave out. As in pandas, "2020" is that whole year.
+    *args, **options
+        Passed to that method; `exog_names` goes to `RegimeTest` itself.
+
+    Returns
+    -------
+    MonteCarloResults, Report or RegimeSelection
+
+    See Also
+    --------
+    statsmodels_mstest.RegimeTest : Tests of the number of regimes.
+    statsmodels_mstest.LinearityTest : Tests of the linear model.
+
+    Examples
+    --------
+    >>> import statsmodels_mstest as mst
+    >>> from statsmodels.tsa.api import MarkovRegression
+    >>> fitted = MarkovRegression(mst.datasets.load_hamilton_gnp(), 2).fit()
+    >>> fitted.test_markov_switching("permutation", rng=0).nobs
+    135
+    """
+    arguments.choice("method", method, _METHODS)
+    test: LinearityTest | RegimeTest
+    if method in ("likelihood_ratio", "select_regimes"):
+        names = options.pop("exog_names", None)
+        test = RegimeTest(self, exclude=exclude, exog_names=names)
+    else:
+        test = LinearityTest(self, exclude=exclude)
+    return getattr(test, method)(*args, **options)
+
+
+def register() -> None:
+    """Add the method to each results class that does not have one by that name."""
+    methods = dict.fromkeys(_LINEAR_RESULTS, _test_linearity)
+    for results_class, method in (
+        methods | {MarkovRegressionResults: _test_regimes}
+    ).items():
+        if not hasattr(results_class, _NAME):
+            method.__name__ = _NAME
+            setattr(results_class, _NAME, method)

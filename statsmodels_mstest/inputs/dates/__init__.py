@@ -1,0 +1,1 @@
+"""What labels say about time: spellings, order, gaps and exclusions."""

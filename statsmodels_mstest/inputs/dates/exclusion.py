@@ -1,0 +1,281 @@
+"""Dates that the user leaves out: from `exclude=` to a mask, and back to words."""
+
+import datetime
+import re
+from collections.abc import Hashable, Iterable
+from contextlib import suppress
+from numbers import Integral
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from ...core.design import dates_kept
+from ...core.errors import ArgumentError
+from .labels import as_dates, instants
+from .order import listed, show
+from .spellings import read_text
+
+Exclude: TypeAlias = Hashable | slice | Iterable[Hashable | slice] | None
+# The first and last instant of a date.
+_Span: TypeAlias = tuple[np.datetime64, np.datetime64]
+_MAX_OFFERED = 5  # stretches that a message spells out
+_ISO = re.compile(r"\d{4}([-/]\d\d?([-/]\d\d?([ T][\d:.]+)?)?)?")
+_NAMED_PART = re.compile(r"[a-z]{3}|q|\dm\d", re.IGNORECASE)
+_ZONED = re.compile(r":\d\d(\.\d+)?\s*(Z|[-+]\d\d:?\d\d)$")
+
+
+def _is_year(label: Hashable) -> bool:
+    return isinstance(label, Integral) and 1000 <= int(label) <= 9999
+
+
+def _joined(levels: tuple[Hashable, ...]) -> str:
+    """A label of a MultiIndex as text."""
+    return ", ".join(map(show, levels))
+
+
+class _Labels:
+    """Finds rows by their label, or by the time that the label stands for."""
+
+    def __init__(self, index: pd.Index) -> None:
+        self.index, self.dates = index, as_dates(index)
+        if self.dates is not None:
+            self.starts = instants(self.dates)
+            self.ends = instants(self.dates, "end")
+
+    def _named(self, label: Hashable) -> Array:
+        """The rows that have just this label."""
+        found = np.zeros(len(self.index), dtype=bool)
+        if isinstance(self.index, pd.PeriodIndex) and "/" in str(label):  # a week
+            return np.asarray(self.index.astype(str) == label)
+        # pandas would read more into these, and differently in each version.
+        timed = isinstance(self.index, pd.PeriodIndex | pd.DatetimeIndex)
+        if timed or isinstance(label, bool | np.bool_):
+            return found
+        if isinstance(self.index, pd.MultiIndex):
+            found[:] = [label in (row, row[-1], _joined(row)) for row in self.index]
+        else:
+            with suppress(KeyError, TypeError, pd.errors.InvalidIndexError):
+                found[self.index.get_loc(label)] = True
+        return found
+
+    def _parsed(self, label: Hashable) -> pd.Index | None:
+        """The label as one period or timestamp, in the calendar of the index."""
+        if isinstance(label, pd.Period):
+            return pd.PeriodIndex([label])
+        zoned = isinstance(label, str) and _ZONED.search(label)
+        if zoned or isinstance(label, datetime.datetime | np.datetime64):
+            stamp, zone = pd.DatetimeIndex([label]), getattr(self.dates, "tz", None)
+            return stamp.tz_convert(zone) if stamp.tz and zone else stamp
+        if not (_is_year(label) or isinstance(label, str | datetime.date)):
+            return None
+        text = str(label).strip()
+        periods = None
+        if _ISO.fullmatch(text):  # it lasts as long as its last digit says
+            periods = pd.PeriodIndex([pd.Period(text)])
+        elif _NAMED_PART.search(text):  # or else 2020:3 and 1/4/20 are ambiguous
+            periods = read_text((text,))
+        if not isinstance(periods, pd.PeriodIndex):
+            return periods if periods is None or ":" in text else periods.to_period("D")
+        own = self.dates.freq if isinstance(self.dates, pd.PeriodIndex) else None
+        if type(own) is type(periods.freq):  # a fiscal 2020Q1 may start in any month
+            return pd.PeriodIndex.from_ordinals(periods.asi8, freq=own)
+        return periods
+
+    def _span(self, label: Hashable) -> _Span | None:
+        """The time that a label stands for: "2020" and 2020 are that whole year."""
+        named = self._named(label) & ~np.isnat(self.starts)
+        if named.any() and not _is_year(label):
+            return self.starts[named].min(), self.ends[named].max()
+        with suppress(ValueError, OverflowError):
+            if (dates := self._parsed(label)) is not None and not dates.hasnans:
+                return instants(dates)[0], instants(dates, "end")[0]
+        return None
+
+    def between(self, first: Hashable, last: Hashable) -> Array:
+        """The rows from one label through another; None leaves that end open."""
+        found = np.ones(len(self.index), dtype=bool)
+        for label, later in ((first, True), (last, False)):
+            if label is not None:
+                found &= self._beyond(label, later)
+        return found
+
+    def _beyond(self, label: Hashable, later: bool) -> Array:
+        if self.dates is not None and (span := self._span(label)):
+            return self.ends >= span[0] if later else self.starts <= span[1]
+        found = self._named(label)
+        numeric = self.index.dtype.kind in "iuf" and self.dates is None
+        if not found.any() and numeric and isinstance(label, int | float | np.number):
+            return np.asarray(self.index >= label if later else self.index <= label)
+        if later:
+            return np.logical_or.accumulate(found)
+        return np.logical_or.accumulate(found[::-1])[::-1]
+
+    def find(self, item: object) -> Array:
+        """The rows that a label or a slice of labels names."""
+        if isinstance(item, slice):
+            if item.step not in (None, 1):
+                raise ArgumentError(f"exclude takes slices without a step, not {item}.")
+            return self.between(item.start, item.stop)
+        if not isinstance(item, Hashable):
+            raise ArgumentError(
+                "exclude takes a label, a slice of labels, a flat list of either, or "
+                f"a Boolean mask. For a stretch write slice(first, last), not {item}."
+            )
+        if self.dates is not None and self._span(item):
+            return self.between(item, item)
+        return self._named(item)
+
+
+def is_mask(exclude: Exclude, count: int) -> bool:
+    """Whether `exclude` is a Boolean mask of this length."""
+    if not isinstance(exclude, list | np.ndarray | pd.Series) or len(exclude) != count:
+        return False
+    return bool(pd.api.types.infer_dtype(exclude, skipna=False) == "boolean")
+
+
+def _aligned_mask(mask: Iterable[object], *indexes: pd.Index) -> Array:
+    """A Boolean Series by its labels, and any other mask by position."""
+    if pd.isna(np.asarray(mask, dtype=object)).any():
+        raise ArgumentError("The mask in exclude has missing values. Fill them in.")
+    values, index = np.array(mask, dtype=bool), indexes[0]
+    if isinstance(mask, pd.Series) and not any(map(mask.index.equals, indexes)):
+        for labels in indexes * mask.index.is_unique:
+            if ((rows := mask.index.get_indexer(labels)) >= 0).all():
+                return values[rows]
+        if not mask.index.equals(pd.RangeIndex(len(index))):
+            raise ArgumentError(
+                "The mask in exclude lacks some of the data's labels, which run from "
+                f"{show(index[0])} to {show(index[-1])}. Build it on the same index."
+            )
+    if len(values) != len(index):
+        raise ArgumentError(
+            f"The mask in exclude has {len(values)} values, and the data have "
+            f"{len(index)} rows. Give one for each row, or give labels."
+        )
+    return values
+
+
+def _no_match(item: object, labels: _Labels) -> ArgumentError:
+    index = labels.index
+    remedy = (
+        "Name dates inside the sample, written like '2020', '2020Q2', '2020-04' or "
+        "'2020-04-15'. For a stretch write slice(a, b), with the earlier first."
+    )
+    if labels.dates is None:
+        remedy = (
+            "These labels are not dates: name some of them, or give the data dates."
+        )
+    return ArgumentError(
+        f"exclude={item!r} matches no row. The labels run from {show(index[0])} to "
+        f"{show(index[-1])}. {remedy}"
+    )
+
+
+def excluded_dates(
+    exclude: Exclude, index: pd.Index, row_labels: pd.Index | None = None
+) -> Array:
+    """The Boolean mask over `index` that `exclude` describes.
+
+    If the dates came from a column, the frame's own `row_labels` serve as well.
+    """
+    excluded = np.zeros(len(index), dtype=bool)
+    if exclude is None or not len(index):
+        return excluded
+    indexes = [index] if row_labels is None else [index, row_labels]
+    if isinstance(exclude, pd.DataFrame):
+        raise ArgumentError("exclude takes one mask for all columns: use any(axis=1).")
+    one = isinstance(exclude, tuple) and isinstance(index, pd.MultiIndex)
+    if one or isinstance(exclude, str) or not isinstance(exclude, Iterable):
+        items = [exclude]
+    else:
+        items = list(exclude)
+        if pd.api.types.infer_dtype(items, skipna=True) == "boolean":
+            mask = exclude if isinstance(exclude, pd.Series) else items
+            return _aligned_mask(mask, *indexes)
+        if len(items) == len(index) > 2 and all(str(x) in "0.0 1.0" for x in items):
+            raise ArgumentError("A mask in exclude must be Boolean: use astype(bool).")
+    finders = [_Labels(labels) for labels in indexes]
+    for item in items:
+        matches = (finder.find(item) for finder in finders)
+        if (found := next(filter(np.any, matches), None)) is None:
+            raise _no_match(item, finders[0])
+        excluded |= found
+    return excluded
+
+
+def reached(excluded: Array, lags: Iterable[int]) -> Array:
+    """The dates that have an excluded one at any of these lags."""
+    found = np.zeros_like(excluded)
+    for lag in lags:
+        found[lag:] |= excluded[: max(len(excluded) - lag, 0)]
+    return found
+
+
+def widen(excluded: Array, spoiled: Array, lags: tuple[int, ...]) -> Array:
+    """Exclude as few more dates as will leave no residual at the `spoiled` ones."""
+    excluded, order = excluded.copy(), max(lags, default=0)
+    for row in order + np.flatnonzero(spoiled[order:] & dates_kept(excluded, lags)):
+        if not excluded[[row - lag for lag in lags]].any():
+            # A date next to the hole costs least: most of its residuals are gone.
+            edge = [lag for lag in lags if row > lag and excluded[row - lag - 1]]
+            excluded[row - max(edge, default=0)] = True
+    return excluded
+
+
+def _ends(mask: Array, index: pd.Index) -> list[list[Hashable]]:
+    """The first and last label of each unbroken stretch, or its only one."""
+    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
+    return [
+        [index[row] for row in sorted({start, stop - 1})]
+        for start, stop in edges.reshape(-1, 2).tolist()
+    ]
+
+
+def _stretches(mask: Array, index: pd.Index) -> str:
+    return listed([" to ".join(map(show, ends)) for ends in _ends(mask, index)])
+
+
+def _typed(label: Hashable, index: pd.Index | None) -> str:
+    if isinstance(label, np.generic):
+        label = label.item()
+    if isinstance(label, tuple):
+        return repr(_joined(label))
+    # Among hours, a date without its time would be the whole day.
+    if isinstance(index, pd.DatetimeIndex) and not index.is_normalized:
+        return repr(str(label))
+    return repr(label if isinstance(label, int | float) else show(label))
+
+
+def as_argument(*ends: Hashable, among: pd.Index | None = None) -> str:
+    """A label `among` others, or the stretch between two, as typed in `exclude=`."""
+    typed = [_typed(end, among) for end in ends]
+    return typed[0] if len(typed) == 1 else f"slice({', '.join(typed)})"
+
+
+def as_arguments(mask: Array, index: pd.Index) -> tuple[str, ...]:
+    """Each unbroken stretch of the mask, as one would type it in `exclude=`."""
+    return tuple(as_argument(*ends, among=index) for ends in _ends(mask, index))
+
+
+def offer(mask: Array, index: pd.Index) -> str:
+    """The argument that would exclude these dates."""
+    stretches = as_arguments(mask, index)
+    if len(stretches) > _MAX_OFFERED:
+        return "a Boolean mask as exclude="
+    return "exclude=" + ("{}" if len(stretches) == 1 else "[{}]").format(
+        ", ".join(stretches)
+    )
+
+
+def exclusion_notes(
+    named: Array, excluded: Array, index: pd.Index, lags: tuple[int, ...]
+) -> list[str]:
+    """Say which dates the user `named`, and which others had to go with them."""
+    if not named.any():
+        return []
+    note = f"Excluded: {_stretches(named, index)}."
+    if (derived := excluded & ~named).any():
+        note += f" So is what is computed from them: {_stretches(derived, index)}."
+    return [note + " Dates that have these as lags have no residual." * bool(lags)]

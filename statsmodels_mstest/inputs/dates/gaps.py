@@ -1,0 +1,125 @@
+"""Missing rows: those at the ends are trimmed, and those inside must be excluded."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from ...core.errors import InputError
+from .exclusion import Exclude, as_argument, excluded_dates, is_mask, offer
+from .labels import as_dates
+from .order import show
+
+
+def _gap_error(where: str, remedy: str) -> InputError:
+    return InputError(
+        f"The data have a gap inside the sample: a value is missing (NaN) {where}. "
+        f"Lags cannot reach across it. {remedy}, test the stretch before or after "
+        "it, or fill it in."
+    )
+
+
+def refuse_gap(missing: Array, index: pd.Index) -> None:
+    """Refuse any missing row, and offer to exclude them."""
+    if missing.any():
+        where = f"at {show(index[missing.argmax()])}"
+        if missing.sum() > 1:
+            where += f", the first of {missing.sum()}"
+        raise _gap_error(where, f"Leave it out with {offer(missing, index)}")
+
+
+def trim(absent: Array) -> slice:
+    """The rows between the absent ones at the ends."""
+    if absent.all():
+        raise InputError(
+            "There are no observations: every row has a missing value, or is "
+            "excluded. Check the columns and any transformation of them."
+        )
+    return slice(int(absent.argmin()), len(absent) - int(absent[::-1].argmin()))
+
+
+def regular_labels(known: pd.Index, positions: Array, count: int) -> pd.Index | None:
+    """All `count` labels, if those `known` at `positions` follow a regular step."""
+    if known.dtype.kind in "iu" and known[-1] - known[0] == np.ptp(positions):
+        labels = pd.RangeIndex(count) + (int(known[0]) - int(positions[0]))
+        if labels[positions].equals(known):
+            return labels
+    dates = as_dates(known)
+    if dates is None or dates.hasnans:
+        return None
+    if isinstance(dates, pd.PeriodIndex):
+        step = (dates.asi8[-1] - dates.asi8[0]) // np.ptp(positions)
+        ordinals = dates.asi8[0] + step * (np.arange(count) - positions[0])
+        labels = pd.PeriodIndex.from_ordinals(ordinals, freq=dates.freq)
+    else:
+        runs = np.split(
+            np.arange(len(dates)), np.flatnonzero(np.diff(positions) > 1) + 1
+        )
+        run = dates[max(runs, key=len)]
+        step = pd.DatetimeIndex(run, freq="infer").freq if len(run) > 2 else None
+        if step is None:
+            return None
+        first = pd.date_range(end=dates[0], periods=positions[0] + 1, freq=step)[0]
+        labels = pd.date_range(first, periods=count, freq=step, unit=dates.unit)
+    return labels if (labels[positions] == dates).all() else None
+
+
+def nearest_labels(known: pd.Index, positions: Array, count: int) -> pd.Index:
+    """All `count` labels, where each unknown one repeats the next that is known."""
+    return known[np.searchsorted(positions[:-1], np.arange(count))]
+
+
+@dataclass(frozen=True, eq=False)
+class Rows:
+    """A model's rows, with those that ``missing="drop"`` took from inside put back."""
+
+    index: pd.Index
+    excluded: Array
+    kept: Array  # where the model's own rows stand in `index`
+
+    def spread(self, values: Array) -> Array:
+        """From values for the model's rows, or its last ones, to values for ours."""
+        spread = np.full((len(self.index), *values.shape[1:]), np.nan)
+        spread[self.kept[len(self.kept) - len(values) :]] = values
+        return spread
+
+
+def _excluded_among(
+    exclude: Exclude, labels: pd.Index, kept: Array, count: int
+) -> Array:
+    """The mask for all rows, when only the `kept` ones still have their labels."""
+    if is_mask(exclude, count):
+        return np.array(exclude, dtype=bool)
+    named, rows = excluded_dates(exclude, labels), np.arange(count)
+    after = np.searchsorted(kept[:-1], rows)
+    before = np.searchsorted(kept[1:], rows, "right")
+    return named[before] & named[after]
+
+
+def restore_rows(labels: pd.Index, dropped: list[int], exclude: Exclude) -> Rows:
+    """Put back the rows that were `dropped` from among those that have `labels`."""
+    if not dropped:
+        return Rows(labels, excluded_dates(exclude, labels), np.arange(len(labels)))
+    count = len(labels) + len(dropped)
+    kept = np.delete(np.arange(count), dropped)
+    inside = slice(kept[0], kept[-1] + 1)
+    unbroken = inside.stop - inside.start == len(labels)
+    if unbroken and exclude is None:
+        return restore_rows(labels, [], None)
+    index = regular_labels(labels, kept, count)
+    if isinstance(exclude, pd.Series) and is_mask(exclude, count):
+        # Such a mask may still have the labels that were lost.
+        index = exclude.index if exclude.index[kept].equals(labels) else index
+    if index is not None and not is_mask(exclude, len(labels)):
+        excluded = excluded_dates(exclude, index)
+    else:
+        excluded = _excluded_among(exclude, labels, kept, count)
+    if index is None:
+        index = nearest_labels(labels, kept, count)
+        lost = np.setdiff1d(np.flatnonzero(~excluded[inside]) + inside.start, kept)
+        if len(lost):
+            before, after = labels[np.searchsorted(kept, lost[0]) + np.array([-1, 0])]
+            stretch = as_argument(before, after, among=labels)
+            raise _gap_error(f"after {show(before)}", f"Pass exclude={stretch}")
+    return Rows(labels if unbroken else index[inside], excluded[inside], kept - kept[0])

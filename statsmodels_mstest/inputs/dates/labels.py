@@ -1,0 +1,116 @@
+"""Recognizing dates among labels that pandas does not hold as dates."""
+
+import re
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from .spellings import read_text
+
+_YEARS = (1600, 2200)
+_NUMBER = re.compile(r"\s*\d+(\.\d+)?\s*")
+
+
+def _are_years(values: Array) -> bool:
+    return bool(_YEARS[0] <= values.min() <= values.max() < _YEARS[1] + 1)
+
+
+def _periods(years: Array, parts: Array, per_year: int) -> pd.Index:
+    """Years, quarters or months; `parts` count from 1 within each year."""
+    ordinals = np.round((years - 1970) * per_year + parts - 1).astype(np.int64)
+    return pd.PeriodIndex.from_ordinals(
+        ordinals, freq={1: "Y", 4: "Q", 12: "M"}[per_year]
+    )
+
+
+def _from_fractional_years(values: Array) -> pd.Index:
+    """1959.25 as a share of the year, 1959.2 as a quarter, 1959.04 as a month."""
+    years, share = np.divmod(values, 1)
+    for per_year, parts, slack in (
+        (4, 4 * share + 1, 0.0),
+        (12, 12 * share + 1, 0.07),  # 1959.08 is rounded
+        (4, 10 * share, 0.0),
+        (12, 100 * share, 0.0),
+    ):
+        whole = np.abs(parts - parts.round()).max() <= slack + 0.02
+        if whole and 0.5 < parts.min() <= parts.max() < per_year + 0.5:
+            return _periods(years, parts, per_year)
+    starts = (years - 1970).astype(int).astype("M8[Y]")
+    ends = starts + np.timedelta64(1, "Y")
+    seconds = (ends.astype("M8[s]") - starts).astype(float)
+    return pd.DatetimeIndex(starts + (share * seconds).round().astype("m8[s]"))
+
+
+def _from_numbers(values: Array) -> pd.Index | None:
+    """Years, or years followed by the digits of a quarter, a month or a day."""
+    if not _YEARS[0] <= values.min() <= values.max() < 1e8:
+        return None
+    if (values % 1).any():
+        return _from_fractional_years(values) if _are_years(values) else None
+    if _are_years(values):
+        return _periods(values, np.ones(1), 1)
+    if not any(_are_years(values // shift) for shift in (10, 100, 10_000)):
+        return None
+    dates = read_text(tuple(map(str, values.astype(int).tolist())))
+    return None if dates is None or dates.hasnans else dates
+
+
+def from_parts(index: pd.MultiIndex) -> pd.Index | None:
+    """Dates from levels that end in (year, quarter or month) or (year, month, day)."""
+    levels = [index.get_level_values(i) for i in range(index.nlevels)]
+    for count in (2, 3):
+        first, *rest = levels[-count:]
+        if len(rest) < count - 1 or first.dtype.kind not in "iuf":
+            continue
+        if not _are_years(first.to_numpy(dtype=float, na_value=np.nan)):
+            continue
+        parts = zip(*(as_text(level) for level in (first, *rest)), strict=True)
+        dates = read_text(tuple(" ".join(part) for part in parts))
+        if dates is not None and not dates.hasnans:
+            return dates
+    return None
+
+
+def as_text(index: pd.Index) -> tuple[str, ...]:
+    """The labels as they would stand in a file."""
+    return tuple(
+        "" if missing else str(label).removesuffix(".0")
+        for label, missing in zip(index.tolist(), index.isna(), strict=True)
+    )
+
+
+def holds_text(index: pd.Index) -> bool:
+    """Whether the labels are text, or a mix that is best read as text."""
+    mixed = ("string", "mixed", "mixed-integer")
+    return not isinstance(index, pd.MultiIndex) and index.inferred_type in mixed
+
+
+def as_dates(index: pd.Index) -> pd.Index | None:
+    """The labels as periods or timestamps, if most plainly are; NaT for the rest."""
+    if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
+        return index
+    if len(index) < 2:
+        return None
+    if isinstance(index, pd.MultiIndex):
+        dates = from_parts(index)  # or else they may be last, as in a panel
+        return as_dates(index.get_level_values(-1)) if dates is None else dates
+    if isinstance(index, pd.CategoricalIndex):
+        return as_dates(pd.Index(index.tolist()))
+    if index.inferred_type in ("integer", "floating", "mixed-integer-float"):
+        return _from_numbers(index.to_numpy(dtype=float, na_value=np.nan))
+    if not holds_text(index) and index.inferred_type not in (
+        *("date", "datetime", "datetime64", "period"),
+    ):
+        return None
+    labels = as_text(index)
+    if all(map(_NUMBER.fullmatch, labels)):
+        return _from_numbers(np.array(labels, dtype=float))
+    return read_text(labels)
+
+
+def instants(dates: pd.Index, how: str = "start") -> Array:
+    """When each date starts or ends, by the local clock."""
+    if isinstance(dates, pd.PeriodIndex):
+        return dates.asfreq("us", how).asi8.view("M8[us]")
+    return dates.tz_localize(None).to_numpy().astype("M8[us]")

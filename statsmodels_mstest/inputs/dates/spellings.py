@@ -1,0 +1,165 @@
+"""Reading dates that are written as text.
+
+pandas guesses a format from the first label alone, misses many that statistical
+offices use, and warns as it goes. Here every layout that fits is tried on all the
+labels, and the one that makes the most regular calendar wins.
+"""
+
+import re
+from collections.abc import Sequence
+from functools import cache, lru_cache
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+
+DAY = np.timedelta64(1, "D")
+_MONTHS = (
+    *("jan", "feb", "mar", "apr", "may", "jun"),
+    *("jul", "aug", "sep", "oct", "nov", "dec"),
+)
+_QUARTERS = ("i", "ii", "iii", "iv")
+_NUMBERS = {
+    name: i + 1 for names in (_MONTHS, _QUARTERS) for i, name in enumerate(names)
+}
+_FIELDS = {
+    "Y": r"(?P<year>1[6-9]\d\d|2[01]\d\d|2200)",
+    "Z": r"(?P<short_year>\d\d)",
+    "N": r"(?P<next_year>\d\d|\d{4})",
+    "H": r"(?P<half>[12])",
+    "Q": r"(?P<quarter>0?[1-4]|i{1,3}|iv)",
+    "M": r"(?P<month>0?[1-9]|1[0-2])",
+    "B": rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*",
+    "W": r"(?P<week>0?[1-9]|[1-4]\d|5[0-3])",
+    "D": r"(?P<day>0?[1-9]|[12]\d|3[01])",
+}
+# Capitals are fields, and a space is any punctuation. Of equals, the first wins.
+_LAYOUTS = (
+    *("Y", "Y N", r"Y(?=\d$)Q", r"Y(?=\d\d$)M", r"Y(?=\d{4}$)M(?=\d\d$)D"),
+    *("Y Q", "Y q Q", "Y Q q", "q Q Y", "Q q Y", "q Q Z", "Q q Z", "Z q Q", "Q Y"),
+    *("Y M", "Y m M", "m M Y", "M Y", "Y B", "B Y", "B Z", "Z B", "M Z"),
+    *("Y H", "Y [hs] H", "[hs] H Y", "Y w W", "Y W"),
+    *("Y M D", "M D Y", "D M Y", "Y B D", "B D Y", "D B Y"),
+    *("M D Z", "D M Z", "Z M D", "B D Z", "D B Z", "Z B D"),
+    *("B D", "D B", "M D", "D M"),  # so that a day is not taken for a year
+)
+_MONTHS_IN = {"month": 1, "quarter": 3, "half": 6}
+_FREQUENCIES = {1: "M", 3: "Q", 12: "Y"}
+_LAST_SHORT_YEAR = 2049
+
+_WORD = re.compile(r"\d+|[^\W\d_]+")
+_FILLER = re.compile(
+    r"st|nd|rd|th|of|fy|[年月日]|(mon|tue|wed|thu|fri|sat|sun)(\w*day)?"
+)
+_SYNONYMS = {"quarter": "q", "qtr": "q", "week": "w"}
+_CLOCK = re.compile(
+    r"(?:^|(?<=\d)(?:t|,?\s+))(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?"
+    r"\s*(?:z|utc|gmt|([-+]\d\d):?(\d\d)?)?$"
+)
+_PLAIN_ISO = re.compile(r"\d{4}-\d\d-\d\d([ T][\d:.]+)?")
+_DATE_LIKE = re.compile(
+    rf"(?<!\d){_FIELDS['Y']}(?!\d)|\d+([-/.])\d+\2\d+|\d:\d\d|\d\d?/\d"
+    rf"|^(?=.*\d).*\b({'|'.join(_MONTHS)})|q[1-4]"
+)
+
+
+@cache
+def _pattern(layout: str) -> re.Pattern[str]:
+    return re.compile("".join(_FIELDS.get(letter, letter) for letter in layout))
+
+
+def _split(label: str) -> tuple[str, float, float]:
+    """A label's words without the time; that time and its UTC offset, in seconds."""
+    text, time, offset = label.strip().lower(), 0.0, 0.0
+    if clock := _CLOCK.search(text):
+        hour, minute, second, noon, ahead, more = clock.groups()
+        hours = int(hour) % 12 + 12 * (noon == "pm") if noon else int(hour)
+        time = 3600 * hours + 60 * int(minute) + float(second or 0)
+        if ahead:
+            offset = 3600 * int(ahead) + 60 * int(ahead[0] + (more or "0"))
+        text = text[: clock.start()]
+    words = (w for w in _WORD.findall(text) if not _FILLER.fullmatch(w))
+    return " ".join(_SYNONYMS.get(word, word) for word in words), time, offset
+
+
+def _some(labels: Sequence[str]) -> Sequence[str]:
+    """A few labels from all along."""
+    return labels[:: max(1, len(labels) // 7)]
+
+
+def _full_years(short: Array) -> Array:
+    """Two-digit years, each in the century that brings it nearest to the last."""
+    steps = (np.diff(short, prepend=short[0]) + 50) % 100 - 50
+    years = short[0] + steps.cumsum()
+    return years + (_LAST_SHORT_YEAR - years.max()) // 100 * 100
+
+
+def _read(texts: Sequence[str], layout: str) -> tuple[Array, int]:
+    """The day that each text starts on, or NaT; and the months that it spans."""
+    pattern = _pattern(layout)
+    matches = [pattern.fullmatch(text) for text in texts]
+    numbers = [[_NUMBERS.get(g) or int(g) for g in m.groups()] for m in matches if m]
+    field = dict(zip(pattern.groupindex, np.array(numbers).T, strict=True))
+    if "short_year" in field:
+        field["year"] = _full_years(field["short_year"])
+    year = field.get("year", np.full(len(numbers), 2000))
+    part = next((name for name in _MONTHS_IN if name in field), "")
+    span = _MONTHS_IN.get(part, 12)
+    month = (12 * (year - 1970) + span * (field.get(part, 1) - 1)).astype("M8[M]")
+    day = month + DAY * (field.get("day", 1) - 1)
+    valid = day.astype("M8[M]") == month
+    if "next_year" in field:
+        valid = (field["next_year"] - year) % 100 == 1
+    if "week" in field:  # ISO: the first week holds 4 January
+        first = np.busday_offset(day + 3 * DAY, 0, "backward", weekmask="Mon")
+        day = first + 7 * DAY * (field["week"] - 1)
+    days = np.full(len(texts), "NaT", "M8[D]")
+    days[np.flatnonzero([bool(m) for m in matches])[valid]] = day[valid]
+    return days, 0 if {"day", "week"} & set(field) else span
+
+
+def _oddity(dates: Array) -> tuple[int, int, int]:
+    """How many labels are unread, how many steps turn round, how many are uneven."""
+    unread = np.isnat(dates)
+    steps = np.diff(dates[~unread]).astype(float)
+    usual = np.median(steps) if len(steps) else 0
+    turns = min((steps < 0).sum(), (steps > 0).sum())
+    return unread.sum(), turns, (np.abs(steps - usual) > abs(usual) / 5).sum()
+
+
+@lru_cache(maxsize=2)
+def read_text(labels: tuple[str, ...]) -> pd.Index | None:
+    """Periods or timestamps if most labels are dates, with NaT for the others."""
+    if all(map(_PLAIN_ISO.fullmatch, _some(labels))):
+        stamps = pd.to_datetime(labels, format="ISO8601", errors="coerce", utc=True)
+        if not stamps.hasnans:
+            return stamps.tz_localize(None)
+    examples = [_split(label)[0] for label in _some(labels)]
+    layouts = [x for x in _LAYOUTS if any(map(_pattern(x).fullmatch, examples))]
+    if not layouts:
+        return None
+    texts, times, offsets = zip(*map(_split, labels), strict=True)
+    readings = {layout: _read(texts, layout) for layout in layouts}
+    time = (1e6 * np.array(times)).astype("m8[us]")
+    best = min(layouts, key=lambda layout: _oddity(readings[layout][0] + time))
+    days, span = readings[best]
+    if not {"Y", "Z"} & set(best) or np.isnat(days).mean() >= 0.5:
+        return None
+    if span in _FREQUENCIES:
+        return pd.DatetimeIndex(days).to_period(_FREQUENCIES[span])
+    clock = days + time
+    if not (clock[1:] > clock[:-1]).all():  # summer time may have ended
+        clock -= (np.array(offsets) - min(offsets)).astype("m8[s]")
+    return pd.DatetimeIndex(clock)
+
+
+def look_like_dates(labels: Sequence[str]) -> bool:
+    """Whether a person would take most of the labels for dates or times."""
+    some = [label.strip().lower() for label in _some(labels)]
+    return all(bool(_DATE_LIKE.search(x)) for x in some[1:-1] or some)
+
+
+def word_pattern(label: str) -> tuple[bool, ...]:
+    """Which of a label's words are numbers."""
+    return tuple(word.isdecimal() for word in _split(label)[0].split())

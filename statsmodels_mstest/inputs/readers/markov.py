@@ -1,0 +1,140 @@
+"""Reading statsmodels' Markov-switching results."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass, replace
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.regime_switching.markov_autoregression import MarkovAutoregression
+from statsmodels.tsa.regime_switching.markov_regression import (
+    MarkovRegression,
+    MarkovRegressionResults,
+)
+
+from ...core.arrays import Array
+from ...core.design import spans_constant
+from ...core.errors import ArgumentError, InputError
+from ...core.null_model import NullModel
+from ..alternative import Alternative, Columns
+from ..dates.exclusion import Exclude
+from ..dates.order import check_dates, show
+from ..drivers import named_drivers
+from ..sample import Sample, build_sample
+from ..specification import Specification
+from .fitted import edited_error, fitted_model, one_column, read_rows
+
+_EXPECTED = (
+    "the results of a fitted MarkovAutoregression or MarkovRegression. For linear "
+    "models, use LinearityTest."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class MarkovSample:
+    """A sample, with the switching model that the user fitted to it."""
+
+    sample: Sample[NullModel]
+    regimes: int
+    alternative: Alternative
+    llf: float | None  # the user's own, where it is comparable with ours
+
+
+def _exog_names(model: MarkovRegression, given: Sequence[str] | None) -> list[str]:
+    """statsmodels forgets the names of exog when it adds a trend, so users may say."""
+    trends = {"n": [], "c": ["const"], "t": ["trend"], "ct": ["const", "trend"]}
+    names = list(model.exog_names or [])[model.k_trend :]
+    if given is not None:
+        names = [given] if isinstance(given, str) else list(given)
+        if len(set(names)) != model.k_exog or len(names) != model.k_exog:
+            raise ArgumentError(
+                f"exog_names must have {model.k_exog} different names, one for each "
+                f"column of exog, not {given!r}."
+            )
+    return trends[model.trend] + list(map(str, names))
+
+
+def _check_fit(results: MarkovRegressionResults, data: Array, index: pd.Index) -> None:
+    """Refuse a fit to missing values, and data that have changed since the fit."""
+    if not (finite := np.isfinite(data).all(axis=1)).all():
+        raise InputError(
+            f"The data are NaN or infinite at {show(index[finite.argmin()])}, so the "
+            "fit means nothing. Refit the model on an unbroken stretch, or name the "
+            "date in exclude=."
+        )
+    with np.errstate(all="ignore"):
+        again = results.model.loglike(np.array(results.params))
+    if np.isfinite(results.llf) and not np.isclose(again, results.llf, rtol=1e-11):
+        raise edited_error()
+
+
+def _on_sample(values: Array, in_use: Array, count: int) -> Array:
+    """Rows for a sample's `count` dates, which end with the last one in use."""
+    end = np.flatnonzero(in_use)[-1] + 1
+    before = np.full((max(count - end, 0), values.shape[1]), np.nan)
+    return np.concatenate([before, values[max(end - count, 0) : end]])
+
+
+def read_markov_results(
+    results: MarkovRegressionResults,
+    exclude: Exclude = None,
+    exog_names: Sequence[str] | None = None,
+) -> MarkovSample:
+    """The sample and the specification behind fitted Markov-switching results."""
+    model = fitted_model(results, MarkovRegression, _EXPECTED)
+    # MarkovAutoregression cuts the first values from endog and exog.
+    cut = isinstance(model, MarkovAutoregression)
+    order = model.order if cut else 0
+    y = one_column(model.orig_endog if cut else model.endog)
+    exog = np.empty((len(y), 0))
+    if model.exog is not None:
+        exog = np.array(model.orig_exog if cut else model.exog, dtype=float)
+    rows, names = read_rows(model, len(y), exclude), _exog_names(model, exog_names)
+    in_use = np.isin(np.arange(len(rows.index)), rows.kept) & ~rows.excluded
+    y, exog = rows.spread(y), rows.spread(exog)
+    _check_fit(results, np.c_[y, exog][in_use], rows.index[in_use])
+
+    lags = tuple(range(1, order + 1))
+    cautions = tuple(check_dates(rows.index))
+    given = Specification(
+        lags, rows.index, exog[order:], tuple(names), cautions, rows.excluded
+    )
+    sample = build_sample(y, str(model.endog_names), given)
+    spec, count = sample.specification, len(sample.specification.index)
+    if order and spec.lags != lags:
+        raise InputError(
+            "A regressor of this MarkovAutoregression is a lag of the series, which "
+            "its mean would then depend on. Raise order instead, or fit a "
+            "MarkovRegression with all the lags in exog."
+        )
+
+    moves = np.array(model.switching_coeffs, dtype=bool)
+    switching = {name for name, moving in zip(names, moves, strict=True) if moving}
+    ar = model.switching_ar if order else [n in switching for n in spec.lag_names]
+    alternative = Alternative(
+        mean_form=bool(order),
+        mean=spans_constant(exog[in_use][:, moves]),
+        variance=bool(model.switching_variance),
+        ar=np.array(ar, dtype=bool),
+        slopes=np.array([name in switching for name in spec.fixed_names], dtype=bool),
+    )
+    if order:
+        levels = Columns(_on_sample(exog, in_use, count), spec.fixed_names)
+        alternative = alternative._replace(levels=levels)
+
+    # statsmodels gives a lagged regime's variance to models of order 2 or more.
+    comparable = bool(in_use.all()) and not (order > 1 and model.switching_variance)
+    comparable &= model._initialization == "steady-state" and spans_constant(
+        exog[in_use]
+    )
+    if model.tvtp:
+        values, labels = named_drivers(model.exog_tvtp)
+        if not spans_constant(values[np.isfinite(values).all(axis=1)]):
+            note = "exog_tvtp has no constant; the test adds one."
+            sample, comparable = replace(sample, notes=(*sample.notes, note)), False
+        drivers = Columns(_on_sample(rows.spread(values), in_use, count), labels)
+        alternative = alternative._replace(drivers=drivers)
+    title = type(model).__name__ + f"({order})" * bool(order)
+    llf = float(results.llf) if comparable else None
+    return MarkovSample(
+        replace(sample, model_name=title), model.k_regimes, alternative, llf
+    )

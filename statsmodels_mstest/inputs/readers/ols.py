@@ -1,0 +1,77 @@
+"""Reading an OLS regression, whose rows are taken as dates."""
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS, OLSResults
+from statsmodels.tools.tools import pinv_extended
+
+from ...core.errors import InputError
+from ...core.null_model import NullModel
+from ..dates.exclusion import Exclude
+from ..dates.gaps import Rows
+from ..dates.order import check_dates
+from ..sample import Sample, build_sample
+from ..specification import Specification, check_size
+from ..tables.formula import refuse_bad_columns
+from ..tables.timeline import timeline
+from .fitted import dropped_rows, edited_error, one_column, read_rows
+
+
+def _refuse_edits(results: OLSResults) -> None:
+    """OLS keeps no copy of its data, but it keeps a factorization to compare with."""
+    model = results.model
+    y, x = np.ravel(model.endog), model.exog
+    if (
+        not hasattr(results, "normalized_cov_params")
+        or not np.isfinite(results.params).all()
+    ):
+        return
+    if hasattr(model, "effects"):  # fitted by QR, where these depend on both y and x
+        weights = again = np.linalg.qr(x)[0].T
+        sums = model.effects
+    else:
+        weights, sums, again = model.pinv_wexog, results.params, pinv_extended(x)[0]
+    # Another machine rounds otherwise, the more so the worse the conditioning.
+    size, eps = np.linalg.norm(weights, axis=1), np.finfo(weights.dtype).eps
+    slack = min(1e3 * eps * np.linalg.norm(size) * np.linalg.norm(x), 1e-3)
+    errors = np.abs(np.dot(weights, y) - np.ravel(sums))
+    if (errors > np.sqrt(len(y)) * eps * size * np.linalg.norm(y)).any() or (
+        np.linalg.norm(again - weights, axis=1) > slack * size
+    ).any():
+        raise edited_error()
+
+
+def _rows(model: OLS, exclude: Exclude) -> tuple[Rows, tuple[str, ...]]:
+    """The rows and any cautions about their dates, which a formula's data may hold."""
+    frame, dropped = getattr(model.data, "frame", None), dropped_rows(model)
+    if isinstance(frame, pd.DataFrame) and len(frame) == len(model.endog) + len(
+        dropped
+    ):
+        kept = np.delete(np.arange(len(frame)), dropped)
+        if frame.index[kept].equals(model.data.row_labels):
+            time, inside = timeline(frame, None), slice(kept[0], kept[-1] + 1)
+            if isinstance(formula := getattr(model, "formula", None), str):
+                refuse_bad_columns(formula, frame.set_axis(time.index), time)
+            rows = Rows(
+                time.index[inside], time.excluded(exclude)[inside], kept - kept[0]
+            )
+            return rows, time.check(inside)
+    rows = read_rows(model, len(model.endog), exclude)
+    return rows, tuple(check_dates(rows.index))
+
+
+def read_ols(results: OLSResults, exclude: Exclude) -> Sample[NullModel]:
+    """The sample behind OLS results. Lags among the regressors are found later."""
+    model = results.model
+    y = one_column(model.endog)
+    if model.exog is None:
+        raise InputError(
+            "The model has no regressors. Fit AutoReg(y, 0) for a constant."
+        )
+    check_size(len(y), (), model.exog.shape[1])
+    _refuse_edits(results)
+    rows, cautions = _rows(model, exclude)
+    names = tuple(str(name) for name in model.exog_names)
+    fixed = rows.spread(model.exog)
+    specification = Specification((), rows.index, fixed, names, cautions, rows.excluded)
+    return build_sample(rows.spread(y), str(model.endog_names), specification)

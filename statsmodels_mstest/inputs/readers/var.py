@@ -1,0 +1,58 @@
+"""Reading the results of a vector autoregression."""
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.vector_ar.var_model import VARResults
+
+from ...core.arrays import Array
+from ...core.errors import InputError
+from ...core.null_model import NullModel
+from ...core.vector_model import VectorModel
+from ..dates.exclusion import Exclude
+from ..dates.order import check_dates
+from ..sample import Sample, build_sample, build_vector_sample
+from ..specification import Specification, deterministic_terms
+from .fitted import edited_error, read_rows
+
+
+def _as_fitted(results: VARResults) -> Array:
+    """The series, a column for each, as they were at the fit."""
+    if np.iscomplexobj(results.endog):
+        raise InputError("The tests take series of real numbers.")
+    y, order = np.array(results.endog, dtype=float), results.k_ar
+    regressors, count = results.endog_lagged, y.shape[1]
+    # The lags are a copy of every row but the last.
+    for lag in range(1, order + 1):
+        first = results.k_exog + (lag - 1) * count
+        y[order - lag : -lag] = regressors[:, first : first + count]
+    resid = y[order:] - regressors @ np.asarray(results.params)
+    fitted = np.diag(results.sigma_u) * results.df_resid
+    noise = 1e-13 * np.abs(y).max(axis=0) + 1e-10 * np.sqrt(fitted)
+    if (np.abs(np.linalg.norm(resid, axis=0) - np.sqrt(fitted)) > noise).any():
+        raise edited_error()
+    return y
+
+
+def read_var(results: VARResults, exclude: Exclude) -> Sample[NullModel | VectorModel]:
+    """The sample behind fitted VAR results."""
+    order, names = results.k_ar, [str(name) for name in results.names]
+    rows = read_rows(results.model, len(results.endog), exclude)
+    y = rows.spread(_as_fitted(results)).T
+    terms, fixed_names = deterministic_terms(len(rows.index), results.trend)
+    exog = results.endog_lagged[:, len(fixed_names) : results.k_exog]
+    if exog.size:
+        given = pd.DataFrame(results.model.data.orig_exog).columns
+        fixed_names += [
+            f"x{i + 1}" if name == i else str(name) for i, name in enumerate(given)
+        ]
+    specification = Specification(
+        tuple(range(1, order + 1)),
+        rows.index,
+        np.hstack([terms, rows.spread(exog)])[rows.kept[order] :],
+        tuple(fixed_names),
+        tuple(check_dates(rows.index)),
+        rows.excluded,
+    )
+    if len(names) == 1:
+        return build_sample(y[0], names[0], specification)
+    return build_vector_sample(y, names, specification)

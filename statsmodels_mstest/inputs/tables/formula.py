@@ -1,0 +1,169 @@
+"""Reading a patsy formula."""
+
+import re
+from dataclasses import replace
+from typing import Any
+
+import numpy as np
+import pandas as pd
+import patsy
+
+from ...core.aliases import Lags
+from ...core.arrays import Array
+from ...core.design import MIN_RESIDUAL_DF
+from ...core.errors import ArgumentError, InputError
+from ...core.null_model import NullModel
+from ..dates.exclusion import Exclude
+from ..dates.gaps import trim
+from ..sample import Sample, build_sample
+from ..specification import specify
+from .evaluation import Side, evaluate, mentioned
+from .frames import Dates, misread, refuse_misread, to_frame, unknown_column
+from .numbers import (
+    are_codes,
+    holds_numbers,
+    not_numbers,
+    numbers_as_text,
+    without_text,
+)
+from .timeline import Timeline, timeline
+
+# Where a formula means to use text: in C(), or to compare it, or to convert it.
+_AS_TEXT = re.compile(
+    r"\b(C|to_numeric|to_datetime)\((?:[^()]|\((?:[^()]|\([^()]*\))*\))*\)"
+    r"|(\w+|Q\([^)]*\))(\.(str|astype|map|apply|replace|isin|eq|ne)\b"
+    r"|\s*[=!<>]=?\s*['\"])"
+)
+
+
+def _false_dummies(name: str, cells: pd.Series, more: str) -> InputError:
+    what = f"The regressor {name} would become {cells.nunique()} dummies, because it"
+    return not_numbers(what, cells, more)
+
+
+def _mended(formula: str, frame: pd.DataFrame, excluded: Array) -> pd.DataFrame:
+    """A copy in which text at the excluded dates does no harm."""
+    frame = frame.copy(deep=False)
+    for name in mentioned(formula, frame):
+        if isinstance(frame[name], pd.DataFrame):
+            raise InputError(f"Several columns are named {name!r}. Rename or drop one.")
+        frame.isetitem(
+            frame.columns.get_loc(name), without_text(frame[name], excluded).array
+        )
+    return frame
+
+
+def refuse_bad_columns(formula: str, frame: pd.DataFrame, time: Timeline) -> None:
+    """Refuse numbers that are held as text, unless the formula treats them as text."""
+    for name in mentioned(formula, frame):
+        if not frame[name].count():
+            raise InputError(f"The column {name!r} has no observations. Drop it.")
+    left, _, right = _AS_TEXT.sub("", formula).partition("~")
+    for name in mentioned(left, frame):
+        if numbers_as_text(frame[name]):
+            raise not_numbers(f"The column {name!r}", frame[name], misread(frame))
+    for name in mentioned(right, frame):
+        column = frame[name]
+        if name not in time.names and numbers_as_text(column) and not are_codes(column):
+            more = " If it holds categories, wrap it in C()."
+            raise _false_dummies(str(name), column, more)
+
+
+def _failure(error: patsy.PatsyError, frame: pd.DataFrame) -> InputError:
+    """patsy's error, or its cause if that lies in the data."""
+    if isinstance(error.__cause__, NameError) and error.__cause__.name:
+        name = error.__cause__.name
+        if name in ("np", "pd", "log", "exp"):
+            return InputError(
+                f"The formula uses {name}, which is not defined where from_formula is "
+                "called. Import it; the log is np.log, after import numpy as np."
+            )
+        return InputError(unknown_column(name, frame))
+    if quoted := re.search(r"no data named '(.*)' found", str(error)):
+        return InputError(unknown_column(quoted[1], frame))
+    if isinstance(error.__cause__, TypeError | AttributeError) and error.origin:
+        for used in mentioned(error.origin.relevant_code(), frame):
+            if not holds_numbers(frame[used]):
+                return not_numbers(f"The column {used!r}", frame[used], misread(frame))
+    return InputError(f"The formula cannot be evaluated. {error}")
+
+
+def _refuse_false_categories(left: Side, right: Side, frame: pd.DataFrame) -> None:
+    """Refuse text and dates that patsy has turned into dummies."""
+    for factor, info in (left.info.factor_infos | right.info.factor_infos).items():
+        if not info.categories:
+            continue
+        name = factor.name()
+        cells = frame[name] if name in frame else pd.Series(info.categories)
+        if factor in left.info.factor_infos:
+            what = f"The formula's left side, {name},"
+            raise not_numbers(what, cells, misread(frame))
+        if len(info.categories) > max(MIN_RESIDUAL_DF, 0.9 * len(frame)):
+            raise _false_dummies(name, cells, " For a time trend, pass trend='ct'.")
+
+
+def read_formula(
+    formula: str,
+    data: object,
+    lags: Lags,
+    names: patsy.EvalEnvironment,
+    exclude: Exclude = None,
+    dates: Dates = None,
+    **options: Any,
+) -> Sample[NullModel]:
+    """The sample that `formula` describes; `options` are AutoReg's."""
+    if not isinstance(formula, str) or not all(map(str.strip, formula.partition("~"))):
+        raise ArgumentError(
+            f"formula must be text of the form 'y ~ x' or 'y ~ 1', not {formula!r}."
+        )
+    if "exog" in options:
+        raise ArgumentError("Put regressors on the formula's right side, not in exog.")
+    frame = to_frame(data, "data")
+    time = timeline(frame, dates)
+    if exclude is not None:  # or else the cause shows below, with the columns' names
+        refuse_misread(frame)
+    excluded = time.excluded(exclude)
+    trim(excluded)
+    frame = _mended(formula, frame, excluded)
+    in_use = frame.set_axis(time.index)[~excluded]  # for messages that name a date
+    refuse_bad_columns(formula, in_use, time)
+    try:
+        left, right = evaluate(formula, frame, names, excluded, time.names)
+    except patsy.PatsyError as error:
+        raise _failure(error, in_use) from error
+    _refuse_false_categories(left, right, in_use)
+    if left.values.shape != (len(frame), 1):
+        raise InputError(
+            f"The formula's left side, {formula.partition('~')[0].strip()}, has "
+            f"{left.values.shape[1]} columns of {len(left.values)} values, and the "
+            f"tests take one series of {len(frame)}. Write I(a + b) for a sum, or use "
+            "screen()."
+        )
+
+    # An incomplete row at an end does not even serve as a lag, as in statsmodels.
+    y, complete = np.full(len(frame), np.nan), ~np.isnan(right.values).any(axis=1)
+    inside = trim(np.isnan(left.values[:, 0]) | ~complete | excluded)
+    y[inside] = left.values[inside, 0]
+    rows = trim(np.isnan(y) & ~excluded)
+    # A row that a difference or a shift uses up must be in its place too.
+    read = frame[mentioned(formula, frame)].notna().to_numpy().all(axis=1) & ~excluded
+    read[inside] = True
+    cautions, index = time.check(trim(~read)), time.index[rows]
+
+    exog = pd.DataFrame(right.values[rows], columns=right.info.column_names)
+    if (deterministic := options.get("deterministic")) is not None:
+        options = {"trend": "n", **options}
+        if len(index) < len(frame) and hasattr(deterministic, "apply"):
+            options["deterministic"] = deterministic.apply(frame.index[rows])
+    options.setdefault("trend", "c" if "Intercept" in exog else "n")
+    exog = exog.drop(columns="Intercept", errors="ignore")
+    model = specify(index, lags, exog=exog if exog.size else None, **options)
+    model = replace(
+        model,
+        cautions=(*cautions, *model.cautions),
+        excluded=excluded[rows],
+        frame_rows=(frame.index, time.index),
+        spoiled_series=left.spoiled[rows],
+        spoiled_regressors=right.spoiled[rows],
+    )
+    return build_sample(y[rows], left.info.column_names[0], model)

@@ -1,0 +1,1 @@
+"""The tests of Carrasco, Hu and Ploberger (2014)."""

@@ -1,0 +1,145 @@
+"""Hansen's (1992, 1996) standardized likelihood ratio, and the bound on its p-value."""
+
+from dataclasses import dataclass, replace
+from functools import partial
+
+import numpy as np
+
+from ...core.arrays import Array, dot, in_batches, rows_per_batch
+from ...core.errors import InputError
+from ...core.markov_chain import ergodic_probabilities
+from ...core.monte_carlo import MonteCarlo, draw_normal
+from ...core.null_model import NullModel
+from ...core.workers import Workers, one_blas_thread
+from ...switching.constraints import common_directions
+from ...switching.kernels.layout import blank
+from ...switching.kernels.scheduling import Objective, maximize
+from ...switching.model import Regressors, SwitchingModel
+from ...switching.problem import Problem
+
+# The statistic is not stationary at the maximum, so it needs a close approach.
+_TOLERANCE = 1e-15
+# Gains that vary less than this are rounding error: the point is the null itself.
+_FLAT = 1e-7
+# Where sigma switches, the likelihood rises without end as the smaller sigma shrinks
+# onto a few dates, and rounding would decide where a fit stops. A wall stands here.
+_LEAST_SIGMA = 1e-3
+_WALL = 100.0
+_MAX_POINTS = 1024
+_MAX_ROWS = 128
+_ELEMENTS = 2**22
+
+
+@dataclass(frozen=True, eq=False)
+class HansenOutcome:
+    """The statistic and its draws for each bandwidth, and its value on the grid."""
+
+    observed: Array
+    simulated: Array
+    grid: Array
+    ratios: Array
+
+
+def _two_states(linear: NullModel) -> Problem:
+    """The intercept form without a floor, in which a spread is sigma itself."""
+    design, none = linear.design, Regressors.none(np.ones(len(linear.y), dtype=bool))
+    ar = np.zeros(len(design.lags), dtype=bool)
+    model = SwitchingModel(design, False, True, True, ar, none, none, none, floor=0.0)
+    return Problem.of_linear(model, linear).with_regimes(2)
+
+
+def _starts(problem: Problem, grid: Array) -> Array:
+    """The grid's points, where the mixture has about the residuals' two moments."""
+    shift, sigma_shift, stay = grid[:, :1], grid[:, 1:2], grid[:, 2:, None]
+    transition = np.where(np.eye(2, dtype=bool), stay, 1 - stay)
+    share = ergodic_probabilities(transition)[:, 1:]
+    left = np.sqrt(np.maximum(1 - shift**2 * share * (1 - share), 0.25))
+    sigmas = np.maximum(left - share * sigma_shift, 0.3) + sigma_shift * [0, 1]
+    starts, parts = blank(problem.sizes, len(grid))
+    parts.means[..., 0], parts.spreads[..., 0, 0] = shift * ([0, 1] - share), sigmas
+    parts.roots[:] = np.sqrt(transition)
+    return starts
+
+
+def _walled(problem: Problem, likelihood: Objective, points: Array, out: Array) -> None:
+    """The likelihood, less a steep penalty on a sigma below the least."""
+    likelihood(points, out)
+    sigma = problem.unpack(points[: len(out)]).spreads[:, 0, 0, 0]
+    low = (sigma > 0) & (sigma < _LEAST_SIGMA)
+    depth = np.log(_LEAST_SIGMA / sigma[low])
+    out[low, -1] -= _WALL * depth**2
+    problem.unpack(out).spreads[low, 0, 0, 0] += 2 * _WALL * depth / sigma[low]
+
+
+def gains(linear: NullModel, grid: Array) -> Array:
+    """q_t for each grid point: the fitted log density, less the linear model's.
+
+    Only the null's parameters are fitted. Holes have no gain, and time runs on in them.
+    """
+    problem = _two_states(linear)
+    likelihood, starts = problem.objective(), _starts(problem, grid)
+    objective: Objective = likelihood
+    if grid[:, 1].any():
+        objective = partial(_walled, problem, likelihood)
+    points, _ = maximize(objective, starts, common_directions(problem), _TOLERANCE)
+    null = linear.design.with_holes(-0.5 * (np.log(2 * np.pi) + linear.fit.resid**2))
+    size = max(8, rows_per_batch(linear.nobs))
+    return in_batches(lambda x: likelihood.record(x).log_densities - null, size, points)
+
+
+def _suprema(deviations: Array, u: Array) -> Array:
+    """A null draw for each row of `u` and each bandwidth M."""
+    n = deviations.shape[1]
+    summed, draws = np.zeros((len(u), n)), []
+    for m in range(u.shape[1] - n + 1):
+        summed += u[:, m : m + n]
+        draws.append(
+            (deviations @ summed.T).max(axis=0, initial=-np.inf) / np.sqrt(m + 1)
+        )
+    return np.stack(draws, axis=1)
+
+
+def _part(
+    model: NullModel, bandwidth: int, mc: MonteCarlo, grid: Array
+) -> tuple[Array, Array]:
+    """The ratios and the null draws on a part of the grid. All parts draw one u."""
+    d = gains(model, grid)
+    totals = d.sum(axis=1)
+    d -= totals[:, None] / model.nobs * model.design.with_holes(np.ones(model.nobs))
+    norms = np.sqrt(dot(d, d))
+    usable = norms > _FLAT * np.sqrt(model.nobs)
+    norms[~usable] = np.inf
+    d /= norms[:, None]
+    suprema = partial(_suprema, d if usable.all() else d[usable])
+    # Each batch reads all of d, so a long series needs many rows to a batch too.
+    length = model.design.span + bandwidth
+    batch = min(_MAX_ROWS, rows_per_batch(length, _ELEMENTS // 2))
+    simulated = mc.simulate(draw_normal, suprema, length, batch)
+    return np.where(usable, totals / norms, -np.inf), simulated
+
+
+@one_blas_thread
+def hansen_test(
+    model: NullModel, grid: Array, bandwidth: int, mc: MonteCarlo
+) -> HansenOutcome:
+    """Maximize over `grid`, whose shifts are in residual standard deviations."""
+    sizes = np.abs(grid[:, :2]).max(axis=1)
+    if not ((sizes > 0.01) & (sizes < 100)).any():
+        raise InputError(
+            "The shifts are all far too small or too large for residuals whose "
+            f"standard deviation is {model.scale:.3g}. Give them in the data's units."
+        )
+    size = int(np.clip(_ELEMENTS // model.nobs, 8, _MAX_POINTS))
+    part = partial(_part, model, bandwidth, replace(mc, workers=Workers()))
+    tasks = [partial(part, grid[i : i + size]) for i in range(0, len(grid), size)]
+    parts, simulated = [], np.full((mc.reps, bandwidth + 1), -np.inf)
+    for found, draws in mc.workers.run(tasks, "Grid"):
+        parts.append(found)
+        np.maximum(simulated, draws, out=simulated)
+    ratios = np.concatenate(parts)
+    if not np.isfinite(ratios.max()):
+        raise InputError(
+            "No grid point differs from the linear model. Use larger shifts."
+        )
+    grid = grid * [model.scale, model.scale, 1, 1]
+    return HansenOutcome(np.full(bandwidth + 1, ratios.max()), simulated, grid, ratios)

@@ -1,0 +1,243 @@
+"""The results of the likelihood-ratio tests."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+
+from ...core.arrays import Array
+from ...inputs.sample import Sample
+from ...results import plots
+from ...results.base import MonteCarloResults, common_fields, heavy_tails, linear_null
+from ...results.tables import MAX_COLUMNS, Table, frame_table
+from ...switching.describing import aside_notes, switching_fit, what_switches
+from ...switching.fit import SwitchingFit
+from ...switching.labels import flatten, labelled, lag_entries
+from .options import Comparison, Search
+from .version_1 import likelihood_ratio_from_version_1
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .statistic import RatioOutcome
+
+EXTRA_REGIME = (
+    "With heavy tails or an outlier, an extra regime may only describe those."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LikelihoodRatioResults(MonteCarloResults):
+    """The results of `likelihood_ratio`, with the one row LR.
+
+    `plot` adds the series over its shaded regimes, and their probabilities.
+
+    Attributes
+    ----------
+    fit : SwitchingFit
+        The fitted alternative, with its coefficients, standard errors and dates.
+    llf, llf_null : float
+        The log likelihoods of the alternative and of the null.
+    llf_mixture : float or None
+        With ``errors="iid"``, that of the alternative with regimes that are drawn
+        anew each period. The statistic is then twice the gain over it.
+    null_regimes : int
+        The number of regimes under the null.
+    points_tried : int
+        The null models that were simulated: more than 1 only with `region`.
+    """
+
+    fit: SwitchingFit
+    llf: float
+    llf_null: float
+    llf_mixture: float | None = None
+    null_regimes: int
+    points_tried: int = 1
+    _ar_labels: tuple[str, ...]
+    _ar: Array
+    _maximizer: tuple[tuple[str, ...], Array] | None = None  # labels and values
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        old = "fit" not in state
+        vars(self).update(likelihood_ratio_from_version_1(state) if old else state)
+
+    @property
+    def k_regimes(self) -> int:
+        """The number of regimes under the alternative."""
+        return self.fit.k_regimes
+
+    @property
+    def means(self) -> pd.Series | pd.DataFrame:
+        """Each regime's mean, as in `fit`."""
+        return self.fit.means
+
+    @property
+    def sigmas(self) -> pd.Series | pd.DataFrame:
+        """Each regime's error standard deviation, as in `fit`."""
+        return self.fit.sigmas
+
+    @property
+    def ar_params(self) -> pd.Series:
+        """The autoregressive coefficients. Those that switch have one a regime."""
+        return pd.Series(self._ar, list(self._ar_labels), copy=True)
+
+    @property
+    def transition(self) -> pd.DataFrame:
+        """The probability of going from a row's regime to a column's, as in `fit`."""
+        return self.fit.transition
+
+    @property
+    def expected_durations(self) -> pd.Series:
+        """The number of periods that each regime lasts on average."""
+        return self.fit.expected_durations
+
+    @property
+    def smoothed_probabilities(self) -> pd.DataFrame:
+        """Each regime's probability at each date, given the whole sample."""
+        return self.fit.smoothed_probabilities
+
+    @property
+    def maximizer(self) -> pd.Series | None:
+        """With `region`, the null's parameters that gave the largest p-value."""
+        if self._maximizer is None:
+            return None
+        labels, values = self._maximizer
+        return pd.Series(values, list(labels), copy=True)
+
+    def _tables(self) -> list[Table]:
+        llfs = {
+            "H0": self.llf_null,
+            "H1 without memory": self.llf_mixture,
+            "H1": self.llf,
+        }
+        row = pd.Series(llfs, name="log likelihood", dtype=float).dropna()
+        tables = [frame_table(row.to_frame().T), *self.fit._regime_tables("Under H1")]
+        if self._k_series == 1 and 0 < len(self._ar) <= 2 * MAX_COLUMNS:
+            ar = self.ar_params.rename(lambda x: x.removeprefix(f"{self._name}."))
+            tables.append(_coefficient_table(ar, "AR coefficients"))
+        if self.maximizer is not None:
+            tables.append(_coefficient_table(self.maximizer, "H0 at the maximum"))
+        return tables
+
+    def _layout(self) -> plots.Layout:
+        return [[row, row, 0] for row in range(1, self._k_series + 2)]
+
+    def _plot_details(self, axes: list["Axes"]) -> None:
+        self.fit._draw(axes)
+
+
+def _coefficient_table(values: pd.Series, name: str) -> Table:
+    frame = values.to_frame(name)
+    fits_in_a_row = sum(max(len(label), 7) + 1 for label in values.index) <= 58
+    return frame_table(frame.T if fits_in_a_row else frame)
+
+
+def method_notes(comparison: Comparison, search: Search | None) -> list[str]:
+    """How the p-values were found, and what they guarantee."""
+    source = "permuted residuals" if comparison.any_law else "the fitted null"
+    notes = [
+        f"The p-value is valid in large samples. It comes from samples of {source}, "
+        f"each searched as the data were (starts={comparison.starts})."
+    ]
+    if comparison.any_law:
+        notes.append(
+            "With errors='iid', the ratio is the gain over regimes that are drawn anew "
+            "each period, so only regimes that persist"
+            + ", or that follow exog_tvtp," * bool(comparison.model.drivers.names)
+            + " count."
+        )
+    if search is not None:
+        notes.append(
+            "The p-value is the largest that a search over the null's parameters "
+            "found. A point that it did not try may give a larger one, so the test is "
+            "not exact."
+        )
+    return notes
+
+
+def _own_fit_notes(
+    comparison: Comparison, outcome: "RatioOutcome", regimes: int, llf: float | None
+) -> list[str]:
+    """Set the user's own fit, with so many `regimes`, beside ours."""
+    notes = []
+    if comparison.null_regimes > 1:
+        notes.append(
+            f"This takes {comparison.null_regimes} regimes as given. To ask whether "
+            "one is enough, run likelihood_ratio(null_regimes=1)."
+        )
+    ours = {
+        comparison.null_regimes: ("H0", outcome.llf_null),
+        comparison.regimes: ("H1", outcome.alternative.llf),
+    }
+    if llf is not None and regimes in ours and not len(comparison.aside):
+        name, our_llf = ours[regimes]
+        remedy = (
+            "higher: raise starts, or lower min_sigma." if llf > our_llf else "lower."
+        )
+        if abs(llf - our_llf) > 0.01:
+            notes.append(
+                f"{name} was estimated anew. Your own fit's log likelihood, {llf:.4f}, "
+                f"is {remedy}"
+            )
+    return notes
+
+
+def ratio_results(
+    sample: Sample,
+    seed: int,
+    outcome: "RatioOutcome",
+    comparison: Comparison,
+    search: Search | None,
+    own_fit: tuple[int, float | None] | None,
+) -> LikelihoodRatioResults:
+    """Describe the outcome. `own_fit` is the user's regimes and log likelihood."""
+    model, k, searched = comparison.model, comparison.null_regimes, outcome.searched
+    fit = switching_fit(sample, comparison, outcome.alternative)
+    law = "errors of any law" if comparison.any_law else "normal errors"
+    null, advice = linear_null(law, len(sample.names)), heavy_tails(sample)
+    if comparison.any_law:
+        advice = (
+            "Volatility clustering, a single break or too few lags can cause this too."
+        )
+    elif k > 1:
+        null = what_switches(sample, model, k)[:-1] + ", with normal errors."
+        advice = EXTRA_REGIME
+    notes = [
+        *aside_notes(sample, comparison),
+        *fit._outlier_notes(),
+        *fit._notes,
+        *method_notes(comparison, search),
+    ]
+    maximizer = None
+    if searched is not None:
+        notes[-1] += f" It tried {searched.points} points, the estimate among them."
+        if searched.points == 1:
+            notes[-1] = "The search tried only the estimate, so this is the local test."
+        found = labelled(sample, model, searched.maximizer)
+        maximizer = tuple(found.index), found.to_numpy()
+    if own_fit is not None:
+        notes += _own_fit_notes(comparison, outcome, *own_fit)
+    notes.append("fit.summary() has all coefficients, standard errors and spells.")
+    # AutoReg's names for the lags, in either form.
+    as_regressors = replace(model, mean_form=False)
+    ar = flatten(list(lag_entries(sample, as_regressors, outcome.alternative.values)))
+    fields = common_fields(sample, seed, outcome.observed, outcome.simulated)
+    fields["nobs"] = fit.nobs  # less any dates set aside
+    return LikelihoodRatioResults(
+        **fields,
+        null_hypothesis=null,
+        alternative_hypothesis=what_switches(sample, model, comparison.regimes),
+        fit=fit,
+        llf=fit.llf,
+        llf_null=outcome.llf_null,
+        llf_mixture=outcome.llf_rival if comparison.any_law else None,
+        null_regimes=k,
+        points_tried=searched.points if searched else 1,
+        _title="Maximized " * bool(search) + "Monte Carlo Likelihood-Ratio Test",
+        _notes=tuple(notes),
+        _if_rejected=advice,
+        _rows=("LR",),
+        _ar_labels=tuple(ar.index),
+        _ar=ar.to_numpy(),
+        _maximizer=maximizer,
+    )

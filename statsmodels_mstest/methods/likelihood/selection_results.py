@@ -1,0 +1,248 @@
+"""The choice of the number of regimes."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ...core.arrays import Array
+from ...core.monte_carlo import MonteCarlo
+from ...inputs.sample import Sample
+from ...results import plots
+from ...results.base import failure_cautions, sample_fields, significance_level
+from ...results.tables import (
+    ShowsSummary,
+    Summary,
+    facts_table,
+    frame_table,
+    number,
+    percent,
+)
+from ...switching.describing import aside_notes, switching_fit, what_switches
+from ...switching.fit import SwitchingFit
+from .options import Comparison, Search
+from .results import EXTRA_REGIME, method_notes
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+    from .selection import SelectionOutcome
+
+_TITLE = "Choice of the Number of Regimes"
+_CRITERIA = ("aic", "bic", "hqic")
+
+
+def _regimes(k: int) -> str:
+    return f"{k} regime{'s' * (k > 1)}"
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class RegimeSelection(ShowsSummary):
+    """The results of `select_regimes`. They are immutable, and they pickle.
+
+    Attributes
+    ----------
+    k_regimes : int
+        The first number of regimes that its test does not reject; `max_regimes` if
+        all are rejected.
+    level : float
+        The level of each test.
+    reps : int
+        The number of simulated samples in each.
+    seed : int
+        Pass it as `rng` to repeat the result.
+    """
+
+    k_regimes: int
+    level: float
+    reps: int
+    seed: int
+    _fits: tuple[SwitchingFit, ...]
+    _statistics: Array
+    _pvalues: Array
+    _dates: str
+    _models: str  # what switches, in words
+    _cautions: tuple[str, ...]
+    _notes: tuple[str, ...]
+
+    @property
+    def fits(self) -> dict[int, SwitchingFit]:
+        """The fitted model for each number of regimes."""
+        return dict(enumerate(self._fits, 1))
+
+    @property
+    def table(self) -> pd.DataFrame:
+        """A row for each k: llf, aic, bic, hqic, and the test of k against k + 1.
+
+        The pvalue is missing after the first test that does not reject.
+        """
+        columns = {
+            name: [getattr(fit, name) for fit in self._fits]
+            for name in ("llf", *_CRITERIA)
+        }
+        index = pd.RangeIndex(1, len(self._fits) + 1, name="k_regimes")
+        return pd.DataFrame(columns, index).assign(
+            statistic=self._statistics.copy(), pvalue=self._pvalues.copy()
+        )
+
+    def summary(self, alpha: float | None = None) -> Summary:
+        """Tabulate the tests beside the information criteria.
+
+        Parameters
+        ----------
+        alpha : float, optional
+            The level at which to read the tests; by default, `level`. At a higher
+            one, a test that was not run may be needed, and the summary says so.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            Print it, or call its ``as_html``, ``as_latex`` or ``as_csv``.
+
+        See Also
+        --------
+        table : The same numbers as a DataFrame.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 1).fit())
+        >>> "choose 1 regime" in str(test.select_regimes(2, 19, rng=0).summary())
+        True
+        """
+        alpha = self.level if alpha is None else significance_level(alpha)
+        table, linear = self.table, self._fits[0]
+        left = {
+            "Dep. Variable": linear._name,
+            "Model": self._fits[-1]._model,
+            "Sample": self._dates,
+        }
+        right = {
+            "No. Observations": linear.nobs,
+            "Replications": self.reps,
+            "Seed": self.seed,
+        }
+        picks = [f"{name.upper()} {table[name].idxmin()}" for name in _CRITERIA]
+        statements = [
+            self._models,
+            f"{self._verdict(alpha)} The criteria choose: {', '.join(picks)}.",
+            EXTRA_REGIME,
+        ]
+        notes = [*self._cautions]
+        if self.k_regimes > 1:
+            notes += self._fits[self.k_regimes - 1]._outlier_notes()
+        notes += self._notes
+        if (self._pvalues == 1 / (self.reps + 1)).any():
+            notes.append(
+                f"A p-value of {number(1 / (self.reps + 1))} is at its floor. It may "
+                "be far smaller: more reps would resolve it."
+            )
+        table.columns = ["log lik.", "AIC", "BIC", "HQIC", "LR of k + 1", "p-value"]
+        frame = frame_table(table.rename("k = {}".format), "Regimes")
+        return Summary([facts_table(_TITLE, left, right), frame], statements, notes)
+
+    def plot(
+        self, fig: "Figure | None" = None, figsize: plots.Size | None = None
+    ) -> "Figure":
+        """Plot the criteria against the number of regimes, and the tests' p-values.
+
+        Parameters
+        ----------
+        fig : Figure or SubFigure, optional
+            Where to draw the panels. By default a new figure is made.
+        figsize : (float, float), optional
+            The width and height of a new figure, in inches.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        See Also
+        --------
+        SwitchingFit.plot : The regimes of one of the `fits`.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 1).fit())
+        >>> len(test.select_regimes(2, 19, rng=0).plot().axes)
+        2
+        """
+        title = f"{_TITLE}: {self._fits[0]._name}"
+        figure, (criteria, tests) = plots.new_figure(title, 2, fig, figsize)
+        table = self.table
+        for name, style in zip(_CRITERIA, ("-", "--", ":"), strict=True):
+            best = [int(table[name].argmin())]
+            criteria.plot(
+                table[name], style, marker="o", markevery=best, label=name.upper()
+            )
+        criteria.set_xticks(table.index)
+        plots.label(criteria, "Information criteria, with each minimum", "regimes", "")
+        plots.legend(criteria)
+
+        p = table["pvalue"].dropna()
+        tests.bar_label(tests.bar(p.index, p, 0.5, color=plots.DATA), fmt=number)
+        level = f"level {percent(self.level)}"
+        tests.axhline(self.level, color=plots.OBSERVED, linestyle="--", label=level)
+        ticks = table.index[:-1]
+        tests.set_xticks(ticks, [f"{k} against {k + 1}" for k in ticks])
+        tests.set(
+            xlim=(0.4, len(table) - 0.4), ylim=(0, 1.25 * max(p.max(), self.level))
+        )
+        plots.label(
+            tests, f"The tests choose {_regimes(self.k_regimes)}", "", "p-value"
+        )
+        plots.legend(tests)
+        return figure
+
+    def _verdict(self, alpha: float) -> str:
+        k = int((~(self._pvalues <= alpha)).argmax()) + 1
+        at = f"At the {percent(alpha)} level the tests"
+        if k == len(self._fits):
+            return f"{at} choose {_regimes(k)} or more: raise max_regimes to go on."
+        if np.isnan(self._pvalues[k - 1]):
+            return f"{at} choose {_regimes(k)} or more: pass level={alpha:g} to go on."
+        return f"{at} choose {_regimes(k)}."
+
+
+def selection_results(
+    sample: Sample,
+    outcome: "SelectionOutcome",
+    largest: Comparison,
+    level: float,
+    search: Search | None,
+    mc: MonteCarlo,
+) -> RegimeSelection:
+    """Describe the sequence of tests."""
+    fields = sample_fields(sample)
+    notes = [
+        *fields["_sample_notes"],
+        *aside_notes(sample, largest),
+        *method_notes(largest, search),
+        "The tests stop at the first k that is not rejected. fits[k] is the model "
+        "with k regimes.",
+    ]
+    if largest.any_law:
+        notes.append(
+            "Only the test of one regime allows any law; the rest assume normal errors."
+        )
+    simulated = mc.reps * np.isfinite(outcome.pvalues).sum()
+    words = what_switches(sample, largest.model, largest.regimes)
+    return RegimeSelection(
+        k_regimes=outcome.chosen,
+        level=level,
+        reps=mc.reps,
+        seed=mc.seed,
+        _fits=tuple(switching_fit(sample, largest, found) for found in outcome.fits),
+        _statistics=outcome.statistics,
+        _pvalues=outcome.pvalues,
+        _dates=fields["_dates"],
+        _models=words.replace(
+            f"between {largest.regimes} regimes", "between k regimes"
+        ),
+        _cautions=failure_cautions(outcome.failures, simulated),
+        _notes=tuple(notes),
+    )

@@ -1,0 +1,175 @@
+"""The results of the omnibus test."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ...core.arrays import Array
+from ...core.monte_carlo import LEVEL
+from ...inputs.dates.order import listed, show
+from ...inputs.sample import Sample
+from ...results import conclusions, plots
+from ...results.base import MonteCarloResults, common_fields, linear_null
+from ...results.diagnosis import exclude_argument
+from ...results.tables import Table, frame_table
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+    from .procedure import Outcome
+
+NULLS = {
+    "normal": linear_null(),
+    "iid": linear_null("errors of any law"),
+    "garch": "A linear autoregression with i.i.d. or GARCH(1,1) errors of any law.",
+}
+# What switches in each kind of alternative, in the order of the method's shares.
+_KINDS = {
+    "mean": "the mean",
+    "variance": "the variance",
+    "both": "the mean and the variance",
+}
+_MOSTLY = 2 / 3  # the share of the evidence at which the conclusion names a kind
+_MAX_NAMED = 8
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class OmnibusResults(MonteCarloResults):
+    """The results of `omnibus`, with the rows normal, iid and garch.
+
+    Each row tests the linear model with wider errors than the last. The plot shows the
+    series, with the dates set aside, and each row's null distribution.
+
+    See Also
+    --------
+    LinearityTest.omnibus : The test.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_mstest as mst
+    >>> nile = sm.datasets.nile.load_pandas().data
+    >>> test = mst.LinearityTest.from_formula("volume ~ 1", nile, lags=0)
+    >>> results = test.omnibus(99, rng=0)
+    >>> results.conclusion.partition(":")[0]
+    'There is evidence of regimes, mostly in the mean'
+    >>> results.evidence.idxmax(), len(results.set_aside)
+    ('mean', 0)
+    """
+
+    _index: pd.Index  # of the whole series
+    _series: Array  # NaN at the dates that the user excluded
+    _aside: Array  # positions in it
+    _remedy: str  # how to leave those dates out of every test
+    _evidence: Array
+
+    @property
+    def conclusion(self) -> str:
+        """What the rows support at the 5% level, in plain words."""
+        return self._conclusion(LEVEL)
+
+    @property
+    def set_aside(self) -> pd.Index:
+        """The extreme dates that the rows iid and garch left out."""
+        return self._index.copy(deep=True)[self._aside]
+
+    @property
+    def evidence(self) -> pd.Series:
+        """Each kind's share of the average likelihood ratio: mean, variance, both.
+
+        The shares are for the sample that the headline row tested. They are
+        descriptive, and mean little if no row rejects.
+        """
+        return pd.Series(self._evidence, list(_KINDS), name="evidence", copy=True)
+
+    def _conclusion(self, alpha: float) -> str:
+        if 1 / (self.reps + 1) > alpha:
+            return conclusions.none_possible(alpha)
+        rejects, shares = (self.pvalues <= alpha).to_dict(), self.evidence
+        where = ""
+        if shares.max() >= _MOSTLY:
+            where = f", mostly in {_KINDS[shares.idxmax()]}"
+        sentences = [conclusions.read_rows(rejects, where, alpha)]
+        if self._better_lags:
+            sentences.append(conclusions.on_lags(self._better_lags))
+        if self._cautions and not all(rejects.values()):
+            sentences.append(conclusions.FAILURES)
+        if len(self._aside):
+            dates = list(map(show, self.set_aside))
+            sentences.append(conclusions.on_dates(dates, rejects, self._remedy))
+        if rejects.get("iid") or rejects.get("garch"):
+            sentences.append(conclusions.LOOKALIKES)
+        return " ".join(sentences)
+
+    def _statements(self, alpha: float) -> list[str]:
+        *narrower, _ = self._rows
+        return [
+            f"H0: {self.null_hypothesis}",
+            *(f"H0 of the row {row}: {NULLS[row]}" for row in reversed(narrower)),
+            f"H1: {self.alternative_hypothesis}",
+            "",
+            f"Conclusion: {self._conclusion(alpha)}",
+        ]
+
+    def _tables(self) -> list[Table]:
+        shares = self.evidence.round(4).to_frame("share of the evidence")
+        return [frame_table(shares.T, "What switches")]
+
+    def _layout(self) -> plots.Layout:
+        count = len(self._rows)
+        return [[count] * count, list(range(count))]
+
+    def _plot_panels(self, axes: list["Axes"]) -> None:
+        *nulls, above = axes
+        for row, ax in enumerate(nulls):
+            self._plot_null(ax, f"Null distribution, {self._rows[row]} errors", row)
+        x, y = plots.time_axis(self._index), self._series
+        above.plot(x, y, color=plots.REFERENCE, linewidth=1.2)
+        plots.label(above, "", "", self._name)
+        if len(self._aside):
+            dates = listed(list(self.set_aside), 4)
+            above.scatter(
+                x[self._aside],
+                y[self._aside],
+                color=plots.OBSERVED,
+                zorder=3,
+                label=f"set aside: {dates}",
+            )
+            plots.legend(above, loc="lower left", bbox_to_anchor=(0, 1))
+
+
+def omnibus_results(sample: Sample, seed: int, outcome: "Outcome") -> OmnibusResults:
+    """Describe the omnibus test's outcome."""
+    aside = outcome.set_aside
+    remedy = "add the omnibus results' set_aside to exclude="
+    if len(aside) <= _MAX_NAMED:
+        remedy = f"pass {exclude_argument(sample, aside)}"
+    notes = [
+        "Each statistic is the log of an average likelihood ratio of two-regime "
+        "models to the row's null. The p-values are valid in large samples."
+    ]
+    if outcome.bounded:
+        notes.append(
+            "The errors that the garch row allows fit far better than regimes do. Its "
+            "statistic then stops at a lower bound, and its p-value is 1."
+        )
+    if len(aside):
+        notes.append(
+            f"Without the dates set aside, {outcome.nobs} observations remain for the "
+            "headline and for the shares of the evidence."
+        )
+    return OmnibusResults(
+        **common_fields(sample, seed, outcome.observed, outcome.simulated),
+        null_hypothesis=NULLS[outcome.rows[-1]],
+        alternative_hypothesis="The mean, the variance or both switch between regimes.",
+        _title="Omnibus Test for Markov Switching",
+        _notes=tuple(notes),
+        _if_rejected=None,
+        _rows=outcome.rows,
+        _index=sample.specification.index.copy(deep=True),
+        _series=sample.series.copy(),
+        _aside=aside,
+        _remedy=remedy,
+        _evidence=outcome.evidence,
+    )

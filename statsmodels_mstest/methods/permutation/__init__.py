@@ -1,0 +1,1 @@
+"""A permutation test for regimes that persist."""

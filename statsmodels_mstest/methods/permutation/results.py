@@ -1,0 +1,76 @@
+"""The results of the permutation test."""
+
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import pandas as pd
+
+from ...core.arrays import Array
+from ...inputs.sample import Sample
+from ...results import plots
+from ...results.base import MonteCarloResults, common_fields, linear_null
+from ...results.tables import Table, frame_table
+from .statistic import RHOS, PermutationOutcome
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PermutationResults(MonteCarloResults):
+    """The results of `permutation`, with the one row persistence.
+
+    `plot` adds the components against rho.
+    """
+
+    _rho: Array
+    _components: Array
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """The z-scores that the statistic combines, by rho and by what persists.
+
+        They are descriptive: a large one shows where a rejection comes from.
+        """
+        columns = ["level", "size", "level + size", "level - size"]
+        index = pd.Index(self._rho, name="rho", copy=True)
+        return pd.DataFrame(self._components.copy(), index, columns)
+
+    def _tables(self) -> list[Table]:
+        largest = self.components.max().to_frame("largest z").T
+        return [frame_table(largest, "What persists")]
+
+    def _layout(self) -> int:
+        return 2
+
+    def _plot_details(self, axes: list["Axes"]) -> None:
+        (ax,) = axes
+        ax.axhline(0, color=plots.REFERENCE, linewidth=0.8)
+        for name, z in self.components.items():
+            ax.plot(z, "o-" if name in ("level", "size") else ".--", label=name)
+        ax.margins(y=0.3)
+        plots.label(ax, "What persists", "rho, the weight of the past", "z-score")
+        plots.legend(ax, ncols=2, loc="upper center")
+
+
+def permutation_results(
+    sample: Sample, seed: int, outcome: PermutationOutcome
+) -> PermutationResults:
+    """Describe the permutation test's outcome."""
+    design = sample.model.design
+    exact = not design.lags and len(design.basis) == 1
+    return PermutationResults(
+        **common_fields(sample, seed, outcome.observed, outcome.simulated),
+        null_hypothesis=linear_null("errors of any law"),
+        alternative_hypothesis="The mean or the variance has regimes that persist.",
+        _title="Permutation Test for Persistent Regimes",
+        _notes=(
+            f"The test is {'exact' if exact else 'valid in large samples'}. It is not "
+            "built for regimes drawn anew each period. GARCH errors or too few lags "
+            "can make it reject.",
+        ),
+        _if_rejected=None,
+        _rows=("persistence",),
+        _rho=RHOS.copy(),
+        _components=outcome.components,
+    )

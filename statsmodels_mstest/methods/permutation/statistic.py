@@ -1,0 +1,109 @@
+"""A permutation test for regimes that persist. It assumes no law for the errors.
+
+A lasting regime makes neighbouring residuals alike, in level or in size. Each
+component of the statistic relates a score of the residuals to its own discounted
+past. The scores are bounded, so no outlier can dominate.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+
+import numpy as np
+from scipy.signal import fftconvolve
+from scipy.special import logsumexp
+
+from ...core.arrays import Array, dot, total
+from ...core.design import Design
+from ...core.monte_carlo import MonteCarlo, draw_permuted
+from ...core.null_model import NullModel, fit_series
+from ...core.workers import one_blas_thread
+from ..discounting import discounted_past
+
+RHOS = np.array([0.3, 0.5, 0.7, 0.8, 0.9, 0.95])
+# Mixes of the level score and the size score, and their weights in the mean.
+MIXES = np.array([[1, 0], [0, 1], [1, 0.6], [1, -0.6]])
+WEIGHTS = np.array([0.2, 0.4, 0.2, 0.2])
+_TINY = 1e-12
+
+
+@dataclass(frozen=True, eq=False)
+class PermutationOutcome:
+    """The statistic, its draws, and the z-scores that it combines."""
+
+    observed: Array
+    simulated: Array
+    components: Array  # (rhos, mixes)
+
+
+@one_blas_thread
+def permutation_test(model: NullModel, mc: MonteCarlo) -> PermutationOutcome:
+    """Rank the data's persistence among series rebuilt from permuted residuals."""
+    z = components(model.design, model.y[None])
+    shuffle = partial(draw_permuted, model.fit.resid)
+    simulated = mc.simulate(shuffle, partial(_replicate, model), model.nobs)
+    return PermutationOutcome(persistence(z)[0], simulated, z[0])
+
+
+def scores(design: Design, resid: Array) -> Array:
+    """The level and size scores of rows of residuals, standardized: (2, rows, n).
+
+    They must be smooth. Among tied or crowded values, ranks would follow the
+    estimation error of a trend or a lag, and show persistence where there is none.
+    """
+    n = design.nobs
+    u = resid * (n * np.sqrt(2 / np.pi) / total(np.abs(resid)))[..., None]
+    # An outlier tilts a least-squares trend, which leaves a trend in the other
+    # residuals. Bounded scores show that tilt, so they get their own regression.
+    level = design.partial_out(np.tanh(u / 2))
+    size = np.tanh((u * u - 1) / 4)
+    x = np.array([level, size - total(size)[..., None] / n])
+    variance = dot(x, x) / n
+    return x / np.sqrt(np.where(variance > _TINY, variance, np.inf))[..., None]
+
+
+def serial_moments(design: Design) -> Array:
+    """For each rho, about the mean and variance of sum_t l_t past_t for i.i.d. l."""
+    n, lag = design.nobs, np.arange(1, min(design.span, 1000))  # later terms vanish
+    pairs = n - lag
+    if design.kept is not None:
+        kept = design.kept.astype(float)
+        pairs = np.rint(fftconvolve(kept, kept[::-1])[design.span - 1 + lag])
+    weight = RHOS[:, None] ** (lag - 1)
+    mean = -(weight @ pairs) / (n - 1)
+    return np.array([mean, weight**2 @ pairs - 2 * mean**2 / n])
+
+
+def components(design: Design, y: Array) -> Array:
+    """The standardized serial products of each row: (rows, rhos, mixes)."""
+    fit, n = fit_series(design, y), design.nobs
+    x = scores(design, fit.resid)
+    lags = fit.whitener.swapaxes(1, 2) @ fit.lagged
+    constant = np.full((len(y), 1, n), n**-0.5)
+    rows = np.concatenate([x.swapaxes(0, 1), constant, lags], axis=1)
+    products, squares = [], []
+    for past in map(design.skip_holes, discounted_past(design.with_holes(x), RHOS)):
+        products.append(rows @ past.transpose(1, 2, 0))
+        squares.append(dot(past[:, None], past[None]).transpose(2, 0, 1))
+    on_rows = np.stack(products, axis=1) @ MIXES.T
+    serial = (on_rows[:, :, :2] * MIXES.T).sum(axis=2)
+    spread = (np.stack(squares, axis=1) @ MIXES.T * MIXES.T).sum(axis=2)
+    spread -= on_rows[:, :, 2] ** 2
+
+    # Least squares has already removed from the level what the lags explain. Take
+    # that part out of the past too, or the level's variance would be overstated.
+    level, length = MIXES[:, 0], (MIXES**2).sum(axis=1)
+    on_lags = on_rows[:, :, 3:]
+    serial -= level * (on_lags * (lags @ x[0, ..., None])[:, None]).sum(axis=2)
+    explained = (on_lags**2).sum(axis=2) / np.maximum(spread, _TINY)
+    share = np.maximum(1 - level**2 / length * explained, _TINY)
+    mean, variance = serial_moments(design)[..., None]
+    return (serial / length - mean * share) / np.sqrt(variance * share)
+
+
+def persistence(z: Array) -> Array:
+    """The log of the weighted mean of exp(z)."""
+    return logsumexp(z + np.log(WEIGHTS / len(RHOS)), axis=(1, 2))[:, None]
+
+
+def _replicate(model: NullModel, errors: Array) -> Array:
+    return persistence(components(model.design, model.rebuild(errors)))

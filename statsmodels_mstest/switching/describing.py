@@ -1,0 +1,143 @@
+"""A switching model and its fit, in words and labels."""
+
+from typing import TYPE_CHECKING
+
+import numpy as np
+
+from ..inputs.dates.order import listed, show
+from ..inputs.sample import Sample
+from ..methods.likelihood.options import Comparison
+from .fit import SwitchingFit
+from .handover import recipe
+from .labels import labelled
+from .model import SwitchingModel
+
+if TYPE_CHECKING:
+    from .estimates import Estimates
+
+
+def what_switches(sample: Sample, model: SwitchingModel, k: int) -> str:
+    """A sentence such as "The mean and the variance switch between 2 regimes."."""
+    several, lags = len(sample.names) > 1, sample.specification.lag_names
+    level = "mean" if model.mean_form or not lags else "intercept"
+    parts = [level + "s" * several] * model.mean
+    parts += ["covariance" if several else "variance"] * model.variance
+    slopes = [
+        name
+        for group in (model.fixed, model.levels)
+        for name, moves in zip(group.names, group.switching, strict=True)
+        if moves
+    ]
+    if len(lags) and model.ar.all():
+        parts.append("AR coefficient" + "s" * (several or len(lags) > 1))
+    else:
+        slopes = [
+            name for name, moves in zip(lags, model.ar, strict=True) if moves
+        ] + slopes
+    if slopes:
+        parts.append(f"slope{'s' * (several or len(slopes) > 1)} of {listed(slopes)}")
+    plural = len(parts) > 1 or parts[0].split(" of ")[0].endswith("s")
+    subject = ", the ".join(parts[:-1]) + " and the " * (len(parts) > 1) + parts[-1]
+    driven = f", with transitions that depend on {listed(model.drivers.names)}"
+    return (
+        f"The {subject} {'switch' if plural else 'switches'} between {k} regimes"
+        f"{driven * bool(model.drivers.names)}."
+    )
+
+
+def aside_notes(sample: Sample, comparison: Comparison) -> list[str]:
+    """Name the extreme dates that errors="iid" left out."""
+    dates = [show(date) for date in sample.specification.index[comparison.aside]]
+    if not dates:
+        return []
+    return [
+        f"Set aside as extreme: {listed(dates)}. The test and the fit leave them out"
+        + ", with the dates that have them as lags" * bool(sample.specification.lags)
+        + "."
+    ]
+
+
+def _meaning_notes(
+    sample: Sample, model: SwitchingModel, found: "Estimates"
+) -> list[str]:
+    notes = [
+        f"The sigma of regime {regime} sits on its floor, {model.floor:g} times the "
+        "linear model's. Such a regime often fits just a few points: try a larger "
+        "min_sigma before you interpret it."
+        for regime in np.flatnonzero(found.on_floor)
+    ]
+    kept = {"const", "Intercept", *model.fixed.names, *model.levels.names}
+    if dropped := [x for x in sample.specification.fixed_names if x not in kept]:
+        notes.append(
+            f"Left out as redundant beside const and the others: {listed(dropped)}. If "
+            "that is a dummy, the other dummies measure differences from it."
+        )
+    if model.design.lags and not model.mean_form and len(found.on_floor) > 1:
+        notes.append(
+            "In the intercept form, a regime's mean is where the series would settle "
+            "if the regime lasted. Near a unit root it says little."
+        )
+    if model.drivers.names and len(found.on_floor) > 1:
+        notes.append(
+            "The transition probabilities vary; the table has their means. The "
+            "simulations hold their regressors fixed."
+        )
+    return notes
+
+
+def _error_notes(model: SwitchingModel, found: "Estimates") -> list[str]:
+    notes = [
+        "The standard errors assume normal errors and this number of regimes. They "
+        "mean little unless fewer regimes are rejected."
+    ] * (len(found.on_floor) > 1)
+    if found.undetermined:
+        notes.append(
+            "The likelihood is flat along some parameters, as when two regimes are "
+            "alike, or a regressor predicts their moves perfectly. Those have no "
+            "standard error."
+        )
+    elif found.on_floor.any() or np.isnan(found.stderr.chain).any():
+        notes.append(
+            "A probability of 0 or 1, or a sigma on its floor, has no standard error: "
+            "the normal approximation fails on a bound."
+        )
+    if model.mean_form and model.fixed.names:
+        notes.append("const is the mean with the regressors at their sample means.")
+    return notes
+
+
+def switching_fit(
+    sample: Sample, comparison: Comparison, found: "Estimates"
+) -> SwitchingFit:
+    """Label the estimates of the comparison's model."""
+    model, (k, q) = comparison.model, found.values.means.shape
+    design, params = model.design, labelled(sample, model, found.values)
+    holes = design.with_holes(np.zeros(design.nobs), np.nan)[:, None]
+    form = f", {'mean' if model.mean_form else 'intercept'} form"
+    return SwitchingFit(
+        llf=found.llf,
+        nobs=design.nobs,
+        _names=sample.names,
+        _model=sample.model_name
+        + form * (k > 1 and bool(design.lags) and "Markov" not in sample.model_name),
+        _k_params=model.count_parameters(k, q),
+        _labels=tuple(params.index),
+        _params=params.to_numpy(),
+        _bse=labelled(sample, model, found.values, found.stderr).to_numpy(),
+        _means=found.values.means,
+        _sigmas=found.values.sigmas,
+        _correlations=found.values.correlations,
+        _transition=found.transition,
+        _index=sample.specification.index[design.order :].copy(deep=True),
+        _series=np.atleast_2d(sample.series)[:, design.order :].copy(),
+        _filtered=found.filtered + holes,
+        _smoothed=found.smoothed + holes,
+        _sample_notes=(
+            *sample.cautions,
+            *sample.notes,
+            *aside_notes(sample, comparison),
+        ),
+        _notes=tuple(_meaning_notes(sample, model, found)),
+        _error_notes=tuple(_error_notes(model, found)),
+        _recipe=recipe(sample, model, found.values),
+    )

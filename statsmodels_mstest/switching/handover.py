@@ -1,0 +1,118 @@
+"""Handing a fit over to statsmodels, where it has the same model."""
+
+from dataclasses import replace
+from typing import TYPE_CHECKING, Any, TypeAlias
+
+import numpy as np
+import pandas as pd
+from statsmodels.regression.linear_model import OLS
+from statsmodels.tsa.regime_switching.markov_autoregression import MarkovAutoregression
+from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
+
+from ..core.errors import InputError
+from ..inputs.sample import Sample
+from .labels import labelled
+from .model import SwitchingModel
+
+if TYPE_CHECKING:
+    from .estimates import Coefficients
+
+# The model's arguments and our estimates, in types that pickle; or why there is none.
+Recipe: TypeAlias = dict[str, Any] | str
+_USE_INTERCEPT = "It has the intercept form: pass form='intercept'."
+
+
+def _obstacle(model: SwitchingModel, k: int, q: int) -> str | None:
+    """Why statsmodels lacks this model, with `k` regimes and `q` series."""
+    design = model.design
+    if q > 1:
+        return "it has no switching model of several series."
+    if design.kept is not None:
+        return "it cannot leave out dates inside the sample."
+    if k == 1 and model.levels.names:
+        return "with one regime this is a regression with AR errors. Fit it by ARIMA."
+    if k == 1 or not model.mean_form:
+        return None
+    if model.fixed.names:
+        return (
+            "its MarkovAutoregression applies the lags to the regressors too, and this "
+            f"model does not. {_USE_INTERCEPT}"
+        )
+    if len(design.lags) < design.order:
+        return f"its MarkovAutoregression cannot skip lags. {_USE_INTERCEPT}"
+    if model.variance and design.order > 1:
+        return (
+            "with two or more lags, its MarkovAutoregression gives an error the "
+            f"variance of an earlier date's regime. {_USE_INTERCEPT}"
+        )
+    return None
+
+
+def recipe(sample: Sample, model: SwitchingModel, found: "Coefficients") -> Recipe:
+    """How to build statsmodels' results at these estimates."""
+    k, q = found.means.shape
+    plain = not (model.mean or model.ar.any() or model.drivers.names)
+    if model.mean_form and not model.levels.names and (k == 1 or plain):
+        # The mean is then one intercept, and statsmodels has that form in all cases.
+        model = replace(model, mean_form=False)
+        found = found._replace(constants=found.intercepts)
+    if obstacle := _obstacle(model, k, q):
+        return obstacle
+    spec, first = sample.specification, model.design.order - model.lead
+    regressors = model.levels if model.mean_form else model.fixed
+    exog, names, moves = (
+        regressors.values[first:],
+        regressors.names,
+        regressors.switching,
+    )
+    options: dict[str, Any] = {"switching_trend": model.mean}
+    if model.mean_form:
+        options |= {"order": spec.order, "switching_ar": model.ar.tolist()}
+    else:
+        exog = np.c_[exog, model.design.columns(sample.series)[:-1].T]
+        names, moves = (*names, *spec.lag_names), np.r_[moves, model.ar]
+    if model.drivers.names:
+        drivers = model.drivers
+        values = drivers.values.copy()
+        values[~drivers.used] = values[drivers.used].mean(axis=0)
+        options["exog_tvtp"] = np.c_[np.ones(len(values)), values][first:]
+    params = labelled(sample, model, found)
+    return {
+        "endog": sample.series[first:].copy(),
+        "index": spec.index[first:].copy(deep=True),
+        "name": sample.name,
+        "exog": exog.copy(),
+        "names": ("const", *names),
+        "k": k,
+        "options": options
+        | {"switching_exog": moves.tolist(), "switching_variance": model.variance},
+        "params": params.to_numpy(),
+        "labels": tuple(params.index),
+    }
+
+
+def statsmodels_results(made: Recipe, llf: float) -> Any:
+    """Follow a recipe, and check that it gives our log likelihood."""
+    if isinstance(made, str):
+        raise InputError(f"statsmodels cannot hold this fit: {made}")
+    endog = pd.Series(made["endog"], made["index"], name=made["name"], copy=True)
+    exog = made["exog"].copy()
+    if made["k"] == 1:
+        columns = np.c_[np.ones(len(endog)), exog]
+        return OLS(endog, pd.DataFrame(columns, endog.index, made["names"])).fit()
+    options = {
+        name: np.copy(x) if name == "exog_tvtp" else x
+        for name, x in made["options"].items()
+    }
+    kind = MarkovAutoregression if "order" in options else MarkovRegression
+    model = kind(endog, made["k"], exog=exog if exog.size else None, **options)
+    model.data.xnames = list(made["names"])
+    results = model.smooth(made["params"].copy(), cov_type="approx")
+    if not abs(results.llf - llf) <= 1e-4 + 1e-9 * abs(llf):
+        raise InputError(
+            f"statsmodels cannot hold this fit: its log likelihood there is "
+            f"{results.llf:.4f}, not {llf:.4f}. That happens when transition "
+            "probabilities round to 0 or 1, or the data's units are extreme."
+        )
+    model.data.param_names = list(made["labels"])
+    return results

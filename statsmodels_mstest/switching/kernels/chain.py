@@ -1,0 +1,133 @@
+"""The regimes' Markov chain, on lanes: its probabilities and their gradient.
+
+The odds of a move are root^2 * exp(logits @ drivers). Without drivers there is one
+matrix for all dates, and the roots are fitted, so that a probability can reach zero.
+With them the roots stay as they start, and each row is a multinomial logit.
+The chain starts at the ergodic probabilities of the first matrix.
+"""
+
+from math import exp, log
+
+from ...core.arrays import Array
+from .compiling import inner
+from .inversion import invert
+from .lanes import larger, plain_loops, zeros
+
+# No move is quite impossible, so the ergodic probabilities always exist.
+LEAST_ODDS = 1e-12
+
+
+@inner
+def transitions(drivers: Array, roots: Array, logits: Array) -> tuple[Array, Array]:
+    """A transition matrix for each row of `drivers`, and its log, flat."""
+    plain_loops()
+    dates, k = len(drivers), len(roots)
+    transition, log_moves = zeros((dates, k, k)), zeros((dates, k * k))
+    for t in range(dates):
+        for i in range(k):
+            top = -1e300
+            for j in range(k):
+                for d in range(drivers.shape[1]):
+                    transition[t, i, j] += logits[i, j, d] * drivers[t, d]
+                top = larger(top, transition[t, i, j])
+            total = 0.0
+            for j in range(k):
+                odds = roots[i, j] * roots[i, j] + LEAST_ODDS
+                transition[t, i, j] = odds * exp(transition[t, i, j] - top)
+                total += transition[t, i, j]
+            for j in range(k):
+                transition[t, i, j] /= total
+                log_moves[t, i * k + j] = log(transition[t, i, j])
+    return transition, log_moves
+
+
+@inner
+def ergodic_probabilities(transition: Array) -> tuple[Array, Array]:
+    """Those of the first matrix P, and the inverse that gives their derivatives.
+
+    That inverts I - P without its last row and column.
+    """
+    plain_loops()
+    k = transition.shape[1]
+    inverse, ergodic = zeros((k, k)), zeros((k,))
+    for i in range(k):
+        for j in range(k):
+            if j != i:
+                inverse[i, j] -= transition[0, i, j]
+                inverse[i, i] += transition[0, i, j]
+    invert(inverse, k - 1)
+    ergodic[k - 1] = total = 1.0
+    for j in range(k - 1):
+        for i in range(k - 1):
+            ergodic[j] += transition[0, k - 1, i] * inverse[i, j]
+        total += ergodic[j]
+    for j in range(k):
+        ergodic[j] /= total
+    return ergodic, inverse
+
+
+@inner
+def count_start(
+    transition: Array, ergodic: Array, inverse: Array, posterior: Array, moves: Array
+) -> None:
+    """Add to the first date's `moves` what they do through the ergodic start.
+
+    `posterior` is that of the history before the first date.
+    """
+    plain_loops()
+    k = len(ergodic)
+    first = zeros((k,))
+    for h in range(len(posterior)):
+        first[h * k // len(posterior)] += posterior[h]
+    for j in range(k - 1):
+        effect = 0.0
+        for i in range(k - 1):
+            effect += inverse[j, i] * (first[i] / ergodic[i] - 1.0)
+        for i in range(k):
+            moves[0, i * k + j] += transition[0, i, j] * ergodic[i] * effect
+
+
+@inner
+def add_gradient(
+    drivers: Array,
+    roots: Array,
+    transition: Array,
+    moves: Array,
+    by_root: Array,
+    by_logit: Array,
+) -> None:
+    """A logit's score is the expected `moves` less those that it predicts."""
+    plain_loops()
+    k = len(roots)
+    for t in range(len(drivers)):
+        for i in range(k):
+            visits = 0.0
+            for j in range(k):
+                visits += moves[t, i * k + j]
+            for j in range(k):
+                score = moves[t, i * k + j] - visits * transition[t, i, j]
+                by_root[i, j] += score
+                for d in range(drivers.shape[1]):
+                    by_logit[i, j, d] += score * drivers[t, d]
+    for i in range(k):
+        for j in range(k):
+            odds = roots[i, j] * roots[i, j] + LEAST_ODDS
+            by_root[i, j] *= 2.0 * roots[i, j] / odds
+
+
+@inner
+def length_penalty(roots: Array, by_root: Array) -> float:
+    """A pull on each row of roots toward unit length; it is zero at a maximum.
+
+    The length has no effect on the likelihood, and would drift without it.
+    """
+    plain_loops()
+    penalty = 0.0
+    for i in range(len(roots)):
+        stretch = -1.0
+        for j in range(len(roots)):
+            stretch += roots[i, j] * roots[i, j] + LEAST_ODDS
+        penalty += stretch * stretch
+        for j in range(len(roots)):
+            by_root[i, j] -= 4.0 * stretch * roots[i, j]
+    return penalty

@@ -1,0 +1,163 @@
+"""Whose turn it is. Some climbs run at a time, and a finished one makes room."""
+
+from collections.abc import Callable
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array
+from .bfgs import bfgs_update, multiply
+from .compiling import compiled, inner
+from .lanes import WIDTH
+from .line_search import first_share, is_enough, next_share
+
+_MAX_EVALUATIONS = 1000
+_SLOTS = 5 * WIDTH
+_EMPTY = -1
+_BEGUN, _TURN = range(2)
+
+# Fills each row of its second argument with a point's gradient, then its value.
+Objective = Callable[[Array, Array], None]
+
+
+class _Search(NamedTuple):
+    """What all climbs share. Each moves only along the rows of `directions`."""
+
+    points: Array  # for each start, the best point so far
+    values: Array
+    directions: Array
+    transposed: Array
+    tolerance: float
+    queue: Array  # the slots whose trial points are being evaluated
+    counters: Array  # how many starts have begun; the slot that had the last turn
+    scratch: Array
+
+
+class _Climbs(NamedTuple):
+    """A row for each slot. Vectors have a coordinate for each direction."""
+
+    start: Array
+    evaluations: Array
+    gradient: Array
+    inverse_hessian: Array
+    move: Array
+    shift: Array  # the move, in the parameters themselves
+    promised: Array
+
+
+@inner
+def _step(search: _Search, climbs: _Climbs, slot: int, found: Array) -> bool:
+    """Take or refuse the trial move, and set the next. Say whether it is worth it."""
+    start, move, shift = climbs.start[slot], climbs.move[slot], climbs.shift[slot]
+    gradient, inverse_hessian = climbs.gradient[slot], climbs.inverse_hessian[slot]
+    value, promised = found[-1], climbs.promised[slot]
+    gain = value - search.values[start]
+    if is_enough(gain, promised, value):
+        search.values[start] = value
+        for i in range(len(shift)):
+            search.points[start, i] += shift[i]
+        change = search.scratch[0]
+        multiply(found, search.transposed, change)
+        for i in range(len(move)):
+            gradient[i], change[i] = change[i], gradient[i] - change[i]
+        if climbs.evaluations[slot]:
+            bfgs_update(inverse_hessian, move, change, search.scratch[1])
+        multiply(gradient, inverse_hessian, move)
+        multiply(move, search.directions, shift)
+        promised, share = 0.0, first_share(shift)
+        for i in range(len(move)):
+            promised += move[i] * gradient[i]
+        left = promised
+    else:
+        share = next_share(gain, promised)
+        left = promised * share
+    for i in range(len(move)):
+        move[i] *= share
+    for i in range(len(shift)):
+        shift[i] *= share
+    climbs.promised[slot] = promised * share
+    climbs.evaluations[slot] += 1
+    return left > search.tolerance and climbs.evaluations[slot] < _MAX_EVALUATIONS
+
+
+@inner
+def _begin(climbs: _Climbs, slot: int, start: int) -> None:
+    climbs.start[slot], climbs.evaluations[slot], climbs.promised[slot] = start, 0, 0.0
+    for i in range(climbs.shift.shape[1]):
+        climbs.shift[slot, i] = 0.0
+    for i in range(climbs.move.shape[1]):
+        for j in range(climbs.move.shape[1]):
+            climbs.inverse_hessian[slot, i, j] = i == j
+
+
+@compiled
+def _take_turns(search: _Search, climbs: _Climbs, found: Array, trials: Array) -> int:
+    """Act on what was `found`, then fill the first rows of `trials`; say how many."""
+    for row in range(len(found)):
+        if not _step(search, climbs, search.queue[row], found[row]):
+            climbs.start[search.queue[row]] = _EMPTY
+    running = 0
+    for slot in range(len(trials)):
+        if climbs.start[slot] == _EMPTY and search.counters[_BEGUN] < len(
+            search.points
+        ):
+            _begin(climbs, slot, search.counters[_BEGUN])
+            search.counters[_BEGUN] += 1
+        running += climbs.start[slot] != _EMPTY
+    # Empty lanes cost as much as full ones, so the odd few wait for the next turn.
+    count = running - running % WIDTH if running > WIDTH else running
+    row, slot = 0, search.counters[_TURN]
+    while row < count:
+        slot = (slot + 1) % len(trials)
+        start = climbs.start[slot]
+        if start != _EMPTY:
+            for i in range(trials.shape[1]):
+                trials[row, i] = search.points[start, i] + climbs.shift[slot, i]
+            search.queue[row] = slot
+            row += 1
+    search.counters[_TURN] = slot
+    return count
+
+
+def maximize(
+    objective: Objective,
+    starts: Array,
+    directions: Array,
+    tolerance: float,
+    goal: float | None = None,
+) -> tuple[Array, Array]:
+    """Climb from each start until a step promises less than `tolerance`.
+
+    The rows of `directions` are the only ways to move, so they carry the constraints.
+    They should be about a standard error long, and nearly independent. All climbs
+    end as soon as one of them passes the value `goal`.
+
+    Returns the points reached and their values.
+    """
+    slots, (free, size) = min(_SLOTS, len(starts)), directions.shape
+    search = _Search(
+        points=np.array(starts, order="C"),
+        values=np.full(len(starts), -np.inf),
+        directions=np.ascontiguousarray(directions),
+        transposed=np.ascontiguousarray(directions.T),
+        tolerance=tolerance,
+        queue=np.zeros(slots, dtype=np.intp),
+        counters=np.zeros(2, dtype=np.intp),
+        scratch=np.zeros((2, free)),
+    )
+    climbs = _Climbs(
+        start=np.full(slots, _EMPTY, dtype=np.intp),
+        evaluations=np.zeros(slots, dtype=np.intp),
+        gradient=np.zeros((slots, free)),
+        inverse_hessian=np.empty((slots, free, free)),
+        move=np.zeros((slots, free)),
+        shift=np.zeros((slots, size)),
+        promised=np.zeros(slots),
+    )
+    trials, found, count = np.empty((slots, size)), np.empty((slots, size + 1)), 0
+    # This loop is in Python, so that Ctrl-C can stop a long fit.
+    while count := _take_turns(search, climbs, found[:count], trials):
+        if goal is not None and search.values.max() > goal:
+            break
+        objective(trials, found[:count])
+    return search.points, search.values

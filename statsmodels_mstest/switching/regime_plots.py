@@ -1,0 +1,58 @@
+"""The panels that show a switching model's regimes."""
+
+from collections.abc import Sequence
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..core.arrays import Array
+from ..results import plots
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+# Pale enough for a line to show on, and apart for those who confuse red and green.
+_COLORS = ["#9dbfdf", "#fbe3bd", "#a8d5b5", "#d3b9e0", "#f2a69e", "#c9c9c9"]
+_COLORS += ["#f5ef9a", "#9fe0dc", "#cdb497", "#f7c4e1"]
+
+
+def _edges(index: pd.Index) -> tuple[pd.Index, Array]:
+    """Where each date is drawn, and the bounds halfway between them."""
+    x = plots.time_axis(index)
+    if isinstance(x, pd.DatetimeIndex):
+        x = x.tz_localize(None)
+    values = x.to_numpy(None if x.dtype.kind == "M" else float)
+    return x, np.r_[values[:1], values[:-1] + np.diff(values) / 2, values[-1:]]
+
+
+def shaded_series(
+    axes: Sequence["Axes"], series: pd.DataFrame, regime: Array, labels: Sequence[str]
+) -> None:
+    """Each series in its panel, over the colour of each date's regime; -1 has none."""
+    x, edges = _edges(series.index)
+    for ax, (name, values) in zip(axes, series.items(), strict=True):
+        for number, text in enumerate(labels):
+            ax.fill_between(
+                edges.repeat(2)[1:-1],
+                0,
+                1,
+                where=(regime == number).repeat(2),
+                transform=ax.get_xaxis_transform(),
+                color=_COLORS[number],
+                linewidth=0,
+                label=text,
+            )
+        ax.plot(x, values.to_numpy(), color=plots.REFERENCE, linewidth=1.1)
+        ax.set_xlim(edges[0], edges[-1])
+        plots.label(ax, "", "", str(name))
+    columns = 2 if max(map(len, labels)) < 45 else 1
+    plots.legend(axes[0], loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
+
+
+def probabilities(ax: "Axes", index: pd.Index, smoothed: Array) -> None:
+    """The regimes' probabilities, stacked up to 1."""
+    x, _ = _edges(index)
+    ax.stackplot(x, np.nan_to_num(smoothed).T, colors=_COLORS, linewidth=0)
+    ax.set(xlim=(x[0], x[-1]), ylim=(0, 1))
+    plots.label(ax, "", "", "smoothed probability")
