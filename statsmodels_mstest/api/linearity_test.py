@@ -17,6 +17,7 @@ from ..inputs.tables.formula import read_formula
 from ..inputs.tables.frames import Dates
 from ..methods.chp.results import CHPResults, chp_results
 from ..methods.chp.statistic import chp_test
+from ..methods.garch_errors import ERROR_NULLS
 from ..methods.hansen.options import hansen_grid, largest_bandwidth
 from ..methods.hansen.results import HansenResults, hansen_results
 from ..methods.likelihood import options as ratio_options
@@ -190,10 +191,10 @@ class LinearityTest(SampleTest):
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         rows = arguments.choices("errors", errors, ("normal", "iid", "garch"))
         sample = self._sample.one_series("omnibus")
-        from ..methods.omnibus.procedure import omnibus_test
+        from ..methods.omnibus.statistic import omnibus_test
 
-        outcome = omnibus_test(sample.model, rows, mc)
-        return self._deliver(omnibus_results(sample, mc.seed, outcome))
+        outcome = omnibus_test(sample.model, [ERROR_NULLS[row] for row in rows], mc)
+        return self._deliver(omnibus_results(sample, mc.seed, outcome, rows))
 
     def lmc(
         self,
@@ -669,7 +670,7 @@ class LinearityTest(SampleTest):
         model = self._sample.one_series("hansen").model
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         moving = arguments.switching(switching)
-        grid = hansen_grid(model.scale, moving, shifts, sigma_shifts, stay_probs)
+        grid = hansen_grid(model.scale.item(), moving, shifts, sigma_shifts, stay_probs)
         bandwidth = largest_bandwidth(bandwidth, model.nobs, mc.reps)
         with usable_numba():
             from ..methods.hansen.statistic import hansen_test

@@ -1,6 +1,5 @@
 """The regressors of a linear model, the dates that it uses, and least squares."""
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 
 import numpy as np
@@ -59,12 +58,6 @@ class Design:
         dated = np.full((*values.shape[:-1], self.span), fill)
         dated[..., self.kept] = values
         return dated
-
-    def stretches(self) -> Iterator[tuple[int, int]]:
-        """The start and stop, in the span, of each unbroken run of residuals."""
-        kept = self.with_holes(np.ones(self.nobs))
-        edges = np.flatnonzero(np.diff(kept, prepend=0, append=0)).tolist()
-        return zip(edges[::2], edges[1::2], strict=True)
 
     def excluding(self, excluded: Array) -> "Design":
         """The design that also leaves out these dates, a mask over the whole series."""

@@ -1,17 +1,13 @@
 """Extreme dates: those whose residuals are far too large for the rest."""
 
 from functools import cache
-from typing import TypeVar
 
 import numpy as np
 from scipy import stats
 
 from .arrays import Array
 from .design import MIN_RESIDUAL_DF, dates_kept
-from .null_model import NullModel
-from .vector_model import VectorModel, covariance_root
-
-Model = TypeVar("Model", NullModel, VectorModel)
+from .linear_model import LinearModel, covariance_root
 
 THRESHOLD = 5.0  # in robust sigmas
 # A residual only echoes earlier extreme dates if, but for them, it would be below this.
@@ -33,13 +29,13 @@ def robust_sizes(resid: Array) -> Array:
     return _sizes(_robust_whitener(rows) @ rows)
 
 
-def extreme_dates(model: NullModel | VectorModel) -> tuple[Array, Array]:
+def extreme_dates(model: LinearModel) -> tuple[Array, Array]:
     """The extreme dates' positions in the whole series, and their robust sizes.
 
     Such dates bend least squares, which hides some of them and makes ordinary dates
     look extreme. So each round chooses afresh, from a fit without the last choice.
     """
-    resid, phi = np.atleast_2d(model.fit.resid), np.atleast_2d(model.fit.phi)
+    resid, phi = model.fit.resid, model.fit.phi
     dates, sizes = np.array([], dtype=int), np.array([])
     clean = np.ones(model.nobs, dtype=bool)
     for _ in range(_ROUNDS):
@@ -55,7 +51,7 @@ def extreme_dates(model: NullModel | VectorModel) -> tuple[Array, Array]:
     return dates, sizes
 
 
-def set_aside(model: Model) -> tuple[Model, Array]:
+def set_aside(model: LinearModel) -> tuple[LinearModel, Array]:
     """The model without its extreme dates, and their positions in the whole series."""
     dates = extreme_dates(model)[0]
     if not len(dates):
@@ -95,7 +91,7 @@ def _sizes(whitened: Array) -> Array:
 
 
 def _suspects(
-    model: NullModel | VectorModel, resid: Array, phi: Array, whitener: Array
+    model: LinearModel, resid: Array, phi: Array, whitener: Array
 ) -> tuple[Array, Array]:
     """The dates with a residual beyond the threshold that is no echo, and their sizes.
 
@@ -115,14 +111,11 @@ def _suspects(
     return np.array(list(excess), dtype=int), np.array(sizes)
 
 
-def _largest(
-    model: NullModel | VectorModel, dates: Array, sizes: Array
-) -> tuple[Array, Array]:
+def _largest(model: LinearModel, dates: Array, sizes: Array) -> tuple[Array, Array]:
     """As many of the largest as the sample can spare, in the order of time."""
     if not len(dates):
         return dates, sizes
-    n, design = model.nobs, model.design
-    series = len(np.atleast_2d(model.y))
+    n, design, series = model.nobs, model.design, model.k_series
     needed = len(design.basis) + series * (len(design.lags) + 1) - 1 + MIN_RESIDUAL_DF
     # However short the sample, there is room for a crash and its rebound.
     spare = min(max(_MAX_LOST * n, 2 * (len(design.lags) + 1)), n - needed)
@@ -138,19 +131,19 @@ def _largest(
     return dates[chosen], sizes[chosen]
 
 
-def _mask(model: NullModel | VectorModel, dates: Array) -> Array:
+def _mask(model: LinearModel, dates: Array) -> Array:
     return np.isin(np.arange(model.y.shape[-1]), dates)
 
 
-def _untouched(model: NullModel | VectorModel, dates: Array) -> Array:
+def _untouched(model: LinearModel, dates: Array) -> Array:
     """Which residuals involve none of these dates."""
     return model.design.skip_holes(dates_kept(_mask(model, dates), model.design.lags))
 
 
-def _refit(model: NullModel | VectorModel, clean: Array) -> tuple[Array, Array] | None:
+def _refit(model: LinearModel, clean: Array) -> tuple[Array, Array] | None:
     """All residuals, and phi, from a fit to the clean dates; None if degenerate."""
     fit = model.fit
-    resid, count = np.atleast_2d(fit.resid), len(fit.lagged)
+    resid, count = fit.resid, len(fit.lagged)
     regressors = np.concatenate([fit.whitener.T @ fit.lagged, model.design.basis])
     # The shortest solution leaves alone a dummy whose dates are all gone.
     change = np.linalg.lstsq(regressors[:, clean].T, resid[:, clean].T, _NEGLIGIBLE)[0]
@@ -161,4 +154,4 @@ def _refit(model: NullModel | VectorModel, clean: Array) -> tuple[Array, Array] 
     rest = rest - fixed @ np.linalg.lstsq(fixed, rest, _NEGLIGIBLE)[0]
     if np.linalg.matrix_rank(rest, _NEGLIGIBLE) < rest.shape[1]:
         return None
-    return resid, np.atleast_2d(fit.phi) + (fit.whitener @ change[:count]).T
+    return resid, fit.phi + (fit.whitener @ change[:count]).T

@@ -7,8 +7,7 @@ import numpy as np
 from . import limits
 from .arrays import Array
 from .design import Design
-from .null_model import NullModel
-from .vector_model import VectorModel
+from .linear_model import LinearModel
 
 # BIC alone overfits a right model one time in 25. A smaller gain than this is not
 # worth a mention (Kass and Raftery, 1995), and requiring it makes that one in 100.
@@ -20,12 +19,12 @@ _EXACT = 1e-12  # a share of the residual variance that is only rounding error
 _ROWS = 4096  # factored at once, so that memory does not grow with the sample
 
 
-def better_order(model: NullModel | VectorModel, ignored: Array) -> int | None:
+def better_order(model: LinearModel, ignored: Array) -> int | None:
     """The order that BIC prefers, with every lag up to it, if it has more lags.
 
     All models are fitted to the same dates, and none uses the positions `ignored`.
     """
-    design, y = model.design, np.atleast_2d(model.y)
+    design, y = model.design, model.y
     longest, rows = _common_sample(design, len(y), ignored)
     added = [lag for lag in range(1, longest + 1) if lag not in design.lags]
     if not added:

@@ -42,13 +42,6 @@ def draw_normal(rng: np.random.Generator, shape: tuple[int, int]) -> Array:
     return rng.standard_normal(shape)
 
 
-def draw_permuted(
-    values: Array, rng: np.random.Generator, shape: tuple[int, int]
-) -> Array:
-    """Rows that each hold `values` in a random order."""
-    return rng.permuted(np.broadcast_to(values, shape), axis=1)
-
-
 @dataclass(frozen=True)
 class MonteCarlo:
     """A number of replications, their seed, and the workers that compute them."""

@@ -3,10 +3,8 @@
 from collections.abc import Sequence
 
 import numpy as np
-from scipy.linalg import hankel
-from scipy.signal import lfilter
 
-from .arrays import Array, dot
+from .arrays import Array
 
 # The eigenvalues of a larger matrix take seconds, and then minutes.
 _MAX_COMPANION = 600
@@ -14,9 +12,10 @@ _MAX_COMPANION = 600
 
 def with_gaps(phi: Array, lags: Sequence[int]) -> Array:
     """Coefficients for every lag up to the largest, with zeros for those left out."""
-    full = np.zeros((*phi.shape[:-1], max(lags, default=0)))
-    full[..., np.array(lags, dtype=int) - 1] = phi
-    return full
+    batch, series = phi.shape[:-1], phi.shape[-1] // max(len(lags), 1)
+    full = np.zeros((*batch, max(lags, default=0), series))
+    full[..., np.array(lags, dtype=int) - 1, :] = phi.reshape(*batch, len(lags), series)
+    return full.reshape(*batch, full.shape[-2] * series)
 
 
 def companion(phi: Array) -> Array:
@@ -34,9 +33,10 @@ def smallest_root(phi: Array) -> float:
     """
     if not phi.any():
         return np.inf
-    if phi.ndim == 1 and len(phi) > _MAX_COMPANION:
-        return _root_by_bisection(np.trim_zeros(phi, "b"))
-    largest_inverse = np.abs(np.linalg.eigvals(companion(np.atleast_2d(phi)))).max()
+    phi = np.atleast_2d(phi)
+    if len(phi) == 1 and phi.size > _MAX_COMPANION:
+        return _root_by_bisection(np.trim_zeros(phi[0], "b"))
+    largest_inverse = np.abs(np.linalg.eigvals(companion(phi))).max()
     return float(1 / largest_inverse) if largest_inverse else np.inf
 
 
@@ -72,14 +72,3 @@ def from_partial_autocorrelations(partial: Array) -> Array:
     for k in range(1, len(phi)):
         phi[:k] -= phi[k] * phi[k - 1 :: -1]
     return phi.T
-
-
-def recurse(phi: Array, start: Array, shocks: Array) -> Array:
-    """Series that begin with `start` and go on as y_t = sum phi_k y_{t-k} + shock_t."""
-    if not len(phi):
-        return shocks
-    start = np.broadcast_to(start, (*shocks.shape[:-1], len(phi)))
-    # The filter's state is what the starting values add to each of the next p.
-    state = dot(start[..., None, ::-1], hankel(phi))
-    path, _ = lfilter([1.0], np.r_[1.0, -phi], shocks, zi=state)
-    return np.concatenate([start, path], axis=-1)

@@ -6,7 +6,6 @@ Every kind of input comes down to values and a `Specification`, and passes throu
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import Generic, TypeVar, cast
 
 import numpy as np
 import pandas as pd
@@ -14,9 +13,8 @@ import pandas as pd
 from ..core.arrays import Array
 from ..core.design import spans_constant
 from ..core.errors import ArgumentError, InputError
-from ..core.null_model import NullModel, estimate
+from ..core.linear_model import LinearModel, estimate
 from ..core.polynomial import smallest_root, with_gaps
-from ..core.vector_model import VectorModel, estimate_system
 from ..core.workers import one_blas_thread
 from .dates.order import listed, unchecked_dates
 from .lagged import find_lags
@@ -24,37 +22,34 @@ from .specification import Specification, check_size
 from .suspects import huge_residuals, missing_value_codes
 from .usable import usable
 
-Model = TypeVar("Model", bound=NullModel | VectorModel, covariant=True)
-_M = TypeVar("_M", bound=NullModel | VectorModel)
-
 
 @dataclass(frozen=True, eq=False)
-class Sample(Generic[Model]):
-    """The fitted null model, with what results need in order to describe it.
+class Sample:
+    """The fitted linear model, with what results need in order to describe it."""
 
-    With a `VectorModel`, `series` and `values` have a row for each of `names`.
-    """
-
-    model: Model
-    name: str
+    model: LinearModel
     names: tuple[str, ...]  # one for each series
     model_name: str
     specification: Specification  # cut to the dates in use; `excluded` is a mask
-    series: Array  # the data at all those dates; NaN at the excluded ones
+    series: Array  # (series, dates): the data at all those dates; NaN at excluded ones
     index: pd.Index  # a label for each residual
-    values: Array  # the series at those labels
     notes: tuple[str, ...]
     cautions: tuple[str, ...]  # notes that also deserve a warning
 
-    def one_series(self, test_name: str) -> "Sample[NullModel]":
+    @property
+    def name(self) -> str:
+        """The names of all series, as one."""
+        return ", ".join(self.names)
+
+    def one_series(self, test_name: str) -> "Sample":
         """This sample, for a test that cannot take several series."""
-        if not isinstance(self.model, NullModel):
+        if len(self.names) > 1:
             raise ArgumentError(
                 f"{test_name} takes one series, and this model has {len(self.names)}. "
                 f"To test each on its own, call screen(data, method={test_name!r}). "
                 "To test them together, use lmc or likelihood_ratio."
             )
-        return cast("Sample[NullModel]", self)
+        return self
 
 
 def _regressor_notes(fixed: Array, names: tuple[str, ...]) -> list[str]:
@@ -66,13 +61,11 @@ def _regressor_notes(fixed: Array, names: tuple[str, ...]) -> list[str]:
     return notes
 
 
-def _unit_root(model: NullModel | VectorModel) -> list[str]:
+def _unit_root(model: LinearModel) -> list[str]:
     phi = model.fit.phi
     if np.abs(phi).sum(axis=-1).max() < 1:  # then no root can be inside the circle
         return []
-    if isinstance(model, NullModel):
-        phi = with_gaps(phi, model.design.lags)
-    if (root := smallest_root(phi)) > 1:
+    if (root := smallest_root(with_gaps(phi, model.design.lags))) > 1:
         return []
     return [
         f"The estimated autoregression is not stationary (smallest root {root:.4f}), "
@@ -82,25 +75,23 @@ def _unit_root(model: NullModel | VectorModel) -> list[str]:
 
 
 def _sample(
-    model: _M,
     y: Array,
     names: tuple[str, ...],
     title: str,
     spec: Specification,
     describe: bool = True,
-) -> Sample[_M]:
+) -> Sample:
+    model = estimate(y, spec.fixed, spec.lags, spec.excluded)
     positions, order = model.design.positions, spec.order
     index = spec.index[order:] if model.design.kept is None else spec.index[positions]
     values, fixed = y[..., positions], spec.fixed[positions - order]
-    resid = model.fit.resid
-    if isinstance(model, VectorModel):  # from whitened residuals to each series' own
-        resid = model.scale @ resid
+    resid = model.scale @ model.fit.resid  # each series' own, not the whitened ones
     suspects = [
-        *missing_value_codes(names, np.atleast_2d(y), spec.index),
+        *missing_value_codes(names, y, spec.index),
         *missing_value_codes(spec.fixed_names, fixed.T, index),
     ] or [
         caution
-        for rows in zip(names, np.atleast_2d(values), np.atleast_2d(resid), strict=True)
+        for rows in zip(names, values, resid, strict=True)
         for caution in huge_residuals(*rows, index)
     ]
     notes = []
@@ -108,13 +99,11 @@ def _sample(
         notes = _regressor_notes(fixed, spec.fixed_names) + unchecked_dates(spec.index)
     return Sample(
         model=model,
-        name=", ".join(names),
         names=names,
         model_name=title,
         specification=spec,
         series=y,
         index=index,
-        values=values,
         notes=(*spec.notes, *notes),
         cautions=(*spec.cautions, *suspects, *_unit_root(model)),
     )
@@ -123,7 +112,7 @@ def _sample(
 @one_blas_thread
 def build_sample(
     y: Array, name: str, specification: Specification, describe: bool = True
-) -> Sample[NullModel]:
+) -> Sample:
     """Trim missing values at the ends, check what is left, and fit the null.
 
     `describe` may be False where no one will read a summary's notes.
@@ -134,14 +123,13 @@ def build_sample(
     y, spec = usable(y, replace(specification, lag_names=lag_names))
     if spec.lags != lags:
         check_size(len(y), spec.lags, spec.fixed.shape[1])
-    model = estimate(y, spec.fixed, spec.lags, spec.excluded)
-    return _sample(model, y, (name,), str(spec), spec, describe)
+    return _sample(y[None], (name,), str(spec), spec, describe)
 
 
 @one_blas_thread
 def build_vector_sample(
     y: Array, names: Sequence[str], specification: Specification
-) -> Sample[VectorModel]:
+) -> Sample:
     """As `build_sample`, for a vector autoregression of the rows of `y`."""
     lags = specification.lags
     check_size(y.shape[1], lags, specification.fixed.shape[1], len(y))
@@ -156,5 +144,4 @@ def build_vector_sample(
                 "so simulations cannot hold it fixed. Drop it, and fit the VAR with "
                 f"{lag} lags."
             )
-    model = estimate_system(y, spec.fixed, spec.lags, spec.excluded)
-    return _sample(model, y, tuple(names), f"VAR({len(lags)})", spec)
+    return _sample(y, tuple(names), f"VAR({len(lags)})", spec)

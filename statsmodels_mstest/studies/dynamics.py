@@ -11,7 +11,7 @@ from ..core.polynomial import companion
 MAX_MEMORY = 20_000
 
 
-def _by_equation(ar: Array) -> Array:
+def by_equation(ar: Array) -> Array:
     """A row for each equation, with the coefficients by lag and then by series."""
     k, p, q, _ = ar.shape
     return ar.swapaxes(1, 2).reshape(k, q, p * q)
@@ -27,7 +27,7 @@ def memory(ar: Array, transition: Array, weight: float) -> int | None:
     k, p, q, _ = ar.shape
     if not p:
         return 0
-    step = companion(_by_equation(ar))
+    step = companion(by_equation(ar))
     # The second moments of the last p values, without shocks, split by regime.
     moments = np.tile(np.eye(p * q), (k, 1, 1))
     for period in range(1, MAX_MEMORY + 1):
@@ -39,16 +39,3 @@ def memory(ar: Array, transition: Array, weight: float) -> int | None:
         if not size < 1e100:
             break
     return None
-
-
-def switching_recursion(ar: Array, regimes: Array, shocks: Array) -> Array:
-    """y_t = sum_k ar[s_t, k] y_{t-k} + shock_t from zeros, for (rows, time, series)."""
-    if not ar.size:
-        return shocks
-    rows, length, q = shocks.shape
-    p, coefficients = ar.shape[1], _by_equation(ar[:, ::-1])
-    y = np.concatenate([np.zeros((rows, p, q)), shocks], axis=1)
-    for t in range(length):
-        past = y[:, t : t + p].reshape(rows, -1, 1)
-        y[:, t + p] += (coefficients[regimes[:, t]] @ past)[..., 0]
-    return y[:, p:]

@@ -10,7 +10,8 @@ from ..core.aliases import Distribution, Seed
 from ..core.arrays import Array, rows_per_batch
 from ..core.errors import ArgumentError
 from ..core.markov_chain import ergodic_probabilities, regime_paths
-from ..core.polynomial import recurse, smallest_root
+from ..core.polynomial import smallest_root
+from ..core.recursion import recurse
 from ..inputs import arguments
 from . import dynamics, parameters
 
@@ -320,10 +321,11 @@ class MarkovSwitchingProcess:
         return y[:, -nobs:].copy(), regimes[:, -nobs:].copy()
 
     def _recurse(self, regimes: Array, shocks: Array) -> Array:
-        if self._ar.ndim > 1:
-            return dynamics.switching_recursion(self._matrices(), regimes, shocks)
-        start = np.zeros(len(self._ar))
-        return recurse(self._ar, start, shocks[..., 0])[:, len(start) :, None]
+        ar = self._matrices()
+        if (ar == ar[0]).all():  # all samples then share one system, which is quicker
+            regimes = np.zeros(regimes.shape[1], dtype=int)
+        phi, lags = dynamics.by_equation(ar), range(1, ar.shape[1] + 1)
+        return recurse(phi, lags, shocks.swapaxes(1, 2), regimes).swapaxes(1, 2)
 
 
 def _draw_errors(

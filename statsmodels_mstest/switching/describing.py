@@ -129,7 +129,7 @@ def switching_fit(
         _correlations=found.values.correlations,
         _transition=found.transition,
         _index=sample.specification.index[design.order :].copy(deep=True),
-        _series=np.atleast_2d(sample.series)[:, design.order :].copy(),
+        _series=sample.series[:, design.order :].copy(),
         _filtered=found.filtered + holes,
         _smoothed=found.smoothed + holes,
         _sample_notes=(

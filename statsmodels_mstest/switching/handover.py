@@ -69,7 +69,7 @@ def recipe(sample: Sample, model: SwitchingModel, found: "Coefficients") -> Reci
     if model.mean_form:
         options |= {"order": spec.order, "switching_ar": model.ar.tolist()}
     else:
-        exog = np.c_[exog, model.design.columns(sample.series)[:-1].T]
+        exog = np.c_[exog, model.design.columns(sample.series[0])[:-1].T]
         names, moves = (*names, *spec.lag_names), np.r_[moves, model.ar]
     if model.drivers.names:
         drivers = model.drivers
@@ -78,7 +78,7 @@ def recipe(sample: Sample, model: SwitchingModel, found: "Coefficients") -> Reci
         options["exog_tvtp"] = np.c_[np.ones(len(values)), values][first:]
     params = labelled(sample, model, found)
     return {
-        "endog": sample.series[first:].copy(),
+        "endog": sample.series[0, first:].copy(),
         "index": spec.index[first:].copy(deep=True),
         "name": sample.name,
         "exog": exog.copy(),

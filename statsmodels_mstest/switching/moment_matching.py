@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.arrays import Array, dot
 from ..core.design import Design
-from ..core.null_model import fit_series
+from ..core.linear_model import fit_series
 from .alternatives import Alternatives
 
 # Each lag after the first is drawn to zero as if by so many observations. Otherwise

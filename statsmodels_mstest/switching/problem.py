@@ -7,8 +7,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.null_model import NullModel
-from ..core.vector_model import VectorFit, VectorModel, stacked_columns
+from ..core.linear_model import LinearModel, stacked_columns
 from .kernels import regression, vector
 from .kernels.arrays import Chain, Data
 from .kernels.chain import LEAST_ODDS
@@ -36,18 +35,6 @@ def _canonical_axes(resid: Array) -> Array:
     return axes * np.copysign(1, ((axes @ resid) ** 3).sum(axis=1, keepdims=True))
 
 
-def standardize(
-    model: SwitchingModel, y: Array, location: Array, scale: Array
-) -> VectorModel:
-    """The linear model of the rows of `y`, with white residuals, for any number."""
-    if len(y) == 1:
-        one = NullModel.standardized(model.design, y[0], 0.0, 1.0)
-        fit = VectorFit(one.fit.phi[None], one.fit.resid[None], *one.fit[2:])
-        return VectorModel(model.design, one.y[None], fit, location, scale * one.scale)
-    white = VectorModel.standardized(model.design, y, location, scale)
-    return white.rotated(_canonical_axes(white.fit.resid))
-
-
 @dataclass(frozen=True, eq=False)
 class Problem:
     """The likelihood of `k` regimes, for the series of a standardized linear model.
@@ -56,7 +43,7 @@ class Problem:
     """
 
     model: SwitchingModel
-    linear: VectorModel
+    linear: LinearModel
     level_effect: Array  # (q, levels)
     k: int
 
@@ -67,16 +54,17 @@ class Problem:
         """The problem with one regime, for the data ``location + scale @ y``."""
         levels = model.levels.standardized
         effect = y @ levels / model.levels.used.sum()
-        linear = standardize(model, y - effect @ levels.T, location, scale)
+        linear = LinearModel.standardized(
+            model.design, y - effect @ levels.T, location, scale
+        )
+        if len(y) > 1:
+            linear = linear.on_axes(_canonical_axes(linear.fit.resid).T)
         return cls(model, linear, np.linalg.solve(linear.scale, scale @ effect), 1)
 
     @classmethod
-    def of_linear(
-        cls, model: SwitchingModel, linear: NullModel | VectorModel
-    ) -> "Problem":
+    def of_linear(cls, model: SwitchingModel, linear: LinearModel) -> "Problem":
         """The problem with one regime, for the series of a linear model."""
-        location, scale = np.atleast_1d(linear.location), np.atleast_2d(linear.scale)
-        return cls.of_series(model, np.atleast_2d(linear.y), location, scale)
+        return cls.of_series(model, linear.y, linear.location, linear.scale)
 
     def with_regimes(self, k: int) -> "Problem":
         """The same problem with `k` regimes."""

@@ -7,8 +7,7 @@ from support import noise
 
 import statsmodels_mstest as mst
 from statsmodels_mstest.core.extremes import set_aside
-from statsmodels_mstest.core.null_model import estimate
-from statsmodels_mstest.core.vector_model import estimate_system
+from statsmodels_mstest.core.linear_model import estimate
 
 LAGS = (1, 4)
 TREND = np.arange(56.0)[:, None]
@@ -26,20 +25,19 @@ def test_an_excluded_date_takes_its_residual_and_those_that_have_it_as_a_lag():
     x = np.c_[y[t - 1], y[t - 4], np.ones(len(t)), t]
     coefficients = np.linalg.lstsq(x, y[t], rcond=None)[0]
     assert model.design.positions.tolist() == t.tolist()
-    np.testing.assert_allclose(model.fit.phi, coefficients[:2])
-    np.testing.assert_allclose(model.scale * model.fit.resid, y[t] - x @ coefficients)
+    np.testing.assert_allclose(model.fit.phi[0], coefficients[:2])
+    np.testing.assert_allclose(model.scale @ model.fit.resid, [y[t] - x @ coefficients])
 
 
-@pytest.mark.parametrize("series", [None, 3])
+@pytest.mark.parametrize("series", [1, 3])
 def test_a_rebuilt_series_starts_again_from_the_observed_values(series):
-    fit, shape = (estimate_system, (series, 60)) if series else (estimate, (60,))
-    model = fit(noise(shape), TREND, LAGS, mask(20, 40, 41))
+    model = estimate(noise((series, 60)), TREND, LAGS, mask(20, 40, 41))
     np.testing.assert_allclose(model.rebuild(model.fit.resid), model.y, atol=1e-12)
     errors = noise((2, *model.fit.resid.shape), 1)
     y, t = model.rebuild(errors), model.design.positions
     holes = np.setdiff1d(np.arange(60), t)
     assert (y[..., holes] == model.y[..., holes]).all()
-    lagged = (np.concatenate if series else np.stack)([y[..., t - i] for i in LAGS], 1)
+    lagged = np.concatenate([y[..., t - i] for i in LAGS], 1)
     expected = model.fixed_part() + model.fit.phi @ lagged + errors
     np.testing.assert_allclose(y[..., t], expected, atol=1e-12)
 
@@ -65,7 +63,7 @@ def test_an_outlier_is_set_aside():
 def test_several_series_are_fitted_as_statsmodels_does():
     data = [[1, 0, 0], [5, 1e3, 0], [0, 2, 1e-3]] @ noise((3, 60)) + 7
     theirs = VAR(data.T).fit(2)
-    ours = estimate_system(data, np.empty((58, 0)), (1, 2), mask())
+    ours = estimate(data, np.empty((58, 0)), (1, 2), mask())
     np.testing.assert_allclose(ours.scale @ ours.fit.resid, theirs.resid.T, atol=1e-7)
     np.testing.assert_allclose(ours.scale, np.linalg.cholesky(theirs.sigma_u_mle))
 
@@ -74,4 +72,4 @@ def test_several_series_are_fitted_as_statsmodels_does():
 def test_collinear_series_are_refused(lags):
     data = [[1, 0], [0, 1], [1, 1]] @ noise((2, 60))
     with pytest.raises(mst.InputError, match="collinear"):
-        estimate_system(data, np.empty((60 - len(lags), 0)), lags, mask())
+        estimate(data, np.empty((60 - len(lags), 0)), lags, mask())

@@ -10,16 +10,14 @@ from statsmodels_mstest.core.extremes import (
     robust_sizes,
     set_aside,
 )
-from statsmodels_mstest.core.null_model import estimate
-from statsmodels_mstest.core.vector_model import estimate_system
+from statsmodels_mstest.core.linear_model import estimate
 
 
 def model_of(y, lags=(1,), fixed=None, excluded=()):
     n = y.shape[-1]
     order = max(lags, default=0)
     fixed = np.ones((n - order, 1)) if fixed is None else fixed[order:]
-    fit = estimate if y.ndim == 1 else estimate_system
-    return fit(y, fixed, tuple(lags), np.isin(np.arange(n), excluded))
+    return estimate(y, fixed, tuple(lags), np.isin(np.arange(n), excluded))
 
 
 def autoregression(phi, shocks):

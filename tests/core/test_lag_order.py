@@ -5,8 +5,7 @@ from support import assert_rate, noise
 
 from statsmodels_mstest.core import lag_order
 from statsmodels_mstest.core.lag_order import better_order
-from statsmodels_mstest.core.null_model import estimate
-from statsmodels_mstest.core.vector_model import estimate_system
+from statsmodels_mstest.core.linear_model import estimate
 
 NOTHING = np.array([], dtype=int)
 
@@ -19,7 +18,7 @@ def model_of(y, lags, excluded=()):
         lags,
         np.isin(range(n), excluded),
     )
-    return estimate(y[0], *rest) if len(y) == 1 else estimate_system(y, *rest)
+    return estimate(y, *rest)
 
 
 def plain_order(y, lags, excluded, longest):

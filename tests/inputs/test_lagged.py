@@ -64,7 +64,7 @@ def test_the_sample_tells_which_column_went_where(data):
     assert model.lag_names == ("y.L1", "back4")
     assert model.fixed_names == ("const", "x")
     assert model.index.equals(data.index[1:])
-    np.testing.assert_array_equal(sample.series, data.y[1:])
+    np.testing.assert_array_equal(sample.series[0], data.y[1:])
     np.testing.assert_array_equal(model.fixed[:, 1], data.x[5:])
     assert "back4 (lag 4)" in " ".join(sample.notes)
 

@@ -102,7 +102,7 @@ def test_the_filter_equals_a_sum_over_paths(options):
     llf, filtered, smoothed = our_filter(problem, theta)
     model, found = problem.model, coefficients(problem, theta)
     expected, regimes = brute_force(model, found, y)
-    assert llf == pytest.approx(expected, rel=1e-9)
+    assert np.exp(llf - expected) == pytest.approx(1, abs=1e-9)
     np.testing.assert_allclose(smoothed, regimes, atol=1e-8)
     row = 5 - model.design.order
     so_far = brute_force(model, found, y, until=5)[1]

@@ -7,7 +7,6 @@ from statsmodels.tsa.statespace.sarimax import SARIMAX
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.null_model import NullModel
 from ..dates.exclusion import Exclude, reached
 from ..dates.order import check_dates
 from ..sample import Sample, build_sample
@@ -59,7 +58,7 @@ def _notes(model: SARIMAX, tested: Specification, name: str, exog: bool) -> list
     return notes
 
 
-def read_arima(model: SARIMAX, exclude: Exclude) -> Sample[NullModel]:
+def read_arima(model: SARIMAX, exclude: Exclude) -> Sample:
     """The sample behind an ARIMA or a SARIMAX. These keep a copy of their data."""
     season, spec = model.seasonal_periods, model._spec
     steps = [1] * model.orig_k_diff + [season] * model.orig_k_seasonal_diff

@@ -4,7 +4,6 @@ import numpy as np
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.ardl import ARDL
 
-from ...core.null_model import NullModel
 from ..dates.exclusion import Exclude, reached
 from ..dates.order import check_dates
 from ..sample import Sample, build_sample
@@ -12,7 +11,7 @@ from ..specification import Specification, deterministic_terms
 from .fitted import one_column, read_rows
 
 
-def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample[NullModel]:
+def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample:
     """The sample behind an AutoReg or an ARDL."""
     y, lags = one_column(model.endog), tuple(model.ar_lags or ())
     rows = read_rows(model, len(y), exclude)

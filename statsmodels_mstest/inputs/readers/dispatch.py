@@ -1,7 +1,5 @@
 """From any results that LinearityTest takes to the reader for their kind."""
 
-from typing import Any
-
 from statsmodels.regression.linear_model import OLS
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.ardl import UECM
@@ -26,7 +24,7 @@ _EXPECTED = (
 )
 
 
-def read_results(results: object, exclude: Exclude = None) -> Sample[Any]:
+def read_results(results: object, exclude: Exclude = None) -> Sample:
     """The sample behind fitted results, with their linear model."""
     model = fitted_model(results, _KINDS, _EXPECTED)
     if isinstance(model, UECM):

@@ -14,7 +14,6 @@ from statsmodels.tsa.regime_switching.markov_regression import (
 from ...core.arrays import Array
 from ...core.design import spans_constant
 from ...core.errors import ArgumentError, InputError
-from ...core.null_model import NullModel
 from ..alternative import Alternative, Columns
 from ..dates.exclusion import Exclude
 from ..dates.order import check_dates, show
@@ -33,7 +32,7 @@ _EXPECTED = (
 class MarkovSample:
     """A sample, with the switching model that the user fitted to it."""
 
-    sample: Sample[NullModel]
+    sample: Sample
     regimes: int
     alternative: Alternative
     llf: float | None  # the user's own, where it is comparable with ours

@@ -6,7 +6,6 @@ from statsmodels.regression.linear_model import OLS, OLSResults
 from statsmodels.tools.tools import pinv_extended
 
 from ...core.errors import InputError
-from ...core.null_model import NullModel
 from ..dates.exclusion import Exclude
 from ..dates.gaps import Rows
 from ..dates.order import check_dates
@@ -60,7 +59,7 @@ def _rows(model: OLS, exclude: Exclude) -> tuple[Rows, tuple[str, ...]]:
     return rows, tuple(check_dates(rows.index))
 
 
-def read_ols(results: OLSResults, exclude: Exclude) -> Sample[NullModel]:
+def read_ols(results: OLSResults, exclude: Exclude) -> Sample:
     """The sample behind OLS results. Lags among the regressors are found later."""
     model = results.model
     y = one_column(model.endog)

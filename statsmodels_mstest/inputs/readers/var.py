@@ -6,8 +6,6 @@ from statsmodels.tsa.vector_ar.var_model import VARResults
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...core.null_model import NullModel
-from ...core.vector_model import VectorModel
 from ..dates.exclusion import Exclude
 from ..dates.order import check_dates
 from ..sample import Sample, build_sample, build_vector_sample
@@ -33,7 +31,7 @@ def _as_fitted(results: VARResults) -> Array:
     return y
 
 
-def read_var(results: VARResults, exclude: Exclude) -> Sample[NullModel | VectorModel]:
+def read_var(results: VARResults, exclude: Exclude) -> Sample:
     """The sample behind fitted VAR results."""
     order, names = results.k_ar, [str(name) for name in results.names]
     rows = read_rows(results.model, len(results.endog), exclude)

@@ -12,7 +12,6 @@ from ...core.aliases import Lags
 from ...core.arrays import Array
 from ...core.design import MIN_RESIDUAL_DF
 from ...core.errors import ArgumentError, InputError
-from ...core.null_model import NullModel
 from ..dates.exclusion import Exclude
 from ..dates.gaps import trim
 from ..sample import Sample, build_sample
@@ -110,7 +109,7 @@ def read_formula(
     exclude: Exclude = None,
     dates: Dates = None,
     **options: Any,
-) -> Sample[NullModel]:
+) -> Sample:
     """The sample that `formula` describes; `options` are AutoReg's."""
     if not isinstance(formula, str) or not all(map(str.strip, formula.partition("~"))):
         raise ArgumentError(

@@ -13,9 +13,10 @@ from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from ...core.arrays import Array, in_batches, rows_per_batch, unit_variance
 from ...core.design import Design
+from ...core.error_nulls import NORMAL
 from ...core.errors import InputError
-from ...core.monte_carlo import MonteCarlo, draw_normal
-from ...core.null_model import Fit, NullModel, fit_series
+from ...core.linear_model import Fit, LinearModel, fit_series
+from ...core.monte_carlo import MonteCarlo
 from ...core.workers import one_blas_thread
 from ..discounting import discounted_past
 from .psi import psi
@@ -51,7 +52,7 @@ class CHPOutcome:
 
 @one_blas_thread
 def chp_test(
-    model: NullModel,
+    model: LinearModel,
     switching: tuple[str, ...],
     rho_bound: float,
     standardize: bool,
@@ -59,8 +60,8 @@ def chp_test(
 ) -> CHPOutcome:
     """Compute both statistics, and bootstrap them from the fitted linear model."""
     design, grid = model.design, make_grid(switching, rho_bound)
-    scale = None if standardize else model.scale
-    fit = fit_series(design, model.y[None])
+    scale = None if standardize else model.scale.item()
+    fit = fit_series(design, model.y)
     forms = _quadratic_forms(design, fit, grid)
     z, degenerate = _ratios(design, *forms, _weights(fit, grid, scale))
     if degenerate.all() or np.ptp(np.abs(model.fit.resid)) < 1e-8:
@@ -70,10 +71,10 @@ def chp_test(
         )
     with np.errstate(over="ignore"):
         observed = np.concatenate([sup_ts(z), exp_ts(z, degenerate)])
-    bootstrap = partial(_bootstrap, model, grid, scale)
+    bootstrap = partial(statistics, design, grid, scale)
     width = len(design.basis) + len(design.lags)
     batch = min(rows_per_batch(model.nobs), rows_per_batch(width * model.nobs, _SCORES))
-    simulated = mc.simulate(draw_normal, bootstrap, model.nobs, batch)
+    simulated = NORMAL.simulate(model, bootstrap, mc, batch)
     return CHPOutcome(observed, simulated, grid.rho, sup_ts(z[0, :, None]))
 
 
@@ -231,9 +232,3 @@ def statistics(design: Design, grid: Grid, scale: float | None, y: Array) -> Arr
     fit = fit_series(design, y)
     parts = (*_quadratic_forms(design, fit, grid), _weights(fit, grid, scale))
     return in_batches(reduce, 128 // grid.directions.shape[1], *parts)
-
-
-def _bootstrap(
-    model: NullModel, grid: Grid, scale: float | None, draws: Array
-) -> Array:
-    return statistics(model.design, grid, scale, model.rebuild(draws))

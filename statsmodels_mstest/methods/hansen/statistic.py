@@ -7,9 +7,9 @@ import numpy as np
 
 from ...core.arrays import Array, dot, in_batches, rows_per_batch
 from ...core.errors import InputError
+from ...core.linear_model import LinearModel
 from ...core.markov_chain import ergodic_probabilities
 from ...core.monte_carlo import MonteCarlo, draw_normal
-from ...core.null_model import NullModel
 from ...core.workers import Workers, one_blas_thread
 from ...switching.constraints import common_directions
 from ...switching.kernels.layout import blank
@@ -40,9 +40,12 @@ class HansenOutcome:
     ratios: Array
 
 
-def _two_states(linear: NullModel) -> Problem:
+def _two_states(linear: LinearModel) -> Problem:
     """The intercept form without a floor, in which a spread is sigma itself."""
-    design, none = linear.design, Regressors.none(np.ones(len(linear.y), dtype=bool))
+    design, none = (
+        linear.design,
+        Regressors.none(np.ones(linear.y.shape[1], dtype=bool)),
+    )
     ar = np.zeros(len(design.lags), dtype=bool)
     model = SwitchingModel(design, False, True, True, ar, none, none, none, floor=0.0)
     return Problem.of_linear(model, linear).with_regimes(2)
@@ -71,7 +74,7 @@ def _walled(problem: Problem, likelihood: Objective, points: Array, out: Array) 
     problem.unpack(out).spreads[low, 0, 0, 0] += 2 * _WALL * depth / sigma[low]
 
 
-def gains(linear: NullModel, grid: Array) -> Array:
+def gains(linear: LinearModel, grid: Array) -> Array:
     """q_t for each grid point: the fitted log density, less the linear model's.
 
     Only the null's parameters are fitted. Holes have no gain, and time runs on in them.
@@ -82,7 +85,9 @@ def gains(linear: NullModel, grid: Array) -> Array:
     if grid[:, 1].any():
         objective = partial(_walled, problem, likelihood)
     points, _ = maximize(objective, starts, common_directions(problem), _TOLERANCE)
-    null = linear.design.with_holes(-0.5 * (np.log(2 * np.pi) + linear.fit.resid**2))
+    null = linear.design.with_holes(
+        -0.5 * (np.log(2 * np.pi) + linear.fit.resid[0] ** 2)
+    )
     size = max(8, rows_per_batch(linear.nobs))
     return in_batches(lambda x: likelihood.record(x).log_densities - null, size, points)
 
@@ -100,7 +105,7 @@ def _suprema(deviations: Array, u: Array) -> Array:
 
 
 def _part(
-    model: NullModel, bandwidth: int, mc: MonteCarlo, grid: Array
+    model: LinearModel, bandwidth: int, mc: MonteCarlo, grid: Array
 ) -> tuple[Array, Array]:
     """The ratios and the null draws on a part of the grid. All parts draw one u."""
     d = gains(model, grid)
@@ -120,14 +125,14 @@ def _part(
 
 @one_blas_thread
 def hansen_test(
-    model: NullModel, grid: Array, bandwidth: int, mc: MonteCarlo
+    model: LinearModel, grid: Array, bandwidth: int, mc: MonteCarlo
 ) -> HansenOutcome:
     """Maximize over `grid`, whose shifts are in residual standard deviations."""
-    sizes = np.abs(grid[:, :2]).max(axis=1)
+    sizes, sigma = np.abs(grid[:, :2]).max(axis=1), model.scale.item()
     if not ((sizes > 0.01) & (sizes < 100)).any():
         raise InputError(
             "The shifts are all far too small or too large for residuals whose "
-            f"standard deviation is {model.scale:.3g}. Give them in the data's units."
+            f"standard deviation is {sigma:.3g}. Give them in the data's units."
         )
     size = int(np.clip(_ELEMENTS // model.nobs, 8, _MAX_POINTS))
     part = partial(_part, model, bandwidth, replace(mc, workers=Workers()))
@@ -141,5 +146,5 @@ def hansen_test(
         raise InputError(
             "No grid point differs from the linear model. Use larger shifts."
         )
-    grid = grid * [model.scale, model.scale, 1, 1]
+    grid = grid * [sigma, sigma, 1, 1]
     return HansenOutcome(np.full(bandwidth + 1, ratios.max()), simulated, grid, ratios)

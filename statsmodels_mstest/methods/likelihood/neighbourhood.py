@@ -40,10 +40,9 @@ class Neighbourhood:
         count, problem = len(self.phi_axes), self.null.problem
         for retreat in _RETREAT ** np.arange(_MAX_RETREATS):
             phi = self.charts[chart](retreat * point[None, :count])[0]
-            # Only one series can have gaps in its lags.
-            rows = phi.reshape(problem.sizes.q, -1)
-            if len(rows) == 1:
-                rows = with_gaps(rows, problem.model.design.lags)
+            rows = with_gaps(
+                phi.reshape(problem.sizes.q, -1), problem.model.design.lags
+            )
             if not self.stationary or smallest_root(rows) > 1:
                 move = (phi - _mean_phi(self.null, self.null.theta)) @ self.phi_axes
                 theta = self.null.theta + move + point[count:] @ self.other_axes

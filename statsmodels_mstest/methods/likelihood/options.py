@@ -8,10 +8,10 @@ from numpy.typing import ArrayLike
 from ...core import limits
 from ...core.arrays import Array
 from ...core.design import MIN_RESIDUAL_DF
+from ...core.error_nulls import IID, NORMAL, ErrorNull
 from ...core.errors import ArgumentError, InputError
 from ...core.extremes import set_aside
-from ...core.null_model import NullModel
-from ...core.vector_model import VectorModel
+from ...core.linear_model import LinearModel
 from ...inputs import arguments
 from ...inputs.alternative import Alternative
 from ...inputs.sample import Sample
@@ -28,17 +28,24 @@ class Comparison:
     """The two models of a likelihood ratio, and how they are fitted."""
 
     model: SwitchingModel
-    linear: NullModel | VectorModel  # holds the series
+    linear: LinearModel  # holds the series
     null_regimes: int
     regimes: int
     starts: int
-    any_law: bool  # whether the null's errors are i.i.d. of any law, not normal
-    aside: Array  # the positions of the extreme dates, which that leaves out
+    errors: ErrorNull
+    aside: (
+        Array  # the positions of the extreme dates, if errors of any law leave any out
+    )
+
+    @property
+    def any_law(self) -> bool:
+        """Whether the null's errors are i.i.d. of any law, not normal."""
+        return self.errors.name == IID.name
 
     def one_more(self, k: int) -> "Comparison":
         """The comparison of `k` regimes with one more, on the same dates."""
-        any_law = self.any_law and k == 1
-        return replace(self, null_regimes=k, regimes=k + 1, any_law=any_law)
+        errors = self.errors if k == 1 else NORMAL
+        return replace(self, null_regimes=k, regimes=k + 1, errors=errors)
 
 
 @dataclass(frozen=True, eq=False)
@@ -125,7 +132,7 @@ def comparison(
             f"starts={count} is too many for a model of this size: the limit is "
             f"{limits.ELEMENTS // size:,}."
         )
-    return Comparison(model, linear, *regimes, count, any_law, aside)
+    return Comparison(model, linear, *regimes, count, IID if any_law else NORMAL, aside)
 
 
 def search(

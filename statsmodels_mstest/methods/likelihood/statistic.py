@@ -9,7 +9,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ...core.arrays import Array, rows_per_batch
-from ...core.monte_carlo import Draw, MonteCarlo, draw_normal, draw_permuted
+from ...core.monte_carlo import Draw, MonteCarlo
 from ...core.workers import one_blas_thread
 from ...switching.estimates import Coefficients, Estimates, data_llf, estimates
 from ...switching.fitting import (
@@ -88,19 +88,17 @@ def fit_data(comparison: Comparison, mc: MonteCarlo) -> list[Maximum]:
     return list(mc.workers.track(found, comparison.regimes, "Regimes fitted"))
 
 
-def _draw_normals(
-    count: int, rng: np.random.Generator, shape: tuple[int, int]
+def _draw_rows(
+    draw: Draw, length: int, rng: np.random.Generator, shape: tuple[int, int]
 ) -> Array:
-    return draw_normal(rng, (shape[0], count))
+    return draw(rng, (shape[0], length))
 
 
 def random_numbers(comparison: Comparison, problem: Problem) -> Draw:
-    """What a sample is made from: an order of the residuals, or normals."""
-    if comparison.any_law:
-        return partial(draw_permuted, np.arange(problem.linear.nobs))
-    # The errors come first, then a number for each date's regime.
+    """A sample's errors and, if they are normal, a number for each date's regime."""
     linear = problem.linear
-    return partial(_draw_normals, linear.fit.resid.size + linear.y.shape[1])
+    length = linear.fit.resid.size + linear.y.shape[1]
+    return partial(_draw_rows, comparison.errors.fit(linear), length)
 
 
 def _sample_ratio(
@@ -123,10 +121,7 @@ def replicate(
     """
     problem, linear = null.problem, null.problem.linear
     resid, regimes = linear.fit.resid, np.zeros((len(draws), linear.y.shape[1]), int)
-    if comparison.any_law:
-        errors = resid[:, draws].swapaxes(0, 1)
-    else:
-        errors = draws[:, : resid.size].reshape(-1, *resid.shape)
+    errors = draws[:, : resid.size].reshape(-1, *resid.shape)
     if problem.k > 1:
         regimes = draw_regimes(problem, null.theta, ndtr(draws[:, resid.size :]))
     ratios = np.full((len(draws), 1), np.nan)

@@ -2,79 +2,73 @@
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
-from typing import Any, Protocol
+from typing import Any
 
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.monte_carlo import draw_normal
+from ...core.error_nulls import NORMAL, ErrorNull, NormalErrors
+from ...core.linear_model import LinearModel
+from ...core.monte_carlo import Draw, draw_normal
 
 DEGREES_OF_FREEDOM = (2.0, 3.0, 4.0, 5.0, 6.0, 8.0, 12.0, 20.0, np.inf)
 
 
-class ErrorLaw(Protocol):
-    """A family of laws, perhaps of one. As text it completes "with i.i.d. ..."."""
+class ErrorLaw(ErrorNull):
+    """Errors of a stated law, or of any in a family whose members share their draws."""
+
+    name = "stated"
 
     @property
     def is_normal(self) -> tuple[bool, ...]:
         """For each member of the family, whether Table 1 holds for it."""
-
-    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        """The random numbers that all members share, a row for each sample."""
+        return (self.name == NORMAL.name,)
 
     def errors(self, draws: Array) -> Iterable[Array]:
         """Each member's errors."""
-
-
-@dataclass(frozen=True)
-class Normal:
-    """Normal errors."""
-
-    is_normal = (True,)
-
-    def __str__(self) -> str:
-        return "normal errors"
-
-    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
-        return draw_normal(rng, shape)
-
-    def errors(self, draws: Array) -> list[Array]:
         return [draws]
 
 
 @dataclass(frozen=True)
-class Known:
+class Normal(NormalErrors, ErrorLaw):
+    """Normal errors."""
+
+
+@dataclass(frozen=True)
+class Known(ErrorLaw):
     """Errors from a frozen scipy.stats distribution."""
 
     frozen: Any
-    is_normal = (False,)
 
     def __str__(self) -> str:
         values = [f"{value:g}" for value in self.frozen.args]
         values += [f"{name}={value:g}" for name, value in self.frozen.kwds.items()]
-        return f"{self.frozen.dist.name}({', '.join(values)}) errors"
+        return f"i.i.d. {self.frozen.dist.name}({', '.join(values)}) errors"
 
-    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+    def fit(self, model: LinearModel) -> Draw:
+        return self._draw
+
+    def _draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
         return self.frozen.rvs(size=shape, random_state=rng)
-
-    def errors(self, draws: Array) -> list[Array]:
-        return [draws]
 
 
 @dataclass(frozen=True)
-class StudentFamily:
+class StudentFamily(ErrorLaw):
     """Student t errors with any of several degrees of freedom."""
 
     df: tuple[float, ...] = DEGREES_OF_FREEDOM
 
     def __str__(self) -> str:
-        return "Student t errors of unknown degrees of freedom"
+        return "i.i.d. Student t errors of unknown degrees of freedom"
 
     @property
     def is_normal(self) -> tuple[bool, ...]:
         return tuple(df == np.inf for df in self.df)
 
-    def draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+    def fit(self, model: LinearModel) -> Draw:
+        return self._draw
+
+    def _draw(self, rng: np.random.Generator, shape: tuple[int, int]) -> Array:
         # The first normals are those that the test with normal errors draws.
         return np.stack([draw_normal(rng, shape), draw_normal(rng, shape)], axis=1)
 

@@ -6,9 +6,8 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.errors import InputError
+from ...core.linear_model import LinearModel
 from ...core.monte_carlo import MonteCarlo, count_failures, pvalues, settle
-from ...core.null_model import NullModel
-from ...core.vector_model import VectorModel
 from ...core.workers import one_blas_thread
 from . import first_level
 from .laws import ErrorLaw
@@ -38,16 +37,15 @@ class MomentOutcome:
 
 @one_blas_thread
 def local_test(
-    model: NullModel | VectorModel,
+    model: LinearModel,
     names: str,
     law: ErrorLaw,
     mc: MonteCarlo,
     shared: SharedDraws | None = None,
 ) -> MomentOutcome:
     """Rank the moments of the least-squares residuals among those of pure errors."""
-    resid = np.atleast_2d(model.fit.resid)  # those of several series are whitened
-    moments = observed_moments(resid, names)
-    null = simulate_null(model.design, Battery(names, law, len(resid)), mc, shared)
+    moments = observed_moments(model.fit.resid, names)
+    null = simulate_null(model, Battery(names, law, model.k_series), mc, shared)
     combined = first_level.combine(moments, null.coefficients)
     return MomentOutcome(
         least_favourable(combined, null.combined),

@@ -6,8 +6,8 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array, in_batches, rows_per_batch
+from ...core.linear_model import Fit, LinearModel
 from ...core.monte_carlo import MonteCarlo
-from ...core.null_model import Fit, NullModel
 from ...core.workers import Workers, one_blas_thread
 from . import first_level
 from .laws import ErrorLaw
@@ -25,7 +25,7 @@ _COEFFICIENTS = 256
 
 @one_blas_thread
 def maximized_test(
-    model: NullModel,
+    model: LinearModel,
     names: str,
     law: ErrorLaw,
     region: Region,
@@ -36,7 +36,7 @@ def maximized_test(
     if not model.design.lags:
         return local_test(model, names, law, mc, shared)
     moments = observed_moments(model.fit.resid, names)
-    null = simulate_null(model.design, Battery(names, law), mc, shared)
+    null = simulate_null(model, Battery(names, law), mc, shared)
     at_estimate = first_level.combine(moments, null.coefficients)
 
     # The null draws do not depend on phi, so the largest p-value belongs to the
@@ -53,7 +53,7 @@ def maximized_test(
 
 
 def _minimize(
-    model: NullModel,
+    model: LinearModel,
     names: str,
     region: Region,
     coefficients: Array,
@@ -61,14 +61,14 @@ def _minimize(
     workers: Workers,
 ) -> Minima:
     """Search for as many laws at once as the memory allows; they share some work."""
-    features = partial(moments_at, model.fit, names, workers)
+    features = partial(moments_at, model.fit.squeezed(), names, workers)
     size = max(1, _COEFFICIENTS // model.design.order)
     parts = []
     for start in range(0, len(coefficients), size):
         laws = slice(start, start + size)
         score = partial(_scores, coefficients[laws])
         search = Search(features, score, region, workers)
-        parts.append(search.run(model.fit.phi, at_estimate[laws].ravel()))
+        parts.append(search.run(model.fit.phi[0], at_estimate[laws].ravel()))
     return Minima(*map(np.concatenate, zip(*parts, strict=True)))
 
 

@@ -10,7 +10,14 @@ from ...core import limits
 from ...core.arrays import Array, in_batches, rows_per_batch
 from ...core.design import Design
 from ...core.errors import ArgumentError, InputError
-from ...core.monte_carlo import STREAM_ELEMENTS, MonteCarlo, Purpose, count_failures
+from ...core.linear_model import LinearModel
+from ...core.monte_carlo import (
+    STREAM_ELEMENTS,
+    Draw,
+    MonteCarlo,
+    Purpose,
+    count_failures,
+)
 from ...core.workers import Workers
 from . import first_level
 from .laws import ErrorLaw
@@ -44,14 +51,15 @@ SharedDraws: TypeAlias = dict[Battery, NullDraws]
 
 
 def simulate_null(
-    design: Design, battery: Battery, mc: MonteCarlo, shared: SharedDraws | None
+    model: LinearModel, battery: Battery, mc: MonteCarlo, shared: SharedDraws | None
 ) -> NullDraws:
     """Draw the statistics of errors that are regressed on the fixed regressors."""
     _check_size(battery, mc.reps)
+    design, draw = model.design, battery.law.fit(model)
     shared = {} if shared is None else shared
     earlier = shared.get(battery)
     if earlier is None or not np.array_equal(earlier.basis, design.basis):
-        coefficients = _calibrate(design, battery, mc.workers)
+        coefficients = _calibrate(design, battery, draw, mc.workers)
     elif earlier.mc == mc:
         return earlier
     else:
@@ -59,7 +67,7 @@ def simulate_null(
     length = battery.series * design.nobs
     statistic = partial(_statistics, design, battery)
     batch = rows_per_batch(length, STREAM_ELEMENTS)
-    moments = mc.simulate(battery.law.draw, statistic, length, batch)
+    moments = mc.simulate(draw, statistic, length, batch)
     combine = partial(first_level.combine, coefficients=coefficients)
     combined = in_batches(combine, 4096, moments)
     shared[battery] = NullDraws(design.basis, mc, coefficients, moments, combined)
@@ -86,7 +94,7 @@ def _statistics(design: Design, battery: Battery, draws: Array) -> Array:
     return np.stack(each, axis=1)
 
 
-def _calibrate(design: Design, battery: Battery, workers: Workers) -> Array:
+def _calibrate(design: Design, battery: Battery, draw: Draw, workers: Workers) -> Array:
     """The first level's coefficients for each member of the family of laws."""
     law = battery.law
     table = first_level.normal_coefficients(design.nobs, battery.names * battery.series)
@@ -96,7 +104,7 @@ def _calibrate(design: Design, battery: Battery, workers: Workers) -> Array:
     # function of the data alone.
     separate = MonteCarlo(CALIBRATION_REPS, 0, workers, Purpose.CALIBRATION)
     statistic = partial(_statistics, design, battery)
-    sample = separate.simulate(law.draw, statistic, battery.series * design.nobs)
+    sample = separate.simulate(draw, statistic, battery.series * design.nobs)
     if count_failures(sample) > CALIBRATION_REPS // 2:
         raise InputError(
             f"The moments cannot be computed on most samples with {law}. "

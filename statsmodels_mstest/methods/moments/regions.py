@@ -8,7 +8,7 @@ import numpy as np
 from scipy.special import comb
 
 from ...core.arrays import Array, in_batches, rows_per_batch
-from ...core.null_model import NullModel
+from ...core.linear_model import LinearModel
 from ...core.polynomial import from_partial_autocorrelations, is_stationary, with_gaps
 
 # The stationary region is open: partial autocorrelations stop this short of 1.
@@ -24,9 +24,9 @@ class Estimate(NamedTuple):
     stderr: Array
 
     @classmethod
-    def of(cls, model: NullModel) -> "Estimate":
+    def of(cls, model: LinearModel) -> "Estimate":
         """The least-squares estimate."""
-        return cls(model.design.lags, model.fit.phi, model.fit.stderr)
+        return cls(model.design.lags, model.fit.phi[0], model.fit.stderr[0])
 
 
 @dataclass(frozen=True, eq=False)

@@ -8,7 +8,6 @@ import pandas as pd
 
 from ...core import monte_carlo
 from ...core.arrays import Array, in_batches
-from ...core.null_model import NullModel
 from ...core.polynomial import smallest_root, with_gaps
 from ...inputs.sample import Sample
 from ...results import plots
@@ -128,7 +127,7 @@ class MomentResults(MonteCarloResults):
 
 
 def moment_results(
-    sample: Sample[NullModel],
+    sample: Sample,
     seed: int,
     outcome: MomentOutcome,
     names: str,
@@ -136,16 +135,17 @@ def moment_results(
     region: Region | None = None,
 ) -> MomentResults:
     """Describe a moment test's outcome."""
-    phi = [sample.model.fit.phi] * len(RULES) if outcome.phi is None else outcome.phi
+    phi = [sample.model.fit.phi[0]] * len(RULES) if outcome.phi is None else outcome.phi
     return MomentResults(
         **moment_fields(sample, seed, outcome, names, law, region),
-        null_hypothesis=linear_null(law),
+        null_hypothesis=linear_null(str(law).removeprefix("i.i.d. ")),
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
         _notes=(
             f"min and prod combine {', '.join(names)}; each is shown as -log(1 - F).",
             *validity(sample, law, region),
         ),
         _phi=np.array(phi),
+        _resid=sample.model.fit.resid[0],
     )
 
 
@@ -172,7 +172,6 @@ def moment_fields(
         "_moment_names": names,
         "_moments": moments.observed,
         "_simulated_moments": monte_carlo.settle(moments.observed, moments.simulated),
-        "_resid": sample.model.fit.resid,
         "_sweep": outcome.sweep,
     }
 

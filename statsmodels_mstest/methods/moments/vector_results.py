@@ -7,7 +7,6 @@ import numpy as np
 import pandas as pd
 
 from ...core.polynomial import smallest_root
-from ...core.vector_model import VectorModel
 from ...inputs.sample import Sample
 from ...results import plots
 from ...results.base import linear_null
@@ -84,7 +83,7 @@ class VectorMomentResults(MomentResults):
 
 
 def vector_moment_results(
-    sample: Sample[VectorModel], seed: int, outcome: MomentOutcome, names: str
+    sample: Sample, seed: int, outcome: MomentOutcome, names: str
 ) -> VectorMomentResults:
     """Describe the outcome of the local test of several series."""
     model = sample.model
@@ -104,5 +103,6 @@ def vector_moment_results(
             *validity(sample, Normal()),
         ),
         _phi=model.scale @ model.fit.phi @ each_lag,
+        _resid=model.fit.resid,
         _series_names=sample.names,
     )

@@ -17,7 +17,7 @@ from ...results.tables import Table, frame_table
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .procedure import Outcome
+    from .statistic import Outcome
 
 NULLS = {
     "normal": linear_null(),
@@ -139,7 +139,9 @@ class OmnibusResults(MonteCarloResults):
             plots.legend(above, loc="lower left", bbox_to_anchor=(0, 1))
 
 
-def omnibus_results(sample: Sample, seed: int, outcome: "Outcome") -> OmnibusResults:
+def omnibus_results(
+    sample: Sample, seed: int, outcome: "Outcome", rows: tuple[str, ...]
+) -> OmnibusResults:
     """Describe the omnibus test's outcome."""
     aside = outcome.set_aside
     remedy = "add the omnibus results' set_aside to exclude="
@@ -161,14 +163,14 @@ def omnibus_results(sample: Sample, seed: int, outcome: "Outcome") -> OmnibusRes
         )
     return OmnibusResults(
         **common_fields(sample, seed, outcome.observed, outcome.simulated),
-        null_hypothesis=NULLS[outcome.rows[-1]],
+        null_hypothesis=NULLS[rows[-1]],
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
         _title="Omnibus Test for Markov Switching",
         _notes=tuple(notes),
         _if_rejected=None,
-        _rows=outcome.rows,
+        _rows=rows,
         _index=sample.specification.index.copy(deep=True),
-        _series=sample.series.copy(),
+        _series=sample.series[0].copy(),
         _aside=aside,
         _remedy=remedy,
         _evidence=outcome.evidence,

@@ -1,16 +1,26 @@
-"""The omnibus statistics, for a batch of series.
+"""The omnibus statistics, for a batch of series, and their null distributions.
 
 Each ratio is a log likelihood ratio against the linear model with normal errors.
 """
 
+from collections.abc import Sequence
+from functools import partial
+from typing import NamedTuple
+
 import numpy as np
 
-from ...core.arrays import Array, total
+from ...core.arrays import Array, rows_per_batch, total
 from ...core.design import Design
+from ...core.error_nulls import NORMAL, ErrorNull
+from ...core.extremes import set_aside
+from ...core.linear_model import LinearModel
+from ...core.monte_carlo import MonteCarlo
+from ...core.workers import one_blas_thread
 from ...switching.alternatives import KINDS
 from ...switching.kernels.averages import mixture_loglik, switching_loglik
 from ...switching.kernels.garch import fit_garch
 from ...switching.moment_matching import LinearFit, match_moments, ridge_fit
+from ..garch_errors import GARCH
 from .alternatives import ALTERNATIVES
 
 _NORMAL_LOGLIK = -(1 + np.log(2 * np.pi)) / 2  # of one residual, at variance 1
@@ -23,26 +33,74 @@ GARCH_BOUND = -5.0
 _GARCH_WEIGHT = 0.95
 
 
-def statistic(errors: str, design: Design, y: Array) -> Array:
-    """The average ratio of the alternatives, over that of the errors the null allows.
+class Outcome(NamedTuple):
+    """What the test found."""
 
-    Without that rival, the statistic would mostly measure how heavy the tails are or
-    how much volatility clusters, which simulated samples only roughly reproduce.
-    """
+    observed: Array  # (rows,)
+    simulated: Array  # (reps, rows)
+    set_aside: Array  # positions in the whole series
+    nobs: int  # of the sample that the last row tested
+    evidence: Array  # each kind's share, in that sample
+    bounded: bool  # whether the garch statistic stopped at its lower bound
+
+
+@one_blas_thread
+def omnibus_test(
+    model: LinearModel, nulls: Sequence[ErrorNull], mc: MonteCarlo
+) -> Outcome:
+    """Rank the average likelihood ratio under each null."""
+    # A crash with its rebound looks like a regime, whatever the law of the errors. So
+    # the wider nulls leave out extreme dates, the same ones in every simulated sample.
+    trimmed, aside = model, np.array([], dtype=int)
+    if nulls[-1] is not NORMAL:
+        trimmed, aside = set_aside(model)
+
+    observed, simulated = [], []
+    batch = rows_per_batch(model.y.size)
+    for null in nulls:
+        tested = model if null is NORMAL else trimmed
+        compute = partial(STATISTICS[null.name], tested.design)
+        observed.append(compute(tested.y)[0])
+        simulated.append(null.simulate(tested, compute, mc, batch))
+
+    return Outcome(
+        np.array(observed),
+        np.column_stack(simulated),
+        aside,
+        trimmed.nobs,
+        evidence(trimmed.design, trimmed.y),
+        nulls[-1] is GARCH and observed[-1] == GARCH_BOUND,
+    )
+
+
+# Each statistic is the average ratio of the alternatives, over that of the errors that
+# its null allows. Without that rival, it would mostly measure how heavy the tails are
+# or how much volatility clusters, which simulated samples only roughly reproduce.
+
+
+def _against_normal(design: Design, y: Array) -> Array:
+    return _log_mean_exp(switching_ratios(design, ridge_fit(design, y)))
+
+
+def _against_iid(design: Design, y: Array) -> Array:
     fit = ridge_fit(design, y)
+    return _log_mean_exp(switching_ratios(design, fit)) - iid_ratio(fit.resid)
+
+
+def _against_garch(design: Design, y: Array) -> Array:
+    fit = ridge_fit(design, y)
+    iid, garch = iid_ratio(fit.resid), garch_ratio(design, fit.resid)
+    rivals = _log_average(iid, garch, _GARCH_WEIGHT)
     regimes = _log_mean_exp(switching_ratios(design, fit))
-    if errors == "normal":
-        return regimes
-    iid = iid_ratio(fit.resid)
-    if errors == "iid":
-        return regimes - iid
-    rivals = _log_average(iid, garch_ratio(design, fit.resid), _GARCH_WEIGHT)
     return np.maximum(regimes - rivals, GARCH_BOUND)
+
+
+STATISTICS = {"normal": _against_normal, "iid": _against_iid, "garch": _against_garch}
 
 
 def evidence(design: Design, y: Array) -> Array:
     """Each kind of alternative's share of one series' average ratio."""
-    (ratios,) = switching_ratios(design, ridge_fit(design, y[None]))
+    (ratios,) = switching_ratios(design, ridge_fit(design, y))
     weights = np.exp(ratios - ratios.max())
     return np.bincount(ALTERNATIVES.kind, weights, len(KINDS)) / weights.sum()
 

@@ -14,8 +14,9 @@ from scipy.special import logsumexp
 
 from ...core.arrays import Array, dot, total
 from ...core.design import Design
-from ...core.monte_carlo import MonteCarlo, draw_permuted
-from ...core.null_model import NullModel, fit_series
+from ...core.error_nulls import IID
+from ...core.linear_model import LinearModel, fit_series
+from ...core.monte_carlo import MonteCarlo
 from ...core.workers import one_blas_thread
 from ..discounting import discounted_past
 
@@ -36,11 +37,10 @@ class PermutationOutcome:
 
 
 @one_blas_thread
-def permutation_test(model: NullModel, mc: MonteCarlo) -> PermutationOutcome:
+def permutation_test(model: LinearModel, mc: MonteCarlo) -> PermutationOutcome:
     """Rank the data's persistence among series rebuilt from permuted residuals."""
-    z = components(model.design, model.y[None])
-    shuffle = partial(draw_permuted, model.fit.resid)
-    simulated = mc.simulate(shuffle, partial(_replicate, model), model.nobs)
+    z = components(model.design, model.y)
+    simulated = IID.simulate(model, partial(_statistic, model.design), mc)
     return PermutationOutcome(persistence(z)[0], simulated, z[0])
 
 
@@ -105,5 +105,5 @@ def persistence(z: Array) -> Array:
     return logsumexp(z + np.log(WEIGHTS / len(RHOS)), axis=(1, 2))[:, None]
 
 
-def _replicate(model: NullModel, errors: Array) -> Array:
-    return persistence(components(model.design, model.rebuild(errors)))
+def _statistic(design: Design, y: Array) -> Array:
+    return persistence(components(design, y))

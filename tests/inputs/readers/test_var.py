@@ -30,7 +30,7 @@ def test_the_residuals_are_statsmodels_own(lags, trend, exog):
     fitted = var(GROWTH, lags, trend, exog=exog)
     sample = read_results(fitted)
     np.testing.assert_allclose(residuals(sample), fitted.resid, atol=1e-8)
-    np.testing.assert_array_equal(sample.values, GROWTH[lags:].T)
+    np.testing.assert_array_equal(sample.series, GROWTH.T)
     np.testing.assert_array_equal(sample.series, GROWTH.T)
     assert sample.index.equals(GROWTH.index[lags:])
     assert sample.names == tuple(GROWTH)

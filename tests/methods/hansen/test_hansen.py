@@ -4,7 +4,7 @@ from scipy import optimize, stats
 from support import GNP_2010, assert_close_pvalue, fit, linearity, run
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core.null_model import estimate
+from statsmodels_mstest.core.linear_model import estimate
 from statsmodels_mstest.methods.hansen.options import hansen_grid
 from statsmodels_mstest.methods.hansen.statistic import gains
 

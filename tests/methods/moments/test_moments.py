@@ -203,7 +203,7 @@ def test_a_known_law_is_named_and_its_statistic_ignores_the_seed(gnp):
 
 def test_the_t_family_draws_student_t():
     family = StudentFamily((2.0, 5.0, np.inf))
-    draws = family.draw(np.random.default_rng(0), (1, 50_000))
+    draws = family.fit(model=None)(np.random.default_rng(0), (1, 50_000))
     for df, errors in zip(family.df, family.errors(draws), strict=True):
         assert stats.kstest(errors[0], stats.t(df).cdf).pvalue > 1e-3
 

@@ -10,7 +10,7 @@ from support import PERSISTENT, assert_rate, assert_same, linearity, noise, pyth
 import statsmodels_mstest as mst
 from statsmodels_mstest.core.design import Design, make_design
 from statsmodels_mstest.methods.omnibus.alternatives import ALTERNATIVES
-from statsmodels_mstest.methods.omnibus.statistic import statistic, switching_ratios
+from statsmodels_mstest.methods.omnibus.statistic import STATISTICS, switching_ratios
 from statsmodels_mstest.switching import moment_matching as estimation
 from statsmodels_mstest.switching.alternatives import Alternatives
 from statsmodels_mstest.switching.kernels import garch
@@ -200,9 +200,9 @@ def test_a_sample_that_cannot_be_fitted_gives_nan_and_spoils_no_other():
     y[1] = np.arange(50) % 2
     for errors in ("normal", "iid", "garch"):
         with np.errstate(all="ignore"):
-            first, spoilt, last = statistic(errors, design, y)
+            first, spoilt, last = STATISTICS[errors](design, y)
         assert np.isnan(spoilt)
-        np.testing.assert_allclose([first, last], statistic(errors, design, y[::2]))
+        np.testing.assert_allclose([first, last], STATISTICS[errors](design, y[::2]))
 
 
 def test_a_huge_outlier_in_a_long_series_underflows_nothing():
@@ -210,7 +210,7 @@ def test_a_huge_outlier_in_a_long_series_underflows_nothing():
     y[100:120] += 1e4 * noise(20)
     fit = estimation.ridge_fit(design, y[None])
     assert np.isfinite(switching_ratios(design, fit)).all()
-    assert np.isfinite(statistic("garch", design, y[None])).all()
+    assert np.isfinite(STATISTICS["garch"](design, y[None])).all()
 
 
 def crashed(y):

@@ -1,0 +1,48 @@
+"""The null of GARCH errors, and the choice among the error nulls.
+
+It stands apart from `core/error_nulls.py` because its fit is compiled.
+"""
+
+from functools import partial
+
+import numpy as np
+
+from ..core.arrays import Array, unit_variance
+from ..core.design import Design
+from ..core.error_nulls import IID, NORMAL, ErrorNull, draw_permuted
+from ..core.linear_model import LinearModel
+from ..core.monte_carlo import Draw
+
+
+class GarchErrors(ErrorNull):
+    """The fitted GARCH(1,1), driven by its standardized residuals, permuted."""
+
+    name = "garch"
+
+    def fit(self, model: LinearModel) -> Draw:
+        from ..switching.kernels.garch import fit_garch
+
+        (params,), volatility = fit_garch(model.design, model.fit.resid)
+        innovations = model.fit.resid / volatility
+        innovations = unit_variance(innovations - innovations.mean())
+        return partial(_draw, model.design, params, innovations)
+
+    def __str__(self) -> str:
+        return "i.i.d. or GARCH(1,1) errors of any law"
+
+
+def _draw(
+    design: Design,
+    params: Array,
+    innovations: Array,
+    rng: np.random.Generator,
+    shape: tuple[int, int],
+) -> Array:
+    from ..switching.kernels.garch import garch_errors
+
+    return garch_errors(design, params, draw_permuted(innovations, rng, shape))
+
+
+GARCH = GarchErrors()
+# From the narrowest to the widest.
+ERROR_NULLS: dict[str, ErrorNull] = {null.name: null for null in (NORMAL, IID, GARCH)}
