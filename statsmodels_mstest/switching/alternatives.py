@@ -9,7 +9,8 @@ from ..core.arrays import Array
 
 KINDS = ("mean", "variance", "both")
 # Degrees of freedom of the t errors within a regime. The first is all but normal.
-LIGHT, HEAVY = 63, 7
+# The filters take no others: these make the density's exponent a power of two.
+LIGHT, MODERATE, HEAVY = 63, 15, 7
 
 Range = tuple[float, float]
 

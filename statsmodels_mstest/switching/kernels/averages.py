@@ -10,7 +10,7 @@ from scipy.special import beta
 
 from ...core.arrays import Array
 from ...core.design import Design
-from ..alternatives import HEAVY, Alternatives
+from ..alternatives import HEAVY, LIGHT, MODERATE, Alternatives
 from .compiling import compiled, inner
 
 _BLOCK = 16  # dates for each logarithm
@@ -58,6 +58,8 @@ def has_residual(design: Design) -> Array:
 
 def _regime_table(models: Alternatives) -> Array:
     """What the compiled loops need to know: (entries, regimes, models)."""
+    if not set(models.df.tolist()) <= {LIGHT, MODERATE, HEAVY}:
+        raise ValueError("The filters only know the t laws in `alternatives.py`.")
     share = np.array([1 - models.share, models.share])
     mean = models.gap * np.array([-share[1], share[0]])
     precision = 1 / ((models.df - 2) * models.variances)
@@ -72,10 +74,12 @@ def _densities(x: float, table: Array, m: int) -> tuple[float, float]:
     q0 = 1 + table[_PRECISION, 0, m] * (x - table[_MEAN, 0, m]) ** 2
     q1 = 1 + table[_PRECISION, 1, m] * (x - table[_MEAN, 1, m]) ** 2
     inverse = 1 / (q0 * q1)  # divisions are slow, so the two share one
-    # The power is (df + 1) / 2: 4 for heavy tails, and 32 for light ones.
+    # The power is (df + 1) / 2: 4, 8 or 32.
     f0, f1 = (inverse * q1) ** 4, (inverse * q0) ** 4
     if table[_DF, 0, m] != HEAVY:
-        f0, f1 = f0**8, f1**8
+        f0, f1 = f0**2, f1**2
+    if table[_DF, 0, m] == LIGHT:
+        f0, f1 = f0**4, f1**4
     return table[_HEIGHT, 0, m] * f0 + _FLOOR, table[_HEIGHT, 1, m] * f1 + _FLOOR
 
 

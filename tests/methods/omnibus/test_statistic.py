@@ -12,11 +12,17 @@ from statsmodels_mstest.core.design import Design, make_design
 from statsmodels_mstest.methods.omnibus.alternatives import ALTERNATIVES
 from statsmodels_mstest.methods.omnibus.statistic import STATISTICS, switching_ratios
 from statsmodels_mstest.switching import moment_matching as estimation
-from statsmodels_mstest.switching.alternatives import Alternatives
+from statsmodels_mstest.switching.alternatives import (
+    HEAVY,
+    LIGHT,
+    MODERATE,
+    Alternatives,
+)
 from statsmodels_mstest.switching.kernels import garch
 from statsmodels_mstest.switching.kernels.averages import switching_loglik
 
 SOME = Alternatives(*(field[::11] for field in ALTERNATIVES))
+SOME = SOME._replace(df=np.resize([LIGHT, MODERATE, HEAVY], len(SOME.df)))
 
 
 def design_of(length, lags, excluded=()):
