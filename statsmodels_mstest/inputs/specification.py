@@ -48,11 +48,11 @@ class Specification:
     # With a formula: the labels of all the frame's rows, and their dates.
     frame_rows: tuple[pd.Index, pd.Index] | None = None
     # Dates at which the series, or a regressor, is computed from excluded ones.
-    spoiled_series: Array = field(default_factory=_no_dates)
-    spoiled_regressors: Array = field(default_factory=_no_dates)
+    derived_series: Array = field(default_factory=_no_dates)
+    derived_regressors: Array = field(default_factory=_no_dates)
 
     def __post_init__(self) -> None:
-        for name in ("excluded", "spoiled_series", "spoiled_regressors"):
+        for name in ("excluded", "derived_series", "derived_regressors"):
             if not np.ndim(getattr(self, name)):
                 object.__setattr__(self, name, np.zeros(len(self.index), dtype=bool))
 

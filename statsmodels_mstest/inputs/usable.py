@@ -69,14 +69,14 @@ def _unbroken(y: Array, model: Specification) -> tuple[Array, Specification]:
 def usable(y: Array, given: Specification) -> tuple[Array, Specification]:
     """The data and the model on the dates in use, with all their lags found."""
     count = y.shape[-1]
-    y, model = _blank(y, given, given.spoiled_series)
+    y, model = _blank(y, given, given.derived_series)
     y, model = _cut(y, model, slice(count - len(model.fixed) - model.order, count))
     if y.ndim == 1:
         y, model = adopt_lags(y, model)
     if given.excluded.any():
         # The dates may now start earlier or later, but they end where they did.
-        spoiled = _last(given.spoiled_regressors, y.shape[-1])
-        y, model = _blank(y, model, widen(model.excluded, spoiled, model.lags))
+        derived = _last(given.derived_regressors, y.shape[-1])
+        y, model = _blank(y, model, widen(model.excluded, derived, model.lags))
         excluded = _last(model.excluded, count)
         notes = exclusion_notes(given.excluded, excluded, given.index, model.lags)
         named = as_arguments(given.excluded, given.index)

@@ -141,9 +141,10 @@ def _aligned_mask(mask: Iterable[object], *indexes: pd.Index) -> Array:
         raise ArgumentError("The mask in exclude has missing values. Fill them in.")
     values, index = np.array(mask, dtype=bool), indexes[0]
     if isinstance(mask, pd.Series) and not any(map(mask.index.equals, indexes)):
-        for labels in indexes * mask.index.is_unique:
-            if ((rows := mask.index.get_indexer(labels)) >= 0).all():
-                return values[rows]
+        if mask.index.is_unique:
+            for labels in indexes:
+                if ((rows := mask.index.get_indexer(labels)) >= 0).all():
+                    return values[rows]
         if not mask.index.equals(pd.RangeIndex(len(index))):
             raise ArgumentError(
                 "The mask in exclude lacks some of the data's labels, which run from "
@@ -213,10 +214,10 @@ def reached(excluded: Array, lags: Iterable[int]) -> Array:
     return found
 
 
-def widen(excluded: Array, spoiled: Array, lags: tuple[int, ...]) -> Array:
-    """Exclude as few more dates as will leave no residual at the `spoiled` ones."""
+def widen(excluded: Array, derived: Array, lags: tuple[int, ...]) -> Array:
+    """Exclude as few more dates as will leave no residual at the `derived` ones."""
     excluded, order = excluded.copy(), max(lags, default=0)
-    for row in order + np.flatnonzero(spoiled[order:] & dates_kept(excluded, lags)):
+    for row in order + np.flatnonzero(derived[order:] & dates_kept(excluded, lags)):
         if not excluded[[row - lag for lag in lags]].any():
             # A date next to the hole costs least: most of its residuals are gone.
             edge = [lag for lag in lags if row > lag and excluded[row - lag - 1]]
@@ -278,4 +279,6 @@ def exclusion_notes(
     note = f"Excluded: {_stretches(named, index)}."
     if (derived := excluded & ~named).any():
         note += f" So is what is computed from them: {_stretches(derived, index)}."
-    return [note + " Dates that have these as lags have no residual." * bool(lags)]
+    if lags:
+        note += " Dates that have these as lags have no residual."
+    return [note]

@@ -19,6 +19,7 @@ _SPACINGS = {
 }
 _LONGEST_HOLIDAY = 21  # days that daily and weekly data may pause
 _MAX_LISTED = 8
+_UNLESS_NUMBERS = " If these labels are not dates, call reset_index(drop=True) instead."
 
 
 class DisorderError(InputError):
@@ -34,8 +35,8 @@ def show(label: Hashable) -> str:
 
 def listed(names: Sequence[Hashable], most: int = _MAX_LISTED) -> str:
     """The first few names, and a count of the rest."""
-    rest = len(names) - most
-    return ", ".join(map(show, names[:most])) + f" and {rest} more" * (rest > 0)
+    first, rest = ", ".join(map(show, names[:most])), len(names) - most
+    return f"{first} and {rest} more" if rest > 0 else first
 
 
 def _unread(index: pd.Index, dates: pd.Index) -> tuple[list[str], list[str]]:
@@ -100,8 +101,7 @@ def check_dates(
     if isinstance(dates, pd.PeriodIndex) and (np.diff(dates.asi8) == 1).all():
         return []
     if unless is None:
-        unless = " If these labels are not dates, call reset_index(drop=True) instead."
-        unless *= index.inferred_type in ("integer", "floating")
+        unless = _UNLESS_NUMBERS if index.inferred_type in ("integer", "floating") else ""
     cautions: list[str] = []
     illegible: list[str] = []
     if dates.hasnans and holds_text(index):
@@ -123,7 +123,7 @@ def unchecked_dates(index: pd.Index) -> list[str]:
         return []
     if (dates := as_dates(index)) is None:
         labels = as_text(index)
-        illegible = list(labels[:1]) * look_like_dates(labels)
+        illegible = list(labels[:1]) if look_like_dates(labels) else []
     else:
         illegible = _unread(index, dates)[1] if dates.hasnans else []
     return [

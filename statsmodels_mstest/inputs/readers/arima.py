@@ -24,8 +24,8 @@ def _refuse_moving_average(model: SARIMAX, steps: list[int], order: int) -> None
     else:
         return
     differences = "".join(f".diff({step if step > 1 else ''})" for step in steps)
-    cut = f"{differences}.dropna()" * bool(steps)
-    exog = f", exog=x{cut}" * bool(model.k_exog)
+    cut = f"{differences}.dropna()" if steps else ""
+    exog = f", exog=x{cut}" if model.k_exog else ""
     lags = order + max(4 * model.k_ma + model.k_seasonal_ma, 4)
     raise InputError(
         f"The tests take autoregressions, and this model has {cause}. More lags can "
@@ -67,14 +67,15 @@ def read_arima(model: SARIMAX, exclude: Exclude) -> Sample:
     _refuse_moving_average(model, steps, max(lags, default=0))
 
     used_up = sum(steps)
-    rows = read_rows(model, model.nobs + used_up * model.simple_differencing, exclude)
+    count = model.nobs + used_up if model.simple_differencing else model.nobs
+    rows = read_rows(model, count, exclude)
     data = one_column(model.endog)[:, None]
     data = rows.spread(data if model.exog is None else np.hstack([data, model.exog]))
     if not model.simple_differencing:
         data = _differenced(data, steps)
-    spoiled = rows.excluded
+    derived = rows.excluded
     for step in steps:
-        spoiled = reached(spoiled, (0, step))
+        derived = reached(derived, (0, step))
 
     # ARIMA holds its trend among the regressors, and SARIMAX apart from them.
     names = [str(name) for name in model.exog_names or ()]
@@ -97,7 +98,7 @@ def read_arima(model: SARIMAX, exclude: Exclude) -> Sample:
         (*trend_names, *names),
         tuple(check_dates(rows.index)),
         rows.excluded,
-        spoiled_series=spoiled,
+        derived_series=derived,
     )
     name = "".join("D." if step == 1 else f"S{step}." for step in steps) + str(
         model.data.ynames

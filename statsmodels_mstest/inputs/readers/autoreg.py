@@ -40,6 +40,6 @@ def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample:
         tuple(str(names[column]) for column in columns),
         tuple(check_dates(rows.index)),
         rows.excluded,
-        spoiled_regressors=reached(rows.excluded, set().union(*distributed)),
+        derived_regressors=reached(rows.excluded, set().union(*distributed)),
     )
     return build_sample(rows.spread(y), str(model.endog_names), specification)

@@ -132,7 +132,7 @@ def read_markov_results(
             sample, comparable = replace(sample, notes=(*sample.notes, note)), False
         drivers = Columns(_on_sample(rows.spread(values), in_use, count), labels)
         alternative = alternative._replace(drivers=drivers)
-    title = type(model).__name__ + f"({order})" * bool(order)
+    title = f"{type(model).__name__}({order})" if order else type(model).__name__
     llf = float(results.llf) if comparable else None
     return MarkovSample(
         replace(sample, model_name=title), model.k_regimes, alternative, llf

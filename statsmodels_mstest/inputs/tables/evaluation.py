@@ -25,7 +25,7 @@ class Side(NamedTuple):
 
     values: Array  # NaN where a value is missing
     info: patsy.DesignInfo
-    spoiled: Array  # the rows that are computed from excluded ones
+    derived: Array  # the rows that are computed from excluded ones
 
 
 class _KeepMissing(patsy.NAAction):
@@ -58,7 +58,7 @@ class _Factor(patsy.EvalFactor):
 def _skipping_missing(function: Any) -> Callable[..., Array]:
     """A stateful transform, such as ``center`` or ``bs``, that leaves NaN aside.
 
-    patsy's own learn their mean or knots from all rows, so one NaN spoils them all.
+    patsy's own learn their mean or knots from all rows, so one NaN makes them all NaN.
     """
 
     def transform(*args: Any, **options: Any) -> _Variable:
@@ -134,7 +134,7 @@ def _sides(
     return sides
 
 
-def _spoiled(side: Side, filled: Side, excluded: Array) -> Array:
+def _derived(side: Side, filled: Side, excluded: Array) -> Array:
     """The rows that change when the excluded ones are filled in."""
     rows = np.isnan(side.values).any(axis=1) & ~np.isnan(filled.values).any(axis=1)
     if side.values.shape == filled.values.shape:
@@ -189,6 +189,6 @@ def evaluate(
             f"take them. Compute that term first, as a column of the data. {error}"
         ) from error
     return [
-        side._replace(spoiled=_spoiled(side, other, excluded))
+        side._replace(derived=_derived(side, other, excluded))
         for side, other in zip(blank, filled, strict=True)
     ]

@@ -162,7 +162,7 @@ def read_formula(
         cautions=(*cautions, *model.cautions),
         excluded=excluded[rows],
         frame_rows=(frame.index, time.index),
-        spoiled_series=left.spoiled[rows],
-        spoiled_regressors=right.spoiled[rows],
+        derived_series=left.derived[rows],
+        derived_regressors=right.derived[rows],
     )
     return build_sample(y[rows], left.info.column_names[0], model)

@@ -40,8 +40,8 @@ def _misreading(frame: pd.DataFrame) -> tuple[str, str] | None:
     last = " ".join(map(str, (frame.index[:12][-1], *frame.iloc[:12].iloc[-1])))
     if names[0].startswith("sep="):
         return "a sep= line at the top", "that sep=, and skiprows=1,"
-    for mark in _SEPARATORS * (len(names) <= 2):
-        if mark in last:
+    for mark in _SEPARATORS:
+        if len(names) <= 2 and mark in last:
             if mark in names[0]:
                 return f"{mark!r} between its columns", f"sep={mark!r}"
             if len(names) == 1 and mark != ",":

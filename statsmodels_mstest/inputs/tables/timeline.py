@@ -53,8 +53,9 @@ class Timeline:
             return tuple(check_dates(index))
         which = self.names[0] if len(self.names) == 1 else list(self.names)
         sort = f"sort_values({which!r})"
-        unless = f" If {which!r} does not hold the rows' dates, pass dates=False."
-        unless *= self.guessed
+        unless = ""
+        if self.guessed:
+            unless = f" If {which!r} does not hold the rows' dates, pass dates=False."
         try:
             if index.dtype.kind in "iufm" and as_dates(index) is None:  # a counter
                 refuse_disorder(index, index, sort, unless)
@@ -113,7 +114,7 @@ def _guess(frame: pd.DataFrame) -> tuple[int, ...]:
             continue
         if (dates := as_dates(labels)) is None:
             serial = numeric and str(labels.name).lower() == "date"  # a spreadsheet's
-            distinct = 0.5 * bool(serial or unchecked_dates(labels))
+            distinct = 0.5 if serial or unchecked_dates(labels) else 0
         else:
             distinct = dates.nunique() - 1
         # A year or a few vintages repeat by right; the dates of a panel do not.

@@ -133,15 +133,15 @@ def test_the_values_at_excluded_dates_change_nothing(data, method):
     def test(frame):
         return from_formula("y ~ x", frame, 2, exclude="1970")
 
-    spoilt = data.copy()
-    spoilt.loc[YEAR, ["y", "x"]] = [
+    changed = data.copy()
+    changed.loc[YEAR, ["y", "x"]] = [
         [np.nan, 1],
         [1e9, np.inf],
         [-np.inf, 0],
         [0, np.nan],
     ]
     results = run(test(data), method)
-    assert_same(results, run(test(spoilt), method), 0)
+    assert_same(results, run(test(changed), method), 0)
     assert results.nobs == 133 - 4 - 2
     assert "Excluded: 1970Q1 to 1970Q4." in " ".join(str(results).split())
 
@@ -210,10 +210,10 @@ def test_nothing_in_a_formula_carries_excluded_values_elsewhere(data, formula, l
     def results(frame, outside, exclude="1970"):
         return lmc(from_formula(formula, frame, 1, exclude=exclude))
 
-    spoilt = data.copy()
-    spoilt.loc[YEAR] = [-1e6, np.inf, np.nan, "war"]
+    changed = data.copy()
+    changed.loc[YEAR] = [-1e6, np.inf, np.nan, "war"]
     first = results(data, data.gdp)
-    assert_same(first, results(spoilt, spoilt.gdp), 0)
+    assert_same(first, results(changed, changed.gdp), 0)
     assert first.nobs == results(data, data.gdp, None).nobs - 5 - lost
     assert ("computed from them" in " ".join(str(first).split())) == bool(lost)
 

@@ -93,8 +93,8 @@ def test_a_difference_carries_no_excluded_level(simple):
         reps=99, rng=0, exclude=["1970", "1971Q1"]
     )
     for value in (np.nan, 1e4):
-        spoilt = LEVEL.mask(Y.index.year == 1970, value)
-        fitted = sarimax(spoilt, (2, 1, 0), simple_differencing=simple)
+        changed = LEVEL.mask(Y.index.year == 1970, value)
+        fitted = sarimax(changed, (2, 1, 0), simple_differencing=simple)
         assert_same(
             fitted.test_markov_switching(reps=99, rng=0, exclude="1970"), expected
         )
