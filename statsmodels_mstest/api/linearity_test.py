@@ -28,7 +28,7 @@ from ..methods.moments import options
 from ..methods.moments.local import local_test
 from ..methods.moments.maximized import maximized_test
 from ..methods.moments.null_draws import SharedDraws
-from ..methods.moments.regions import Estimate
+from ..methods.moments.regions import LagCoefficients
 from ..methods.moments.results import MomentResults, moment_results
 from ..methods.moments.vector_results import vector_moment_results
 from ..methods.omnibus.results import OmnibusResults, omnibus_results
@@ -328,7 +328,7 @@ class LinearityTest(SampleTest):
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         sample = self._sample.one_series("mmc")
         names, law = options.moment_names(moments), options.error_law(dist, df)
-        searched = options.search_region(Estimate.of(sample.model), region, n_se)
+        searched = options.search_region(LagCoefficients.of(sample.model), region, n_se)
         outcome = maximized_test(sample.model, names, law, searched, mc, self._shared)
         results = moment_results(sample, mc.seed, outcome, names, law, searched)
         return self._deliver(results)

@@ -101,7 +101,9 @@ def check_dates(
     if isinstance(dates, pd.PeriodIndex) and (np.diff(dates.asi8) == 1).all():
         return []
     if unless is None:
-        unless = _UNLESS_NUMBERS if index.inferred_type in ("integer", "floating") else ""
+        unless = (
+            _UNLESS_NUMBERS if index.inferred_type in ("integer", "floating") else ""
+        )
     cautions: list[str] = []
     illegible: list[str] = []
     if dates.hasnans and holds_text(index):

@@ -9,7 +9,7 @@ from ...core.polynomial import smallest_root, with_gaps
 from ...switching.curvature import curvature
 from ...switching.fitting import Maximum
 from ..moments.options import search_region
-from ..moments.regions import Chart, Estimate
+from ..moments.regions import Chart, LagCoefficients
 from .options import Search
 
 _RETREAT, _MAX_RETREATS = 0.9, 60
@@ -67,7 +67,7 @@ def neighbourhood(null: Maximum, search: Search) -> Neighbourhood:
     if null.problem.sizes.q > 1:
         charts, stationary = (Chart(phi, search.n_se * stderr),), True
     else:
-        estimate = Estimate(null.problem.model.design.lags, phi, stderr)
+        estimate = LagCoefficients(null.problem.model.design.lags, phi, stderr)
         region = search_region(estimate, search.region, search.n_se)
         charts, stationary = region.charts, region.stationary
 

@@ -17,7 +17,7 @@ from ...inputs.alternative import Alternative
 from ...inputs.sample import Sample
 from ...switching.model import SwitchingModel
 from ..moments.options import search_region
-from ..moments.regions import Estimate
+from ..moments.regions import LagCoefficients
 from .models import switching_model
 
 STARTS = 32
@@ -150,7 +150,7 @@ def search(
     if len(sample.names) > 1:
         arguments.choice("region for several series", region, ("box",))
     else:
-        search_region(Estimate.of(sample.model), region, n_se)
+        search_region(LagCoefficients.of(sample.model), region, n_se)
     most = limits.ELEMENTS // (2 * sample.series.size)
     if reps > most:
         raise ArgumentError(

@@ -14,7 +14,7 @@ from .laws import ErrorLaw
 from .local import MomentOutcome, least_favourable, local_test, observed_moments
 from .null_draws import Battery, SharedDraws, simulate_null
 from .regions import Region
-from .search import Minima, Search
+from .search import GlobalMinimizer, Minima
 from .statistic import moment_statistics
 
 # Enough numbers to repay sending a part of the search to a worker.
@@ -67,8 +67,8 @@ def _minimize(
     for start in range(0, len(coefficients), size):
         laws = slice(start, start + size)
         score = partial(_scores, coefficients[laws])
-        search = Search(features, score, region, workers)
-        parts.append(search.run(model.fit.phi[0], at_estimate[laws].ravel()))
+        minimizer = GlobalMinimizer(features, score, region, workers)
+        parts.append(minimizer.run(model.fit.phi[0], at_estimate[laws].ravel()))
     return Minima(*map(np.concatenate, zip(*parts, strict=True)))
 
 

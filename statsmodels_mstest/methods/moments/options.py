@@ -57,7 +57,7 @@ def require_normal(law: ErrorLaw) -> None:
 
 
 def search_region(
-    estimate: regions.Estimate, region: str | ArrayLike, n_se: float
+    estimate: regions.LagCoefficients, region: str | ArrayLike, n_se: float
 ) -> regions.Region:
     """The coefficients over which MMC maximizes."""
     n_se = arguments.between("n_se", n_se, 0)

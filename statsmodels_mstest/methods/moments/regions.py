@@ -16,15 +16,15 @@ _EDGE = 1 - 1e-6
 _ELEMENTS = 2**16  # coefficients checked at once, which then stay in cache
 
 
-class Estimate(NamedTuple):
-    """The coefficients around which a region lies."""
+class LagCoefficients(NamedTuple):
+    """The estimated lag coefficients, around which a region lies."""
 
     lags: tuple[int, ...]
     phi: Array
     stderr: Array
 
     @classmethod
-    def of(cls, model: LinearModel) -> "Estimate":
+    def of(cls, model: LinearModel) -> "LagCoefficients":
         """The least-squares estimate."""
         return cls(model.design.lags, model.fit.phi[0], model.fit.stderr[0])
 
@@ -64,7 +64,7 @@ class Region:
         return in_batches(lambda x: is_stationary(with_gaps(x, self.lags)), size, phi)
 
 
-def box(estimate: Estimate, n_se: float) -> Region:
+def box(estimate: LagCoefficients, n_se: float) -> Region:
     """The stationary points within `n_se` standard errors of the estimate."""
     phi, radius = estimate.phi, n_se * estimate.stderr
     charts = (Chart(phi, radius),)
@@ -75,7 +75,7 @@ def box(estimate: Estimate, n_se: float) -> Region:
     return Region(estimate.lags, phi - radius, phi + radius, True, charts, description)
 
 
-def bounded(estimate: Estimate, bounds: Array) -> Region:
+def bounded(estimate: LagCoefficients, bounds: Array) -> Region:
     """All points within rows of (low, high), stationary or not."""
     low, high = bounds.T
     chart = Chart((low + high) / 2, (high - low) / 2, wide=True)
@@ -87,7 +87,7 @@ def bounded(estimate: Estimate, bounds: Array) -> Region:
     return Region(estimate.lags, low, high, False, (chart,), description)
 
 
-def stationary(estimate: Estimate, n_se: float) -> Region:
+def stationary(estimate: LagCoefficients, n_se: float) -> Region:
     """Every stationary point."""
     lags, order = estimate.lags, max(estimate.lags, default=0)
     zeros, ones = np.zeros(len(lags)), np.ones(len(lags))

@@ -40,7 +40,7 @@ class Minima(NamedTuple):
 
 
 @dataclass(frozen=True, eq=False)
-class Search:
+class GlobalMinimizer:
     """The problem: minimize each of ``score(features(phi))`` over a region.
 
     `features` maps rows of coefficients to rows of statistics. `score` maps
