@@ -22,6 +22,12 @@ def total(a: Array) -> Array:
     return a @ np.ones(a.shape[-1], a.dtype)
 
 
+def log_mean_exp(values: Array) -> Array:
+    """The log of the mean of exp(values) over the last axis, without overflow."""
+    top = values.max(axis=-1)
+    return top + np.log(total(np.exp(values - top[..., None])) / values.shape[-1])
+
+
 def unit_variance(resid: Array) -> Array:
     """Divide centred residuals by their standard deviation."""
     return resid * np.sqrt(resid.shape[-1] / dot(resid, resid))[..., None]

@@ -9,7 +9,7 @@ import numpy as np
 
 from ..core.arrays import Array, dot
 from ..core.design import Design
-from ..core.linear_model import fit_series
+from ..core.linear_model import Fit, fit_series
 from .alternatives import Alternatives
 
 # Each lag after the first is drawn to zero as if by so many observations. Otherwise
@@ -27,19 +27,24 @@ class LinearFit(NamedTuple):
 
 
 def ridge_fit(design: Design, y: Array) -> LinearFit:
-    """Fit each row of `y`. One with collinear lags gives NaN.
+    """Fit each row of `y`. One with collinear lags gives NaN."""
+    return with_ridge(fit_series(design, y))
+
+
+def with_ridge(fit: Fit) -> LinearFit:
+    """Add the ridge to least-squares fits of samples of one series.
 
     The linear model takes the same ridge as the alternatives. Simulated samples have
     the data's estimation errors as true coefficients, so a ridge costs them more than
     the data; were it on one side of the ratio only, the test would reject too often.
     """
-    fit, n, size = fit_series(design, y), design.nobs, len(design.lags) + 1
+    (samples, n), size = fit.resid.shape, fit.phi.shape[1] + 1
     current = fit.resid[:, None] + fit.phi[:, None] @ fit.lagged
     columns = np.concatenate([fit.lagged, current], axis=1)
 
     # The columns may be nearly collinear, so we add the ridge in coordinates that
     # make them orthonormal: those of the whitened lags and of the residual.
-    whitener = np.zeros((len(y), size, size))
+    whitener = np.zeros((samples, size, size))
     whitener[:, :-1, :-1] = fit.whitener * fit.sigma[:, None, None] * np.sqrt(n)
     whitener[:, :-1, -1], whitener[:, -1, -1] = -fit.phi, 1
     later = whitener[:, 1:-1]

@@ -9,7 +9,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ...core.arrays import Array, rows_per_batch, total
+from ...core.arrays import Array, log_mean_exp, rows_per_batch, total
 from ...core.design import Design
 from ...core.error_nulls import NORMAL, ErrorNull
 from ...core.extremes import set_aside
@@ -79,19 +79,19 @@ def omnibus_test(
 
 
 def _against_normal(design: Design, y: Array) -> Array:
-    return _log_mean_exp(switching_ratios(design, ridge_fit(design, y)))
+    return log_mean_exp(switching_ratios(design, ridge_fit(design, y)))
 
 
 def _against_iid(design: Design, y: Array) -> Array:
     fit = ridge_fit(design, y)
-    return _log_mean_exp(switching_ratios(design, fit)) - iid_ratio(fit.resid)
+    return log_mean_exp(switching_ratios(design, fit)) - iid_ratio(fit.resid)
 
 
 def _against_garch(design: Design, y: Array) -> Array:
     fit = ridge_fit(design, y)
     iid, garch = iid_ratio(fit.resid), garch_ratio(design, fit.resid)
     rivals = _log_average(iid, garch, _GARCH_WEIGHT)
-    regimes = _log_mean_exp(switching_ratios(design, fit))
+    regimes = log_mean_exp(switching_ratios(design, fit))
     return np.maximum(regimes - rivals, GARCH_BOUND)
 
 
@@ -114,7 +114,7 @@ def switching_ratios(design: Design, fit: LinearFit) -> Array:
 
 def iid_ratio(resid: Array) -> Array:
     """The average ratio of i.i.d. errors: normal, or an alternative without memory."""
-    loglik = _log_mean_exp(mixture_loglik(ALTERNATIVES, resid))
+    loglik = log_mean_exp(mixture_loglik(ALTERNATIVES, resid))
     return _log_average(np.zeros(len(resid)), loglik - resid.shape[-1] * _NORMAL_LOGLIK)
 
 
@@ -124,11 +124,6 @@ def garch_ratio(design: Design, resid: Array) -> Array:
     # The mixtures are for innovations of variance 1.
     volatility *= np.sqrt(total((resid / volatility) ** 2) / design.nobs)[:, None]
     return iid_ratio(resid / volatility) - total(np.log(volatility))
-
-
-def _log_mean_exp(values: Array) -> Array:
-    top = values.max(axis=-1)
-    return top + np.log(total(np.exp(values - top[..., None])) / values.shape[-1])
 
 
 def _log_average(a: Array, b: Array, weight_of_b: float = 0.5) -> Array:
