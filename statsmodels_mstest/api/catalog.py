@@ -1,20 +1,31 @@
-"""Which tests to run, and with which options."""
+"""The table of tests, and users' choices from it."""
 
 from collections.abc import Iterable, Mapping
-from typing import Any
+from typing import Any, NamedTuple
 
 from ..core.errors import ArgumentError
 from ..inputs.arguments import choice
 
-METHODS = (
-    "omnibus",
-    "lmc",
-    "mmc",
-    "chp_bootstrap",
-    "permutation",
-    "likelihood_ratio",
-    "hansen",
-)
+
+class Entry(NamedTuple):
+    """What the calls that take a test by name need to know of it."""
+
+    reported: bool = False  # whether the default report of one series runs it
+    columns_per_task: int = 1  # more if, in `screen`, columns can share null draws
+
+
+# Each is a method of LinearityTest, whose code is in one folder of `methods`.
+TESTS = {
+    "omnibus": Entry(reported=True),
+    "lmc": Entry(reported=True, columns_per_task=256),
+    "mmc": Entry(reported=True, columns_per_task=16),
+    "chp_bootstrap": Entry(reported=True),
+    "permutation": Entry(reported=True),
+    "likelihood_ratio": Entry(),
+    "hansen": Entry(),
+}
+METHODS = tuple(TESTS)
+REPORTED = tuple(name for name, entry in TESTS.items() if entry.reported)
 
 Methods = str | Iterable[str] | Mapping[str, Mapping[str, Any] | None]
 

@@ -1,7 +1,6 @@
 """LinearityTest: it checks arguments, calls a method and returns its results."""
 
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
 from typing import Any
 
 import pandas as pd
@@ -34,13 +33,12 @@ from ..methods.moments.vector_results import vector_moment_results
 from ..methods.omnibus.results import OmnibusResults, omnibus_results
 from ..methods.permutation.results import PermutationResults, permutation_results
 from ..methods.permutation.statistic import permutation_test
-from ..results.base import MonteCarloResults
+from ..results.base import MonteCarloResults, with_sample_note
 from ..results.report import Report
 from ..switching.kernels.compatibility import usable_numba
 from . import catalog
 from .sample_test import SampleTest
 
-_REPORTED = ("omnibus", "lmc", "mmc", "chp_bootstrap", "permutation")
 # In a report on several series, the likelihood ratio should take seconds. The mean
 # form's cost doubles with each lag, and either's grows as dates times coefficients.
 _MEAN_FORM_LAGS = 2
@@ -722,7 +720,7 @@ class LinearityTest(SampleTest):
         common: dict[str, Any] = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
         if methods is None and len(self._sample.names) > 1:
             return Report(seed, self._tests_of_several(common))
-        plan = catalog.methods(_REPORTED if methods is None else methods)
+        plan = catalog.methods(catalog.REPORTED if methods is None else methods)
         results = {
             label: getattr(self, method)(**common | given)
             for label, (method, given) in plan.items()
@@ -743,4 +741,4 @@ class LinearityTest(SampleTest):
             except InputError as error:
                 obstacle = str(error)
         note = f'likelihood_ratio(errors="iid", form="{form}") was left out. {obstacle}'
-        return {"lmc": replace(lmc, _sample_notes=(*lmc._sample_notes, note))}
+        return {"lmc": with_sample_note(lmc, note)}

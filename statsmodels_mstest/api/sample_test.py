@@ -5,16 +5,28 @@ from typing import TypeVar
 from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
 
 from ..core.errors import ArgumentError, warn
-from ..core.monte_carlo import MonteCarlo
+from ..core.monte_carlo import MonteCarlo, smallest_pvalue
 from ..inputs import arguments
 from ..inputs.sample import Sample
 from ..methods.likelihood.options import Comparison, Search
 from ..methods.likelihood.results import LikelihoodRatioResults, ratio_results
-from ..methods.likelihood.selection_results import RegimeSelection, selection_results
-from ..results.base import MonteCarloResults, too_few_reps
+from ..methods.likelihood.selection_results import (
+    RegimeSelection,
+    selection_notes,
+    selection_results,
+)
+from ..results.base import MonteCarloResults, notes_of
+from ..results.wording import too_few_reps
 from ..switching.kernels.compatibility import usable_numba
 
 R = TypeVar("R", bound=MonteCarloResults | RegimeSelection)
+
+
+def cautions_of(results: MonteCarloResults | RegimeSelection) -> tuple[str, ...]:
+    """What went wrong in the simulations."""
+    if isinstance(results, RegimeSelection):
+        return selection_notes(results).cautions
+    return notes_of(results).cautions
 
 
 class SampleTest:
@@ -26,7 +38,7 @@ class SampleTest:
             warn(caution, SpecificationWarning)
 
     def _deliver(self, results: R) -> R:
-        for caution in results._cautions:
+        for caution in cautions_of(results):
             warn(caution, PrecisionWarning)
         return results
 
@@ -55,7 +67,7 @@ class SampleTest:
         self, largest: Comparison, level: float, search: Search | None, mc: MonteCarlo
     ) -> RegimeSelection:
         level = arguments.between("level", level, 0, 1)
-        if 1 / (mc.reps + 1) > level:
+        if smallest_pvalue(mc.reps) > level:
             raise ArgumentError(f"{too_few_reps(level)} Raise reps.")
         with usable_numba():
             from ..methods.likelihood.selection import select_regimes

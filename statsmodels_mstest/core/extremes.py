@@ -19,16 +19,6 @@ _MAX_LOST = 0.25  # the share of the residuals that they may take away, as lags 
 _NEGLIGIBLE = 1e-8  # as a share of the full sample's spread
 
 
-def robust_sizes(resid: Array) -> Array:
-    """Residuals in robust sigmas: sqrt(pi / 2) times their mean absolute value.
-
-    For several series, (series, dates), each date gets one size, without a sign: its
-    Mahalanobis length, scaled so that `THRESHOLD` is as rare as for one series.
-    """
-    rows = np.atleast_2d(resid)
-    return _sizes(_robust_whitener(rows) @ rows)
-
-
 def extreme_dates(model: LinearModel) -> tuple[Array, Array]:
     """The extreme dates' positions in the whole series, and their robust sizes.
 
@@ -84,6 +74,11 @@ def _robust_whitener(resid: Array) -> Array:
 
 
 def _sizes(whitened: Array) -> Array:
+    """Residuals in robust sigmas: sqrt(pi / 2) times their mean absolute value.
+
+    For several series each date gets one size, without a sign: its Mahalanobis length,
+    scaled so that `THRESHOLD` is as rare as for one series.
+    """
     if len(whitened) == 1:
         return whitened[0]
     rare = _normal_lengths(len(whitened))[1]

@@ -1,6 +1,7 @@
 """Whether a longer autoregression fits better, by BIC."""
 
 from collections.abc import Sequence
+from dataclasses import dataclass
 
 import numpy as np
 
@@ -17,6 +18,13 @@ _MAX_LOST = 0.3  # the share of the residuals that the longer lags may cost
 _FEWEST = 20  # residuals that can tell orders apart
 _EXACT = 1e-12  # a share of the residual variance that is only rounding error
 _ROWS = 4096  # factored at once, so that memory does not grow with the sample
+
+
+@dataclass(frozen=True)
+class Addition:
+    """What to add to a linear model. It is pickled with results."""
+
+    lags: int | None = None  # the new order
 
 
 def better_order(model: LinearModel, ignored: Array) -> int | None:

@@ -113,6 +113,16 @@ def pvalues(observed: Array, settled: Array) -> Array:
     return (1 + np.count_nonzero(settled >= observed, axis=0)) / (len(settled) + 1)
 
 
+def smallest_pvalue(reps: int) -> float:
+    """The floor: the p-value when no simulated statistic reaches the observed one."""
+    return 1 / (reps + 1)
+
+
+def reps_needed(level: float) -> int:
+    """The fewest replications with which a p-value can reach this level."""
+    return int(np.ceil(round(1 / level, 6))) - 1
+
+
 def critical_values(settled: Array, levels: Sequence[float]) -> Array:
     """For each level, what a statistic must exceed for its p-value to reach it."""
     never = np.full((1, settled.shape[1]), np.inf)

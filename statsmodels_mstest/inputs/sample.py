@@ -6,6 +6,7 @@ Every kind of input comes down to values and a `Specification`, and passes throu
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
+from functools import cached_property
 
 import numpy as np
 import pandas as pd
@@ -13,6 +14,8 @@ import pandas as pd
 from ..core.arrays import Array
 from ..core.design import spans_constant
 from ..core.errors import ArgumentError, InputError
+from ..core.extremes import extreme_dates
+from ..core.lag_order import Addition, better_order
 from ..core.linear_model import LinearModel, estimate
 from ..core.polynomial import smallest_root, with_gaps
 from ..core.workers import one_blas_thread
@@ -35,6 +38,19 @@ class Sample:
     index: pd.Index  # a label for each residual
     notes: tuple[str, ...]
     cautions: tuple[str, ...]  # notes that also deserve a warning
+    described: bool  # False where nobody will read a summary
+
+    @cached_property
+    def extremes(self) -> tuple[Array, Array]:
+        """The extreme dates' positions, and their sizes in robust sigmas."""
+        return extreme_dates(self.model)
+
+    @cached_property
+    def addition(self) -> Addition | None:
+        """What the linear model lacks, if a larger one fits clearly better."""
+        # A crash and its rebound would pass for autocorrelation.
+        order = better_order(self.model, ignored=self.extremes[0])
+        return Addition(lags=order) if order else None
 
     @property
     def name(self) -> str:
@@ -79,7 +95,7 @@ def _sample(
     names: tuple[str, ...],
     title: str,
     spec: Specification,
-    describe: bool = True,
+    describe: bool,
 ) -> Sample:
     model = estimate(y, spec.fixed, spec.lags, spec.excluded)
     positions, order = model.design.positions, spec.order
@@ -106,6 +122,7 @@ def _sample(
         index=index,
         notes=(*spec.notes, *notes),
         cautions=(*spec.cautions, *suspects, *_unit_root(model)),
+        described=describe,
     )
 
 
@@ -128,7 +145,7 @@ def build_sample(
 
 @one_blas_thread
 def build_vector_sample(
-    y: Array, names: Sequence[str], specification: Specification
+    y: Array, names: Sequence[str], specification: Specification, describe: bool = True
 ) -> Sample:
     """As `build_sample`, for a vector autoregression of the rows of `y`."""
     lags = specification.lags
@@ -144,4 +161,4 @@ def build_vector_sample(
                 "so simulations cannot hold it fixed. Drop it, and fit the VAR with "
                 f"{lag} lags."
             )
-    return _sample(y, tuple(names), f"VAR({len(lags)})", spec)
+    return _sample(y, tuple(names), f"VAR({len(lags)})", spec, describe)

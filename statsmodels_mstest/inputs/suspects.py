@@ -9,7 +9,7 @@ from ..core.arrays import Array
 from .dates.exclusion import offer
 from .dates.order import show
 
-_SIGMAS = 50
+_FAR = 50  # times the usual size
 _UPPER_QUARTILE = 1.1503  # of the absolute value of a standard normal
 _FEWEST = 8  # values that a scale can be judged from
 # What files hold in place of a missing value: 99, 999.9, 9999, 99.99 and so on.
@@ -19,9 +19,9 @@ _CODES = frozenset(
 
 
 def _sizes(deviations: Array, values: Array) -> Array:
-    """The deviations in robust sigmas, on a scale that wild ones cannot inflate.
+    """The deviations over their usual size, which no number of wild ones can inflate.
 
-    The scale comes from the dates at which `values` move. Were ties counted, as in a
+    That size comes from the dates at which `values` move. Were ties counted, as in a
     policy rate or in rainfall, it could be zero.
     """
     moves = values != np.sort(values)[len(values) // 2]
@@ -47,13 +47,13 @@ def huge_residuals(
     """A caution, if the series has residuals that no regime would explain."""
     sizes = _sizes(resid, values)
     at = sizes.argmax()
-    if sizes[at] <= _SIGMAS:
+    if sizes[at] <= _FAR:
         return []
     what = (
         f"{name} is {values[at]:g} at {show(index[at])}, which leaves a residual of "
-        f"{sizes[at]:,.0f} robust sigmas"
+        f"over {_FAR} times the usual size"
     )
-    return [_caution(what, index, sizes > _SIGMAS)]
+    return [_caution(what, index, sizes > _FAR)]
 
 
 def missing_value_codes(
@@ -76,7 +76,7 @@ def missing_value_codes(
             before = np.searchsorted(
                 np.flatnonzero(~coded & ~np.isnan(row)), coded.argmax()
             )
-            if abs(code - others[max(before - 1, 0)]) > _SIGMAS * sigma:
+            if abs(code - others[max(before - 1, 0)]) > _FAR * sigma:
                 label = index[coded.argmax()]
                 what = f"{name} is {code:g} at {show(label)}, far from its neighbours"
                 cautions.append(_caution(what, index, coded))

@@ -2,20 +2,22 @@
 
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
 import pandas as pd
 
 from ..core import monte_carlo
 from ..core.arrays import Array
-from ..core.monte_carlo import LEVEL
+from ..core.error_nulls import NORMAL, ErrorNull
+from ..core.monte_carlo import LEVEL, smallest_pvalue
 from ..inputs import arguments
 from ..inputs.dates.order import show
 from ..inputs.sample import Sample
-from . import plots
-from .diagnosis import diagnose
+from . import conclusions, migration, plots
+from .conclusions import Finding
+from .notes import Notes
 from .tables import (
     ShowsSummary,
     Summary,
@@ -25,6 +27,7 @@ from .tables import (
     number,
     percent,
 )
+from .wording import linear_null, too_few_reps
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,14 +35,6 @@ if TYPE_CHECKING:
 
 _LEVELS = (0.1, 0.05, 0.01)
 _NAME_WIDTH = 22  # what a seed of 19 digits leaves for the series' names
-HEAVY_TAILS = "Heavy tails or an outlier can cause this too: run omnibus() next."
-
-
-def heavy_tails(sample: Sample) -> str:
-    """The advice after a rejection by a test that assumes normal errors."""
-    if len(sample.names) == 1:
-        return HEAVY_TAILS
-    return HEAVY_TAILS.replace("omnibus()", 'likelihood_ratio(errors="iid")')
 
 
 def significance_level(alpha: float) -> float:
@@ -47,55 +42,32 @@ def significance_level(alpha: float) -> float:
     return arguments.between("alpha", alpha, 0, 1)
 
 
-def too_few_reps(alpha: float) -> str:
-    """Why a test whose smallest p-value exceeds `alpha` has no verdict."""
-    needed = int(np.ceil(round(1 / alpha, 6))) - 1
-    return f"A test at the {percent(alpha)} level needs at least {needed} replications."
-
-
-def linear_null(errors: object = "normal errors", series: int = 1) -> str:
-    """The null hypothesis of a test of linearity."""
-    return f"A linear {'vector ' * (series > 1)}autoregression with i.i.d. {errors}."
-
-
-def switching_alternative(switching: Sequence[str], regimes: str = "regimes") -> str:
-    """The alternative hypothesis that these parameters switch."""
-    verb = "switches" if len(switching) == 1 else "switch"
-    return f"The {' and the '.join(switching)} {verb} between {regimes}."
-
-
-def sample_fields(sample: Sample) -> dict[str, Any]:
-    """The fields that describe the sample, whatever the test."""
-    diagnosis = diagnose(sample)
-    return {
-        "nobs": sample.model.nobs,
-        "_name": sample.name,
-        "_k_series": len(sample.names),
-        "_model": sample.model_name,
-        "_dates": f"{show(sample.index[0])} - {show(sample.index[-1])}",
-        "_sample_notes": (*sample.cautions, *sample.notes, *diagnosis.notes),
-        "_better_lags": diagnosis.better_lags,
-    }
-
-
-def failure_cautions(failures: int, reps: int) -> tuple[str, ...]:
-    """What to say if some simulated statistics could not be computed."""
-    if not failures:
-        return ()
-    return (
-        f"{failures} of {reps} simulated statistics could not be computed. They count "
-        "against rejection, so the p-value may be too large.",
-    )
+def sample_dates(sample: Sample) -> str:
+    """The first and last date with a residual."""
+    return f"{show(sample.index[0])} - {show(sample.index[-1])}"
 
 
 def common_fields(
-    sample: Sample, seed: int, observed: Array, simulated: Array, failures: int = 0
+    sample: Sample,
+    seed: int,
+    observed: Array,
+    simulated: Array,
+    errors: ErrorNull,
+    notes: Iterable[str],
+    failures: int = 0,
 ) -> dict[str, Any]:
-    """The fields that any test fills in the same way."""
+    """The fields that any test fills in the same way. `errors` are the headline's."""
     failures = max(failures, monte_carlo.count_failures(simulated))
-    return sample_fields(sample) | {
+    return {
+        "nobs": sample.model.nobs,
         "seed": seed,
-        "_cautions": failure_cautions(failures, len(simulated)),
+        "null_hypothesis": linear_null(errors, len(sample.names)),
+        "_errors": errors.name,
+        "_name": sample.name,
+        "_k_series": len(sample.names),
+        "_model": sample.model_name,
+        "_dates": sample_dates(sample),
+        "_notes": Notes.collect(sample, notes, failures, len(simulated)),
         "_observed": observed,
         "_simulated": monte_carlo.settle(observed, simulated),
     }
@@ -126,16 +98,21 @@ class MonteCarloResults(ShowsSummary):
     _name: str
     _model: str
     _dates: str
-    _sample_notes: tuple[str, ...]
-    _cautions: tuple[str, ...]
-    _notes: tuple[str, ...]
-    _if_rejected: str | None  # what to say when any statistic rejects
+    _k_series: int
+    _errors: str  # the name of the headline's `ErrorNull`
+    _notes: Notes
     _rows: tuple[str, ...]
     _observed: Array  # (rows,)
     _simulated: Array  # (reps, rows), with ties and failures settled
-    # Older pickles lack the fields that have defaults, and get them from the class.
-    _better_lags: int | None = None  # a longer lag order that BIC prefers
-    _k_series: int = 1
+
+    # What a rejection shows: the residuals' "shape", their "persistence", or that a
+    # model with "switching" parameters fits better.
+    _looks_at: ClassVar[str] = "switching"
+    # Above 0 for a test that draws a conclusion. In a report, the highest draws it.
+    _authority: ClassVar[int] = 0
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(migration.results_state(state))
 
     @property
     def reps(self) -> int:
@@ -238,15 +215,14 @@ class MonteCarloResults(ShowsSummary):
         alpha = significance_level(alpha)
         # There is room for three critical values, so alpha displaces the nearest.
         nearest = min(_LEVELS, key=lambda level: abs(np.log(level / alpha)))
-        frame = self._table_rows([alpha if x == nearest else x for x in _LEVELS])
+        frame = table_rows(self, [alpha if x == nearest else x for x in _LEVELS])
         if len(frame) > 1:
             frame = frame.rename({self._rows[-1]: f"{self._rows[-1]} (headline)"})
-        top = self._facts(self._title, {"Replications": self.reps, "Seed": self.seed})
-        notes = [*self._cautions, *self._sample_notes, *self._notes]
+        top = heading(self, self._title, {"Replications": self.reps, "Seed": self.seed})
         return Summary(
             [top, frame_table(frame), *self._tables()],
             self._statements(alpha),
-            [*notes, *floor_note([self])],
+            self._notes.lines(at_floor(self).any()),
         )
 
     def plot(
@@ -280,7 +256,7 @@ class MonteCarloResults(ShowsSummary):
         >>> results.plot(figsize=(10, 3)).get_suptitle()
         'Local Monte Carlo Moment Test: gnp_growth'
         """
-        title = f"{self._title}: {self._name}"
+        title = plot_title(self, self._title)
         figure, axes = plots.new_figure(title, self._layout(), fig, figsize)
         self._plot_panels(axes)
         return figure
@@ -289,64 +265,51 @@ class MonteCarloResults(ShowsSummary):
         values = monte_carlo.critical_values(self._simulated, levels)
         return pd.DataFrame(values, list(self._rows), list(map(percent, levels)))
 
-    def _at_floor(self) -> pd.Series:
-        return self.pvalues == 1 / (self.reps + 1)
-
-    def _table_rows(self, levels: Sequence[float]) -> pd.DataFrame:
-        """The main table as a summary shows it, with these critical values."""
-        # At the floor, the formula's standard error only repeats the p-value.
-        stderr = self.pvalue_stderr.astype(object).mask(self._at_floor(), "at floor")
-        columns = {
-            "statistic": self.statistics,
-            "p-value": self.pvalues,
-            "MC std err": stderr,
-        }
-        critical = self._critical_values(levels).add_suffix(" crit.")
-        return pd.DataFrame(columns).join(critical)
-
     def _by_row(self, values: Array, name: str) -> pd.Series:
         return pd.Series(values, list(self._rows), name=name, copy=True)
 
     def _lag_names(self, lags: Sequence[int]) -> list[str]:
         return [f"{self._name}.L{lag}" for lag in lags]
 
-    def _facts(self, title: str, more: Mapping[str, object]) -> Table:
-        several = textwrap.wrap(self._name, _NAME_WIDTH, break_long_words=False)
-        left = {
-            "Dep. Variable": several if self._k_series > 1 else self._name,
-            "Model": self._model,
-            "Sample": self._dates,
-        }
-        return facts_table(title, left, {"No. Observations": self.nobs, **more})
-
-    def _plot_null(self, ax: "Axes", title: str, row: int = -1) -> None:
-        title = f"{title}: p = {number(self.pvalues.iloc[row])}"
-        critical = self.critical_values["5%"].iloc[row]
-        simulated, observed = self._simulated[:, row], self._observed[row]
-        plots.null_distribution(
-            ax, title, self._rows[row], simulated, observed, critical
-        )
-
     # What a test may add to its summary and its plot, or put in their place.
+
+    def _row_nulls(self) -> dict[str, str]:
+        """Each row's null hypothesis, if they differ."""
+        return {}
 
     def _statements(self, alpha: float) -> list[str]:
         """The paragraphs under the tables."""
-        return [
+        narrower = reversed(list(self._row_nulls().items())[:-1])
+        hypotheses = [
             f"H0: {self.null_hypothesis}",
+            *(f"H0 of the row {row}: {null}" for row, null in narrower),
             f"H1: {self.alternative_hypothesis}",
-            *self._verdict(alpha),
         ]
+        if self._authority:
+            return [*hypotheses, "", f"Conclusion: {conclude({'': self}, alpha)}"]
+        return [*hypotheses, *self._verdict(alpha)]
 
     def _verdict(self, alpha: float) -> list[str]:
-        """What the p-values say at this level."""
-        if 1 / (self.reps + 1) > alpha:
+        """What the p-values say at this level, for a test that draws no conclusion."""
+        if smallest_pvalue(self.reps) > alpha:
             return [too_few_reps(alpha)]
         headline = f"{self._rows[-1]}: p = {number(self.pvalue)}"
         verdict = "rejected" if self.pvalue <= alpha else "not rejected"
         lines = [f"H0 is {verdict} at the {percent(alpha)} level ({headline})."]
-        if self._if_rejected and self.pvalues.min() <= alpha:
-            lines.append(self._if_rejected)
+        if self.pvalues.min() <= alpha:
+            lines += self._other_causes()
         return lines
+
+    def _other_causes(self) -> list[str]:
+        """What else than regimes may have caused a rejection."""
+        if self._errors != NORMAL.name:
+            return []
+        call = conclusions.robust_test(self._k_series)
+        return [f"Heavy tails or an outlier can cause this too: run {call} next."]
+
+    def _sentences(self, alpha: float, findings: Sequence[Finding]) -> list[str]:
+        """With `_authority`: the conclusion, given all of a report's `findings`."""
+        raise NotImplementedError
 
     def _tables(self) -> list[Table]:
         """The tables under the main one."""
@@ -356,18 +319,107 @@ class MonteCarloResults(ShowsSummary):
         return 1
 
     def _plot_panels(self, axes: list["Axes"]) -> None:
-        self._plot_null(axes[0], "Null distribution")
+        plot_null(self, axes[0], "Null distribution")
         self._plot_details(axes[1:])
 
     def _plot_details(self, axes: list["Axes"]) -> None:
         """Fill the panels after the first."""
 
 
-def floor_note(results: Iterable[MonteCarloResults]) -> list[str]:
-    """The note that explains "at floor", if any of these results shows it."""
-    if not any(each._at_floor().any() for each in results):
-        return []
-    return [
-        "A p-value at its floor, 1 / (reps + 1), means that no simulated statistic "
-        "reached the observed one. It may be far smaller: more reps would resolve it."
-    ]
+# What the rest of the package may ask of any results. These are functions, and not
+# methods, so that they do not join the interface that users are promised.
+
+
+def notes_of(results: MonteCarloResults) -> Notes:
+    """The notes on the sample and on the test."""
+    return results._notes
+
+
+def with_sample_note(results: MonteCarloResults, note: str) -> MonteCarloResults:
+    """A copy with one more note on its sample."""
+    notes = replace(results._notes, sample=(*results._notes.sample, note))
+    return replace(results, _notes=notes)
+
+
+def nulls_of(results: MonteCarloResults, label: str) -> dict[str, str]:
+    """The null hypothesis under this label, or one for each row if they differ."""
+    by_row = {f"{label} ({row})": null for row, null in results._row_nulls().items()}
+    return by_row or {label: results.null_hypothesis}
+
+
+def finding(results: MonteCarloResults, label: str, alpha: float) -> Finding:
+    """What the test found at this level."""
+    pvalues = monte_carlo.pvalues(results._observed, results._simulated)
+    rejects = dict(zip(results._rows, (pvalues <= alpha).tolist(), strict=True))
+    facts = results._looks_at, results._errors, results._k_series
+    return Finding(str(label), *facts, rejects)
+
+
+def conclude(tests: Mapping[str, MonteCarloResults], alpha: float) -> str:
+    """What one test, or several of one sample, support at this level."""
+    able = {name: r for name, r in tests.items() if smallest_pvalue(r.reps) <= alpha}
+    if not able:
+        return conclusions.none_possible(alpha)
+    # A null with several regimes says nothing of the linear model.
+    able = {name: r for name, r in able.items() if getattr(r, "null_regimes", 1) == 1}
+    if not able:
+        return "No conclusion: none of these tests has the linear model as its null."
+    findings = [finding(results, name, alpha) for name, results in able.items()]
+    lead = max(able.values(), key=lambda r: (r._authority, len(r._rows), r.reps))
+    if lead._authority:
+        sentences = lead._sentences(alpha, findings)
+    else:
+        sentences = [conclusions.on_headlines(findings, alpha)]
+    if lead._notes.addition:
+        sentences.insert(1, conclusions.on_addition(lead._notes.addition))
+    if lead._notes.cautions and lead.pvalues.max() > alpha:
+        sentences.append(conclusions.FAILURES)
+    return " ".join(sentences)
+
+
+def at_floor(results: MonteCarloResults) -> pd.Series:
+    """Which p-values are the smallest that their replications allow."""
+    return results.pvalues == smallest_pvalue(results.reps)
+
+
+def table_rows(results: MonteCarloResults, levels: Sequence[float]) -> pd.DataFrame:
+    """The main table as a summary shows it, with these critical values."""
+    # At the floor, the formula's standard error only repeats the p-value.
+    stderr = results.pvalue_stderr.astype(object).mask(at_floor(results), "at floor")
+    columns = {
+        "statistic": results.statistics,
+        "p-value": results.pvalues,
+        "MC std err": stderr,
+    }
+    critical = results._critical_values(levels).add_suffix(" crit.")
+    return pd.DataFrame(columns).join(critical)
+
+
+def heading(
+    results: MonteCarloResults, title: str, more: Mapping[str, object]
+) -> Table:
+    """The table at the top of a summary."""
+    several = textwrap.wrap(results._name, _NAME_WIDTH, break_long_words=False)
+    left = {
+        "Dep. Variable": several if results._k_series > 1 else results._name,
+        "Model": results._model,
+        "Sample": results._dates,
+    }
+    return facts_table(title, left, {"No. Observations": results.nobs, **more})
+
+
+def plot_title(results: MonteCarloResults, title: str) -> str:
+    """The title of a figure, with the series' name."""
+    return f"{title}: {results._name}"
+
+
+def plot_null(
+    results: MonteCarloResults, ax: "Axes", title: str, row: int = -1
+) -> None:
+    """Draw a row's statistic against its null distribution."""
+    title = f"{title}: p = {number(results.pvalues.iloc[row])}"
+    critical = results.critical_values["5%"].iloc[row]
+    simulated, observed = results._simulated[:, row], results._observed[row]
+    plots.null_distribution(
+        ax, title, results._rows[row], simulated, observed, critical
+    )

@@ -1,25 +1,48 @@
-"""What p-values support, in plain sentences."""
+"""What several tests' p-values support: first as a value, then as a sentence."""
 
 from collections.abc import Mapping, Sequence
+from enum import Enum, auto
+from typing import NamedTuple
 
-from ..inputs.dates.order import listed
-from ..methods.moments.results import MomentResults
-from ..methods.permutation.results import PermutationResults
-from .base import MonteCarloResults, linear_null, too_few_reps
+from ..core.lag_order import Addition
 from .tables import percent
+from .wording import counted, too_few_reps
 
-# The rows of the omnibus test, from the narrowest null to the widest.
-_ERRORS = {
-    "normal": "normal errors",
-    "iid": "i.i.d. errors of any law",
-    "garch": "GARCH errors",
-}
-_NO_EVIDENCE = "There is no evidence against the linear model"
+NO_EVIDENCE = "There is no evidence against the linear model"
 FAILURES = "Some simulations failed, so the p-values may be too large."
-LOOKALIKES = (
-    "A single break, a wrong trend or a variance that follows the level, as in counts, "
-    "can also look like regimes."
-)
+
+
+class Finding(NamedTuple):
+    """What one test of a report found, at some level."""
+
+    label: str
+    looks_at: str  # see `MonteCarloResults._looks_at`
+    errors: str  # the name of its headline's `ErrorNull`
+    k_series: int
+    rejects: Mapping[str, bool]  # by row
+
+    @property
+    def rejected(self) -> bool:
+        """Whether the headline rejects."""
+        return list(self.rejects.values())[-1]
+
+    @property
+    def any_law(self) -> bool:
+        """Whether the null assumes no law for the errors."""
+        return self.errors not in ("normal", "stated")
+
+
+class Reading(Enum):
+    """What the rejections of the linear model can be put down to."""
+
+    NOTHING = auto()  # there are none
+    UNTESTED_LAW = auto()  # regimes or the errors' law; no test could tell
+    NON_NORMAL = auto()
+    MIXED = auto()  # a test that assumes a law rejects, and one that assumes none not
+    LAW_OR_CLUSTERING = auto()
+    REGIMES_CLUSTERING_OR_CRASH = auto()
+    REGIMES_OR_CLUSTERING = auto()
+    REGIMES = auto()
 
 
 def none_possible(alpha: float) -> str:
@@ -27,150 +50,76 @@ def none_possible(alpha: float) -> str:
     return f"No conclusion: a{too_few_reps(alpha).removeprefix('A')}"
 
 
-def joined(words: Sequence[str], last: str = "and") -> str:
-    """Words as in a sentence: "a, b and c"."""
-    return f" {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def rejecting(names: Sequence[object], alpha: float) -> str:
+def rejecting(findings: Sequence[Finding], alpha: float) -> str:
     """The clause that these tests reject."""
-    verb = "rejects" if len(names) == 1 else "reject"
-    return f"{', '.join(map(str, names))} {verb} at {percent(alpha)}"
+    verb = "rejects" if len(findings) == 1 else "reject"
+    return f"{', '.join(test.label for test in findings)} {verb} at {percent(alpha)}"
 
 
-def read_rows(rejects: Mapping[str, bool], where: str, alpha: float) -> str:
-    """What the omnibus rows support. `where` says in which parameters.
+def on_addition(addition: Addition) -> str:
+    """The warning that a larger linear model fits better."""
+    return (
+        f"But a model with {counted(addition.lags or 0, 'lag')} fits better by BIC, "
+        "and leftover autocorrelation looks like regimes: test that model first."
+    )
 
-    The widest null that is rejected decides. The rows have different statistics, so a
-    narrower one may still stand, and any of them may not have been run.
-    """
-    level = percent(alpha)
-    fallen = [row for row, rejected in rejects.items() if rejected]
-    standing = [row for row in rejects if row not in fallen]
+
+def read_headlines(findings: Sequence[Finding]) -> Reading:
+    """What tests that draw no conclusion of their own support together."""
+    fallen = [test for test in findings if test.rejected]
     if not fallen:
-        return f"{_NO_EVIDENCE}: it is not rejected at {level} {_with(standing, 'or')}."
-
-    facts = f"the linear model is rejected at {level} {_with(fallen)}"
-    if standing:
-        facts += f", but not {_with(standing, 'or')}"
-    weak = list(rejects)[: len(fallen)] != fallen
-    evidence = "weak evidence" if weak else "evidence"
-
-    if "garch" in fallen:
-        return f"There is {evidence} of regimes{where}: {facts}."
-    if "iid" in fallen:
-        which = "only the garch row could tell apart"
-        if "garch" in standing:
-            which = "these data cannot tell apart"
-        return (
-            f"There is {evidence} of regimes{where}, or of volatility clustering, "
-            f"which {which}: {facts}."
-        )
-    if "iid" in standing:
-        return (
-            "There is evidence only of non-normal errors or a few extreme dates, not "
-            f"of regimes that last: {facts}."
-        )
-    if "garch" in standing:
-        return (
-            "There is no evidence of regimes beyond what non-normal errors, extreme "
-            f"dates or volatility clustering would explain: {facts}."
-        )
-    return (
-        f"The linear model is rejected at {level} with normal errors, but it takes the "
-        "rows iid and garch to tell regimes from heavy tails, extreme dates or "
-        "volatility clustering."
-    )
+        return Reading.NOTHING
+    if any(test.looks_at == "persistence" for test in fallen):
+        return Reading.REGIMES_CLUSTERING_OR_CRASH  # it sets no date aside
+    if any(test.any_law for test in fallen):
+        return Reading.REGIMES_OR_CLUSTERING
+    if not any(test.any_law for test in findings):
+        return Reading.UNTESTED_LAW
+    if any(test.looks_at == "shape" and test.errors == "normal" for test in fallen):
+        return Reading.NON_NORMAL
+    return Reading.MIXED
 
 
-def _with(rows: Sequence[str], last: str = "and") -> str:
-    return joined([f"with {_ERRORS[row]}" for row in rows], last)
-
-
-def on_dates(dates: Sequence[str], rejects: Mapping[str, bool], remedy: str) -> str:
-    """What part the dates that the omnibus test set aside play in its verdict."""
-    rows = [row for row in rejects if row != "normal"]
-    who = f"the row{'s' * (len(rows) > 1)} {joined(rows)}"
-    named = joined(dates) if len(dates) <= 3 else listed(dates)
-    what, them = f"the extreme dates {named}", "them"
-    if len(dates) == 1:
-        what, them = f"the extreme date {named}", "it"
-    if any(rejects[row] for row in rows):
-        part = f"The evidence does not rest on {what}, which {who} set aside"
-    elif rejects.get("normal"):
-        part = f"The rejection may rest on {what} alone, which {who} set aside"
-    else:
-        part = f"The verdict does not cover {what}, which {who} set aside"
-    return f"{part}; to leave {them} out of every test, {remedy}."
-
-
-def on_lags(order: int) -> str:
-    """The warning that a longer autoregression fits better."""
-    return (
-        f"But a model with {order} lag{'s' * (order > 1)} fits better by BIC, and "
-        "leftover autocorrelation looks like regimes: test that model first."
-    )
-
-
-def on_others(names: Sequence[str], alpha: float) -> str:
-    """The remark that other tests reject where the omnibus test finds less."""
-    return (
-        f"That is the omnibus test's reading; {rejecting(names, alpha)}, but each "
-        "further test is one more chance of a false rejection."
-    )
-
-
-def read_tests(tests: Mapping[str, MonteCarloResults], alpha: float) -> str:
-    """What the headlines of other tests than the omnibus support."""
-    level = percent(alpha)
-    fallen = {name: r for name, r in tests.items() if r.pvalue <= alpha}
-    if not fallen:
-        return f"{_NO_EVIDENCE}: no test rejects at {level}."
-    who = rejecting(list(fallen), alpha)
-    if judge := _without_a_law(fallen):
-        facts = f"{judge} rejects at {level}, and it assumes no error law"
-        if PermutationResults in map(type, fallen.values()):
-            return (
-                "There is evidence of persistent regimes, or of volatility clustering "
-                f"or a crash with its rebound, which look the same: {facts}. Run "
-                "omnibus to tell them apart."
-            )
-        # The likelihood ratio sets extreme dates aside, and also finds regimes that
-        # do not persist but follow exog_tvtp.
-        return (
-            "There is evidence of regimes (or of volatility clustering, which looks "
-            f"the same): {facts}."
-        )
-    if not (judge := _without_a_law(tests)):
-        several = any(r._k_series > 1 for r in tests.values())
-        judge = 'likelihood_ratio(errors="iid")' if several else "the permutation test"
-        return (
-            f"The linear model with the assumed errors does not fit ({who}), but it "
-            f"takes {judge} to tell regimes from heavy tails."
-        )
-    if any(
-        isinstance(r, MomentResults) and r.null_hypothesis == linear_null()
-        for r in fallen.values()
-    ):
-        return (
-            f"The residuals are non-normal, with no sign of persistence: {who} but "
-            f"{judge} does not, so heavy tails, an outlier or short-lived regimes may "
-            "be the cause."
-        )
-    return (
-        f"The evidence is mixed: {who}, assuming a law for the errors, but {judge} "
+_HEADLINES = {
+    Reading.NOTHING: NO_EVIDENCE + ": no test rejects at {level}.",
+    Reading.REGIMES_CLUSTERING_OR_CRASH: (
+        "There is evidence of persistent regimes, or of volatility clustering or a "
+        "crash with its rebound, which look the same: {judge} rejects at {level}, and "
+        "it assumes no error law. Run omnibus to tell them apart."
+    ),
+    Reading.REGIMES_OR_CLUSTERING: (
+        "There is evidence of regimes (or of volatility clustering, which looks the "
+        "same): {judge} rejects at {level}, and it assumes no error law."
+    ),
+    Reading.UNTESTED_LAW: (
+        "The linear model with the assumed errors does not fit ({who}), but it takes "
+        "{judge} to tell regimes from heavy tails."
+    ),
+    Reading.NON_NORMAL: (
+        "The residuals are non-normal, with no sign of persistence: {who} but {judge} "
+        "does not, so heavy tails, an outlier or short-lived regimes may be the cause."
+    ),
+    Reading.MIXED: (
+        "The evidence is mixed: {who}, assuming a law for the errors, but {judge} "
         "finds no sign of persistence, so either regimes or errors of another law may "
         "be the cause."
-    )
+    ),
+}
 
 
-def assumes_no_law(results: MonteCarloResults) -> bool:
-    """Whether the test's null allows errors of any law."""
-    return "of any law" in results.null_hypothesis
+def on_headlines(findings: Sequence[Finding], alpha: float) -> str:
+    """`read_headlines`, as a sentence."""
+    judges = [test for test in findings if test.any_law]
+    judge = robust_test(findings[0].k_series)
+    if judges:
+        best = max(judges, key=lambda t: (t.rejected, t.looks_at == "persistence"))
+        persistence = best.looks_at == "persistence"
+        judge = "the permutation test" if persistence else best.label
+    who = rejecting([test for test in findings if test.rejected], alpha)
+    sentence = _HEADLINES[read_headlines(findings)]
+    return sentence.format(level=percent(alpha), who=who, judge=judge)
 
 
-def _without_a_law(tests: Mapping[str, MonteCarloResults]) -> str | None:
-    """What to call one of these tests that assumes no law for the errors."""
-    if PermutationResults in map(type, tests.values()):
-        return "the permutation test"
-    return next((str(name) for name, r in tests.items() if assumes_no_law(r)), None)
+def robust_test(k_series: int) -> str:
+    """The call to make after a test that assumes normal errors has rejected."""
+    return "omnibus()" if k_series == 1 else 'likelihood_ratio(errors="iid")'

@@ -1,50 +1,57 @@
-"""Two things that any test may mistake for regimes: extreme dates and too few lags."""
+"""What a reader should know beside the numbers: of the sample, and of the test."""
 
-from typing import NamedTuple
-from weakref import WeakKeyDictionary
+from collections.abc import Iterable
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import ndtr
 
 from ..core.arrays import Array
-from ..core.extremes import extreme_dates
-from ..core.lag_order import better_order
+from ..core.lag_order import Addition
 from ..inputs.dates.exclusion import as_argument
 from ..inputs.dates.order import show
 from ..inputs.sample import Sample
+from .wording import counted
 
+AT_FLOOR = (
+    "A p-value at its floor, 1 / (reps + 1), means that no simulated statistic "
+    "reached the observed one. It may be far smaller: more reps would resolve it."
+)
 _MAX_NAMED = 8
 _BY_CHANCE = 0.01
 
 
-class Diagnosis(NamedTuple):
-    """The notes for a sample's summaries, and the lag order that BIC prefers."""
+@dataclass(frozen=True)
+class Notes:
+    """The notes of one test on one sample. They are pickled with its results."""
 
-    notes: tuple[str, ...] = ()
-    better_lags: int | None = None
+    cautions: tuple[str, ...]  # on the simulation; they deserve a warning too
+    sample: tuple[str, ...]  # the same for every test of the sample
+    method: tuple[str, ...]
+    addition: Addition | None  # what the linear model lacks
 
+    @classmethod
+    def collect(
+        cls, sample: Sample, method: Iterable[str], failures: int, reps: int
+    ) -> "Notes":
+        """Gather the sample's notes, and add those on the `method`."""
+        cautions, notes, addition = [], [*sample.cautions, *sample.notes], None
+        if failures:
+            cautions.append(
+                f"{failures} of {reps} simulated statistics could not be computed. "
+                "They count against rejection, so the p-value may be too large."
+            )
+        if sample.described:
+            if _surprising(sample, sample.extremes[1]):
+                notes.append(_extremes_note(sample, *sample.extremes))
+            if addition := sample.addition:
+                notes.append(_addition_note(sample, addition))
+        return cls(tuple(cautions), tuple(notes), tuple(method), addition)
 
-# All the tests of a sample share its diagnosis.
-_known: WeakKeyDictionary[Sample, Diagnosis] = WeakKeyDictionary()
-
-
-def diagnose(sample: Sample) -> Diagnosis:
-    """What a reader of any test of this sample should know."""
-    if sample not in _known:
-        dates, sizes = extreme_dates(sample.model)
-        # A crash and its rebound would pass for autocorrelation.
-        order = better_order(sample.model, ignored=dates)
-        notes = (
-            [_extremes_note(sample, dates, sizes)] if _surprising(sample, sizes) else []
-        )
-        notes += [_lags_note(sample, order)] if order else []
-        _known[sample] = Diagnosis(tuple(notes), order)
-    return _known[sample]
-
-
-def waive(sample: Sample) -> None:
-    """Save the work for a sample whose summaries nobody will read."""
-    _known[sample] = Diagnosis()
+    def lines(self, at_floor: bool) -> list[str]:
+        """All of them, in the order of a summary."""
+        lines = [*self.cautions, *self.sample, *self.method]
+        return [*lines, AT_FLOOR] if at_floor else lines
 
 
 def exclude_argument(sample: Sample, dates: Array) -> str:
@@ -74,12 +81,13 @@ def _extremes_note(sample: Sample, dates: Array, sizes: Array) -> str:
     )
 
 
-def _lags_note(sample: Sample, order: int) -> str:
+def _addition_note(sample: Sample, addition: Addition) -> str:
+    order = addition.lags or 0
     call = f"AutoReg(y, lags={order}).fit()"
     if len(sample.names) > 1:
         call = f"VAR(data).fit({order})"
     return (
-        f"A linear model with {order} lag{'s' * (order > 1)} fits better, by BIC. "
+        f"A linear model with {counted(order, 'lag')} fits better, by BIC. "
         f"Leftover autocorrelation looks like regimes, so test {call} too, with any "
         "other regressors as they are."
     )

@@ -1,15 +1,14 @@
 """Several tests of one series, side by side."""
 
 from collections.abc import Iterator, Mapping
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ..core.monte_carlo import LEVEL
-from ..methods.omnibus.results import NULLS, OmnibusResults
-from . import conclusions, plots
-from .base import MonteCarloResults, floor_note, significance_level
+from . import base, plots
+from .base import MonteCarloResults, significance_level
 from .tables import ShowsSummary, Summary, frame_table
 
 if TYPE_CHECKING:
@@ -55,7 +54,7 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         It is the conclusion of `omnibus`, if that test is in the report. Otherwise it
         comes from each test's headline.
         """
-        return self._conclusion(LEVEL)
+        return base.conclude(self, LEVEL)
 
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate all results.
@@ -110,18 +109,24 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         """
         alpha = significance_level(alpha)
         first = next(iter(self.values()))
-        top = first._facts(_TITLE, {"Tests": len(self), "Seed": self.seed})
+        top = base.heading(first, _TITLE, {"Tests": len(self), "Seed": self.seed})
         frame = pd.concat([_rows(name, r, alpha) for name, r in self.items()])
-        notes = [
-            *(f"{name}: {c}" for name, r in self.items() for c in r._cautions),
-            *first._sample_notes,
+        cautions = [
+            f"{name}: {caution}"
+            for name, results in self.items()
+            for caution in base.notes_of(results).cautions
+        ]
+        method = [
             *self._null_notes(),
             f"{_HEADLINE} marks each test's headline. The p-values are not "
             "adjusted for running several tests.",
-            *floor_note(self.values()),
         ]
-        conclusion = f"Conclusion: {self._conclusion(alpha)}"
-        return Summary([top, frame_table(frame)], [conclusion], notes)
+        notes = replace(
+            base.notes_of(first), cautions=tuple(cautions), method=tuple(method)
+        )
+        at_floor = any(base.at_floor(results).any() for results in self.values())
+        conclusion = f"Conclusion: {base.conclude(self, alpha)}"
+        return Summary([top, frame_table(frame)], [conclusion], notes.lines(at_floor))
 
     def plot(
         self, fig: "Figure | None" = None, figsize: plots.Size | None = None
@@ -152,56 +157,23 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         >>> len(report.plot(figsize=(9, 3)).axes)
         2
         """
-        title = f"{_TITLE}: {next(iter(self.values()))._name}"
+        title = base.plot_title(next(iter(self.values())), _TITLE)
         figure, axes = plots.new_figure(title, len(self), fig, figsize)
         for ax, (method, results) in zip(axes, self.items(), strict=True):
-            results._plot_null(ax, method)
+            base.plot_null(results, ax, method)
         return figure
-
-    def _conclusion(self, alpha: float) -> str:
-        able = {name: r for name, r in self.items() if 1 / (r.reps + 1) <= alpha}
-        if not able:
-            return conclusions.none_possible(alpha)
-        # A null with several regimes says nothing of the linear model.
-        able = {n: r for n, r in able.items() if getattr(r, "null_regimes", 1) == 1}
-        if not able:
-            return (
-                "No conclusion: none of these tests has the linear model as its null."
-            )
-        candidates = [r for r in able.values() if isinstance(r, OmnibusResults)]
-        if not candidates:
-            order = next(iter(able.values()))._better_lags
-            reading = conclusions.read_tests(able, alpha)
-            return f"{reading} {conclusions.on_lags(order)}" if order else reading
-
-        omnibus = max(candidates, key=lambda r: (len(r._rows), r.reps))
-        # Other rejections are news only where those of the omnibus do not explain them.
-        fallen = {row for row, p in omnibus.pvalues.items() if p <= alpha}
-        dissent = [
-            name
-            for name, r in able.items()
-            if r.pvalue <= alpha
-            and (not fallen or (fallen == {"normal"} and conclusions.assumes_no_law(r)))
-        ]
-        reading = omnibus._conclusion(alpha)
-        return (
-            f"{reading} {conclusions.on_others(dissent, alpha)}" if dissent else reading
-        )
 
     def _null_notes(self) -> list[str]:
         """Each null hypothesis, with the tests of it."""
         by_null: dict[str, list[str]] = {}
         for name, results in self.items():
-            nulls = {str(name): results.null_hypothesis}
-            if isinstance(results, OmnibusResults):
-                nulls = {f"{name} ({row})": NULLS[row] for row in results._rows}
-            for label, null in nulls.items():
+            for label, null in base.nulls_of(results, str(name)).items():
                 by_null.setdefault(null, []).append(label)
         return [f"H0 of {', '.join(names)}: {null}" for null, names in by_null.items()]
 
 
 def _rows(name: str, results: MonteCarloResults, alpha: float) -> pd.DataFrame:
     """One test's part of the summary's table."""
-    frame = results._table_rows([alpha]).assign(reps=results.reps)
+    frame = base.table_rows(results, [alpha]).assign(reps=results.reps)
     *others, last = (f"{name}: {row}" for row in frame.index)
     return frame.set_axis([*others, f"{last} {_HEADLINE}"])

@@ -3,25 +3,23 @@
 from statsmodels.tools.sm_exceptions import PrecisionWarning
 
 from ..api.linearity_test import LinearityTest
-from ..api.sample_test import R
+from ..api.sample_test import R, cautions_of
 from ..core.errors import warn
 from ..inputs.sample import Sample
 from ..methods.moments.null_draws import SharedDraws
-from ..results import diagnosis
 
 
 class BatchTest(LinearityTest):
-    """A LinearityTest that counts its troubles and neither warns nor diagnoses.
+    """A LinearityTest that counts its troubles and does not warn.
 
     Tests with the same `shared` dictionary reuse null draws where they are equal.
     """
 
     def __init__(self, sample: Sample, shared: SharedDraws) -> None:
         self._sample, self._shared, self.troubled = sample, shared, 0
-        diagnosis.waive(sample)
 
     def _deliver(self, results: R) -> R:
-        self.troubled += bool(results._cautions)
+        self.troubled += bool(cautions_of(results))
         return results
 
 

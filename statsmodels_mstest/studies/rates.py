@@ -41,7 +41,7 @@ def _sample(values: ArrayLike, specification: Specification) -> Sample:
     if len(specification.lags) < specification.order:
         raise ArgumentError("For several series, lags must be one number, as in VAR.")
     names = [f"y{i + 1}" for i in range(y.shape[1])]
-    return build_vector_sample(y.T, names, specification)
+    return build_vector_sample(y.T, names, specification, describe=False)
 
 
 def _count_rejections(

@@ -16,7 +16,7 @@ from ..core import limits
 from ..core.aliases import Lags, Seed
 from ..core.arrays import Array
 from ..core.errors import ArgumentError, InputError, warn
-from ..core.monte_carlo import LEVEL
+from ..core.monte_carlo import LEVEL, reps_needed, smallest_pvalue
 from ..core.workers import split
 from ..inputs import arguments
 from ..inputs.dates.exclusion import Exclude, exclusion_notes
@@ -29,8 +29,6 @@ from ..inputs.tables.numbers import to_floats, without_text
 from ..inputs.tables.timeline import Timeline, timeline
 from .batch import BatchTest, warn_of_troubles
 
-# The fewest columns in one task, for the tests whose columns share null draws.
-_SHARING = {"lmc": 256, "mmc": 16}
 _MAX_NAMED = 5
 
 
@@ -148,16 +146,17 @@ def _adjust(pvalues: Array, correction: str | None, reps: int) -> Array:
     if not tested.any():
         return adjusted
     # The smallest p-value there can be, with no help from the other columns.
-    lone = np.r_[1 / (reps + 1), np.ones(tested.sum() - 1)]
+    lone = np.r_[smallest_pvalue(reps), np.ones(tested.sum() - 1)]
     if correction is not None:
         with np.errstate(divide="ignore"):
             adjusted[tested] = multipletests(pvalues[tested], method=correction)[1]
             lone = multipletests(lone, method=correction)[1]
     if lone[0] > LEVEL * (1 + 1e-12) and not (adjusted <= LEVEL).any():
+        needed = reps_needed(LEVEL / tested.sum())
         warn(
             f"reps={reps} is too small for {tested.sum()} columns: no adjusted p-value "
             f"reaches 5%, and that of a lone switching column could not fall below "
-            f"{lone[0]:.3g}. Raise reps to {20 * tested.sum() - 1} or more.",
+            f"{lone[0]:.3g}. Raise reps to {needed} or more.",
             PrecisionWarning,
         )
     return adjusted
@@ -259,7 +258,7 @@ def screen(
     columns, found = _read_columns(frame, time, excluded, period, infer)
     model = partial(specify, lags=lags, trend=trend, seasonal=seasonal)
     test = partial(_test_columns, model, method, options | {"rng": seed})
-    size = _SHARING.get(method, 1)
+    size = catalog.TESTS[method].columns_per_task
     shares = split(len(columns), size) if columns else []
     tasks = [partial(test, columns[share.start : share.stop]) for share in shares]
     for part in workers.run(tasks, "Columns"):

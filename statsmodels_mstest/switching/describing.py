@@ -16,7 +16,7 @@ if TYPE_CHECKING:
     from .estimates import Estimates
 
 
-def what_switches(sample: Sample, model: SwitchingModel, k: int) -> str:
+def what_switches(sample: Sample, model: SwitchingModel, k: int | str) -> str:
     """A sentence such as "The mean and the variance switch between 2 regimes."."""
     several, lags = len(sample.names) > 1, sample.specification.lag_names
     level = "mean" if model.mean_form or not lags else "intercept"

@@ -21,6 +21,7 @@ from ..results.tables import (
     facts_table,
     frame_table,
 )
+from ..results.wording import counted
 from . import regime_plots
 from .handover import Recipe, statsmodels_results
 
@@ -253,11 +254,11 @@ class SwitchingFit(ShowsSummary):
         }
         tables = [
             facts_table(_TITLE, left, right),
-            *self._regime_tables(),
+            *regime_tables(self),
             frame_table(estimates),
         ]
         notes = [
-            *self._outlier_notes(),
+            *outlier_notes(self),
             *self._sample_notes,
             *self._notes,
             *self._error_notes,
@@ -303,7 +304,7 @@ class SwitchingFit(ShowsSummary):
         layout = [[row] for row in [*np.arange(count).repeat(2).tolist(), count]]
         size = (9.0, 2.4 + 2.4 * count) if figsize is None else figsize
         figure, axes = plots.new_figure(f"{_TITLE}: {self._name}", layout, fig, size)
-        self._draw(axes)
+        draw_regimes(self, axes)
         return figure
 
     def to_statsmodels(self) -> Any:
@@ -361,52 +362,68 @@ class SwitchingFit(ShowsSummary):
         index = self._index.copy(deep=True) if kept.all() else self._index[kept]
         return pd.DataFrame(values[kept], index, self._regimes)
 
-    def _outlier_notes(self) -> list[str]:
-        """Name the regimes that are only a few dates, or that last one period."""
-        notes, sizes = [], np.nansum(self._smoothed, axis=0)
-        for regime, duration in self.expected_durations.items():
-            few, dates = sizes[regime] < _FEW, self._index[self._likeliest == regime]
-            if not (few or duration < _BRIEF):
-                continue
-            count = round(sizes[regime])
-            what = f"holds about {count} observation{'s' * (count != 1)}"
-            what += " and lasts about one period" * (duration < _BRIEF)
-            which = f" ({listed([show(date) for date in dates])})" * bool(len(dates))
-            notes.append(
-                f"Regime {regime} {what}{which}. It describes outliers, or the errors' "
-                "shape, not a state that lasts."
-            )
-        return notes
 
-    def _regime_tables(self, corner: str = "") -> list[Table]:
-        """Each regime's means, sigmas, correlations, duration and moves."""
-        if len(self._names) == 1:
-            columns = [self.means, self.sigmas]
-        else:
-            pairs = {
-                f"corr {self._names[a]}, {self._names[b]}": self._correlations[:, a, b]
-                for a, b in zip(*np.triu_indices(len(self._names), 1), strict=True)
-            }
-            columns = [self.means.add_prefix("mean "), self.sigmas.add_prefix("sigma ")]
-            columns.append(pd.DataFrame(pairs, self._regimes))
-        if self.k_regimes > 1:
-            moves = self.transition.round(10).add_prefix("P(to ").add_suffix(")")
-            columns += [self.expected_durations, moves]
-        frame = pd.concat(columns, axis=1).rename("regime {}".format)
-        tall = len(self._names) > 1 or frame.shape[1] >= MAX_COLUMNS
-        return [frame_table(frame.T if tall else frame, corner)]
+# The parts of a fit that other results show too.
 
-    def _draw(self, axes: list["Axes"]) -> None:
-        """Fill a panel for each series, and a last one for the probabilities."""
-        labels = [
-            f"regime {regime}: mean {', '.join(f'{x:.3g}' for x in means)}; "
-            f"sigma {', '.join(f'{x:.3g}' for x in sigmas)}"
-            for regime, (means, sigmas) in enumerate(
-                zip(self._means, self._sigmas, strict=True)
-            )
-        ]
-        series = pd.DataFrame(self._series.T, self._index, list(self._names))
-        for ax in axes[1:]:
-            ax.sharex(axes[0])
-        regime_plots.shaded_series(axes[:-1], series, self._likeliest, labels)
-        regime_plots.probabilities(axes[-1], self._index, self._smoothed)
+
+def names_of(fit: SwitchingFit) -> tuple[str, str]:
+    """What the series and the model are called."""
+    return fit._name, fit._model
+
+
+def meaning_notes(fit: SwitchingFit) -> list[str]:
+    """What a reader of the estimates should know."""
+    return [*outlier_notes(fit), *fit._notes]
+
+
+def outlier_notes(fit: SwitchingFit) -> list[str]:
+    """Name the regimes that are only a few dates, or that last one period."""
+    notes, sizes = [], np.nansum(fit._smoothed, axis=0)
+    for regime, duration in fit.expected_durations.items():
+        few, dates = sizes[regime] < _FEW, fit._index[fit._likeliest == regime]
+        if not (few or duration < _BRIEF):
+            continue
+        what = f"holds about {counted(round(sizes[regime]), 'observation')}"
+        if duration < _BRIEF:
+            what += " and lasts about one period"
+        which = f" ({listed(dates)})" if len(dates) else ""
+        notes.append(
+            f"Regime {regime} {what}{which}. It describes outliers, or the errors' "
+            "shape, not a state that lasts."
+        )
+    return notes
+
+
+def regime_tables(fit: SwitchingFit, corner: str = "") -> list[Table]:
+    """Each regime's means, sigmas, correlations, duration and moves."""
+    if len(fit._names) == 1:
+        columns = [fit.means, fit.sigmas]
+    else:
+        pairs = {
+            f"corr {fit._names[a]}, {fit._names[b]}": fit._correlations[:, a, b]
+            for a, b in zip(*np.triu_indices(len(fit._names), 1), strict=True)
+        }
+        columns = [fit.means.add_prefix("mean "), fit.sigmas.add_prefix("sigma ")]
+        columns.append(pd.DataFrame(pairs, fit._regimes))
+    if fit.k_regimes > 1:
+        moves = fit.transition.round(10).add_prefix("P(to ").add_suffix(")")
+        columns += [fit.expected_durations, moves]
+    frame = pd.concat(columns, axis=1).rename("regime {}".format)
+    tall = len(fit._names) > 1 or frame.shape[1] >= MAX_COLUMNS
+    return [frame_table(frame.T if tall else frame, corner)]
+
+
+def draw_regimes(fit: SwitchingFit, axes: list["Axes"]) -> None:
+    """Fill a panel for each series, and a last one for the probabilities."""
+    labels = [
+        f"regime {regime}: mean {', '.join(f'{x:.3g}' for x in means)}; "
+        f"sigma {', '.join(f'{x:.3g}' for x in sigmas)}"
+        for regime, (means, sigmas) in enumerate(
+            zip(fit._means, fit._sigmas, strict=True)
+        )
+    ]
+    series = pd.DataFrame(fit._series.T, fit._index, list(fit._names))
+    for ax in axes[1:]:
+        ax.sharex(axes[0])
+    regime_plots.shaded_series(axes[:-1], series, fit._likeliest, labels)
+    regime_plots.probabilities(axes[-1], fit._index, fit._smoothed)

@@ -10,7 +10,7 @@ from support import fit, linearity, noise, quietly, run
 
 import statsmodels_mstest as mst
 from statsmodels_mstest.core.extremes import THRESHOLD
-from statsmodels_mstest.results import diagnosis
+from statsmodels_mstest.inputs import sample
 
 QUARTERS = pd.period_range("1980Q1", periods=200, freq="Q")
 INDEXES = {
@@ -85,7 +85,7 @@ def test_several_series_get_the_notes():
 
 def test_a_sample_is_diagnosed_once_and_a_batch_never(monkeypatch):
     calls = []
-    monkeypatch.setattr(diagnosis, "better_order", lambda *a, **k: calls.append(a))
+    monkeypatch.setattr(sample, "better_order", lambda *a, **k: calls.append(a))
     mst.screen(pd.DataFrame(noise((50, 2))), 1, reps=99)
     mst.rejection_rates(mst.MarkovSwitchingProcess(), 50, 1, {"lmc": {"reps": 9}}, 2)
     assert not calls

@@ -9,13 +9,20 @@ from statsmodels.tsa.api import VAR
 from support import PERSISTENT, QUICK, assert_same, linearity, noise, run, with_pvalues
 
 import statsmodels_mstest as mst
+from statsmodels_mstest.methods.omnibus.conclusion import dissenters
+from statsmodels_mstest.results.base import finding, notes_of
+from statsmodels_mstest.results.conclusions import Reading, read_headlines
+
+
+def findings(report, alpha=0.05):
+    return [finding(results, name, alpha) for name, results in report.items()]
 
 
 def test_the_default_report(gnp):
     report = linearity(gnp, 4).report(rng=0)
     assert list(report) == ["omnibus", "lmc", "mmc", "chp_bootstrap", "permutation"]
     assert report.summary_frame().loc[("mmc", "prod"), "pvalue"] == report["mmc"].pvalue
-    assert "no evidence against the linear model" in report.conclusion
+    assert read_headlines(findings(report)) is Reading.NOTHING
     assert repr(pickle.loads(pickle.dumps(report))) == report.summary().as_text()
     assert report.conclusion in report._repr_html_()
     assert len(report.plot().axes) == 5
@@ -39,22 +46,33 @@ REGIMES = mst.MarkovSwitchingProcess(0, [1, 4], [], PERSISTENT).generate_sample(
     400, rng=0
 )
 OUTLIER = np.r_[noise(100), 12, noise(100, 1)]
+ANY_LAW = {"reps": 19, "starts": 4, "errors": "iid"}
 BOTH = {"lmc": {"reps": 99}, "permutation": {"reps": 99}}
 
 
 @pytest.mark.parametrize(
-    ("y", "methods", "words"),
+    ("y", "methods", "reading"),
     [
-        (REGIMES, BOTH, "evidence of persistent regimes"),
-        (OUTLIER, BOTH, "non-normal, with no sign of persistence"),
-        (OUTLIER, {"lmc": {"reps": 99}}, "takes the permutation test"),
-        (OUTLIER, {"likelihood_ratio": {"reps": 19}, "permutation": {}}, "mixed"),
-        (OUTLIER, BOTH | {"lmc": {"reps": 99, "dist": stats.uniform()}}, "another law"),
-        (OUTLIER, {"lmc": {"reps": 9}}, "at least 19 replications"),
+        (REGIMES, BOTH, Reading.REGIMES_CLUSTERING_OR_CRASH),
+        (OUTLIER, BOTH, Reading.NON_NORMAL),
+        (OUTLIER, {"lmc": {"reps": 99}}, Reading.UNTESTED_LAW),
+        (OUTLIER, {"likelihood_ratio": {"reps": 19}, "permutation": {}}, Reading.MIXED),
+        (OUTLIER, BOTH | {"lmc": {"reps": 99, "dist": stats.uniform()}}, Reading.MIXED),
+        (REGIMES, {"likelihood_ratio": ANY_LAW}, Reading.REGIMES_OR_CLUSTERING),
     ],
 )
-def test_the_conclusion_tells_the_cases_apart(y, methods, words):
-    assert words in linearity(y).report(methods, rng=0).conclusion
+def test_the_conclusion_tells_the_cases_apart(y, methods, reading):
+    report = linearity(y).report(methods, rng=0)
+    assert read_headlines(findings(report)) is reading
+    assert report.conclusion in report.summary().extra_txt
+
+
+def test_heavy_tails_in_several_series_read_as_they_do_in_one():
+    y = np.random.default_rng(0).standard_t(3, (200, 2))
+    methods = {"lmc": {"reps": 99}, "likelihood_ratio": ANY_LAW}
+    report = mst.LinearityTest(VAR(y).fit(1)).report(methods, rng=0)
+    report = report_with(report, lmc={"prod": 1}, likelihood_ratio={"LR": 50})
+    assert read_headlines(findings(report)) is Reading.NON_NORMAL
 
 
 @pytest.fixture(scope="module")
@@ -75,20 +93,15 @@ def test_a_crash_fools_the_other_tests_but_not_the_conclusion():
     report = linearity(y, 4).report({"omnibus": {"reps": 99}} | BOTH, rng=0)
     assert max(report["lmc"].pvalue, report["permutation"].pvalue) <= 0.05
     assert report.conclusion.startswith(report["omnibus"].conclusion)
-    assert "only of non-normal errors or a few extreme dates" in report.conclusion
-    assert "dates 180 and 181" in report.conclusion
-    without = linearity(y, 4).report(BOTH, rng=0).conclusion
-    assert "a crash with its rebound" in without
-    assert "Run omnibus" in without
+    assert report["omnibus"]._reading(0.05) is Reading.NON_NORMAL
+    assert report["omnibus"].set_aside.tolist() == [180, 181]
+    without = findings(linearity(y, 4).report(BOTH, rng=0))
+    assert read_headlines(without) is Reading.REGIMES_CLUSTERING_OR_CRASH
 
 
 @pytest.mark.parametrize(
     ("normal", "iid", "named"),
-    [
-        (50, 50, "lmc, permutation reject"),
-        (1, 50, "; permutation rejects"),
-        (1, 1, None),
-    ],
+    [(50, 50, ["lmc", "permutation"]), (1, 50, ["permutation"]), (1, 1, [])],
 )
 def test_rejections_that_the_omnibus_does_not_explain_are_named(
     quiet, normal, iid, named
@@ -100,7 +113,9 @@ def test_rejections_that_the_omnibus_does_not_explain_are_named(
         permutation={"persistence": 1},
     )
     added = report.conclusion.removeprefix(report["omnibus"].conclusion)
-    assert named in added if named else not added
+    every = findings(report)
+    assert [test.label for test in dissenters(every[0].rejects, every)] == named
+    assert [name for name in BOTH if name in added] == named
 
 
 def test_the_fullest_omnibus_with_enough_reps_decides():
@@ -115,8 +130,11 @@ def test_the_fullest_omnibus_with_enough_reps_decides():
 @pytest.mark.parametrize("methods", [BOTH, {"omnibus": {"reps": 19}}])
 def test_the_conclusion_says_when_more_lags_fit_better(methods):
     y = lfilter([1], [1, -0.2, -0.5], noise(200))
-    assert "2 lags fits better" in linearity(y, 1).report(methods, rng=0).conclusion
-    assert "fits better" not in linearity(y, 2).report(methods, rng=0).conclusion
+    short, right = (linearity(y, lags).report(methods, rng=0) for lags in (1, 2))
+    for name in methods:
+        assert notes_of(short[name]).addition.lags == 2
+        assert notes_of(right[name]).addition is None
+    assert ["2 lags" in x.conclusion for x in (short, right)] == [True, False]
 
 
 def test_several_series_are_not_sent_to_a_test_of_one():
@@ -132,8 +150,11 @@ def test_the_summary_follows_alpha_and_marks_headlines_and_floors(quiet):
     lines = {line[:9]: line for line in str(report).splitlines()}
     assert ("at floor" in lines["lmc: min "], "(h)" in lines["lmc: min "]) == (1, 0)
     assert ("at floor" in lines["lmc: prod"], "(h)" in lines["lmc: prod"]) == (0, 1)
-    assert "no test rejects at 5%" in report.summary().extra_txt
-    assert "the permutation test rejects at 10%" in report.summary(0.1).extra_txt
+    assert [read_headlines(findings(report, alpha)) for alpha in (0.05, 0.1)] == [
+        Reading.NOTHING,
+        Reading.REGIMES_CLUSTERING_OR_CRASH,
+    ]
+    assert report.conclusion not in report.summary(0.1).extra_txt
     assert "10% crit." in str(report.summary(0.1))
     assert "at least 199 replications" in report.summary(0.005).extra_txt
     assert "floor" not in str(report_with(quiet, lmc={"prod": 8}))

@@ -7,15 +7,11 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.error_nulls import NORMAL
 from ...inputs.sample import Sample
 from ...results import plots
-from ...results.base import (
-    HEAVY_TAILS,
-    MonteCarloResults,
-    common_fields,
-    linear_null,
-    switching_alternative,
-)
+from ...results.base import MonteCarloResults, common_fields
+from ...results.wording import switching_alternative
 from .statistic import CHPOutcome
 
 if TYPE_CHECKING:
@@ -75,12 +71,11 @@ def chp_results(
     if np.isinf(outcome.observed[-1]):
         notes.append("expTS is too large to store; it exceeds every finite draw.")
     return CHPResults(
-        **common_fields(sample, seed, outcome.observed, outcome.simulated),
-        null_hypothesis=linear_null(),
+        **common_fields(
+            sample, seed, outcome.observed, outcome.simulated, NORMAL, notes
+        ),
         alternative_hypothesis=switching_alternative(switching),
         _title="Carrasco-Hu-Ploberger Test",
-        _notes=tuple(notes),
-        _if_rejected=HEAVY_TAILS,
         _rows=("supTS", "expTS"),
         _rho=outcome.rho,
         _profile=outcome.profile,

@@ -6,16 +6,12 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.error_nulls import NORMAL
 from ...inputs.sample import Sample
 from ...results import plots
-from ...results.base import (
-    HEAVY_TAILS,
-    MonteCarloResults,
-    common_fields,
-    linear_null,
-    switching_alternative,
-)
+from ...results.base import MonteCarloResults, common_fields
 from ...results.tables import Table, frame_table
+from ...results.wording import switching_alternative
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -82,12 +78,11 @@ def hansen_results(
             "confirm a rejection with likelihood_ratio()."
         )
     return HansenResults(
-        **common_fields(sample, seed, outcome.observed, outcome.simulated),
-        null_hypothesis=linear_null(),
+        **common_fields(
+            sample, seed, outcome.observed, outcome.simulated, NORMAL, notes
+        ),
         alternative_hypothesis=switching_alternative(parts, "2 regimes"),
         _title="Hansen's Standardized Likelihood-Ratio Test",
-        _notes=tuple(notes),
-        _if_rejected=HEAVY_TAILS,
         _rows=tuple(f"M={m}" for m in range(len(outcome.observed))),
         _grid=outcome.grid,
         _ratios=outcome.ratios,

@@ -6,12 +6,13 @@ from typing import TYPE_CHECKING, Any
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.error_nulls import IID
 from ...inputs.sample import Sample
 from ...results import plots
-from ...results.base import MonteCarloResults, common_fields, heavy_tails, linear_null
+from ...results.base import MonteCarloResults, common_fields
 from ...results.tables import MAX_COLUMNS, Table, frame_table
 from ...switching.describing import aside_notes, switching_fit, what_switches
-from ...switching.fit import SwitchingFit
+from ...switching.fit import SwitchingFit, draw_regimes, meaning_notes, regime_tables
 from ...switching.labels import flatten, labelled, lag_entries
 from .options import Comparison, Search
 from .version_1 import likelihood_ratio_from_version_1
@@ -21,6 +22,7 @@ if TYPE_CHECKING:
 
     from .statistic import RatioOutcome
 
+_TITLE = "Monte Carlo Likelihood-Ratio Test"
 EXTRA_REGIME = (
     "With heavy tails or an outlier, an extra regime may only describe those."
 )
@@ -59,7 +61,7 @@ class LikelihoodRatioResults(MonteCarloResults):
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         old = "fit" not in state
-        vars(self).update(likelihood_ratio_from_version_1(state) if old else state)
+        super().__setstate__(likelihood_ratio_from_version_1(state) if old else state)
 
     @property
     def k_regimes(self) -> int:
@@ -104,6 +106,14 @@ class LikelihoodRatioResults(MonteCarloResults):
         labels, values = self._maximizer
         return pd.Series(values, list(labels), copy=True)
 
+    def _other_causes(self) -> list[str]:
+        if self._errors == IID.name:
+            return [
+                "Volatility clustering, a single break or too few lags can cause this "
+                "too."
+            ]
+        return [EXTRA_REGIME] if self.null_regimes > 1 else super()._other_causes()
+
     def _tables(self) -> list[Table]:
         llfs = {
             "H0": self.llf_null,
@@ -111,7 +121,7 @@ class LikelihoodRatioResults(MonteCarloResults):
             "H1": self.llf,
         }
         row = pd.Series(llfs, name="log likelihood", dtype=float).dropna()
-        tables = [frame_table(row.to_frame().T), *self.fit._regime_tables("Under H1")]
+        tables = [frame_table(row.to_frame().T), *regime_tables(self.fit, "Under H1")]
         if self._k_series == 1 and 0 < len(self._ar) <= 2 * MAX_COLUMNS:
             ar = self.ar_params.rename(lambda x: x.removeprefix(f"{self._name}."))
             tables.append(_coefficient_table(ar, "AR coefficients"))
@@ -123,7 +133,7 @@ class LikelihoodRatioResults(MonteCarloResults):
         return [[row, row, 0] for row in range(1, self._k_series + 2)]
 
     def _plot_details(self, axes: list["Axes"]) -> None:
-        self.fit._draw(axes)
+        draw_regimes(self.fit, axes)
 
 
 def _coefficient_table(values: pd.Series, name: str) -> Table:
@@ -140,11 +150,10 @@ def method_notes(comparison: Comparison, search: Search | None) -> list[str]:
         f"each searched as the data were (starts={comparison.starts})."
     ]
     if comparison.any_law:
+        driven = ", or that follow exog_tvtp," if comparison.model.drivers.names else ""
         notes.append(
             "With errors='iid', the ratio is the gain over regimes that are drawn anew "
-            "each period, so only regimes that persist"
-            + ", or that follow exog_tvtp," * bool(comparison.model.drivers.names)
-            + " count."
+            f"each period, so only regimes that persist{driven} count."
         )
     if search is not None:
         notes.append(
@@ -193,19 +202,9 @@ def ratio_results(
     """Describe the outcome. `own_fit` is the user's regimes and log likelihood."""
     model, k, searched = comparison.model, comparison.null_regimes, outcome.searched
     fit = switching_fit(sample, comparison, outcome.alternative)
-    law = "errors of any law" if comparison.any_law else "normal errors"
-    null, advice = linear_null(law, len(sample.names)), heavy_tails(sample)
-    if comparison.any_law:
-        advice = (
-            "Volatility clustering, a single break or too few lags can cause this too."
-        )
-    elif k > 1:
-        null = what_switches(sample, model, k)[:-1] + ", with normal errors."
-        advice = EXTRA_REGIME
     notes = [
         *aside_notes(sample, comparison),
-        *fit._outlier_notes(),
-        *fit._notes,
+        *meaning_notes(fit),
         *method_notes(comparison, search),
     ]
     maximizer = None
@@ -221,11 +220,15 @@ def ratio_results(
     # AutoReg's names for the lags, in either form.
     as_regressors = replace(model, mean_form=False)
     ar = flatten(list(lag_entries(sample, as_regressors, outcome.alternative.values)))
-    fields = common_fields(sample, seed, outcome.observed, outcome.simulated)
+    fields = common_fields(
+        sample, seed, outcome.observed, outcome.simulated, comparison.errors, notes
+    )
     fields["nobs"] = fit.nobs  # less any dates set aside
+    if k > 1:
+        switches = what_switches(sample, model, k).removesuffix(".")
+        fields["null_hypothesis"] = f"{switches}, with normal errors."
     return LikelihoodRatioResults(
         **fields,
-        null_hypothesis=null,
         alternative_hypothesis=what_switches(sample, model, comparison.regimes),
         fit=fit,
         llf=fit.llf,
@@ -233,9 +236,7 @@ def ratio_results(
         llf_mixture=outcome.llf_rival if comparison.any_law else None,
         null_regimes=k,
         points_tried=searched.points if searched else 1,
-        _title="Maximized " * bool(search) + "Monte Carlo Likelihood-Ratio Test",
-        _notes=tuple(notes),
-        _if_rejected=advice,
+        _title=f"Maximized {_TITLE}" if search else _TITLE,
         _rows=("LR",),
         _ar_labels=tuple(ar.index),
         _ar=ar.to_numpy(),

@@ -1,16 +1,17 @@
 """The choice of the number of regimes."""
 
-from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
-from ...core.monte_carlo import MonteCarlo
+from ...core.monte_carlo import MonteCarlo, smallest_pvalue
 from ...inputs.sample import Sample
-from ...results import plots
-from ...results.base import failure_cautions, sample_fields, significance_level
+from ...results import migration, plots
+from ...results.base import sample_dates, significance_level
+from ...results.notes import Notes
 from ...results.tables import (
     ShowsSummary,
     Summary,
@@ -19,8 +20,9 @@ from ...results.tables import (
     number,
     percent,
 )
+from ...results.wording import counted
 from ...switching.describing import aside_notes, switching_fit, what_switches
-from ...switching.fit import SwitchingFit
+from ...switching.fit import SwitchingFit, names_of, outlier_notes
 from .options import Comparison, Search
 from .results import EXTRA_REGIME, method_notes
 
@@ -31,10 +33,6 @@ if TYPE_CHECKING:
 
 _TITLE = "Choice of the Number of Regimes"
 _CRITERIA = ("aic", "bic", "hqic")
-
-
-def _regimes(k: int) -> str:
-    return f"{k} regime{'s' * (k > 1)}"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -63,8 +61,10 @@ class RegimeSelection(ShowsSummary):
     _pvalues: Array
     _dates: str
     _models: str  # what switches, in words
-    _cautions: tuple[str, ...]
-    _notes: tuple[str, ...]
+    _notes: Notes
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(migration.with_notes(state))
 
     @property
     def fits(self) -> dict[int, SwitchingFit]:
@@ -113,14 +113,10 @@ class RegimeSelection(ShowsSummary):
         True
         """
         alpha = self.level if alpha is None else significance_level(alpha)
-        table, linear = self.table, self._fits[0]
-        left = {
-            "Dep. Variable": linear._name,
-            "Model": self._fits[-1]._model,
-            "Sample": self._dates,
-        }
+        table, (series, model) = self.table, names_of(self._fits[-1])
+        left = {"Dep. Variable": series, "Model": model, "Sample": self._dates}
         right = {
-            "No. Observations": linear.nobs,
+            "No. Observations": self._fits[0].nobs,
             "Replications": self.reps,
             "Seed": self.seed,
         }
@@ -130,18 +126,14 @@ class RegimeSelection(ShowsSummary):
             f"{self._verdict(alpha)} The criteria choose: {', '.join(picks)}.",
             EXTRA_REGIME,
         ]
-        notes = [*self._cautions]
-        if self.k_regimes > 1:
-            notes += self._fits[self.k_regimes - 1]._outlier_notes()
-        notes += self._notes
-        if (self._pvalues == 1 / (self.reps + 1)).any():
-            notes.append(
-                f"A p-value of {number(1 / (self.reps + 1))} is at its floor. It may "
-                "be far smaller: more reps would resolve it."
-            )
+        outliers = outlier_notes(self._fits[self.k_regimes - 1])
+        notes = replace(self._notes, sample=(*outliers, *self._notes.sample))
+        at_floor = (self._pvalues == smallest_pvalue(self.reps)).any()
         table.columns = ["log lik.", "AIC", "BIC", "HQIC", "LR of k + 1", "p-value"]
         frame = frame_table(table.rename("k = {}".format), "Regimes")
-        return Summary([facts_table(_TITLE, left, right), frame], statements, notes)
+        return Summary(
+            [facts_table(_TITLE, left, right), frame], statements, notes.lines(at_floor)
+        )
 
     def plot(
         self, fig: "Figure | None" = None, figsize: plots.Size | None = None
@@ -171,7 +163,7 @@ class RegimeSelection(ShowsSummary):
         >>> len(test.select_regimes(2, 19, rng=0).plot().axes)
         2
         """
-        title = f"{_TITLE}: {self._fits[0]._name}"
+        title = f"{_TITLE}: {names_of(self._fits[0])[0]}"
         figure, (criteria, tests) = plots.new_figure(title, 2, fig, figsize)
         table = self.table
         for name, style in zip(_CRITERIA, ("-", "--", ":"), strict=True):
@@ -193,19 +185,24 @@ class RegimeSelection(ShowsSummary):
             xlim=(0.4, len(table) - 0.4), ylim=(0, 1.25 * max(p.max(), self.level))
         )
         plots.label(
-            tests, f"The tests choose {_regimes(self.k_regimes)}", "", "p-value"
+            tests,
+            f"The tests choose {counted(self.k_regimes, 'regime')}",
+            "",
+            "p-value",
         )
         plots.legend(tests)
         return figure
 
     def _verdict(self, alpha: float) -> str:
         k = int((~(self._pvalues <= alpha)).argmax()) + 1
-        at = f"At the {percent(alpha)} level the tests"
+        choice = (
+            f"At the {percent(alpha)} level the tests choose {counted(k, 'regime')}"
+        )
         if k == len(self._fits):
-            return f"{at} choose {_regimes(k)} or more: raise max_regimes to go on."
+            return f"{choice} or more: raise max_regimes to go on."
         if np.isnan(self._pvalues[k - 1]):
-            return f"{at} choose {_regimes(k)} or more: pass level={alpha:g} to go on."
-        return f"{at} choose {_regimes(k)}."
+            return f"{choice} or more: pass level={alpha:g} to go on."
+        return f"{choice}."
 
 
 def selection_results(
@@ -217,9 +214,7 @@ def selection_results(
     mc: MonteCarlo,
 ) -> RegimeSelection:
     """Describe the sequence of tests."""
-    fields = sample_fields(sample)
     notes = [
-        *fields["_sample_notes"],
         *aside_notes(sample, largest),
         *method_notes(largest, search),
         "The tests stop at the first k that is not rejected. fits[k] is the model "
@@ -230,7 +225,6 @@ def selection_results(
             "Only the test of one regime allows any law; the rest assume normal errors."
         )
     simulated = mc.reps * np.isfinite(outcome.pvalues).sum()
-    words = what_switches(sample, largest.model, largest.regimes)
     return RegimeSelection(
         k_regimes=outcome.chosen,
         level=level,
@@ -239,10 +233,12 @@ def selection_results(
         _fits=tuple(switching_fit(sample, largest, found) for found in outcome.fits),
         _statistics=outcome.statistics,
         _pvalues=outcome.pvalues,
-        _dates=fields["_dates"],
-        _models=words.replace(
-            f"between {largest.regimes} regimes", "between k regimes"
-        ),
-        _cautions=failure_cautions(outcome.failures, simulated),
-        _notes=tuple(notes),
+        _dates=sample_dates(sample),
+        _models=what_switches(sample, largest.model, "k"),
+        _notes=Notes.collect(sample, notes, outcome.failures, simulated),
     )
+
+
+def selection_notes(selection: RegimeSelection) -> Notes:
+    """The notes on the sample and on the tests."""
+    return selection._notes

@@ -11,7 +11,7 @@ from ...core.arrays import Array, in_batches
 from ...core.polynomial import smallest_root, with_gaps
 from ...inputs.sample import Sample
 from ...results import plots
-from ...results.base import MonteCarloResults, common_fields, heavy_tails, linear_null
+from ...results.base import MonteCarloResults, common_fields
 from ...results.tables import MAX_COLUMNS, Table, frame_table
 from .first_level import RULES
 from .laws import ErrorLaw, StudentFamily
@@ -51,6 +51,8 @@ class MomentResults(MonteCarloResults):
     _simulated_moments: Array
     _resid: Array
     _sweep: Array | None  # (2, lags, points): coefficient and product statistic
+
+    _looks_at = "shape"
 
     @property
     def moments(self) -> pd.DataFrame:
@@ -136,14 +138,13 @@ def moment_results(
 ) -> MomentResults:
     """Describe a moment test's outcome."""
     phi = [sample.model.fit.phi[0]] * len(RULES) if outcome.phi is None else outcome.phi
+    notes = [
+        f"min and prod combine {', '.join(names)}; each is shown as -log(1 - F).",
+        *validity(sample, law, region),
+    ]
     return MomentResults(
-        **moment_fields(sample, seed, outcome, names, law, region),
-        null_hypothesis=linear_null(str(law).removeprefix("i.i.d. ")),
+        **moment_fields(sample, seed, outcome, names, law, notes, region),
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
-        _notes=(
-            f"min and prod combine {', '.join(names)}; each is shown as -log(1 - F).",
-            *validity(sample, law, region),
-        ),
         _phi=np.array(phi),
         _resid=sample.model.fit.resid[0],
     )
@@ -155,6 +156,7 @@ def moment_fields(
     outcome: MomentOutcome,
     names: str,
     law: ErrorLaw,
+    notes: list[str],
     region: Region | None = None,
 ) -> dict[str, Any]:
     """The fields that are filled in the same way for one series and for several."""
@@ -162,10 +164,11 @@ def moment_fields(
     searched = law.df if isinstance(law, StudentFamily) else None
     kind = "Local" if region is None else "Maximized"
     return {
-        **common_fields(sample, seed, rules.observed, rules.simulated, rules.failures),
+        **common_fields(
+            sample, seed, rules.observed, rules.simulated, law, notes, rules.failures
+        ),
         "df_searched": searched,
         "_title": f"{kind} Monte Carlo Moment Test",
-        "_if_rejected": heavy_tails(sample) if all(law.is_normal) else None,
         "_rows": RULES,
         "_df": np.array(searched)[rules.law] if searched else None,
         "_lags": sample.model.design.lags,
@@ -179,16 +182,17 @@ def moment_fields(
 def validity(sample: Sample, law: ErrorLaw, region: Region | None = None) -> list[str]:
     """The notes on what the p-values guarantee."""
     design = sample.model.design
+    fixed = len(design.basis) > 1
     if not design.lags:
-        proviso = ", if the regressors are strictly exogenous" * (len(design.basis) > 1)
-        notes = [f"Without lags the test is exact{proviso}."]
+        proviso = ", if the regressors are strictly exogenous"
+        notes = [f"Without lags the test is exact{proviso if fixed else ''}."]
     elif region is None:
         notes = [
             "The coefficients are fixed at their least-squares estimate, which is "
             "valid in large samples."
-            + " mmc() allows for their uncertainty."
-            * (len(sample.names) == 1)
         ]
+        if len(sample.names) == 1:
+            notes[0] += " mmc() allows for their uncertainty."
     else:
         notes = [f"Each p-value is the largest over {region.description}"]
     if isinstance(law, StudentFamily):

@@ -9,7 +9,6 @@ import pandas as pd
 from ...core.polynomial import smallest_root
 from ...inputs.sample import Sample
 from ...results import plots
-from ...results.base import linear_null
 from ...results.tables import Table, frame_table, number
 from . import first_level
 from .laws import Normal
@@ -90,18 +89,17 @@ def vector_moment_results(
     # From the whitened series back to the data's own.
     each_lag = np.kron(np.eye(len(model.design.lags)), np.linalg.inv(model.scale))
     meanings = ", ".join(f"{name} ({MEANINGS[name]})" for name in names)
+    notes = [
+        f"min and prod combine {meanings} of every series; each is shown as "
+        "-log(1 - F).",
+        "Each series' residuals are taken net of those before it, so a shared "
+        "departure shows in the first. As with impulse responses, the order of "
+        "the series matters: choose it before you test.",
+        *validity(sample, Normal()),
+    ]
     return VectorMomentResults(
-        **moment_fields(sample, seed, outcome, names, Normal()),
-        null_hypothesis=linear_null(series=len(sample.names)),
+        **moment_fields(sample, seed, outcome, names, Normal(), notes),
         alternative_hypothesis="The means, the covariance or both have regimes.",
-        _notes=(
-            f"min and prod combine {meanings} of every series; each is shown as "
-            "-log(1 - F).",
-            "Each series' residuals are taken net of those before it, so a shared "
-            "departure shows in the first. As with impulse responses, the order of "
-            "the series matters: choose it before you test.",
-            *validity(sample, Normal()),
-        ),
         _phi=model.scale @ model.fit.phi @ each_lag,
         _resid=model.fit.resid,
         _series_names=sample.names,

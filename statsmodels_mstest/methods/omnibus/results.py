@@ -1,5 +1,6 @@
 """The results of the omnibus test."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,21 +10,20 @@ from ...core.arrays import Array
 from ...core.monte_carlo import LEVEL
 from ...inputs.dates.order import listed, show
 from ...inputs.sample import Sample
-from ...results import conclusions, plots
-from ...results.base import MonteCarloResults, common_fields, linear_null
-from ...results.diagnosis import exclude_argument
+from ...results import plots
+from ...results.base import MonteCarloResults, common_fields, conclude, plot_null
+from ...results.conclusions import Finding, Reading
+from ...results.notes import exclude_argument
 from ...results.tables import Table, frame_table
+from ...results.wording import linear_null
+from ..garch_errors import ERROR_NULLS
+from . import conclusion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
     from .statistic import Outcome
 
-NULLS = {
-    "normal": linear_null(),
-    "iid": linear_null("errors of any law"),
-    "garch": "A linear autoregression with i.i.d. or GARCH(1,1) errors of any law.",
-}
 # What switches in each kind of alternative, in the order of the method's shares.
 _KINDS = {
     "mean": "the mean",
@@ -64,10 +64,12 @@ class OmnibusResults(MonteCarloResults):
     _remedy: str  # how to leave those dates out of every test
     _evidence: Array
 
+    _authority = 1
+
     @property
     def conclusion(self) -> str:
         """What the rows support at the 5% level, in plain words."""
-        return self._conclusion(LEVEL)
+        return conclude({"omnibus": self}, LEVEL)
 
     @property
     def set_aside(self) -> pd.Index:
@@ -83,34 +85,33 @@ class OmnibusResults(MonteCarloResults):
         """
         return pd.Series(self._evidence, list(_KINDS), name="evidence", copy=True)
 
-    def _conclusion(self, alpha: float) -> str:
-        if 1 / (self.reps + 1) > alpha:
-            return conclusions.none_possible(alpha)
-        rejects, shares = (self.pvalues <= alpha).to_dict(), self.evidence
-        where = ""
-        if shares.max() >= _MOSTLY:
-            where = f", mostly in {_KINDS[shares.idxmax()]}"
-        sentences = [conclusions.read_rows(rejects, where, alpha)]
-        if self._better_lags:
-            sentences.append(conclusions.on_lags(self._better_lags))
-        if self._cautions and not all(rejects.values()):
-            sentences.append(conclusions.FAILURES)
+    def _rejects(self, alpha: float) -> dict[str, bool]:
+        return (self.pvalues <= alpha).to_dict()
+
+    def _reading(self, alpha: float) -> Reading:
+        return conclusion.read_rows(self._rejects(alpha))
+
+    @property
+    def _mostly(self) -> str | None:
+        """The kind of alternative that stands out, if one does."""
+        shares = self.evidence
+        return shares.idxmax() if shares.max() >= _MOSTLY else None
+
+    def _sentences(self, alpha: float, findings: Sequence[Finding]) -> list[str]:
+        rejects, reading = self._rejects(alpha), self._reading(alpha)
+        where = self._mostly and _KINDS[self._mostly]
+        sentences = [conclusion.on_rows(reading, rejects, where, alpha)]
         if len(self._aside):
             dates = list(map(show, self.set_aside))
-            sentences.append(conclusions.on_dates(dates, rejects, self._remedy))
-        if rejects.get("iid") or rejects.get("garch"):
-            sentences.append(conclusions.LOOKALIKES)
-        return " ".join(sentences)
+            sentences.append(conclusion.on_dates(dates, rejects, self._remedy))
+        if reading in (Reading.REGIMES, Reading.REGIMES_OR_CLUSTERING):
+            sentences.append(conclusion.LOOKALIKES)
+        if dissent := conclusion.dissenters(rejects, findings):
+            sentences.append(conclusion.on_dissent(dissent, alpha))
+        return sentences
 
-    def _statements(self, alpha: float) -> list[str]:
-        *narrower, _ = self._rows
-        return [
-            f"H0: {self.null_hypothesis}",
-            *(f"H0 of the row {row}: {NULLS[row]}" for row in reversed(narrower)),
-            f"H1: {self.alternative_hypothesis}",
-            "",
-            f"Conclusion: {self._conclusion(alpha)}",
-        ]
+    def _row_nulls(self) -> dict[str, str]:
+        return {row: linear_null(ERROR_NULLS[row]) for row in self._rows}
 
     def _tables(self) -> list[Table]:
         shares = self.evidence.round(4).to_frame("share of the evidence")
@@ -123,7 +124,7 @@ class OmnibusResults(MonteCarloResults):
     def _plot_panels(self, axes: list["Axes"]) -> None:
         *nulls, above = axes
         for row, ax in enumerate(nulls):
-            self._plot_null(ax, f"Null distribution, {self._rows[row]} errors", row)
+            plot_null(self, ax, f"Null distribution, {self._rows[row]} errors", row)
         x, y = plots.time_axis(self._index), self._series
         above.plot(x, y, color=plots.REFERENCE, linewidth=1.2)
         plots.label(above, "", "", self._name)
@@ -162,12 +163,16 @@ def omnibus_results(
             "headline and for the shares of the evidence."
         )
     return OmnibusResults(
-        **common_fields(sample, seed, outcome.observed, outcome.simulated),
-        null_hypothesis=NULLS[rows[-1]],
+        **common_fields(
+            sample,
+            seed,
+            outcome.observed,
+            outcome.simulated,
+            ERROR_NULLS[rows[-1]],
+            notes,
+        ),
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
         _title="Omnibus Test for Markov Switching",
-        _notes=tuple(notes),
-        _if_rejected=None,
         _rows=rows,
         _index=sample.specification.index.copy(deep=True),
         _series=sample.series[0].copy(),

@@ -6,9 +6,10 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.error_nulls import IID
 from ...inputs.sample import Sample
 from ...results import plots
-from ...results.base import MonteCarloResults, common_fields, linear_null
+from ...results.base import MonteCarloResults, common_fields
 from ...results.tables import Table, frame_table
 from .statistic import RHOS, PermutationOutcome
 
@@ -25,6 +26,8 @@ class PermutationResults(MonteCarloResults):
 
     _rho: Array
     _components: Array
+
+    _looks_at = "persistence"
 
     @property
     def components(self) -> pd.DataFrame:
@@ -59,17 +62,15 @@ def permutation_results(
     """Describe the permutation test's outcome."""
     design = sample.model.design
     exact = not design.lags and len(design.basis) == 1
+    note = (
+        f"The test is {'exact' if exact else 'valid in large samples'}. It is not "
+        "built for regimes drawn anew each period. GARCH errors or too few lags "
+        "can make it reject."
+    )
     return PermutationResults(
-        **common_fields(sample, seed, outcome.observed, outcome.simulated),
-        null_hypothesis=linear_null("errors of any law"),
+        **common_fields(sample, seed, outcome.observed, outcome.simulated, IID, [note]),
         alternative_hypothesis="The mean or the variance has regimes that persist.",
         _title="Permutation Test for Persistent Regimes",
-        _notes=(
-            f"The test is {'exact' if exact else 'valid in large samples'}. It is not "
-            "built for regimes drawn anew each period. GARCH errors or too few lags "
-            "can make it reject.",
-        ),
-        _if_rejected=None,
         _rows=("persistence",),
         _rho=RHOS.copy(),
         _components=outcome.components,

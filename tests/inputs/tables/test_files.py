@@ -163,7 +163,7 @@ def test_a_code_for_a_missing_value_is_named(formula, rows):
 def test_a_huge_residual_is_named_also_among_others(rows):
     y = DATA.set_index("date").rate.copy()
     y.iloc[rows] *= 100 + np.arange(len(rows))
-    with pytest.warns(SpecificationWarning, match=r"at 20\d\dQ\d.*robust sigmas"):
+    with pytest.warns(SpecificationWarning, match=r"at 20\d\dQ\d.*usual size"):
         results = run(linearity(y, 0), "lmc")
     assert "robust sigmas" in " ".join(str(results).split())
 

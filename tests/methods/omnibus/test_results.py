@@ -6,8 +6,10 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from scipy.signal import lfilter
 from support import GDP_2024, linearity, noise, with_pvalues
+
+from statsmodels_mstest.methods.omnibus.conclusion import is_weak
+from statsmodels_mstest.results.conclusions import FAILURES, Reading
 
 ROWS = ("normal", "iid", "garch")
 QUARTERS = pd.period_range("1990Q1", periods=120, freq="Q")
@@ -25,26 +27,24 @@ def plain():
 
 
 @pytest.mark.parametrize(
-    ("pvalues", "words"),
+    ("pvalues", "reading", "weak"),
     [
-        ({"normal": 1, "iid": 1, "garch": 1}, "is evidence of regimes: "),
-        (
-            {"normal": 1, "iid": 1, "garch": 6},
-            "clustering, which these data cannot tell",
-        ),
-        ({"normal": 5, "iid": 6, "garch": 6}, "only of non-normal errors or a few"),
-        ({"normal": 6, "iid": 6, "garch": 6}, "no evidence against the linear model"),
-        ({"normal": 1, "iid": 6, "garch": 1}, "weak evidence of regimes: "),
-        ({"normal": 6, "iid": 1, "garch": 6}, "weak evidence of regimes, or of volat"),
-        ({"normal": 1}, "it takes the rows iid and garch"),
-        ({"iid": 1}, "which only the garch row could tell apart"),
-        ({"garch": 1}, "is evidence of regimes: "),
-        ({"normal": 1, "garch": 6}, "no evidence of regimes beyond"),
+        ({"normal": 1, "iid": 1, "garch": 1}, Reading.REGIMES, False),
+        ({"normal": 1, "iid": 1, "garch": 6}, Reading.REGIMES_OR_CLUSTERING, False),
+        ({"normal": 5, "iid": 6, "garch": 6}, Reading.NON_NORMAL, False),
+        ({"normal": 6, "iid": 6, "garch": 6}, Reading.NOTHING, False),
+        ({"normal": 1, "iid": 6, "garch": 1}, Reading.REGIMES, True),
+        ({"normal": 6, "iid": 1, "garch": 6}, Reading.REGIMES_OR_CLUSTERING, True),
+        ({"normal": 1}, Reading.UNTESTED_LAW, False),
+        ({"iid": 1}, Reading.REGIMES_OR_CLUSTERING, False),
+        ({"garch": 1}, Reading.REGIMES, False),
+        ({"normal": 1, "garch": 6}, Reading.LAW_OR_CLUSTERING, False),
     ],
 )
-def test_the_conclusion_reads_the_rows(plain, pvalues, words):
-    even = replace(plain, _evidence=np.ones(3) / 3)
-    assert words in with_pvalues(even, pvalues).conclusion
+def test_the_conclusion_reads_the_rows(plain, pvalues, reading, weak):
+    results = with_pvalues(plain, pvalues)
+    assert results._reading(0.05) is reading
+    assert is_weak(results._rejects(0.05)) == weak
 
 
 def test_the_conclusion_is_true_to_every_pattern_of_rows(plain):
@@ -63,20 +63,19 @@ def test_the_conclusion_is_true_to_every_pattern_of_rows(plain):
 def test_the_summary_follows_alpha(plain):
     results = with_pvalues(plain, {"normal": 1, "iid": 4, "garch": 8})
     assert results.conclusion in results.summary().extra_txt
-    assert "only of non-normal errors" in results.summary(0.01).extra_txt
-    assert "at 10% with normal errors, with" in results.summary(0.1).extra_txt
-    assert "No conclusion" in results.summary(0.001).extra_txt
+    readings = [results._reading(alpha) for alpha in (0.01, 0.1)]
+    assert readings == [Reading.NON_NORMAL, Reading.REGIMES]
+    for alpha in (0.001, 0.01, 0.1):
+        assert results.conclusion not in results.summary(alpha).extra_txt
     assert "at least 19 replications" in linearity(noise(50)).omnibus(18).conclusion
 
 
 def test_the_conclusion_names_a_kind_only_if_it_stands_out(plain):
     results = with_pvalues(plain, {"garch": 1})
-    for shares, words in [
-        ([0.1, 0.8, 0.1], "mostly in the variance:"),
-        ([0.5] * 3, "s:"),
-    ]:
-        text = replace(results, _evidence=np.array(shares)).conclusion
-        assert words in text
+    for shares, kind in [([0.1, 0.8, 0.1], "variance"), ([0.2, 0.6, 0.2], None)]:
+        shared = replace(results, _evidence=np.array(shares))
+        assert shared._mostly == kind
+        assert ("mostly" in shared.conclusion) == bool(kind)
 
 
 def test_the_conclusion_says_what_part_the_extreme_dates_play():
@@ -109,20 +108,16 @@ def test_many_extreme_dates_are_counted_and_can_be_excluded():
     assert linearity(y, 1, results.set_aside).omnibus(1).nobs == 999 - 20
 
 
-def test_the_conclusion_warns_of_too_few_lags_and_of_failures(plain):
-    y = lfilter([1], [1, -0.5], noise(200))
-    assert "with 1 lag fits better" in linearity(y, 0).omnibus(19, rng=0).conclusion
-    assert "fits better" not in linearity(y, 1).omnibus(19, rng=0).conclusion
-    assert (
-        "simulations failed" in replace(plain, _cautions=("Some failed.",)).conclusion
-    )
+def test_the_conclusion_warns_of_failures(plain):
+    failed = replace(plain, _notes=replace(plain._notes, cautions=("Some failed.",)))
+    assert [FAILURES in x.conclusion for x in (plain, failed)] == [False, True]
 
 
 @pytest.mark.parametrize("series", [GDP_2024], indirect=True)
 def test_us_gdp_has_variance_regimes_with_or_without_2020(series):
-    text = linearity(series, 4).omnibus(99, rng=0).conclusion
-    assert "evidence of regimes, mostly in the variance" in text
-    assert "does not rest on the extreme dates 2020Q2 and 2020Q3" in text
+    results = linearity(series, 4).omnibus(99, rng=0)
+    assert (results._reading(0.05), results._mostly) == (Reading.REGIMES, "variance")
+    assert results.set_aside.astype(str).tolist() == ["2020Q2", "2020Q3"]
 
 
 @pytest.mark.parametrize("errors", [ROWS, ("iid",)])

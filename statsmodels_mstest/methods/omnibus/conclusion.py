@@ -1,0 +1,118 @@
+"""What the omnibus rows support: first as a value, then in sentences."""
+
+from collections.abc import Mapping, Sequence
+
+from ...inputs.dates.order import listed
+from ...results.conclusions import NO_EVIDENCE, Finding, Reading, rejecting
+from ...results.tables import percent
+from ...results.wording import joined, plural
+
+_ERRORS = {
+    "normal": "normal errors",
+    "iid": "i.i.d. errors of any law",
+    "garch": "GARCH errors",
+}
+LOOKALIKES = (
+    "A single break, a wrong trend or a variance that follows the level, as in counts, "
+    "can also look like regimes."
+)
+
+
+def read_rows(rejects: Mapping[str, bool]) -> Reading:
+    """The widest null that is rejected decides.
+
+    The rows have different statistics, so a narrower one may still stand, and any of
+    them may not have been run.
+    """
+    if not any(rejects.values()):
+        return Reading.NOTHING
+    if rejects.get("garch"):
+        return Reading.REGIMES
+    if "iid" in rejects:
+        return Reading.REGIMES_OR_CLUSTERING if rejects["iid"] else Reading.NON_NORMAL
+    return Reading.LAW_OR_CLUSTERING if "garch" in rejects else Reading.UNTESTED_LAW
+
+
+def is_weak(rejects: Mapping[str, bool]) -> bool:
+    """Whether a null stands that is narrower than a rejected one."""
+    return list(rejects.values()) != sorted(rejects.values(), reverse=True)
+
+
+_SENTENCES = {
+    Reading.NOTHING: NO_EVIDENCE + ": it is not rejected at {level} {standing}.",
+    Reading.REGIMES: "There is {evidence} of regimes{where}: {facts}.",
+    Reading.REGIMES_OR_CLUSTERING: (
+        "There is {evidence} of regimes{where}, or of volatility clustering, which "
+        "{who} tell apart: {facts}."
+    ),
+    Reading.NON_NORMAL: (
+        "There is evidence only of non-normal errors or a few extreme dates, not of "
+        "regimes that last: {facts}."
+    ),
+    Reading.LAW_OR_CLUSTERING: (
+        "There is no evidence of regimes beyond what non-normal errors, extreme dates "
+        "or volatility clustering would explain: {facts}."
+    ),
+    Reading.UNTESTED_LAW: (
+        "The linear model is rejected at {level} with normal errors, but it takes the "
+        "rows iid and garch to tell regimes from heavy tails, extreme dates or "
+        "volatility clustering."
+    ),
+}
+
+
+def on_rows(
+    reading: Reading, rejects: Mapping[str, bool], mostly: str | None, alpha: float
+) -> str:
+    """The reading as a sentence. `mostly` names the parameters that stand out."""
+    level = percent(alpha)
+    fallen = _with([row for row in rejects if rejects[row]], "and")
+    standing = _with([row for row in rejects if not rejects[row]], "or")
+    facts = f"the linear model is rejected at {level} {fallen}"
+    return _SENTENCES[reading].format(
+        level=level,
+        standing=standing,
+        facts=f"{facts}, but not {standing}" if standing else facts,
+        evidence="weak evidence" if is_weak(rejects) else "evidence",
+        where=f", mostly in {mostly}" if mostly else "",
+        who="these data cannot" if "garch" in rejects else "only the garch row could",
+    )
+
+
+def _with(rows: Sequence[str], last: str) -> str:
+    return joined([f"with {_ERRORS[row]}" for row in rows], last) if rows else ""
+
+
+def on_dates(dates: Sequence[str], rejects: Mapping[str, bool], remedy: str) -> str:
+    """What part the dates that the omnibus test set aside play in its verdict."""
+    rows = [row for row in rejects if row != "normal"]
+    who = f"the {plural('row', len(rows))} {joined(rows)}"
+    named = joined(dates) if len(dates) <= 3 else listed(dates)
+    what, them = f"the extreme dates {named}", "them"
+    if len(dates) == 1:
+        what, them = f"the extreme date {named}", "it"
+    if any(rejects[row] for row in rows):
+        part = f"The evidence does not rest on {what}, which {who} set aside"
+    elif rejects.get("normal"):
+        part = f"The rejection may rest on {what} alone, which {who} set aside"
+    else:
+        part = f"The verdict does not cover {what}, which {who} set aside"
+    return f"{part}; to leave {them} out of every test, {remedy}."
+
+
+def dissenters(rejects: Mapping[str, bool], others: Sequence[Finding]) -> list[Finding]:
+    """The other tests whose rejections those of the omnibus do not explain."""
+    fallen = {row for row in rejects if rejects[row]}
+    return [
+        test
+        for test in others
+        if test.rejected and (not fallen or (fallen == {"normal"} and test.any_law))
+    ]
+
+
+def on_dissent(tests: Sequence[Finding], alpha: float) -> str:
+    """The remark that other tests reject where the omnibus test finds less."""
+    return (
+        f"That is the omnibus test's reading; {rejecting(tests, alpha)}, but each "
+        "further test is one more chance of a false rejection."
+    )
