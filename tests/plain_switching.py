@@ -11,12 +11,12 @@ def ergodic(transition):
     return np.linalg.matrix_power(np.asarray(transition), 2**20)[0]
 
 
-def transition_matrices(chain, drivers):
+def transition_matrices(chain, tvtp):
     """From probabilities, or from logits against the last regime, a matrix a date."""
-    if not drivers.shape[1]:
+    if not tvtp.shape[1]:
         matrix = np.c_[chain[..., 0], 1 - chain[..., 0].sum(axis=1)]
-        return np.tile(matrix, (len(drivers), 1, 1))
-    logits = np.einsum("ijd,td->tij", chain, np.c_[np.ones(len(drivers)), drivers])
+        return np.tile(matrix, (len(tvtp), 1, 1))
+    logits = np.einsum("ijd,td->tij", chain, np.c_[np.ones(len(tvtp)), tvtp])
     return softmax(np.pad(logits, ((0, 0), (0, 0), (0, 1))), axis=-1)
 
 
@@ -27,7 +27,7 @@ def errors_on_paths(model, found, y, paths):
     if model.mean_form:
         fixed = fixed - fixed[dates].mean(axis=0)
     mean = found.constants[paths] + np.einsum(
-        "ptai,ti->pta", found.slopes[paths][..., inside:], model.levels.values
+        "ptai,ti->pta", found.slopes[paths][..., inside:], model.mean_exog.values
     )
     z = y.T - mean
     lagged = z if model.mean_form else np.broadcast_to(y.T, z.shape)
@@ -48,9 +48,9 @@ def brute_force(model, found, y, until=None):
     start = 0 if model.mean_form else model.design.order
     paths = np.array(list(product(range(k), repeat=count - start)))
     paths = np.pad(paths, ((0, 0), (start, 0)))
-    drivers = model.drivers.values.copy()
-    drivers[~model.drivers.used] = drivers[model.drivers.used].mean(axis=0)
-    moves = transition_matrices(found.chain, drivers)
+    tvtp = model.tvtp.values.copy()
+    tvtp[~model.tvtp.used] = tvtp[model.tvtp.used].mean(axis=0)
+    moves = transition_matrices(found.chain, tvtp)
     logs = np.log(ergodic(moves[start]))[paths[:, start]]
     for t in range(start + 1, count):
         logs += np.log(moves[t, paths[:, t - 1], paths[:, t]])

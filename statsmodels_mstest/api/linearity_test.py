@@ -19,9 +19,11 @@ from ..methods.chp.statistic import chp_test
 from ..methods.garch_errors import ERROR_NULLS
 from ..methods.hansen.options import hansen_grid, largest_bandwidth
 from ..methods.hansen.results import HansenResults, hansen_results
+from ..methods.hansen.statistic import hansen_test
 from ..methods.likelihood import options as ratio_options
-from ..methods.likelihood.models import chosen_alternative
+from ..methods.likelihood.models import chosen_switching
 from ..methods.likelihood.results import LikelihoodRatioResults
+from ..methods.likelihood.run import ratio_test, select_regimes
 from ..methods.likelihood.selection_results import RegimeSelection
 from ..methods.moments import options
 from ..methods.moments.local import local_test
@@ -35,7 +37,6 @@ from ..methods.permutation.results import PermutationResults, permutation_result
 from ..methods.permutation.statistic import permutation_test
 from ..results.base import MonteCarloResults, with_sample_note
 from ..results.report import Report
-from ..switching.kernels.compatibility import usable_numba
 from . import catalog
 from .sample_test import SampleTest
 
@@ -527,12 +528,20 @@ class LinearityTest(SampleTest):
         """
         sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
         regimes = ratio_options.regimes_to_compare(null_regimes, k_regimes, 1)
-        alternative = chosen_alternative(sample, switching, form, exog_tvtp)
-        comparison = ratio_options.comparison(
-            sample, alternative, regimes, errors, min_sigma, starts
+        alternative = chosen_switching(sample, switching, form, exog_tvtp)
+        hypotheses = ratio_options.checked_hypotheses(
+            sample,
+            alternative,
+            regimes,
+            mc.reps,
+            errors,
+            region,
+            n_se,
+            max_points,
+            min_sigma,
+            starts,
         )
-        search = ratio_options.search(sample, region, n_se, max_points, mc.reps)
-        return self._ratio_test(comparison, search, mc)
+        return self._deliver(ratio_test(sample, hypotheses, mc))
 
     def select_regimes(
         self,
@@ -593,12 +602,20 @@ class LinearityTest(SampleTest):
         """
         sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
         regimes = 1, ratio_options.regime_count("max_regimes", max_regimes, 2)
-        alternative = chosen_alternative(sample, switching, form, exog_tvtp)
-        largest = ratio_options.comparison(
-            sample, alternative, regimes, errors, min_sigma, starts
+        alternative = chosen_switching(sample, switching, form, exog_tvtp)
+        largest = ratio_options.checked_hypotheses(
+            sample,
+            alternative,
+            regimes,
+            mc.reps,
+            errors,
+            region,
+            n_se,
+            max_points,
+            min_sigma,
+            starts,
         )
-        search = ratio_options.search(sample, region, n_se, max_points, mc.reps)
-        return self._select(largest, level, search, mc)
+        return self._deliver(select_regimes(sample, largest, level, mc))
 
     def hansen(
         self,
@@ -670,10 +687,7 @@ class LinearityTest(SampleTest):
         moving = arguments.switching(switching)
         grid = hansen_grid(model.scale.item(), moving, shifts, sigma_shifts, stay_probs)
         bandwidth = largest_bandwidth(bandwidth, model.nobs, mc.reps)
-        with usable_numba():
-            from ..methods.hansen.statistic import hansen_test
-
-            outcome = hansen_test(model, grid, bandwidth, mc)
+        outcome = hansen_test(model, grid, bandwidth, mc)
         return self._deliver(hansen_results(self._sample, mc.seed, outcome, moving))
 
     def report(

@@ -11,6 +11,7 @@ from ..inputs.dates.exclusion import Exclude
 from ..inputs.readers.markov import read_markov_results
 from ..methods.likelihood import options
 from ..methods.likelihood.results import LikelihoodRatioResults
+from ..methods.likelihood.run import ratio_test, select_regimes
 from ..methods.likelihood.selection_results import RegimeSelection
 from .sample_test import SampleTest
 
@@ -111,11 +112,20 @@ class RegimeTest(SampleTest):
         """
         mc, given = arguments.monte_carlo(reps, rng, n_jobs, progress), self._given
         regimes = options.regimes_to_compare(null_regimes, k_regimes, given.regimes)
-        comparison = options.comparison(
-            self._sample, given.alternative, regimes, errors, min_sigma, starts
+        hypotheses = options.checked_hypotheses(
+            self._sample,
+            given.alternative,
+            regimes,
+            mc.reps,
+            errors,
+            region,
+            n_se,
+            max_points,
+            min_sigma,
+            starts,
         )
-        search = options.search(self._sample, region, n_se, max_points, mc.reps)
-        return self._ratio_test(comparison, search, mc, (given.regimes, given.llf))
+        own_fit = given.regimes, given.llf
+        return self._deliver(ratio_test(self._sample, hypotheses, mc, own_fit))
 
     def select_regimes(
         self,
@@ -161,8 +171,16 @@ class RegimeTest(SampleTest):
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         regimes = 1, options.regime_count("max_regimes", max_regimes, 2)
-        largest = options.comparison(
-            self._sample, self._given.alternative, regimes, errors, min_sigma, starts
+        largest = options.checked_hypotheses(
+            self._sample,
+            self._given.alternative,
+            regimes,
+            mc.reps,
+            errors,
+            region,
+            n_se,
+            max_points,
+            min_sigma,
+            starts,
         )
-        search = options.search(self._sample, region, n_se, max_points, mc.reps)
-        return self._select(largest, level, search, mc)
+        return self._deliver(select_regimes(self._sample, largest, level, mc))

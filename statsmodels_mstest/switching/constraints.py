@@ -12,13 +12,13 @@ from scipy.linalg import block_diag, helmert, null_space
 
 from ..core.arrays import Array
 from .kernels.layout import blank
+from .likelihood import Likelihood
 from .model import LOGIT_UNIT
-from .problem import Problem
 
 
-def _along(problem: Problem, field: str, values: Array) -> Array:
+def _along(likelihood: Likelihood, field: str, values: Array) -> Array:
     """Directions that move one field of the parameters by each of `values`."""
-    directions, parts = blank(problem.sizes, len(values))
+    directions, parts = blank(likelihood.sizes, len(values))
     getattr(parts, field)[:] = values
     return directions
 
@@ -35,14 +35,14 @@ def _contrasts(k: int) -> Array:
     return helmert(k) * np.sqrt(k) if k > 1 else np.empty((0, 1))
 
 
-def _apart(problem: Problem, field: str, moves: Array) -> Array:
+def _apart(likelihood: Likelihood, field: str, moves: Array) -> Array:
     """Every contrast between the regimes, of each of one regime's `moves`."""
-    patterns = np.multiply.outer(_contrasts(problem.k), moves).swapaxes(1, 2)
-    count = (problem.k - 1) * len(moves)
-    return _along(problem, field, patterns.reshape(count, *patterns.shape[2:]))
+    patterns = np.multiply.outer(_contrasts(likelihood.k), moves).swapaxes(1, 2)
+    count = (likelihood.k - 1) * len(moves)
+    return _along(likelihood, field, patterns.reshape(count, *patterns.shape[2:]))
 
 
-def _spread_moves(q: int, n: int) -> Array:
+def _cov_factor_moves(q: int, n: int) -> Array:
     """A triangle of S is enough to reach every covariance."""
     return (
         np.eye(q * q).reshape(-1, q, q)[np.tri(q, dtype=bool).ravel()] / (3 * n) ** 0.5
@@ -57,11 +57,11 @@ def _orthonormal(coordinates: Array, regressors: Array) -> Array:
     return np.linalg.solve(r.T, coordinates)
 
 
-def _switching_coefficients(problem: Problem) -> Array:
-    """Coordinates, on `problem.regressors`, of the regressors that switch."""
-    model, linear, design = problem.model, problem.linear, problem.model.design
-    lags = np.repeat(model.ar, problem.sizes.q)
-    raw = problem.lag_columns[lags]
+def _switching_coefficients(likelihood: Likelihood) -> Array:
+    """Coordinates, on `likelihood.regressors`, of the regressors that switch."""
+    model, linear, design = likelihood.model, likelihood.linear, likelihood.model.design
+    lags = np.repeat(model.ar, likelihood.sizes.q)
+    raw = likelihood.lag_columns[lags]
     fixed = model.fixed.values[design.positions][:, model.fixed.switching].T
     if model.mean_form or model.mean:
         fixed = fixed - fixed.mean(axis=1, keepdims=True)
@@ -70,101 +70,112 @@ def _switching_coefficients(problem: Problem) -> Array:
         raw = raw - (raw.mean(axis=1) if model.mean else origin[lags])[:, None]
     on_basis = np.concatenate([raw, fixed]) @ design.basis.T / np.sqrt(design.nobs)
     on_lags = np.r_[np.eye(len(lags))[lags], np.zeros((len(fixed), len(lags)))]
-    return _orthonormal(np.c_[on_lags, on_basis], problem.regressors)
+    return _orthonormal(np.c_[on_lags, on_basis], likelihood.regressors)
 
 
-def _switching_levels(problem: Problem) -> Array:
-    """Coordinates of the levels that switch: on the standardized ones, then on 1."""
-    levels = problem.model.levels
-    columns = np.c_[levels.standardized, np.ones(len(levels.used))][levels.used]
-    coordinates = levels.values[levels.used][:, levels.switching].T @ columns
-    if problem.model.mean:
+def _switching_mean_exog(likelihood: Likelihood) -> Array:
+    """Coordinates of the mean's regressors that switch: on all of them, then on 1."""
+    mean_exog = likelihood.model.mean_exog
+    columns = np.c_[mean_exog.standardized, np.ones(len(mean_exog.used))][
+        mean_exog.used
+    ]
+    coordinates = mean_exog.values[mean_exog.used][:, mean_exog.switching].T @ columns
+    if likelihood.model.mean:
         coordinates[:, -1] = 0
     return _orthonormal(coordinates, columns.T)
 
 
-def slope_moves(problem: Problem) -> tuple[dict[str, Array], Array]:
+def slope_moves(likelihood: Likelihood) -> tuple[dict[str, Array], Array]:
     """How one regime's fields change with each slope that switches, in each equation.
 
     A slope that switches while the constant does not is a slope on the regressor as
     the user gave it. If both switch, its origin does not matter, and we centre it.
     The regressors are made orthonormal, and come back too.
     """
-    inside, levels = _switching_coefficients(problem), _switching_levels(problem)
-    rows = block_diag(inside, levels)
-    on_levels = problem.model.levels.standardized[problem.model.design.positions].T
-    series = rows[:, :-1] @ np.concatenate([problem.regressors, on_levels])
-    moves, width = _in_each_equation(rows, problem.sizes.q), inside.shape[1]
+    inside, mean_exog = (
+        _switching_coefficients(likelihood),
+        _switching_mean_exog(likelihood),
+    )
+    rows = block_diag(inside, mean_exog)
+    on_exog = likelihood.model.mean_exog.standardized[
+        likelihood.model.design.positions
+    ].T
+    series = rows[:, :-1] @ np.concatenate([likelihood.regressors, on_exog])
+    moves, width = _in_each_equation(rows, likelihood.sizes.q), inside.shape[1]
     parts = moves[..., :width], moves[..., width:-1], moves[..., -1]
     return dict(zip(("coefficients", "slopes", "means"), parts, strict=True)), series
 
 
-def common_directions(problem: Problem) -> Array:
+def common_directions(likelihood: Likelihood) -> Array:
     """The linear model's parameters, the lags' first, alike in all regimes."""
-    linear, (_, q, width, levels, _) = problem.linear, problem.sizes
+    linear, (_, q, width, mean_exog, _) = likelihood.linear, likelihood.sizes
     n, count = linear.nobs, len(linear.fit.whitener)
     rows = np.eye(width) / np.sqrt(n)
     rows[:count, :count] = linear.fit.whitener.T
     means = np.empty((0, q))
-    if not problem.model.has_intercept:
+    if not likelihood.model.has_intercept:
         # The constant's column follows the lags, so that the intercept stays zero.
-        rows[:count, count] = rows[:count, :count] @ problem.lag_columns.mean(axis=1)
+        rows[:count, count] = rows[:count, :count] @ likelihood.lag_columns.mean(axis=1)
         rows, means = np.delete(rows, count, axis=0), np.eye(q) / np.sqrt(n)
     moves = {
         "coefficients": _in_each_equation(rows, q),
-        "slopes": _in_each_equation(np.eye(levels) / np.sqrt(n), q),
+        "slopes": _in_each_equation(np.eye(mean_exog) / np.sqrt(n), q),
         "means": means,
-        "spreads": _spread_moves(q, n),
+        "cov_factors": _cov_factor_moves(q, n),
     }
-    return np.concatenate([_along(problem, f, m[:, None]) for f, m in moves.items()])
+    return np.concatenate([_along(likelihood, f, m[:, None]) for f, m in moves.items()])
 
 
-def contrast_directions(problem: Problem) -> Array:
+def contrast_directions(likelihood: Likelihood) -> Array:
     """The differences between the regimes, in whatever switches."""
-    model, q, n = problem.model, problem.sizes.q, problem.linear.nobs
+    model, q, n = likelihood.model, likelihood.sizes.q, likelihood.linear.nobs
     moves = {
         "means": np.eye(q)[: q * model.mean] / np.sqrt(n),
-        "spreads": _spread_moves(q, n) if model.variance else np.empty((0, q, q)),
+        "cov_factors": _cov_factor_moves(q, n)
+        if model.variance
+        else np.empty((0, q, q)),
     }
-    contrasts = [_apart(problem, field, move) for field, move in moves.items()]
+    contrasts = [_apart(likelihood, field, move) for field, move in moves.items()]
     if model.has_slopes:
-        together = slope_moves(problem)[0].items()
-        contrasts.append(np.sum([_apart(problem, *part) for part in together], axis=0))
+        together = slope_moves(likelihood)[0].items()
+        contrasts.append(
+            np.sum([_apart(likelihood, *part) for part in together], axis=0)
+        )
     return np.concatenate(contrasts)
 
 
-def _logit_directions(problem: Problem) -> Array:
+def _logit_directions(likelihood: Likelihood) -> Array:
     """Only the differences within a row of logits matter."""
-    k, n, drivers = problem.k, problem.linear.nobs, problem.sizes.drivers
-    moves = np.kron(np.eye(k), np.kron(_contrasts(k), np.eye(drivers)))
+    k, n, tvtp = likelihood.k, likelihood.linear.nobs, likelihood.sizes.tvtp
+    moves = np.kron(np.eye(k), np.kron(_contrasts(k), np.eye(tvtp)))
     moves *= 2 / (LOGIT_UNIT * np.sqrt(n))
-    return _along(problem, "logits", moves.reshape(len(moves), k, k, drivers))
+    return _along(likelihood, "logits", moves.reshape(len(moves), k, k, tvtp))
 
 
-def chain_directions(problem: Problem, memory: bool = True) -> Array:
+def chain_directions(likelihood: Likelihood, memory: bool = True) -> Array:
     """The transition probabilities. Without `memory`, one row serves for all."""
-    k, n = problem.k, problem.linear.nobs
+    k, n = likelihood.k, likelihood.linear.nobs
     if not memory:
-        return _along(problem, "roots", np.eye(k)[:, None] / np.sqrt(2 * n))
-    if problem.sizes.drivers:
-        return _logit_directions(problem)
+        return _along(likelihood, "sqrt_odds", np.eye(k)[:, None] / np.sqrt(2 * n))
+    if likelihood.sizes.tvtp:
+        return _logit_directions(likelihood)
     return _along(
-        problem, "roots", np.eye(k * k).reshape(-1, k, k) * np.sqrt(k / (2 * n))
+        likelihood, "sqrt_odds", np.eye(k * k).reshape(-1, k, k) * np.sqrt(k / (2 * n))
     )
 
 
-def tangent_directions(problem: Problem, theta: Array) -> Array:
-    """The chain's directions at `theta`, less those that only stretch the roots."""
-    if problem.sizes.drivers:
-        return _logit_directions(problem)
-    k, n = problem.k, problem.linear.nobs
-    roots = np.zeros((k, k - 1, k, k))
-    for i, row in enumerate(problem.unpack(theta).roots):
-        roots[i, :, i] = null_space(row[None]).T * np.sqrt(k / (2 * n))
-    return _along(problem, "roots", roots.reshape(k * (k - 1), k, k))
+def tangent_directions(likelihood: Likelihood, theta: Array) -> Array:
+    """The chain's directions at `theta`, less those that only scale a row's odds."""
+    if likelihood.sizes.tvtp:
+        return _logit_directions(likelihood)
+    k, n = likelihood.k, likelihood.linear.nobs
+    sqrt_odds = np.zeros((k, k - 1, k, k))
+    for i, row in enumerate(likelihood.unpack(theta).sqrt_odds):
+        sqrt_odds[i, :, i] = null_space(row[None]).T * np.sqrt(k / (2 * n))
+    return _along(likelihood, "sqrt_odds", sqrt_odds.reshape(k * (k - 1), k, k))
 
 
-def free_directions(problem: Problem, memory: bool = True) -> Array:
+def free_directions(likelihood: Likelihood, memory: bool = True) -> Array:
     """All the directions of a model."""
-    parts = common_directions(problem), contrast_directions(problem)
-    return np.concatenate([*parts, chain_directions(problem, memory)])
+    parts = common_directions(likelihood), contrast_directions(likelihood)
+    return np.concatenate([*parts, chain_directions(likelihood, memory)])

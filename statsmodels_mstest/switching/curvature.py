@@ -27,13 +27,13 @@ def curvature(maximum: Maximum) -> Curvature:
     A parameter on its bound needs no special care. It enters as a square, so it has
     no cross derivatives there, and the others' errors are as if it were fixed.
     """
-    problem, theta = maximum.problem, maximum.theta
-    common = common_directions(problem)
+    likelihood, theta = maximum.likelihood, maximum.theta
+    common = common_directions(likelihood)
     directions = np.concatenate(
-        [common, contrast_directions(problem), tangent_directions(problem, theta)]
+        [common, contrast_directions(likelihood), tangent_directions(likelihood, theta)]
     )
     points = np.concatenate([theta + _STEP * directions, theta - _STEP * directions])
-    above, below = np.split(problem.objective().gradients(points), 2)
+    above, below = np.split(likelihood.gradients(points), 2)
     information = np.nan_to_num((below - above) @ directions.T / (2 * _STEP))
     sizes, axes = np.linalg.eigh((information + information.T) / 2)
     curved = sizes > _FLAT

@@ -6,7 +6,7 @@ import numpy as np
 
 from ..inputs.dates.order import listed, show
 from ..inputs.sample import Sample
-from ..methods.likelihood.options import Comparison
+from ..methods.likelihood.options import Hypotheses
 from .fit import SwitchingFit
 from .handover import recipe
 from .labels import labelled
@@ -24,7 +24,7 @@ def what_switches(sample: Sample, model: SwitchingModel, k: int | str) -> str:
     parts += ["covariance" if several else "variance"] * model.variance
     slopes = [
         name
-        for group in (model.fixed, model.levels)
+        for group in (model.fixed, model.mean_exog)
         for name, moves in zip(group.names, group.switching, strict=True)
         if moves
     ]
@@ -38,16 +38,16 @@ def what_switches(sample: Sample, model: SwitchingModel, k: int | str) -> str:
         parts.append(f"slope{'s' * (several or len(slopes) > 1)} of {listed(slopes)}")
     plural = len(parts) > 1 or parts[0].split(" of ")[0].endswith("s")
     subject = ", the ".join(parts[:-1]) + " and the " * (len(parts) > 1) + parts[-1]
-    driven = f", with transitions that depend on {listed(model.drivers.names)}"
+    driven = f", with transitions that depend on {listed(model.tvtp.names)}"
     return (
         f"The {subject} {'switch' if plural else 'switches'} between {k} regimes"
-        f"{driven * bool(model.drivers.names)}."
+        f"{driven * bool(model.tvtp.names)}."
     )
 
 
-def aside_notes(sample: Sample, comparison: Comparison) -> list[str]:
+def aside_notes(sample: Sample, hypotheses: Hypotheses) -> list[str]:
     """Name the extreme dates that errors="iid" left out."""
-    dates = [show(date) for date in sample.specification.index[comparison.aside]]
+    dates = [show(date) for date in sample.specification.index[hypotheses.aside]]
     if not dates:
         return []
     return [
@@ -66,7 +66,7 @@ def _meaning_notes(
         "min_sigma before you interpret it."
         for regime in np.flatnonzero(found.on_floor)
     ]
-    kept = {"const", "Intercept", *model.fixed.names, *model.levels.names}
+    kept = {"const", "Intercept", *model.fixed.names, *model.mean_exog.names}
     if dropped := [x for x in sample.specification.fixed_names if x not in kept]:
         notes.append(
             f"Left out as redundant beside const and the others: {listed(dropped)}. If "
@@ -77,7 +77,7 @@ def _meaning_notes(
             "In the intercept form, a regime's mean is where the series would settle "
             "if the regime lasted. Near a unit root it says little."
         )
-    if model.drivers.names and len(found.on_floor) > 1:
+    if model.tvtp.names and len(found.on_floor) > 1:
         notes.append(
             "The transition probabilities vary; the table has their means. The "
             "simulations hold their regressors fixed."
@@ -107,10 +107,10 @@ def _error_notes(model: SwitchingModel, found: "Estimates") -> list[str]:
 
 
 def switching_fit(
-    sample: Sample, comparison: Comparison, found: "Estimates"
+    sample: Sample, hypotheses: Hypotheses, found: "Estimates"
 ) -> SwitchingFit:
     """Label the estimates of the comparison's model."""
-    model, (k, q) = comparison.model, found.values.means.shape
+    model, (k, q) = hypotheses.model, found.values.means.shape
     design, params = model.design, labelled(sample, model, found.values)
     holes = design.with_holes(np.zeros(design.nobs), np.nan)[:, None]
     form = f", {'mean' if model.mean_form else 'intercept'} form"
@@ -135,7 +135,7 @@ def switching_fit(
         _sample_notes=(
             *sample.cautions,
             *sample.notes,
-            *aside_notes(sample, comparison),
+            *aside_notes(sample, hypotheses),
         ),
         _notes=tuple(_meaning_notes(sample, model, found)),
         _error_notes=tuple(_error_notes(model, found)),

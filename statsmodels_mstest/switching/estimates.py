@@ -8,9 +8,9 @@ import numpy as np
 from ..core.arrays import Array
 from .curvature import curvature
 from .fitting import Maximum
-from .kernels.chain import LEAST_ODDS
+from .kernels.layout import LEAST_ODDS
+from .likelihood import Likelihood, long_run_level
 from .model import LOGIT_UNIT
-from .problem import Problem, long_run_level
 
 _STEP = 1e-5
 # This near to its bound, a probability or a variance is on it.
@@ -23,11 +23,11 @@ class Coefficients(NamedTuple):
     means: Array  # (k, q): where a lasting regime would settle, at mean regressors
     constants: Array  # (k, q): the mean or the intercept, as the form has it
     intercepts: Array  # (k, q): without the offsets of any past regimes
-    slopes: Array  # (k, q, regressors): the fixed ones, then the levels
+    slopes: Array  # (k, q, regressors): the fixed ones, then those in the mean
     phi: Array  # (k, q, lags * q)
     sigmas: Array  # (k, q)
     correlations: Array  # (k, q, q)
-    chain: Array  # (k, k - 1, 1): probabilities; with drivers, logits against the last
+    chain: Array  # (k, k - 1, 1): probabilities; if they vary, logits against the last
 
 
 @dataclass(frozen=True, eq=False)
@@ -52,44 +52,48 @@ def _user_slopes(standardized: Array, values: Array) -> tuple[Array, Array]:
     return solution.T / unit, centre
 
 
-def _chain(problem: Problem, theta: Array) -> Array:
-    parameters, drivers = problem.unpack(theta), problem.model.drivers
-    odds = parameters.roots**2 + LEAST_ODDS
-    if not drivers.names:
+def _chain(likelihood: Likelihood, theta: Array) -> Array:
+    parameters, tvtp = likelihood.unpack(theta), likelihood.model.tvtp
+    odds = parameters.sqrt_odds**2 + LEAST_ODDS
+    if not tvtp.names:
         return (odds / odds.sum(axis=-1, keepdims=True))[..., :-1, None]
-    used = drivers.used
-    to_user, centre = _user_slopes(drivers.standardized[used], drivers.values[used])
+    used = tvtp.used
+    to_user, centre = _user_slopes(tvtp.standardized[used], tvtp.values[used])
     slopes = LOGIT_UNIT * parameters.logits[..., 1:] @ to_user
     intercepts = np.log(odds) + LOGIT_UNIT * parameters.logits[..., 0] - slopes @ centre
     logits = np.concatenate([intercepts[..., None], slopes], axis=-1)
     return logits[..., :-1, :] - logits[..., -1:, :]
 
 
-def coefficients(problem: Problem, theta: Array) -> Coefficients:
+def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     """Undo the standardization of the series and of all regressors."""
-    model, linear, parameters = problem.model, problem.linear, problem.unpack(theta)
-    scale, count = linear.scale, len(problem.lag_columns)
-    phi = problem.phi(parameters)
+    model, linear, parameters = (
+        likelihood.model,
+        likelihood.linear,
+        likelihood.unpack(theta),
+    )
+    scale, count = linear.scale, len(likelihood.lag_columns)
+    phi = likelihood.phi(parameters)
 
     # What the fixed regressors contribute, as slopes on the design's basis. Those
     # of the lags count too, since we estimate with lags net of that basis.
-    basis = problem.regressors[count:].T
+    basis = likelihood.regressors[count:].T
     on_basis = (
         parameters.coefficients[..., count:]
         + (
             linear.fixed_part() @ basis
-            - parameters.coefficients[..., :count] @ (problem.lag_columns @ basis)
+            - parameters.coefficients[..., :count] @ (likelihood.lag_columns @ basis)
         )
         / linear.nobs
     )
     fixed = model.fixed.values[model.design.positions]
     to_user, fixed_centre = _user_slopes(basis[:, 1:], fixed)
     fixed_slopes = scale @ on_basis[..., 1:] @ to_user
-    used = model.levels.used
-    to_user, level_centre = _user_slopes(
-        model.levels.standardized[used], model.levels.values[used]
+    used = model.mean_exog.used
+    to_user, exog_centre = _user_slopes(
+        model.mean_exog.standardized[used], model.mean_exog.values[used]
     )
-    level_slopes = scale @ (parameters.slopes + problem.level_effect) @ to_user
+    exog_slopes = scale @ (parameters.slopes + likelihood.exog_effect) @ to_user
 
     if model.mean_form:
         settled = long_run_level(phi, on_basis[..., 0]) + parameters.means
@@ -109,19 +113,17 @@ def coefficients(problem: Problem, theta: Array) -> Coefficients:
     )
     unit = np.abs(scale).max(axis=1)  # whose square might overflow
     mix = scale / unit[:, None]
-    covariances = mix @ problem.covariances(parameters) @ mix.T
+    covariances = mix @ likelihood.covariances(parameters) @ mix.T
     sigmas = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
     return Coefficients(
         means=means,
-        constants=means - level_slopes @ level_centre
-        if model.mean_form
-        else intercepts,
+        constants=means - exog_slopes @ exog_centre if model.mean_form else intercepts,
         intercepts=intercepts,
-        slopes=np.concatenate([fixed_slopes, level_slopes], axis=-1),
+        slopes=np.concatenate([fixed_slopes, exog_slopes], axis=-1),
         phi=phi,
         sigmas=unit * sigmas,
         correlations=covariances / sigmas[..., None] / sigmas[..., None, :],
-        chain=_chain(problem, theta),
+        chain=_chain(likelihood, theta),
     )
 
 
@@ -131,28 +133,32 @@ def in_order(maximum: Maximum) -> Maximum:
     In the intercept form we go by the prediction at the mean regressors, since a
     regime near a unit root has no mean to speak of.
     """
-    problem, model = maximum.problem, maximum.problem.model
-    old, found = problem.unpack(maximum.theta), coefficients(problem, maximum.theta)
+    likelihood, model = maximum.likelihood, maximum.likelihood.model
+    old, found = (
+        likelihood.unpack(maximum.theta),
+        coefficients(likelihood, maximum.theta),
+    )
     # Only what switches is a key: the rest differs by rounding alone.
-    keys = [
-        *[old.means @ problem.linear.scale[0]] * model.mean,
-        *[found.sigmas[:, 0]] * model.variance,
-        *found.slopes[:, 0].T[np.r_[model.fixed.switching, model.levels.switching]],
-        *found.phi[:, 0].T[np.repeat(model.ar, problem.sizes.q)],
+    keys = [old.means @ likelihood.linear.scale[0]] if model.mean else []
+    if model.variance:
+        keys.append(found.sigmas[:, 0])
+    keys += [
+        *found.slopes[:, 0].T[np.r_[model.fixed.switching, model.mean_exog.switching]],
+        *found.phi[:, 0].T[np.repeat(model.ar, likelihood.sizes.q)],
     ]
     order = np.lexsort(keys[::-1])
     theta = np.empty_like(maximum.theta)
-    new = problem.unpack(theta)
+    new = likelihood.unpack(theta)
     for part, source in zip(new, old, strict=True):
         part[:] = source[order]
-    for part in (new.roots, new.logits):
+    for part in (new.sqrt_odds, new.logits):
         part[:] = part[:, order]
     return maximum._replace(theta=theta)
 
 
 def data_llf(maximum: Maximum) -> float:
     """The log likelihood in the data's units."""
-    linear = maximum.problem.linear
+    linear = maximum.likelihood.linear
     return float(maximum.llf - linear.nobs * np.linalg.slogdet(linear.scale)[1])
 
 
@@ -160,7 +166,7 @@ def _standard_errors(maximum: Maximum) -> tuple[Coefficients, bool]:
     """By the delta method, which at a maximum equals the users' own Hessian."""
     directions, _, covariance, flat = curvature(maximum)
     above, below = (
-        coefficients(maximum.problem, maximum.theta + step * directions)
+        coefficients(maximum.likelihood, maximum.theta + step * directions)
         for step in (_STEP, -_STEP)
     )
     errors = []
@@ -177,8 +183,8 @@ def _standard_errors(maximum: Maximum) -> tuple[Coefficients, bool]:
 
 def _mean_transition(maximum: Maximum, smoothed: Array) -> Array:
     """Each row counts by the chance that the chain is in its regime as it moves."""
-    problem = maximum.problem
-    moves = problem.transitions(problem.unpack(maximum.theta), problem.chain.drivers)
+    likelihood = maximum.likelihood
+    moves = likelihood.transitions(likelihood.unpack(maximum.theta))
     if len(moves) == 1:
         return moves[0]
     weights = np.maximum(smoothed[:-1, :, None], 1e-12)
@@ -188,16 +194,16 @@ def _mean_transition(maximum: Maximum, smoothed: Array) -> Array:
 def estimates(maximum: Maximum) -> Estimates:
     """All that results say about a fit."""
     maximum = in_order(maximum)
-    problem, theta = maximum.problem, maximum.theta
-    values = coefficients(problem, theta)
+    likelihood, theta = maximum.likelihood, maximum.theta
+    values = coefficients(likelihood, theta)
     stderr, undetermined = _standard_errors(maximum)
-    parameters, model = problem.unpack(theta), problem.model
-    least = np.linalg.eigvalsh(problem.covariances(parameters))[:, 0]
+    parameters, model = likelihood.unpack(theta), likelihood.model
+    least = np.linalg.eigvalsh(likelihood.covariances(parameters))[:, 0]
     on_floor = least < model.floor**2 * (1 + _ON_FLOOR)
     stderr.sigmas[on_floor] = stderr.correlations[on_floor] = np.nan
-    if not model.drivers.names:
+    if not model.tvtp.names:
         stderr.chain[np.minimum(values.chain, 1 - values.chain) < _NO_CHANCE] = np.nan
-    record = problem.objective().record(theta[None])
+    record = likelihood.record(theta[None])
     return Estimates(
         llf=data_llf(maximum),
         values=values,

@@ -9,8 +9,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.markov_chain import ergodic_probabilities
 from .constraints import common_directions, free_directions
-from .kernels.scheduling import maximize
-from .problem import Problem
+from .likelihood import Likelihood
 from .starts import split_starts
 
 _TOLERANCE = 1e-9
@@ -21,56 +20,62 @@ SAME = 1e-7
 class Maximum(NamedTuple):
     """The best point found. Its log likelihood is that of the standardized series."""
 
-    problem: Problem
+    likelihood: Likelihood
     theta: Array
     llf: float
 
 
 def climb(
-    problem: Problem, starts: Array, directions: Array, goal: float | None = None
+    likelihood: Likelihood, starts: Array, directions: Array, goal: float | None = None
 ) -> Maximum:
     """The best of the points that the starts lead to, or the first past `goal`."""
-    points, values = maximize(problem.objective(), starts, directions, _TOLERANCE, goal)
+    from .kernels.optimizer import maximize
+
+    points, values = maximize(
+        likelihood.objective(), starts, directions, _TOLERANCE, goal
+    )
     # Of equally good points take the first, so that rounding does not choose.
     best = (values >= values.max() - SAME).argmax()
-    return Maximum(problem, points[best], float(values[best]))
+    return Maximum(likelihood, points[best], float(values[best]))
 
 
 def one_more_regime(
     fit: Maximum, starts: int, memory: bool = True, goal: float | None = None
 ) -> Maximum:
     """The next fit. Its search starts from this one too, so it is never worse."""
-    points = split_starts(fit.problem, fit.theta, starts, memory)
-    larger = fit.problem.with_regimes(fit.problem.k + 1)
+    points = split_starts(fit.likelihood, fit.theta, starts, memory)
+    larger = fit.likelihood.with_regimes(fit.likelihood.k + 1)
     return climb(larger, points, free_directions(larger, memory), goal)
 
 
-def maxima(problem: Problem, starts: int, memory: bool = True) -> Iterator[Maximum]:
+def maxima(
+    likelihood: Likelihood, starts: int, memory: bool = True
+) -> Iterator[Maximum]:
     """The fits with 1, 2, ... regimes. Without `memory` the regimes are i.i.d."""
-    theta, (q, n) = problem.least_squares(), problem.linear.fit.resid.shape
-    best = Maximum(problem, theta, -n * q / 2 * (1 + np.log(2 * np.pi)))
-    if problem.sizes.levels:  # least squares is then not yet the maximum
-        best = climb(problem, theta[None], common_directions(problem))
+    theta, (q, n) = likelihood.least_squares(), likelihood.linear.fit.resid.shape
+    best = Maximum(likelihood, theta, -n * q / 2 * (1 + np.log(2 * np.pi)))
+    if likelihood.sizes.mean_exog:  # least squares is then not yet the maximum
+        best = climb(likelihood, theta[None], common_directions(likelihood))
     while True:
         yield best
         best = one_more_regime(best, starts, memory)
 
 
 def with_and_without_memory(
-    linear: Problem, markov: Maximum, starts: int
+    linear: Likelihood, markov: Maximum, starts: int
 ) -> tuple[Maximum, Maximum]:
     """The fit `markov`, and the best of the same model with i.i.d. regimes.
 
     Each is also sought from the other. So a peak that only one search found does not
     pass for a gain from memory, and that gain is never negative.
     """
-    problem = markov.problem
-    mixture = next(islice(maxima(linear, starts, memory=False), problem.k - 1, None))
+    likelihood = markov.likelihood
+    mixture = next(islice(maxima(linear, starts, memory=False), likelihood.k - 1, None))
     forgetful = markov.theta.copy()
-    parts = problem.unpack(forgetful)
-    transition = problem.transitions(parts, problem.chain.drivers).mean(axis=0)
-    parts.roots[:], parts.logits[:] = np.sqrt(ergodic_probabilities(transition)), 0
+    parts = likelihood.unpack(forgetful)
+    transition = likelihood.transitions(parts).mean(axis=0)
+    parts.sqrt_odds[:], parts.logits[:] = np.sqrt(ergodic_probabilities(transition)), 0
     both = np.array([mixture.theta, forgetful])
-    mixture = climb(problem, both, free_directions(problem, memory=False))
+    mixture = climb(likelihood, both, free_directions(likelihood, memory=False))
     both = np.array([markov.theta, mixture.theta])
-    return climb(problem, both, free_directions(problem)), mixture
+    return climb(likelihood, both, free_directions(likelihood)), mixture

@@ -29,7 +29,7 @@ def _obstacle(model: SwitchingModel, k: int, q: int) -> str | None:
         return "it has no switching model of several series."
     if design.kept is not None:
         return "it cannot leave out dates inside the sample."
-    if k == 1 and model.levels.names:
+    if k == 1 and model.mean_exog.names:
         return "with one regime this is a regression with AR errors. Fit it by ARIMA."
     if k == 1 or not model.mean_form:
         return None
@@ -51,15 +51,15 @@ def _obstacle(model: SwitchingModel, k: int, q: int) -> str | None:
 def recipe(sample: Sample, model: SwitchingModel, found: "Coefficients") -> Recipe:
     """How to build statsmodels' results at these estimates."""
     k, q = found.means.shape
-    plain = not (model.mean or model.ar.any() or model.drivers.names)
-    if model.mean_form and not model.levels.names and (k == 1 or plain):
+    plain = not (model.mean or model.ar.any() or model.tvtp.names)
+    if model.mean_form and not model.mean_exog.names and (k == 1 or plain):
         # The mean is then one intercept, and statsmodels has that form in all cases.
         model = replace(model, mean_form=False)
         found = found._replace(constants=found.intercepts)
     if obstacle := _obstacle(model, k, q):
         return obstacle
     spec, first = sample.specification, model.design.order - model.lead
-    regressors = model.levels if model.mean_form else model.fixed
+    regressors = model.mean_exog if model.mean_form else model.fixed
     exog, names, moves = (
         regressors.values[first:],
         regressors.names,
@@ -71,10 +71,10 @@ def recipe(sample: Sample, model: SwitchingModel, found: "Coefficients") -> Reci
     else:
         exog = np.c_[exog, model.design.columns(sample.series[0])[:-1].T]
         names, moves = (*names, *spec.lag_names), np.r_[moves, model.ar]
-    if model.drivers.names:
-        drivers = model.drivers
-        values = drivers.values.copy()
-        values[~drivers.used] = values[drivers.used].mean(axis=0)
+    if model.tvtp.names:
+        tvtp = model.tvtp
+        values = tvtp.values.copy()
+        values[~tvtp.used] = values[tvtp.used].mean(axis=0)
         options["exog_tvtp"] = np.c_[np.ones(len(values)), values][first:]
     params = labelled(sample, model, found)
     return {

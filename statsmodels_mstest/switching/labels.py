@@ -24,8 +24,8 @@ def _by_equation(sample: Sample, name: str, values: Array, moves: bool) -> list[
 
 
 def _chain(model: SwitchingModel, chain: Array) -> Iterator[Entry]:
-    drivers = model.drivers.names
-    terms = [f".{name}" for name in ("const", *drivers)] if drivers else [""]
+    tvtp = model.tvtp.names
+    terms = [f".{name}" for name in ("const", *tvtp)] if tvtp else [""]
     for to in range(len(chain) - 1):
         for d, term in enumerate(terms):
             for start in range(len(chain)):
@@ -36,8 +36,8 @@ def regressor_entries(
     sample: Sample, model: SwitchingModel, found: "Coefficients"
 ) -> Iterator[Entry]:
     """The slopes of the regressors."""
-    names = (*model.fixed.names, *model.levels.names)
-    moves = (*model.fixed.switching, *model.levels.switching)
+    names = (*model.fixed.names, *model.mean_exog.names)
+    moves = (*model.fixed.switching, *model.mean_exog.switching)
     for i, name in enumerate(names):
         yield from _by_equation(sample, name, found.slopes[..., i], moves[i])
 

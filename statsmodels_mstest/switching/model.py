@@ -1,4 +1,4 @@
-"""A switching model's specification. This module does not load numba."""
+"""A switching model's specification."""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,8 +8,8 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.design import Design, orthonormal_basis
 
-# No step moves a parameter by more than 1. Where a driver predicts the moves perfectly
-# its logit runs into the hundreds, so that is counted in a larger unit.
+# No step moves a parameter by more than 1. Where a regressor predicts the moves
+# perfectly its logit runs into the hundreds, so that is counted in a larger unit.
 LOGIT_UNIT = 16.0
 
 
@@ -50,8 +50,8 @@ class SwitchingModel:
     variance: bool
     ar: Array  # whether each lag's coefficients switch
     fixed: Regressors  # beside the lags, in the equation for the series
-    levels: Regressors  # in the mean, so that the autoregression applies to them too
-    drivers: Regressors  # of the transition probabilities
+    mean_exog: Regressors  # in the mean, so that the lags apply to them too
+    tvtp: Regressors  # of time-varying transition probabilities
     floor: float  # on each sigma, as a share of the linear model's
 
     @property
@@ -62,12 +62,12 @@ class SwitchingModel:
     @property
     def memory(self) -> int:
         """How many past regimes enter an error."""
-        return self.lead if self.mean or self.levels.switching.any() else 0
+        return self.lead if self.mean or self.mean_exog.switching.any() else 0
 
     @cached_property
-    def driver_columns(self) -> Array:
-        """A constant and the standardized drivers, in `LOGIT_UNIT`s; or nothing."""
-        columns = self.drivers.standardized
+    def tvtp_columns(self) -> Array:
+        """A constant and the standardized `tvtp`, in `LOGIT_UNIT`s; or nothing."""
+        columns = self.tvtp.standardized
         if not columns.size:
             return columns
         return LOGIT_UNIT * np.c_[np.ones(len(columns)), columns]
@@ -75,7 +75,9 @@ class SwitchingModel:
     @property
     def has_slopes(self) -> bool:
         """Whether the coefficient of any lag or regressor switches."""
-        return any(map(np.any, (self.ar, self.fixed.switching, self.levels.switching)))
+        return any(
+            map(np.any, (self.ar, self.fixed.switching, self.mean_exog.switching))
+        )
 
     @property
     def has_intercept(self) -> bool:
@@ -89,9 +91,9 @@ class SwitchingModel:
     def count_parameters(self, k: int, q: int) -> int:
         """The free parameters with `k` regimes and `q` series."""
         switches = np.r_[
-            np.repeat([self.mean, *self.fixed.switching, *self.levels.switching], q),
+            np.repeat([self.mean, *self.fixed.switching, *self.mean_exog.switching], q),
             np.repeat(self.ar, q * q),
             np.repeat(self.variance, q * (q + 1) // 2),
         ]
-        chain = k * (k - 1) * (1 + len(self.drivers.names))
+        chain = k * (k - 1) * (1 + len(self.tvtp.names))
         return len(switches) + (k - 1) * int(switches.sum()) + chain

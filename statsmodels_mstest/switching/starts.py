@@ -14,7 +14,8 @@ from scipy.stats import qmc
 from ..core.arrays import Array
 from .constraints import slope_moves
 from .kernels.layout import blank
-from .problem import Problem
+from .kernels.plain import transitions
+from .likelihood import Likelihood
 
 _EXTREMES = 2
 
@@ -44,9 +45,9 @@ def _scattered_normals(count: int, dimensions: int) -> Array:
     return ndtri(points[2 : count + 2])
 
 
-def _splits(problem: Problem, count: int) -> _Splits:
+def _splits(likelihood: Likelihood, count: int) -> _Splits:
     """How to split: not at all, at two extreme residuals, then in scattered ways."""
-    model, resid = problem.model, problem.linear.fit.resid
+    model, resid = likelihood.model, likelihood.linear.fit.resid
     q, n = resid.shape
     side = np.copysign(1, (resid**3).sum(axis=1))
     # The last axis has the heaviest tails.
@@ -68,9 +69,9 @@ def _splits(problem: Problem, count: int) -> _Splits:
     return _Splits(*(part[: count + 1] for part in splits))
 
 
-def _slope_gaps(problem: Problem, count: int) -> dict[str, Array]:
+def _slope_gaps(likelihood: Likelihood, count: int) -> dict[str, Array]:
     """By field, each start's gap in the slopes that switch."""
-    resid, (moves, regressors) = problem.linear.fit.resid, slope_moves(problem)
+    resid, (moves, regressors) = likelihood.linear.fit.resid, slope_moves(likelihood)
     side = np.copysign(1, regressors**3 @ resid.T**3).ravel()
     # Together the gaps move the prediction by about one sigma.
     weights = _scattered_normals(count, len(side) + 1)[:, 1:] * side
@@ -78,8 +79,8 @@ def _slope_gaps(problem: Problem, count: int) -> dict[str, Array]:
     return {field: np.tensordot(weights, move, 1) for field, move in moves.items()}
 
 
-def _spreads(covariances: Array, floor: float) -> Array:
-    """Spreads for somewhat smaller covariances, since the split explains a part.
+def _cov_factors(covariances: Array, floor: float) -> Array:
+    """Factors for somewhat smaller covariances, since the split explains a part.
 
     They keep off the floor, because a parameter that starts on its bound stays there.
     """
@@ -108,27 +109,29 @@ def _shares(leaving: Array) -> Array:
     return leaving[:, ::-1] / leaving.sum(axis=1, keepdims=True)
 
 
-def split_starts(problem: Problem, theta: Array, count: int, memory: bool) -> Array:
+def split_starts(
+    likelihood: Likelihood, theta: Array, count: int, memory: bool
+) -> Array:
     """For each regime of the fit `theta`: the fit itself, then `count` splits."""
-    model, k, parent = problem.model, problem.k, problem.unpack(theta)
-    gap, log_ratio, leaving = _splits(problem, count)
+    model, k, parent = likelihood.model, likelihood.k, likelihood.unpack(theta)
+    gap, log_ratio, leaving = _splits(likelihood, count)
     # The two halves move apart, and their weighted mean stays.
     apart = np.array([0, 1]) - _shares(leaving)[:, 1:]
-    slope_gaps = _slope_gaps(problem, count) if model.has_slopes else {}
-    covariances = problem.covariances(parent)
-    roots = np.linalg.cholesky(covariances)
-    transition = problem.transitions(parent, np.zeros((1, problem.sizes.drivers)))[0]
+    slope_gaps = _slope_gaps(likelihood, count) if model.has_slopes else {}
+    covariances = likelihood.covariances(parent)
+    cholesky = np.linalg.cholesky(covariances)
+    transition = transitions(parent, np.zeros((1, likelihood.sizes.tvtp)))[0]
 
-    starts, _ = blank(problem.sizes._replace(k=k + 1), k, count + 1)
+    starts, _ = blank(likelihood.sizes._replace(k=k + 1), k, count + 1)
     for regime in range(k):
         origin, pair = np.array([*range(k), regime]), np.array([regime, k])
-        new = problem.with_regimes(k + 1).unpack(starts[regime])
-        for field in ("coefficients", "slopes", "means", "spreads"):
+        new = likelihood.with_regimes(k + 1).unpack(starts[regime])
+        for field in ("coefficients", "slopes", "means", "cov_factors"):
             getattr(new, field)[:] = getattr(parent, field)[origin]
         new.logits[:] = parent.logits[origin[:, None], origin]
-        new.roots[:] = np.sqrt(_transitions(transition, regime, leaving, memory))
+        new.sqrt_odds[:] = np.sqrt(_transitions(transition, regime, leaving, memory))
 
-        root = roots[regime]
+        root = cholesky[regime]
         new.means[:, pair] += apart[..., None] * (gap @ root.T)[:, None]
         for field, gaps in slope_gaps.items():
             getattr(new, field)[:, pair] += np.einsum(
@@ -138,5 +141,5 @@ def split_starts(problem: Problem, theta: Array, count: int, memory: bool) -> Ar
         split = np.repeat(covariances[None, origin], count + 1, axis=0)
         if model.variance:
             split[:, pair] = scaled @ scaled.swapaxes(-1, -2)
-        new.spreads[1:] = _spreads(split[1:], model.floor)
+        new.cov_factors[1:] = _cov_factors(split[1:], model.floor)
     return starts.reshape(k * (count + 1), -1)

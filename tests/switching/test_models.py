@@ -8,9 +8,10 @@ from support import noise
 from statsmodels_mstest.core.design import Design, dates_kept, orthonormal_basis
 from statsmodels_mstest.switching.constraints import free_directions, tangent_directions
 from statsmodels_mstest.switching.estimates import coefficients
-from statsmodels_mstest.switching.kernels import likelihood, vector
+from statsmodels_mstest.switching.kernels import likelihood as compiled
+from statsmodels_mstest.switching.kernels import plain
+from statsmodels_mstest.switching.likelihood import Likelihood
 from statsmodels_mstest.switching.model import Regressors, SwitchingModel
-from statsmodels_mstest.switching.problem import Problem
 from statsmodels_mstest.switching.simulation import draw_regimes, simulate
 
 ONE_SERIES = {
@@ -22,17 +23,25 @@ ONE_SERIES = {
     "AR alone": {"ar": [True], "mean": False, "variance": False, "fixed": [False]},
     "intercept": {"form": False, "ar": [True], "fixed": [True, False]},
     "slopes alone": {"form": False, "mean": False, "ar": [True], "fixed": [True]},
-    "levels": {"lags": (1, 2), "ar": [False, True], "levels": [False, False]},
-    "switching levels": {"ar": [True], "levels": [True, False], "mean": False},
-    "drivers": {"lags": (1, 2), "drivers": 2},
-    "drivers, intercept": {"form": False, "drivers": 1, "k": 3, "count": 9},
-    "holes": {"lags": (2,), "excluded": [6], "drivers": 1, "levels": [True]},
+    "slopes in the mean": {
+        "lags": (1, 2),
+        "ar": [False, True],
+        "mean_exog": [False, False],
+    },
+    "switching slopes in the mean": {
+        "ar": [True],
+        "mean_exog": [True, False],
+        "mean": False,
+    },
+    "tvtp": {"lags": (1, 2), "tvtp": 2},
+    "tvtp, intercept": {"form": False, "tvtp": 1, "k": 3, "count": 9},
+    "holes": {"lags": (2,), "excluded": [6], "tvtp": 1, "mean_exog": [True]},
 }
 SEVERAL_SERIES = {
     "two series": {"q": 2, "lags": (1, 2), "excluded": [12], "count": 13},
     "three series": {"q": 3, "lags": (), "k": 3, "count": 8, "variance": False},
     "VAR, intercept": {"q": 2, "form": False, "ar": [True], "fixed": [True]},
-    "VAR, AR": {"q": 2, "ar": [True], "drivers": 1, "excluded": [5]},
+    "VAR, AR": {"q": 2, "ar": [True], "tvtp": 1, "excluded": [5]},
 }
 every_model = pytest.mark.parametrize(
     "options", (ONE_SERIES | SEVERAL_SERIES).values(), ids=ONE_SERIES | SEVERAL_SERIES
@@ -50,11 +59,11 @@ def make(
     variance=True,
     ar=None,
     fixed=(),
-    levels=(),
-    drivers=0,
+    mean_exog=(),
+    tvtp=0,
     excluded=(),
 ):
-    """Data in odd units, their problem, and a random point within its constraints."""
+    """Data in odd units, their likelihood, and a random point that it allows."""
     rng = np.random.default_rng(0)
     if y is None:
         y = 3 + rng.normal(size=(q, q)) @ rng.normal(size=(q, count))
@@ -76,31 +85,31 @@ def make(
         variance=variance,
         ar=np.array(ar or [False] * len(lags), bool),
         fixed=inside,
-        levels=regressors(levels, ~out),
-        drivers=regressors([True] * drivers, ~out),
+        mean_exog=regressors(mean_exog, ~out),
+        tvtp=regressors([True] * tvtp, ~out),
         floor=0.2,
     )
     location = y[:, ~out].mean(axis=1)
     centred = np.where(out, 0, y - location[:, None])
-    problem = Problem.of_series(model, centred, location, np.eye(len(y))).with_regimes(
-        k
-    )
-    directions = free_directions(problem)
+    likelihood = Likelihood.of_series(
+        model, centred, location, np.eye(len(y))
+    ).with_regimes(k)
+    directions = free_directions(likelihood)
     sizes = rng.normal(size=len(directions)) * np.sqrt(len(kept)) / 8
-    return y, problem, problem.least_squares() + sizes @ directions
+    return y, likelihood, likelihood.least_squares() + sizes @ directions
 
 
-def our_filter(problem, theta):
-    record = problem.objective().record(theta[None])
-    units = problem.linear.nobs * np.linalg.slogdet(problem.linear.scale)[1]
+def our_filter(likelihood, theta):
+    record = likelihood.record(theta[None])
+    units = likelihood.linear.nobs * np.linalg.slogdet(likelihood.linear.scale)[1]
     return record.log_densities.sum() - units, record.filtered[0], record.smoothed[0]
 
 
 @every_model
 def test_the_filter_equals_a_sum_over_paths(options):
-    y, problem, theta = make(**options)
-    llf, filtered, smoothed = our_filter(problem, theta)
-    model, found = problem.model, coefficients(problem, theta)
+    y, likelihood, theta = make(**options)
+    llf, filtered, smoothed = our_filter(likelihood, theta)
+    model, found = likelihood.model, coefficients(likelihood, theta)
     expected, regimes = brute_force(model, found, y)
     assert np.exp(llf - expected) == pytest.approx(1, abs=1e-9)
     np.testing.assert_allclose(smoothed, regimes, atol=1e-8)
@@ -111,21 +120,27 @@ def test_the_filter_equals_a_sum_over_paths(options):
 
 @every_model
 def test_the_gradient_equals_a_numerical_one(options):
-    _, problem, theta = make(**options | {"count": 150})
-    roots = problem.unpack(theta).roots
-    roots /= np.linalg.norm(roots, axis=1, keepdims=True)  # no pull on their length
-    steps, objective = 1e-6 * np.eye(len(theta)), problem.objective()
+    _, likelihood, theta = make(**options | {"count": 150})
+    sqrt_odds = likelihood.unpack(theta).sqrt_odds
+    sqrt_odds /= np.linalg.norm(
+        sqrt_odds, axis=1, keepdims=True
+    )  # no pull on their length
+    steps = 1e-6 * np.eye(len(theta))
     up, down = (
-        objective.record(theta + s).log_densities.sum(1) for s in (steps, -steps)
+        likelihood.record(theta + s).log_densities.sum(1) for s in (steps, -steps)
     )
-    gradient = objective.gradients(theta[None])[0]
+    gradient = likelihood.gradients(theta[None])[0]
     np.testing.assert_allclose(gradient, (up - down) / 2e-6, rtol=1e-6, atol=1e-5)
 
 
 @every_model
 def test_only_what_should_switch_does(options):
-    _, problem, theta = make(**options)
-    model, found, q = problem.model, coefficients(problem, theta), problem.sizes.q
+    _, likelihood, theta = make(**options)
+    model, found, q = (
+        likelihood.model,
+        coefficients(likelihood, theta),
+        likelihood.sizes.q,
+    )
 
     def differs(values):
         return (np.ptp(values, axis=0) > 1e-9).reshape(q, -1).all(axis=0).tolist()
@@ -133,69 +148,88 @@ def test_only_what_should_switch_does(options):
     assert differs(found.constants) == [model.mean]
     assert differs(found.sigmas) == [model.variance]
     assert differs(found.phi) == np.repeat(model.ar, q).tolist()
-    assert differs(found.slopes) == [*model.fixed.switching, *model.levels.switching]
-    # A row of roots has one direction more than it has free probabilities.
-    count = model.count_parameters(problem.k, q) + problem.k * (not model.drivers.names)
-    assert np.linalg.matrix_rank(free_directions(problem)) == count
-    chain = problem.k * (problem.k - 1) * (1 + len(model.drivers.names))
-    assert len(tangent_directions(problem, theta)) == chain
+    assert differs(found.slopes) == [*model.fixed.switching, *model.mean_exog.switching]
+    # A row of sqrt_odds has one direction more than it has free probabilities.
+    count = model.count_parameters(likelihood.k, q) + likelihood.k * (
+        not model.tvtp.names
+    )
+    assert np.linalg.matrix_rank(free_directions(likelihood)) == count
+    chain = likelihood.k * (likelihood.k - 1) * (1 + len(model.tvtp.names))
+    assert len(tangent_directions(likelihood, theta)) == chain
 
 
 @every_model
 def test_a_simulated_series_has_the_errors_that_it_was_given(options):
-    y, problem, theta = make(**options | {"count": 40})
-    linear, model, found = problem.linear, problem.model, coefficients(problem, theta)
-    path = draw_regimes(problem, theta, np.random.default_rng(1).random((1, 40)))
+    y, likelihood, theta = make(**options | {"count": 40})
+    linear, model, found = (
+        likelihood.linear,
+        likelihood.model,
+        coefficients(likelihood, theta),
+    )
+    path = draw_regimes(likelihood, theta, np.random.default_rng(1).random((1, 40)))
     errors = noise(linear.fit.resid.shape, 2)
-    made = simulate(problem, theta, path[0], errors)
-    made += problem.level_effect @ model.levels.standardized.T
+    made = simulate(likelihood, theta, path[0], errors)
+    made += likelihood.exog_effect @ model.mean_exog.standardized.T
     made = linear.location[:, None] + linear.scale @ made
-    roots = np.linalg.cholesky(problem.covariances(problem.unpack(theta)))
+    cholesky = np.linalg.cholesky(likelihood.covariances(likelihood.unpack(theta)))
     dates = model.design.positions
-    expected = linear.scale @ roots[path[0, dates]] @ errors.T[..., None]
+    expected = linear.scale @ cholesky[path[0, dates]] @ errors.T[..., None]
     recovered = errors_on_paths(model, found, made, path)[0]
     np.testing.assert_allclose(recovered, expected[..., 0], atol=1e-8)
     observed = np.setdiff1d(np.arange(40), [*dates, *options.get("excluded", [])])
     np.testing.assert_allclose(made[:, observed], y[:, observed])
 
 
-@pytest.mark.parametrize("name", ["drivers", "drivers, intercept", "three regimes"])
+@pytest.mark.parametrize("name", ["tvtp", "tvtp, intercept", "three regimes"])
 def test_simulated_regimes_follow_the_chain(name):
-    y, problem, theta = make(**ONE_SERIES[name])
+    y, likelihood, theta = make(**ONE_SERIES[name])
     paths = draw_regimes(
-        problem, theta, np.random.default_rng(1).random((20_000, y.size))
+        likelihood, theta, np.random.default_rng(1).random((20_000, y.size))
     )
-    prior = brute_force(problem.model, coefficients(problem, theta), y, until=-1)[1]
-    shares = np.eye(problem.k)[paths[:, problem.model.design.order :]].mean(axis=0)
+    prior = brute_force(likelihood.model, coefficients(likelihood, theta), y, until=-1)[
+        1
+    ]
+    shares = np.eye(likelihood.k)[paths[:, likelihood.model.design.order :]].mean(
+        axis=0
+    )
     np.testing.assert_allclose(shares, prior, atol=4.5 * np.sqrt(0.25 / len(paths)))
 
 
-@pytest.mark.parametrize("name", ["Hamilton", "AR", "intercept", "drivers"])
-def test_with_one_series_the_vector_model_is_the_univariate_one(name):
-    _, problem, theta = make(**ONE_SERIES[name] | {"count": 100})
-    univariate, several = problem.objective(), problem.objective()
-    several._evaluate = vector.evaluate
-    found = np.empty((2, 1, len(theta) + 1))
-    univariate(theta[None], found[0])
-    several(theta[None], found[1])
-    np.testing.assert_allclose(*found, rtol=1e-10, atol=1e-10)
+@every_model
+def test_the_kernels_equal_the_plain_likelihood(options):
+    _, likelihood, theta = make(**options | {"count": 150})
+    inputs, directions = likelihood.inputs, free_directions(likelihood)
+    # More points than lanes, from near the linear model to far from any maximum.
+    steps = noise((11, len(directions))) * np.geomspace(0.1, 10, 11)[:, None]
+    points = theta + steps @ directions
+    found = np.empty((2, 11, len(theta) + 1))
+    records = np.empty((2, 11, len(inputs.observed), 2 * likelihood.k + 1))
+    compiled.on_lanes(inputs)(points, found[0], records[0])
+    plain.evaluate(inputs, points, found[1], records[1])
+    np.testing.assert_allclose(*records, rtol=1e-10, atol=1e-9)
+    np.testing.assert_allclose(*found[..., -1], rtol=1e-11)
+    np.testing.assert_allclose(*found[..., :-1] @ directions.T, rtol=1e-8, atol=1e-8)
 
 
 def hamiltons_model(y, mu, sigma, phi, transition):
-    """Our problem, and its point for these parameters."""
-    _, problem, theta = make(y[None], len(mu), lags=tuple(range(1, len(phi) + 1)))
+    """Our likelihood, and its point for these parameters."""
+    _, likelihood, theta = make(y[None], len(mu), lags=tuple(range(1, len(phi) + 1)))
     linear, parts, scale = (
-        problem.linear,
-        problem.unpack(theta),
-        problem.linear.scale.item(),
+        likelihood.linear,
+        likelihood.unpack(theta),
+        likelihood.linear.scale.item(),
     )
     change = phi - linear.fit.phi[0]
-    intercept = change @ problem.lag_columns.mean(axis=1) - linear.fixed_part().mean()
+    intercept = (
+        change @ likelihood.lag_columns.mean(axis=1) - linear.fixed_part().mean()
+    )
     parts.coefficients[:] = np.r_[change, intercept]
     parts.means[:, 0] = (mu - linear.location) / scale
-    parts.spreads[:, 0, 0] = np.sqrt((sigma / scale) ** 2 - problem.model.floor**2)
-    parts.roots[:] = np.sqrt(transition)
-    return problem, theta
+    parts.cov_factors[:, 0, 0] = np.sqrt(
+        (sigma / scale) ** 2 - likelihood.model.floor**2
+    )
+    parts.sqrt_odds[:] = np.sqrt(transition)
+    return likelihood, theta
 
 
 @pytest.mark.parametrize(
@@ -215,9 +249,7 @@ def test_reference_log_likelihoods(gnp, p, switching, constant):
 
 
 def test_weights_do_not_overflow_when_all_paths_are_alike(monkeypatch):
-    monkeypatch.setattr(
-        likelihood, "_BLOCK", 1
-    )  # shorter blocks than the filter's folds
+    monkeypatch.setattr(compiled, "_BLOCK", 1)  # shorter blocks than the filter's folds
     y = noise(3000)
     given = np.zeros(2), np.ones(2), np.full(4, 0.1), np.full((2, 2), 0.5)
     llf = our_filter(*hamiltons_model(y, *given))[0]
@@ -229,12 +261,12 @@ def test_a_long_series_with_wild_values_neither_underflows_nor_drifts(monkeypatc
     y[[1000, 1001, 1700]] = 300, -280, 310
     mu, sigma, phi = np.array([0, 300]), np.array([3, 2.5]), np.full(6, 0.15)
     given = mu, sigma, phi, [[0.99, 0.01], [0.6, 0.4]]
-    problem, theta = hamiltons_model(y, *given)
-    llf, *chances = our_filter(problem, theta)
+    likelihood, theta = hamiltons_model(y, *given)
+    llf, *chances = our_filter(likelihood, theta)
     assert llf == pytest.approx(plain_filter(y, *given), rel=1e-10)
-    gradient = problem.objective().gradients(theta[None])
+    gradient = likelihood.gradients(theta[None])
     # With room for three blocks, the others are filtered a second time.
-    monkeypatch.setattr(likelihood, "_KEPT", 3 * likelihood._BLOCK // 2)
-    assert len(problem.objective()._arguments[-1]) == 3
-    np.testing.assert_array_equal(our_filter(problem, theta)[1:], chances)
-    np.testing.assert_array_equal(problem.objective().gradients(theta[None]), gradient)
+    monkeypatch.setattr(compiled, "_KEPT", 3 * compiled._BLOCK // 2)
+    assert len(compiled.on_lanes(likelihood.inputs).args[-1]) == 3
+    np.testing.assert_array_equal(our_filter(likelihood, theta)[1:], chances)
+    np.testing.assert_array_equal(likelihood.gradients(theta[None]), gradient)

@@ -14,12 +14,12 @@ from statsmodels.tsa.regime_switching.markov_regression import (
 from ...core.arrays import Array
 from ...core.design import spans_constant
 from ...core.errors import ArgumentError, InputError
-from ..alternative import Alternative, Columns
 from ..dates.exclusion import Exclude
 from ..dates.order import check_dates, show
-from ..drivers import named_drivers
 from ..sample import Sample, build_sample
 from ..specification import Specification
+from ..switching import Columns, SwitchingSpecification
+from ..tvtp import named_tvtp
 from .fitted import edited_error, fitted_model, one_column, read_rows
 
 _EXPECTED = (
@@ -34,7 +34,7 @@ class MarkovSample:
 
     sample: Sample
     regimes: int
-    alternative: Alternative
+    alternative: SwitchingSpecification
     llf: float | None  # the user's own, where it is comparable with ours
 
 
@@ -109,7 +109,7 @@ def read_markov_results(
     moves = np.array(model.switching_coeffs, dtype=bool)
     switching = {name for name, moving in zip(names, moves, strict=True) if moving}
     ar = model.switching_ar if order else [n in switching for n in spec.lag_names]
-    alternative = Alternative(
+    alternative = SwitchingSpecification(
         mean_form=bool(order),
         mean=spans_constant(exog[in_use][:, moves]),
         variance=bool(model.switching_variance),
@@ -118,7 +118,7 @@ def read_markov_results(
     )
     if order:
         levels = Columns(_on_sample(exog, in_use, count), spec.fixed_names)
-        alternative = alternative._replace(levels=levels)
+        alternative = alternative._replace(mean_exog=levels)
 
     # statsmodels gives a lagged regime's variance to models of order 2 or more.
     comparable = bool(in_use.all()) and not (order > 1 and model.switching_variance)
@@ -126,12 +126,12 @@ def read_markov_results(
         exog[in_use]
     )
     if model.tvtp:
-        values, labels = named_drivers(model.exog_tvtp)
+        values, labels = named_tvtp(model.exog_tvtp)
         if not spans_constant(values[np.isfinite(values).all(axis=1)]):
             note = "exog_tvtp has no constant; the test adds one."
             sample, comparable = replace(sample, notes=(*sample.notes, note)), False
-        drivers = Columns(_on_sample(rows.spread(values), in_use, count), labels)
-        alternative = alternative._replace(drivers=drivers)
+        tvtp = Columns(_on_sample(rows.spread(values), in_use, count), labels)
+        alternative = alternative._replace(tvtp=tvtp)
     title = f"{type(model).__name__}({order})" if order else type(model).__name__
     llf = float(results.llf) if comparable else None
     return MarkovSample(

@@ -10,12 +10,12 @@ from ...core.errors import InputError
 from ...core.linear_model import LinearModel
 from ...core.markov_chain import ergodic_probabilities
 from ...core.monte_carlo import MonteCarlo, draw_normal
-from ...core.workers import Workers, one_blas_thread
+from ...core.workers import Workers
 from ...switching.constraints import common_directions
-from ...switching.kernels.layout import blank
-from ...switching.kernels.scheduling import Objective, maximize
+from ...switching.kernels import warn_if_slow
+from ...switching.kernels.layout import Objective, blank
+from ...switching.likelihood import Likelihood
 from ...switching.model import Regressors, SwitchingModel
-from ...switching.problem import Problem
 
 # The statistic is not stationary at the maximum, so it needs a close approach.
 _TOLERANCE = 1e-15
@@ -40,38 +40,41 @@ class HansenOutcome:
     ratios: Array
 
 
-def _two_states(linear: LinearModel) -> Problem:
-    """The intercept form without a floor, in which a spread is sigma itself."""
+def _two_states(linear: LinearModel) -> Likelihood:
+    """The intercept form without a floor, so that `cov_factors` is sigma itself."""
     design, none = (
         linear.design,
         Regressors.none(np.ones(linear.y.shape[1], dtype=bool)),
     )
     ar = np.zeros(len(design.lags), dtype=bool)
     model = SwitchingModel(design, False, True, True, ar, none, none, none, floor=0.0)
-    return Problem.of_linear(model, linear).with_regimes(2)
+    return Likelihood.of_linear(model, linear).with_regimes(2)
 
 
-def _starts(problem: Problem, grid: Array) -> Array:
+def _starts(likelihood: Likelihood, grid: Array) -> Array:
     """The grid's points, where the mixture has about the residuals' two moments."""
     shift, sigma_shift, stay = grid[:, :1], grid[:, 1:2], grid[:, 2:, None]
     transition = np.where(np.eye(2, dtype=bool), stay, 1 - stay)
     share = ergodic_probabilities(transition)[:, 1:]
     left = np.sqrt(np.maximum(1 - shift**2 * share * (1 - share), 0.25))
     sigmas = np.maximum(left - share * sigma_shift, 0.3) + sigma_shift * [0, 1]
-    starts, parts = blank(problem.sizes, len(grid))
-    parts.means[..., 0], parts.spreads[..., 0, 0] = shift * ([0, 1] - share), sigmas
-    parts.roots[:] = np.sqrt(transition)
+    starts, parts = blank(likelihood.sizes, len(grid))
+    parts.means[..., 0], parts.cov_factors[..., 0, 0] = shift * ([0, 1] - share), sigmas
+    parts.sqrt_odds[:] = np.sqrt(transition)
     return starts
 
 
-def _walled(problem: Problem, likelihood: Objective, points: Array, out: Array) -> None:
-    """The likelihood, less a steep penalty on a sigma below the least."""
-    likelihood(points, out)
-    sigma = problem.unpack(points[: len(out)]).spreads[:, 0, 0, 0]
+def _walled(
+    likelihood: Likelihood, objective: Objective, points: Array, out: Array
+) -> None:
+    """The `objective`, less a steep penalty on a sigma below the least."""
+    objective(points, out)
+    sigma = likelihood.unpack(points).cov_factors[:, 0, 0, 0]
     low = (sigma > 0) & (sigma < _LEAST_SIGMA)
     depth = np.log(_LEAST_SIGMA / sigma[low])
     out[low, -1] -= _WALL * depth**2
-    problem.unpack(out).spreads[low, 0, 0, 0] += 2 * _WALL * depth / sigma[low]
+    out[sigma <= 0, -1] = np.nan
+    likelihood.unpack(out).cov_factors[low, 0, 0, 0] += 2 * _WALL * depth / sigma[low]
 
 
 def gains(linear: LinearModel, grid: Array) -> Array:
@@ -79,12 +82,13 @@ def gains(linear: LinearModel, grid: Array) -> Array:
 
     Only the null's parameters are fitted. Holes have no gain, and time runs on in them.
     """
-    problem = _two_states(linear)
-    likelihood, starts = problem.objective(), _starts(problem, grid)
-    objective: Objective = likelihood
+    from ...switching.kernels.optimizer import maximize
+
+    likelihood = _two_states(linear)
+    objective, starts = likelihood.objective(), _starts(likelihood, grid)
     if grid[:, 1].any():
-        objective = partial(_walled, problem, likelihood)
-    points, _ = maximize(objective, starts, common_directions(problem), _TOLERANCE)
+        objective = partial(_walled, likelihood, objective)
+    points, _ = maximize(objective, starts, common_directions(likelihood), _TOLERANCE)
     null = linear.design.with_holes(
         -0.5 * (np.log(2 * np.pi) + linear.fit.resid[0] ** 2)
     )
@@ -123,7 +127,6 @@ def _part(
     return np.where(usable, totals / norms, -np.inf), simulated
 
 
-@one_blas_thread
 def hansen_test(
     model: LinearModel, grid: Array, bandwidth: int, mc: MonteCarlo
 ) -> HansenOutcome:
@@ -134,6 +137,7 @@ def hansen_test(
             "The shifts are all far too small or too large for residuals whose "
             f"standard deviation is {sigma:.3g}. Give them in the data's units."
         )
+    warn_if_slow(1)
     size = int(np.clip(_ELEMENTS // model.nobs, 8, _MAX_POINTS))
     part = partial(_part, model, bandwidth, replace(mc, workers=Workers()))
     tasks = [partial(part, grid[i : i + size]) for i in range(0, len(grid), size)]

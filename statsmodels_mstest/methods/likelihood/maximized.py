@@ -14,17 +14,14 @@ from scipy.stats import qmc
 
 from ...core.arrays import Array
 from ...core.monte_carlo import MonteCarlo, settle
-from ...core.workers import Workers, one_blas_thread, split
+from ...core.workers import Workers, split
 from ...switching.estimates import coefficients, in_order
 from ...switching.fitting import Maximum
 from .neighbourhood import neighbourhood
-from .options import Comparison, Search
+from .options import Hypotheses
 from .statistic import (
     Fits,
-    RatioOutcome,
-    Searched,
-    compare,
-    fit_data,
+    LeastFavourable,
     random_numbers,
     replicate,
 )
@@ -39,20 +36,20 @@ def _falls_short(observed: float, simulated: Array) -> Array:
 
 
 def _replicate_quietly(
-    comparison: Comparison, null: Maximum, enough: float | None, draws: Array
+    hypotheses: Hypotheses, null: Maximum, enough: float | None, draws: Array
 ) -> Array:
     with np.errstate(all="ignore"):
-        return replicate(comparison, null, draws, enough)
+        return replicate(hypotheses, null, draws, enough)
 
 
 def _ratios(
-    comparison: Comparison,
+    hypotheses: Hypotheses,
     null: Maximum,
     draws: Array,
     workers: Workers,
     enough: float | None = None,
 ) -> Array:
-    compute = partial(_replicate_quietly, comparison, null, enough)
+    compute = partial(_replicate_quietly, hypotheses, null, enough)
     tasks = [
         partial(compute, draws[rows.start : rows.stop]) for rows in split(len(draws))
     ]
@@ -60,7 +57,7 @@ def _ratios(
 
 
 def _challenge(
-    comparison: Comparison,
+    hypotheses: Hypotheses,
     null: Maximum,
     draws: Array,
     observed: float,
@@ -80,7 +77,7 @@ def _challenge(
         if not allowed:
             return None
         now, waiting = waiting[:allowed], waiting[allowed:]
-        ratios[now] = _ratios(comparison, null, draws[now], workers, enough)
+        ratios[now] = _ratios(hypotheses, null, draws[now], workers, enough)
         allowed -= int(_falls_short(observed, ratios[now]).sum())
     guesses = np.where(ratios > observed, np.fmax(ratios, best), ratios)
     return guesses if allowed else None
@@ -94,17 +91,22 @@ def _proposals(dimensions: int, count: int) -> Array:
 
 
 def maximize_pvalue(
-    comparison: Comparison, fits: Fits, search: Search, mc: MonteCarlo
-) -> tuple[Array, Searched]:
+    hypotheses: Hypotheses, fits: Fits, mc: MonteCarlo
+) -> tuple[Array, LeastFavourable]:
     """The null distribution with the largest p-value that the search finds.
 
     It starts at the estimate, spends half its budget across the region, and the rest
     ever closer to its best point.
     """
-    null, observed, budget = fits.null, fits.ratio, search.max_points
-    draw, nobs = random_numbers(comparison, null.problem), null.problem.linear.nobs
+    null, observed, region = fits.null, fits.ratio, hypotheses.region
+    assert region is not None
+    budget = region.max_points
+    draw, nobs = (
+        random_numbers(hypotheses, null.likelihood),
+        null.likelihood.linear.nobs,
+    )
     draws = replace(mc, workers=Workers()).simulate(draw, np.asarray, nobs)
-    quiet, near = replace(mc.workers, progress=False), neighbourhood(null, search)
+    quiet, near = replace(mc.workers, progress=False), neighbourhood(null, region)
     best, best_chart, best_point = null, 0, np.zeros(near.dimensions)
     tried = [null.theta]
     proposals: Array | list[Array] = (
@@ -112,7 +114,7 @@ def maximize_pvalue(
     )
 
     with mc.workers.progress_bar(budget, "Points") as bar:
-        ratios = _ratios(comparison, null, draws, quiet)
+        ratios = _ratios(hypotheses, null, draws, quiet)
         bar.advance()
         for point, chart in product(proposals, range(len(near.charts))):
             if len(tried) == budget or not _falls_short(observed, ratios).any():
@@ -124,21 +126,12 @@ def maximize_pvalue(
             if model is None or (np.array(tried) == model.theta).all(axis=1).any():
                 continue
             tried.append(model.theta)
-            better = _challenge(comparison, model, draws, observed, ratios, quiet)
+            better = _challenge(hypotheses, model, draws, observed, ratios, quiet)
             if better is not None:
                 ratios, best, best_chart, best_point = better, model, chart, point
             bar.advance()
         if best is not null:
-            ratios = _ratios(comparison, best, draws, quiet)
-    return ratios, Searched(
-        coefficients(best.problem, in_order(best).theta), len(tried)
+            ratios = _ratios(hypotheses, best, draws, quiet)
+    return ratios, LeastFavourable(
+        coefficients(best.likelihood, in_order(best).theta), len(tried)
     )
-
-
-@one_blas_thread
-def maximized_ratio_test(
-    comparison: Comparison, search: Search, mc: MonteCarlo
-) -> RatioOutcome:
-    """Fit both models, then rank the ratio under the least favourable null found."""
-    fits = compare(comparison, fit_data(comparison, mc))
-    return RatioOutcome.of(fits, *maximize_pvalue(comparison, fits, search, mc))

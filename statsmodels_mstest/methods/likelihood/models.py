@@ -12,10 +12,10 @@ from ...core.arrays import Array
 from ...core.design import COLLINEAR, ROUNDING, Design, centre
 from ...core.errors import ArgumentError, InputError
 from ...inputs import arguments
-from ...inputs.alternative import Alternative, Columns
 from ...inputs.dates.order import listed, show
-from ...inputs.drivers import read_drivers
 from ...inputs.sample import Sample
+from ...inputs.switching import Columns, SwitchingSpecification
+from ...inputs.tvtp import read_tvtp
 from ...switching.model import Regressors, SwitchingModel
 
 _PARTS = ("mean", "variance", "ar", "exog")
@@ -31,20 +31,20 @@ def _switching_names(sample: Sample, switching: str | Iterable[str]) -> set[str]
     aliases = {"const": "mean", "Intercept": "mean", "covariance": "variance"}
     many = isinstance(switching, Iterable) and not isinstance(switching, str)
     names = list(switching) if many else [switching]
-    other = f"single coefficients: {listed(list(map(repr, single)))}" * bool(single)
+    other = f"single coefficients: {listed(list(map(repr, single)))}" if single else ""
     for name in names or [switching]:
         if not (isinstance(name, str) and name in (*single, *aliases)):
             arguments.choice("switching", name, _PARTS, other)
     return {aliases.get(str(name), str(name)) for name in names}
 
 
-def chosen_alternative(
+def chosen_switching(
     sample: Sample,
     switching: str | Iterable[str],
     form: str,
     exog_tvtp: ArrayLike | None,
-) -> Alternative:
-    """The alternative that the arguments of `LinearityTest` describe."""
+) -> SwitchingSpecification:
+    """What the arguments of `LinearityTest` ask to switch."""
     spec, names = sample.specification, _switching_names(sample, switching)
     exog = {name for name in spec.fixed_names if not _DETERMINISTIC.fullmatch(name)}
     if "ar" in names and not spec.lags:
@@ -59,13 +59,13 @@ def chosen_alternative(
         for lag, name in zip(spec.lags, spec.lag_names, strict=True)
     ]
     chosen = names - set(_PARTS) | (exog if "exog" in names else set())
-    return Alternative(
+    return SwitchingSpecification(
         mean_form=arguments.choice("form", form, ("mean", "intercept")) == "mean",
         mean="mean" in names,
         variance="variance" in names,
         ar=np.array(lags, dtype=bool),
         slopes=np.array([name in chosen for name in spec.fixed_names], dtype=bool),
-        drivers=None if exog_tvtp is None else read_drivers(sample, exog_tvtp),
+        tvtp=None if exog_tvtp is None else read_tvtp(sample, exog_tvtp),
     )
 
 
@@ -87,9 +87,9 @@ def _independent(columns: Columns, used: Array, switching: Array) -> Regressors:
     return Regressors(values[:, kept], used, names, switching[kept])
 
 
-def _checked_drivers(drivers: Columns, index: pd.Index, design: Design) -> Regressors:
-    """Where there is no residual, a driver that is unknown stands at its mean."""
-    known = np.asarray(np.isfinite(drivers.values).all(axis=1))
+def _checked_tvtp(tvtp: Columns, index: pd.Index, design: Design) -> Regressors:
+    """Where there is no residual, a regressor that is unknown stands at its mean."""
+    known = np.asarray(np.isfinite(tvtp.values).all(axis=1))
     if not known[design.positions].all():
         date = index[design.positions[known[design.positions].argmin()]]
         raise InputError(
@@ -98,12 +98,12 @@ def _checked_drivers(drivers: Columns, index: pd.Index, design: Design) -> Regre
         )
     used = np.isin(np.arange(len(index)), design.positions)
     used[: design.order] = known[: design.order]
-    return _independent(drivers, used, np.ones(len(drivers.names), dtype=bool))
+    return _independent(tvtp, used, np.ones(len(tvtp.names), dtype=bool))
 
 
 def switching_model(
     sample: Sample,
-    alternative: Alternative,
+    switching: SwitchingSpecification,
     design: Design,
     aside: Sequence[int],
     floor: float,
@@ -112,28 +112,28 @@ def switching_model(
     spec, count = sample.specification, len(sample.specification.index)
     assert spec.excluded is not None
     excluded = spec.excluded | np.isin(np.arange(count), aside)
-    fixed = levels = drivers = Regressors.none(~excluded)
-    if alternative.levels is None:
+    fixed = mean_exog = tvtp = Regressors.none(~excluded)
+    if switching.mean_exog is None:
         columns = Columns(
             np.pad(spec.fixed, ((spec.order, 0), (0, 0))), spec.fixed_names
         )
         has_residual = np.isin(np.arange(count), design.positions)
-        fixed = _independent(columns, has_residual, alternative.slopes)
+        fixed = _independent(columns, has_residual, switching.slopes)
     else:
-        levels = _independent(alternative.levels, ~excluded, alternative.slopes)
+        mean_exog = _independent(switching.mean_exog, ~excluded, switching.slopes)
         design = replace(design, basis=design.basis[:1])
-    mean, ar = alternative.mean, alternative.ar
+    mean, ar = switching.mean, switching.ar
     # The two forms are one model without lags, or if only fixed slopes switch.
     only_slopes = fixed.switching.any() and not (mean or ar.any())
-    mean_form = alternative.mean_form and bool(design.lags) and not only_slopes
-    if alternative.drivers is not None:
-        values = np.where(excluded[:, None], np.nan, alternative.drivers.values)
+    mean_form = switching.mean_form and bool(design.lags) and not only_slopes
+    if switching.tvtp is not None:
+        values = np.where(excluded[:, None], np.nan, switching.tvtp.values)
         if not mean_form:  # the chain then starts with the first residual
             values[: design.order] = np.nan
-        given = Columns(values, alternative.drivers.names)
-        drivers = _checked_drivers(given, spec.index, design)
+        given = Columns(values, switching.tvtp.names)
+        tvtp = _checked_tvtp(given, spec.index, design)
     model = SwitchingModel(
-        design, mean_form, mean, alternative.variance, ar, fixed, levels, drivers, floor
+        design, mean_form, mean, switching.variance, ar, fixed, mean_exog, tvtp, floor
     )
     if not (model.mean or model.variance or model.has_slopes):
         raise InputError(

@@ -10,7 +10,7 @@ from ...switching.curvature import curvature
 from ...switching.fitting import Maximum
 from ..moments.options import search_region
 from ..moments.regions import Chart, LagCoefficients
-from .options import Search
+from .options import NullRegion
 
 _RETREAT, _MAX_RETREATS = 0.9, 60
 
@@ -37,11 +37,11 @@ class Neighbourhood:
 
     def model_at(self, chart: int, point: Array) -> Maximum | None:
         """The model at a point, or nearer the centre if it must be stationary."""
-        count, problem = len(self.phi_axes), self.null.problem
+        count, likelihood = len(self.phi_axes), self.null.likelihood
         for retreat in _RETREAT ** np.arange(_MAX_RETREATS):
             phi = self.charts[chart](retreat * point[None, :count])[0]
             rows = with_gaps(
-                phi.reshape(problem.sizes.q, -1), problem.model.design.lags
+                phi.reshape(likelihood.sizes.q, -1), likelihood.model.design.lags
             )
             if not self.stationary or smallest_root(rows) > 1:
                 move = (phi - _mean_phi(self.null, self.null.theta)) @ self.phi_axes
@@ -52,11 +52,11 @@ class Neighbourhood:
 
 def _mean_phi(null: Maximum, theta: Array) -> Array:
     """The autoregressive coefficients, flat; if they switch, the regimes' mean."""
-    phi = null.problem.phi(null.problem.unpack(theta)).mean(axis=-3)
+    phi = null.likelihood.phi(null.likelihood.unpack(theta)).mean(axis=-3)
     return phi.reshape(*phi.shape[:-2], phi.shape[-2] * phi.shape[-1])
 
 
-def neighbourhood(null: Maximum, search: Search) -> Neighbourhood:
+def neighbourhood(null: Maximum, region: NullRegion) -> Neighbourhood:
     """The region for the coefficients, times a box for the other parameters."""
     directions, common, covariance, flat = curvature(null)
     phi = _mean_phi(null, null.theta)
@@ -64,16 +64,16 @@ def neighbourhood(null: Maximum, search: Search) -> Neighbourhood:
     stderr = np.sqrt(np.diag(effects.T @ covariance @ effects))
     phi_axes = np.linalg.solve(effects[: len(phi)], directions[: len(phi)])
     charts: tuple[Chart, ...]
-    if null.problem.sizes.q > 1:
-        charts, stationary = (Chart(phi, search.n_se * stderr),), True
+    if null.likelihood.sizes.q > 1:
+        charts, stationary = (Chart(phi, region.n_se * stderr),), True
     else:
-        estimate = LagCoefficients(null.problem.model.design.lags, phi, stderr)
-        region = search_region(estimate, search.region, search.n_se)
-        charts, stationary = region.charts, region.stationary
+        estimate = LagCoefficients(null.likelihood.model.design.lags, phi, stderr)
+        of_phi = search_region(estimate, region.shape, region.n_se)
+        charts, stationary = of_phi.charts, of_phi.stationary
 
     # Where the data say little, the box ends at a move of one sigma or one root.
     widest = 1 / np.abs(directions[common:]).max(axis=1, initial=0)
-    reach = search.n_se * np.sqrt(np.diag(covariance)[common:])
+    reach = region.n_se * np.sqrt(np.diag(covariance)[common:])
     reach[np.abs(flat[:, common:]).max(axis=0, initial=0) > 1e-3] = np.inf
     other_axes = np.minimum(reach, widest)[:, None] * directions[common:]
     return Neighbourhood(null, charts, stationary, phi_axes, other_axes)

@@ -1,4 +1,4 @@
-"""From the likelihood ratio's arguments to what it compares, within the limits."""
+"""From the likelihood ratio's arguments to its hypotheses, within the limits."""
 
 from dataclasses import dataclass, replace
 
@@ -13,8 +13,8 @@ from ...core.errors import ArgumentError, InputError
 from ...core.extremes import set_aside
 from ...core.linear_model import LinearModel
 from ...inputs import arguments
-from ...inputs.alternative import Alternative
 from ...inputs.sample import Sample
+from ...inputs.switching import SwitchingSpecification
 from ...switching.model import SwitchingModel
 from ..moments.options import search_region
 from ..moments.regions import LagCoefficients
@@ -24,8 +24,17 @@ STARTS = 32
 
 
 @dataclass(frozen=True, eq=False)
-class Comparison:
-    """The two models of a likelihood ratio, and how they are fitted."""
+class NullRegion:
+    """The null models among which the maximized test looks, and how many it tries."""
+
+    shape: str | ArrayLike  # of the region of the autoregressive coefficients
+    n_se: float
+    max_points: int
+
+
+@dataclass(frozen=True, eq=False)
+class Hypotheses:
+    """The null and the alternative of a likelihood ratio, and how they are fitted."""
 
     model: SwitchingModel
     linear: LinearModel  # holds the series
@@ -33,28 +42,18 @@ class Comparison:
     regimes: int
     starts: int
     errors: ErrorNull
-    aside: (
-        Array  # the positions of the extreme dates, if errors of any law leave any out
-    )
+    aside: Array  # the positions of the extreme dates that are left out
+    region: NullRegion | None  # None for the local test
 
     @property
     def any_law(self) -> bool:
         """Whether the null's errors are i.i.d. of any law, not normal."""
         return self.errors.name == IID.name
 
-    def one_more(self, k: int) -> "Comparison":
-        """The comparison of `k` regimes with one more, on the same dates."""
+    def one_more(self, k: int) -> "Hypotheses":
+        """Those of `k` regimes against one more, on the same dates."""
         errors = self.errors if k == 1 else NORMAL
         return replace(self, null_regimes=k, regimes=k + 1, errors=errors)
-
-
-@dataclass(frozen=True, eq=False)
-class Search:
-    """Where the maximized test looks, and for how long."""
-
-    region: str | ArrayLike
-    n_se: float
-    max_points: int
 
 
 def regime_count(name: str, value: int, least: int) -> int:
@@ -99,14 +98,43 @@ def _check_size(model: SwitchingModel, k: int, q: int) -> None:
         )
 
 
-def comparison(
+def _null_region(
     sample: Sample,
-    alternative: Alternative,
+    region: str | ArrayLike | None,
+    n_se: float,
+    max_points: int,
+    reps: int,
+) -> NullRegion | None:
+    """Check the maximized test's arguments; None stands for the local test."""
+    n_se = arguments.between("n_se", n_se, 0)
+    max_points = arguments.integer("max_points", max_points, 1, limits.SEARCH_POINTS)
+    if region is None:
+        return None
+    if len(sample.names) > 1:
+        arguments.choice("region for several series", region, ("box",))
+    else:
+        search_region(LagCoefficients.of(sample.model), region, n_se)
+    most = limits.ELEMENTS // (2 * sample.series.size)
+    if reps > most:
+        raise ArgumentError(
+            "The maximized test keeps all its random numbers, so on this sample reps "
+            f"can be at most {most:,}."
+        )
+    return NullRegion(region, n_se, max_points)
+
+
+def checked_hypotheses(
+    sample: Sample,
+    switching: SwitchingSpecification,
     regimes: tuple[int, int],
+    reps: int,
     errors: str,
+    region: str | ArrayLike | None,
+    n_se: float,
+    max_points: int,
     min_sigma: float,
     starts: int,
-) -> Comparison:
+) -> Hypotheses:
     """Check a likelihood ratio's settings, and build its model."""
     if regimes[0] >= regimes[1]:
         raise ArgumentError(
@@ -124,7 +152,7 @@ def comparison(
     linear, aside = sample.model, np.empty(0, dtype=int)
     if any_law:
         linear, aside = set_aside(linear)
-    model = switching_model(sample, alternative, linear.design, aside.tolist(), floor)
+    model = switching_model(sample, switching, linear.design, aside.tolist(), floor)
     _check_size(model, regimes[1], len(sample.names))
     size = model.count_parameters(regimes[1], len(sample.names)) * regimes[1] ** 2
     if count * size > limits.ELEMENTS:
@@ -132,29 +160,6 @@ def comparison(
             f"starts={count} is too many for a model of this size: the limit is "
             f"{limits.ELEMENTS // size:,}."
         )
-    return Comparison(model, linear, *regimes, count, IID if any_law else NORMAL, aside)
-
-
-def search(
-    sample: Sample,
-    region: str | ArrayLike | None,
-    n_se: float,
-    max_points: int,
-    reps: int,
-) -> Search | None:
-    """Check the maximized test's arguments; None stands for the local test."""
-    n_se = arguments.between("n_se", n_se, 0)
-    max_points = arguments.integer("max_points", max_points, 1, limits.SEARCH_POINTS)
-    if region is None:
-        return None
-    if len(sample.names) > 1:
-        arguments.choice("region for several series", region, ("box",))
-    else:
-        search_region(LagCoefficients.of(sample.model), region, n_se)
-    most = limits.ELEMENTS // (2 * sample.series.size)
-    if reps > most:
-        raise ArgumentError(
-            "The maximized test keeps all its random numbers, so on this sample reps "
-            f"can be at most {most:,}."
-        )
-    return Search(region, n_se, max_points)
+    nulls = _null_region(sample, region, n_se, max_points, reps)
+    law = IID if any_law else NORMAL
+    return Hypotheses(model, linear, *regimes, count, law, aside, nulls)

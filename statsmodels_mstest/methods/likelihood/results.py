@@ -14,13 +14,12 @@ from ...results.tables import MAX_COLUMNS, Table, frame_table
 from ...switching.describing import aside_notes, switching_fit, what_switches
 from ...switching.fit import SwitchingFit, draw_regimes, meaning_notes, regime_tables
 from ...switching.labels import flatten, labelled, lag_entries
-from .options import Comparison, Search
+from .options import Hypotheses
+from .statistic import RatioOutcome
 from .version_1 import likelihood_ratio_from_version_1
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
-
-    from .statistic import RatioOutcome
 
 _TITLE = "Monte Carlo Likelihood-Ratio Test"
 EXTRA_REGIME = (
@@ -142,20 +141,20 @@ def _coefficient_table(values: pd.Series, name: str) -> Table:
     return frame_table(frame.T if fits_in_a_row else frame)
 
 
-def method_notes(comparison: Comparison, search: Search | None) -> list[str]:
+def method_notes(hypotheses: Hypotheses) -> list[str]:
     """How the p-values were found, and what they guarantee."""
-    source = "permuted residuals" if comparison.any_law else "the fitted null"
+    source = "permuted residuals" if hypotheses.any_law else "the fitted null"
     notes = [
         f"The p-value is valid in large samples. It comes from samples of {source}, "
-        f"each searched as the data were (starts={comparison.starts})."
+        f"each searched as the data were (starts={hypotheses.starts})."
     ]
-    if comparison.any_law:
-        driven = ", or that follow exog_tvtp," if comparison.model.drivers.names else ""
+    if hypotheses.any_law:
+        driven = ", or that follow exog_tvtp," if hypotheses.model.tvtp.names else ""
         notes.append(
             "With errors='iid', the ratio is the gain over regimes that are drawn anew "
             f"each period, so only regimes that persist{driven} count."
         )
-    if search is not None:
+    if hypotheses.region is not None:
         notes.append(
             "The p-value is the largest that a search over the null's parameters "
             "found. A point that it did not try may give a larger one, so the test is "
@@ -165,20 +164,20 @@ def method_notes(comparison: Comparison, search: Search | None) -> list[str]:
 
 
 def _own_fit_notes(
-    comparison: Comparison, outcome: "RatioOutcome", regimes: int, llf: float | None
+    hypotheses: Hypotheses, outcome: RatioOutcome, regimes: int, llf: float | None
 ) -> list[str]:
     """Set the user's own fit, with so many `regimes`, beside ours."""
     notes = []
-    if comparison.null_regimes > 1:
+    if hypotheses.null_regimes > 1:
         notes.append(
-            f"This takes {comparison.null_regimes} regimes as given. To ask whether "
+            f"This takes {hypotheses.null_regimes} regimes as given. To ask whether "
             "one is enough, run likelihood_ratio(null_regimes=1)."
         )
     ours = {
-        comparison.null_regimes: ("H0", outcome.llf_null),
-        comparison.regimes: ("H1", outcome.alternative.llf),
+        hypotheses.null_regimes: ("H0", outcome.llf_null),
+        hypotheses.regimes: ("H1", outcome.alternative.llf),
     }
-    if llf is not None and regimes in ours and not len(comparison.aside):
+    if llf is not None and regimes in ours and not len(hypotheses.aside):
         name, our_llf = ours[regimes]
         remedy = (
             "higher: raise starts, or lower min_sigma." if llf > our_llf else "lower."
@@ -194,18 +193,17 @@ def _own_fit_notes(
 def ratio_results(
     sample: Sample,
     seed: int,
-    outcome: "RatioOutcome",
-    comparison: Comparison,
-    search: Search | None,
+    outcome: RatioOutcome,
+    hypotheses: Hypotheses,
     own_fit: tuple[int, float | None] | None,
 ) -> LikelihoodRatioResults:
     """Describe the outcome. `own_fit` is the user's regimes and log likelihood."""
-    model, k, searched = comparison.model, comparison.null_regimes, outcome.searched
-    fit = switching_fit(sample, comparison, outcome.alternative)
+    model, k, searched = hypotheses.model, hypotheses.null_regimes, outcome.searched
+    fit = switching_fit(sample, hypotheses, outcome.alternative)
     notes = [
-        *aside_notes(sample, comparison),
+        *aside_notes(sample, hypotheses),
         *meaning_notes(fit),
-        *method_notes(comparison, search),
+        *method_notes(hypotheses),
     ]
     maximizer = None
     if searched is not None:
@@ -215,13 +213,13 @@ def ratio_results(
         found = labelled(sample, model, searched.maximizer)
         maximizer = tuple(found.index), found.to_numpy()
     if own_fit is not None:
-        notes += _own_fit_notes(comparison, outcome, *own_fit)
+        notes += _own_fit_notes(hypotheses, outcome, *own_fit)
     notes.append("fit.summary() has all coefficients, standard errors and spells.")
     # AutoReg's names for the lags, in either form.
     as_regressors = replace(model, mean_form=False)
     ar = flatten(list(lag_entries(sample, as_regressors, outcome.alternative.values)))
     fields = common_fields(
-        sample, seed, outcome.observed, outcome.simulated, comparison.errors, notes
+        sample, seed, outcome.observed, outcome.simulated, hypotheses.errors, notes
     )
     fields["nobs"] = fit.nobs  # less any dates set aside
     if k > 1:
@@ -229,14 +227,14 @@ def ratio_results(
         fields["null_hypothesis"] = f"{switches}, with normal errors."
     return LikelihoodRatioResults(
         **fields,
-        alternative_hypothesis=what_switches(sample, model, comparison.regimes),
+        alternative_hypothesis=what_switches(sample, model, hypotheses.regimes),
         fit=fit,
         llf=fit.llf,
         llf_null=outcome.llf_null,
-        llf_mixture=outcome.llf_rival if comparison.any_law else None,
+        llf_mixture=outcome.llf_rival if hypotheses.any_law else None,
         null_regimes=k,
         points_tried=searched.points if searched else 1,
-        _title=f"Maximized {_TITLE}" if search else _TITLE,
+        _title=f"Maximized {_TITLE}" if searched else _TITLE,
         _rows=("LR",),
         _ar_labels=tuple(ar.index),
         _ar=ar.to_numpy(),

@@ -6,10 +6,9 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.monte_carlo import MonteCarlo, count_failures, pvalues, settle
-from ...core.workers import one_blas_thread
 from ...switching.estimates import Estimates, estimates
 from .maximized import maximize_pvalue
-from .options import Comparison, Search
+from .options import Hypotheses
 from .statistic import compare, fit_data, null_distribution
 
 
@@ -24,23 +23,22 @@ class SelectionOutcome:
     failures: int
 
 
-@one_blas_thread
-def select_regimes(
-    largest: Comparison, level: float, search: Search | None, mc: MonteCarlo
+def sequential_tests(
+    largest: Hypotheses, level: float, mc: MonteCarlo
 ) -> SelectionOutcome:
     """Fit up to `largest.regimes`; simulate only until a test does not reject."""
     found = fit_data(largest, mc)
     statistics, p = np.full((2, len(found)), np.nan)
     chosen, failures = None, 0
     for k in range(1, len(found)):
-        comparison = largest.one_more(k)
-        fits = compare(comparison, found)
+        hypotheses = largest.one_more(k)
+        fits = compare(hypotheses, found)
         statistics[k - 1] = fits.ratio
         if chosen is None:
-            if search is None:
-                simulated = null_distribution(comparison, fits.null, mc)
+            if hypotheses.region is None:
+                simulated = null_distribution(hypotheses, fits.null, mc)
             else:
-                simulated, _ = maximize_pvalue(comparison, fits, search, mc)
+                simulated, _ = maximize_pvalue(hypotheses, fits, mc)
             observed = np.array([fits.ratio])
             p[k - 1] = pvalues(observed, settle(observed, simulated))[0]
             failures += count_failures(simulated)

@@ -23,13 +23,13 @@ from ...results.tables import (
 from ...results.wording import counted
 from ...switching.describing import aside_notes, switching_fit, what_switches
 from ...switching.fit import SwitchingFit, names_of, outlier_notes
-from .options import Comparison, Search
+from .options import Hypotheses
 from .results import EXTRA_REGIME, method_notes
+from .selection import SelectionOutcome
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
-    from .selection import SelectionOutcome
 
 _TITLE = "Choice of the Number of Regimes"
 _CRITERIA = ("aic", "bic", "hqic")
@@ -207,16 +207,15 @@ class RegimeSelection(ShowsSummary):
 
 def selection_results(
     sample: Sample,
-    outcome: "SelectionOutcome",
-    largest: Comparison,
+    outcome: SelectionOutcome,
+    largest: Hypotheses,
     level: float,
-    search: Search | None,
     mc: MonteCarlo,
 ) -> RegimeSelection:
     """Describe the sequence of tests."""
     notes = [
         *aside_notes(sample, largest),
-        *method_notes(largest, search),
+        *method_notes(largest),
         "The tests stop at the first k that is not rejected. fits[k] is the model "
         "with k regimes.",
     ]

@@ -1,8 +1,8 @@
 """The regimes' Markov chain, on lanes: its probabilities and their gradient.
 
-The odds of a move are root^2 * exp(logits @ drivers). Without drivers there is one
-matrix for all dates, and the roots are fitted, so that a probability can reach zero.
-With them the roots stay as they start, and each row is a multinomial logit.
+The odds of a move are sqrt_odds^2 * exp(logits @ tvtp). Without `tvtp` there is one
+matrix for all dates, and `sqrt_odds` is fitted, so that a probability can reach zero.
+With it `sqrt_odds` stays as it starts, and each row is a multinomial logit.
 The chain starts at the ergodic probabilities of the first matrix.
 """
 
@@ -12,27 +12,25 @@ from ...core.arrays import Array
 from .compiling import inner
 from .inversion import invert
 from .lanes import larger, plain_loops, zeros
-
-# No move is quite impossible, so the ergodic probabilities always exist.
-LEAST_ODDS = 1e-12
+from .layout import LEAST_ODDS
 
 
 @inner
-def transitions(drivers: Array, roots: Array, logits: Array) -> tuple[Array, Array]:
-    """A transition matrix for each row of `drivers`, and its log, flat."""
+def transitions(tvtp: Array, sqrt_odds: Array, logits: Array) -> tuple[Array, Array]:
+    """A transition matrix for each row of `tvtp`, and its log, flat."""
     plain_loops()
-    dates, k = len(drivers), len(roots)
+    dates, k = len(tvtp), len(sqrt_odds)
     transition, log_moves = zeros((dates, k, k)), zeros((dates, k * k))
     for t in range(dates):
         for i in range(k):
             top = -1e300
             for j in range(k):
-                for d in range(drivers.shape[1]):
-                    transition[t, i, j] += logits[i, j, d] * drivers[t, d]
+                for d in range(tvtp.shape[1]):
+                    transition[t, i, j] += logits[i, j, d] * tvtp[t, d]
                 top = larger(top, transition[t, i, j])
             total = 0.0
             for j in range(k):
-                odds = roots[i, j] * roots[i, j] + LEAST_ODDS
+                odds = sqrt_odds[i, j] * sqrt_odds[i, j] + LEAST_ODDS
                 transition[t, i, j] = odds * exp(transition[t, i, j] - top)
                 total += transition[t, i, j]
             for j in range(k):
@@ -89,45 +87,45 @@ def count_start(
 
 @inner
 def add_gradient(
-    drivers: Array,
-    roots: Array,
+    tvtp: Array,
+    sqrt_odds: Array,
     transition: Array,
     moves: Array,
-    by_root: Array,
+    by_sqrt_odds: Array,
     by_logit: Array,
 ) -> None:
     """A logit's score is the expected `moves` less those that it predicts."""
     plain_loops()
-    k = len(roots)
-    for t in range(len(drivers)):
+    k = len(sqrt_odds)
+    for t in range(len(tvtp)):
         for i in range(k):
             visits = 0.0
             for j in range(k):
                 visits += moves[t, i * k + j]
             for j in range(k):
                 score = moves[t, i * k + j] - visits * transition[t, i, j]
-                by_root[i, j] += score
-                for d in range(drivers.shape[1]):
-                    by_logit[i, j, d] += score * drivers[t, d]
+                by_sqrt_odds[i, j] += score
+                for d in range(tvtp.shape[1]):
+                    by_logit[i, j, d] += score * tvtp[t, d]
     for i in range(k):
         for j in range(k):
-            odds = roots[i, j] * roots[i, j] + LEAST_ODDS
-            by_root[i, j] *= 2.0 * roots[i, j] / odds
+            odds = sqrt_odds[i, j] * sqrt_odds[i, j] + LEAST_ODDS
+            by_sqrt_odds[i, j] *= 2.0 * sqrt_odds[i, j] / odds
 
 
 @inner
-def length_penalty(roots: Array, by_root: Array) -> float:
-    """A pull on each row of roots toward unit length; it is zero at a maximum.
+def length_penalty(sqrt_odds: Array, by_sqrt_odds: Array) -> float:
+    """A pull on each row of sqrt_odds toward unit length; it is zero at a maximum.
 
     The length has no effect on the likelihood, and would drift without it.
     """
     plain_loops()
     penalty = 0.0
-    for i in range(len(roots)):
+    for i in range(len(sqrt_odds)):
         stretch = -1.0
-        for j in range(len(roots)):
-            stretch += roots[i, j] * roots[i, j] + LEAST_ODDS
+        for j in range(len(sqrt_odds)):
+            stretch += sqrt_odds[i, j] * sqrt_odds[i, j] + LEAST_ODDS
         penalty += stretch * stretch
-        for j in range(len(roots)):
-            by_root[i, j] -= 4.0 * stretch * roots[i, j]
+        for j in range(len(sqrt_odds)):
+            by_sqrt_odds[i, j] -= 4.0 * stretch * sqrt_odds[i, j]
     return penalty

@@ -18,17 +18,12 @@ import numpy as np
 from ...core.arrays import Array
 from .compiling import inner
 from .lanes import if_positive, larger, plain_loops, zeros
+from .layout import state_regimes
 
 LEVEL, WEIGHT = range(2)
 _HISTORY, _MOVE, _DENSITY = range(3)
 # A weight grows at most k-fold in a step; this often it moves into the level.
 _FOLD = 64
-
-
-@lru_cache(64)
-def state_regimes(k: int, memory: int) -> Array:
-    """A row for each of a model's densities: its regimes, newest first."""
-    return np.indices([k] * (memory + 1)).reshape(memory + 1, -1).T
 
 
 @lru_cache(64)

@@ -6,18 +6,19 @@ A state's error is its current regime's innovation, less the state's offset.
 import numpy as np
 
 from ...core.arrays import Array
-from .arrays import Data
 from .compiling import inner
 from .lanes import empty, plain_loops
-from .layout import Parameters
+from .layout import FilterInputs, Parameters
 
 
 @inner
-def innovations(data: Data, parameters: Parameters, start: int, count: int) -> Array:
+def innovations(
+    inputs: FilterInputs, parameters: Parameters, start: int, count: int
+) -> Array:
     """For `count` dates, each regime and each series."""
     plain_loops()
-    resid, regressors, levels = data.resid, data.regressors, data.common_levels
-    coefficients, slopes, phi = parameters.coefficients, parameters.slopes, data.phi
+    resid, regressors, mean_exog = inputs.resid, inputs.regressors, inputs.mean_exog
+    coefficients, slopes, phi = parameters.coefficients, parameters.slopes, inputs.phi
     k, q, width = coefficients.shape
     found = empty((count, k, q))
     for now in range(k):
@@ -29,25 +30,31 @@ def innovations(data: Data, parameters: Parameters, start: int, count: int) -> A
                     left -= coefficients[now, a, i] * regressors[date, i]
                 found[t, now, a] = left
         # Only one series has level regressors. They are filtered as it is.
-        for i in range(len(levels)):
-            for age in range(levels.shape[1]):
+        for i in range(0 if inputs.slopes_switch else mean_exog.shape[1]):
+            for age in range(len(inputs.lags)):
                 effect = slopes[now, 0, i]
                 if age:
                     effect *= 0.0 - phi[0, age - 1] - coefficients[now, 0, age - 1]
                 for t in range(count):
-                    found[t, now, 0] -= effect * levels[i, age, start + t]
+                    found[t, now, 0] -= (
+                        effect * mean_exog[max(start + t - inputs.lags[age], 0), i]
+                    )
     return found
 
 
 @inner
 def add_innovations_gradient(
-    data: Data, parameters: Parameters, start: int, pulls: Array, by: Parameters
+    inputs: FilterInputs,
+    parameters: Parameters,
+    start: int,
+    pulls: Array,
+    by: Parameters,
 ) -> None:
     """Pass on `pulls`: how the likelihood rises as each innovation falls."""
     plain_loops()
-    regressors, levels, by_coefficient = (
-        data.regressors,
-        data.common_levels,
+    regressors, mean_exog, by_coefficient = (
+        inputs.regressors,
+        inputs.mean_exog,
         by.coefficients,
     )
     count, k, q = pulls.shape
@@ -57,18 +64,21 @@ def add_innovations_gradient(
                 date, pull = np.uintp(start + t), pulls[t, now, a]
                 for i in range(regressors.shape[1]):
                     by_coefficient[now, a, i] += pull * regressors[date, i]
-        for i in range(len(levels)):
-            for age in range(levels.shape[1]):
+        for i in range(0 if inputs.slopes_switch else mean_exog.shape[1]):
+            for age in range(len(inputs.lags)):
                 total = 0.0
                 for t in range(count):
-                    total += pulls[t, now, 0] * levels[i, age, start + t]
+                    total += (
+                        pulls[t, now, 0]
+                        * mean_exog[max(start + t - inputs.lags[age], 0), i]
+                    )
                 if age:
                     by_coefficient[now, 0, age - 1] -= (
                         total * parameters.slopes[now, 0, i]
                     )
                     total *= (
                         0.0
-                        - data.phi[0, age - 1]
+                        - inputs.phi[0, age - 1]
                         - parameters.coefficients[now, 0, age - 1]
                     )
                 by.slopes[now, 0, i] += total

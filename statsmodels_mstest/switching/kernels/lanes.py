@@ -22,8 +22,8 @@ from numba.core.typeconv import Conversion
 from numba.np.arrayobj import populate_array
 
 from ...core.arrays import Array
+from .layout import WIDTH
 
-WIDTH = 8
 _FLOATS = ir.VectorType(ir.DoubleType(), WIDTH)
 _INTEGERS = ir.VectorType(ir.IntType(64), WIDTH)
 # exp(r) for |r| <= log(2) / 2, to a relative error of 2e-14.

@@ -1,14 +1,24 @@
-"""The parameters of a switching model, and their places in one flat vector."""
+"""What a likelihood is computed from: a sample's arrays, and a vector of parameters."""
 
+from collections.abc import Callable
 from math import prod
 from typing import NamedTuple
 
 import numpy as np
-from numba.extending import overload
 
 from ...core.arrays import Array
-from .compiling import inner
-from .lanes import window
+
+# The points that the compiled likelihood evaluates for the price of one.
+WIDTH = 8
+# No move is quite impossible, so the ergodic probabilities always exist.
+LEAST_ODDS = 1e-12
+
+# ``evaluate(points, found, records)`` fills a row of `found` with the gradient at each
+# point, then the value. Unless they have no dates, `records` get for each point and
+# date the filtered probabilities, the log likelihood so far, and the smoothed ones.
+Evaluate = Callable[[Array, Array, Array], None]
+# The same without records.
+Objective = Callable[[Array, Array], None]
 
 
 class Sizes(NamedTuple):
@@ -17,8 +27,29 @@ class Sizes(NamedTuple):
     k: int  # regimes
     q: int  # series
     regressors: int  # in each equation: the lags of all series, then the fixed ones
-    levels: int  # regressors that enter through the mean, before the autoregression
-    drivers: int  # regressors of the transition probabilities, with their constant
+    mean_exog: int  # regressors that enter through the mean, before the autoregression
+    tvtp: int  # regressors of the transition probabilities, with their constant
+
+
+class FilterInputs(NamedTuple):
+    """A sample and its model, in units of the linear model's errors.
+
+    The first axes run over all the chain's dates. Those without a residual hold zeros
+    in `resid` and `regressors`.
+    """
+
+    sizes: Sizes
+    observed: Array  # (dates,): whether there is a residual
+    resid: Array  # (dates, q): of the linear model
+    regressors: Array  # (dates, regressors)
+    mean_exog: Array  # (dates, mean_exog); only one series has any
+    slopes_switch: bool  # whether any slope on `mean_exog` does
+    tvtp: Array  # (dates, tvtp), or (1, 0) for constant probabilities
+    phi: Array  # (q, lags * q): the linear model's
+    lags: Array  # 0, then the lags whose means enter the error: all, or none
+    memory: int  # how many past regimes enter an error
+    regimes: Array  # (k ** (memory + 1), len(lags)): a density's regime at each lag
+    floor: float  # on each sigma
 
 
 class Parameters(NamedTuple):
@@ -29,56 +60,42 @@ class Parameters(NamedTuple):
     """
 
     coefficients: Array  # (k, q, regressors): departures from least squares
-    slopes: Array  # (k, q, levels): of the regressors in the mean
+    slopes: Array  # (k, q, mean_exog)
     means: Array  # (k, q)
-    spreads: Array  # (k, q, q): S, where the covariance is floor^2 I + S S'
-    roots: Array  # (k, k): the odds of a move are root^2 * exp(logits @ drivers)
-    logits: Array  # (k, k, drivers)
+    cov_factors: Array  # (k, q, q): S, where the covariance is floor^2 I + S S'
+    sqrt_odds: Array  # (k, k): a move's odds are sqrt_odds^2 * exp(logits @ tvtp)
+    logits: Array  # (k, k, tvtp)
 
 
-@inner
 def shapes(sizes: Sizes) -> tuple[tuple[int, ...], ...]:
     """The shape of each field of `Parameters`."""
-    k, q, regressors, levels, drivers = sizes
+    k, q, regressors, mean_exog, tvtp = sizes
     return (
         (k, q, regressors),
-        (k, q, levels),
+        (k, q, mean_exog),
         (k, q),
         (k, q, q),
         (k, k),
-        (k, k, drivers),
+        (k, k, tvtp),
     )
 
 
-def _part(theta: Array, start: int, shape: tuple[int, ...]) -> tuple[Array, int]:
-    """The next parameters as a view in this shape, and where they end."""
-    stop = start + prod(shape)
-    return theta[..., start:stop].reshape(*theta.shape[:-1], *shape), stop
-
-
-@overload(_part)
-def _part_of_lanes(theta, start, shape):  # type: ignore[no-untyped-def]
-    def part(theta, start, shape):  # type: ignore[no-untyped-def]
-        array = window(theta, start, shape)
-        return array, start + array.size
-
-    return part
-
-
-@inner
 def unpack(theta: Array, sizes: Sizes) -> Parameters:
-    """Views of a vector's parts. Outside compiled code, it may have batch axes."""
-    shape = shapes(sizes)
-    coefficients, at = _part(theta, 0, shape[0])
-    slopes, at = _part(theta, at, shape[1])
-    means, at = _part(theta, at, shape[2])
-    spreads, at = _part(theta, at, shape[3])
-    roots, at = _part(theta, at, shape[4])
-    logits, at = _part(theta, at, shape[5])
-    return Parameters(coefficients, slopes, means, spreads, roots, logits)
+    """Views of the parts of a vector, which may have batch axes before its own."""
+    parts, start = [], 0
+    for shape in shapes(sizes):
+        stop = start + prod(shape)
+        parts.append(theta[..., start:stop].reshape(theta.shape[:-1] + shape))
+        start = stop
+    return Parameters(*parts)
 
 
 def blank(sizes: Sizes, *batch: int) -> tuple[Array, Parameters]:
     """Vectors of zeros, and the views through which to fill them."""
     theta = np.zeros((*batch, sum(map(prod, shapes(sizes)))))
     return theta, unpack(theta, sizes)
+
+
+def state_regimes(k: int, memory: int) -> Array:
+    """A row for each run of `memory` + 1 regimes, newest first, in counting order."""
+    return np.indices([k] * (memory + 1)).reshape(memory + 1, -1).T

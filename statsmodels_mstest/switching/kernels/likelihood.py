@@ -1,24 +1,25 @@
 """The log likelihood of any switching model, and its exact gradient, on lanes.
 
-A model is two functions of its data, its parameters and the first of some dates:
+A model is two functions of its inputs, its parameters and the first of some dates:
 
-- ``log_densities(data, parameters, start, out)`` fills a row of `out` for each date;
-- ``add_gradient(data, parameters, start, chances, gradient)`` adds up their
+- ``log_densities(inputs, parameters, start, out)`` fills a row of `out` for each date;
+- ``add_gradient(inputs, parameters, start, chances, gradient)`` adds up their
   gradients, weighted by `chances`.
 
 By Fisher's identity, the smoother's chances make that sum the likelihood's gradient.
 """
 
 from collections.abc import Callable
+from functools import partial
 from math import isqrt, log
+
+import numpy as np
 
 from ...core.arrays import Array
 from . import chain as markov
-from .arrays import Chain, Data
 from .compiling import inner
-from .filter import LEVEL, WEIGHT, backward, forward, log_total
+from .filter import LEVEL, WEIGHT, backward, forward, log_total, state_links
 from .lanes import (
-    WIDTH,
     as_lanes,
     empty,
     floats,
@@ -27,7 +28,7 @@ from .lanes import (
     work_space,
     zeros,
 )
-from .layout import Sizes, unpack
+from .layout import WIDTH, Evaluate, FilterInputs, Parameters, Sizes, shapes
 
 # Dates go through in blocks of about this many densities, which stay in cache.
 _BLOCK = 2**13
@@ -44,6 +45,61 @@ def smoother_space(dates: int, densities: int, states: int, k: int) -> Array:
         -(-dates // block), max(1, _KEPT * k // (block * states * max(k - 1, 1)))
     )
     return work_space(blocks, block, states // k, k - 1)
+
+
+def _family(several: bool) -> Callable[..., None]:
+    from . import regression, vector
+
+    return (vector if several else regression).evaluate
+
+
+def on_lanes(inputs: FilterInputs) -> Evaluate:
+    """The compiled likelihood, with its work space."""
+    k, links = inputs.sizes.k, state_links(inputs.sizes.k, inputs.memory)
+    work = smoother_space(len(inputs.resid), len(inputs.regimes), links.shape[1], k)
+    return partial(_family(inputs.sizes.q > 1), inputs, links, work)
+
+
+def compile_family(several: bool) -> None:
+    """Compile the likelihood of one or of several series, by evaluating no points."""
+    none, lags = np.empty((0, 0)), np.zeros(1, np.intp)
+    inputs = FilterInputs(
+        Sizes(1, 1 + several, 0, 0, 0),
+        np.ones(1, bool),
+        np.zeros((1, 1)),
+        none,
+        none,
+        False,
+        none,
+        none,
+        lags,
+        0,
+        np.zeros((1, 1), np.uintp),
+        0.0,
+    )
+    on_lanes(inputs)(none, none, np.empty((0, 0, 0)))
+
+
+inner(shapes)
+
+
+@inner
+def _part(theta: Array, start: int, shape: tuple[int, ...]) -> tuple[Array, int]:
+    """The next parameters as a view in this shape, and where they end."""
+    part = window(theta, start, shape)
+    return part, start + part.size
+
+
+@inner
+def _unpack(theta: Array, sizes: Sizes) -> Parameters:
+    shape = shapes(sizes)
+    coefficients, at = _part(theta, 0, shape[0])
+    slopes, at = _part(theta, at, shape[1])
+    means, at = _part(theta, at, shape[2])
+    cov_factors, at = _part(theta, at, shape[3])
+    sqrt_odds, at = _part(theta, at, shape[4])
+    logits, at = _part(theta, at, shape[5])
+    return Parameters(coefficients, slopes, means, cov_factors, sqrt_odds, logits)
 
 
 @inner
@@ -108,9 +164,8 @@ def _store(
 def evaluate(
     log_densities: Callable[..., None],
     add_gradient: Callable[..., None],
-    data: Data,
-    chain: Chain,
-    sizes: Sizes,
+    inputs: FilterInputs,
+    links: Array,
     work: Array,
     points: Array,
     found: Array,
@@ -123,19 +178,20 @@ def evaluate(
     """
     plain_loops()
     shares = as_lanes(work)
-    dates, k, size = len(chain.observed), sizes.k, points.shape[1]
+    sizes = inputs.sizes
+    dates, k, size = len(inputs.observed), sizes.k, points.shape[1]
     kept, block, histories = shares.shape[0], shares.shape[1], shares.shape[2]
     blocks = (dates + block - 1) // block
-    buffer = empty((block, len(data.regimes)))
+    buffer = empty((block, len(inputs.regimes)))
     beliefs = empty((blocks, 2, histories))  # as each block starts
     for first in range(0, len(found), WIDTH):
         theta, gradient = _load(points[first:], len(found) - first), zeros((size + 1,))
-        parameters, by = unpack(theta, sizes), unpack(gradient, sizes)
+        parameters, by = _unpack(theta, sizes), _unpack(gradient, sizes)
         filtered = zeros((records.shape[1], k + 1))
         smoothed = zeros((records.shape[1], k))
 
         transition, log_moves = markov.transitions(
-            chain.drivers, parameters.roots, parameters.logits
+            inputs.tvtp, parameters.sqrt_odds, parameters.logits
         )
         ergodic, inverse = markov.ergodic_probabilities(transition)
         moves, posterior = zeros(log_moves.shape), zeros((histories,))
@@ -153,10 +209,10 @@ def evaluate(
                 _copy(belief, beliefs[number])
             if not returning or number < blocks - kept:
                 _copy(beliefs[number], belief)
-                log_densities(data, parameters, start, values)
-                _ignore_holes(chain.observed, start, values)
+                log_densities(inputs, parameters, start, values)
+                _ignore_holes(inputs.observed, start, values)
                 forward(
-                    chain.links,
+                    links,
                     log_moves,
                     start,
                     values,
@@ -170,12 +226,17 @@ def evaluate(
                 backward(
                     shares[number % kept], posterior, moves, start, values, smoothed
                 )
-                _ignore_holes(chain.observed, start, values)
-                add_gradient(data, parameters, start, values, by)
+                _ignore_holes(inputs.observed, start, values)
+                add_gradient(inputs, parameters, start, values, by)
 
         markov.count_start(transition, ergodic, inverse, posterior, moves)
         markov.add_gradient(
-            chain.drivers, parameters.roots, transition, moves, by.roots, by.logits
+            inputs.tvtp,
+            parameters.sqrt_odds,
+            transition,
+            moves,
+            by.sqrt_odds,
+            by.logits,
         )
-        gradient[size] -= markov.length_penalty(parameters.roots, by.roots)
+        gradient[size] -= markov.length_penalty(parameters.sqrt_odds, by.sqrt_odds)
         _store(gradient, filtered, smoothed, found[first:], records[first:])

@@ -6,38 +6,37 @@ import numpy as np
 
 from ...core.arrays import Array
 from . import likelihood
-from .arrays import Chain, Data
 from .compiling import compiled, inner
 from .innovations import add_innovations_gradient, innovations
 from .lanes import empty, plain_loops, zeros
-from .layout import Parameters, Sizes
+from .layout import FilterInputs, Parameters
 from .offsets import add_offsets_gradient, offsets_at
 
 
 @inner
-def _scales(spreads: Array, floor: float) -> tuple[Array, Array]:
+def _scales(cov_factors: Array, floor: float) -> tuple[Array, Array]:
     """Each regime's precision, and the log of its density at a zero error."""
     plain_loops()
-    precision, peak = zeros((len(spreads),)), zeros((len(spreads),))
-    for regime in range(len(spreads)):
-        # Without a floor the spread is sigma itself, and a negative one gives NaN.
-        sigma = spreads[regime, 0, 0]
-        if floor > 0:
-            sigma = sqrt(sigma * sigma + floor * floor)
+    precision, peak = zeros((len(cov_factors),)), zeros((len(cov_factors),))
+    for regime in range(len(cov_factors)):
+        factor = cov_factors[regime, 0, 0]
+        sigma = sqrt(factor * factor + floor * floor)
         precision[regime] = 1.0 / (sigma * sigma)
         peak[regime] = 0.0 - log(sqrt(2 * pi) * sigma)
     return precision, peak
 
 
 @inner
-def _log_densities(data: Data, parameters: Parameters, start: int, out: Array) -> None:
+def _log_densities(
+    inputs: FilterInputs, parameters: Parameters, start: int, out: Array
+) -> None:
     plain_loops()
-    precision, peak = _scales(parameters.spreads, data.floor)
-    left = innovations(data, parameters, start, len(out))
-    offsets, each = offsets_at(data, parameters, start), out.shape[1] // len(peak)
+    precision, peak = _scales(parameters.cov_factors, inputs.floor)
+    left = innovations(inputs, parameters, start, len(out))
+    offsets, each = offsets_at(inputs, parameters, start), out.shape[1] // len(peak)
     for t in range(len(out)):
-        if data.levels.shape[1]:
-            offsets = offsets_at(data, parameters, start + t)
+        if inputs.slopes_switch:
+            offsets = offsets_at(inputs, parameters, start + t)
         for now in range(len(peak)):
             own, top, curvature = left[t, now, 0], peak[now], 0.5 * precision[now]
             for past in range(each):
@@ -48,12 +47,16 @@ def _log_densities(data: Data, parameters: Parameters, start: int, out: Array) -
 
 @inner
 def _add_gradient(
-    data: Data, parameters: Parameters, start: int, chances: Array, by: Parameters
+    inputs: FilterInputs,
+    parameters: Parameters,
+    start: int,
+    chances: Array,
+    by: Parameters,
 ) -> None:
     plain_loops()
-    precision = _scales(parameters.spreads, data.floor)[0]
-    left = innovations(data, parameters, start, len(chances))
-    offsets, moving = offsets_at(data, parameters, start), data.levels.shape[1] > 0
+    precision = _scales(parameters.cov_factors, inputs.floor)[0]
+    left = innovations(inputs, parameters, start, len(chances))
+    offsets, moving = offsets_at(inputs, parameters, start), inputs.slopes_switch
     each = chances.shape[1] // len(precision)
     by_offset, pulls, excess = (
         zeros(offsets.shape),
@@ -62,7 +65,7 @@ def _add_gradient(
     )
     for t in range(len(chances)):
         if moving:
-            offsets = offsets_at(data, parameters, start + t)
+            offsets = offsets_at(inputs, parameters, start + t)
         for now in range(len(precision)):
             own, weight = left[t, now, 0], precision[now]
             total = squares = count = 0.0
@@ -77,19 +80,18 @@ def _add_gradient(
             pulls[t, now, 0] = total
             excess[now] += squares - count
         if moving or t == len(chances) - 1:
-            add_offsets_gradient(data, parameters, start + t, by_offset, by)
-    add_innovations_gradient(data, parameters, start, pulls, by)
+            add_offsets_gradient(inputs, parameters, start + t, by_offset, by)
+    add_innovations_gradient(inputs, parameters, start, pulls, by)
     for now in range(len(precision)):
-        by.spreads[now, 0, 0] += (
-            excess[now] * precision[now] * parameters.spreads[now, 0, 0]
+        by.cov_factors[now, 0, 0] += (
+            excess[now] * precision[now] * parameters.cov_factors[now, 0, 0]
         )
 
 
 @compiled
 def evaluate(
-    data: Data,
-    chain: Chain,
-    sizes: Sizes,
+    inputs: FilterInputs,
+    links: Array,
     work: Array,
     points: Array,
     found: Array,
@@ -98,5 +100,5 @@ def evaluate(
     """`likelihood.evaluate` for this model."""
     plain_loops()
     likelihood.evaluate(
-        _log_densities, _add_gradient, data, chain, sizes, work, points, found, records
+        _log_densities, _add_gradient, inputs, links, work, points, found, records
     )

@@ -7,20 +7,19 @@ from math import log, pi
 
 from ...core.arrays import Array
 from . import likelihood
-from .arrays import Chain, Data
 from .compiling import compiled, inner
 from .innovations import add_innovations_gradient, innovations
 from .inversion import invert
 from .lanes import plain_loops, zeros
-from .layout import Parameters, Sizes
+from .layout import FilterInputs, Parameters
 from .offsets import add_offsets_gradient, offsets_at
 
 
 @inner
-def _scales(spreads: Array, floor: float) -> tuple[Array, Array]:
+def _scales(cov_factors: Array, floor: float) -> tuple[Array, Array]:
     """Each regime's precision matrix, and the log of its density at zero errors."""
     plain_loops()
-    k, q, _ = spreads.shape
+    k, q, _ = cov_factors.shape
     precision, peak = zeros((k, q, q)), zeros((k,))
     for regime in range(k):
         for a in range(q):
@@ -28,18 +27,20 @@ def _scales(spreads: Array, floor: float) -> tuple[Array, Array]:
             for b in range(q):
                 for c in range(q):
                     precision[regime, a, b] += (
-                        spreads[regime, a, c] * spreads[regime, b, c]
+                        cov_factors[regime, a, c] * cov_factors[regime, b, c]
                     )
         peak[regime] = -0.5 * (invert(precision[regime], q) + q * log(2 * pi))
     return precision, peak
 
 
 @inner
-def _log_densities(data: Data, parameters: Parameters, start: int, out: Array) -> None:
+def _log_densities(
+    inputs: FilterInputs, parameters: Parameters, start: int, out: Array
+) -> None:
     plain_loops()
-    precision, peak = _scales(parameters.spreads, data.floor)
-    left = innovations(data, parameters, start, len(out))
-    offsets, regimes = offsets_at(data, parameters, start), data.regimes
+    precision, peak = _scales(parameters.cov_factors, inputs.floor)
+    left = innovations(inputs, parameters, start, len(out))
+    offsets, regimes = offsets_at(inputs, parameters, start), inputs.regimes
     for t in range(len(out)):
         for j in range(len(offsets)):
             now, distance = regimes[j, 0], 0.0
@@ -55,14 +56,18 @@ def _log_densities(data: Data, parameters: Parameters, start: int, out: Array) -
 
 @inner
 def _add_gradient(
-    data: Data, parameters: Parameters, start: int, chances: Array, by: Parameters
+    inputs: FilterInputs,
+    parameters: Parameters,
+    start: int,
+    chances: Array,
+    by: Parameters,
 ) -> None:
     plain_loops()
-    spreads, regimes = parameters.spreads, data.regimes
-    k, q, _ = spreads.shape
-    precision = _scales(spreads, data.floor)[0]
-    left = innovations(data, parameters, start, len(chances))
-    offsets = offsets_at(data, parameters, start)
+    cov_factors, regimes = parameters.cov_factors, inputs.regimes
+    k, q, _ = cov_factors.shape
+    precision = _scales(cov_factors, inputs.floor)[0]
+    left = innovations(inputs, parameters, start, len(chances))
+    offsets = offsets_at(inputs, parameters, start)
     by_offset = zeros(offsets.shape)
     scores, pulls = zeros((q,)), zeros(left.shape)
     counts, squares = zeros((k,)), zeros((k, q, q))
@@ -79,22 +84,21 @@ def _add_gradient(
                 pulls[t, now, a] += pull
                 for b in range(a + 1):
                     squares[now, a, b] += pull * scores[b]
-    add_innovations_gradient(data, parameters, start, pulls, by)
-    add_offsets_gradient(data, parameters, start, by_offset, by)
+    add_innovations_gradient(inputs, parameters, start, pulls, by)
+    add_offsets_gradient(inputs, parameters, start, by_offset, by)
     for now in range(k):
         for a in range(q):
             for b in range(q):
                 square = squares[now, max(a, b), min(a, b)]
                 excess = square - counts[now] * precision[now, a, b]
                 for c in range(q):
-                    by.spreads[now, a, c] += excess * spreads[now, b, c]
+                    by.cov_factors[now, a, c] += excess * cov_factors[now, b, c]
 
 
 @compiled
 def evaluate(
-    data: Data,
-    chain: Chain,
-    sizes: Sizes,
+    inputs: FilterInputs,
+    links: Array,
     work: Array,
     points: Array,
     found: Array,
@@ -103,5 +107,5 @@ def evaluate(
     """`likelihood.evaluate` for this model."""
     plain_loops()
     likelihood.evaluate(
-        _log_densities, _add_gradient, data, chain, sizes, work, points, found, records
+        _log_densities, _add_gradient, inputs, links, work, points, found, records
     )

@@ -15,16 +15,18 @@ def tried(monkeypatch):
     """Each null model after the first, with all its ratios: none is abandoned."""
     models, challenge = [], maximized._challenge
 
-    def record(comparison, null, draws, *rest):
-        models.append((null, maximized.replicate(comparison, null, draws)))
-        return challenge(comparison, null, draws, *rest)
+    def record(hypotheses, null, draws, *rest):
+        models.append((null, maximized.replicate(hypotheses, null, draws)))
+        return challenge(hypotheses, null, draws, *rest)
 
     monkeypatch.setattr(maximized, "_challenge", record)
     return models
 
 
 def lag_coefficients(tried):
-    return np.array([m.problem.phi(m.problem.unpack(m.theta))[0, 0] for m, _ in tried])
+    return np.array(
+        [m.likelihood.phi(m.likelihood.unpack(m.theta))[0, 0] for m, _ in tried]
+    )
 
 
 @pytest.mark.parametrize("errors", ["normal", "iid"])
@@ -83,10 +85,10 @@ def test_with_two_regimes_their_gap_and_transitions_are_searched_too(tried):
     fitted = at_start(MarkovAutoregression(y, 2, 1, switching_ar=False))
     results = fitted.test_markov_switching(region="box", **QUICK | {"reps": 2})
     assert {"p[0->0]", "const[1]", "ar.L1"} <= set(results.maximizer.index)
-    parts = tried[0][0].problem.unpack(np.array([null.theta for null, _ in tried]))
-    for moved in (parts.means, parts.roots, lag_coefficients(tried)):
+    parts = tried[0][0].likelihood.unpack(np.array([null.theta for null, _ in tried]))
+    for moved in (parts.means, parts.sqrt_odds, lag_coefficients(tried)):
         assert (np.ptp(moved, axis=0) > 0.02).all()
-    assert not np.ptp(parts.spreads)
+    assert not np.ptp(parts.cov_factors)
 
 
 def test_several_series_take_the_box():

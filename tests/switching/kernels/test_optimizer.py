@@ -1,11 +1,9 @@
 import numpy as np
 import pytest
 from scipy.optimize import rosen, rosen_der
-from support import linearity, noise
+from support import noise
 
-from statsmodels_mstest.switching import fitting
-from statsmodels_mstest.switching.kernels import lanes
-from statsmodels_mstest.switching.kernels.scheduling import maximize
+from statsmodels_mstest.switching.kernels.optimizer import maximize
 
 
 def valley(points, found):
@@ -28,22 +26,3 @@ def test_the_directions_are_the_constraints():
     assert point[0] == point[1]
     assert point[2] == 4
     assert rosen_der(point)[:2].sum() == pytest.approx(0, abs=1e-4)
-
-
-def test_without_the_compiler_the_error_says_so(gnp, monkeypatch):
-    monkeypatch.setattr("numba.config.DISABLE_JIT", 1)
-    for test in (linearity(gnp).likelihood_ratio, linearity(gnp).hansen):
-        with pytest.raises(RuntimeError, match="Unset that variable"):
-            test()
-
-
-def test_a_numba_that_breaks_the_lanes_is_named(gnp, monkeypatch):
-    def broken(*args):
-        lanes._array(None, None, None, None, None)
-
-    monkeypatch.setattr(fitting, "maximize", broken)
-    with pytest.raises(RuntimeError, match=r"numba \d.* private.*pip install"):
-        linearity(gnp).likelihood_ratio()
-    monkeypatch.setattr(fitting, "maximize", lambda *args: 1 / 0)
-    with pytest.raises(ZeroDivisionError):
-        linearity(gnp).likelihood_ratio()

@@ -1,6 +1,5 @@
 """Whose turn it is. Some climbs run at a time, and a finished one makes room."""
 
-from collections.abc import Callable
 from typing import NamedTuple
 
 import numpy as np
@@ -8,16 +7,13 @@ import numpy as np
 from ...core.arrays import Array
 from .bfgs import bfgs_update, multiply
 from .compiling import compiled, inner
-from .lanes import WIDTH
+from .layout import WIDTH, Objective
 from .line_search import first_share, is_enough, next_share
 
 _MAX_EVALUATIONS = 1000
 _SLOTS = 5 * WIDTH
 _EMPTY = -1
 _BEGUN, _TURN = range(2)
-
-# Fills each row of its second argument with a point's gradient, then its value.
-Objective = Callable[[Array, Array], None]
 
 
 class _Search(NamedTuple):
@@ -159,5 +155,5 @@ def maximize(
     while count := _take_turns(search, climbs, found[:count], trials):
         if goal is not None and search.values.max() > goal:
             break
-        objective(trials, found[:count])
+        objective(trials[:count], found[:count])
     return search.points, search.values

@@ -9,12 +9,12 @@ from numpy.typing import ArrayLike
 from ..core.arrays import Array
 from ..core.errors import ArgumentError, InputError
 from . import arguments
-from .alternative import Columns
 from .dates.order import check_dates, show
 from .sample import Sample
+from .switching import Columns
 
 
-def named_drivers(exog_tvtp: ArrayLike) -> Columns:
+def named_tvtp(exog_tvtp: ArrayLike) -> Columns:
     """The columns as they are, under their own names or else statsmodels'."""
     values = arguments.numbers("exog_tvtp", exog_tvtp)
     if values.ndim not in (1, 2) or not values.size:
@@ -57,9 +57,9 @@ def _by_position(sample: Sample, count: int) -> Iterator[Array]:
         yield np.arange(count - len(spec.index), count)
 
 
-def read_drivers(sample: Sample, exog_tvtp: ArrayLike) -> Columns:
+def read_tvtp(sample: Sample, exog_tvtp: ArrayLike) -> Columns:
     """`exog_tvtp` with a row for each of the sample's dates; NaN where it has none."""
-    (values, names), index = named_drivers(exog_tvtp), sample.specification.index
+    (values, names), index = named_tvtp(exog_tvtp), sample.specification.index
     if isinstance(exog_tvtp, pd.Series | pd.DataFrame):
         candidates = _by_label(sample, exog_tvtp.index)
     else:

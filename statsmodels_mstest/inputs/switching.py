@@ -12,14 +12,14 @@ class Columns(NamedTuple):
     names: tuple[str, ...]
 
 
-class Alternative(NamedTuple):
-    """The masks run over the specification's lags and fixed regressors."""
+class SwitchingSpecification(NamedTuple):
+    """What switches. The masks run over the sample's lags and fixed regressors."""
 
     mean_form: bool  # or else the intercept form
     mean: bool
     variance: bool
     ar: Array
     slopes: Array
-    drivers: Columns | None = None  # of the transition probabilities
+    tvtp: Columns | None = None  # the regressors of the transition probabilities
     # The fixed regressors with their first rows too, if they enter through the mean.
-    levels: Columns | None = None
+    mean_exog: Columns | None = None
