@@ -9,6 +9,7 @@ from .api import registration
 from .api.linearity_test import LinearityTest
 from .api.regime_test import RegimeTest
 from .core.errors import InputError
+from .methods.changes.results import ChangesResults
 from .methods.chp.results import CHPResults
 from .methods.hansen.results import HansenResults
 from .methods.likelihood.results import LikelihoodRatioResults
@@ -27,6 +28,7 @@ from .switching.fit import SwitchingFit
 __version__ = "0.1.0"
 __all__ = [
     "CHPResults",
+    "ChangesResults",
     "HansenResults",
     "InputError",
     "LikelihoodRatioResults",

@@ -16,6 +16,7 @@ import statsmodels_mstest as mst
 GNP_2010, GDP_2024 = "us_gnp_1951_2010", "us_gdp_1947_2024"
 # Each method, with options that make it quick.
 QUICK = {
+    "changes": {"reps": 19},
     "omnibus": {"reps": 19},
     "lmc": {"reps": 99},
     "mmc": {"reps": 99},

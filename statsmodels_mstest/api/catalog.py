@@ -16,6 +16,7 @@ class Entry(NamedTuple):
 
 # Each is a method of LinearityTest, whose code is in one folder of `methods`.
 TESTS = {
+    "changes": Entry(reported=True),
     "omnibus": Entry(reported=True),
     "lmc": Entry(reported=True, columns_per_task=256),
     "mmc": Entry(reported=True, columns_per_task=16),

@@ -14,6 +14,7 @@ from ..inputs.dates.exclusion import Exclude
 from ..inputs.readers.dispatch import read_results
 from ..inputs.tables.formula import read_formula
 from ..inputs.tables.frames import Dates
+from ..methods.changes.results import ChangesResults
 from ..methods.chp.results import CHPResults, chp_results
 from ..methods.chp.statistic import chp_test
 from ..methods.garch_errors import ERROR_NULLS
@@ -140,6 +141,57 @@ class LinearityTest(SampleTest):
         test = cls.__new__(cls)
         test._take(read_formula(formula, data, lags, names, exclude, dates, **model))
         return test
+
+    def changes(
+        self,
+        reps: int = 999,
+        *,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> ChangesResults:
+        """Test what changes: the mean, the slopes or the variance; once, or repeatedly.
+
+        Each part is tested while the others are left free, and breaks are dated.
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples for each row.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        ChangesResults
+
+        See Also
+        --------
+        omnibus : Whether anything switches, and whether GARCH explains it.
+        likelihood_ratio : Estimates and dates of the regimes.
+
+        Notes
+        -----
+        The test is this package's own, and unpublished. Its p-values are not exact:
+        the evidence for them is the simulations in the manual. Extreme dates are set
+        aside first. A slow drift or a missing trend can pass for a break in the mean.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> gdp = sm.datasets.macrodata.load_pandas().data["realgdp"].to_numpy()
+        >>> test = mst.LinearityTest(AutoReg(100 * np.diff(np.log(gdp)), 4).fit())
+        >>> test.changes(199, rng=0).verdicts.to_dict()
+        {'mean': 'none', 'slopes': 'none', 'variance': 'break'}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        sample = self._sample.one_series("changes")
+        from ..methods.changes.statistic import changes_test
+
+        return self._deliver(changes_test(sample, mc))
 
     def omnibus(
         self,

@@ -1,0 +1,1 @@
+"""What changes: the mean, the slopes or the variance; once, or repeatedly."""

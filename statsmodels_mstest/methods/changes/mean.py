@@ -1,0 +1,119 @@
+"""The rows slope_break, mean_break and mean_regimes.
+
+Each score is the log of an average likelihood ratio to the autoregression, by weighted
+least squares. A row's statistic is its own score less that of its rivals: the other
+things that its null allows, and that would otherwise pass for what it looks for.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+
+from ...core.arrays import Array, log_mean_exp
+from .averages import switching_mean_ratio
+from .moving_average import THETAS, MovingAverage, arma_ratios
+from .shifts import Shifts, ShiftScan
+from .slopes import candidate_dates, slope_ratios, thinned
+from .weighting import Weighting, orthonormal, regress
+
+# Where a rival fits far better, a statistic's rank says nothing of its row. So it stops
+# here, where ties count against rejection.
+BOUND = -5.0
+CLEAR = 3.0  # a score beyond which other rows allow for shifts or a moving average
+_SLOPE_DATES = 15
+# The simulations allow for a drift too, so this rival need not count in full.
+_DRIFT_WEIGHT = 0.8
+_RIVAL_PRICE = 2.0  # of a drift or a break, as a rival of regimes
+_SLOPE_PRICE = 1.5  # of each slope, when its break is a rival
+
+
+class Scores(NamedTuple):
+    """A value for each sample."""
+
+    arma: Array  # (samples, THETAS)
+    shifts: Shifts
+    regimes: Array
+    slopes: Array  # -inf without any
+
+    @property
+    def drift(self) -> Array:
+        """The score of a moving-average term."""
+        return log_mean_exp(self.arma[:, 1:])
+
+    @property
+    def shifted(self) -> Array:
+        """The score of one or two shifts, less that of a constant mean."""
+        either = np.logaddexp(self.shifts.one, self.shifts.two)
+        return either - _DRIFT_WEIGHT * np.logaddexp(0, self.drift)
+
+
+def best_shifts(shifts: Shifts, sample: int) -> Array:
+    """The dates of a sample's one shift, or of its two if those fit better."""
+    if shifts.two[sample] > shifts.one[sample]:
+        return shifts.pair[sample]
+    return shifts.single[sample].argmax(keepdims=True)
+
+
+class MeanRows:
+    """The statistics for one design and its weights."""
+
+    def __init__(self, weighting: Weighting, regressors: int) -> None:
+        """The basis ends in so many `regressors` whose slopes may break."""
+        self.weighting, self.regressors = weighting, regressors
+        self.k_slopes = regressors + len(weighting.design.lags)
+        self.terms = [MovingAverage(weighting, theta) for theta in THETAS]
+        self.slope_dates = candidate_dates(weighting.design.nobs, self.k_slopes)
+
+    def __call__(self, y: Array) -> Array:
+        return self.statistics(self.scores(y))
+
+    def scores(self, y: Array) -> Scores:
+        """The scores of each row of `y`."""
+        columns = self.weighting.columns(y)
+        fit = regress(columns)
+        rows = orthonormal(fit)
+        scores = Scores(
+            arma_ratios(self.terms, rows),
+            ShiftScan(self.weighting, rows).shifts(),
+            switching_mean_ratio(self.weighting.design, fit),
+            np.full(len(y), -np.inf),
+        )
+        if self.k_slopes:
+            dates = thinned(self.slope_dates, _SLOPE_DATES)
+            ratios = self.slope_ratios(rows, dates)
+            # A shift of the mean at one date would pass for new slopes at another.
+            for i in np.flatnonzero(scores.shifted > CLEAR).tolist():
+                shifted = self.net_of_shifts(columns[i], best_shifts(scores.shifts, i))
+                ratios[i] = self.slope_ratios(shifted[None], dates)[0]
+            scores.slopes[:] = log_mean_exp(ratios)
+        return scores
+
+    def statistics(self, scores: Scores) -> Array:
+        """For each sample: slope_break (with slopes), mean_break, mean_regimes."""
+        rivals = np.logaddexp.reduce(
+            [
+                np.zeros(len(scores.regimes)),
+                scores.drift - _RIVAL_PRICE,
+                scores.shifts.one - _RIVAL_PRICE,
+                scores.slopes - _SLOPE_PRICE * self.k_slopes - _RIVAL_PRICE,
+            ]
+        )
+        rows = [scores.shifted, scores.regimes - rivals]
+        if self.k_slopes:
+            rows.insert(0, scores.slopes - np.logaddexp(0, scores.regimes - 1))
+        return np.maximum(np.column_stack(rows), BOUND)
+
+    def net_of_shifts(self, columns: Array, dates: Array) -> Array:
+        """One sample's orthonormal lags, steps at these dates, and residual."""
+        steps = self.weighting.steps(dates)
+        rows = np.linalg.qr(np.concatenate([steps, columns]).T)[0].T
+        return np.concatenate([rows[len(dates) : -1], rows[: len(dates)], rows[-1:]])
+
+    def slope_ratios(self, rows: Array, dates: range) -> Array:
+        """The ratios at these dates, for orthonormal rows that start with the lags."""
+        basis, lags = self.weighting.basis, len(self.weighting.design.lags)
+        fixed = np.broadcast_to(basis, (len(rows), *basis.shape))
+        first = len(basis) - self.regressors
+        breaking = [fixed[:, :1], fixed[:, first:], rows[:, :lags]]
+        ordered = np.concatenate([*breaking, fixed[:, 1:first], rows[:, lags:]], axis=1)
+        return slope_ratios(ordered, 1 + self.k_slopes, dates)

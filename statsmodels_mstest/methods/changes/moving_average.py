@@ -1,0 +1,131 @@
+"""One moving-average term: its likelihood, and the null of the rows for the mean.
+
+A moving-average term lets a linear model drift, which a short autoregression cannot.
+Without it, such drift would pass for a break or for regimes.
+"""
+
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg.lapack import dpttrf, dpttrs
+
+from ...core.arrays import Array
+from ...core.error_nulls import ErrorNull
+from ...core.linear_model import LinearModel
+from ...core.monte_carlo import Draw
+from .weighting import Weighting
+
+THETAS = np.array([0, -0.9, -0.8, -0.7, -0.55, -0.4, -0.2, 0.3, 0.6, 0.85])
+# What each gains or loses in log likelihood when the simulated model is chosen. A drift
+# is easily missed, so it gets the benefit of the doubt. But with -0.9 the model would
+# imitate any break that the data have, and none could be found.
+_LEANING = np.select([THETAS == 0, THETAS < -0.85, THETAS < -0.5], [0, -np.inf, 1], -2)
+# Least squares understates persistence, so the simulated model has more of it, by so
+# many standard errors of the sum of its lag coefficients.
+_MORE_PERSISTENCE = 0.5
+
+
+class ArmaFit(NamedTuple):
+    """One series' estimates at one theta."""
+
+    phi: Array
+    errors: Array  # weighted: the moving average itself
+    innovations: Array  # weighted
+
+
+class MovingAverage:
+    """Exact generalized least squares for the errors ``e_t + theta e_{t-1}``.
+
+    The weighted errors have a tridiagonal covariance L D L', which LAPACK factors and
+    solves. Errors on the two sides of a hole are independent.
+    """
+
+    def __init__(self, weighting: Weighting, theta: float) -> None:
+        weights, self._basis = weighting.weights, weighting.basis
+        adjacent = np.diff(weighting.design.positions) == 1
+        earlier = theta * np.r_[1, np.where(adjacent, weights[1:] / weights[:-1], 1)]
+        # The diagonal of D, and the one below that of L.
+        self._variances, self.carry, _ = dpttrf(1 + earlier**2, earlier[1:] * adjacent)
+        self.log_det = np.log(self._variances).sum()
+        self._solved_basis = self._solve(self._basis)
+        self._inverse = np.linalg.inv(self._solved_basis @ self._basis.T)
+
+    def _solve(self, rows: Array) -> Array:
+        flat = rows.reshape(-1, rows.shape[-1])
+        return dpttrs(self._variances, self.carry, flat.T)[0].T.reshape(rows.shape)
+
+    def products(self, columns: Array) -> Array:
+        """The columns' generalized cross-products, net of the fixed regressors."""
+        fixed = columns @ self._solved_basis.T
+        explained = fixed @ self._inverse @ fixed.swapaxes(-1, -2)
+        return columns @ self._solve(columns).swapaxes(-1, -2) - explained
+
+    def fit(self, columns: Array, more_persistence: float = 0.0) -> ArmaFit:
+        """Fit one series; then raise the sum of phi, not beyond 1, by so many s.e."""
+        # In the coordinates of a QR, nearly collinear lags lose no digits.
+        q, r = np.linalg.qr(columns.T)
+        products, lags = self.products(q.T), len(columns) - 1
+        inverse = np.linalg.inv(products[:lags, :lags])
+        slopes = inverse @ products[:lags, -1]
+        to_phi = np.linalg.inv(r[:lags, :lags])
+        phi = to_phi @ (r[:lags, -1] + r[-1, -1] * slopes)
+        if lags:
+            ssr = r[-1, -1] ** 2 * (products[-1, -1] - slopes @ products[:lags, -1])
+            direction = to_phi @ inverse @ to_phi.sum(axis=0)
+            stderr = np.sqrt(max(ssr, 0) / columns.shape[1] * direction.sum())
+            rise = np.clip(1 - phi.sum(), 0, more_persistence * stderr)
+            phi = phi + rise * direction / direction.sum()
+        errors = columns[-1] - phi @ columns[:-1]
+        errors = errors - self._solved_basis @ errors @ self._inverse @ self._basis
+        solved = self._solve(errors)  # the inverse of L is D L' times the covariance's
+        innovations = self._variances * (solved + np.r_[self.carry * solved[1:], 0])
+        return ArmaFit(phi, errors, innovations)
+
+
+def arma_ratios(terms: list[MovingAverage], columns: Array) -> Array:
+    """Each term's log likelihood ratio to the autoregression: (samples, terms).
+
+    `columns` are orthonormal, so that the autoregression leaves a sum of squares of 1.
+    """
+    products = np.stack([term.products(columns) for term in terms], axis=1)
+    inverse_ssr = np.linalg.inv(products)[..., -1, -1]
+    log_det = np.array([term.log_det for term in terms])
+    return (columns.shape[-1] * np.log(inverse_ssr) - log_det) / 2
+
+
+@dataclass(frozen=True, eq=False)
+class RandomSigns(ErrorNull):
+    """The wild bootstrap. Sizes stay where they were, so any volatility is kept."""
+
+    innovations: Array  # weighted
+    carry: Array  # the share of each that enters the next date's error
+    weights: Array
+    name = "wild"
+
+    def fit(self, model: LinearModel) -> Draw:
+        return partial(_draw_signs, self)
+
+    def __str__(self) -> str:
+        return "errors whose variance follows any path"
+
+
+def _draw_signs(
+    null: RandomSigns, rng: np.random.Generator, shape: tuple[int, int]
+) -> Array:
+    errors = np.where(rng.random(shape) < 0.5, -null.innovations, null.innovations)
+    errors[:, 1:] += null.carry * errors[:, :-1]
+    return errors / null.weights
+
+
+def constant_mean_null(
+    model: LinearModel, weighting: Weighting, terms: list[MovingAverage], ratios: Array
+) -> tuple[LinearModel, RandomSigns]:
+    """The model and the errors to simulate, given the data's ratio for each term."""
+    term = terms[int(np.argmax(ratios + _LEANING))]
+    fit = term.fit(weighting.columns(model.y)[0], _MORE_PERSISTENCE)
+    errors = fit.errors / weighting.weights
+    refitted = model.fit._replace(phi=fit.phi[None], resid=errors[None])
+    signs = RandomSigns(fit.innovations, term.carry, weighting.weights)
+    return replace(model, fit=refitted), signs
