@@ -24,6 +24,10 @@ class Alternatives(NamedTuple):
     persistence: Array  # the chain's autocorrelation, p00 + p11 - 1
     df: Array
 
+    def take(self, positions: Array) -> "Alternatives":
+        """The models at these positions."""
+        return Alternatives(*(field[positions] for field in self))
+
     @property
     def kind(self) -> Array:
         """What switches, as a position in `KINDS`."""

@@ -69,17 +69,21 @@ def match_moments(
     series. A few steps of inverse iteration from the linear fit come close to this
     eigenvector, and stay near that fit where the eigenvector is ill defined.
     """
+    # Only these two numbers matter, and many models share them.
+    pairs = models.between + 1j * np.where(models.gap == 0, 0, models.persistence)
+    pairs, which = np.unique(pairs, return_inverse=True)
+    between, persistence = pairs.real[:, None, None], pairs.imag[:, None, None]
     at = np.array([*lags, 0])
-    decay = models.persistence[:, None, None] ** np.abs(at - at[:, None])
-    added = models.between[:, None, None] * decay
+    added = between * persistence ** np.abs(at - at[:, None])
     added[:, -1, -1] += 1
 
     def times_added(a: Array) -> Array:
-        return (a.transpose(2, 0, 1) @ added).transpose(1, 2, 0)
+        by_model = np.ascontiguousarray(a.transpose(2, 0, 1))
+        return np.ascontiguousarray((by_model @ added).transpose(1, 2, 0))
 
     a = np.repeat(inverse[:, :, -1:], len(added), axis=2)
     for _ in range(_ITERATIONS):
         c_times_a = times_added(a)
         a = inverse @ c_times_a
     variance = (a * c_times_a).sum(axis=1) / (a * times_added(a)).sum(axis=1)
-    return a / a[:, -1:], np.sqrt(variance)
+    return (a / a[:, -1:]).take(which, axis=2), np.sqrt(variance).take(which, axis=1)

@@ -31,6 +31,9 @@ GARCH_BOUND = -5.0
 # GARCH's weight in the garch row's rival. A short sample's fit often finds too little
 # of it, and the simulations inherit that; a rival that leans to GARCH makes up for it.
 _GARCH_WEIGHT = 0.95
+# The most samples in a batch, and the most values of them and their lags. Batches are
+# large, since each sets up the filters anew.
+_ROWS, _ELEMENTS = 256, 2**18
 
 
 class Outcome(NamedTuple):
@@ -55,8 +58,8 @@ def omnibus_test(
     if nulls[-1] is not NORMAL:
         trimmed, aside = set_aside(model)
 
-    observed, simulated = [], []
-    batch = rows_per_batch(model.y.size)
+    observed, simulated, width = [], [], len(model.design.lags) + 1
+    batch = min(_ROWS, rows_per_batch(model.y.size * width, _ELEMENTS))
     for null in nulls:
         tested = model if null is NORMAL else trimmed
         compute = partial(STATISTICS[null.name], tested.design)

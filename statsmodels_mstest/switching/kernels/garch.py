@@ -8,6 +8,7 @@ It starts at 1, and moves on through a hole as its own forecast.
 """
 
 from itertools import product
+from math import log, sqrt
 
 import numpy as np
 
@@ -30,13 +31,13 @@ GRID = np.array(
     ]
 )
 DF = 8  # of the t likelihood that chooses among them
-_BLOCK = 32  # dates whose terms are multiplied for each logarithm
 
 
 def fit_garch(design: Design, resid: Array) -> tuple[Array, Array]:
     """The best point of the grid for each row of residuals, and its volatility."""
     kept, loglik = has_residual(design), np.zeros((len(resid), len(GRID)))
-    _grid_loglik(resid, kept, np.ascontiguousarray(GRID.T), loglik)
+    resid, work = np.ascontiguousarray(resid), np.empty((3, len(GRID)))
+    _grid_loglik(resid, kept, np.ascontiguousarray(GRID.T), work, loglik)
     params, volatility = GRID[loglik.argmax(axis=1)], np.empty(resid.shape)
     _volatility(resid, False, kept, params, volatility)
     return params, volatility
@@ -69,31 +70,39 @@ def _volatility(
         h, e, row = 1.0, 0.0, 0
         for seen in kept:
             if seen:
-                volatility[i, row] = np.sqrt(h)
+                volatility[i, row] = sqrt(h)
                 e = values[i, row] * (volatility[i, row] if standardized else 1.0)
                 row += 1
             h = _step(h, e, seen, params[i, 0], params[i, 1], params[i, 2])
 
 
 @compiled
-def _grid_loglik(resid: Array, kept: Array, grid: Array, loglik: Array) -> None:
+def _grid_loglik(
+    resid: Array, kept: Array, grid: Array, work: Array, loglik: Array
+) -> None:
     """Add up each point's t log likelihood, less a constant."""
     samples, points = loglik.shape
     # The density is h^(DF / 2) over (h + e^2 / (DF - 2))^((DF + 1) / 2).
+    h, plain, widened = work[0], work[1], work[2]
+    # Logarithms are slow, so each takes as many terms as cannot overflow: the terms
+    # lie between 1 / 200 and the sum of the squared errors.
+    block = int(700 / log(200 + 2 * len(kept)))
     for i in range(samples):
-        h, plain, widened = np.ones(points), np.ones(points), np.ones(points)
-        e, row = 0.0, 0
-        for seen in kept:
-            if seen:
+        for g in range(points):
+            h[g] = plain[g] = widened[g] = 1.0
+        e, row, pause = 0.0, 0, min(block, len(kept)) - 1
+        for t in range(len(kept)):
+            if kept[t]:
                 e = resid[i, row]
                 row += 1
                 for g in range(points):
                     plain[g] *= h[g]
                     widened[g] *= h[g] + e * e / (DF - 2)
-            if seen and (row % _BLOCK == 0 or row == resid.shape[1]):
-                for g in range(points):
-                    loglik[i, g] += DF / 2 * np.log(plain[g])
-                    loglik[i, g] -= (DF + 1) / 2 * np.log(widened[g])
-                    plain[g] = widened[g] = 1.0
             for g in range(points):
-                h[g] = _step(h[g], e, seen, grid[0, g], grid[1, g], grid[2, g])
+                h[g] = _step(h[g], e, kept[t], grid[0, g], grid[1, g], grid[2, g])
+            if t == pause:
+                pause = min(t + block, len(kept) - 1)
+                for g in range(points):
+                    loglik[i, g] += DF / 2 * log(plain[g])
+                    loglik[i, g] -= (DF + 1) / 2 * log(widened[g])
+                    plain[g] = widened[g] = 1.0

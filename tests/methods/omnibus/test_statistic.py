@@ -19,7 +19,10 @@ from statsmodels_mstest.switching.alternatives import (
     Alternatives,
 )
 from statsmodels_mstest.switching.kernels import garch
-from statsmodels_mstest.switching.kernels.averages import switching_loglik
+from statsmodels_mstest.switching.kernels.averages import (
+    mixture_loglik,
+    switching_loglik,
+)
 
 SOME = Alternatives(*(field[::11] for field in ALTERNATIVES))
 SOME = SOME._replace(df=np.resize([LIGHT, MODERATE, HEAVY], len(SOME.df)))
@@ -167,14 +170,33 @@ def test_the_garch_fit_and_simulation_equal_plain_loops():
             np.testing.assert_allclose(a, b)
 
 
-def plain_iid_loglik(resid):
+def plain_mixtures(models, resid):
     mixtures = []
-    for means, (df, _, scales), shares, _ in each(ALTERNATIVES):
+    for means, (df, _, scales), shares, _ in each(models):
         sigma = (1 + shares @ means**2) ** -0.5
         density = stats.t.pdf(resid[:, None], df, sigma * means, sigma * scales)
         mixtures.append(np.log(density @ shares).sum())
+    return mixtures
+
+
+def plain_iid_loglik(resid):
+    mixtures = plain_mixtures(ALTERNATIVES, resid)
     average = logsumexp(mixtures) - np.log(len(mixtures))
     return np.logaddexp(average, stats.norm.logpdf(resid).sum()) - np.log(2)
+
+
+@pytest.mark.parametrize("size", [0.01, 1.0, 2.0])
+def test_mixtures_whose_likelihood_leaves_floating_point_equal_a_sum_of_logs(size):
+    resid = size * np.tanh(noise(5000))
+    narrow = SOME._replace(ratio=8 * SOME.ratio, df=np.full(len(SOME.df), HEAVY))
+    for models in SOME, narrow:
+        ours = mixture_loglik(models, resid[None])[0]
+        np.testing.assert_allclose(ours, plain_mixtures(models, resid), rtol=1e-10)
+
+
+def test_a_t_law_that_the_filter_does_not_know_is_refused():
+    with pytest.raises(ValueError, match="t laws"):
+        mixture_loglik(SOME._replace(df=SOME.df + 1), noise((1, 20)))
 
 
 def test_the_three_statistics_follow_their_definitions():
