@@ -69,10 +69,14 @@ def find_lags(y: Array, model: Specification) -> dict[int, int]:
         fixed.T[varying], ((0, 0), (model.order, 0)), constant_values=np.nan
     )
     columns[np.isinf(columns)] = np.nan
+    # The user's mistake of repeating a lag is refused later. With autoregressive
+    # errors it is none, and the lags that we added may do so too.
+    free = any(term.kind == "added lag" for term in model.terms)
     return {
         int(position): lag
         for position, column in zip(varying, columns, strict=True)
-        if (lag := _lag_of(column, known, tolerance)) and lag not in model.lags
+        if (lag := _lag_of(column, known, tolerance))
+        and (free or lag not in model.lags)
     }
 
 
@@ -107,7 +111,13 @@ def adopt_lags(y: Array, model: Specification) -> tuple[Array, Specification]:
         lag_names=tuple(names[lag] for lag in lags),
         index=index,
         fixed=np.delete(fixed, list(found), axis=1),
-        fixed_names=tuple(n for i, n in enumerate(model.fixed_names) if i not in found),
+        terms=tuple(term for i, term in enumerate(model.terms) if i not in found),
+        start=model.start - extra,
+        adopted=tuple(
+            (term.column, lag - term.lag)
+            for term, lag in ((model.terms[i], lag) for i, lag in found.items())
+            if term.column is not None and term.kind != "added lag"
+        ),
         excluded=excluded,
         notes=(*model.notes, note),
     )

@@ -1,15 +1,14 @@
 """A linear model without its series, and AutoReg's options for describing one."""
 
 from collections.abc import Iterable, Sequence
-from contextlib import suppress
 from dataclasses import dataclass, field
 from itertools import islice
+from typing import NamedTuple
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 from statsmodels.tsa.deterministic import DeterministicProcess
-from statsmodels.tsa.tsatools import freq_to_period
 
 from ..core import limits
 from ..core.aliases import Lags
@@ -17,10 +16,30 @@ from ..core.arrays import Array
 from ..core.design import check_length
 from ..core.errors import ArgumentError, InputError
 from . import arguments
-from .dates.labels import as_dates
+from .dates.order import listed
+from .dates.seasons import count_seasons
+from .terms import (
+    TRENDS,
+    Term,
+    named_apart,
+    process_terms,
+    time_columns,
+    time_terms,
+    user_terms,
+)
 
-_POWERS = {"n": (), "c": (0,), "t": (1,), "ct": (0, 1), "ctt": (0, 1, 2)}
-_TREND_NAMES = ("const", "trend", "trend_squared")
+
+class Source(NamedTuple):
+    """What the fixed columns were made from, as a forecast needs it to continue them.
+
+    Rows are those of the user's data, and are never cut.
+    """
+
+    exog: Array = np.empty((0, 0))  # the user's regressors; NaN at excluded dates
+    exog_names: tuple[str, ...] = ()  # as the user gave them
+    differences: tuple[int, ...] = ()  # the steps of those taken of series and exog
+    process: DeterministicProcess | None = None
+    first_time: int = 1  # the time at the first row, for trends and seasons
 
 
 def _no_dates() -> Array:
@@ -33,13 +52,14 @@ class Specification:
     """A linear model without its series.
 
     `index` labels the whole series, and the masks run over it. `fixed` leaves out the
-    rows held back as lags.
+    rows held back as lags, and has a column for each of `terms`. Any of their names
+    that is repeated, or is a parameter's, gets a suffix here.
     """
 
     lags: tuple[int, ...]
     index: pd.Index
     fixed: Array
-    fixed_names: tuple[str, ...]
+    terms: tuple[Term, ...]
     cautions: tuple[str, ...] = ()
     excluded: Array = field(default_factory=_no_dates)
     lag_names: tuple[str, ...] = ()  # in a Sample, one for each lag
@@ -50,11 +70,26 @@ class Specification:
     # Dates at which the series, or a regressor, is computed from excluded ones.
     derived_series: Array = field(default_factory=_no_dates)
     derived_regressors: Array = field(default_factory=_no_dates)
+    source: Source = field(default_factory=Source)
+    start: int = 0  # the row of `source` at which `index` starts; it may be negative
+    # The user's columns that turned out to be lags of the series: (column, lag).
+    adopted: tuple[tuple[int, int], ...] = ()
 
     def __post_init__(self) -> None:
         for name in ("excluded", "derived_series", "derived_regressors"):
             if not np.ndim(getattr(self, name)):
                 object.__setattr__(self, name, np.zeros(len(self.index), dtype=bool))
+        if (apart := named_apart(self.terms, self.lag_names)) != self.terms:
+            pairs = zip(self.terms, apart, strict=True)
+            changes = [f"{old.name} to {new.name}" for old, new in pairs if old != new]
+            note = f"Where a name was taken, a regressor is renamed: {listed(changes)}."
+            object.__setattr__(self, "terms", apart)
+            object.__setattr__(self, "notes", (*self.notes, note))
+
+    @property
+    def fixed_names(self) -> tuple[str, ...]:
+        """The names of the fixed columns."""
+        return tuple(term.name for term in self.terms)
 
     @property
     def order(self) -> int:
@@ -83,38 +118,6 @@ def check_size(
             raise InputError(
                 f"The model has {count:,} {what}, and the limit is {limit:,}. {remedy}."
             )
-
-
-def deterministic_terms(
-    count: int, trend: str, period: int | None = None
-) -> tuple[Array, list[str]]:
-    """AutoReg's trend and seasonal dummies for `count` dates, with its names."""
-    powers, time = _POWERS[trend], np.arange(count)[:, None]
-    seasons = np.arange(0 in powers, period or 0)
-    names = [_TREND_NAMES[power] for power in powers]
-    names += [f"s({season + 1},{period})" for season in seasons]
-    return np.hstack([(time + 1.0) ** powers, time % (period or 1) == seasons]), names
-
-
-def count_seasons(index: pd.Index) -> int:
-    """The number of seasons that the dates imply."""
-    dates, frequency = as_dates(index), None
-    if isinstance(dates, pd.PeriodIndex) and not dates.hasnans:
-        steps = set(np.diff(dates.asi8).tolist())
-        if steps == {3} and dates.freqstr == "M":
-            return 4
-        frequency = dates.freq if steps == {1} else None
-    elif dates is not None and not dates.hasnans:
-        frequency = dates.freq or pd.DatetimeIndex(dates, freq="infer").freq
-    cause = "are not regular dates"
-    if frequency is not None:
-        with suppress(ValueError):
-            return int(freq_to_period(frequency))
-        cause = f"have the frequency {frequency.freqstr}, with no usual cycle"
-    raise InputError(
-        f"The seasons cannot be told from the labels, which {cause}. If no period is "
-        "skipped, pass period=, the number of rows in one cycle, such as 4 or 12."
-    )
 
 
 def _lag_list(lags: Lags, nobs: int) -> tuple[int, ...]:
@@ -171,7 +174,7 @@ def specify(
     first = (
         order if hold_back is None else arguments.integer("hold_back", hold_back, order)
     )
-    trend = arguments.choice("trend", str(trend).lower(), list(_POWERS))
+    trend = arguments.choice("trend", str(trend).lower(), list(TRENDS))
     if not arguments.flag(
         "seasonal", bool(seasonal) if seasonal in (0, 1) else seasonal
     ):
@@ -190,12 +193,20 @@ def specify(
     check_size(count, lags, regressors)
     cautions = []
     if deterministic is None:
-        terms, names = deterministic_terms(count, trend, period)
+        terms = time_terms(TRENDS[trend], period)
+        values = time_columns(terms, np.arange(1, count + 1))
     elif isinstance(deterministic, DeterministicProcess):
-        terms, names = _columns("deterministic", deterministic.in_sample(), count)
+        terms = process_terms(deterministic.in_sample())
+        values = _columns("deterministic", deterministic.in_sample(), count)[0]
         if "t" in trend or period:
             cautions.append("With deterministic=, trend and seasonal have no effect.")
     else:
         raise ArgumentError("deterministic must be a DeterministicProcess.")
-    fixed = np.hstack([terms, others])[first:]
-    return Specification(lags, index, fixed, (*names, *other_names), tuple(cautions))
+    return Specification(
+        lags,
+        index,
+        np.hstack([values, others])[first:],
+        (*terms, *user_terms(other_names, others)),
+        tuple(cautions),
+        source=Source(others, tuple(other_names), process=deterministic),
+    )

@@ -31,7 +31,8 @@ def _cut(y: Array, model: Specification, rows: slice) -> tuple[Array, Specificat
     held_back = y.shape[-1] - len(model.fixed)
     first, last = rows.start + model.order - held_back, max(rows.stop - held_back, 0)
     index, excluded = model.index[rows], model.excluded[rows]
-    cut = replace(model, index=index, fixed=model.fixed[first:last], excluded=excluded)
+    fixed, start = model.fixed[first:last], model.start + rows.start
+    cut = replace(model, index=index, fixed=fixed, excluded=excluded, start=start)
     return y[..., rows], cut
 
 

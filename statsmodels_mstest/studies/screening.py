@@ -22,8 +22,9 @@ from ..inputs import arguments
 from ..inputs.dates.exclusion import Exclude, exclusion_notes
 from ..inputs.dates.gaps import trim
 from ..inputs.dates.order import DisorderError, listed, unchecked_dates
+from ..inputs.dates.seasons import count_seasons
 from ..inputs.sample import build_sample
-from ..inputs.specification import Specification, count_seasons, specify
+from ..inputs.specification import Specification, specify
 from ..inputs.tables.frames import Dates, refuse_misread, to_frame
 from ..inputs.tables.numbers import to_floats, without_text
 from ..inputs.tables.timeline import Timeline, timeline

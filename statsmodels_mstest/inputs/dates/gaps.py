@@ -84,6 +84,10 @@ class Rows:
         spread[self.kept[len(self.kept) - len(values) :]] = values
         return spread
 
+    def blanked(self, columns: Array) -> Array:
+        """As `spread`, with NaN at the excluded dates too."""
+        return np.where(self.excluded[:, None], np.nan, self.spread(columns))
+
 
 def _excluded_among(
     exclude: Exclude, labels: pd.Index, kept: Array, count: int

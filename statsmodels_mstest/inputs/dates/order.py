@@ -12,7 +12,8 @@ from .spellings import DAY, look_like_dates, word_pattern
 
 # The usual days between observations, with room for business-day calendars.
 _SPACINGS = {
-    "weekly": (7, 7),
+    "daily": (0.9, 1.1),
+    "weekly": (6.9, 7.1),
     "monthly": (26, 35),
     "quarterly": (85, 97),
     "annual": (355, 375),
@@ -71,18 +72,25 @@ def refuse_disorder(index: pd.Index, times: pd.Index, sort: str, unless: str) ->
         )
 
 
-def _skips(index: pd.Index, dates: pd.Index, unless: str) -> list[str]:
+def spacing(dates: pd.Index) -> str | None:
+    """The usual step between the dates, if it is one of the calendar's."""
     days = np.diff(instants(dates)) / DAY
     usual = np.sort(days)[len(days) // 4]
-    spacing = [name for name, (low, high) in _SPACINGS.items() if low <= usual <= high]
-    if 0.9 < usual < 1.1:
-        spacing = ["daily"]
+    if 0 < usual < 0.9:
+        return "intraday"
+    names = (name for name, (low, high) in _SPACINGS.items() if low <= usual <= high)
+    return next(names, None)
+
+
+def _skips(index: pd.Index, dates: pd.Index, unless: str) -> list[str]:
+    days, step = np.diff(instants(dates)) / DAY, spacing(dates)
+    usual = np.sort(days)[len(days) // 4]
     skipped = days > max(1.5 * usual, _LONGEST_HOLIDAY)
-    if not spacing or not skipped.any():
+    if step in (None, "intraday") or not skipped.any():
         return []
     at = skipped.argmax()
     return [
-        f"The {spacing[0]} index skips periods, first between {show(index[at])} and "
+        f"The {step} index skips periods, first between {show(index[at])} and "
         f"{show(index[at + 1])}, so the lags reach across a gap. Test an unbroken "
         f"stretch, or put the rows back and name them in exclude=.{unless}"
     ]

@@ -3,35 +3,71 @@
 from dataclasses import replace
 
 import numpy as np
-from statsmodels.tsa.statespace.sarimax import SARIMAX
+from statsmodels.tsa.statespace.sarimax import SARIMAX, SARIMAXResults
 
 from ...core.arrays import Array
 from ...core.errors import InputError
+from ..ar_errors import with_regressor_lags
 from ..dates.exclusion import Exclude, reached
 from ..dates.order import check_dates
 from ..sample import Sample, build_sample
-from ..specification import Specification
+from ..specification import Source, Specification
+from ..terms import time_columns, time_terms, user_terms
 from .fitted import one_column, read_rows
 
 
 def _refuse_moving_average(model: SARIMAX, steps: list[int], order: int) -> None:
     if model.time_varying_regression:
-        cause = "coefficients that vary over time"
-    elif model.measurement_error:
+        raise InputError(
+            "The null is a model with constant coefficients, and this one's vary over "
+            "time. Fit it again with time_varying_regression=False."
+        )
+    if model.measurement_error:
         cause = "measurement error, which amounts to moving-average terms"
     elif model.k_ma or model.k_seasonal_ma:
         cause = "moving-average terms"
     else:
         return
+    lags = order + max(4 * model.k_ma + model.k_seasonal_ma, 4)
     differences = "".join(f".diff({step if step > 1 else ''})" for step in steps)
     cut = f"{differences}.dropna()" if steps else ""
-    exog = f", exog=x{cut}" if model.k_exog else ""
-    lags = order + max(4 * model.k_ma + model.k_seasonal_ma, 4)
+    remedy = (
+        f"test AutoReg(y{cut}, lags={lags}).fit(), or let ar_select_order choose the "
+        "lags"
+    )
+    if model.k_exog or max(_trend(model, steps, lags)[0], default=0):
+        # AutoReg would lose the trend, and has no lags of the regressors.
+        options = f"order=({lags}, {model.orig_k_diff}, 0)"
+        if period := model.seasonal_periods:
+            options += (
+                f", seasonal_order=(0, {model.orig_k_seasonal_diff}, 0, {period})"
+            )
+        if model.measurement_error:
+            options += ", measurement_error=False"
+        remedy = f"fit it again with {options}, and the rest as it is"
     raise InputError(
         f"The tests take autoregressions, and this model has {cause}. More lags can "
-        f"stand in for those: test AutoReg(y{cut}, lags={lags}{exog}).fit(), or let "
-        "ar_select_order choose the lags."
+        f"stand in for those: {remedy}."
     )
+
+
+def _trend(model: SARIMAX, steps: list[int], order: int) -> tuple[list[int], int]:
+    """The powers of time in the tested equation, and the time at the first row."""
+    if own := getattr(model, "_spec_arima", None):  # a regressor of the levels
+        powers, first = list(own.trend_terms), own.trend_offset
+        if powers and (steps or order):  # differences and lags bring in lower powers
+            powers = list(range(powers[-1] - len(steps) + 1))
+    else:
+        powers, first = list(np.flatnonzero(model.polynomial_trend)), model.trend_offset
+        if model.simple_differencing:
+            first -= sum(steps)
+        if not model.hamilton_representation:  # it enters the next date's state
+            first -= 1
+        elif powers and order:  # a regressor of the differences
+            powers = list(range(powers[-1] + 1))
+    # The origin matters only if a power is skipped, since the tests add a constant.
+    skips = len({0, *powers}) <= max(powers, default=0)
+    return powers, first if skips else 1
 
 
 def _differenced(values: Array, steps: list[int]) -> Array:
@@ -44,64 +80,60 @@ def _differenced(values: Array, steps: list[int]) -> Array:
     return values
 
 
-def _notes(model: SARIMAX, tested: Specification, name: str, exog: bool) -> list[str]:
+def _note(results: SARIMAXResults, tested: Specification, name: str) -> str:
+    model = results.model
     kind = type(model).__name__
-    notes = [f"The {kind} model is tested as {tested} of {name}, by least squares."]
+    note = f"The {kind} model is tested as {tested} of {name}, by least squares."
+    if tested.source.differences and tested.source.exog_names:
+        note += " The regressors are differenced likewise."
     if model.k_ar and model.k_seasonal_ar:
-        notes[0] += " Products of seasonal and other lags get their own coefficients."
-    if exog and tested.lags:
-        notes.append(
-            "The fitted model is a regression with autoregressive errors. In the "
-            "tested one the lags are those of the series itself, as in AutoReg with "
-            "exog, and the regressors are not lagged."
-        )
-    return notes
+        note += " Products of seasonal and other lags get their own coefficients."
+    if results.fixed_params:
+        note += " Parameters that were fixed in the fit are estimated too."
+    return note
 
 
-def read_arima(model: SARIMAX, exclude: Exclude) -> Sample:
+def read_arima(results: SARIMAXResults, exclude: Exclude) -> Sample:
     """The sample behind an ARIMA or a SARIMAX. These keep a copy of their data."""
+    model = results.model
     season, spec = model.seasonal_periods, model._spec
     steps = [1] * model.orig_k_diff + [season] * model.orig_k_seasonal_diff
     cycles = (0, *(season * lag for lag in spec.seasonal_ar_lags))
     lags = sorted({int(a + b) for a in (0, *spec.ar_lags) for b in cycles} - {0})
-    _refuse_moving_average(model, steps, max(lags, default=0))
+    order = max(lags, default=0)
+    _refuse_moving_average(model, steps, order)
 
-    used_up = sum(steps)
-    count = model.nobs + used_up if model.simple_differencing else model.nobs
+    count = model.nobs + sum(steps) if model.simple_differencing else model.nobs
     rows = read_rows(model, count, exclude)
-    data = one_column(model.endog)[:, None]
-    data = rows.spread(data if model.exog is None else np.hstack([data, model.exog]))
-    if not model.simple_differencing:
-        data = _differenced(data, steps)
     derived = rows.excluded
     for step in steps:
         derived = reached(derived, (0, step))
 
     # ARIMA holds its trend among the regressors, and SARIMAX apart from them.
-    names = [str(name) for name in model.exog_names or ()]
-    powers = np.flatnonzero(model.polynomial_trend)
-    if own := getattr(model, "_spec_arima", None):
-        powers = np.array(own.trend_terms, dtype=int) - len(steps)
-        data, names = (
-            np.delete(data, range(1, 1 + len(powers)), 1),
-            names[len(powers) :],
-        )
-    trend = (1.0 + np.arange(len(data)))[:, None] ** powers
-    trend_names = [
-        {0: "const", 1: "trend"}.get(power, f"trend**{power}")
-        for power in powers.tolist()
-    ]
+    own = np.s_[model.k_trend if hasattr(model, "_spec_arima") else 0 :]
+    names = tuple(map(str, model.exog_names or ()))[own]
+    y, exog = rows.spread(one_column(model.endog)), np.empty((count, 0))
+    if names:
+        exog = rows.blanked(model.exog[:, own])
+    if model.simple_differencing:
+        given = rows.blanked(np.array(model.orig_exog, dtype=float)) if names else exog
+    else:
+        given, y, exog = exog, _differenced(y, steps), _differenced(exog, steps)
+
+    powers, first_time = _trend(model, steps, order)
+    trend = time_terms(powers)
+    fixed = np.hstack([time_columns(trend, first_time + np.arange(count)), exog])
     tested = Specification(
         tuple(lags),
         rows.index,
-        np.hstack([trend, data[:, 1:]])[max(lags, default=0) :],
-        (*trend_names, *names),
+        fixed[order:],
+        (*trend, *user_terms(names, given)),
         tuple(check_dates(rows.index)),
         rows.excluded,
         derived_series=derived,
+        source=Source(given, names, tuple(steps), first_time=first_time),
     )
-    name = "".join("D." if step == 1 else f"S{step}." for step in steps) + str(
-        model.data.ynames
-    )
-    notes = tuple(_notes(model, tested, name, bool(names)))
-    return build_sample(data[:, 0], name, replace(tested, notes=notes))
+    prefix = "".join("D." if step == 1 else f"S{step}." for step in steps)
+    name = f"{prefix}{model.data.ynames}"
+    tested = replace(tested, notes=(_note(results, tested, name), *tested.notes))
+    return build_sample(y, name, with_regressor_lags(y, fixed, tested))

@@ -1,14 +1,53 @@
 """Reading AutoReg and ARDL models: their data and specification, not their fit."""
 
 import numpy as np
+import pandas as pd
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.ardl import ARDL
 
+from ...core.arrays import Array
 from ..dates.exclusion import Exclude, reached
+from ..dates.gaps import Rows
 from ..dates.order import check_dates
 from ..sample import Sample, build_sample
-from ..specification import Specification, deterministic_terms
+from ..specification import Source, Specification
+from ..terms import TRENDS, Term, process_terms, time_columns, time_terms, user_terms
 from .fitted import one_column, read_rows
+
+
+def _distributed_lags(
+    model: ARDL, columns: Array, names: list[str]
+) -> tuple[list[Term], Array, list[str]]:
+    """The terms for an ARDL's `columns`, and the regressors behind them, by name."""
+    given = pd.DataFrame(model.data.orig_exog).columns.tolist()
+    pairs = [(given.index(x), k) for x, lags in model.dl_lags.items() for k in lags]
+    if not isinstance(model.data.orig_exog, pd.DataFrame):
+        given = [f"x{key}" for key in given]
+    for name in names[len(pairs) :]:  # those in fixed=
+        pairs.append((len(given), 0))
+        given.append(name)
+    exog = np.full((len(model.endog), len(given)), np.nan)
+    for (column, lag), values in zip(pairs, columns.T, strict=True):
+        exog[len(exog) - len(values) - lag : len(exog) - lag, column] = values
+    terms = [
+        Term(name, "regressor", *pair) for name, pair in zip(names, pairs, strict=True)
+    ]
+    return terms, exog, list(map(str, given))
+
+
+def _regressors(
+    model: AutoReg, first: int, rows: Rows
+) -> tuple[tuple[Term, ...], Source]:
+    """The user's regressors, which are the model's from the `first` on."""
+    exog, names = model._x[:, first:], list(map(str, model.exog_names[first:]))
+    if not isinstance(model, ARDL):
+        exog = rows.blanked(exog)
+        return user_terms(names, exog), Source(exog, tuple(names))
+    lagged, exog, names = _distributed_lags(model, exog, names)
+    exog = rows.blanked(exog)
+    kinds = {term.column: term.kind for term in user_terms(names, exog)}
+    terms = tuple(term._replace(kind=kinds[term.column]) for term in lagged)
+    return terms, Source(exog, tuple(names))
 
 
 def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample:
@@ -16,30 +55,32 @@ def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample:
     y, lags = one_column(model.endog), tuple(model.ar_lags or ())
     rows = read_rows(model, len(y), exclude)
     # The regressors are the deterministic terms, the lags, then the others.
-    regressors, terms = model._x, model._deterministics.in_sample().shape[1]
-    held_back = len(y) - len(regressors)
+    regressors, in_sample = model._x, model._deterministics.in_sample()
+    held_back, count = len(y) - len(regressors), in_sample.shape[1]
     # `endog` shares the user's memory. These are copies, made when the model was.
     y[held_back:] = np.ravel(
         model._endog[held_back:] if isinstance(model, ARDL) else model._y
     )
-    for column, lag in enumerate(lags, terms):
+    for column, lag in enumerate(lags, count):
         y[held_back - lag : len(y) - lag] = regressors[:, column]
 
-    columns = [*range(terms), *range(terms + len(lags), regressors.shape[1])]
-    fixed = rows.spread(regressors[:, columns])
-    if len(rows.index) > len(y) and not model._user_deterministic:
-        # statsmodels stops the clock across dropped rows.
+    others, source = _regressors(model, count + len(lags), rows)
+    if model._user_deterministic:
+        terms, values = process_terms(in_sample), rows.spread(regressors[:, :count])
+        source = source._replace(process=model._deterministics)
+    else:  # statsmodels stops the clock across dropped rows, and we do not
         period = model.period if model.seasonal else None
-        fixed[:, :terms] = deterministic_terms(len(fixed), model.trend, period)[0]
-    names = model.exog_names
-    distributed = model.dl_lags.values() if isinstance(model, ARDL) else ()
+        terms = time_terms(TRENDS[model.trend], period)
+        values = time_columns(terms, np.arange(1, len(rows.index) + 1))
+    fixed = np.hstack([values, rows.spread(regressors[:, count + len(lags) :])])
     specification = Specification(
         lags,
         rows.index,
         fixed[rows.kept[held_back] :],
-        tuple(str(names[column]) for column in columns),
+        (*terms, *others),
         tuple(check_dates(rows.index)),
         rows.excluded,
-        derived_regressors=reached(rows.excluded, set().union(*distributed)),
+        derived_regressors=reached(rows.excluded, {term.lag for term in others}),
+        source=source,
     )
     return build_sample(rows.spread(y), str(model.endog_names), specification)

@@ -1,6 +1,6 @@
 """From any results that LinearityTest takes to the reader for their kind."""
 
-from statsmodels.regression.linear_model import OLS
+from statsmodels.regression.linear_model import GLS, GLSAR, OLS, WLS
 from statsmodels.tsa.ar_model import AutoReg
 from statsmodels.tsa.ardl import UECM
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
@@ -12,7 +12,7 @@ from ..sample import Sample
 from .arima import read_arima
 from .autoreg import read_autoreg
 from .fitted import fitted_model
-from .markov import read_markov_results
+from .markov import read_markov_as_linear
 from .ols import read_ols
 from .var import read_var
 
@@ -24,9 +24,23 @@ _EXPECTED = (
 )
 
 
+def _instead(results: object) -> str:
+    """How to keep the model of the errors, which AutoReg would silently lose."""
+    model = getattr(results, "model", None)
+    if isinstance(model, GLSAR):
+        return (
+            " To keep the autoregressive errors, test "
+            f"ARIMA(y, x, order=({model.order}, 0, 0), trend='n').fit()."
+        )
+    if isinstance(model, GLS | WLS):
+        return " To keep the weights, test OLS(model.wendog, model.wexog).fit()."
+    return ""
+
+
 def read_results(results: object, exclude: Exclude = None) -> Sample:
     """The sample behind fitted results, with their linear model."""
-    model = fitted_model(results, _KINDS, _EXPECTED)
+    results = getattr(results, "_results", results)
+    model = fitted_model(results, _KINDS, _EXPECTED + _instead(results))
     if isinstance(model, UECM):
         raise TypeError(
             "Got UECM. Fit the same model in levels, with ARDL, and test that."
@@ -34,9 +48,9 @@ def read_results(results: object, exclude: Exclude = None) -> Sample:
     if isinstance(model, AutoReg):  # ARDL is one too
         return read_autoreg(model, exclude)
     if isinstance(model, SARIMAX):  # and ARIMA is one of these
-        return read_arima(model, exclude)
+        return read_arima(results, exclude)
     if isinstance(model, OLS):
         return read_ols(results, exclude)
     if isinstance(model, VAR):
         return read_var(results, exclude)
-    return read_markov_results(results, exclude).sample
+    return read_markov_as_linear(results, exclude)

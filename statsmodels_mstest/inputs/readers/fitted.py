@@ -95,6 +95,10 @@ def dropped_rows(model: Any) -> list[int]:
 def read_rows(model: Any, count: int, exclude: Exclude) -> Rows:
     """The dates behind a model's `count` rows; positions if it has no labels."""
     labels, dropped = _labels(model, count), dropped_rows(model)
+    # ARIMA and SARIMAX hand their dates= to a model inside, and forget them.
+    inner = getattr(getattr(model, "_spec", None), "_model", None)
+    if inner is not None and not model._index_dates and len(inner.endog) == count:
+        labels = _labels(inner, count)
     if labels is None:
         labels = pd.RangeIndex(count + len(dropped)).delete(dropped)
     return restore_rows(labels, dropped, exclude)

@@ -14,11 +14,14 @@ from statsmodels.tsa.regime_switching.markov_regression import (
 from ...core.arrays import Array
 from ...core.design import spans_constant
 from ...core.errors import ArgumentError, InputError
+from ..ar_errors import with_regressor_lags
 from ..dates.exclusion import Exclude
+from ..dates.gaps import Rows
 from ..dates.order import check_dates, show
 from ..sample import Sample, build_sample
-from ..specification import Specification
+from ..specification import Source, Specification
 from ..switching import Columns, SwitchingSpecification
+from ..terms import TRENDS, time_terms, user_terms
 from ..tvtp import named_tvtp
 from .fitted import edited_error, fitted_model, one_column, read_rows
 
@@ -40,7 +43,6 @@ class MarkovSample:
 
 def _exog_names(model: MarkovRegression, given: Sequence[str] | None) -> list[str]:
     """statsmodels forgets the names of exog when it adds a trend, so users may say."""
-    trends = {"n": [], "c": ["const"], "t": ["trend"], "ct": ["const", "trend"]}
     names = list(model.exog_names or [])[model.k_trend :]
     if given is not None:
         names = [given] if isinstance(given, str) else list(given)
@@ -49,7 +51,7 @@ def _exog_names(model: MarkovRegression, given: Sequence[str] | None) -> list[st
                 f"exog_names must have {model.k_exog} different names, one for each "
                 f"column of exog, not {given!r}."
             )
-    return trends[model.trend] + list(map(str, names))
+    return list(map(str, names))
 
 
 def _check_fit(results: MarkovRegressionResults, data: Array, index: pd.Index) -> None:
@@ -73,13 +75,19 @@ def _on_sample(values: Array, in_use: Array, count: int) -> Array:
     return np.concatenate([before, values[max(end - count, 0) : end]])
 
 
-def read_markov_results(
-    results: MarkovRegressionResults,
-    exclude: Exclude = None,
-    exog_names: Sequence[str] | None = None,
-) -> MarkovSample:
-    """The sample and the specification behind fitted Markov-switching results."""
-    model = fitted_model(results, MarkovRegression, _EXPECTED)
+def _in_use(rows: Rows) -> Array:
+    return np.isin(np.arange(len(rows.index)), rows.kept) & ~rows.excluded
+
+
+def _title(model: MarkovRegression, order: int) -> str:
+    return f"{type(model).__name__}({order})" if order else type(model).__name__
+
+
+def _read(
+    results: MarkovRegressionResults, exclude: Exclude, exog_names: Sequence[str] | None
+) -> tuple[Array, Array, Rows, Specification]:
+    """The series, all rows of the trend and the regressors, and the model as given."""
+    model = results.model
     # MarkovAutoregression cuts the first values from endog and exog.
     cut = isinstance(model, MarkovAutoregression)
     order = model.order if cut else 0
@@ -88,15 +96,41 @@ def read_markov_results(
     if model.exog is not None:
         exog = np.array(model.orig_exog if cut else model.exog, dtype=float)
     rows, names = read_rows(model, len(y), exclude), _exog_names(model, exog_names)
-    in_use = np.isin(np.arange(len(rows.index)), rows.kept) & ~rows.excluded
-    y, exog = rows.spread(y), rows.spread(exog)
+    first_time = int(exog[0, model.k_trend - 1]) if "t" in model.trend else 1
+    y, exog, in_use = rows.spread(y), rows.spread(exog), _in_use(rows)
     _check_fit(results, np.c_[y, exog][in_use], rows.index[in_use])
 
-    lags = tuple(range(1, order + 1))
-    cautions = tuple(check_dates(rows.index))
-    given = Specification(
-        lags, rows.index, exog[order:], tuple(names), cautions, rows.excluded
+    own = np.where(in_use[:, None], exog[:, model.k_trend :], np.nan)
+    specification = Specification(
+        tuple(range(1, order + 1)),
+        rows.index,
+        exog[order:],
+        (*time_terms(TRENDS[model.trend]), *user_terms(names, own)),
+        tuple(check_dates(rows.index)),
+        rows.excluded,
+        source=Source(own, tuple(names), first_time=first_time),
     )
+    return y, exog, rows, specification
+
+
+def read_markov_as_linear(results: MarkovRegressionResults, exclude: Exclude) -> Sample:
+    """The sample, with an autoregression that contains the model's one-regime case."""
+    model = results.model
+    y, exog, _, given = _read(results, exclude, None)
+    linear = with_regressor_lags(y, exog, given)
+    sample = build_sample(y, str(model.endog_names), linear)
+    return replace(sample, model_name=_title(model, given.order))
+
+
+def read_markov_results(
+    results: MarkovRegressionResults,
+    exclude: Exclude = None,
+    exog_names: Sequence[str] | None = None,
+) -> MarkovSample:
+    """The sample and the specification behind fitted Markov-switching results."""
+    model = fitted_model(results, MarkovRegression, _EXPECTED)
+    y, exog, rows, given = _read(results, exclude, exog_names)
+    order, lags, in_use = given.order, given.lags, _in_use(rows)
     sample = build_sample(y, str(model.endog_names), given)
     spec, count = sample.specification, len(sample.specification.index)
     if order and spec.lags != lags:
@@ -107,14 +141,15 @@ def read_markov_results(
         )
 
     moves = np.array(model.switching_coeffs, dtype=bool)
-    switching = {name for name, moving in zip(names, moves, strict=True) if moving}
-    ar = model.switching_ar if order else [n in switching for n in spec.lag_names]
+    adopted = {lag: moves[model.k_trend + column] for column, lag in spec.adopted}
+    ar = model.switching_ar if order else [adopted[lag] for lag in spec.lags]
+    slopes = np.delete(moves, [model.k_trend + column for column, _ in spec.adopted])
     alternative = SwitchingSpecification(
         mean_form=bool(order),
         mean=spans_constant(exog[in_use][:, moves]),
         variance=bool(model.switching_variance),
         ar=np.array(ar, dtype=bool),
-        slopes=np.array([name in switching for name in spec.fixed_names], dtype=bool),
+        slopes=slopes,
     )
     if order:
         levels = Columns(_on_sample(exog, in_use, count), spec.fixed_names)
@@ -132,8 +167,10 @@ def read_markov_results(
             sample, comparable = replace(sample, notes=(*sample.notes, note)), False
         tvtp = Columns(_on_sample(rows.spread(values), in_use, count), labels)
         alternative = alternative._replace(tvtp=tvtp)
-    title = f"{type(model).__name__}({order})" if order else type(model).__name__
     llf = float(results.llf) if comparable else None
     return MarkovSample(
-        replace(sample, model_name=title), model.k_regimes, alternative, llf
+        replace(sample, model_name=_title(model, order)),
+        model.k_regimes,
+        alternative,
+        llf,
     )

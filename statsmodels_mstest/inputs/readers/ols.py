@@ -2,6 +2,7 @@
 
 import numpy as np
 import pandas as pd
+from statsmodels.base.elastic_net import RegularizedResults
 from statsmodels.regression.linear_model import OLS, OLSResults
 from statsmodels.tools.tools import pinv_extended
 
@@ -10,20 +11,23 @@ from ..dates.exclusion import Exclude
 from ..dates.gaps import Rows
 from ..dates.order import check_dates
 from ..sample import Sample, build_sample
-from ..specification import Specification, check_size
+from ..specification import Source, Specification, check_size
 from ..tables.formula import refuse_bad_columns
 from ..tables.timeline import timeline
+from ..terms import user_terms
 from .fitted import dropped_rows, edited_error, one_column, read_rows
+
+_UNPENALIZED = (
+    "The fit was regularized. The tested model has all its regressors, and is "
+    "estimated by least squares with no penalty."
+)
 
 
 def _refuse_edits(results: OLSResults) -> None:
     """OLS keeps no copy of its data, but it keeps a factorization to compare with."""
     model = results.model
     y, x = np.ravel(model.endog), model.exog
-    if (
-        not hasattr(results, "normalized_cov_params")
-        or not np.isfinite(results.params).all()
-    ):
+    if not np.isfinite(results.params).all():
         return
     if hasattr(model, "effects"):  # fitted by QR, where these depend on both y and x
         weights = again = np.linalg.qr(x)[0].T
@@ -68,9 +72,22 @@ def read_ols(results: OLSResults, exclude: Exclude) -> Sample:
             "The model has no regressors. Fit AutoReg(y, 0) for a constant."
         )
     check_size(len(y), (), model.exog.shape[1])
-    _refuse_edits(results)
+    # A penalized fit keeps nothing by which to tell an edit.
+    regularized = isinstance(results, RegularizedResults) or hasattr(
+        results, "regularized"
+    )
+    if not regularized and hasattr(results, "normalized_cov_params"):
+        _refuse_edits(results)
     rows, cautions = _rows(model, exclude)
-    names = tuple(str(name) for name in model.exog_names)
-    fixed = rows.spread(model.exog)
-    specification = Specification((), rows.index, fixed, names, cautions, rows.excluded)
+    names, fixed = tuple(map(str, model.exog_names)), rows.blanked(model.exog)
+    specification = Specification(
+        (),
+        rows.index,
+        fixed,
+        user_terms(names, fixed),
+        cautions,
+        rows.excluded,
+        notes=(_UNPENALIZED,) if regularized else (),
+        source=Source(fixed, names),
+    )
     return build_sample(rows.spread(y), str(model.endog_names), specification)

@@ -9,7 +9,8 @@ from ...core.errors import InputError
 from ..dates.exclusion import Exclude
 from ..dates.order import check_dates
 from ..sample import Sample, build_sample, build_vector_sample
-from ..specification import Specification, deterministic_terms
+from ..specification import Source, Specification
+from ..terms import TRENDS, time_columns, time_terms, user_terms
 from .fitted import edited_error, read_rows
 
 
@@ -36,20 +37,19 @@ def read_var(results: VARResults, exclude: Exclude) -> Sample:
     order, names = results.k_ar, [str(name) for name in results.names]
     rows = read_rows(results.model, len(results.endog), exclude)
     y = rows.spread(_as_fitted(results)).T
-    terms, fixed_names = deterministic_terms(len(rows.index), results.trend)
-    exog = results.endog_lagged[:, len(fixed_names) : results.k_exog]
-    if exog.size:
-        given = pd.DataFrame(results.model.data.orig_exog).columns
-        fixed_names += [
-            f"x{i + 1}" if name == i else str(name) for i, name in enumerate(given)
-        ]
+    terms = time_terms(TRENDS[results.trend])
+    trend = time_columns(terms, np.arange(1, len(rows.index) + 1))
+    exog = rows.blanked(results.endog_lagged[:, len(terms) : results.k_exog])
+    given = pd.DataFrame(results.model.data.orig_exog).columns if exog.size else ()
+    exog_names = tuple(f"x{i + 1}" if x == i else str(x) for i, x in enumerate(given))
     specification = Specification(
         tuple(range(1, order + 1)),
         rows.index,
-        np.hstack([terms, rows.spread(exog)])[rows.kept[order] :],
-        tuple(fixed_names),
+        np.hstack([trend, exog])[rows.kept[order] :],
+        (*terms, *user_terms(exog_names, exog)),
         tuple(check_dates(rows.index)),
         rows.excluded,
+        source=Source(exog, exog_names),
     )
     if len(names) == 1:
         return build_sample(y[0], names[0], specification)

@@ -13,6 +13,7 @@ Y = mst.datasets.load_hamilton_gnp()
 LEVEL = Y.cumsum()
 X = pd.DataFrame(noise((135, 2), 1), Y.index, ["oil", "rate"])
 LAGGED_X = pd.concat([X, X.oil.shift(1), X.oil.shift(2), X.oil.shift(3)], axis=1)
+CHANGES_OF_X = pd.concat([X.diff(), X.diff().shift().fillna(0)], axis=1)[1:]
 
 
 def at_start(model):
@@ -54,11 +55,11 @@ PAIRS = {
     ),
     "exog": lambda: (
         arima(LEVEL, (1, 1, 0), exog=X, trend="t"),
-        fit(Y[1:], 1, exog=X.diff()[1:]),
+        fit(Y[1:], 1, exog=CHANGES_OF_X),
     ),
     "simple": lambda: (
         sarimax(LEVEL, (1, 1, 0), exog=X, simple_differencing=True),
-        fit(Y[1:], 1, exog=X.diff()[1:]),
+        fit(Y[1:], 1, exog=CHANGES_OF_X),
     ),
     "Markov": lambda: (
         at_start(sm.tsa.MarkovAutoregression(Y, 2, 2, switching_ar=False)),
@@ -83,7 +84,7 @@ def test_the_summary_says_what_was_tested():
     assert "tested as AutoReg(2) of D.gnp" in summary(
         arima(LEVEL.rename("gnp"), (2, 1, 0))
     )
-    assert "autoregressive errors" in summary(sarimax(Y, (1, 0, 0), exog=X))
+    assert "(oil.L1, rate.L1)" in summary(sarimax(Y, (1, 0, 0), exog=X))
     assert "autoregressive errors" not in summary(arima(Y, (1, 0, 0)))
 
 
@@ -119,12 +120,12 @@ def test_models_that_are_not_autoregressions():
     for fitted in (
         sarimax(Y, (1, 0, 0), (0, 0, 1, 4)),
         sarimax(Y, (1, 0, 0), measurement_error=True),
-        sarimax(
-            Y, (1, 0, 0), exog=X, time_varying_regression=True, mle_regression=False
-        ),
     ):
         with pytest.raises(mst.InputError, match=r"AutoReg\(y, lags"):
             mst.LinearityTest(fitted)
+    varying = {"time_varying_regression": True, "mle_regression": False}
+    with pytest.raises(mst.InputError, match="time_varying_regression=False"):
+        mst.LinearityTest(sarimax(Y, (1, 0, 0), exog=X, **varying))
     with pytest.raises(TypeError, match=r"UECM.*ARDL"):
         mst.LinearityTest(UECM(Y, 2, X, 1).fit())
 

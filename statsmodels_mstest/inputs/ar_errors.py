@@ -1,0 +1,82 @@
+"""From a regression with autoregressive errors to an autoregression that contains it.
+
+If y = x'b + u and phi(L) u = e, then phi(L) y = phi(L) x'b + e. So each regressor
+enters at every lag that the series does. Without those lags the residuals would be
+autocorrelated, which the tests take for regimes. Their coefficients are left free.
+"""
+
+from dataclasses import replace
+
+import numpy as np
+
+from ..core.arrays import Array
+from ..core.design import (
+    COLLINEAR,
+    ROUNDING,
+    centre,
+    check_length,
+    dates_kept,
+    orthonormal_basis,
+)
+from ..core.errors import InputError
+from .dates.order import listed
+from .specification import Specification, check_size
+from .terms import Term
+
+
+def _extended(basis: Array, column: Array) -> Array:
+    """The orthonormal rows, and one more if they do not span `column`."""
+    rest = row = centre(column)[0]
+    for _ in range(2):  # once leaves rounding error
+        rest = rest - basis @ rest @ basis
+    size = np.linalg.norm(rest)
+    if np.abs(row).max() <= ROUNDING or size <= COLLINEAR * np.linalg.norm(row):
+        return basis
+    return np.vstack([basis, rest / size])
+
+
+def _lags_needed(
+    y: Array, fixed: Array, model: Specification
+) -> list[tuple[Term, Array]]:
+    """The lags that add something. Those of a full set of seasonal dummies do not."""
+    unknown = ~np.isfinite(np.c_[y, fixed]).all(axis=1) | model.derived_series
+    rows = dates_kept(unknown | model.excluded, model.lags)
+    check_length(int(rows.sum()), len(model.lags) + 1)
+    basis, found = orthonormal_basis(model.fixed[rows]), []
+    for term, values in zip(model.terms, fixed.T, strict=True):
+        for lag in model.lags if term.column is not None else ():
+            column, rank = values[model.order - lag : -lag], len(basis)
+            if len(basis := _extended(basis, column[rows])) > rank:
+                kind = "added lag" if term.has_slope else term.kind
+                name = f"{term.name}.L{lag}"
+                found.append((Term(name, kind, term.column, lag), column))
+                try:
+                    check_size(len(y), model.lags, len(model.terms) + len(found))
+                    check_length(int(rows.sum()), len(model.lags) + len(basis))
+                except InputError as error:
+                    raise InputError(
+                        f"{error} With autoregressive errors, each regressor counts "
+                        "once more for each lag."
+                    ) from None
+    return found
+
+
+def with_regressor_lags(y: Array, fixed: Array, model: Specification) -> Specification:
+    """`model` with the lags of the user's regressors; `fixed` has all their rows."""
+    if not model.lags or all(term.column is None for term in model.terms):
+        return model
+    fixed = np.where(model.excluded[:, None], np.nan, fixed)
+    if not (found := _lags_needed(y, fixed, model)):
+        return model
+    terms, columns = zip(*found, strict=True)
+    note = (
+        "The fitted model is a regression with autoregressive errors. The tested one "
+        "contains it: it has the lags of the series and, with free coefficients, those "
+        f"of the regressors ({listed([term.name for term in terms])})."
+    )
+    return replace(
+        model,
+        fixed=np.column_stack([model.fixed, *columns]),
+        terms=(*model.terms, *terms),
+        notes=(*model.notes, note),
+    )

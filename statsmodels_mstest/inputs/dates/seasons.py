@@ -1,0 +1,89 @@
+"""The seasons that dates imply."""
+
+import calendar
+from contextlib import suppress
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.tsatools import freq_to_period
+
+from ...core.arrays import Array
+from ...core.errors import InputError
+from .labels import as_dates, instants
+from .order import spacing
+
+# For each spacing: the season's name, and how pandas gets it from a DatetimeIndex.
+_SEASONS = {
+    "quarterly": ("quarter", "quarter"),
+    "monthly": ("month", "month"),
+    "weekly": ("week", "isocalendar().week"),
+    "daily": ("weekday", "day_of_week"),
+    "intraday": ("hour", "hour"),
+}
+
+
+class Seasons(NamedTuple):
+    """Where each date falls in its year, its week or its day."""
+
+    name: str  # "quarter", "month", "week", "weekday" or "hour"
+    attribute: str  # of a DatetimeIndex, which gives these seasons
+    codes: Array  # for each date, a position in `labels`
+    labels: tuple[str, ...]  # of the seasons that occur, in the calendar's order
+    period: int | None  # if these are just the seasons of ``seasonal=True``
+
+
+def count_seasons(index: pd.Index) -> int:
+    """The number of rows in the cycle of ``seasonal=True``."""
+    dates, frequency = as_dates(index), None
+    if isinstance(dates, pd.PeriodIndex) and not dates.hasnans:
+        steps = set(np.diff(dates.asi8).tolist())
+        if steps == {3} and dates.freqstr == "M":
+            return 4
+        frequency = dates.freq if steps == {1} else None
+    elif dates is not None and not dates.hasnans:
+        frequency = dates.freq or pd.DatetimeIndex(dates, freq="infer").freq
+    cause = "are not regular dates"
+    if frequency is not None:
+        with suppress(ValueError):
+            return int(freq_to_period(frequency))
+        cause = f"have the frequency {frequency.freqstr}, with no usual cycle"
+    raise InputError(
+        f"The seasons cannot be told from the labels, which {cause}. If no period is "
+        "skipped, pass period=, the number of rows in one cycle, such as 4 or 12."
+    )
+
+
+def _label(name: str, number: int) -> str:
+    if name == "month":
+        return calendar.month_name[number]
+    if name == "weekday":
+        return calendar.day_name[number]
+    return {"quarter": "Q{}", "week": "week {}", "hour": "{:02}:00"}[name].format(
+        number
+    )
+
+
+def calendar_seasons(index: pd.Index) -> Seasons | None:
+    """The seasons of the dates, holidays or not; None if the labels tell of none."""
+    dates = as_dates(index)
+    if dates is None or dates.hasnans or len(dates) < 3:
+        return None
+    if (step := spacing(dates)) not in _SEASONS:
+        return None
+    name, attribute = _SEASONS[step]
+    stamps = dates if isinstance(dates, pd.PeriodIndex) else dates.tz_localize(None)
+    if name == "week":  # the rare 53rd goes with the 52nd
+        weeks = pd.DatetimeIndex(instants(dates, "end")).isocalendar().week
+        numbers = np.minimum(weeks.to_numpy(dtype=int), 52)
+    else:
+        numbers = np.asarray(getattr(stamps, attribute))
+    found, codes = np.unique(numbers, return_inverse=True)
+    if len(found) < 2:
+        return None
+    period = None
+    if (codes[len(found) :] == codes[: -len(found)]).all():
+        with suppress(InputError):
+            period = len(found) if count_seasons(index) == len(found) else None
+    labels = tuple(_label(name, number) for number in found.tolist())
+    return Seasons(name, attribute, codes, labels, period)

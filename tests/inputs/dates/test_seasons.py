@@ -1,0 +1,51 @@
+import numpy as np
+import pandas as pd
+import pytest
+
+from statsmodels_mstest.inputs.dates.seasons import calendar_seasons
+
+DAYS = pd.bdate_range("2021-01-06", periods=90)
+MONTHS = pd.period_range("1990-03", periods=60, freq="M")
+HOURS = pd.date_range("2021-03-26", periods=200, freq="h", tz="Europe/Paris")
+
+
+@pytest.mark.parametrize(
+    ("index", "name", "count", "first", "period"),
+    [
+        (pd.period_range("1990Q2", periods=40, freq="Q"), "quarter", 4, "Q2", 4),
+        (pd.date_range("1990-02", periods=40, freq="QS-FEB"), "quarter", 4, "Q1", 4),
+        (MONTHS, "month", 12, "March", 12),
+        (MONTHS.strftime("%b %Y"), "month", 12, "March", 12),
+        (MONTHS.delete(20), "month", 12, "March", None),
+        (DAYS, "weekday", 5, "Wednesday", 5),
+        (DAYS.delete([9, 40]), "weekday", 5, "Wednesday", None),
+        (pd.date_range("2021-01-03", periods=30), "weekday", 7, "Sunday", 7),
+        (HOURS[:48], "hour", 24, "00:00", 24),
+        (HOURS, "hour", 24, "00:00", None),
+        (HOURS[(HOURS.hour > 8) & (HOURS.hour < 17)], "hour", 8, "09:00", None),
+        (pd.date_range("2019", periods=200, freq="W"), "week", 52, "week 1", None),
+    ],
+)
+def test_the_seasons_of_the_calendar(index, name, count, first, period):
+    seasons = calendar_seasons(index)
+    assert (seasons.name, len(seasons.labels), seasons.period) == (name, count, period)
+    assert seasons.labels[seasons.codes[0]] == first
+    if isinstance(index, pd.DatetimeIndex):
+        numbers = np.minimum(eval(f"index.{seasons.attribute}"), 52)
+        np.testing.assert_array_equal(seasons.codes, numbers - numbers.min())
+
+
+@pytest.mark.parametrize(
+    "index",
+    [
+        pd.RangeIndex(50),
+        pd.period_range("1950", periods=50, freq="Y"),
+        pd.Index(list("abcdef")),
+        DAYS.insert(3, pd.NaT),
+        DAYS[::-1],
+        DAYS[:1],
+        pd.date_range("2021", periods=50, freq="s"),
+    ],
+)
+def test_labels_without_seasons(index):
+    assert calendar_seasons(index) is None
