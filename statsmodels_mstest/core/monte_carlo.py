@@ -8,7 +8,8 @@ from functools import lru_cache, partial
 import numpy as np
 
 from .arrays import Array, rows_per_batch
-from .workers import Workers, split
+from .errors import InputError
+from .workers import Workers, split, stop_if_abandoned
 
 Draw = Callable[[np.random.Generator, tuple[int, int]], Array]
 Statistic = Callable[[Array], Array]
@@ -26,6 +27,17 @@ class Purpose(IntEnum):
     NULL = 1
     CALIBRATION = 2
     SAMPLE = 3
+
+
+class SampleError(Exception):
+    """What a statistic did on one `row` of a batch, and the remedy."""
+
+    def __init__(self, what: str, remedy: str) -> None:
+        self.what, self.remedy, self.row = what, remedy, 0
+
+    def on(self, sample: str) -> InputError:
+        """The error for the user, once we know which sample that is."""
+        return InputError(f"{self.what} on {sample}. {self.remedy}")
 
 
 def stream(seed: int, purpose: Purpose, number: int) -> np.random.Generator:
@@ -86,8 +98,16 @@ class MonteCarlo:
             firsts = range(start, min(start + starts.step, self.reps), per_stream)
             return np.concatenate([stream_rows(i // per_stream) for i in firsts])
 
+        def batch(start: int) -> Array:
+            stop_if_abandoned()
+            try:
+                return statistic(rows_from(start))
+            except SampleError as error:
+                sample = f"simulated sample {start + error.row + 1} of seed {self.seed}"
+                raise error.on(sample) from error.__cause__
+
         with np.errstate(all="ignore"):
-            return np.concatenate([statistic(rows_from(start)) for start in starts])
+            return np.concatenate(list(map(batch, starts)))
 
 
 def settle(observed: Array, simulated: Array) -> Array:

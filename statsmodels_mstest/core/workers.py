@@ -4,7 +4,9 @@ import math
 import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
+from concurrent.futures import CancelledError
 from contextlib import ContextDecorator, ExitStack
+from contextvars import ContextVar
 from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
@@ -60,9 +62,30 @@ def split(count: int, step: int = 1) -> list[range]:
     return [range(i, min(i + size, count), step) for i in range(0, count, size)]
 
 
-def _run(task: Callable[[], T]) -> T:
-    with one_blas_thread:
-        return task()
+class _Abandoned(threading.Event):
+    """Set once nobody waits for a job's tasks. joblib kills processes, not threads."""
+
+    def __reduce__(self) -> tuple[type, tuple[()]]:
+        return _Abandoned, ()  # another process gets one that is never set
+
+
+_job: ContextVar[_Abandoned | None] = ContextVar("job", default=None)
+
+
+def stop_if_abandoned() -> None:
+    """End a thread's task after Ctrl-C or another's error. Long loops call this."""
+    if (abandoned := _job.get()) is not None and abandoned.is_set():
+        raise CancelledError
+
+
+def _run(task: Callable[[], T], job: _Abandoned | None = None) -> T:
+    outer = _job.set(job or _job.get())
+    try:
+        stop_if_abandoned()
+        with one_blas_thread:
+            return task()
+    finally:
+        _job.reset(outer)
 
 
 def someone_is_watching() -> bool:
@@ -102,11 +125,15 @@ class Workers:
 
         # The data travel inside the function. Dask would scatter arguments, and
         # scattered data die with their worker; a function can be sent again.
-        calls = (delayed(partial(_run, task))() for task in tasks)
+        job = _Abandoned()
+        calls = (delayed(partial(_run, task, job))() for task in tasks)
         try:
             parallel = Parallel(self.n_jobs, return_as="generator")
         except ValueError:  # this backend hands over all its results at the end
             parallel = Parallel(self.n_jobs)
         # threadpoolctl obeys one thread only, so this one sets the limit for them all.
         with one_blas_thread:
-            yield from parallel(calls)
+            try:
+                yield from parallel(calls)
+            finally:
+                job.set()

@@ -18,6 +18,7 @@ from threadpoolctl import threadpool_info, threadpool_limits
 
 import statsmodels_mstest as mst
 from statsmodels_mstest.core import progress as progress_module
+from statsmodels_mstest.core.monte_carlo import MonteCarlo, draw_normal
 from statsmodels_mstest.core.workers import Workers, split
 
 PROCESS = mst.MarkovSwitchingProcess(ar=[0.5])
@@ -147,6 +148,33 @@ def test_ctrl_c_stops_the_work_and_leaves_no_processes():
     while any(map(is_alive, children)) and time.monotonic() < deadline:
         time.sleep(0.1)
     assert not any(map(is_alive, children))
+
+
+@pytest.mark.parametrize("error", [KeyboardInterrupt, ValueError])
+def test_threads_stop_once_nobody_waits_for_them(error):
+    running, caught, over, batches = *(threading.Event() for _ in range(3)), []
+
+    def statistic(draws):
+        batches.append(draws)
+        running.set()
+        caught.wait(60)
+        return draws
+
+    def long_task():
+        try:
+            MonteCarlo(1000, 0).simulate(draw_normal, statistic, 1, batch=1)
+        finally:
+            over.set()
+
+    def interrupted():
+        running.wait(60)
+        raise error
+
+    with joblib.parallel_config("threading"), pytest.raises(error):
+        list(Workers(2).run([interrupted, long_task], ""))
+    caught.set()
+    assert over.wait(60)
+    assert len(batches) == 1
 
 
 def is_alive(process):
