@@ -105,8 +105,8 @@ class MonteCarloResults(ShowsSummary):
     _observed: Array  # (rows,)
     _simulated: Array  # (reps, rows), with ties and failures settled
 
-    # What a rejection shows: the residuals' "shape", their "persistence", or that a
-    # model with "switching" parameters fits better.
+    # What a rejection shows: the residuals' "shape", their "persistence", that a
+    # model with "switching" parameters fits better, or something "unknown" to us.
     _looks_at: ClassVar[str] = "switching"
     # Above 0 for a test that draws a conclusion. In a report, the highest draws it.
     _authority: ClassVar[int] = 0
@@ -305,7 +305,10 @@ class MonteCarloResults(ShowsSummary):
         if self._errors != NORMAL.name:
             return []
         call = conclusions.robust_test(self._k_series)
-        return [f"Heavy tails or an outlier can cause this too: run {call} next."]
+        return [
+            "The test assumes normal errors, so heavy tails or an outlier can cause "
+            f"this too: run {call} next."
+        ]
 
     def _sentences(self, alpha: float, findings: Sequence[Finding]) -> list[str]:
         """With `_authority`: the conclusion, given all of a report's `findings`."""
@@ -314,6 +317,10 @@ class MonteCarloResults(ShowsSummary):
     def _tables(self) -> list[Table]:
         """The tables under the main one."""
         return []
+
+    def _bound(self, row: str) -> tuple[float, str] | None:
+        """The lower bound of a row's statistic, if it has one, and its meaning."""
+        return None
 
     def _layout(self) -> plots.Layout:
         return 1
@@ -420,6 +427,7 @@ def plot_null(
     title = f"{title}: p = {number(results.pvalues.iloc[row])}"
     critical = results.critical_values["5%"].iloc[row]
     simulated, observed = results._simulated[:, row], results._observed[row]
+    name = results._rows[row]
     plots.null_distribution(
-        ax, title, results._rows[row], simulated, observed, critical
+        ax, title, name, simulated, observed, critical, results._bound(name)
     )

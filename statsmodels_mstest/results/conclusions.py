@@ -38,8 +38,10 @@ class Reading(Enum):
     NOTHING = auto()  # there are none
     UNTESTED_LAW = auto()  # regimes or the errors' law; no test could tell
     NON_NORMAL = auto()
+    UNKNOWN = auto()  # only the user's own statistics reject
     MIXED = auto()  # a test that assumes a law rejects, and one that assumes none not
     LAW_OR_CLUSTERING = auto()
+    CLUSTERING = auto()
     REGIMES_CLUSTERING_OR_CRASH = auto()
     REGIMES_OR_CLUSTERING = auto()
     REGIMES = auto()
@@ -66,9 +68,11 @@ def on_addition(addition: Addition) -> str:
 
 def read_headlines(findings: Sequence[Finding]) -> Reading:
     """What tests that draw no conclusion of their own support together."""
-    fallen = [test for test in findings if test.rejected]
-    if not fallen:
+    if not any(test.rejected for test in findings):
         return Reading.NOTHING
+    findings = [test for test in findings if test.looks_at != "unknown"]
+    if not (fallen := [test for test in findings if test.rejected]):
+        return Reading.UNKNOWN
     if any(test.looks_at == "persistence" for test in fallen):
         return Reading.REGIMES_CLUSTERING_OR_CRASH  # it sets no date aside
     if any(test.any_law for test in fallen):
@@ -85,7 +89,7 @@ _HEADLINES = {
     Reading.REGIMES_CLUSTERING_OR_CRASH: (
         "There is evidence of persistent regimes, or of volatility clustering or a "
         "crash with its rebound, which look the same: {judge} rejects at {level}, and "
-        "it assumes no error law. Run omnibus to tell them apart."
+        "it assumes no error law. Run changes() to see what changes."
     ),
     Reading.REGIMES_OR_CLUSTERING: (
         "There is evidence of regimes (or of volatility clustering, which looks the "
@@ -99,6 +103,10 @@ _HEADLINES = {
         "The residuals are non-normal, with no sign of persistence: {who} but {judge} "
         "does not, so heavy tails, an outlier or short-lived regimes may be the cause."
     ),
+    Reading.UNKNOWN: (
+        "The linear model does not fit ({who}). Whether that means regimes depends on "
+        "what the statistic measures."
+    ),
     Reading.MIXED: (
         "The evidence is mixed: {who}, assuming a law for the errors, but {judge} "
         "finds no sign of persistence, so either regimes or errors of another law may "
@@ -109,7 +117,7 @@ _HEADLINES = {
 
 def on_headlines(findings: Sequence[Finding], alpha: float) -> str:
     """`read_headlines`, as a sentence."""
-    judges = [test for test in findings if test.any_law]
+    judges = [test for test in findings if test.any_law and test.looks_at != "unknown"]
     judge = robust_test(findings[0].k_series)
     if judges:
         best = max(judges, key=lambda t: (t.rejected, t.looks_at == "persistence"))
@@ -122,4 +130,4 @@ def on_headlines(findings: Sequence[Finding], alpha: float) -> str:
 
 def robust_test(k_series: int) -> str:
     """The call to make after a test that assumes normal errors has rejected."""
-    return "omnibus()" if k_series == 1 else 'likelihood_ratio(errors="iid")'
+    return "changes()" if k_series == 1 else 'likelihood_ratio(errors="iid")'

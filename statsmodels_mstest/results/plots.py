@@ -25,7 +25,9 @@ Layout: TypeAlias = int | list[list[int]]
 Size: TypeAlias = tuple[float, float]
 
 DATA, REFERENCE, OBSERVED = "#7fa6c9", "#333333", "#c0392b"
+_BOUND = "#c9c9c9"
 _TITLE_WIDTH = 100
+_ENTRY_HEIGHT = 0.1  # of a legend, as a share of its panel
 # Options that keep matplotlib from reading users' text as a formula.
 LITERAL: dict[str, Any] = {"parse_math": False, "usetex": False}
 
@@ -100,9 +102,18 @@ def time_axis(index: pd.Index) -> pd.Index:
 
 
 def null_distribution(
-    ax: "Axes", title: str, row: str, simulated: Array, observed: float, critical: float
+    ax: "Axes",
+    title: str,
+    row: str,
+    simulated: Array,
+    observed: float,
+    critical: float,
+    bound: tuple[float, str] | None = None,
 ) -> None:
-    """The simulated statistics, with the observed one and the 5% critical value."""
+    """The simulated statistics, with the observed one and the 5% critical value.
+
+    If the statistic stops at a lower `bound`, that is its value and its meaning.
+    """
     finite = simulated[np.isfinite(simulated)]
     low, high = np.quantile(finite, [0, 0.995]) if len(finite) else (0.0, 1.0)
     high = max(high, critical) if np.isfinite(critical) else high
@@ -112,26 +123,34 @@ def null_distribution(
     if near:
         low, high = min(low, observed), max(high, observed)
     low, high = low - 0.02 * span, high + 0.08 * span
-    bins = int(np.clip(len(finite) ** 0.5, 10, 50))
-    ax.hist(
-        finite, bins, range=(low, high), color=DATA, label="simulated under the null"
+    groups = {"simulated under the null": finite}
+    if bound is not None and (stopped := finite == bound[0]).any():
+        groups = {
+            "simulated under the null": finite[~stopped],
+            bound[1]: finite[stopped],
+        }
+    heights, _, _ = ax.hist(
+        list(groups.values()),
+        int(np.clip(len(finite) ** 0.5, 10, 50)),
+        range=(low, high),
+        stacked=True,
+        color=[DATA, _BOUND][: len(groups)],
+        label=list(groups),
     )
+    top = 1 - _ENTRY_HEIGHT * (len(groups) + 2)  # the legend stands above that share
     if np.isfinite(critical):
         entry = f"5% critical value {critical:.4g}"
-        ax.axvline(critical, ymax=0.76, color=REFERENCE, linestyle="--", label=entry)
+        ax.axvline(critical, ymax=top, color=REFERENCE, linestyle="--", label=entry)
     entry = f"observed {observed:.4g}"
     if near:
-        ax.axvline(observed, ymax=0.76, color=OBSERVED, linewidth=2, label=entry)
+        ax.axvline(observed, ymax=top, color=OBSERVED, linewidth=2, label=entry)
     else:
         x, marker = (0.98, ">") if observed > high else (0.02, "<")
         style: dict[str, Any] = {"color": OBSERVED, "transform": ax.transAxes}
-        ax.plot(
-            x, 0.12, marker, markersize=11, label=f"{entry}, off the scale", **style
-        )
-    ax.set_xlim(low, high)
-    ax.margins(y=0.35)
+        ax.plot(x, 0.12, marker, markersize=9, label=f"{entry}, off the scale", **style)
+    ax.set(xlim=(low, high), ylim=(0, max(np.max(heights), 1) / top))
     label(ax, title, f"{row} statistic", "replications")
-    legend(ax, loc="upper right")
+    legend(ax, loc="upper right", labelspacing=0.25)
 
 
 def residual_histogram(ax: "Axes", resid: Array, pvalues: pd.Series) -> None:

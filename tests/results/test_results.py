@@ -79,7 +79,7 @@ def test_the_moment_summary_shows_table_5(gnp):
 def test_a_rejection_under_normal_errors_names_the_other_cause(series, gnp):
     test, hint = linearity(series, 4), "Heavy tails or an outlier can cause this too"
     for method in ("lmc", "mmc", "chp_bootstrap"):
-        assert f"{hint}: run omnibus()" in str(run(test, method, reps=199))
+        assert hint in str(run(test, method, reps=199))
         assert hint not in str(run(linearity(gnp, 4), method))
     assert hint not in str(test.permutation(rng=0))
 

@@ -13,13 +13,13 @@ _ERRORS = {
     "garch": "GARCH errors",
 }
 LOOKALIKES = (
-    "A single break, a wrong trend or a variance that follows the level, as in counts, "
-    "can also look like regimes."
+    "A single break can also cause this: run changes() to learn what changes, and "
+    "whether it comes back."
 )
 
 
-def read_rows(rejects: Mapping[str, bool]) -> Reading:
-    """The widest null that is rejected decides.
+def read_rows(rejects: Mapping[str, bool], bounded: bool) -> Reading:
+    """The widest null that is rejected decides. `bounded` is GARCH's clear win.
 
     The rows have different statistics, so a narrower one may still stand, and any of
     them may not have been run.
@@ -28,6 +28,8 @@ def read_rows(rejects: Mapping[str, bool]) -> Reading:
         return Reading.NOTHING
     if rejects.get("garch"):
         return Reading.REGIMES
+    if rejects.get("iid") and bounded:
+        return Reading.CLUSTERING
     if "iid" in rejects:
         return Reading.REGIMES_OR_CLUSTERING if rejects["iid"] else Reading.NON_NORMAL
     return Reading.LAW_OR_CLUSTERING if "garch" in rejects else Reading.UNTESTED_LAW
@@ -44,6 +46,10 @@ _SENTENCES = {
     Reading.REGIMES_OR_CLUSTERING: (
         "There is {evidence} of regimes{where}, or of volatility clustering, which "
         "{who} tell apart: {facts}."
+    ),
+    Reading.CLUSTERING: (
+        "Volatility clustering explains the rejection, since GARCH errors fit far "
+        "better than regimes do: {facts}."
     ),
     Reading.NON_NORMAL: (
         "There is evidence only of non-normal errors or a few extreme dates, not of "

@@ -18,6 +18,7 @@ from ...results.tables import Table, frame_table
 from ...results.wording import linear_null
 from ..garch_errors import ERROR_NULLS
 from . import conclusion
+from .options import GARCH_BOUND
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -89,7 +90,9 @@ class OmnibusResults(MonteCarloResults):
         return (self.pvalues <= alpha).to_dict()
 
     def _reading(self, alpha: float) -> Reading:
-        return conclusion.read_rows(self._rejects(alpha))
+        return conclusion.read_rows(
+            self._rejects(alpha), _bounded(self._rows, self._observed)
+        )
 
     @property
     def _mostly(self) -> str | None:
@@ -104,7 +107,7 @@ class OmnibusResults(MonteCarloResults):
         if len(self._aside):
             dates = list(map(show, self.set_aside))
             sentences.append(conclusion.on_dates(dates, rejects, self._remedy))
-        if reading in (Reading.REGIMES, Reading.REGIMES_OR_CLUSTERING):
+        if rejects.get("iid") or rejects.get("garch"):
             sentences.append(conclusion.LOOKALIKES)
         if dissent := conclusion.dissenters(rejects, findings):
             sentences.append(conclusion.on_dissent(dissent, alpha))
@@ -116,6 +119,10 @@ class OmnibusResults(MonteCarloResults):
     def _tables(self) -> list[Table]:
         shares = self.evidence.round(4).to_frame("share of the evidence")
         return [frame_table(shares.T, "What switches")]
+
+    def _bound(self, row: str) -> tuple[float, str] | None:
+        meaning = f"stopped at {GARCH_BOUND:g}: GARCH fits far better"
+        return (GARCH_BOUND, meaning) if row == "garch" else None
 
     def _layout(self) -> plots.Layout:
         count = len(self._rows)
@@ -140,6 +147,11 @@ class OmnibusResults(MonteCarloResults):
             plots.legend(above, loc="lower left", bbox_to_anchor=(0, 1))
 
 
+def _bounded(rows: Sequence[str], observed: Array) -> bool:
+    """Whether the garch statistic stopped at its lower bound."""
+    return rows[-1] == "garch" and observed[-1] == GARCH_BOUND
+
+
 def omnibus_results(
     sample: Sample, seed: int, outcome: "Outcome", rows: tuple[str, ...]
 ) -> OmnibusResults:
@@ -150,9 +162,10 @@ def omnibus_results(
         remedy = f"pass {exclude_argument(sample, aside)}"
     notes = [
         "Each statistic is the log of an average likelihood ratio of two-regime "
-        "models to the row's null. The p-values are valid in large samples."
+        "models to the row's null. The test is this package's own: its level is "
+        "backed by simulations, not by a proof."
     ]
-    if outcome.bounded:
+    if _bounded(rows, outcome.observed):
         notes.append(
             "The errors that the garch row allows fit far better than regimes do. Its "
             "statistic then stops at a lower bound, and its p-value is 1."

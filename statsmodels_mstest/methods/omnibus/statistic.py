@@ -20,14 +20,10 @@ from ...switching.alternatives import KINDS
 from ...switching.kernels.averages import mixture_loglik, switching_loglik
 from ...switching.kernels.garch import fit_garch
 from ...switching.moment_matching import LinearFit, match_moments, ridge_fit
-from ..garch_errors import GARCH
 from .alternatives import ALTERNATIVES
+from .options import GARCH_BOUND
 
 _NORMAL_LOGLIK = -(1 + np.log(2 * np.pi)) / 2  # of one residual, at variance 1
-# Where GARCH fits far better than regimes, the statistic falls with the sample's length
-# at a rate that depends on the GARCH's exact parameters, and its rank means nothing.
-# So it stops here, where ties count against rejection.
-GARCH_BOUND = -5.0
 # GARCH's weight in the garch row's rival. A short sample's fit often finds too little
 # of it, and the simulations inherit that; a rival that leans to GARCH makes up for it.
 _GARCH_WEIGHT = 0.95
@@ -44,7 +40,6 @@ class Outcome(NamedTuple):
     set_aside: Array  # positions in the whole series
     nobs: int  # of the sample that the last row tested
     evidence: Array  # each kind's share, in that sample
-    bounded: bool  # whether the garch statistic stopped at its lower bound
 
 
 @one_blas_thread
@@ -72,7 +67,6 @@ def omnibus_test(
         aside,
         trimmed.nobs,
         evidence(trimmed.design, trimmed.y),
-        nulls[-1] is GARCH and observed[-1] == GARCH_BOUND,
     )
 
 

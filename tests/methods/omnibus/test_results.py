@@ -9,6 +9,7 @@ import pytest
 from support import GDP_2024, linearity, noise, with_pvalues
 
 from statsmodels_mstest.methods.omnibus.conclusion import is_weak
+from statsmodels_mstest.methods.omnibus.options import GARCH_BOUND
 from statsmodels_mstest.results.conclusions import FAILURES, Reading
 
 ROWS = ("normal", "iid", "garch")
@@ -57,7 +58,19 @@ def test_the_conclusion_is_true_to_every_pattern_of_rows(plain):
         assert [name in "".join(standing) for name in names] == [
             p == 50 for p in pattern
         ]
-        assert ("A single break" in text) == (1 in pattern[1:])
+        assert ("changes()" in text) == (1 in pattern[1:])
+
+
+def test_where_garch_fits_far_better_the_conclusion_is_clustering():
+    y, variance = noise(1500), 1.0
+    for t in range(1, len(y)):
+        variance = 0.03 + 0.12 * y[t - 1] ** 2 + 0.85 * variance
+        y[t] *= np.sqrt(variance)
+    results = linearity(y, 0).omnibus(19, rng=0)
+    assert (results.statistic, results.pvalue) == (GARCH_BOUND, 1)
+    assert results._reading(0.05) is Reading.CLUSTERING
+    entries = [len(ax.get_legend().get_texts()) for ax in results.plot().axes[1:]]
+    assert entries == [3, 3, 4]  # the last explains the samples on the bound
 
 
 def test_the_summary_follows_alpha(plain):
