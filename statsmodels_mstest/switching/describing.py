@@ -1,5 +1,6 @@
 """A switching model and its fit, in words and labels."""
 
+from itertools import compress
 from typing import TYPE_CHECKING
 
 import numpy as np
@@ -7,6 +8,7 @@ import numpy as np
 from ..inputs.dates.order import listed, show
 from ..inputs.sample import Sample
 from ..methods.likelihood.options import Hypotheses
+from ..results.wording import joined, plural
 from .fit import SwitchingFit
 from .handover import recipe
 from .labels import labelled
@@ -16,33 +18,36 @@ if TYPE_CHECKING:
     from .estimates import Estimates
 
 
+def _switching_parts(sample: Sample, model: SwitchingModel) -> list[tuple[str, int]]:
+    """Each thing that switches, in words, and how many numbers it stands for."""
+    q, lags = len(sample.names), sample.specification.lag_names
+    parts = []
+    if model.mean:
+        level = "mean" if model.mean_form or not lags else "intercept"
+        parts.append((plural(level, q), q))
+    if model.variance:
+        parts.append(("covariance" if q > 1 else "variance", 1))
+    slopes = []
+    if lags and model.ar.all():
+        parts.append((plural("AR coefficient", q * len(lags)), q * len(lags)))
+    else:
+        slopes += compress(lags, model.ar)
+    for group in (model.fixed, model.mean_exog):
+        slopes += compress(group.names, group.switching)
+    if count := q * len(slopes):
+        parts.append((f"{plural('slope', count)} of {listed(slopes)}", count))
+    return parts
+
+
 def what_switches(sample: Sample, model: SwitchingModel, k: int | str) -> str:
     """A sentence such as "The mean and the variance switch between 2 regimes."."""
-    several, lags = len(sample.names) > 1, sample.specification.lag_names
-    level = "mean" if model.mean_form or not lags else "intercept"
-    parts = [level + "s" * several] * model.mean
-    parts += ["covariance" if several else "variance"] * model.variance
-    slopes = [
-        name
-        for group in (model.fixed, model.mean_exog)
-        for name, moves in zip(group.names, group.switching, strict=True)
-        if moves
-    ]
-    if len(lags) and model.ar.all():
-        parts.append("AR coefficient" + "s" * (several or len(lags) > 1))
-    else:
-        slopes = [
-            name for name, moves in zip(lags, model.ar, strict=True) if moves
-        ] + slopes
-    if slopes:
-        parts.append(f"slope{'s' * (several or len(slopes) > 1)} of {listed(slopes)}")
-    plural = len(parts) > 1 or parts[0].split(" of ")[0].endswith("s")
-    subject = ", the ".join(parts[:-1]) + " and the " * (len(parts) > 1) + parts[-1]
-    driven = f", with transitions that depend on {listed(model.tvtp.names)}"
-    return (
-        f"The {subject} {'switch' if plural else 'switches'} between {k} regimes"
-        f"{driven * bool(model.tvtp.names)}."
-    )
+    parts, counts = zip(*_switching_parts(sample, model), strict=True)
+    subject = joined([f"the {part}" for part in parts]).removeprefix("the ")
+    verb = "switch" if sum(counts) > 1 else "switches"
+    text = f"The {subject} {verb} between {k} regimes"
+    if model.tvtp.names:
+        text += f", with transitions that depend on {listed(model.tvtp.names)}"
+    return f"{text}."
 
 
 def aside_notes(sample: Sample, hypotheses: Hypotheses) -> list[str]:
@@ -50,11 +55,10 @@ def aside_notes(sample: Sample, hypotheses: Hypotheses) -> list[str]:
     dates = [show(date) for date in sample.specification.index[hypotheses.aside]]
     if not dates:
         return []
-    return [
-        f"Set aside as extreme: {listed(dates)}. The test and the fit leave them out"
-        + ", with the dates that have them as lags" * bool(sample.specification.lags)
-        + "."
-    ]
+    text = f"Set aside as extreme: {listed(dates)}. The test and the fit leave them out"
+    if sample.specification.lags:
+        text += ", with the dates that have them as lags"
+    return [f"{text}."]
 
 
 def _meaning_notes(
@@ -86,10 +90,12 @@ def _meaning_notes(
 
 
 def _error_notes(model: SwitchingModel, found: "Estimates") -> list[str]:
-    notes = [
-        "The standard errors assume normal errors and this number of regimes. They "
-        "mean little unless fewer regimes are rejected."
-    ] * (len(found.on_floor) > 1)
+    notes = []
+    if len(found.on_floor) > 1:
+        notes.append(
+            "The standard errors assume normal errors and this number of regimes. They "
+            "mean little unless fewer regimes are rejected."
+        )
     if found.undetermined:
         notes.append(
             "The likelihood is flat along some parameters, as when two regimes are "
@@ -113,13 +119,14 @@ def switching_fit(
     model, (k, q) = hypotheses.model, found.values.means.shape
     design, params = model.design, labelled(sample, model, found.values)
     holes = design.with_holes(np.zeros(design.nobs), np.nan)[:, None]
-    form = f", {'mean' if model.mean_form else 'intercept'} form"
+    title = sample.model_name
+    if k > 1 and design.lags and "Markov" not in title:
+        title += ", mean form" if model.mean_form else ", intercept form"
     return SwitchingFit(
         llf=found.llf,
         nobs=design.nobs,
         _names=sample.names,
-        _model=sample.model_name
-        + form * (k > 1 and bool(design.lags) and "Markov" not in sample.model_name),
+        _model=title,
         _k_params=model.count_parameters(k, q),
         _labels=tuple(params.index),
         _params=params.to_numpy(),

@@ -425,5 +425,6 @@ def draw_regimes(fit: SwitchingFit, axes: list["Axes"]) -> None:
     series = pd.DataFrame(fit._series.T, fit._index, list(fit._names))
     for ax in axes[1:]:
         ax.sharex(axes[0])
-    regime_plots.shaded_series(axes[:-1], series, fit._likeliest, labels)
-    regime_plots.probabilities(axes[-1], fit._index, fit._smoothed)
+    colors = regime_plots.regime_colors(fit._means, fit._sigmas)
+    regime_plots.shaded_series(axes[:-1], series, fit._likeliest, labels, colors)
+    regime_plots.probabilities(axes[-1], fit._index, fit._smoothed, colors)

@@ -13,8 +13,26 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 # Pale enough for a line to show on, and apart for those who confuse red and green.
-_COLORS = ["#9dbfdf", "#fbe3bd", "#a8d5b5", "#d3b9e0", "#f2a69e", "#c9c9c9"]
-_COLORS += ["#f5ef9a", "#9fe0dc", "#cdb497", "#f7c4e1"]
+_CALM, _TURBULENT = "#9dbfdf", "#fbe3bd"
+_BETWEEN = ["#a8d5b5", "#d3b9e0", "#f2a69e", "#c9c9c9"]
+_BETWEEN += ["#f5ef9a", "#9fe0dc", "#cdb497", "#f7c4e1"]
+_ALIKE = 1.25  # sigmas within this ratio do not tell regimes apart
+
+
+def regime_colors(means: Array, sigmas: Array) -> list[str]:
+    """Blue for the calmest regime, and sand for the most turbulent.
+
+    Where the sigmas are alike, blue is for the highest mean and sand for the lowest,
+    so that recessions have one colour whether or not the variance switches.
+    """
+    turbulence = np.log(sigmas).mean(axis=1)
+    if np.ptp(turbulence) < np.log(_ALIKE):
+        lowness = ((means[0, 0] - means[:, 0]) / sigmas[0, 0]).round(6)
+        order = np.lexsort([turbulence, lowness])
+    else:
+        order = turbulence.argsort(kind="stable")
+    palette = [_CALM, *_BETWEEN[: max(len(order) - 2, 0)], _TURBULENT]
+    return [palette[rank] for rank in order.argsort()]
 
 
 def _edges(index: pd.Index) -> tuple[pd.Index, Array]:
@@ -27,7 +45,11 @@ def _edges(index: pd.Index) -> tuple[pd.Index, Array]:
 
 
 def shaded_series(
-    axes: Sequence["Axes"], series: pd.DataFrame, regime: Array, labels: Sequence[str]
+    axes: Sequence["Axes"],
+    series: pd.DataFrame,
+    regime: Array,
+    labels: Sequence[str],
+    colors: Sequence[str],
 ) -> None:
     """Each series in its panel, over the colour of each date's regime; -1 has none."""
     x, edges = _edges(series.index)
@@ -39,7 +61,7 @@ def shaded_series(
                 1,
                 where=(regime == number).repeat(2),
                 transform=ax.get_xaxis_transform(),
-                color=_COLORS[number],
+                color=colors[number],
                 linewidth=0,
                 label=text,
             )
@@ -50,9 +72,11 @@ def shaded_series(
     plots.legend(axes[0], loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
 
 
-def probabilities(ax: "Axes", index: pd.Index, smoothed: Array) -> None:
+def probabilities(
+    ax: "Axes", index: pd.Index, smoothed: Array, colors: Sequence[str]
+) -> None:
     """The regimes' probabilities, stacked up to 1."""
     x, _ = _edges(index)
-    ax.stackplot(x, np.nan_to_num(smoothed).T, colors=_COLORS, linewidth=0)
+    ax.stackplot(x, np.nan_to_num(smoothed).T, colors=colors, linewidth=0)
     ax.set(xlim=(x[0], x[-1]), ylim=(0, 1))
     plots.label(ax, "", "", "smoothed probability")

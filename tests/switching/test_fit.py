@@ -235,3 +235,20 @@ def test_dates_held_as_text_are_drawn_as_dates(gnp):
     test = mst.LinearityTest.from_formula("y ~ 1", data, 0)
     line = test.likelihood_ratio(1, starts=2).fit.plot().axes[0].lines[0]
     assert pd.DatetimeIndex(line.get_xdata()).equals(gnp.index.to_timestamp())
+
+
+def test_a_regimes_colour_follows_what_it_is_and_not_its_number():
+    def colors(y, switching):
+        found = linearity(y, 0).likelihood_ratio(1, switching=switching, starts=4).fit
+        shades = found.plot().axes[0].collections
+        first, last = found.spells["regime"].iloc[[0, -1]]
+        return [tuple(shades[regime].get_facecolor()[0]) for regime in (first, last)]
+
+    late = np.arange(120) >= 60
+    calm_then_turbulent = noise(120) * (1 + 3 * late)
+    expected = colors(calm_then_turbulent, "variance")
+    assert expected[0] != expected[1]
+    for shift in (-5, 5):
+        y = calm_then_turbulent + shift * late
+        assert colors(y, ["mean", "variance"]) == expected
+    assert colors(noise(120) - 5 * late, "mean") == expected
