@@ -27,7 +27,7 @@ def _switching_parts(sample: Sample, model: SwitchingModel) -> list[tuple[str, i
         parts.append((plural(level, q), q))
     if model.variance:
         parts.append(("covariance" if q > 1 else "variance", 1))
-    slopes = []
+    slopes: list[str] = []
     if lags and model.ar.all():
         parts.append((plural("AR coefficient", q * len(lags)), q * len(lags)))
     else:
@@ -146,5 +146,5 @@ def switching_fit(
         ),
         _notes=tuple(_meaning_notes(sample, model, found)),
         _error_notes=tuple(_error_notes(model, found)),
-        _recipe=recipe(sample, model, found.values),
+        _recipe=recipe(sample, model, found),
     )

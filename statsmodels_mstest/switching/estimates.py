@@ -37,6 +37,8 @@ class Estimates:
     llf: float
     values: Coefficients
     stderr: Coefficients
+    # A batch whose products, summed, are the coefficients' covariances.
+    loadings: Coefficients
     transition: Array  # if it varies, each row's mean over its regime's dates
     on_floor: Array  # (k,)
     undetermined: bool  # whether the likelihood is flat along some parameters
@@ -162,23 +164,29 @@ def data_llf(maximum: Maximum) -> float:
     return float(maximum.llf - linear.nobs * np.linalg.slogdet(linear.scale)[1])
 
 
-def _standard_errors(maximum: Maximum) -> tuple[Coefficients, bool]:
-    """By the delta method, which at a maximum equals the users' own Hessian."""
+def _standard_errors(maximum: Maximum) -> tuple[Coefficients, Coefficients, bool]:
+    """The errors, their loadings, and whether the likelihood is flat anywhere.
+
+    They come from the delta method, which at a maximum equals the users' own Hessian.
+    """
     directions, _, covariance, flat = curvature(maximum)
     above, below = (
         coefficients(maximum.likelihood, maximum.theta + step * directions)
         for step in (_STEP, -_STEP)
     )
-    errors = []
+    sizes, axes = np.linalg.eigh(covariance)
+    root = axes * np.sqrt(np.maximum(sizes, 0))
+    errors, loadings = [], []
     for high, low in zip(above, below, strict=True):
         slope = np.moveaxis(high - low, 0, -1) / (2 * _STEP)
+        loadings.append(np.moveaxis(slope @ root, -1, 0))
         # A power of two keeps the squares of huge or tiny units within range.
         unit = np.ldexp(1.0, np.frexp(np.abs(slope).max(axis=-1))[1])
         slope /= unit[..., None]
         variance = np.maximum((slope @ covariance * slope).sum(axis=-1), 0)
         adrift = np.linalg.norm(slope @ flat.T, axis=-1) > 1e-3
         errors.append(np.where(adrift, np.nan, unit * np.sqrt(variance)))
-    return Coefficients(*errors), bool(len(flat))
+    return Coefficients(*errors), Coefficients(*loadings), bool(len(flat))
 
 
 def _mean_transition(maximum: Maximum, smoothed: Array) -> Array:
@@ -196,7 +204,7 @@ def estimates(maximum: Maximum) -> Estimates:
     maximum = in_order(maximum)
     likelihood, theta = maximum.likelihood, maximum.theta
     values = coefficients(likelihood, theta)
-    stderr, undetermined = _standard_errors(maximum)
+    stderr, loadings, undetermined = _standard_errors(maximum)
     parameters, model = likelihood.unpack(theta), likelihood.model
     least = np.linalg.eigvalsh(likelihood.covariances(parameters))[:, 0]
     on_floor = least < model.floor**2 * (1 + _ON_FLOOR)
@@ -208,6 +216,7 @@ def estimates(maximum: Maximum) -> Estimates:
         llf=data_llf(maximum),
         values=values,
         stderr=stderr,
+        loadings=loadings,
         transition=_mean_transition(maximum, record.smoothed[0]),
         on_floor=on_floor,
         undetermined=undetermined,

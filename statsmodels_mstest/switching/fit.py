@@ -313,9 +313,9 @@ class SwitchingFit(ShowsSummary):
         Returns
         -------
         MarkovAutoregressionResults or MarkovRegressionResults
-            With the same log likelihood. If neither the mean nor an AR coefficient
-            switches, it is a MarkovRegression on the lags, whose const is the intercept
-            and not the mean. One regime gives OLS results.
+            With the same log likelihood, labels and standard errors. If neither the
+            mean nor an AR coefficient switches, it is a MarkovRegression on the lags,
+            whose const is the intercept and not the mean. One regime gives OLS results.
 
         Raises
         ------
@@ -335,7 +335,7 @@ class SwitchingFit(ShowsSummary):
         >>> round(fit.llf, 4), round(float(fit.to_statsmodels().llf), 4)
         (-181.2634, -181.2634)
         """
-        return statsmodels_results(self._recipe, self.llf)
+        return statsmodels_results(self._recipe, self.llf, self.bse)
 
     @property
     def _name(self) -> str:

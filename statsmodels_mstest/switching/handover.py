@@ -1,21 +1,20 @@
 """Handing a fit over to statsmodels, where it has the same model."""
 
+from copy import deepcopy
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
 from statsmodels.regression.linear_model import OLS
-from statsmodels.tsa.regime_switching.markov_autoregression import MarkovAutoregression
-from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
+from ..core.arrays import Array
 from ..core.errors import InputError
 from ..inputs.sample import Sample
+from . import statsmodels_models
+from .estimates import Coefficients, Estimates
 from .labels import labelled
 from .model import SwitchingModel
-
-if TYPE_CHECKING:
-    from .estimates import Coefficients
 
 # The model's arguments and our estimates, in types that pickle; or why there is none.
 Recipe: TypeAlias = dict[str, Any] | str
@@ -48,14 +47,36 @@ def _obstacle(model: SwitchingModel, k: int, q: int) -> str | None:
     return None
 
 
-def recipe(sample: Sample, model: SwitchingModel, found: "Coefficients") -> Recipe:
+def _with_intercepts(found: Estimates) -> Estimates:
+    """The estimates, with the intercepts in place of the means."""
+    values, stderr, loadings = (
+        part._replace(constants=part.intercepts)
+        for part in (found.values, found.stderr, found.loadings)
+    )
+    return replace(found, values=values, stderr=stderr, loadings=loadings)
+
+
+def _covariance(sample: Sample, model: SwitchingModel, found: Estimates) -> Array:
+    """That of the labelled coefficients; NaN for those without a standard error."""
+    rows = np.array(
+        [
+            labelled(sample, model, found.values, Coefficients(*row))
+            for row in zip(*found.loadings, strict=True)
+        ]
+    )
+    rows[:, labelled(sample, model, found.values, found.stderr).isna()] = np.nan
+    with np.errstate(over="ignore", invalid="ignore"):  # in extreme units
+        return rows.T @ rows
+
+
+def recipe(sample: Sample, model: SwitchingModel, found: Estimates) -> Recipe:
     """How to build statsmodels' results at these estimates."""
-    k, q = found.means.shape
+    k, q = found.values.means.shape
     plain = not (model.mean or model.ar.any() or model.tvtp.names)
     if model.mean_form and not model.mean_exog.names and (k == 1 or plain):
         # The mean is then one intercept, and statsmodels has that form in all cases.
         model = replace(model, mean_form=False)
-        found = found._replace(constants=found.intercepts)
+        found = _with_intercepts(found)
     if obstacle := _obstacle(model, k, q):
         return obstacle
     spec, first = sample.specification, model.design.order - model.lead
@@ -76,7 +97,7 @@ def recipe(sample: Sample, model: SwitchingModel, found: "Coefficients") -> Reci
         values = tvtp.values.copy()
         values[~tvtp.used] = values[tvtp.used].mean(axis=0)
         options["exog_tvtp"] = np.c_[np.ones(len(values)), values][first:]
-    params = labelled(sample, model, found)
+    params = labelled(sample, model, found.values)
     return {
         "endog": sample.series[0, first:].copy(),
         "index": spec.index[first:].copy(deep=True),
@@ -88,31 +109,37 @@ def recipe(sample: Sample, model: SwitchingModel, found: "Coefficients") -> Reci
         | {"switching_exog": moves.tolist(), "switching_variance": model.variance},
         "params": params.to_numpy(),
         "labels": tuple(params.index),
+        "covariance": _covariance(sample, model, found),
     }
 
 
-def statsmodels_results(made: Recipe, llf: float) -> Any:
+def _markov_results(made: dict[str, Any], endog: pd.Series, bse: pd.Series) -> Any:
+    options, exog = deepcopy(made["options"]), made["exog"].copy()
+    kind = statsmodels_models.MarkovRegression
+    if "order" in options:
+        kind = statsmodels_models.MarkovAutoregression
+    model = kind(endog, made["k"], exog=exog if exog.size else None, **options)
+    model.data.xnames, model.labels = list(made["names"]), made["labels"]
+    model.estimates = made["params"].copy()
+    model.covariance = deepcopy(made.get("covariance"))
+    model.without_error = np.isin(model.labels, bse.index[bse.isna()])
+    return model.smooth(made["params"].copy(), cov_type="approx")
+
+
+def statsmodels_results(made: Recipe, llf: float, bse: pd.Series) -> Any:
     """Follow a recipe, and check that it gives our log likelihood."""
     if isinstance(made, str):
         raise InputError(f"statsmodels cannot hold this fit: {made}")
     endog = pd.Series(made["endog"], made["index"], name=made["name"], copy=True)
-    exog = made["exog"].copy()
     if made["k"] == 1:
-        columns = np.c_[np.ones(len(endog)), exog]
-        return OLS(endog, pd.DataFrame(columns, endog.index, made["names"])).fit()
-    options = {
-        name: np.copy(x) if name == "exog_tvtp" else x
-        for name, x in made["options"].items()
-    }
-    kind = MarkovAutoregression if "order" in options else MarkovRegression
-    model = kind(endog, made["k"], exog=exog if exog.size else None, **options)
-    model.data.xnames = list(made["names"])
-    results = model.smooth(made["params"].copy(), cov_type="approx")
+        columns = np.c_[np.ones(len(endog)), made["exog"]]
+        results = OLS(endog, pd.DataFrame(columns, endog.index, made["names"])).fit()
+    else:
+        results = _markov_results(made, endog, bse)
     if not abs(results.llf - llf) <= 1e-4 + 1e-9 * abs(llf):
         raise InputError(
             f"statsmodels cannot hold this fit: its log likelihood there is "
             f"{results.llf:.4f}, not {llf:.4f}. That happens when transition "
             "probabilities round to 0 or 1, or the data's units are extreme."
         )
-    model.data.param_names = list(made["labels"])
     return results

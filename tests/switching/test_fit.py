@@ -81,7 +81,8 @@ def ours(model, **options):
 def assert_statsmodels_agrees(found, errors=True):
     with quietly():
         same = found.to_statsmodels()
-        bse = same.bse if errors else None
+        # Our covariance is handed over, so ask for statsmodels' own.
+        information = -same.model.hessian(same.params) if errors else None
     assert same.llf == pytest.approx(found.llf, abs=1e-6)
     assert (same.aic, same.bic) == pytest.approx((found.aic, found.bic))
     for kind in ("smoothed", "filtered"):
@@ -91,7 +92,11 @@ def assert_statsmodels_agrees(found, errors=True):
             getattr(found, f"{kind}_probabilities"), expected, atol=1e-6
         )
     if errors:
-        pd.testing.assert_series_equal(found.bse, bse, rtol=0.02)
+        pd.testing.assert_series_equal(found.bse, same.bse)
+        scale = np.outer(found.bse, found.bse)
+        np.testing.assert_allclose(
+            same.cov_params() / scale, np.linalg.inv(information * scale), atol=0.02
+        )
 
 
 @pytest.mark.parametrize(("model", "linear", "best"), NOTEBOOKS.values(), ids=NOTEBOOKS)
