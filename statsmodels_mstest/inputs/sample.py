@@ -15,7 +15,7 @@ from ..core.arrays import Array
 from ..core.design import spans_constant
 from ..core.errors import ArgumentError, InputError
 from ..core.extremes import extreme_dates
-from ..core.lag_order import Addition, better_order
+from ..core.model_check import Addition, better_order
 from ..core.linear_model import LinearModel, estimate
 from ..core.polynomial import smallest_root, with_gaps
 from ..core.workers import one_blas_thread

@@ -4,7 +4,7 @@ from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ..core.lag_order import Addition
+from ..core.model_check import Addition
 from .tables import percent
 from .wording import counted, too_few_reps
 

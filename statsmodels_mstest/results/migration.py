@@ -3,7 +3,7 @@
 import sys
 from typing import Any
 
-from ..core.lag_order import Addition
+from ..core.model_check import Addition
 from .notes import Notes
 
 _PACKAGE = __name__.partition(".")[0]

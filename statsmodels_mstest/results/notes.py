@@ -7,7 +7,7 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..core.arrays import Array
-from ..core.lag_order import Addition
+from ..core.model_check import Addition
 from ..inputs.dates.exclusion import as_argument
 from ..inputs.dates.order import show
 from ..inputs.sample import Sample

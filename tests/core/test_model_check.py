@@ -3,8 +3,8 @@ import pytest
 from scipy.signal import lfilter
 from support import assert_rate, noise
 
-from statsmodels_mstest.core import lag_order
-from statsmodels_mstest.core.lag_order import better_order
+from statsmodels_mstest.core import model_check
+from statsmodels_mstest.core.model_check import better_order
 from statsmodels_mstest.core.linear_model import estimate
 
 NOTHING = np.array([], dtype=int)
@@ -46,7 +46,7 @@ def plain_order(y, lags, excluded, longest):
     [(1, (), ()), (1, (1,), (70, 71)), (1, (1, 3), (99,)), (2, (1,), (40,))],
 )
 def test_the_order_is_that_of_plain_regressions(monkeypatch, series, lags, excluded):
-    monkeypatch.setattr(lag_order, "_ROWS", 64)
+    monkeypatch.setattr(model_check, "_ROWS", 64)
     found = []
     for seed, strength in enumerate(np.linspace(0, 1, 20)):
         polynomial = np.r_[1, -strength * np.array([0.1, 0.45, 0.0, 0.3])]
