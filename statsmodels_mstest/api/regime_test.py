@@ -1,6 +1,7 @@
 """RegimeTest: how many regimes does a fitted switching model need?"""
 
 from collections.abc import Sequence
+from dataclasses import replace
 
 from numpy.typing import ArrayLike
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegressionResults
@@ -55,7 +56,11 @@ class RegimeTest(SampleTest):
         exog_names: Sequence[str] | None = None,
     ) -> None:
         self._given = read_markov_results(results, exclude, exog_names)
-        self._take(self._given.sample)
+        sample, switching = self._given.sample, self._given.alternative
+        ar_errors = (
+            switching.mean_exog is not None and len(sample.model.design.basis) > 1
+        )
+        self._take(replace(sample, ar_errors=ar_errors))
 
     def likelihood_ratio(
         self,

@@ -1,61 +1,163 @@
-"""Whether a longer autoregression fits better, by BIC."""
+"""Whether a larger linear model fits clearly better.
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+Every combination of more lags and other additions is fitted to the same dates, and
+pays for its coefficients. Shifts of the mean compete too: a break or two can pass for
+a trend or for autocorrelation, and they are what the tests are there to find.
+"""
+
+from collections.abc import Mapping, Sequence
+from itertools import product
+from typing import NamedTuple
 
 import numpy as np
+from scipy.ndimage import uniform_filter1d
+from scipy.special import chdtri
 
 from . import limits
 from .arrays import Array
-from .design import Design
+from .design import MIN_RESIDUAL_DF, Design
 from .linear_model import LinearModel
 
-# BIC alone overfits a right model one time in 25. A smaller gain than this is not
-# worth a mention (Kass and Raftery, 1995), and requiring it makes that one in 100.
+# Lags pay BIC's price. That alone overfits a right model one time in 25. A smaller gain
+# than this is not worth a mention (Kass and Raftery, 1995), which makes it one in 100.
 _MARGIN = 2.0
+# Other additions must be significant at this level: BIC would overlook many dummies.
+_LEVEL = 0.001
+_SHIFT_PRICES = np.array([0, 12, 24])  # of none, one and two; a trend costs 10.8
+_EDGE = 0.05  # the share of the dates at each end in which no shift falls
+_WINDOW = 25  # dates that a local scale averages over
 _MAX_ORDER = 26  # two years of months and a little more, unless the model has as many
 _MAX_LOST = 0.3  # the share of the residuals that the longer lags may cost
 _FEWEST = 20  # residuals that can tell orders apart
-_EXACT = 1e-12  # a share of the residual variance that is only rounding error
+_EXACT = 1e-12  # a share of a variance that is only rounding error
 _ROWS = 4096  # factored at once, so that memory does not grow with the sample
+_SHIFTS = "shifts"
 
 
-@dataclass(frozen=True)
-class Addition:
-    """What to add to a linear model. It is pickled with results."""
+class Candidate(NamedTuple):
+    """Regressors that might be added: the first so many, for one of the `sizes`."""
 
-    lags: int | None = None  # the new order
+    columns: Array  # (dates of the whole series, count)
+    sizes: Sequence[int]
 
 
-def better_order(model: LinearModel, ignored: Array) -> int | None:
-    """The order that BIC prefers, with every lag up to it, if it has more lags.
+class Choice(NamedTuple):
+    """The best model."""
 
-    All models are fitted to the same dates, and none uses the positions `ignored`.
-    """
-    design, y = model.design, model.y
-    longest, rows = _common_sample(design, len(y), ignored)
-    added = [lag for lag in range(1, longest + 1) if lag not in design.lags]
-    if not added:
+    order: int | None  # if it has more lags, it has all up to this one
+    sizes: dict[str, int]  # of the candidates that it takes
+
+
+def better_model(
+    model: LinearModel, candidates: Mapping[str, Candidate], ignored: Array
+) -> Choice | None:
+    """The additions that the model needs, if any. No fit uses the dates `ignored`."""
+    longest, rows = _common_sample(model.design, model.k_series, ignored)
+    if not len(rows):
         return None
-    r = _triangular_factor(design, y, [*design.lags, *added], rows)
+    choice = best_model(model, candidates, longest, rows, np.ones(len(rows)))
+    if choice.order or choice.sizes:
+        # A second look, at few samples: is it only a volatile stretch, or a break?
+        size = np.linalg.norm(model.fit.resid[:, rows], axis=0)
+        weights = 1 / (uniform_filter1d(size, _WINDOW) + 0.1 * size.mean())
+        if model.k_series == 1:
+            candidates = {**candidates, _SHIFTS: _shifts(model, rows, weights)}
+        choice = best_model(model, candidates, longest, rows, weights / weights.mean())
+        choice.sizes.pop(_SHIFTS, None)
+    return choice if choice.order or choice.sizes else None
 
-    # Row i of the factor holds what regressor i explains beyond those before it, so
-    # sums from the bottom give the residual cross-products of all the nested models.
-    q, n = len(y), len(rows)
-    explained = r[len(design.basis) + q * len(design.lags) :, -q:]
-    products = (explained[:, :, None] * explained[:, None, :])[::-1].cumsum(axis=0)
-    log_det = np.linalg.slogdet(products[::-1][::q] + n * _EXACT * np.eye(q))[1]
-    more = q * np.arange(len(log_det))
+
+def best_model(
+    model: LinearModel,
+    candidates: Mapping[str, Candidate],
+    longest: int,
+    rows: Array,
+    weights: Array,
+) -> Choice:
+    """Compare all models by weighted least squares on these residuals' dates."""
+    design, q, n = model.design, model.k_series, len(rows)
+    added = [lag for lag in range(1, longest + 1) if lag not in design.lags]
+    blocks = [candidate.columns for candidate in candidates.values()]
+    r = _triangular_factor(model, added, blocks, rows, weights)
+    # Without its first rows, the factor is that of what the model leaves unexplained.
+    given, own = len(design.basis) + q * len(design.lags), q * (len(added) + 1)
+    series, others = r[given:, given : given + own], r[:, given + own :]
+    others = others[given:] / np.maximum(np.linalg.norm(others, axis=0), _EXACT)
+
+    combinations = np.array([*product(*([0, *c.sizes] for c in candidates.values()))])
+    ranks, left = np.zeros(combinations.shape, dtype=int), series[None]
+    if candidates:
+        ranks, left = _net_of(others, series, blocks, combinations)
+    # Row i of a factor holds what regressor i explains beyond those before it, so
+    # sums from the bottom give the residual cross-products of all the nested orders.
+    explained = np.asarray(np.linalg.qr(left, mode="r"))[:, ::-1, -q:]
+    products = (explained[..., None] * explained[..., None, :]).cumsum(axis=1)[:, ::-1]
+    log_det = np.linalg.slogdet(products[:, ::q] + n * _EXACT * np.eye(q))[1]
+
+    more = np.arange(log_det.shape[1])
     # Sims' (1980) count of observations, less the coefficients, suits short samples.
-    ratio = (n - len(design.basis) - q * len(design.lags) - more) * (
-        log_det[0] - log_det
-    )
-    gain = ratio - np.log(n) * q * more
-
+    free = n - given - ranks.sum(axis=1, keepdims=True) - q * more
+    prices = np.where(ranks, chdtri(q * np.maximum(ranks, 1), _LEVEL), 0)
+    if _SHIFTS in candidates:
+        prices[:, -1] = _SHIFT_PRICES[np.minimum(ranks[:, -1], 2)]
+    gain = free * (log_det[0, 0] - log_det) - prices.sum(axis=1, keepdims=True)
+    gain -= np.log(n) * q * q * more + _MARGIN * (more > 0)
+    gain[free < MIN_RESIDUAL_DF] = -np.inf
+    gain[((combinations > 0) & (ranks == 0)).any(axis=1)] = -np.inf  # nothing new
     # A lag list has its gaps filled before it is any whole order.
-    first = max(1, design.order - len(design.lags))
-    best = first + int(gain[first:].argmax())
-    return len(design.lags) + best if gain[best] > _MARGIN else None
+    gain[:, 1 : design.order - len(design.lags)] = -np.inf
+
+    best, count = divmod(int(gain.argmax()), len(more))
+    sizes = zip(candidates, combinations[best].tolist(), strict=True)
+    order = len(design.lags) + count if count else None
+    return Choice(order, {name: size for name, size in sizes if size})
+
+
+def _net_of(
+    others: Array, series: Array, blocks: Sequence[Array], combinations: Array
+) -> tuple[Array, Array]:
+    """For each combination: the rank that each block adds, and `series` net of all."""
+    widths = [block.shape[1] for block in blocks]
+    place = np.concatenate([np.arange(width) for width in widths])
+    owner = np.repeat(np.arange(len(blocks)), widths)
+    # Each column is made net of the earlier ones, as in Gram and Schmidt's method.
+    columns = np.concatenate([others, series], axis=1)[None]
+    left = np.repeat(columns, len(combinations), axis=0)
+    ranks = np.zeros(combinations.shape, dtype=int)
+    for i, taken in enumerate((place < combinations[:, owner]).T):
+        column = left[:, :, i : i + 1]
+        square = (column**2).sum(axis=(1, 2))
+        new = taken & (square > _EXACT)
+        unit = column * (new / np.sqrt(square + ~new))[:, None, None]
+        left -= unit * (unit.swapaxes(1, 2) @ left)
+        ranks[:, owner[i]] += new
+    return ranks, left[:, :, len(place) :]
+
+
+def _shifts(model: LinearModel, rows: Array, weights: Array) -> Candidate:
+    """Steps at the date of the best shift, and then at those of the best two."""
+    design, fit, n = model.design, model.fit, len(rows)
+    regressors = np.concatenate([design.basis, fit.lagged])[:, rows].T
+    own = np.linalg.qr(regressors * weights[:, None])[0]
+    resid, inside = (
+        fit.resid[0, rows] * weights,
+        slice(int(_EDGE * n) + 1, -int(_EDGE * n)),
+    )
+
+    def best(*others: int) -> int:
+        steps = (np.arange(n)[:, None] < others) * weights[:, None]
+        basis = np.c_[own, np.linalg.qr(steps - own @ (own.T @ steps))[0]]
+        left = resid - basis @ (resid @ basis)
+        sums = np.c_[left, weights, basis] * weights[:, None]
+        sums = (sums.cumsum(axis=0) - sums)[inside]
+        variance = sums[:, 1] - (sums[:, 2:] ** 2).sum(axis=1)
+        gains = sums[:, 0] ** 2 / np.maximum(variance, 1e-6 * sums[:, 1])
+        return inside.start + int(gains.argmax())
+
+    single = best()
+    second = best(single)
+    dates = design.positions[rows[[single, second, best(second)]]]
+    return Candidate(np.arange(model.y.shape[1])[:, None] < dates, (1, 3))
 
 
 def _common_sample(design: Design, series: int, ignored: Array) -> tuple[int, Array]:
@@ -85,14 +187,22 @@ def _common_sample(design: Design, series: int, ignored: Array) -> tuple[int, Ar
 
 
 def _triangular_factor(
-    design: Design, y: Array, lags: Sequence[int], rows: Array
+    model: LinearModel,
+    added: Sequence[int],
+    blocks: Sequence[Array],
+    rows: Array,
+    weights: Array,
 ) -> Array:
-    """R in the QR of the fixed regressors, these lags of all series, and the series."""
-    positions, shifts = design.positions, np.array([*lags, 0])
-    r = np.empty((0, len(design.basis) + len(y) * len(shifts)))
+    """R in the QR of the fixed regressors, all lags, the series, and the `blocks`."""
+    design = model.design
+    r: list[Array] = []
+    positions, shifts = design.positions, np.array([*design.lags, *added, 0])
     for start in range(0, len(rows), _ROWS):
         part = rows[start : start + _ROWS]
-        lagged = y.T[positions[part, None] - shifts].reshape(len(part), -1)
-        columns = np.concatenate([design.basis.T[part], lagged], axis=1)
-        r = np.asarray(np.linalg.qr(np.concatenate([r, columns]), mode="r"))
-    return r
+        dates = positions[part]
+        lagged = model.y.T[dates[:, None] - shifts].reshape(len(part), -1)
+        others = [block[dates] for block in blocks]
+        columns = np.concatenate([design.basis.T[part], lagged, *others], axis=1)
+        columns *= weights[start : start + _ROWS, None]
+        r = [np.asarray(np.linalg.qr(np.concatenate([*r, columns]), mode="r"))]
+    return r[0]

@@ -15,11 +15,12 @@ from ..core.arrays import Array
 from ..core.design import spans_constant
 from ..core.errors import ArgumentError, InputError
 from ..core.extremes import extreme_dates
-from ..core.model_check import Addition, better_order
 from ..core.linear_model import LinearModel, estimate
 from ..core.polynomial import smallest_root, with_gaps
 from ..core.workers import one_blas_thread
+from .additions import Addition, find_addition
 from .dates.order import listed, unchecked_dates
+from .dates.seasons import Seasons, calendar_seasons
 from .lagged import find_lags
 from .specification import Specification, check_size
 from .suspects import huge_residuals, missing_value_codes
@@ -39,6 +40,9 @@ class Sample:
     notes: tuple[str, ...]
     cautions: tuple[str, ...]  # notes that also deserve a warning
     described: bool  # False where nobody will read a summary
+    # Whether the switching model's lags apply to its regressors too. The linear model
+    # is then no null, and there is no point in checking it.
+    ar_errors: bool = False
 
     @cached_property
     def extremes(self) -> tuple[Array, Array]:
@@ -48,9 +52,18 @@ class Sample:
     @cached_property
     def addition(self) -> Addition | None:
         """What the linear model lacks, if a larger one fits clearly better."""
-        # A crash and its rebound would pass for autocorrelation.
-        order = better_order(self.model, ignored=self.extremes[0])
-        return Addition(lags=order) if order else None
+        return self.addition_among(calendar_seasons(self.specification.index))
+
+    def addition_among(self, seasons: Seasons | None) -> Addition | None:
+        """The same, for someone who knows the dates' seasons already."""
+        if self.ar_errors:
+            return None
+        return find_addition(self.model, self.specification, seasons, self.extremes[0])
+
+    @property
+    def holds_counts(self) -> bool:
+        """Whether a series holds counts, whose variance follows their level."""
+        return any(map(_are_counts, self.series))
 
     @property
     def name(self) -> str:
@@ -66,6 +79,14 @@ class Sample:
                 "To test them together, use lmc or likelihood_ratio."
             )
         return self
+
+
+def _are_counts(y: Array) -> bool:
+    """Large whole numbers that vary little, such as a river's flow, are not counts."""
+    y = y[~np.isnan(y)]
+    if not 0 <= y.min() <= y.max() < 2**53 or (y % 1).any():
+        return False
+    return bool(y.std() > y.mean() / 4 or y.var() < 5 * y.mean())
 
 
 def _regressor_notes(fixed: Array, names: tuple[str, ...]) -> list[str]:

@@ -15,7 +15,7 @@ from ..core.monte_carlo import LEVEL, smallest_pvalue
 from ..inputs import arguments
 from ..inputs.dates.order import show
 from ..inputs.sample import Sample
-from . import conclusions, migration, plots
+from . import advice, conclusions, migration, plots
 from .conclusions import Finding
 from .notes import Notes
 from .tables import (
@@ -297,6 +297,8 @@ class MonteCarloResults(ShowsSummary):
         verdict = "rejected" if self.pvalue <= alpha else "not rejected"
         lines = [f"H0 is {verdict} at the {percent(alpha)} level ({headline})."]
         if self.pvalues.min() <= alpha:
+            if self._notes.addition:
+                lines.append(advice.on_addition(self._notes.addition, self._k_series))
             lines += self._other_causes()
         return lines
 
@@ -362,6 +364,17 @@ def finding(results: MonteCarloResults, label: str, alpha: float) -> Finding:
     return Finding(str(label), *facts, rejects)
 
 
+def leading(tests: Iterable[MonteCarloResults]) -> MonteCarloResults:
+    """The results that a conclusion about all of these rests on."""
+    return max(tests, key=lambda r: (r._authority, len(r._rows), r.reps))
+
+
+def conclusion_notes(tests: Iterable[MonteCarloResults]) -> tuple[str, ...]:
+    """The notes on the method that draws the conclusion, if one does."""
+    lead = leading(tests)
+    return lead._notes.method if lead._authority else ()
+
+
 def conclude(tests: Mapping[str, MonteCarloResults], alpha: float) -> str:
     """What one test, or several of one sample, support at this level."""
     able = {name: r for name, r in tests.items() if smallest_pvalue(r.reps) <= alpha}
@@ -372,13 +385,13 @@ def conclude(tests: Mapping[str, MonteCarloResults], alpha: float) -> str:
     if not able:
         return "No conclusion: none of these tests has the linear model as its null."
     findings = [finding(results, name, alpha) for name, results in able.items()]
-    lead = max(able.values(), key=lambda r: (r._authority, len(r._rows), r.reps))
+    lead = leading(able.values())
     if lead._authority:
         sentences = lead._sentences(alpha, findings)
     else:
         sentences = [conclusions.on_headlines(findings, alpha)]
     if lead._notes.addition:
-        sentences.insert(1, conclusions.on_addition(lead._notes.addition))
+        sentences.insert(0, advice.on_addition(lead._notes.addition, lead._k_series))
     if lead._notes.cautions and lead.pvalues.max() > alpha:
         sentences.append(conclusions.FAILURES)
     return " ".join(sentences)
@@ -396,7 +409,7 @@ def table_rows(results: MonteCarloResults, levels: Sequence[float]) -> pd.DataFr
     columns = {
         "statistic": results.statistics,
         "p-value": results.pvalues,
-        "MC std err": stderr,
+        "MC error": stderr,
     }
     critical = results._critical_values(levels).add_suffix(" crit.")
     return pd.DataFrame(columns).join(critical)

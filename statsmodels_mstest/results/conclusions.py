@@ -4,9 +4,8 @@ from collections.abc import Mapping, Sequence
 from enum import Enum, auto
 from typing import NamedTuple
 
-from ..core.model_check import Addition
 from .tables import percent
-from .wording import counted, too_few_reps
+from .wording import too_few_reps
 
 NO_EVIDENCE = "There is no evidence against the linear model"
 FAILURES = "Some simulations failed, so the p-values may be too large."
@@ -56,14 +55,6 @@ def rejecting(findings: Sequence[Finding], alpha: float) -> str:
     """The clause that these tests reject."""
     verb = "rejects" if len(findings) == 1 else "reject"
     return f"{', '.join(test.label for test in findings)} {verb} at {percent(alpha)}"
-
-
-def on_addition(addition: Addition) -> str:
-    """The warning that a larger linear model fits better."""
-    return (
-        f"But a model with {counted(addition.lags or 0, 'lag')} fits better by BIC, "
-        "and leftover autocorrelation looks like regimes: test that model first."
-    )
 
 
 def read_headlines(findings: Sequence[Finding]) -> Reading:

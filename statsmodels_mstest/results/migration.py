@@ -3,7 +3,7 @@
 import sys
 from typing import Any
 
-from ..core.model_check import Addition
+from ..inputs.additions import Addition
 from .notes import Notes
 
 _PACKAGE = __name__.partition(".")[0]

@@ -7,11 +7,11 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..core.arrays import Array
-from ..core.model_check import Addition
+from ..inputs.additions import Addition
 from ..inputs.dates.exclusion import as_argument
 from ..inputs.dates.order import show
 from ..inputs.sample import Sample
-from .wording import counted
+from . import advice
 
 AT_FLOOR = (
     "A p-value at its floor, 1 / (reps + 1), means that no simulated statistic "
@@ -29,13 +29,15 @@ class Notes:
     sample: tuple[str, ...]  # the same for every test of the sample
     method: tuple[str, ...]
     addition: Addition | None  # what the linear model lacks
+    counts: bool = False  # whether the series holds counts
 
     @classmethod
     def collect(
         cls, sample: Sample, method: Iterable[str], failures: int, reps: int
     ) -> "Notes":
         """Gather the sample's notes, and add those on the `method`."""
-        cautions, notes, addition = [], [*sample.cautions, *sample.notes], None
+        cautions, notes = [], [*sample.cautions, *sample.notes]
+        addition, counts = None, False
         if failures:
             cautions.append(
                 f"{failures} of {reps} simulated statistics could not be computed. "
@@ -45,8 +47,10 @@ class Notes:
             if _surprising(sample, sample.extremes[1]):
                 notes.append(_extremes_note(sample, *sample.extremes))
             if addition := sample.addition:
-                notes.append(_addition_note(sample, addition))
-        return cls(tuple(cautions), tuple(notes), tuple(method), addition)
+                notes.append(advice.on_addition(addition, len(sample.names)))
+            if counts := sample.holds_counts:
+                notes.append(advice.COUNTS)
+        return cls(tuple(cautions), tuple(notes), tuple(method), addition, counts)
 
     def lines(self, at_floor: bool) -> list[str]:
         """All of them, in the order of a summary."""
@@ -78,16 +82,4 @@ def _extremes_note(sample: Sample, dates: Array, sizes: Array) -> str:
         f"Extreme residuals, in robust sigmas: {named}. One such date can decide a "
         "test. To see what the others say, run test_markov_switching(..., "
         f"{exclude_argument(sample, dates[largest])})."
-    )
-
-
-def _addition_note(sample: Sample, addition: Addition) -> str:
-    order = addition.lags or 0
-    call = f"AutoReg(y, lags={order}).fit()"
-    if len(sample.names) > 1:
-        call = f"VAR(data).fit({order})"
-    return (
-        f"A linear model with {counted(order, 'lag')} fits better, by BIC. "
-        f"Leftover autocorrelation looks like regimes, so test {call} too, with any "
-        "other regressors as they are."
     )

@@ -51,8 +51,9 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
     def conclusion(self) -> str:
         """What the tests support at the 5% level, in plain words.
 
-        It is the conclusion of `omnibus`, if that test is in the report. Otherwise it
-        comes from each test's headline.
+        It comes from `changes`, to which `omnibus` adds whether GARCH explains a moving
+        variance. Without `changes` it is that of `omnibus`; without either, it comes
+        from each test's headline.
         """
         return base.conclude(self, LEVEL)
 
@@ -117,6 +118,7 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             for caution in base.notes_of(results).cautions
         ]
         method = [
+            *base.conclusion_notes(self.values()),
             *self._null_notes(),
             f"{_HEADLINE} marks each test's headline. The p-values are not "
             "adjusted for running several tests.",

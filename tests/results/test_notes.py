@@ -11,6 +11,7 @@ from support import fit, linearity, noise, quietly, run
 import statsmodels_mstest as mst
 from statsmodels_mstest.core.extremes import THRESHOLD
 from statsmodels_mstest.inputs import sample
+from statsmodels_mstest.results.base import notes_of
 
 QUARTERS = pd.period_range("1980Q1", periods=200, freq="Q")
 INDEXES = {
@@ -55,15 +56,17 @@ def test_every_summary_has_both_notes(method):
     y = pd.Series(
         lfilter([1], [1, 0, -0.7], noise(200)) + crash() - noise(200), QUARTERS
     )
-    text = words(run(linearity(y, 1), method, reps=1))
+    results = run(linearity(y, 1), method, reps=1)
+    text = words(results)
     assert re.search(r"2017Q3 \(-\d+\.\d\), 2017Q4 \(\+\d+\.\d\)", text)
-    assert "test AutoReg(y, lags=2).fit() too" in text
+    assert notes_of(results).addition.lags == 2
+    assert "lags=2" in text
 
 
 def test_clean_data_get_no_note_and_a_crash_is_not_autocorrelation(gnp):
     assert "Extreme" not in words(run(linearity(gnp, 4), "lmc"))
     for test in (linearity(gnp, 4), linearity(crash(), 0)):
-        assert "BIC" not in words(run(test, "lmc"))
+        assert notes_of(run(test, "lmc")).addition is None
 
 
 def test_many_extreme_dates_make_a_short_note():
@@ -79,14 +82,13 @@ def test_several_series_get_the_notes():
     with quietly():
         fitted = VAR(errors.apply(lambda e: lfilter([1], [1, 0, -0.7], e))).fit(1)
     results = fitted.test_markov_switching(reps=9)
-    assert "test VAR(data).fit(2) too" in words(results)
+    assert notes_of(results).addition.lags == 2
     assert "2017Q3" in pasted(results)["exclude"]
 
 
-def test_a_sample_is_diagnosed_once_and_a_batch_never(monkeypatch):
+def test_a_sample_is_diagnosed_once_and_a_simulated_one_never(monkeypatch):
     calls = []
-    monkeypatch.setattr(sample, "better_order", lambda *a, **k: calls.append(a))
-    mst.screen(pd.DataFrame(noise((50, 2))), 1, reps=99)
+    monkeypatch.setattr(sample, "find_addition", lambda *a, **k: calls.append(a))
     mst.rejection_rates(mst.MarkovSwitchingProcess(), 50, 1, {"lmc": {"reps": 9}}, 2)
     assert not calls
     linearity(noise(50)).report({"lmc": {"reps": 9}, "permutation": {"reps": 9}})
@@ -108,4 +110,5 @@ def test_what_chance_gives_in_a_long_series_is_not_extreme():
 
 
 def test_an_exact_pattern_gets_the_order_that_completes_it():
-    assert "with 4 lags" in words(linearity(np.tile([0, 1, 3, 2, 7], 30), 0).lmc(1))
+    results = linearity(np.tile([0, 1, 3, 2, 7], 30), 0).lmc(1)
+    assert notes_of(results).addition.lags == 4

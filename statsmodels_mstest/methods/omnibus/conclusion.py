@@ -12,9 +12,10 @@ _ERRORS = {
     "iid": "i.i.d. errors of any law",
     "garch": "GARCH errors",
 }
-LOOKALIKES = (
-    "A single break can also cause this: run changes() to learn what changes, and "
-    "whether it comes back."
+NEXT = "Run changes() to learn what changes, and whether it comes back."
+COUNTS = (
+    "But the series holds counts, whose variance follows their level, and that alone "
+    "can cause this."
 )
 
 
@@ -42,10 +43,10 @@ def is_weak(rejects: Mapping[str, bool]) -> bool:
 
 _SENTENCES = {
     Reading.NOTHING: NO_EVIDENCE + ": it is not rejected at {level} {standing}.",
-    Reading.REGIMES: "There is {evidence} of regimes{where}: {facts}.",
+    Reading.REGIMES: "There is {evidence} of regimes or a break{where}: {facts}.",
     Reading.REGIMES_OR_CLUSTERING: (
-        "There is {evidence} of regimes{where}, or of volatility clustering, which "
-        "{who} tell apart: {facts}."
+        "There is {evidence} of regimes or a break{where}, or of volatility "
+        "clustering, which {who} tell apart: {facts}."
     ),
     Reading.CLUSTERING: (
         "Volatility clustering explains the rejection, since GARCH errors fit far "

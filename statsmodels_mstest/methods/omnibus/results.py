@@ -7,6 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.error_nulls import ErrorNull
 from ...core.monte_carlo import LEVEL
 from ...inputs.dates.order import listed, show
 from ...inputs.sample import Sample
@@ -54,7 +55,7 @@ class OmnibusResults(MonteCarloResults):
     >>> test = mst.LinearityTest.from_formula("volume ~ 1", nile, lags=0)
     >>> results = test.omnibus(99, rng=0)
     >>> results.conclusion.partition(":")[0]
-    'There is evidence of regimes, mostly in the mean'
+    'There is evidence of regimes or a break, mostly in the mean'
     >>> results.evidence.idxmax(), len(results.set_aside)
     ('mean', 0)
     """
@@ -108,7 +109,9 @@ class OmnibusResults(MonteCarloResults):
             dates = list(map(show, self.set_aside))
             sentences.append(conclusion.on_dates(dates, rejects, self._remedy))
         if rejects.get("iid") or rejects.get("garch"):
-            sentences.append(conclusion.LOOKALIKES)
+            if self._notes.counts:
+                sentences.append(conclusion.COUNTS)
+            sentences.append(conclusion.NEXT)
         if dissent := conclusion.dissenters(rejects, findings):
             sentences.append(conclusion.on_dissent(dissent, alpha))
         return sentences
@@ -153,10 +156,10 @@ def _bounded(rows: Sequence[str], observed: Array) -> bool:
 
 
 def omnibus_results(
-    sample: Sample, seed: int, outcome: "Outcome", rows: tuple[str, ...]
+    sample: Sample, seed: int, outcome: "Outcome", nulls: Sequence[ErrorNull]
 ) -> OmnibusResults:
     """Describe the omnibus test's outcome."""
-    aside = outcome.set_aside
+    aside, rows = outcome.set_aside, tuple(null.name for null in nulls)
     remedy = "add the omnibus results' set_aside to exclude="
     if len(aside) <= _MAX_NAMED:
         remedy = f"pass {exclude_argument(sample, aside)}"
@@ -181,7 +184,7 @@ def omnibus_results(
             seed,
             outcome.observed,
             outcome.simulated,
-            ERROR_NULLS[rows[-1]],
+            nulls[-1],
             notes,
         ),
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
