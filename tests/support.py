@@ -14,6 +14,12 @@ from statsmodels.tsa.ar_model import AutoReg
 import statsmodels_mstest as mst
 
 GNP_2010, GDP_2024 = "us_gnp_1951_2010", "us_gdp_1947_2024"
+
+
+def clustering(resid):
+    return np.abs(resid[1:]) @ np.abs(resid[:-1])
+
+
 # Each method, with options that make it quick.
 QUICK = {
     "changes": {"reps": 19},
@@ -24,6 +30,7 @@ QUICK = {
     "permutation": {"reps": 99},
     "likelihood_ratio": {"reps": 4, "starts": 8},
     "hansen": {"reps": 99, "stay_probs": [0.5, 0.9]},
+    "monte_carlo": {"reps": 19, "statistic": clustering},
 }
 PERSISTENT = [[0.9, 0.1], [0.1, 0.9]]
 

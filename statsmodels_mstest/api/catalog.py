@@ -1,10 +1,13 @@
 """The table of tests, and users' choices from it."""
 
-from collections.abc import Iterable, Mapping
+from collections.abc import Callable, Iterable, Mapping
 from typing import Any, NamedTuple
+
+import pandas as pd
 
 from ..core.errors import ArgumentError
 from ..inputs.arguments import choice
+from ..methods.changes.screening import verdict_columns
 
 
 class Entry(NamedTuple):
@@ -12,11 +15,13 @@ class Entry(NamedTuple):
 
     reported: bool = False  # whether the default report of one series runs it
     columns_per_task: int = 1  # more if, in `screen`, columns can share null draws
+    # What `screen` adds to its table, from each column's results and its correction.
+    more_columns: Callable[..., pd.DataFrame] | None = None
 
 
 # Each is a method of LinearityTest, whose code is in one folder of `methods`.
 TESTS = {
-    "changes": Entry(reported=True),
+    "changes": Entry(reported=True, more_columns=verdict_columns),
     "omnibus": Entry(reported=True),
     "lmc": Entry(reported=True, columns_per_task=256),
     "mmc": Entry(reported=True, columns_per_task=16),
@@ -24,6 +29,7 @@ TESTS = {
     "permutation": Entry(reported=True),
     "likelihood_ratio": Entry(),
     "hansen": Entry(),
+    "monte_carlo": Entry(),
 }
 METHODS = tuple(TESTS)
 REPORTED = tuple(name for name, entry in TESTS.items() if entry.reported)

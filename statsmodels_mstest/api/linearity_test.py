@@ -8,7 +8,6 @@ import patsy
 from numpy.typing import ArrayLike
 
 from ..core.aliases import Distribution, Lags, Seed
-from ..core.errors import InputError
 from ..inputs import arguments
 from ..inputs.dates.exclusion import Exclude
 from ..inputs.readers.dispatch import read_results
@@ -17,6 +16,9 @@ from ..inputs.tables.frames import Dates
 from ..methods.changes.results import ChangesResults
 from ..methods.chp.results import CHPResults, chp_results
 from ..methods.chp.statistic import chp_test
+from ..methods.custom.options import Function, UserStatistic
+from ..methods.custom.results import custom_results
+from ..methods.custom.statistic import custom_test
 from ..methods.garch_errors import ERROR_NULLS
 from ..methods.hansen.options import hansen_grid, largest_bandwidth
 from ..methods.hansen.results import HansenResults, hansen_results
@@ -33,18 +35,15 @@ from ..methods.moments.null_draws import SharedDraws
 from ..methods.moments.regions import LagCoefficients
 from ..methods.moments.results import MomentResults, moment_results
 from ..methods.moments.vector_results import vector_moment_results
+from ..methods.omnibus.options import chosen_nulls
 from ..methods.omnibus.results import OmnibusResults, omnibus_results
 from ..methods.permutation.results import PermutationResults, permutation_results
 from ..methods.permutation.statistic import permutation_test
-from ..results.base import MonteCarloResults, with_sample_note
+from ..results.base import MonteCarloResults
 from ..results.report import Report
 from . import catalog
+from .default_report import default_tests
 from .sample_test import SampleTest
-
-# In a report on several series, the likelihood ratio should take seconds. The mean
-# form's cost doubles with each lag, and either's grows as dates times coefficients.
-_MEAN_FORM_LAGS = 2
-_AFFORDABLE = 30_000
 
 
 class LinearityTest(SampleTest):
@@ -222,14 +221,14 @@ class LinearityTest(SampleTest):
 
         See Also
         --------
-        report : This test beside the others.
+        changes : What changes, when, and whether it comes back.
         likelihood_ratio : Estimates and dates of the regimes.
 
         Notes
         -----
         The statistic averages the likelihood ratios of a fixed set of two-regime
-        models. The rows iid and garch first set extreme dates aside. The p-values
-        are valid in large samples, if the model has enough lags.
+        models. The rows iid and garch first set extreme dates aside. The test is
+        this package's own: simulations back its level, and no proof.
 
         Examples
         --------
@@ -240,12 +239,12 @@ class LinearityTest(SampleTest):
         {'normal': False, 'iid': False, 'garch': False}
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        rows = arguments.choices("errors", errors, ("normal", "iid", "garch"))
+        nulls = chosen_nulls(errors)
         sample = self._sample.one_series("omnibus")
         from ..methods.omnibus.statistic import omnibus_test
 
-        outcome = omnibus_test(sample.model, [ERROR_NULLS[row] for row in rows], mc)
-        return self._deliver(omnibus_results(sample, mc.seed, outcome, rows))
+        outcome = omnibus_test(sample.model, nulls, mc)
+        return self._deliver(omnibus_results(sample, mc.seed, outcome, nulls))
 
     def lmc(
         self,
@@ -288,7 +287,7 @@ class LinearityTest(SampleTest):
         See Also
         --------
         mmc : The same test, allowing for the coefficients' uncertainty.
-        omnibus : A test that tells regimes from heavy tails.
+        changes : A test that heavy tails do not fool.
 
         Notes
         -----
@@ -742,6 +741,64 @@ class LinearityTest(SampleTest):
         outcome = hansen_test(model, grid, bandwidth, mc)
         return self._deliver(hansen_results(self._sample, mc.seed, outcome, moving))
 
+    def monte_carlo(
+        self,
+        statistic: Function,
+        reps: int = 999,
+        *,
+        errors: str = "iid",
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> MonteCarloResults:
+        """Give a statistic of your own a p-value that allows for the estimated model.
+
+        Parameters
+        ----------
+        statistic : callable
+            Takes an array of residuals, with mean 0 and variance 1, and returns a
+            number, or a mapping or Series of numbers. Large values speak against the
+            linear model.
+        reps : int
+            The number of simulated samples. Each is fitted again.
+        errors : "normal", "iid" or "garch"
+            The errors of the linear model, as in `omnibus`. No date is set aside.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        MonteCarloResults
+            With a row for each statistic. Several get a last row, min, that tests
+            them all at once.
+
+        See Also
+        --------
+        lmc : The paper's four statistics.
+
+        Notes
+        -----
+        Without lags and with normal errors the test is exact. Errors of any law can
+        have any shape, so only "normal" can be rejected by a statistic that ignores
+        the residuals' order, such as their kurtosis. Excluded dates are cut out of
+        the array, in the simulated samples too.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.monte_carlo(lambda e: abs(e[1:]) @ abs(e[:-1]), rng=0).pvalue > 0.05
+        True
+        """
+        function = UserStatistic(statistic)
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        null = ERROR_NULLS[arguments.choice("errors", errors, [*ERROR_NULLS])]
+        sample = self._sample.one_series("monte_carlo")
+        outcome = custom_test(sample.model, function, null, mc)
+        results = custom_results(sample, mc.seed, outcome, function.name, null)
+        return self._deliver(results)
+
     def report(
         self,
         methods: catalog.Methods | None = None,
@@ -758,10 +815,10 @@ class LinearityTest(SampleTest):
             Names of this class's tests, or a mapping from name to options. To run
             one test twice, use labels of your own and name the test in the
             options: ``{"lmc": {}, "t errors": {"method": "lmc", "dist": "t"}}``.
-            The default is `omnibus`, `lmc`, `mmc`, `chp_bootstrap` and `permutation`.
-            For several series it is `lmc` and ``likelihood_ratio(99, errors="iid")``,
-            in the intercept form beyond two lags. If the model is too large for the
-            latter, a note says so.
+            The default is `changes`, `omnibus`, `lmc`, `mmc`, `chp_bootstrap` and
+            `permutation`. For several series it is `lmc` and
+            ``likelihood_ratio(99, errors="iid")``, in the intercept form beyond two
+            lags. If the sample does not suit one of those, a note says so.
         rng, n_jobs, progress
             As in `lmc`. Every test gets the same seed.
 
@@ -784,27 +841,10 @@ class LinearityTest(SampleTest):
         """
         seed = arguments.seed(rng)
         common: dict[str, Any] = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
-        if methods is None and len(self._sample.names) > 1:
-            return Report(seed, self._tests_of_several(common))
-        plan = catalog.methods(catalog.REPORTED if methods is None else methods)
+        if methods is None:
+            return Report(seed, default_tests(self, self._sample, common))
         results = {
             label: getattr(self, method)(**common | given)
-            for label, (method, given) in plan.items()
+            for label, (method, given) in catalog.methods(methods).items()
         }
         return Report(seed, results)
-
-    def _tests_of_several(self, common: dict[str, Any]) -> dict[str, MonteCarloResults]:
-        """The moment test and, where the model allows it, one that assumes no law."""
-        lmc = self.lmc(**common)
-        design, q = self._sample.model.design, len(self._sample.names)
-        form = "mean" if design.order <= _MEAN_FORM_LAGS else "intercept"
-        coefficients = q * (q * (design.order + 1) + len(design.basis))
-        obstacle = "It may take minutes on a model this large, so run it by itself."
-        if design.nobs * coefficients <= _AFFORDABLE:
-            try:
-                ratio = self.likelihood_ratio(99, form=form, errors="iid", **common)
-                return {"lmc": lmc, "likelihood_ratio": ratio}
-            except InputError as error:
-                obstacle = str(error)
-        note = f'likelihood_ratio(errors="iid", form="{form}") was left out. {obstacle}'
-        return {"lmc": with_sample_note(lmc, note)}

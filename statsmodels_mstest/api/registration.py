@@ -32,8 +32,10 @@ def _test_linearity(
     Parameters
     ----------
     method : str
-        "omnibus", "lmc", "mmc", "chp_bootstrap", "permutation", "likelihood_ratio"
-        or "hansen"; "report" for several at once; or "select_regimes".
+        Start with "changes", or "report" for several tests at once. The default,
+        "lmc", assumes normal errors, and takes heavy tails for regimes. The others
+        are "omnibus", "mmc", "chp_bootstrap", "permutation", "likelihood_ratio",
+        "hansen", "monte_carlo" and "select_regimes".
     exclude : label, slice of labels, list of either, or Boolean mask, optional
         Dates to leave out. As in pandas, "2020" is that whole year.
     *args, **options

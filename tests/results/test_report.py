@@ -20,12 +20,35 @@ def findings(report, alpha=0.05):
 
 def test_the_default_report(gnp):
     report = linearity(gnp, 4).report(rng=0)
-    assert list(report) == ["omnibus", "lmc", "mmc", "chp_bootstrap", "permutation"]
+    assert list(report) == [
+        "changes",
+        "omnibus",
+        "lmc",
+        "mmc",
+        "chp_bootstrap",
+        "permutation",
+    ]
     assert report.summary_frame().loc[("mmc", "prod"), "pvalue"] == report["mmc"].pvalue
     assert read_headlines(findings(report)) is Reading.NOTHING
     assert repr(pickle.loads(pickle.dumps(report))) == report.summary().as_text()
     assert report.conclusion in report._repr_html_()
-    assert len(report.plot().axes) == 5
+    assert len(report.plot().axes) == 6
+
+
+def test_the_default_report_leaves_out_what_the_sample_is_too_short_for():
+    report = linearity(noise(24)).report(rng=0)
+    assert list(report) == ["omnibus", "lmc", "mmc", "chp_bootstrap", "permutation"]
+    assert "changes was left out" in report.summary().extra_txt
+
+
+def test_a_single_break_is_concluded_from_changes_though_omnibus_rejects():
+    y = noise(200) + 2 * (np.arange(200) >= 80)
+    report = linearity(y, 0).report(
+        {"omnibus": {"reps": 39}, "changes": {"reps": 39}}, rng=0
+    )
+    assert report["omnibus"].pvalue <= 0.05
+    assert report["changes"].verdicts["mean"] == "break"
+    assert report.conclusion == report["changes"].conclusion
 
 
 def test_each_result_is_the_tests_own(gnp):
@@ -36,7 +59,7 @@ def test_each_result_is_the_tests_own(gnp):
         assert_same(report[method], run(test, method, rng=report.seed), 0)
     assert report["tails"].df_searched
     assert methods["tails"]["method"] == "lmc"
-    assert len(report.plot().axes) == 8
+    assert len(report.plot().axes) == len(methods)
     assert list(test.report("permutation")) == ["permutation"]
     with pytest.raises(KeyError, match="not in this report"):
         report["chp"]

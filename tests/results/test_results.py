@@ -9,6 +9,14 @@ from support import QUICK, linearity, noise, run
 from statsmodels_mstest import InputError
 
 ROWS = {
+    "changes": [
+        "variance_changes",
+        "variance_recurs",
+        "slope_break",
+        "mean_break",
+        "mean_regimes",
+    ],
+    "monte_carlo": ["clustering"],
     "lmc": ["min", "prod"],
     "mmc": ["min", "prod"],
     "chp_bootstrap": ["supTS", "expTS"],
@@ -53,8 +61,8 @@ def test_results_cannot_be_changed(results):
             setattr(results, name, 0)
     for name in dir(results):
         value = getattr(results, name)
-        if isinstance(value, pd.Series | pd.DataFrame):
-            value.iloc[:] = 0.0
+        if isinstance(value, pd.Series | pd.DataFrame) and len(value):
+            value.iloc[:] = "" if name == "verdicts" else 0.0
         assert name.startswith("_") or not isinstance(value, np.ndarray | list | dict)
     assert pickle.dumps(results) == before
 
@@ -63,7 +71,7 @@ def test_results_pickle_and_show_themselves(results):
     text = repr(pickle.loads(pickle.dumps(results)))
     assert text == results.summary().as_text()
     assert max(map(len, text.splitlines())) == 78
-    for part in ("gnp_growth", "1951Q4 - 1984Q4", "AutoReg(2)", "H0: A linear", "H1: "):
+    for part in ("gnp_growth", "1951Q4 - 1984Q4", "AutoReg(2)", "H0: ", "H1: "):
         assert part in text
         assert part in results._repr_html_()
 
@@ -77,7 +85,7 @@ def test_the_moment_summary_shows_table_5(gnp):
 
 @pytest.mark.parametrize("series", ["macrodata"], indirect=True)
 def test_a_rejection_under_normal_errors_names_the_other_cause(series, gnp):
-    test, hint = linearity(series, 4), "Heavy tails or an outlier can cause this too"
+    test, hint = linearity(series, 4), "changes()"
     for method in ("lmc", "mmc", "chp_bootstrap"):
         assert hint in str(run(test, method, reps=199))
         assert hint not in str(run(linearity(gnp, 4), method))

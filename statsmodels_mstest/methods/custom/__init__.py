@@ -1,0 +1,1 @@
+"""A Monte Carlo p-value for the user's own statistic of the residuals."""

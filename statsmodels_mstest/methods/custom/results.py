@@ -1,0 +1,54 @@
+"""The results for the user's own statistic. They do not hold the function."""
+
+from dataclasses import dataclass
+
+from ...core.error_nulls import ErrorNull
+from ...inputs.dates.order import listed
+from ...inputs.sample import Sample
+from ...results.base import MonteCarloResults, common_fields
+from .options import COMBINED
+from .statistic import Outcome
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class CustomResults(MonteCarloResults):
+    """`MonteCarloResults` of a statistic whose meaning only the user knows."""
+
+    _looks_at = "unknown"
+
+    def _other_causes(self) -> list[str]:
+        return []
+
+
+def custom_results(
+    sample: Sample, seed: int, outcome: Outcome, name: str, errors: ErrorNull
+) -> MonteCarloResults:
+    """Describe the outcome for the function of this `name`."""
+    design = sample.model.design
+    fixed = errors.name == "iid" and len(design.basis) > 1
+    exact = not (design.lags or fixed or errors.name == "garch")
+    notes = [
+        f"{name} was applied to standardized residuals, of the data and of each "
+        "simulated sample after refitting. Large values count against H0.",
+        "The p-values are exact."
+        if exact
+        else "The p-values rest on the estimated model, and so are approximate.",
+    ]
+    if len(outcome.rows) > 1:
+        notes.append(
+            f"{COMBINED} is -log of the smallest of those p-values. Its own p-value "
+            "allows for their number."
+        )
+    if outcome.orderless:
+        notes.append(
+            f"The p-value is 1 for {listed(outcome.orderless)}: errors of any law can "
+            "explain whatever does not depend on the residuals' order. To test their "
+            "shape, pass errors='normal'."
+        )
+    numbers = outcome.observed, outcome.simulated
+    return CustomResults(
+        **common_fields(sample, seed, *numbers, errors, notes, outcome.failures),
+        alternative_hypothesis=f"Whatever makes {name} large.",
+        _title="Monte Carlo Test of a Statistic of the Residuals",
+        _rows=outcome.rows,
+    )

@@ -1,0 +1,113 @@
+"""Ranking the user's statistics among those of samples from the linear model."""
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+from scipy.stats import rankdata
+
+from ...core import limits
+from ...core.arrays import Array, unit_variance
+from ...core.design import Design
+from ...core.error_nulls import NORMAL, ErrorNull
+from ...core.errors import ArgumentError
+from ...core.linear_model import LinearModel, fit_series
+from ...core.monte_carlo import MonteCarlo, SampleError, count_failures, settle
+from ...core.workers import one_blas_thread
+from ...inputs.dates.order import listed
+from .options import COMBINED, UserStatistic
+
+_BATCH = 8  # the function may be slow, and progress moves by batches
+_REORDERINGS = 8
+
+
+class Outcome(NamedTuple):
+    """What the test found."""
+
+    rows: tuple[str, ...]
+    observed: Array  # (rows,)
+    simulated: Array  # (reps, rows)
+    failures: int
+    orderless: tuple[str, ...]  # the rows that this null leaves nothing to test with
+
+
+@one_blas_thread
+def custom_test(
+    model: LinearModel, statistic: UserStatistic, errors: ErrorNull, mc: MonteCarlo
+) -> Outcome:
+    """Apply the function to the data's residuals, and to those of refitted samples."""
+    (resid,) = unit_variance(model.fit.resid)
+    try:
+        found = statistic(resid)
+    except SampleError as error:
+        raise error.on("the data's residuals") from error.__cause__
+    rows, observed = tuple(found), np.array(list(found.values()))
+    if len(rows) * mc.reps > limits.ELEMENTS:
+        raise ArgumentError(
+            f"With {len(rows):,} statistics, reps may be at most "
+            f"{limits.ELEMENTS // len(rows):,}. Use fewer of either."
+        )
+    refitted = partial(_of_refitted, statistic, rows, model.design)
+    simulated = errors.simulate(model, refitted, mc, _BATCH)
+    failures = count_failures(simulated)
+
+    # A null of any law fits whatever shape the residuals have. But refitting blurs that
+    # shape a little in each sample, and the data's kurtosis would then look extreme.
+    orderless = np.zeros(len(rows), dtype=bool)
+    if errors is not NORMAL:
+        orderless = _ignores_order(statistic, rows, resid, observed)
+        simulated[:, orderless] = observed[orderless]
+    names = tuple(row for row, blind in zip(rows, orderless, strict=True) if blind)
+    if len(rows) > 1:
+        every = np.vstack([observed, settle(observed, simulated)])
+        every = np.column_stack([every, smallest_rank_pvalue(every)])
+        rows, observed, simulated = (*rows, COMBINED), every[0], every[1:]
+    return Outcome(rows, observed, simulated, failures, names)
+
+
+def smallest_rank_pvalue(statistics: Array) -> Array:
+    """-log of each row's smallest p-value, as if that row were the observed one."""
+    at_least = rankdata(-statistics, "max", axis=0)
+    return np.log(len(statistics) / at_least.min(axis=1))
+
+
+def _of_refitted(
+    statistic: UserStatistic, rows: tuple[str, ...], design: Design, y: Array
+) -> Array:
+    return _of_residuals(statistic, rows, unit_variance(fit_series(design, y).resid))
+
+
+def _of_residuals(
+    statistic: UserStatistic, rows: tuple[str, ...], resid: Array
+) -> Array:
+    """A sample that could not be fitted stays NaN, and counts against rejection."""
+    values = np.full((len(resid), len(rows)), np.nan)
+    for sample in np.flatnonzero(np.isfinite(resid).all(axis=1)).tolist():
+        try:
+            found = statistic(resid[sample])
+            if found.keys() != set(rows):
+                raise statistic.failure(
+                    f"changed its shape from [{listed(rows)}] to [{listed([*found])}]",
+                    "Return the same names for any residuals.",
+                )
+        except SampleError as error:
+            error.row = sample
+            raise
+        values[sample] = [found[row] for row in rows]
+    return values
+
+
+def _ignores_order(
+    statistic: UserStatistic,
+    rows: tuple[str, ...],
+    resid: Array,
+    observed: Array,
+) -> Array:
+    """Which statistics keep their value however the residuals are shuffled."""
+    shuffled = np.tile(resid, (_REORDERINGS, 1))
+    np.random.default_rng(0).permuted(shuffled, axis=1, out=shuffled)
+    try:
+        values = _of_residuals(statistic, rows, shuffled)
+    except SampleError as error:
+        raise error.on("the data's residuals, shuffled") from error.__cause__
+    return (settle(observed, values) == observed).all(axis=0)
