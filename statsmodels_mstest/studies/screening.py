@@ -4,6 +4,7 @@ import inspect
 from collections.abc import Callable
 from dataclasses import dataclass, replace
 from functools import cache, partial
+from itertools import compress
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from ..api.linearity_test import LinearityTest
 from ..core import limits
 from ..core.aliases import Lags, Seed
 from ..core.arrays import Array
+from ..core.error_nulls import NORMAL
 from ..core.errors import ArgumentError, InputError, warn
 from ..core.monte_carlo import LEVEL, reps_needed, smallest_pvalue
 from ..core.workers import split
@@ -22,12 +24,14 @@ from ..inputs import arguments
 from ..inputs.dates.exclusion import Exclude, exclusion_notes
 from ..inputs.dates.gaps import trim
 from ..inputs.dates.order import DisorderError, listed, unchecked_dates
-from ..inputs.dates.seasons import count_seasons
-from ..inputs.sample import build_sample
+from ..inputs.dates.seasons import Seasons, calendar_seasons, count_seasons
+from ..inputs.sample import Sample, build_sample
 from ..inputs.specification import Specification, specify
 from ..inputs.tables.frames import Dates, refuse_misread, to_frame
 from ..inputs.tables.numbers import to_floats, without_text
 from ..inputs.tables.timeline import Timeline, timeline
+from ..results import advice
+from ..results.base import MonteCarloResults, finding
 from .batch import BatchTest, warn_of_troubles
 
 _MAX_NAMED = 5
@@ -42,6 +46,7 @@ class _Span:
     excluded: Array
     cautions: tuple[str, ...]
     period: int | None
+    seasons: Seasons | None
 
 
 class _Column(NamedTuple):
@@ -58,6 +63,8 @@ class _Row(NamedTuple):
     error: str | None = None
     cautions: tuple[str, ...] = ()
     troubled: int = 0
+    assumes_normal: bool = False
+    results: MonteCarloResults | None = None  # if the table needs more of them
 
 
 def _read_columns(
@@ -78,7 +85,9 @@ def _read_columns(
         rows = slice(start, stop)
         cautions, index = time.check(rows), time.index[rows]
         cycle = count_seasons(index) if infer else period
-        return _Span(rows, index, excluded[rows], cautions, cycle)
+        return _Span(
+            rows, index, excluded[rows], cautions, cycle, calendar_seasons(index)
+        )
 
     columns, failed = [], {}
     for position, (name, series) in enumerate(frame.items()):
@@ -121,9 +130,43 @@ def _test_columns(
         except InputError as error:
             rows[position] = _Row(error=str(error))
         else:
-            found = results.nobs, results.statistic, results.pvalue
-            rows[position] = _Row(*found, None, sample.cautions, test.troubled)
+            rows[position] = _Row(
+                results.nobs,
+                results.statistic,
+                results.pvalue,
+                cautions=_cautions(sample, span.seasons),
+                troubled=test.troubled,
+                assumes_normal=finding(results, method, LEVEL).errors == NORMAL.name,
+                results=results if catalog.TESTS[method].more_columns else None,
+            )
     return rows
+
+
+def _cautions(sample: Sample, seasons: Seasons | None) -> tuple[str, ...]:
+    """What the column's own summary would say against trusting its p-value."""
+    cautions = list(sample.cautions)
+    if seasons is not None:  # the sample may have lost dates at its ends
+        codes = seasons.codes[sample.specification.start :]
+        seasons = seasons._replace(codes=codes)
+    if addition := sample.addition_among(seasons):
+        cautions.append(advice.on_addition(addition, 1))
+    if sample.holds_counts:
+        cautions.append(advice.COUNTS)
+    return tuple(cautions)
+
+
+def _normal_errors_notes(method: str, rows: list[_Row], adjusted: Array) -> list[str]:
+    """A note and a warning, if a test that heavy tails fool has rejected."""
+    count = sum(row.assumes_normal for row in compress(rows, adjusted <= LEVEL))
+    if not count:
+        return []
+    note = (
+        f"{method} rejects for {count} of the columns, but it assumes normal errors: "
+        'heavy tails or an outlier can cause that too. method="changes" allows for '
+        'them, and so does "omnibus".'
+    )
+    warn(note, SpecificationWarning)
+    return [note]
 
 
 def _warn_of_columns(names: pd.Index, rows: list[_Row]) -> None:
@@ -138,29 +181,30 @@ def _warn_of_columns(names: pd.Index, rows: list[_Row]) -> None:
     warn_of_troubles(sum(row.troubled for row in rows))
 
 
-def _adjust(pvalues: Array, correction: str | None, reps: int) -> Array:
+def _adjust(pvalues: Array, correction: str | None) -> Array:
     """Correct the p-values of the columns that could be tested."""
     from statsmodels.stats.multitest import multipletests
 
-    tested = ~np.isnan(pvalues)
-    adjusted = pvalues.copy()
-    if not tested.any():
-        return adjusted
-    # The smallest p-value there can be, with no help from the other columns.
-    lone = np.r_[smallest_pvalue(reps), np.ones(tested.sum() - 1)]
-    if correction is not None:
+    tested, adjusted = ~np.isnan(pvalues), pvalues.copy()
+    if correction is not None and tested.any():
         with np.errstate(divide="ignore"):
             adjusted[tested] = multipletests(pvalues[tested], method=correction)[1]
-            lone = multipletests(lone, method=correction)[1]
-    if lone[0] > LEVEL * (1 + 1e-12) and not (adjusted <= LEVEL).any():
-        needed = reps_needed(LEVEL / tested.sum())
+    return adjusted
+
+
+def _warn_of_few_reps(adjusted: Array, correction: str | None, reps: int) -> None:
+    tested = int(np.isfinite(adjusted).sum())
+    if not tested or (adjusted <= LEVEL).any():
+        return
+    # The smallest p-value there can be, with no help from the other columns.
+    lone = _adjust(np.r_[smallest_pvalue(reps), np.ones(tested - 1)], correction)[0]
+    if lone > LEVEL * (1 + 1e-12):
         warn(
-            f"reps={reps} is too small for {tested.sum()} columns: no adjusted p-value "
+            f"reps={reps} is too small for {tested} columns: no adjusted p-value "
             f"reaches 5%, and that of a lone switching column could not fall below "
-            f"{lone[0]:.3g}. Raise reps to {needed} or more.",
+            f"{lone:.3g}. Raise reps to {reps_needed(LEVEL / tested)} or more.",
             PrecisionWarning,
         )
-    return adjusted
 
 
 def _correction(name: str | None) -> str | None:
@@ -197,7 +241,8 @@ def screen(
     lags : int, list of int or None
         The lags of every column's model, as in AutoReg.
     method : str
-        The name of one of the tests of `LinearityTest`.
+        The name of one of the tests of `LinearityTest`. Prefer "changes": the default
+        assumes normal errors, and warns of that when it rejects.
     correction : str or None
         A method of ``statsmodels.stats.multitest.multipletests``, or None.
     trend, seasonal, period
@@ -217,8 +262,10 @@ def screen(
     DataFrame
         A row for each column but the dates, with nobs, the headline statistic and
         pvalue, pvalue_adjusted, and error: why the column could not be tested, or
-        missing if it was. ``attrs`` holds the seed, the cautions by column, and
-        notes on the dates.
+        missing if it was. "changes" adds the verdicts mean, slopes and variance, from
+        p-values corrected row by row, and mean_date, slopes_date and variance_date:
+        the first break, if that is the verdict. ``attrs`` holds the seed, the
+        cautions by column, and notes on the whole table.
 
     See Also
     --------
@@ -235,10 +282,10 @@ def screen(
     >>> import numpy as np
     >>> import statsmodels.api as sm
     >>> import statsmodels_mstest as mst
-    >>> levels = sm.datasets.macrodata.load_pandas().data[["realgdp", "realinv"]]
-    >>> table = mst.screen(np.log(levels).diff(), lags=4, rng=0)
-    >>> (table["pvalue_adjusted"] < 0.05).to_dict()
-    {'realgdp': True, 'realinv': True}
+    >>> levels = sm.datasets.macrodata.load_pandas().data[["realgdp", "realcons"]]
+    >>> table = mst.screen(np.log(levels).diff(), 4, "changes", reps=99, rng=0)
+    >>> table["mean"].to_dict()
+    {'realgdp': 'none', 'realcons': 'none'}
     """
     frame = to_frame(frame, "frame")
     method = arguments.choice("method", method, catalog.METHODS)
@@ -271,13 +318,20 @@ def screen(
         ["nobs", "statistic", "pvalue", "error"]
     ]
     table = table.astype({"nobs": "Int64", "error": object})
-    table.insert(
-        3, "pvalue_adjusted", _adjust(table["pvalue"].to_numpy(), correction, reps)
-    )
+    adjusted = _adjust(table["pvalue"].to_numpy(), correction)
+    _warn_of_few_reps(adjusted, correction, reps)
+    table.insert(3, "pvalue_adjusted", adjusted)
+    if more_columns := catalog.TESTS[method].more_columns:
+        correct = partial(_adjust, correction=correction)
+        for name, column in more_columns(
+            [row.results for row in rows], correct
+        ).items():
+            table[name] = column.set_axis(table.index)
     cautions = {
         str(n): r.cautions for n, r in zip(frame, rows, strict=True) if r.cautions
     }
     notes = exclusion_notes(excluded, excluded, time.index, ())
     notes += unchecked_dates(time.index)
+    notes += _normal_errors_notes(method, rows, adjusted)
     table.attrs.update(seed=seed, cautions=cautions, notes=notes)
     return table

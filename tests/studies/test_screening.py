@@ -1,11 +1,15 @@
 import numpy as np
 import pandas as pd
 import pytest
+from scipy.signal import lfilter
 from statsmodels.stats.multitest import multipletests
 from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
 from support import QUICK, linearity, noise, quietly, run
 
 import statsmodels_mstest as mst
+
+# One column of `frame` is skewed. The warning has a test of its own.
+pytestmark = pytest.mark.filterwarnings("ignore:lmc rejects")
 
 
 @pytest.fixture
@@ -24,7 +28,7 @@ def test_each_row_is_the_columns_own_test(frame, method):
     with quietly():  # so few reps
         table = mst.screen(frame, 2, method, trend="ct", rng=0, **QUICK[method])
     assert table.index.equals(frame.columns)
-    assert table.columns.tolist() == [
+    assert table.columns[:5].tolist() == [
         "nobs",
         "statistic",
         "pvalue",
@@ -94,7 +98,7 @@ def test_cautions_come_in_one_warning(frame):
         table = mst.screen(
             frame.assign(p=growing + noise(135), q=growing - noise(135)), 1
         )
-    assert len(caught) == 1
+    assert sum("caution" in str(warning.message) for warning in caught) == 1
     assert list(table.attrs["cautions"]) == ["p", "q"]
 
 
@@ -126,3 +130,47 @@ def test_irregular_dates_cost_only_their_own_columns_the_seasons():
 def test_a_bad_index_stops_everything(frame):
     with pytest.raises(mst.InputError, match="sort_index"):
         mst.screen(frame[::-1])
+
+
+def test_each_columns_check_of_the_model_is_passed_on():
+    months = pd.period_range("1990-01", periods=240, freq="M")
+    frame = pd.DataFrame(noise((240, 3)), months, ["sound", "lags", "seasons"])
+    frame["lags"] = lfilter([1], [1, -0.7], frame["lags"])
+    frame["seasons"] += 3 * (months.month == 12)
+    frame.iloc[:7, 2] = np.nan
+    with pytest.warns(SpecificationWarning, match="2 of the columns"):
+        table = mst.screen(frame, 0, "permutation", None, exclude="1990-08", reps=19)
+    assert list(table.attrs["cautions"]) == ["lags", "seasons"]
+    for name, (caution,) in table.attrs["cautions"].items():
+        alone = linearity(frame[name].dropna(), 0, "1990-08").omnibus(19)
+        assert alone.conclusion.startswith(caution)
+
+
+def test_a_rejection_that_assumes_normal_errors_says_so():
+    frame = pd.DataFrame(np.random.default_rng(0).standard_t(3, (240, 3)))
+    with pytest.warns(SpecificationWarning, match='3 of the columns.*method="changes"'):
+        table = mst.screen(frame, reps=99, rng=0)
+    assert len(table.attrs["notes"]) == 1
+    assert not mst.screen(frame, reps=99, dist="t", rng=0).attrs["notes"]
+
+
+@pytest.mark.parametrize("lags", [0, 1])
+def test_changes_adds_verdicts_and_dates_from_corrected_pvalues(lags):
+    years = pd.period_range("1801", periods=200, freq="Y")
+    frame = pd.DataFrame(noise((200, 4)), years, ["mean", "variance", "calm", "flat"])
+    frame.iloc[80:, 0] += 6
+    frame.iloc[120:, 1] *= 5
+    frame["flat"] = 1.0
+    table = mst.screen(frame, lags, "changes", None, reps=39, rng=0)
+    assert table.loc["mean", ["mean", "mean_date"]].tolist() == ["break", years[80]]
+    assert table.loc["flat", "mean":].isna().all()
+    for name in frame.columns[:3]:
+        alone = linearity(frame[name], lags).changes(39, rng=0)
+        row = table.loc[name, "mean":].dropna().to_dict()
+        dates = alone.breaks["date"].groupby("part").first().add_suffix("_date")
+        assert row == alone.verdicts.to_dict() | dates.to_dict()
+    # 39 replications cannot reject for one series in three.
+    with pytest.warns(PrecisionWarning):
+        strict = mst.screen(frame, lags, "changes", "bonferroni", reps=39, rng=0)
+    assert set(strict[["mean", "variance"]].dropna().to_numpy().ravel()) == {"none"}
+    assert strict["mean_date"].isna().all()

@@ -113,6 +113,7 @@ COLUMNS = {
 
 
 @pytest.mark.parametrize("kind", COLUMNS)
+@pytest.mark.filterwarnings("ignore:lmc rejects")
 def test_dates_in_a_column_label_the_sample_and_are_checked(kind):
     frame = pd.DataFrame({"y": noise(203), **COLUMNS[kind]})
     expected = from_formula("y ~ 1", frame[["y"]].set_axis(QUARTERS), 1, exclude="1970")
