@@ -14,6 +14,7 @@ from ..inputs.readers.dispatch import read_results
 from ..inputs.tables.formula import read_formula
 from ..inputs.tables.frames import Dates
 from ..methods.changes.results import ChangesResults
+from ..methods.chp.options import chp_options
 from ..methods.chp.results import CHPResults, chp_results
 from ..methods.chp.statistic import chp_test
 from ..methods.custom.options import Function, UserStatistic
@@ -436,13 +437,10 @@ class LinearityTest(SampleTest):
         {'supTS': 1.93, 'expTS': 0.99}
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        moving = arguments.switching(switching)
-        bound = arguments.between("rho_bound", rho_bound, 0, 1)
-        standardize = arguments.flag("standardize", standardize)
+        chosen = chp_options(switching, rho_bound, standardize)
         sample = self._sample.one_series("chp_bootstrap")
-        outcome = chp_test(sample.model, moving, bound, standardize, mc)
-        results = chp_results(sample, mc.seed, outcome, moving, standardize)
-        return self._deliver(results)
+        outcome = chp_test(sample.model, chosen, mc)
+        return self._deliver(chp_results(sample, mc.seed, outcome, chosen))
 
     def permutation(
         self,

@@ -7,7 +7,7 @@ from scipy.special import erfcx
 
 from ...core.arrays import Array
 
-_REACH = 16
+_LOW, _HIGH = -16, 7  # the range of the table
 _STEPS = 512  # table entries for each unit of z
 
 
@@ -17,24 +17,35 @@ def exact_psi(z: Array) -> Array:
 
 
 @cache
-def _taylor_table() -> tuple[Array, Array, Array]:
-    """The expansion of log Psi at each entry, from Psi' = 1 + (z - 1) Psi."""
-    z = np.arange(-_REACH * _STEPS, _REACH * _STEPS + 1) / _STEPS
+def _cubics() -> Array:
+    """Psi's Taylor polynomial at the middle of each step, with rows for z^3 ... z^0."""
+    z = _LOW + (np.arange((_HIGH - _LOW) * _STEPS) + 0.5) / _STEPS
     value = exact_psi(z)
-    slope = 1 / value + z - 1
-    return np.log(value), slope / _STEPS, (1 - slope / value) / (2 * _STEPS**2)
+    first = 1 + (z - 1) * value
+    second = value + (z - 1) * first
+    third = 2 * first + (z - 1) * second
+    return np.array(
+        [
+            third / 6,
+            (second - z * third) / 2,
+            first - z * second + z**2 * third / 2,
+            value - z * first + z**2 * second / 2 - z**3 * third / 6,
+        ]
+    )
 
 
 def psi(z: Array) -> Array:
-    """Psi to a relative error below 1e-10, three times as fast as `exact_psi`.
+    """Psi to a relative error below 1e-10, several times as fast as `exact_psi`.
 
     A bootstrap evaluates it 4,512 times for each sample.
     """
-    if not (z.min() >= -_REACH and z.max() <= _REACH):
-        return exact_psi(z)
-    offset = (z + _REACH) * _STEPS
-    nearest = np.rint(offset)
-    offset -= nearest
-    entry = nearest.astype(np.intp)
-    level, slope, bend = (column.take(entry, mode="wrap") for column in _taylor_table())
-    return np.exp(level + offset * (slope + offset * bend))
+    step = ((z - _LOW) * _STEPS).astype(np.intp)
+    highest, *lower = _cubics()
+    values = highest.take(step, mode="clip")
+    for coefficients in lower:
+        values *= z
+        values += coefficients.take(step, mode="clip")
+    if not (z.min() >= _LOW and z.max() <= _HIGH):
+        beyond = (z < _LOW) | (z > _HIGH)
+        values[beyond] = exact_psi(z[beyond])
+    return values

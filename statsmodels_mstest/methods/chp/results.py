@@ -12,6 +12,7 @@ from ...inputs.sample import Sample
 from ...results import plots
 from ...results.base import MonteCarloResults, common_fields
 from ...results.wording import switching_alternative
+from .options import CHPOptions
 from .statistic import CHPOutcome
 
 if TYPE_CHECKING:
@@ -43,28 +44,24 @@ class CHPResults(MonteCarloResults):
 
 
 def chp_results(
-    sample: Sample,
-    seed: int,
-    outcome: CHPOutcome,
-    switching: tuple[str, ...],
-    standardize: bool,
+    sample: Sample, seed: int, outcome: CHPOutcome, options: CHPOptions
 ) -> CHPResults:
     """Describe the CHP tests' outcome."""
-    bound = outcome.rho[-1]
+    bound = options.rho[-1]
     notes = [
         "The p-values come from a parametric bootstrap, which is valid in large "
         f"samples. The regimes' autocorrelation ranges over [{-bound:g}, {bound:g}]."
     ]
     peak = outcome.profile.argmax()
-    if outcome.profile[peak] > 0 and abs(outcome.rho[peak]) == bound:
+    if outcome.profile[peak] > 0 and abs(options.rho[peak]) == bound:
         wider = 0.98 if bound < 0.98 else (1 + bound) / 2
-        regimes = "last longer" if outcome.rho[peak] > 0 else "alternate faster"
+        regimes = "last longer" if options.rho[peak] > 0 else "alternate faster"
         notes.append(
-            f"supTS is still rising at rho = {outcome.rho[peak]:g}, the end of that "
+            f"supTS is still rising at rho = {options.rho[peak]:g}, the end of that "
             f"range, so any regimes may {regimes} than it allows. The p-values remain "
             f"valid, but rho_bound={wider:.10g} has more power against such regimes."
         )
-    if not standardize:
+    if not options.standardize:
         notes.append(
             "With standardize=False the statistics depend on the data's units."
         )
@@ -74,9 +71,9 @@ def chp_results(
         **common_fields(
             sample, seed, outcome.observed, outcome.simulated, NORMAL, notes
         ),
-        alternative_hypothesis=switching_alternative(switching),
+        alternative_hypothesis=switching_alternative(options.switching),
         _title="Carrasco-Hu-Ploberger Test",
         _rows=("supTS", "expTS"),
-        _rho=outcome.rho,
+        _rho=options.rho,
         _profile=outcome.profile,
     )

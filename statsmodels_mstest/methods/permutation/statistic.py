@@ -10,15 +10,14 @@ from functools import partial
 
 import numpy as np
 from scipy.signal import fftconvolve
-from scipy.special import logsumexp
 
-from ...core.arrays import Array, dot, total
+from ...core.arrays import Array, dot, log_mean_exp, total
 from ...core.design import Design
 from ...core.error_nulls import IID
 from ...core.linear_model import LinearModel, fit_series
 from ...core.monte_carlo import MonteCarlo
 from ...core.workers import one_blas_thread
-from ..discounting import discounted_past
+from ..discounting import discounted_pasts
 
 RHOS = np.array([0.3, 0.5, 0.7, 0.8, 0.9, 0.95])
 # Mixes of the level score and the size score, and their weights in the mean.
@@ -73,6 +72,24 @@ def serial_moments(design: Design) -> Array:
     return np.array([mean, weight**2 @ pairs - 2 * mean**2 / n])
 
 
+def _products_with_pasts(design: Design, rows: Array, x: Array) -> tuple[Array, Array]:
+    """Inner products of the scores' discounted pasts with `rows`, and with each other.
+
+    Each is (samples, rhos, rows or 2, 2).
+    """
+    samples, rows = len(rows), design.with_holes(rows)
+    products = np.zeros((samples, rows.shape[1], 2 * len(RHOS)))
+    squares = np.zeros((len(RHOS), 2, 2, samples))
+    for span, pasts in discounted_pasts(design.with_holes(x), RHOS):
+        if design.kept is not None:
+            pasts *= design.kept[span]
+        side_by_side = pasts.reshape(-1, *pasts.shape[2:]).transpose(1, 2, 0)
+        products += rows[..., span] @ side_by_side
+        squares += dot(pasts[:, :, None], pasts[:, None])
+    products = products.reshape(samples, -1, len(RHOS), 2)
+    return products.swapaxes(1, 2), np.moveaxis(squares, -1, 0)
+
+
 def components(design: Design, y: Array) -> Array:
     """The standardized serial products of each row: (rows, rhos, mixes)."""
     fit, n = fit_series(design, y), design.nobs
@@ -80,13 +97,10 @@ def components(design: Design, y: Array) -> Array:
     lags = fit.whitener.swapaxes(1, 2) @ fit.lagged
     constant = np.full((len(y), 1, n), n**-0.5)
     rows = np.concatenate([x.swapaxes(0, 1), constant, lags], axis=1)
-    products, squares = [], []
-    for past in map(design.skip_holes, discounted_past(design.with_holes(x), RHOS)):
-        products.append(rows @ past.transpose(1, 2, 0))
-        squares.append(dot(past[:, None], past[None]).transpose(2, 0, 1))
-    on_rows = np.stack(products, axis=1) @ MIXES.T
+    products, squares = _products_with_pasts(design, rows, x)
+    on_rows = products @ MIXES.T
     serial = (on_rows[:, :, :2] * MIXES.T).sum(axis=2)
-    spread = (np.stack(squares, axis=1) @ MIXES.T * MIXES.T).sum(axis=2)
+    spread = (squares @ MIXES.T * MIXES.T).sum(axis=2)
     spread -= on_rows[:, :, 2] ** 2
 
     # Least squares has already removed from the level what the lags explain. Take
@@ -102,7 +116,7 @@ def components(design: Design, y: Array) -> Array:
 
 def persistence(z: Array) -> Array:
     """The log of the weighted mean of exp(z)."""
-    return logsumexp(z + np.log(WEIGHTS / len(RHOS)), axis=(1, 2))[:, None]
+    return log_mean_exp((z + np.log(WEIGHTS * len(MIXES))).reshape(len(z), 1, -1))
 
 
 def _statistic(design: Design, y: Array) -> Array:

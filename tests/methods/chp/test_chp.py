@@ -2,6 +2,7 @@ import numpy as np
 import pytest
 from holes import regression
 from scipy import stats
+from scipy.signal import lfilter
 from scipy.special import ndtr
 from support import (
     GDP_2024,
@@ -14,9 +15,8 @@ from support import (
 )
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.chp import statistic as chp
+from statsmodels_mstest.methods import discounting
 from statsmodels_mstest.methods.chp.psi import psi
-from statsmodels_mstest.methods.discounting import discounted_past
 
 
 def plain_chp(fitted, angles, bound, excluded=()):
@@ -78,9 +78,9 @@ def test_the_statistics_equal_a_plain_loop(gnp, switching, angles, lags, bound, 
     assert results.rho_profile.max() == results.statistics["supTS"]
 
 
-@pytest.mark.parametrize("span", [16, 1000])
+@pytest.mark.parametrize("span", [16, 1024])
 def test_time_runs_on_across_excluded_dates(gnp, monkeypatch, span):
-    monkeypatch.setattr(chp, "_SPAN", span)
+    monkeypatch.setattr(discounting, "SPAN", span)
     fitted, excluded = fit(gnp.to_numpy()[:60], [1, 3], trend="ct"), [3, 19, 20, 41]
     results = fitted.test_markov_switching(
         "chp_bootstrap", 1, exclude=excluded, standardize=False
@@ -125,11 +125,11 @@ def test_macrodata_rejects(series):
     assert results.pvalue < 0.01
 
 
-@pytest.mark.parametrize("span", [1, 16, 50])
+@pytest.mark.parametrize("span", [16, 48])
 def test_a_sample_taken_in_spans_gives_the_same_statistics(gnp, monkeypatch, span):
     test = linearity(gnp, 2, trend="ct")
     whole = test.chp_bootstrap(3, rho_bound=0.9, rng=0)
-    monkeypatch.setattr(chp, "_SPAN", span)
+    monkeypatch.setattr(discounting, "SPAN", span)
     assert_same(test.chp_bootstrap(3, rho_bound=0.9, rng=0), whole)
 
 
@@ -143,17 +143,19 @@ def test_overflow_gives_the_smallest_pvalue():
 
 
 def test_psi_equals_the_ratio_of_normal_cdf_and_pdf():
-    for z in (np.linspace(-15.9, 15.9, 10_001), np.array([-30.0, 30.0])):
+    for z in (np.linspace(-16, 7, 100_001), np.linspace(-30, 30, 1001)):
         expected = np.exp(stats.norm.logcdf(z - 1) - stats.norm.logpdf(z - 1))
         np.testing.assert_allclose(psi(z), expected, rtol=1e-10)
 
 
-@pytest.mark.parametrize("n", [1, 16, 17, 50])
-def test_discounted_past_equals_its_definition(n):
-    x, rhos = noise(n), np.array([-0.7, 0.0, 0.95])
-    for rho, found in zip(rhos, discounted_past(x, rhos), strict=True):
-        expected = [sum(rho ** (t - s - 1) * x[s] for s in range(t)) for t in range(n)]
-        np.testing.assert_allclose(found, expected, atol=1e-12)
+@pytest.mark.parametrize("n", [1, 16, 17, 50, 5000])
+def test_discounted_pasts_equal_the_recursion(n):
+    x, rhos = noise((2, n)), np.array([-0.7, 0.0, 0.95, 0.9999])
+    found = np.full((len(rhos), 2, n), np.nan)
+    for span, pasts in discounting.discounted_pasts(x, rhos):
+        found[..., span] = pasts
+    expected = [lfilter([0, 1], [1, -rho], x) for rho in rhos]
+    np.testing.assert_allclose(found, expected, atol=1e-10)
 
 
 @pytest.mark.parametrize("series", ["macrodata"], indirect=True)
