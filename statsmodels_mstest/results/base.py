@@ -369,10 +369,20 @@ def leading(tests: Iterable[MonteCarloResults]) -> MonteCarloResults:
     return max(tests, key=lambda r: (r._authority, len(r._rows), r.reps))
 
 
-def conclusion_notes(tests: Iterable[MonteCarloResults]) -> tuple[str, ...]:
-    """The notes on the method that draws the conclusion, if one does."""
-    lead = leading(tests)
-    return lead._notes.method if lead._authority else ()
+def conclusion_notes(tests: Mapping[str, MonteCarloResults]) -> list[str]:
+    """Which of a report's tests draws its conclusion, if one does, and its notes."""
+    lead = leading(tests.values())
+    if not lead._authority:
+        return []
+    label = next(name for name in tests if tests[name] is lead)
+    notes = [f"{label}: {note}" for note in lead._notes.method]
+    if any(results._authority < lead._authority for results in tests.values()):
+        notes.insert(
+            0,
+            f"The conclusion is drawn from {label}. The other tests may reject for any "
+            "change, a single break included.",
+        )
+    return notes
 
 
 def conclude(tests: Mapping[str, MonteCarloResults], alpha: float) -> str:

@@ -118,7 +118,7 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             for caution in base.notes_of(results).cautions
         ]
         method = [
-            *base.conclusion_notes(self.values()),
+            *base.conclusion_notes(self),
             *self._null_notes(),
             f"{_HEADLINE} marks each test's headline. The p-values are not "
             "adjusted for running several tests.",

@@ -124,12 +124,13 @@ def transition_matrix(transition: ArrayLike | None, k: int) -> Array:
         raise ArgumentError("transition must hold probabilities, from 0 to 1.")
     sums = matrix.sum(axis=1, keepdims=True)
     if np.abs(sums - 1).max() > 1e-8:
-        transposed = np.abs(matrix.sum(axis=0) - 1).max() <= 1e-8
+        remedy = ""
+        if np.abs(matrix.sum(axis=0) - 1).max() <= 1e-8:
+            remedy = " Its columns do, as in statsmodels: transpose it."
         raise ArgumentError(
             f"Each row of transition must sum to 1, not to {sums.ravel().tolist()}: "
             "entry [i, j] is the probability of going from regime i to regime j."
-            + " Its columns do, as in statsmodels: transpose it."
-            * bool(transposed)
+            f"{remedy}"
         )
     if np.linalg.matrix_rank(np.eye(k) - matrix + 1) < k:
         raise ArgumentError(
