@@ -565,7 +565,9 @@ class LinearityTest(SampleTest):
 
         References
         ----------
-        The local and the maximized test are from Rodriguez-Rondon and Dufour (2026).
+        Rodriguez-Rondon, G. and Dufour, J.-M. (2026). Monte Carlo Likelihood-Ratio
+        Tests for Markov Switching Models. Bank of Canada Staff Working Paper 2026-23.
+        doi:10.34989/swp-2026-23.
 
         Examples
         --------

@@ -11,7 +11,11 @@ from support import PERSISTENT, QUICK, assert_same, linearity, noise, run, with_
 import statsmodels_mstest as mst
 from statsmodels_mstest.methods.omnibus.conclusion import dissenters
 from statsmodels_mstest.results.base import finding, notes_of
-from statsmodels_mstest.results.conclusions import Reading, read_headlines
+from statsmodels_mstest.results.conclusions import (
+    Reading,
+    none_possible,
+    read_headlines,
+)
 
 
 def findings(report, alpha=0.05):
@@ -179,7 +183,7 @@ def test_the_summary_follows_alpha_and_marks_headlines_and_floors(quiet):
     ]
     assert report.conclusion not in report.summary(0.1).extra_txt
     assert "10% crit." in str(report.summary(0.1))
-    assert "at least 199 replications" in report.summary(0.005).extra_txt
+    assert none_possible(0.005) in report.summary(0.005).extra_txt
     assert "floor" not in str(report_with(quiet, lmc={"prod": 8}))
     with pytest.raises(mst.InputError, match="alpha"):
         report.summary(5)

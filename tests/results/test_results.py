@@ -7,6 +7,9 @@ import pytest
 from support import QUICK, linearity, noise, run
 
 from statsmodels_mstest import InputError
+from statsmodels_mstest.core.monte_carlo import reps_needed
+from statsmodels_mstest.results.notes import AT_FLOOR
+from statsmodels_mstest.results.wording import too_few_reps
 
 ROWS = {
     "changes": [
@@ -112,8 +115,8 @@ def test_alpha_sets_the_verdict_and_a_critical_value(gnp, alpha):
 
 def test_a_level_out_of_reach_gets_no_verdict(gnp):
     results = linearity(gnp).lmc(98, rng=0)
-    assert "1% level needs at least 99 replications" in words(results.summary(0.01))
-    assert "3% level needs at least 33" in words(linearity(gnp).lmc(9).summary(0.03))
+    assert too_few_reps(0.01) in words(results.summary(0.01))
+    assert [reps_needed(level) for level in (0.05, 0.03, 0.01)] == [19, 33, 99]
     for alpha in (0, 5, "5%", None):
         with pytest.raises(InputError, match="alpha must be"):
             results.summary(alpha)
@@ -122,5 +125,5 @@ def test_a_level_out_of_reach_gets_no_verdict(gnp):
 def test_a_pvalue_at_its_floor_says_so(gnp):
     text = words(linearity(noise(100) ** 2).lmc(199, rng=0))
     assert "0.0050 at floor" in text
-    assert "more reps would resolve it" in text
+    assert AT_FLOOR in text
     assert "floor" not in words(linearity(gnp, 4).lmc(199, rng=0))

@@ -1,6 +1,7 @@
 """What the omnibus rows support: first as a value, then in sentences."""
 
 from collections.abc import Mapping, Sequence
+from enum import Enum
 
 from ...inputs.dates.order import listed
 from ...results.conclusions import NO_EVIDENCE, Finding, Reading, rejecting
@@ -90,20 +91,30 @@ def _with(rows: Sequence[str], last: str) -> str:
     return joined([f"with {_ERRORS[row]}" for row in rows], last) if rows else ""
 
 
+class DatesRole(Enum):
+    """What part the dates that were set aside play in the verdict."""
+
+    NONE = "The evidence does not rest on {}"
+    PERHAPS_ALL = "The rejection may rest on {} alone"
+    UNTESTED = "The verdict does not cover {}"
+
+
+def dates_role(rejects: Mapping[str, bool]) -> DatesRole:
+    """Only the row normal keeps those dates."""
+    if rejects.get("iid") or rejects.get("garch"):
+        return DatesRole.NONE
+    return DatesRole.PERHAPS_ALL if rejects.get("normal") else DatesRole.UNTESTED
+
+
 def on_dates(dates: Sequence[str], rejects: Mapping[str, bool], remedy: str) -> str:
-    """What part the dates that the omnibus test set aside play in its verdict."""
+    """Their role as a sentence, with the `remedy` that leaves them out everywhere."""
     rows = [row for row in rejects if row != "normal"]
     who = f"the {plural('row', len(rows))} {joined(rows)}"
     named = joined(dates) if len(dates) <= 3 else listed(dates)
     what, them = f"the extreme dates {named}", "them"
     if len(dates) == 1:
         what, them = f"the extreme date {named}", "it"
-    if any(rejects[row] for row in rows):
-        part = f"The evidence does not rest on {what}, which {who} set aside"
-    elif rejects.get("normal"):
-        part = f"The rejection may rest on {what} alone, which {who} set aside"
-    else:
-        part = f"The verdict does not cover {what}, which {who} set aside"
+    part = f"{dates_role(rejects).value.format(what)}, which {who} set aside"
     return f"{part}; to leave {them} out of every test, {remedy}."
 
 

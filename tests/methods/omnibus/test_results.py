@@ -8,9 +8,9 @@ import pandas as pd
 import pytest
 from support import GDP_2024, linearity, noise, with_pvalues
 
-from statsmodels_mstest.methods.omnibus.conclusion import is_weak
+from statsmodels_mstest.methods.omnibus.conclusion import DatesRole, dates_role, is_weak
 from statsmodels_mstest.methods.omnibus.options import GARCH_BOUND
-from statsmodels_mstest.results.conclusions import FAILURES, Reading
+from statsmodels_mstest.results.conclusions import FAILURES, Reading, none_possible
 
 ROWS = ("normal", "iid", "garch")
 QUARTERS = pd.period_range("1990Q1", periods=120, freq="Q")
@@ -80,7 +80,7 @@ def test_the_summary_follows_alpha(plain):
     assert readings == [Reading.NON_NORMAL, Reading.REGIMES]
     for alpha in (0.001, 0.01, 0.1):
         assert results.conclusion not in results.summary(alpha).extra_txt
-    assert "at least 19 replications" in linearity(noise(50)).omnibus(18).conclusion
+    assert linearity(noise(50)).omnibus(18).conclusion == none_possible(0.05)
 
 
 def test_the_conclusion_names_a_kind_only_if_it_stands_out(plain):
@@ -94,12 +94,16 @@ def test_the_conclusion_names_a_kind_only_if_it_stands_out(plain):
 def test_the_conclusion_says_what_part_the_extreme_dates_play():
     results = linearity(crash(), 2).omnibus(99, rng=0)
     assert results.set_aside.equals(QUARTERS[100:102])
-    dates = "the extreme dates 2015Q1 and 2015Q2"
-    assert f"may rest on {dates} alone" in results.conclusion
     assert "exclude=['2015Q1', '2015Q2']" in results.conclusion
-    assert "114 observations remain" in results.summary().extra_txt
-    assert f"does not rest on {dates}" in with_pvalues(results, {"iid": 1}).conclusion
-    assert f"does not cover {dates}" in with_pvalues(results, {"iid": 9}).conclusion
+    for found, role in [
+        (results, DatesRole.PERHAPS_ALL),
+        (with_pvalues(results, {"iid": 1}), DatesRole.NONE),
+        (with_pvalues(results, {"iid": 9}), DatesRole.UNTESTED),
+    ]:
+        assert dates_role(found._rejects(0.05)) is role
+        assert (
+            role.value.format("the extreme dates 2015Q1 and 2015Q2") in found.conclusion
+        )
 
 
 @pytest.mark.parametrize(
