@@ -18,6 +18,7 @@ from ..core.errors import ArgumentError, InputError
 from . import arguments
 from .dates.order import listed
 from .dates.seasons import count_seasons
+from .foreign import as_pandas
 from .terms import (
     TRENDS,
     Term,
@@ -64,7 +65,7 @@ class Specification:
     excluded: Array = field(default_factory=_no_dates)
     lag_names: tuple[str, ...] = ()  # in a Sample, one for each lag
     notes: tuple[str, ...] = ()
-    named: tuple[str, ...] = ()  # in a Sample, the stretches in exclude=, as typed
+    named: tuple[str, ...] = ()  # in a Sample, exclude= as a few items to type
     # With a formula: the labels of all the frame's rows, and their dates.
     frame_rows: tuple[pd.Index, pd.Index] | None = None
     # Dates at which the series, or a regressor, is computed from excluded ones.
@@ -72,6 +73,7 @@ class Specification:
     derived_regressors: Array = field(default_factory=_no_dates)
     source: Source = field(default_factory=Source)
     start: int = 0  # the row of `source` at which `index` starts; it may be negative
+    excluded_after: pd.Index | None = None  # the dates after `index` that exclude= cut
     # The user's columns that turned out to be lags of the series: (column, lag).
     adopted: tuple[tuple[int, int], ...] = ()
 
@@ -134,6 +136,7 @@ def _lag_list(lags: Lags, nobs: int) -> tuple[int, ...]:
 
 def _columns(name: str, values: ArrayLike, count: int) -> tuple[Array, list[str]]:
     """Regressors with a row for each date, and their names."""
+    values = as_pandas(values)
     array = arguments.numbers(name, values)
     if array.ndim not in (1, 2) or len(array) != count:
         raise ArgumentError(

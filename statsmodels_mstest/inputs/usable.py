@@ -59,7 +59,7 @@ def _unbroken(y: Array, model: Specification) -> tuple[Array, Specification]:
     used = dates_kept(missing, model.lags)  # regressors matter only with a residual
     missing[order:] |= np.isnan(model.fixed).any(axis=1) & used
     rows = trim(missing)
-    refuse_gap((missing & ~model.excluded)[rows], model.index[rows])
+    refuse_gap((missing & ~model.excluded)[rows], model.index[rows], model.named)
     infinite = np.isinf(np.atleast_2d(y)).any(axis=0)
     _refuse_infinity("The series", infinite[rows], model.index[rows])
     infinite[order:] = np.isinf(model.fixed).any(axis=1) & used
@@ -74,12 +74,16 @@ def usable(y: Array, given: Specification) -> tuple[Array, Specification]:
     y, model = _cut(y, model, slice(count - len(model.fixed) - model.order, count))
     if y.ndim == 1:
         y, model = adopt_lags(y, model)
-    if given.excluded.any():
-        # The dates may now start earlier or later, but they end where they did.
-        derived = _last(given.derived_regressors, y.shape[-1])
-        y, model = _blank(y, model, widen(model.excluded, derived, model.lags))
-        excluded = _last(model.excluded, count)
-        notes = exclusion_notes(given.excluded, excluded, given.index, model.lags)
-        named = as_arguments(given.excluded, given.index)
-        model = replace(model, notes=(*model.notes, *notes), named=named)
-    return _unbroken(y, model)
+    if not given.excluded.any():
+        return _unbroken(y, model)
+    # The dates may now start earlier or later, but they end where they did.
+    derived = _last(given.derived_regressors, y.shape[-1])
+    y, model = _blank(y, model, widen(model.excluded, derived, model.lags))
+    excluded = _last(model.excluded, count)
+    notes = exclusion_notes(given.excluded, excluded, given.index, model.lags)
+    named = as_arguments(given.excluded, given.index)
+    y, model = _unbroken(y, replace(model, notes=(*model.notes, *notes), named=named))
+    end, last = model.start + len(model.index), count - excluded[::-1].argmax()
+    if excluded[end:].any():
+        model = replace(model, excluded_after=given.index[end:last])
+    return y, model

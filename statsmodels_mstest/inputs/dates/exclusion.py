@@ -13,6 +13,7 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.design import dates_kept
 from ...core.errors import ArgumentError
+from ..foreign import as_pandas
 from .labels import as_dates, instants
 from .order import listed, show
 from .spellings import read_text
@@ -21,6 +22,7 @@ Exclude: TypeAlias = Hashable | slice | Iterable[Hashable | slice] | None
 # The first and last instant of a date.
 _Span: TypeAlias = tuple[np.datetime64, np.datetime64]
 _MAX_OFFERED = 5  # stretches that a message spells out
+_MAX_REPEATED = 3  # and of those that the user excluded already
 _ISO = re.compile(r"\d{4}([-/]\d\d?([-/]\d\d?([ T][\d:.]+)?)?)?")
 _NAMED_PART = re.compile(r"[a-z]{3}|q|\dm\d", re.IGNORECASE)
 _ZONED = re.compile(r":\d\d(\.\d+)?\s*(Z|[-+]\d\d:?\d\d)$")
@@ -135,6 +137,21 @@ def is_mask(exclude: Exclude, count: int) -> bool:
     return bool(pd.api.types.infer_dtype(exclude, skipna=False) == "boolean")
 
 
+def parts(exclude: Exclude) -> list[Exclude]:
+    """`exclude` alone or, if it is a list with masks or lists in it, its items."""
+
+    def is_collection(item: object) -> bool:
+        # Two labels in brackets are more likely meant as the ends of a stretch.
+        kinds = list | np.ndarray | pd.Series | pd.Index
+        return isinstance(item, kinds) and len(item) != 2
+
+    if isinstance(exclude, list) and not all(map(np.isscalar, exclude)):
+        items = [as_pandas(item) for item in exclude]
+        if any(map(is_collection, items)):
+            return [item if is_collection(item) else [item] for item in items]
+    return [as_pandas(exclude)]
+
+
 def _aligned_mask(mask: Iterable[object], *indexes: pd.Index) -> Array:
     """A Boolean Series by its labels, and any other mask by position."""
     if pd.isna(np.asarray(mask, dtype=object)).any():
@@ -181,10 +198,15 @@ def excluded_dates(
 
     If the dates came from a column, the frame's own `row_labels` serve as well.
     """
-    excluded = np.zeros(len(index), dtype=bool)
     if exclude is None or not len(index):
-        return excluded
+        return np.zeros(len(index), dtype=bool)
     indexes = [index] if row_labels is None else [index, row_labels]
+    return np.logical_or.reduce([_mask(part, indexes) for part in parts(exclude)])
+
+
+def _mask(exclude: Exclude, indexes: list[pd.Index]) -> Array:
+    index = indexes[0]
+    excluded = np.zeros(len(index), dtype=bool)
     if isinstance(exclude, pd.DataFrame):
         raise ArgumentError("exclude takes one mask for all columns: use any(axis=1).")
     one = isinstance(exclude, tuple) and isinstance(index, pd.MultiIndex)
@@ -255,19 +277,25 @@ def as_argument(*ends: Hashable, among: pd.Index | None = None) -> str:
     return typed[0] if len(typed) == 1 else f"slice({', '.join(typed)})"
 
 
+def _count_stretches(mask: Array) -> int:
+    return int(np.diff(mask, prepend=False, append=False).sum()) // 2
+
+
 def as_arguments(mask: Array, index: pd.Index) -> tuple[str, ...]:
-    """Each unbroken stretch of the mask, as one would type it in `exclude=`."""
+    """What the user excluded, as items of `exclude=`; a stand-in if they are many."""
+    if _count_stretches(mask) > _MAX_REPEATED:
+        return ("your_exclude",)
     return tuple(as_argument(*ends, among=index) for ends in _ends(mask, index))
 
 
-def offer(mask: Array, index: pd.Index) -> str:
-    """The argument that would exclude these dates."""
-    stretches = as_arguments(mask, index)
-    if len(stretches) > _MAX_OFFERED:
+def offer(mask: Array, index: pd.Index, earlier: tuple[str, ...] = ()) -> str:
+    """The argument that adds these dates to the `earlier` ones of `as_arguments`."""
+    if _count_stretches(mask) > _MAX_OFFERED or np.any(pd.isna(np.array(index[mask]))):
+        if earlier:
+            return f"exclude=[{', '.join(earlier)}, mask], for a Boolean mask of them"
         return "a Boolean mask as exclude="
-    return "exclude=" + ("{}" if len(stretches) == 1 else "[{}]").format(
-        ", ".join(stretches)
-    )
+    items = [*earlier, *(as_argument(*e, among=index) for e in _ends(mask, index))]
+    return f"exclude={items[0]}" if len(items) == 1 else f"exclude=[{', '.join(items)}]"
 
 
 def exclusion_notes(

@@ -7,26 +7,49 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from .exclusion import Exclude, as_argument, excluded_dates, is_mask, offer
+from .exclusion import (
+    Exclude,
+    as_argument,
+    as_arguments,
+    excluded_dates,
+    is_mask,
+    offer,
+    parts,
+)
 from .labels import as_dates
-from .order import show
+from .order import BLANK_ROWS, show
+from .spacing import spacing
 
 
-def _gap_error(where: str, remedy: str) -> InputError:
-    return InputError(
+def _gap_error(where: str, remedy: str, index: pd.Index) -> InputError:
+    message = (
         f"The data have a gap inside the sample: a value is missing (NaN) {where}. "
         f"Lags cannot reach across it. {remedy}, test the stretch before or after "
         "it, or fill it in."
     )
+    # Text is not parsed for this: screen comes here on threads, where that is unsafe.
+    dated = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
+    if not dated or spacing(index.dropna()) in ("daily", "intraday"):
+        message += (
+            " Only if such rows are a market's holidays are they no gap: then drop "
+            "them before any difference or fit, with dropna() on the columns in use."
+        )
+    return InputError(message)
 
 
-def refuse_gap(missing: Array, index: pd.Index) -> None:
-    """Refuse any missing row, and offer to exclude them."""
-    if missing.any():
-        where = f"at {show(index[missing.argmax()])}"
-        if missing.sum() > 1:
-            where += f", the first of {missing.sum()}"
-        raise _gap_error(where, f"Leave it out with {offer(missing, index)}")
+def refuse_gap(missing: Array, index: pd.Index, earlier: tuple[str, ...] = ()) -> None:
+    """Refuse any missing row, and offer to exclude them with the `earlier` ones."""
+    if not missing.any():
+        return
+    if pd.isna(first := index[missing.argmax()]) is True:
+        after = show(index[max(missing.argmax() - 1, 0)])
+        raise InputError(f"The row after {after} has no date or value. {BLANK_ROWS}")
+    where = f"at {show(first)}"
+    if missing.sum() > 1:
+        where += f", the first of {missing.sum()}"
+    raise _gap_error(
+        where, f"Leave it out with {offer(missing, index, earlier)}", index
+    )
 
 
 def trim(absent: Array) -> slice:
@@ -112,18 +135,23 @@ def restore_rows(labels: pd.Index, dropped: list[int], exclude: Exclude) -> Rows
     if unbroken and exclude is None:
         return restore_rows(labels, [], None)
     index = regular_labels(labels, kept, count)
-    if isinstance(exclude, pd.Series) and is_mask(exclude, count):
+    for part in parts(exclude):
         # Such a mask may still have the labels that were lost.
-        index = exclude.index if exclude.index[kept].equals(labels) else index
-    if index is not None and not is_mask(exclude, len(labels)):
-        excluded = excluded_dates(exclude, index)
-    else:
-        excluded = _excluded_among(exclude, labels, kept, count)
+        if isinstance(part, pd.Series) and is_mask(part, count):
+            index = part.index if part.index[kept].equals(labels) else index
+    excluded = np.zeros(count, dtype=bool)
+    for part in parts(exclude):
+        if index is not None and not is_mask(part, len(labels)):
+            excluded |= excluded_dates(part, index)
+        else:
+            excluded |= _excluded_among(part, labels, kept, count)
     if index is None:
         index = nearest_labels(labels, kept, count)
         lost = np.setdiff1d(np.flatnonzero(~excluded[inside]) + inside.start, kept)
         if len(lost):
             before, after = labels[np.searchsorted(kept, lost[0]) + np.array([-1, 0])]
             stretch = as_argument(before, after, among=labels)
-            raise _gap_error(f"after {show(before)}", f"Pass exclude={stretch}")
+            if excluded.any():
+                stretch = f"[{', '.join(as_arguments(excluded, index))}, {stretch}]"
+            raise _gap_error(f"after {show(before)}", f"Pass exclude={stretch}", labels)
     return Rows(labels if unbroken else index[inside], excluded[inside], kept - kept[0])

@@ -9,6 +9,7 @@ from ...core.arrays import Array
 from .spellings import read_text
 
 _YEARS = (1600, 2200)
+_WITH_CLOCK = re.compile(r"^(\d{8})(\d\d)(\d\d)?(\d\d)?$")
 _NUMBER = re.compile(r"\s*\d+(\.\d+)?\s*")
 
 
@@ -43,47 +44,81 @@ def _from_fractional_years(values: Array) -> pd.Index:
 
 
 def _from_numbers(values: Array) -> pd.Index | None:
-    """Years, or years followed by the digits of a quarter, a month or a day."""
-    if not _YEARS[0] <= values.min() <= values.max() < 1e8:
+    """Years, or years followed by the digits of a part of the year, and of a time."""
+    known = ~np.isnan(values)
+    if not known.all():
+        dates = _from_numbers(values[known]) if known.mean() > 0.5 else None
+        return None if dates is None else with_missing(dates, known)
+    if not _YEARS[0] <= values.min() <= values.max() < 1e14:
         return None
     if (values % 1).any():
         return _from_fractional_years(values) if _are_years(values) else None
     if _are_years(values):
         return _periods(values, np.ones(1), 1)
-    if not any(_are_years(values // shift) for shift in (10, 100, 10_000)):
+    digits = np.log10(values).astype(int) + 1
+    if not _are_years(values // 10.0 ** (digits - 4)):
         return None
-    dates = read_text(tuple(map(str, values.astype(int).tolist())))
-    return None if dates is None or dates.hasnans else dates
+    labels = map(str, values.astype(np.int64).tolist())
+    dates = read_text(tuple(_WITH_CLOCK.sub(_with_clock, x) for x in labels))
+    if dates is None or not dates.hasnans:
+        return dates
+    # Annual rows may stand among the others, as 1990 or as 199013. But many row
+    # numbers pass for weeks, and some for quarters.
+    other_kind = not np.isin(digits[dates.isna()], digits[dates.notna()]).any()
+    few = isinstance(dates, pd.PeriodIndex) and dates.isna().mean() < 0.25
+    return dates if other_kind or few else None
+
+
+def _with_clock(digits: re.Match[str]) -> str:
+    return "{} {}:{}:{}".format(*digits.groups("00"))
+
+
+def with_missing(dates: pd.Index, present: Array) -> pd.Index:
+    """The dates in the rows that are `present`, and NaT in the others."""
+    return dates.take(np.where(present, present.cumsum() - 1, -1), fill_value=pd.NaT)
 
 
 def from_parts(index: pd.MultiIndex) -> pd.Index | None:
-    """Dates from levels that end in (year, quarter or month) or (year, month, day)."""
+    """Dates from levels that end in a year and its parts, down to hour and minute."""
     levels = [index.get_level_values(i) for i in range(index.nlevels)]
-    for count in (2, 3):
-        first, *rest = levels[-count:]
-        if len(rest) < count - 1 or first.dtype.kind not in "iuf":
+    for count in range(2, min(len(levels), 5) + 1):
+        years = levels[-count]
+        if years.dtype.kind not in "iuf":
             continue
-        if not _are_years(first.to_numpy(dtype=float, na_value=np.nan)):
+        if not _are_years(years.to_numpy(dtype=float, na_value=np.nan)):
             continue
-        parts = zip(*(as_text(level) for level in (first, *rest)), strict=True)
-        dates = read_text(tuple(" ".join(part) for part in parts))
+        parts = zip(*map(as_text, levels[-count:]), strict=True)
+        layout = ("{} {}", "{} {} {}", "{} {} {} {}:00", "{} {} {} {}:{:0>2}")[
+            count - 2
+        ]
+        dates = read_text(tuple(layout.format(*part) for part in parts))
         if dates is not None and not dates.hasnans:
             return dates
     return None
 
 
+def _decoded(label: object) -> str:
+    return label.decode(errors="replace") if isinstance(label, bytes) else str(label)
+
+
 def as_text(index: pd.Index) -> tuple[str, ...]:
     """The labels as they would stand in a file."""
     return tuple(
-        "" if missing else str(label).removesuffix(".0")
+        "" if missing else _decoded(label).removesuffix(".0")
         for label, missing in zip(index.tolist(), index.isna(), strict=True)
     )
 
 
 def holds_text(index: pd.Index) -> bool:
     """Whether the labels are text, or a mix that is best read as text."""
-    mixed = ("string", "mixed", "mixed-integer")
+    mixed = ("string", "mixed", "mixed-integer", "time", "bytes")
     return not isinstance(index, pd.MultiIndex) and index.inferred_type in mixed
+
+
+def holds_plain_numbers(index: pd.Index) -> bool:
+    """Whether the labels are numbers, whatever their dtype."""
+    numbers = ("integer", "integer-na", "floating", "mixed-integer-float")
+    return index.inferred_type in numbers
 
 
 def as_dates(index: pd.Index) -> pd.Index | None:
@@ -97,7 +132,7 @@ def as_dates(index: pd.Index) -> pd.Index | None:
         return as_dates(index.get_level_values(-1)) if dates is None else dates
     if isinstance(index, pd.CategoricalIndex):
         return as_dates(pd.Index(index.tolist()))
-    if index.inferred_type in ("integer", "floating", "mixed-integer-float"):
+    if holds_plain_numbers(index):
         return _from_numbers(index.to_numpy(dtype=float, na_value=np.nan))
     if not holds_text(index) and index.inferred_type not in (
         *("date", "datetime", "datetime64", "period"),

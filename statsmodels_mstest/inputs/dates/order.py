@@ -7,20 +7,16 @@ import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
-from .labels import as_dates, as_text, holds_text, instants
-from .spellings import DAY, look_like_dates, word_pattern
+from .labels import as_dates, as_text, holds_plain_numbers, holds_text
+from .serials import read_serials, unread_numbers
+from .sorting import how_to_sort
+from .spacing import skips, spacing
+from .spellings import look_like_dates, word_pattern
 
-# The usual days between observations, with room for business-day calendars.
-_SPACINGS = {
-    "daily": (0.9, 1.1),
-    "weekly": (6.9, 7.1),
-    "monthly": (26, 35),
-    "quarterly": (85, 97),
-    "annual": (355, 375),
-}
-_LONGEST_HOLIDAY = 21  # days that daily and weekly data may pause
+BLANK_ROWS = "Drop blank rows with dropna(how='all'), and give any others their date."
 _MAX_LISTED = 8
 _UNLESS_NUMBERS = " If these labels are not dates, call reset_index(drop=True) instead."
+_AUTUMN = (3, 4, 9, 10, 11)  # in either hemisphere
 
 
 class DisorderError(InputError):
@@ -41,101 +37,133 @@ def listed(names: Sequence[Hashable], most: int = _MAX_LISTED) -> str:
 
 
 def _unread(index: pd.Index, dates: pd.Index) -> tuple[list[str], list[str]]:
-    """The text labels without a date: those that are something else, and the rest."""
+    """The labels without a date: those that are something else, and the rest."""
     labels = np.array(as_text(index), dtype=object)
     usual, unread = word_pattern(labels[dates.notna().argmax()]), labels[dates.isna()]
+    # Such as a 13th month: there is no room for them among the others.
+    if isinstance(dates, pd.PeriodIndex) and not skips(dates.dropna()).any():
+        return list(unread), []
     return (
         [label for label in unread if word_pattern(label) != usual],
         [label for label in unread if word_pattern(label) == usual],
     )
 
 
-def refuse_disorder(index: pd.Index, times: pd.Index, sort: str, unless: str) -> None:
-    """Refuse `times` that do not rise; `sort` is the call that would sort them."""
+def _clocks_went_back(times: pd.Index) -> bool:
+    """Whether just the hours repeat at which summer time may end."""
+    if not isinstance(times, pd.DatetimeIndex) or times.tz is not None:
+        return False
+    again = times[times.duplicated()]
+    return bool(
+        spacing(times) == "intraday"
+        and (again.month.isin(_AUTUMN) & again.hour.isin([23, 0, 1, 2, 3])).all()
+        and again.floor("h").nunique() == again.year.nunique()
+    )
+
+
+def refuse_disorder(
+    index: pd.Index, times: pd.Index, columns: pd.DataFrame | None, unless: str
+) -> None:
+    """Refuse `times` that do not rise. They are those of `index`, or of `columns`."""
     if times.hasnans:
         raise DisorderError(
-            f"The date of row {times.isna().argmax()} is missing (NaT). Fill it in, "
-            "or drop the row if it is at an end of the sample."
+            f"The date of row {times.isna().argmax()} is missing. {BLANK_ROWS}"
         )
     if times.has_duplicates:
-        raise DisorderError(
-            f"The date {show(index[times.duplicated().argmax()])} is repeated. "
+        remedy = (
             "The tests take one series, with one row for each date: select one "
             f"series, or drop or average the duplicates.{unless}"
         )
+        if _clocks_went_back(times):
+            remedy = (
+                "If the clocks went back then, keep both rows, and give the dates "
+                "their time zone, as in tz_localize('Europe/Berlin', "
+                "ambiguous='infer')."
+            )
+        repeated = show(index[times.duplicated().argmax()])
+        raise DisorderError(f"The date {repeated} is repeated. {remedy}")
     if not times.is_monotonic_increasing:
         at = (times[1:] < times[:-1]).argmax()
-        parse = "Parse the dates, and call" if holds_text(index) else "Call"
         raise DisorderError(
             f"The dates run backwards: {show(index[at + 1])} follows "
-            f"{show(index[at])}. {parse} {sort} on the data first.{unless}"
+            f"{show(index[at])}. {how_to_sort(index, times, columns)}{unless}"
         )
 
 
-def spacing(dates: pd.Index) -> str | None:
-    """The usual step between the dates, if it is one of the calendar's."""
-    days = np.diff(instants(dates)) / DAY
-    usual = np.sort(days)[len(days) // 4]
-    if 0 < usual < 0.9:
-        return "intraday"
-    names = (name for name, (low, high) in _SPACINGS.items() if low <= usual <= high)
-    return next(names, None)
-
-
-def _skips(index: pd.Index, dates: pd.Index, unless: str) -> list[str]:
-    days, step = np.diff(instants(dates)) / DAY, spacing(dates)
-    usual = np.sort(days)[len(days) // 4]
-    skipped = days > max(1.5 * usual, _LONGEST_HOLIDAY)
-    if step in (None, "intraday") or not skipped.any():
+def _skipped(index: pd.Index, dates: pd.Index, unless: str) -> list[str]:
+    if not (skipped := skips(dates)).any():
         return []
-    at = skipped.argmax()
+    at, step = skipped.argmax(), spacing(dates)
+    what = f"{step} index" if step else "index"
     return [
-        f"The {step} index skips periods, first between {show(index[at])} and "
+        f"The {what} skips periods, first between {show(index[at])} and "
         f"{show(index[at + 1])}, so the lags reach across a gap. Test an unbroken "
         f"stretch, or put the rows back and name them in exclude=.{unless}"
     ]
 
 
+def _outer_dates(index: pd.MultiIndex) -> list[str]:
+    """Check a level of dates that has other levels inside it, as a panel's has."""
+    for level in map(index.get_level_values, range(index.nlevels - 1)):
+        if as_dates(level) is not None and level.nunique() > 1:
+            unless = " If the inner level orders the rows of a date, all is well."
+            try:
+                return check_dates(level, unless=unless if level.has_duplicates else "")
+            except DisorderError as error:
+                return [str(error)]
+    return []
+
+
 def check_dates(
-    index: pd.Index, sort: str = "sort_index()", unless: str | None = None
+    index: pd.Index, columns: pd.DataFrame | None = None, unless: str | None = None
 ) -> list[str]:
     """Refuse dates that are missing, repeated or out of order; return any cautions.
 
-    Messages offer the call `sort`, and end with `unless`: what to do if the labels
-    are not dates after all.
+    `columns` are those that the index was made from, if any. Messages end with
+    `unless`: what to do if the labels are not dates after all.
     """
-    if len(index) < 2 or (dates := as_dates(index)) is None:
+    if len(index) < 2:
         return []
+    if (dates := as_dates(index)) is None:
+        if (serials := read_serials(index)) is None:
+            return _outer_dates(index) if isinstance(index, pd.MultiIndex) else []
+        dates = serials.dates
     if isinstance(dates, pd.PeriodIndex) and (np.diff(dates.asi8) == 1).all():
         return []
     if unless is None:
-        unless = (
-            _UNLESS_NUMBERS if index.inferred_type in ("integer", "floating") else ""
-        )
+        unless = _UNLESS_NUMBERS if holds_plain_numbers(index) else ""
     cautions: list[str] = []
     illegible: list[str] = []
-    if dates.hasnans and holds_text(index):
+    if dates.hasnans and (holds_text(index) or not index.hasnans):
         strays, illegible = _unread(index, dates)
-        if strays:
+        if not all(strays):
+            cautions.append(f"Some rows have no date. {BLANK_ROWS}")
+        if strays := list(filter(None, strays)):
             cautions.append(
                 f"The row labelled {strays[0]!r} is tested as an observation, though "
-                f"the other labels are dates ({len(strays)} such in all). Drop it if "
-                f"it is a total or a note.{unless}"
+                f"it is not a date like the other labels ({len(strays)} such in all). "
+                f"Drop it if it is a total, an average or a note.{unless}"
             )
+        columns = None if columns is None else columns[dates.notna()]
         index, dates = index[dates.notna()], dates.dropna()
-    refuse_disorder(index, dates, sort, unless)
-    return cautions if illegible else cautions + _skips(index, dates, unless)
+    refuse_disorder(index, dates, columns, unless)
+    return cautions if illegible else cautions + _skipped(index, dates, unless)
 
 
 def unchecked_dates(index: pd.Index) -> list[str]:
     """A note, if labels look like dates but cannot be read."""
-    if not holds_text(index):
-        return []
-    if (dates := as_dates(index)) is None:
-        labels = as_text(index)
-        illegible = list(labels[:1]) if look_like_dates(labels) else []
-    else:
+    if (dates := as_dates(index)) is not None:
         illegible = _unread(index, dates)[1] if dates.hasnans else []
+    elif (serials := read_serials(index)) is not None:
+        return [serials.note] if serials.note else []
+    elif unread_numbers(index):
+        illegible = list(as_text(index[:1]))
+    else:
+        labels = index.get_level_values(-1)
+        if isinstance(labels, pd.CategoricalIndex):
+            labels = labels.astype(object)
+        texts = as_text(labels) if holds_text(labels) else ()
+        illegible = list(texts[:1]) if look_like_dates(texts) else []
     return [
         f"Labels such as {label!r} look like dates but cannot be read, so their order "
         "was not checked. The rows must run from oldest to newest; parse them with "

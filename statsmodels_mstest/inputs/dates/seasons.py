@@ -11,7 +11,7 @@ from statsmodels.tsa.tsatools import freq_to_period
 from ...core.arrays import Array
 from ...core.errors import InputError
 from .labels import as_dates, instants
-from .order import spacing
+from .spacing import spacing
 
 # For each spacing: the season's name, and how pandas gets it from a DatetimeIndex.
 _SEASONS = {
@@ -67,7 +67,7 @@ def _label(name: str, number: int) -> str:
 def calendar_seasons(index: pd.Index) -> Seasons | None:
     """The seasons of the dates, holidays or not; None if the labels tell of none."""
     dates = as_dates(index)
-    if dates is None or dates.hasnans or len(dates) < 3:
+    if dates is None or dates.hasnans:
         return None
     if (step := spacing(dates)) not in _SEASONS:
         return None

@@ -31,7 +31,8 @@ _FIELDS = {
     "Q": r"(?P<quarter>0?[1-4]|i{1,3}|iv)",
     "M": r"(?P<month>0?[1-9]|1[0-2])",
     "B": rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*",
-    "W": r"(?P<week>0?[1-9]|[1-4]\d|5[0-3])",
+    "W": r"(?P<week>[0-4]?\d|5[0-3])",
+    "J": r"(?P<day_of_year>[0-2]?\d?\d|3[0-6]\d)",
     "D": r"(?P<day>0?[1-9]|[12]\d|3[01])",
 }
 # Capitals are fields, and a space is any punctuation. Of equals, the first wins.
@@ -39,7 +40,8 @@ _LAYOUTS = (
     *("Y", "Y N", r"Y(?=\d$)Q", r"Y(?=\d\d$)M", r"Y(?=\d{4}$)M(?=\d\d$)D"),
     *("Y Q", "Y q Q", "Y Q q", "q Q Y", "Q q Y", "q Q Z", "Q q Z", "Z q Q", "Q Y"),
     *("Y M", "Y m M", "m M Y", "M Y", "Y B", "B Y", "B Z", "Z B", "M Z"),
-    *("Y H", "Y [hs] H", "[hs] H Y", "Y w W", "Y W"),
+    *("Y H", "Y [hs] H", "[hs] H Y", "Y w W", "w W Y", "Y W", r"Y(?=\d\d$)W"),
+    *("Y J", r"Y(?=\d{3}$)J"),
     *("Y M D", "M D Y", "D M Y", "Y B D", "B D Y", "D B Y"),
     *("M D Z", "D M Z", "Z M D", "B D Z", "D B Z", "Z B D"),
     *("B D", "D B", "M D", "D M"),  # so that a day is not taken for a year
@@ -47,12 +49,15 @@ _LAYOUTS = (
 _MONTHS_IN = {"month": 1, "quarter": 3, "half": 6}
 _FREQUENCIES = {1: "M", 3: "Q", 12: "Y"}
 _LAST_SHORT_YEAR = 2049
+# Ways to count weeks: the day in January that week 1 holds, and the days on which a
+# week may start. They are ISO's, epidemiologists', strftime's two, and from New Year.
+_WEEK_ONE = ((4, "Mon"), (4, "Sun"), (7, "Sun"), (7, "Mon"), (1, "1111111"))
 
 _WORD = re.compile(r"\d+|[^\W\d_]+")
 _FILLER = re.compile(
     r"st|nd|rd|th|of|fy|[年月日]|(mon|tue|wed|thu|fri|sat|sun)(\w*day)?"
 )
-_SYNONYMS = {"quarter": "q", "qtr": "q", "week": "w"}
+_SYNONYMS = {"quarter": "q", "qtr": "q", "week": "w", "wk": "w"}
 _CLOCK = re.compile(
     r"(?:^|(?<=\d)(?:t|,?\s+))(\d\d?):(\d\d)(?::(\d\d(?:\.\d+)?))?\s*([ap]m)?"
     r"\s*(?:z|utc|gmt|([-+]\d\d):?(\d\d)?)?$"
@@ -95,6 +100,18 @@ def _full_years(short: Array) -> Array:
     return years + (_LAST_SHORT_YEAR - years.max()) // 100 * 100
 
 
+def _week_starts(years: Array, weeks: Array) -> Array:
+    """The first day of each week, in the first calendar that has all these weeks."""
+    new_years = (np.array([years, years + 1]) - 1970).astype("M8[Y]").astype("M8[D]")
+    for day, weekmask in _WEEK_ONE:
+        held = new_years + (day - 1) * DAY
+        first, following = np.busday_offset(held, 0, "backward", weekmask=weekmask)
+        starts = np.where(weeks > 0, first + 7 * DAY * (weeks - 1), new_years[0])
+        if (starts < np.where(weeks > 0, following, first)).all():
+            break
+    return starts
+
+
 def _read(texts: Sequence[str], layout: str) -> tuple[Array, int]:
     """The day that each text starts on, or NaT; and the months that it spans."""
     pattern = _pattern(layout)
@@ -111,12 +128,16 @@ def _read(texts: Sequence[str], layout: str) -> tuple[Array, int]:
     valid = day.astype("M8[M]") == month
     if "next_year" in field:
         valid = (field["next_year"] - year) % 100 == 1
-    if "week" in field:  # ISO: the first week holds 4 January
-        first = np.busday_offset(day + 3 * DAY, 0, "backward", weekmask="Mon")
-        day = first + 7 * DAY * (field["week"] - 1)
+    # With nothing to say so, numbers count weeks or days only if nothing coarser fits.
+    if "week" in field:
+        day = _week_starts(year, field["week"])
+        valid &= "w" in layout or field["week"].max() > 13
+    if "day_of_year" in field:
+        day = day + DAY * (field["day_of_year"] - 1)
+        valid = (day.astype("M8[Y]") == month) & (field["day_of_year"].max() > 53)
     days = np.full(len(texts), "NaT", "M8[D]")
     days[np.flatnonzero([bool(m) for m in matches])[valid]] = day[valid]
-    return days, 0 if {"day", "week"} & set(field) else span
+    return days, 0 if {"day", "week", "day_of_year"} & set(field) else span
 
 
 def _oddity(dates: Array) -> tuple[int, int, int]:
@@ -160,6 +181,7 @@ def look_like_dates(labels: Sequence[str]) -> bool:
     return all(bool(_DATE_LIKE.search(x)) for x in some[1:-1] or some)
 
 
-def word_pattern(label: str) -> tuple[bool, ...]:
-    """Which of a label's words are numbers."""
-    return tuple(word.isdecimal() for word in _split(label)[0].split())
+def word_pattern(label: str) -> tuple[int, ...]:
+    """For each of a label's words, 0 or else its digits; a day or a month has two."""
+    words = _split(label)[0].split()
+    return tuple(max(len(word), 2) if word.isdecimal() else 0 for word in words)

@@ -10,10 +10,11 @@ from ...core.errors import InputError
 from ..dates.exclusion import Exclude
 from ..dates.gaps import Rows
 from ..dates.order import check_dates
+from ..foreign import as_pandas, without_arrow
 from ..sample import Sample, build_sample
 from ..specification import Source, Specification, check_size
 from ..tables.formula import refuse_bad_columns
-from ..tables.timeline import timeline
+from ..tables.timeline import Timeline, timeline
 from ..terms import user_terms
 from .fitted import dropped_rows, edited_error, one_column, read_rows
 
@@ -44,23 +45,23 @@ def _refuse_edits(results: OLSResults) -> None:
         raise edited_error()
 
 
-def _rows(model: OLS, exclude: Exclude) -> tuple[Rows, tuple[str, ...]]:
+def _rows(model: OLS, exclude: Exclude) -> tuple[Rows, tuple[str, ...], Timeline]:
     """The rows and any cautions about their dates, which a formula's data may hold."""
-    frame, dropped = getattr(model.data, "frame", None), dropped_rows(model)
-    if isinstance(frame, pd.DataFrame) and len(frame) == len(model.endog) + len(
-        dropped
-    ):
-        kept = np.delete(np.arange(len(frame)), dropped)
+    frame, dropped = as_pandas(getattr(model.data, "frame", None)), dropped_rows(model)
+    count = len(model.endog) + len(dropped)
+    if isinstance(frame, pd.DataFrame) and len(frame) == count:
+        kept = np.delete(np.arange(count), dropped)
         if frame.index[kept].equals(model.data.row_labels):
-            time, inside = timeline(frame, None), slice(kept[0], kept[-1] + 1)
+            time = timeline(without_arrow(frame), None)
+            inside = slice(kept[0], kept[-1] + 1)
             if isinstance(formula := getattr(model, "formula", None), str):
                 refuse_bad_columns(formula, frame.set_axis(time.index), time)
             rows = Rows(
                 time.index[inside], time.excluded(exclude)[inside], kept - kept[0]
             )
-            return rows, time.check(inside)
+            return rows, time.check(inside, "drop it from the data"), time
     rows = read_rows(model, len(model.endog), exclude)
-    return rows, tuple(check_dates(rows.index))
+    return rows, tuple(check_dates(rows.index)), Timeline(rows.index)
 
 
 def read_ols(results: OLSResults, exclude: Exclude) -> Sample:
@@ -78,7 +79,7 @@ def read_ols(results: OLSResults, exclude: Exclude) -> Sample:
     )
     if not regularized and hasattr(results, "normalized_cov_params"):
         _refuse_edits(results)
-    rows, cautions = _rows(model, exclude)
+    rows, cautions, time = _rows(model, exclude)
     names, fixed = tuple(map(str, model.exog_names)), rows.blanked(model.exog)
     specification = Specification(
         (),
@@ -87,7 +88,7 @@ def read_ols(results: OLSResults, exclude: Exclude) -> Sample:
         user_terms(names, fixed),
         cautions,
         rows.excluded,
-        notes=(_UNPENALIZED,) if regularized else (),
+        notes=(_UNPENALIZED, *time.notes) if regularized else time.notes,
         source=Source(fixed, names),
     )
     return build_sample(rows.spread(y), str(model.endog_names), specification)

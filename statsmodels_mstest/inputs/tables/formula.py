@@ -1,7 +1,10 @@
 """Reading a patsy formula."""
 
+import keyword
 import re
+from collections.abc import Hashable, Iterable
 from dataclasses import replace
+from tokenize import TokenError
 from typing import Any
 
 import numpy as np
@@ -17,7 +20,14 @@ from ..dates.gaps import trim
 from ..sample import Sample, build_sample
 from ..specification import specify
 from .evaluation import Side, evaluate, mentioned
-from .frames import Dates, misread, refuse_misread, to_frame, unknown_column
+from .frames import (
+    Dates,
+    fewer_levels,
+    misread,
+    refuse_misread,
+    to_frame,
+    unknown_column,
+)
 from .numbers import (
     are_codes,
     holds_numbers,
@@ -33,6 +43,7 @@ _AS_TEXT = re.compile(
     r"|(\w+|Q\([^)]*\))(\.(str|astype|map|apply|replace|isin|eq|ne)\b"
     r"|\s*[=!<>]=?\s*['\"])"
 )
+_QUOTED = r"'[^']*'|\"[^\"]*\""
 
 
 def _false_dummies(name: str, cells: pd.Series, more: str) -> InputError:
@@ -68,7 +79,38 @@ def refuse_bad_columns(formula: str, frame: pd.DataFrame, time: Timeline) -> Non
             raise _false_dummies(str(name), column, more)
 
 
-def _failure(error: patsy.PatsyError, frame: pd.DataFrame) -> InputError:
+def _refuse_unquoted(formula: str, names: Iterable[Hashable]) -> None:
+    """Refuse a formula that spells out any of these names, if it needs ``Q()``."""
+    odd = [
+        re.escape(name)
+        for name in sorted(map(str, names), key=len, reverse=True)
+        if name == name.strip()
+        and re.search(r"[^\W\d]", name)
+        and (not name.isidentifier() or keyword.iskeyword(name))
+    ]
+    if not odd:
+        return
+    pattern = rf"{_QUOTED}|(?<![\w.])({'|'.join(odd)})(?!\w)"
+    if found := [name for name in re.findall(pattern, formula) if name]:
+        quoted = re.sub(pattern, lambda m: f"Q({m[1]!r})" if m[1] else m[0], formula)
+        raise InputError(
+            f"A formula reads the name {found[0]!r} as code. To mean the column, "
+            f"write {quoted!r}."
+        )
+
+
+def _refuse_hidden_columns(formula: str, frame: pd.DataFrame) -> None:
+    """Refuse to take a part of a name, or the caller's variable, for a column."""
+    # Outside of brackets, a-b is a without b, and patsy has no complaint.
+    bare = re.sub(r"\([^()]*\)", "", formula)
+    names = [name for name in frame.columns if isinstance(name, str)]
+    _refuse_unquoted(formula, [name for name in names if "-" in name and name in bare])
+    for word in re.findall(r"(?<![\w.])\w+", re.sub(_QUOTED, "", formula)):
+        if hint := fewer_levels(word, frame.columns):
+            raise InputError(f"{word!r} is only a part of a column's name.{hint}")
+
+
+def _failure(error: Exception, frame: pd.DataFrame) -> InputError:
     """patsy's error, or its cause if that lies in the data."""
     if isinstance(error.__cause__, NameError) and error.__cause__.name:
         name = error.__cause__.name
@@ -80,8 +122,9 @@ def _failure(error: patsy.PatsyError, frame: pd.DataFrame) -> InputError:
         return InputError(unknown_column(name, frame))
     if quoted := re.search(r"no data named '(.*)' found", str(error)):
         return InputError(unknown_column(quoted[1], frame))
-    if isinstance(error.__cause__, TypeError | AttributeError) and error.origin:
-        for used in mentioned(error.origin.relevant_code(), frame):
+    origin = getattr(error, "origin", None)
+    if isinstance(error.__cause__, TypeError | AttributeError) and origin:
+        for used in mentioned(origin.relevant_code(), frame):
             if not holds_numbers(frame[used]):
                 return not_numbers(f"The column {used!r}", frame[used], misread(frame))
     return InputError(f"The formula cannot be evaluated. {error}")
@@ -118,6 +161,7 @@ def read_formula(
     if "exog" in options:
         raise ArgumentError("Put regressors on the formula's right side, not in exog.")
     frame = to_frame(data, "data")
+    _refuse_hidden_columns(formula, frame)
     time = timeline(frame, dates)
     if exclude is not None:  # or else the cause shows below, with the columns' names
         refuse_misread(frame)
@@ -128,7 +172,8 @@ def read_formula(
     refuse_bad_columns(formula, in_use, time)
     try:
         left, right = evaluate(formula, frame, names, excluded, time.names)
-    except patsy.PatsyError as error:
+    except (patsy.PatsyError, SyntaxError, TokenError) as error:
+        _refuse_unquoted(formula, frame.columns)
         raise _failure(error, in_use) from error
     _refuse_false_categories(left, right, in_use)
     if left.values.shape != (len(frame), 1):
@@ -160,6 +205,7 @@ def read_formula(
     model = replace(
         model,
         cautions=(*cautions, *model.cautions),
+        notes=(*time.notes, *model.notes),
         excluded=excluded[rows],
         frame_rows=(frame.index, time.index),
         derived_series=left.derived[rows],

@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.errors import InputError
 from ..dates.labels import holds_text
 from ..dates.order import listed
+from ..foreign import as_pandas, without_arrow
 from .numbers import holds_numbers
 
 # What `dates=` takes: the columns that hold the dates, or False for none.
@@ -19,15 +20,24 @@ _SEPARATORS = ";\t|,"
 
 def to_frame(data: object, name: str) -> pd.DataFrame:
     """A DataFrame, from anything that pandas can make one of."""
+    data = as_pandas(data)
+    if isinstance(data, dict):
+        data = {column: as_pandas(values) for column, values in data.items()}
     try:
         frame = data if isinstance(data, pd.DataFrame) else pd.DataFrame(data)
     except (TypeError, ValueError) as error:
         raise InputError(f"{name} must be a DataFrame ({error}).") from None
+    names = getattr(data, "columns", None)
+    if frame is not data and names is not None and list(names) != list(frame.columns):
+        raise InputError(
+            f"{name} is a {type(data).__name__} that pandas cannot read with its "
+            "columns' names. Convert it to a pandas DataFrame first."
+        )
     if not frame.shape[1]:
         raise InputError(f"{name} has no columns. Pass a DataFrame with the series.")
     if not len(frame):
         raise InputError(f"{name} has no rows. Check how it was read and filtered.")
-    return frame
+    return without_arrow(frame)
 
 
 def _has_numbers(frame: pd.DataFrame) -> bool:
@@ -84,12 +94,29 @@ def refuse_misread(frame: pd.DataFrame) -> None:
         raise InputError(f"The table has no column of numbers.{hint}")
 
 
+def fewer_levels(name: Hashable, columns: pd.Index) -> str:
+    """How to make a column of a `name` that is in one of several levels, if it is."""
+    if not isinstance(columns, pd.MultiIndex):
+        return ""
+    for level in range(columns.nlevels):
+        labels = columns.get_level_values(level)
+        if name in list(labels):
+            others = [i for i in range(columns.nlevels) if i != level]
+            code = f"data.droplevel({others}, axis=1)"
+            if labels.has_duplicates:
+                key = columns[list(labels).index(name)]
+                key = tuple(key[i] for i in others)
+                code = f"data.xs({key!r}, axis=1, level={others})"
+            return f" The columns have {columns.nlevels} levels: pass {code} instead."
+    return ""
+
+
 def unknown_column(name: Hashable, frame: pd.DataFrame) -> str:
     """Say that there is no such column, and which there are."""
     names = [str(column) for column in frame.columns]
     folded = {column.strip().lower(): column for column in names}
     close = difflib.get_close_matches(str(name).lower(), folded, 1, 0.75)
-    hint = misread(frame)
+    hint = fewer_levels(name, frame.columns) or misread(frame)
     if close and not hint:
         hint = f" Did you mean {folded[close[0]]!r}?"
         if not folded[close[0]].isidentifier():

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.errors import InputError
+from ..dates.labels import as_dates
 from ..dates.order import listed, show
 
 _NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal", "empty")
@@ -19,6 +20,8 @@ _WRITTEN = re.compile(
     r"[.,]?\d[\d.,'\N{RIGHT SINGLE QUOTATION MARK}\s]*([eE][-+]?\d+)?"
     r"[-)\"%$€£¥*\s]*(\(?[a-z]\)?|[A-Z]{3})?"
 )
+# Words, as in a note, and no mere mark on a number.
+_PROSE = re.compile(r"[^\W\d]{4}|.*[^\W\d]{2}\W+[^\W\d]{2}")
 # Options of read_csv, each with the numbers that it reads.
 _SPELLINGS = {
     "thousands=','": r"(\d{1,3}|[1-9]\d{0,2}(,\d\d\d?)*,\d{3})(\.\d*)?",
@@ -75,11 +78,26 @@ def without_text(column: pd.Series, excluded: Array) -> pd.Series:
     return column.astype(object).mask(excluded | column.isna().to_numpy()).astype(float)
 
 
+def _footer(column: pd.Series) -> int:
+    """The number of rows from the first note below the last number."""
+    dates, count = as_dates(column.index), 0
+    for above, cell in enumerate(map(str, column.tolist()[::-1]), 1):
+        # A code such as "not available" stands beside a date, and a note does not.
+        dated = dates is not None and not pd.isna(dates[-above])
+        if dated or _WRITTEN.fullmatch(cell.strip()):
+            break
+        if _PROSE.match(cell):
+            count = above
+    return count
+
+
 def _remedies(cells: pd.Series) -> str:
     """What would make numbers of these cells."""
     # A cell with digits may be a mistyped number, which must not be taken as missing.
     written = _are_written(cells)
-    written |= np.array([bool(_DIGITS.search(cell)) for cell in cells])
+    written |= np.array(
+        [bool(_DIGITS.search(c) and not _PROSE.match(c)) for c in cells]
+    )
     unsigned = [cell.lstrip("+-") for cell in cells[written].unique()]
     words, remedies = cells[~written].unique().tolist(), []
     if words:
@@ -124,9 +142,13 @@ def not_numbers(what: str, column: pd.Series, more: str = "") -> InputError:
     )
     cell = f"{cells.iloc[at]!r} {place}"
     if numbers_as_text(column):
-        return InputError(
-            f"{what} holds text, not numbers: {cell}. {_remedies(cells)}{more}"
-        )
+        remedy = _remedies(cells)
+        if footer := _footer(column):
+            remedy = (
+                f"If the file ends in notes, pass skipfooter={footer}, engine='python' "
+                "to read_csv, and add one for each blank line among or after them."
+            )
+        return InputError(f"{what} holds text, not numbers: {cell}. {remedy}{more}")
     return InputError(
         f"{what} holds text, dates or categories, not real numbers: {cell}. Check that "
         f"it is the right column, or convert it to numbers.{more}"

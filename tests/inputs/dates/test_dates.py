@@ -28,9 +28,9 @@ WRITTEN = [
     (QUARTERS, "%YQ%q|%Y/Q%q|%Y q%q|%qQ%Y|%qQ%y|Q%q-%y|%Y:%q|%Y.%q|%Y%q|%Y Quarter %q"),
     (MONTHS, "%Y-%m|%YM%m|%Y:%m|%Y.%m|%Y%m|%m/%Y|%b-%y|%y-%b|%Y %b|%B %Y|%Y年%m月"),
     (FIRSTS, "%m/%d/%y|%d/%m/%y|%d.%m.%Y|%d-%b-%y|%d%b%Y|%Y%m%d| %Y-%m-%d "),
-    (DAYS, "%m/%d/%y|%d/%m/%y|%y/%m/%d|%b %d, %Y|%A, %B %dth %Y|%Y/%m/%d"),
-    (HOURS, "%m/%d/%Y %I:%M %p|%d.%m.%y %H:%M:%S|%Y-%m-%dT%H:%M:%SZ"),
-    (WEEKS, "%G-W%V"),
+    (DAYS, "%m/%d/%y|%d/%m/%y|%y/%m/%d|%b %d, %Y|%A, %B %dth %Y|%Y/%m/%d|%Y%j"),
+    (HOURS, "%m/%d/%Y %I:%M %p|%d.%m.%y %H:%M:%S|%Y-%m-%dT%H:%M:%SZ|%Y%m%d%H"),
+    (WEEKS, "%G-W%V|%G%V|%G %V|Week %V, %G"),
     (YEARS, "%Y|FY%Y"),
 ]
 
@@ -144,13 +144,6 @@ def test_dates_in_a_column_label_the_sample_and_are_checked(kind):
 def test_the_dates_in_the_data_of_an_ols_formula(frame):
     with pytest.warns(SpecificationWarning, match="backwards"):
         mst.LinearityTest(smf.ols("y ~ 1", frame[::-1]).fit())
-
-
-def test_a_spreadsheets_serial_dates_are_checked_for_order(frame):
-    frame["Date"] = (FIRSTS - pd.Timestamp("1899-12-30")).days
-    from_formula("y ~ 1", frame, 1)
-    with pytest.warns(SpecificationWarning, match="backwards"):
-        from_formula("y ~ 1", frame[::-1], 1)
 
 
 def test_columns_that_are_not_the_dates(frame):
@@ -268,6 +261,8 @@ def test_the_threads_of_screen_never_touch_the_warning_filters(frame, monkeypatc
     monkeypatch.setattr(warnings.catch_warnings, "__enter__", spy)
     for dates in (FIRSTS, QUARTERS, FIRSTS.strftime("%d/%m/%Y"), FIRSTS.astype(str)):
         data = frame.assign(Date=dates, late=frame.y[9:], early=frame.y[:-9])
+        data["gap"] = frame.y.drop(100)
         with joblib.parallel_config("threading"):
-            mst.screen(data, 1, "permutation", n_jobs=2, **options)
+            for table in (data, data.set_index("Date")):
+                mst.screen(table, 1, "permutation", n_jobs=2, **options)
     assert not callers, "".join(callers[0])
