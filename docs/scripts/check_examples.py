@@ -51,8 +51,9 @@ def check(page: Path, update: bool) -> bool:
 if __name__ == "__main__":
     parser = argparse.ArgumentParser(description=__doc__)
     parser.add_argument("--update", action="store_true")
-    update = parser.parse_args().update
+    parser.add_argument("pages", nargs="*", type=Path, help="default: all")
+    asked = parser.parse_args()
     matplotlib.use("Agg")
     warnings.filterwarnings("error", module="__main__", category=UserWarning)
-    pages = [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
-    sys.exit(sum(not check(page, update) for page in pages))
+    pages = asked.pages or [DOCS.parent / "README.md", *sorted(DOCS.glob("*.md"))]
+    sys.exit(sum(not check(page, asked.update) for page in pages))
