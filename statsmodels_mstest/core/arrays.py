@@ -1,6 +1,7 @@
 """Small array tools. Time is the last axis; any axes before it are a batch."""
 
 from collections.abc import Callable
+from functools import lru_cache
 from typing import Any, TypeAlias
 
 import numpy as np
@@ -10,16 +11,33 @@ Array: TypeAlias = NDArray[Any]
 
 # Numbers in one batch: few enough that a statistic's temporaries stay in cache.
 BATCH_ELEMENTS = 2**15
+_VECDOT = getattr(np, "vecdot", None)  # new in NumPy 2, and a little quicker
+
+
+def keep_freed_memory() -> None:
+    """Have the C library reuse a batch's arrays for the next, which halves some times.
+
+    glibc hands freed memory back to the system, and must then fault it in again, unless
+    it has seen a larger block freed. So we free one, of 16 MB that were never touched.
+    """
+    np.empty(2**21)
 
 
 def dot(a: Array, b: Array) -> Array:
     """Inner product over the last axis."""
+    if _VECDOT is not None:
+        return _VECDOT(a, b)
     return (a[..., None, :] @ b[..., None])[..., 0, 0]
 
 
 def total(a: Array) -> Array:
     """Sum over the last axis; several times as fast as ``sum`` on short rows."""
-    return a @ np.ones(a.shape[-1], a.dtype)
+    return a @ _ones(a.shape[-1])
+
+
+@lru_cache(8)
+def _ones(length: int) -> Array:
+    return np.ones(length)
 
 
 def log_mean_exp(values: Array) -> Array:
@@ -40,7 +58,9 @@ def rows_per_batch(length: int, elements: int = BATCH_ELEMENTS) -> int:
 
 def in_batches(function: Callable[..., Array], size: int, *arrays: Array) -> Array:
     """Apply `function` to `size` rows of the arrays at a time, and join the parts."""
-    starts = range(0, max(1, len(arrays[0])), size)
+    if len(arrays[0]) <= size:
+        return function(*arrays)
+    starts = range(0, len(arrays[0]), size)
     return np.concatenate(
         [function(*(array[i : i + size] for array in arrays)) for i in starts]
     )

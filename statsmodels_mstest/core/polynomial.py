@@ -56,14 +56,14 @@ def _root_by_bisection(phi: Array) -> float:
 
 def is_stationary(phi: Array) -> Array:
     """Whether all partial autocorrelations lie in (-1, 1), for rows of `phi`."""
-    inside = np.ones(len(phi), dtype=bool)
-    phi = np.ascontiguousarray(phi.T)
+    # The Durbin-Levinson map, backwards and in place.
+    partial = np.array(phi.T, dtype=float, order="C")
     with np.errstate(all="ignore"):
-        while len(phi):
-            last, rest = phi[-1], phi[:-1]
-            inside &= np.abs(last) < 1
-            phi = (rest + last * rest[::-1]) / (1 - last * last)
-    return inside
+        for k in range(len(partial) - 1, 0, -1):
+            last, rest = partial[k], partial[:k]
+            rest += last * rest[::-1]
+            rest /= 1 - last * last
+    return (np.abs(partial) < 1).all(axis=0)
 
 
 def from_partial_autocorrelations(partial: Array) -> Array:

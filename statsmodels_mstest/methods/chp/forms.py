@@ -109,8 +109,8 @@ def _lagged_products(moving: Array, steady: Array, nodes: Array) -> tuple[Array,
     (samples, count, dates), rows = moving.shape, steady.shape[1]
     mask, pairs = _MASKS[count], _PAIRS[count]
     # For scores x and pasts X: the sums of (x_i steady) X_j, and of (x_i x_k) X_j X_m.
-    linear = np.zeros((samples, count * rows, len(nodes) * count))
-    quadratic = np.zeros((samples, len(pairs), len(nodes), len(pairs)))
+    linear: Array = np.zeros((samples, count * rows, len(nodes) * count))
+    quadratic: Array = np.zeros((samples, len(pairs), len(nodes), len(pairs)))
     size = rows_per_batch(count * (len(nodes) + rows) * min(dates, SPAN), _ELEMENTS)
     for start in range(0, samples, size):
         some = slice(start, start + size)

@@ -66,9 +66,13 @@ def fitted_coefficients(statistics: Array) -> Array:
     return np.stack([-median * slope, slope], axis=-2)
 
 
-def neg_log_pvalue(statistics: Array, coefficients: Array) -> Array:
-    """-log(1 - F) for the logistic F of equation (16)."""
+def neg_log_pvalues(statistics: Array, coefficients: Array) -> Array:
+    """-log(1 - F) for the logistic F of equation (16).
+
+    The moments move from the last axis to the first, where reducing them is quicker.
+    """
     x = coefficients[..., 0, :] + coefficients[..., 1, :] * statistics
+    x = np.ascontiguousarray(x.transpose(-1, *range(x.ndim - 1)))
     return np.maximum(x, 0) + np.log1p(np.exp(-np.abs(x)))
 
 
@@ -77,6 +81,5 @@ def combine(statistics: Array, coefficients: Array) -> Array:
 
     Each is given as -log(1 - F), since F itself rounds to 1 on real data.
     """
-    each = np.moveaxis(neg_log_pvalue(statistics, coefficients), -1, 0)
-    each = np.ascontiguousarray(each)  # reducing a short last axis is slow
+    each = neg_log_pvalues(statistics, coefficients)
     return np.stack([each.max(axis=0), each.sum(axis=0)], axis=-1)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...core.arrays import Array, in_batches, rows_per_batch
+from ...core.arrays import Array, in_batches, rows_per_batch, total
 from ...core.linear_model import Fit, LinearModel
 from ...core.monte_carlo import MonteCarlo
 from ...core.workers import Workers, one_blas_thread
@@ -15,8 +15,9 @@ from .local import MomentOutcome, least_favourable, local_test, observed_moments
 from .null_draws import Battery, SharedDraws, simulate_null
 from .regions import Region
 from .search import GlobalMinimizer, Minima
-from .statistic import moment_statistics
+from .statistic import standardized_moments
 
+_BATCH_ELEMENTS = 2**16  # of the filtered series that stay in cache together
 # Enough numbers to repay sending a part of the search to a worker.
 _TASK_ELEMENTS = 2**23
 # The lags times the laws of one search, which holds thousands of points for each.
@@ -61,7 +62,7 @@ def _minimize(
     workers: Workers,
 ) -> Minima:
     """Search for as many laws at once as the memory allows; they share some work."""
-    features = partial(moments_at, model.fit.squeezed(), names, workers)
+    features = FilteredMoments(model.fit.squeezed(), names, workers)
     size = max(1, _COEFFICIENTS // model.design.order)
     parts = []
     for start in range(0, len(coefficients), size):
@@ -72,28 +73,45 @@ def _minimize(
     return Minima(*map(np.concatenate, zip(*parts, strict=True)))
 
 
-def _combinations(series: Array, names: str, weights: Array) -> Array:
-    size = rows_per_batch(series.shape[1])
-    return in_batches(lambda w: moment_statistics(w @ series, names), size, weights)
-
-
-def moments_at(fit: Fit, names: str, workers: Workers, phi: Array) -> Array:
+class FilteredMoments:
     """The statistics of the filtered series z(phi), for each row of `phi`."""
-    series = np.concatenate([fit.resid[None], fit.lagged])
-    weights = np.concatenate([np.ones((len(phi), 1)), fit.phi - phi], axis=1)
-    size = rows_per_batch(len(fit.resid), _TASK_ELEMENTS)
-    compute = partial(_combinations, series, names)
-    tasks = [
-        partial(compute, weights[i : i + size]) for i in range(0, len(phi) or 1, size)
-    ]
-    return np.concatenate(list(replace(workers, progress=False).run(tasks, "")))
+
+    def __init__(self, fit: Fit, names: str, workers: Workers) -> None:
+        self._names, self._workers = names, replace(workers, progress=False)
+        # z(phi) is the residuals plus (estimate - phi) times the lags. In orthonormal
+        # coordinates, it can be brought to variance 1 before it is formed.
+        basis, root = np.linalg.qr(np.concatenate([fit.resid[None], fit.lagged]).T)
+        self._basis = np.ascontiguousarray(basis.T) * np.sqrt(len(basis))
+        self._estimate, self._resid, self._lags = fit.phi, root.T[0], root.T[1:]
+
+    def __call__(self, phi: Array) -> Array:
+        coordinates = self._resid + (self._estimate - phi) @ self._lags
+        coordinates /= np.sqrt(total(coordinates * coordinates))[:, None]
+        size = rows_per_batch(self._basis.shape[1], _TASK_ELEMENTS)
+        compute = partial(_moments_at, self._basis, self._names)
+        if len(phi) <= size:
+            return compute(coordinates)
+        tasks = [
+            partial(compute, coordinates[i : i + size])
+            for i in range(0, len(phi), size)
+        ]
+        return np.concatenate(list(self._workers.run(tasks, "")))
+
+
+def _moments_at(basis: Array, names: str, coordinates: Array) -> Array:
+    size = rows_per_batch(basis.shape[1], _BATCH_ELEMENTS)
+    with np.errstate(divide="ignore", invalid="ignore"):
+        return in_batches(
+            lambda x: standardized_moments(x @ basis, names), size, coordinates
+        )
 
 
 def _scores(coefficients: Array, statistics: Array) -> Array:
     """The search's objectives: for each law in turn, the min and the product rule."""
-    if len(statistics) == 1:
-        both = first_level.combine(statistics, coefficients[:, None])
-        return both.swapaxes(1, 2).reshape(-1, statistics.shape[1])
-    both = first_level.combine(statistics, np.repeat(coefficients, 2, axis=0)[:, None])
-    objective = np.arange(len(both))
-    return both[objective, :, objective % 2]
+    laws, (count, points, k) = len(coefficients), statistics.shape
+    by_rule = statistics.reshape(-1, min(count, 2), points, k)
+    each = first_level.neg_log_pvalues(by_rule, coefficients[:, None, None])
+    scores = np.empty((laws, 2, points))
+    each[:, :, 0].max(axis=0, out=scores[:, 0])
+    each[:, :, -1].sum(axis=0, out=scores[:, 1])
+    return scores.reshape(-1, points)

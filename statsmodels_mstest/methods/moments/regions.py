@@ -61,6 +61,8 @@ class Region:
         if not self.stationary:
             return np.ones(len(phi), dtype=bool)
         size = rows_per_batch(max(self.lags), _ELEMENTS)
+        if len(self.lags) == max(self.lags):
+            return in_batches(is_stationary, size, phi)
         return in_batches(lambda x: is_stationary(with_gaps(x, self.lags)), size, phi)
 
 

@@ -79,11 +79,14 @@ class GlobalMinimizer:
         """The objectives at (objectives or 1, points, m); infinite where undefined."""
         flat = phi.reshape(-1, phi.shape[-1])
         inside = self.region.admits(flat)
-        found = self.features(flat[inside])
-        statistics = np.full((len(flat), found.shape[-1]), np.nan)
-        statistics[inside] = found
+        if inside.all():
+            statistics = self.features(flat)
+        else:
+            found = self.features(flat[inside])
+            statistics = np.full((len(flat), found.shape[-1]), np.nan)
+            statistics[inside] = found
         values = self.score(statistics.reshape(*phi.shape[:2], -1))
-        return np.where(np.isnan(values), np.inf, values)
+        return np.fmin(values, np.inf)  # in place of NaN
 
     def _survey(self, chart: Chart, population: int) -> tuple[Array, Array]:
         """Each objective's best points in a dense design."""
@@ -113,19 +116,19 @@ class GlobalMinimizer:
         rng = np.random.default_rng(0)
         each = np.arange(len(points))[:, None]
         sizes = points.shape[1] * _SURVIVORS ** (np.arange(generations) / generations)
-        for size in sizes.astype(int):
-            ranked = np.argsort(values, kind="stable")[:, :size]
-            points, values = points[each, ranked], values[each, ranked]
-            first, second, leader = rng.integers(size, size=(3, size))
+        for size in sizes.astype(int).tolist():
+            ranked = values.argsort(kind="stable")[:, :size] + each * values.shape[1]
+            points = points.reshape(-1, points.shape[-1]).take(ranked, axis=0)
+            values = values.take(ranked)
+            mates = rng.integers(size, size=(3, size))
+            mates[2] //= 5  # a leader, from the best fifth
+            first, second, leader = points.take(mates, axis=1).swapaxes(0, 1)
             step = rng.uniform(0.2, 0.9, (size, 1))
-            move = (
-                points[:, leader // 5] - points + points[:, first] - points[:, second]
-            )
-            children = np.rint((points + step * move) * _LATTICE) / _LATTICE
-            children = np.clip(children, -1, 1)
+            children = points + step * (leader - points + first - second)
+            children = (np.rint(children * _LATTICE) / _LATTICE).clip(-1, 1)
             scores = self._values(_apply(chart, children))
-            better = scores < values
-            points[better], values[better] = children[better], scores[better]
+            points = np.where((scores < values)[..., None], children, points)
+            values = np.minimum(scores, values)
             bar.advance()
         return points, values
 

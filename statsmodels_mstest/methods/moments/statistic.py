@@ -10,24 +10,19 @@ NAMES = "MVSK"
 _ON_THE_LINE = 1e-10
 
 
-def _count(mask: Array) -> Array:
-    exact = np.float32 if mask.shape[-1] < 2**24 else np.float64
-    return total(mask.astype(exact)).astype(float)
-
-
-def _counts(high: Array, low: Array) -> tuple[Array, Array]:
-    """The sizes of two groups that do not overlap, and usually leave nothing out."""
-    first = _count(high)
-    if np.count_nonzero(high) + np.count_nonzero(low) == high.size:
-        return first, high.shape[-1] - first
-    return first, _count(low)
+def _split(inside: Array, outside: Array) -> tuple[Array, Array, Array]:
+    """The first group's indicator, and the sizes of two groups that do not overlap."""
+    indicator = inside.astype(float)
+    size = total(indicator)
+    if np.count_nonzero(inside) + np.count_nonzero(outside) == inside.size:
+        return indicator, size, inside.shape[-1] - size  # as usual, nothing is left out
+    return indicator, size, total(outside.astype(float))
 
 
 def mean_gap(e: Array, squares: Array) -> Array:
     """M, equation (11): the gap between positive and negative residuals."""
-    above, below = _counts(e > _ON_THE_LINE, e < -_ON_THE_LINE)
-    positive = np.maximum(e, np.zeros(e.shape[-1]))
-    mass, total_squares = total(positive), dot(positive, positive)
+    positive, above, below = _split(e > _ON_THE_LINE, e < -_ON_THE_LINE)
+    mass, total_squares = dot(positive, e), dot(positive, squares)
     m2, m1 = mass / above, -mass / below
     spread = total_squares / above + (e.shape[-1] - total_squares) / below
     spread -= m2 * m2 + m1 * m1
@@ -36,9 +31,10 @@ def mean_gap(e: Array, squares: Array) -> Array:
 
 def variance_ratio(e: Array, squares: Array) -> Array:
     """V, equation (12): the mean of the large squares over that of the small ones."""
-    is_small = squares < 1 - _ON_THE_LINE
-    small, large = _counts(is_small, squares > 1 + _ON_THE_LINE)
-    total_small = dot(is_small.astype(float), squares)
+    is_small, small, large = _split(
+        squares < 1 - _ON_THE_LINE, squares > 1 + _ON_THE_LINE
+    )
+    total_small = dot(is_small, squares)
     # All squares sum to n, and each one on the line is 1.
     v2, v1 = (small + large - total_small) / large, total_small / small
     return v2 / np.where((v1 > _ON_THE_LINE**2) & (large > 0), v1, np.nan)
@@ -63,9 +59,15 @@ def moment_statistics(resid: Array, names: str = NAMES) -> Array:
     A statistic is NaN where the residuals take too few values to define it.
     """
     with np.errstate(divide="ignore", invalid="ignore"):
-        e = unit_variance(resid)
-        squares = e * e
-        return np.stack([_FORMULAS[name](e, squares) for name in names], axis=-1)
+        return standardized_moments(unit_variance(resid), names)
+
+
+def standardized_moments(e: Array, names: str) -> Array:
+    """The same for residuals of variance 1. The caller silences division by zero."""
+    squares, found = e * e, np.empty((*e.shape[:-1], len(names)))
+    for i, name in enumerate(names):
+        found[..., i] = _FORMULAS[name](e, squares)
+    return found
 
 
 def whiten(resid: Array) -> Array:

@@ -54,7 +54,7 @@ class VectorMomentResults(MomentResults):
         # Many may share the floor. The first-level p-values have none.
         names = self._moment_names * self._k_series
         coefficients = first_level.normal_coefficients(self.nobs, names)
-        tiebreak = -first_level.neg_log_pvalue(self._moments, coefficients)
+        tiebreak = -first_level.neg_log_pvalues(self._moments, coefficients)
         first = int(np.lexsort([tiebreak, self.moments["pvalue"]])[0])
         return divmod(first, len(self._moment_names))
 

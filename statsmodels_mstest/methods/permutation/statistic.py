@@ -78,7 +78,7 @@ def _products_with_pasts(design: Design, rows: Array, x: Array) -> tuple[Array, 
     Each is (samples, rhos, rows or 2, 2).
     """
     samples, rows = len(rows), design.with_holes(rows)
-    products = np.zeros((samples, rows.shape[1], 2 * len(RHOS)))
+    products: Array = np.zeros((samples, rows.shape[1], 2 * len(RHOS)))
     squares = np.zeros((len(RHOS), 2, 2, samples))
     for span, pasts in discounted_pasts(design.with_holes(x), RHOS):
         if design.kept is not None:
