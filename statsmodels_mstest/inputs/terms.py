@@ -23,12 +23,8 @@ TRENDS = {"n": (), "c": (0,), "t": (1,), "ct": (0, 1), "ctt": (0, 1, 2)}
 _TREND_NAMES = ("const", "trend", "trend_squared")
 _TREND_NAME = re.compile(r"trend(_squared|_cubed|\*\*\d+)?")
 _CYCLE_NAME = re.compile(r"(s|sin|cos)\(\d.*")
-_CONSTANT_NAMES = ("const", "Intercept")
-# The labels of a switching model's own parameters, and the words of `switching=`.
-_RESERVED = re.compile(
-    r"(const|Intercept|sigma2|corr|(ar\.)?L\d+|p\[\d+->\d+\])(\[\d+\])?"
-    r"|mean|variance|covariance|ar|exog"
-)
+# The labels of a switching model's own parameters.
+_RESERVED = re.compile(r"(const|sigma2|ar\.L\d+)(\[\d+\])?|p\[\d+->\d+\]")
 
 
 class Term(NamedTuple):
@@ -117,7 +113,7 @@ def named_apart(terms: tuple[Term, ...], taken: tuple[str, ...]) -> tuple[Term, 
     used, given, apart = set(taken), {term.name for term in terms}, []
     for term in terms:
         name, count = term.name, 0
-        entitled = term.kind == "constant" and name in _CONSTANT_NAMES
+        entitled = term.kind == "constant" and name == "const"
         # The slope of x in regime 0 is labelled x[0].
         stem = re.sub(r"\[\d+\]$", "", name)
         clashes = stem != name and stem in given | used

@@ -55,6 +55,13 @@ def test_notes_below_the_table(footer):
     assert_clean(check(pd.read_csv(io.StringIO(text), **eval(f"dict({options})"))))
 
 
+@pytest.mark.parametrize("negative", ["\N{MINUS SIGN}{}", "({})", "{}-"])
+def test_other_minus_signs(negative):
+    data = pd.DataFrame({"y": [negative.format(-x) if x < 0 else str(x) for x in Y]})
+    code = proposed(r"with (\.str.*), then", check, data)
+    assert_clean(check(data.assign(y=pd.to_numeric(eval(f"data.y{code}")))))
+
+
 def test_a_code_in_the_last_rows_is_no_footer():
     data = pd.DataFrame({"date": MONTHS, "y": [*map(str, Y[:-1]), "not available"]})
     assert proposed(r"pass (\w+)=", check, data) == "na_values"

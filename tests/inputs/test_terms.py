@@ -16,7 +16,7 @@ X = noise((90, 3), 1)
         (["trend", "const", "sigma2"], ["trend.1", "const.1", "sigma2.1"]),
         (["x", "x", "x.1"], ["x", "x.2", "x.1"]),
         (["y.L1", "ar.L1", "p[0->0]"], ["y.L1.1", "ar.L1.1", "p[0->0].1"]),
-        (["x[0]", "x", "mean"], ["x[0].1", "x", "mean.1"]),
+        (["x[0]", "x", "mean"], ["x[0].1", "x", "mean"]),
     ],
 )
 def test_no_name_changes_a_result_or_repeats_a_label(names, shown):

@@ -167,6 +167,6 @@ def unchecked_dates(index: pd.Index) -> list[str]:
     return [
         f"Labels such as {label!r} look like dates but cannot be read, so their order "
         "was not checked. The rows must run from oldest to newest; parse them with "
-        "pd.to_datetime to have that checked."
+        "pd.to_datetime and its format= to have that checked."
         for label in illegible[:1]
     ]

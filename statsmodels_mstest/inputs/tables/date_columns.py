@@ -9,7 +9,7 @@ from ...core.design import MIN_RESIDUAL_DF
 from ..dates.labels import as_dates, from_parts, holds_text, with_missing
 from ..dates.order import show, unchecked_dates
 from ..dates.serials import name_in_words, names_dates, read_serials, steady
-from ..dates.spacing import skips, spacing
+from ..dates.spacing import skips
 from .numbers import holds_numbers
 
 MOST_COLUMNS = 5  # from the year to the minute
@@ -119,7 +119,9 @@ def _plainly_dates(numbers: pd.Index, dates: pd.Index) -> bool:
     if pd.to_numeric(numbers, errors="coerce").max() > 1e5:  # all valid, by no chance
         return True
     dates = dates.dropna().sort_values()
-    return dates.is_unique and spacing(dates) is not None and not skips(dates).any()
+    return (
+        isinstance(dates, pd.PeriodIndex) and dates.is_unique and not skips(dates).any()
+    )
 
 
 def _merit(labels: pd.Index, count: int) -> float:

@@ -21,7 +21,9 @@ _WRITTEN = re.compile(
     r"[-)\"%$€£¥*\s]*(\(?[a-z]\)?|[A-Z]{3})?"
 )
 # Words, as in a note, and no mere mark on a number.
-_PROSE = re.compile(r"[^\W\d]{4}|.*[^\W\d]{2}\W+[^\W\d]{2}")
+_PROSE = re.compile(r".*[^\W\d]{2}\W+[^\W\d]{2}")
+# Other ways to write a negative number, whose sign must not go with the other marks.
+_NEGATIVE = "^[\N{MINUS SIGN}\N{EN DASH}(]([^)]*)[)]?$|^(.+)-$"
 # Options of read_csv, each with the numbers that it reads.
 _SPELLINGS = {
     "thousands=','": r"(\d{1,3}|[1-9]\d{0,2}(,\d\d\d?)*,\d{3})(\.\d*)?",
@@ -123,6 +125,12 @@ def _remedies(cells: pd.Series) -> str:
         )
     elif options:
         remedies.append(f"Pass {options[0]} to read_csv.")
+    elif any(re.match(_NEGATIVE, cell) for cell in unsigned):
+        remedies.append(
+            "If such cells are negative, give them a plain minus with "
+            f".str.replace({_NEGATIVE!r}, r'-\\1\\2', regex=True), then convert the "
+            "column with pd.to_numeric."
+        )
     else:
         remedies.append(
             "Remove the other characters from such cells (.str.replace), then convert "

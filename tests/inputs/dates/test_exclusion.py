@@ -78,6 +78,21 @@ def test_the_exclude_that_a_message_offers_names_just_those_rows(kind):
     np.testing.assert_array_equal(excluded_dates(offered, index), mask)
 
 
+def test_a_list_may_hold_masks_and_lists():
+    expected = YEAR | np.isin(INDEX.year, [1960, 1961, 1962, 1980])
+    exclude = [YEAR, ["1960", "1961", "1962"], "1980"]
+    np.testing.assert_array_equal(excluded_dates(exclude, INDEX), expected)
+
+
+def test_the_dates_that_are_excluded_at_the_end_are_remembered(gnp):
+    def cut(y, exclude):
+        test = mst.LinearityTest(fit(y), exclude=exclude)
+        return test._sample.specification.excluded_after
+
+    assert cut(gnp, "1984").equals(INDEX[-4:])
+    assert cut(gnp, "1983") is None
+
+
 def test_open_slices_days_and_labels_that_are_not_dates():
     def rows(exclude, index):
         return np.flatnonzero(excluded_dates(exclude, index)).tolist()
