@@ -28,7 +28,9 @@ _NULLS = {
     "variance_recurs": "The variance changes at most once. The mean may move.",
     "slope_break": "The slopes are constant. The variance may move, the mean break.",
     "mean_break": "The mean is constant. The variance may move.",
-    "mean_regimes": "The mean changes at most once. The variance may move.",
+    "mean_regimes": (
+        "A linear autoregression whose mean changes at most once. The variance may move."
+    ),
 }
 # Hamilton's form of the switching model doubles its cost with each lag.
 _MEAN_FORM_LAGS = 4
