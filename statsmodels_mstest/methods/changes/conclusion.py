@@ -50,9 +50,8 @@ def sentences(story: Story) -> list[str]:
         subject = "the mean" if changed else "it"
         absent.insert(0, f"that {subject} changed again")
     if absent:
-        beyond = "Beyond that, there" if said and story.drifts else "There"
-        said.append(f"{beyond} is no evidence at {level} {', or '.join(absent)}.")
-    if set(verdicts.values()) == {"none"}:
+        said.append(f"There is no evidence at {level} {', or '.join(absent)}.")
+    if set(verdicts.values()) == {"none"} and (story.others or not story.drifts):
         said.append(_on_nothing(story))
     return said
 

@@ -12,6 +12,9 @@ ROWS = (
     "mean_break",
     "mean_regimes",
 )
+# Where a rival fits far better, a statistic's rank says nothing of its row. So those of
+# the slopes and the mean stop here, where ties count against rejection.
+BOUND = -5.0
 
 
 class Break(NamedTuple):
@@ -31,13 +34,10 @@ class Findings(NamedTuple):
     breaks: tuple[Break, ...]
     intercept_shifts: Array  # one for each break in the mean
     slopes: Array  # (2, slopes): before and after their break
-    slope_names: tuple[str, ...]
-    volatility: Array  # at each date of the whole series
+    resid: Array  # at each date of the whole series, or NaN; net of clear changes
+    volatility: Array  # at each date too
     aside: Array  # the positions of the extreme dates
-    nobs: int  # the residuals that are left without them
-    trending: bool  # whether the model has a trend
     drifts: bool = False  # whether the best linear model has a root near one
-    bounded: bool = False  # whether a statistic stopped at its lower bound
 
 
 def verdicts(rejected: Mapping[str, bool], mean_breaks: int) -> dict[str, str]:

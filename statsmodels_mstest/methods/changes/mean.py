@@ -11,20 +11,22 @@ import numpy as np
 
 from ...core.arrays import Array, log_mean_exp
 from .averages import switching_mean_ratio
+from .findings import BOUND
 from .moving_average import THETAS, MovingAverage, arma_ratios
+from .regressors import steps
 from .shifts import Shifts, ShiftScan
 from .slopes import candidate_dates, slope_ratios, thinned
 from .weighting import Weighting, orthonormal, regress
 
-# Where a rival fits far better, a statistic's rank says nothing of its row. So it stops
-# here, where ties count against rejection.
-BOUND = -5.0
-CLEAR = 3.0  # a score beyond which other rows allow for shifts or a moving average
+CLEAR = 3.0  # the score beyond which other rows allow for a change or a moving average
 _SLOPE_DATES = 15
-# The simulations allow for a drift too, so this rival need not count in full.
-_DRIFT_WEIGHT = 0.8
-_RIVAL_PRICE = 2.0  # of a drift or a break, as a rival of regimes
-_SLOPE_PRICE = 1.5  # of each slope, when its break is a rival
+# The simulations allow for a drift too, so against shifts it need not count in full.
+_DRIFT_WEIGHT = 0.9
+# A short sample understates a drift, so against regimes its score gains this much.
+_DRIFT_BONUS = 1.0
+# The price, in log likelihood, of new slopes as a rival: for any, and for each.
+_SLOPES_PRICE, _SLOPE_PRICE = 2.0, 1.5
+_REGIMES_PRICE = 2.0  # as a rival of new slopes
 
 
 class Scores(NamedTuple):
@@ -34,6 +36,7 @@ class Scores(NamedTuple):
     shifts: Shifts
     regimes: Array
     slopes: Array  # -inf without any
+    k_slopes: int
 
     @property
     def drift(self) -> Array:
@@ -41,17 +44,16 @@ class Scores(NamedTuple):
         return log_mean_exp(self.arma[:, 1:])
 
     @property
+    def new_slopes(self) -> Array:
+        """The score of a break in the slopes, less the price of estimating them."""
+        return self.slopes - _SLOPES_PRICE - _SLOPE_PRICE * self.k_slopes
+
+    @property
     def shifted(self) -> Array:
         """The score of one or two shifts, less that of a constant mean."""
+        steady = _DRIFT_WEIGHT * np.logaddexp(0, self.drift)
         either = np.logaddexp(self.shifts.one, self.shifts.two)
-        return either - _DRIFT_WEIGHT * np.logaddexp(0, self.drift)
-
-
-def best_shifts(shifts: Shifts, sample: int) -> Array:
-    """The dates of a sample's one shift, or of its two if those fit better."""
-    if shifts.two[sample] > shifts.one[sample]:
-        return shifts.pair[sample]
-    return shifts.single[sample].argmax(keepdims=True)
+        return either - np.logaddexp(steady, self.new_slopes)
 
 
 class MeanRows:
@@ -77,36 +79,35 @@ class MeanRows:
             ShiftScan(self.weighting, rows).shifts(),
             switching_mean_ratio(self.weighting.design, fit),
             np.full(len(y), -np.inf),
+            self.k_slopes,
         )
         if self.k_slopes:
             dates = thinned(self.slope_dates, _SLOPE_DATES)
             ratios = self.slope_ratios(rows, dates)
             # A shift of the mean at one date would pass for new slopes at another.
             for i in np.flatnonzero(scores.shifted > CLEAR).tolist():
-                shifted = self.net_of_shifts(columns[i], best_shifts(scores.shifts, i))
+                shifted = self.net_of_shifts(columns[i], scores.shifts.best(i))
                 ratios[i] = self.slope_ratios(shifted[None], dates)[0]
             scores.slopes[:] = log_mean_exp(ratios)
         return scores
 
     def statistics(self, scores: Scores) -> Array:
         """For each sample: slope_break (with slopes), mean_break, mean_regimes."""
-        rivals = np.logaddexp.reduce(
-            [
-                np.zeros(len(scores.regimes)),
-                scores.drift - _RIVAL_PRICE,
-                scores.shifts.one - _RIVAL_PRICE,
-                scores.slopes - _SLOPE_PRICE * self.k_slopes - _RIVAL_PRICE,
-            ]
-        )
-        rows = [scores.shifted, scores.regimes - rivals]
+        rivals = [scores.drift + _DRIFT_BONUS, scores.shifts.one, scores.new_slopes]
+        at_most_once = np.logaddexp.reduce(rivals, initial=0.0)
+        rows = [scores.shifted, scores.regimes - at_most_once]
         if self.k_slopes:
-            rows.insert(0, scores.slopes - np.logaddexp(0, scores.regimes - 1))
+            same_slopes = np.logaddexp(0, scores.regimes - _REGIMES_PRICE)
+            rows.insert(0, scores.slopes - same_slopes)
         return np.maximum(np.column_stack(rows), BOUND)
 
     def net_of_shifts(self, columns: Array, dates: Array) -> Array:
         """One sample's orthonormal lags, steps at these dates, and residual."""
-        steps = self.weighting.steps(dates)
-        rows = np.linalg.qr(np.concatenate([steps, columns]).T)[0].T
+        weighting = self.weighting
+        added = weighting.partial_out(
+            steps(weighting.design, dates) * weighting.weights
+        )
+        rows = np.linalg.qr(np.concatenate([added, columns]).T)[0].T
         return np.concatenate([rows[len(dates) : -1], rows[: len(dates)], rows[-1:]])
 
     def slope_ratios(self, rows: Array, dates: range) -> Array:

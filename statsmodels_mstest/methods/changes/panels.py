@@ -1,7 +1,7 @@
 """The two panels of the plot: the series with its mean, and the volatility."""
 
 from collections.abc import Mapping, Sequence
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -54,16 +54,18 @@ class Timeline:
             self._extremes(ax, y, usual, aside)
         self._finish(ax, [x for x in self._verdicts if x != "variance"], name)
 
-    def volatility(self, ax: "Axes", volatility: Array) -> None:
+    def volatility(self, ax: "Axes", resid: Array, volatility: Array) -> None:
         """The local standard deviation, and that on each side of a break."""
-        ax.plot(self._x, volatility, color=_SERIES, label="local")
+        dots: dict[str, Any] = {"color": plots.DATA, "markersize": 2.5, "alpha": 0.6}
+        ax.plot(self._x, np.abs(resid), ".", label="absolute residual", **dots)
+        ax.plot(self._x, volatility, color=_SERIES, label="local standard deviation")
         for found in self._breaks["variance"]:
             later = np.arange(len(volatility)) >= found.date
             path = np.where(later, found.after, found.before)
             self._steps(ax, path, [found], "before and after")
             self._mark(ax, found, plots.OBSERVED)
-        ax.set_ylim(0, 1.1 * ax.get_ylim()[1])
-        self._finish(ax, ["variance"], "errors' standard deviation")
+        ax.set_ylim(0, min(ax.get_ylim()[1], 2.2 * np.nanmax(volatility)))
+        self._finish(ax, ["variance"], "volatility")
 
     def _steps(
         self, ax: "Axes", path: Array, breaks: Sequence[Break], entry: str
@@ -97,7 +99,7 @@ class Timeline:
             words[parts[0]] = "two breaks"
         title = "; ".join(f"{part}: {text}" for part, text in words.items())
         plots.label(ax, title.capitalize(), "", y_name)
-        plots.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=3)
+        plots.legend(ax, loc="upper center", bbox_to_anchor=(0.5, -0.08), ncols=4)
 
 
 def _mean_path(y: Array, shifts: Sequence[Break], trending: bool) -> Array:

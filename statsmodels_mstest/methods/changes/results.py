@@ -17,8 +17,9 @@ from ...results.conclusions import Finding
 from ...results.notes import exclude_argument
 from ...results.tables import Summary, Table, frame_table
 from . import conclusion, panels
-from .findings import ROWS, Break, Findings, verdicts
+from .findings import BOUND, ROWS, Break, Findings, verdicts
 from .moving_average import RandomSigns
+from .regressors import Regressors
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -29,7 +30,8 @@ _NULLS = {
     "slope_break": "The slopes are constant. The variance may move, the mean break.",
     "mean_break": "The mean is constant. The variance may move.",
     "mean_regimes": (
-        "A linear autoregression whose mean changes at most once. The variance may move."
+        "A linear autoregression whose mean changes at most once. The variance may "
+        "move."
     ),
 }
 # Hamilton's form of the switching model doubles its cost with each lag.
@@ -64,6 +66,7 @@ class ChangesResults(MonteCarloResults):
     _index: pd.Index  # of the whole series
     _series: Array  # NaN at the dates that the user excluded
     _aside: Array  # positions in it
+    _resid: Array  # NaN where there is none
     _volatility: Array
     _breaks: tuple[tuple, ...]  # the fields of each `Break`, significant or not
     _intercept_shifts: tuple[float, ...]
@@ -206,7 +209,7 @@ class ChangesResults(MonteCarloResults):
         found, breaks = self._verdicts(LEVEL), self._significant(LEVEL)
         timeline = panels.Timeline(self._index, found, breaks)
         timeline.series(axes[0], self._name, self._series, self._aside, self._trending)
-        timeline.volatility(axes[1], self._volatility)
+        timeline.volatility(axes[1], self._resid, self._volatility)
         axes[1].sharex(axes[0])
 
 
@@ -226,7 +229,7 @@ def regimes_call(sample: Sample) -> str:
     return f"test_markov_switching({', '.join(arguments)}).fit"
 
 
-def _notes(sample: Sample, findings: Findings) -> list[str]:
+def _notes(sample: Sample, observed: Array, findings: Findings) -> list[str]:
     notes = [
         "Each statistic is the log of an average likelihood ratio of the row's change "
         "to what its null allows. The test is this package's own: simulations back its "
@@ -234,7 +237,7 @@ def _notes(sample: Sample, findings: Findings) -> list[str]:
         "A slow drift or a missing trend can pass for a break in the mean, and three "
         "or more breaks for regimes.",
     ]
-    if findings.bounded:
+    if BOUND in observed:
         notes.append(
             "Where a row's null fits far better than its change, the statistic stops "
             "at a lower bound, and the p-value is 1."
@@ -243,7 +246,7 @@ def _notes(sample: Sample, findings: Findings) -> list[str]:
         dates = listed(list(sample.specification.index[findings.aside]))
         notes.append(
             f"All rows set the extreme dates aside ({dates}), so the verdicts say "
-            f"nothing of them. {findings.nobs} observations remain."
+            f"nothing of them. {np.isfinite(findings.resid).sum()} observations remain."
         )
     return notes
 
@@ -254,11 +257,12 @@ def changes_results(
     observed: Array,
     simulated: Array,
     signs: RandomSigns,
+    regressors: Regressors,
     findings: Findings,
 ) -> ChangesResults:
     """Describe the test's outcome."""
     rows = [row for row in ROWS if row != "slope_break" or len(observed) == len(ROWS)]
-    notes, (series,) = _notes(sample, findings), sample.series
+    notes, (series,) = _notes(sample, observed, findings), sample.series
     fields = common_fields(sample, seed, observed, simulated, signs, notes)
     fields["null_hypothesis"] = _NULLS[rows[-1]]
     return ChangesResults(
@@ -269,12 +273,13 @@ def changes_results(
         _index=sample.specification.index.copy(deep=True),
         _series=series.copy(),
         _aside=findings.aside,
+        _resid=findings.resid,
         _volatility=np.where(np.isnan(series), np.nan, findings.volatility),
         _breaks=tuple(map(tuple, findings.breaks)),
         _intercept_shifts=tuple(findings.intercept_shifts.tolist()),
         _slopes=findings.slopes,
-        _slope_names=findings.slope_names,
-        _trending=findings.trending,
+        _slope_names=(*sample.specification.lag_names, *regressors.names),
+        _trending=regressors.trending,
         _drifts=findings.drifts,
         _regimes_call=regimes_call(sample),
     )

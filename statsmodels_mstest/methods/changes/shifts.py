@@ -15,8 +15,9 @@ from .weighting import Weighting, loglik_gain
 _TRIM, _TRIM_FOR_TWO, _APART = 0.05, 0.15, 0.1
 _FEWEST = 3  # residuals at an end
 # Two shifts count for this much less than one, in log likelihood.
-_SECOND_SHIFT = 2.5
-_REDUNDANT = 1e-8  # the share of a step that is left if the regressors already have it
+_SECOND_SHIFT = 2.0
+_SURE_OF_TWO = 0.5  # what they must gain beyond that to be reported
+_REDUNDANT = 1e-13  # the share of a step that is left if the regressors already have it
 
 
 class Shifts(NamedTuple):
@@ -26,6 +27,12 @@ class Shifts(NamedTuple):
     two: Array  # the same for pairs of dates, less the price of the second
     single: Array  # (samples, nobs): the ratio at each date; -inf where none may be
     pair: Array  # (samples, 2): the best two dates
+
+    def best(self, sample: int) -> Array:
+        """The date of a sample's one shift, or of its two if those fit better."""
+        if self.two[sample] > self.one[sample] + _SURE_OF_TWO:
+            return self.pair[sample]
+        return self.single[sample].argmax(keepdims=True)
 
 
 class ShiftScan:

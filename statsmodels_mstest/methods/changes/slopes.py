@@ -1,54 +1,13 @@
 """A break in all slopes: the coefficients of the lags and of the regressors."""
 
-from dataclasses import replace
-
 import numpy as np
 
 from ...core.arrays import Array
-from ...core.design import COLLINEAR, Design, orthonormal_basis
 from .weighting import loglik_gain
 
 SPARE = 5  # residuals on each side of a break, beyond its coefficients
 _TRIM = 0.15  # the share of the residuals at each end without a break
-_LONGEST_SEASON = 366
-_RECURRENCE = 4  # the order of one that cubic trends and sine waves follow
-_EXACT = 1e-9
 _RIDGE = 1e-9  # for a regressor that is constant on one side, such as a dummy
-
-
-def is_seasonal(design: Design, column: Array) -> bool:
-    """Whether a regressor's values at the residuals repeat exactly, or are constant."""
-    dated = design.with_holes(column, np.nan)
-    margin = _EXACT * np.ptp(column)
-    longest = min(_LONGEST_SEASON, design.nobs // 2)
-    first = int(np.isfinite(dated).argmax())
-    returns = ~(np.abs(dated[first + 1 : first + 1 + longest] - dated[first]) > margin)
-    for period in 1 + np.flatnonzero(returns):
-        padded = np.append(dated, np.full(-len(dated) % period, np.nan))
-        cycles = padded.reshape(-1, period)
-        if not (np.fmax.reduce(cycles) - np.fmin.reduce(cycles) > margin).any():
-            return True
-    return False
-
-
-def is_smooth(design: Design, column: Array) -> bool:
-    """Whether a regressor follows from its last values, as trends and sine waves do."""
-    dated = design.with_holes(column - column.mean(), np.nan)
-    windows = np.lib.stride_tricks.sliding_window_view(dated, _RECURRENCE + 1)
-    windows = windows[np.isfinite(windows).all(axis=1)]
-    if len(windows) <= 2 * _RECURRENCE or len(np.unique(column)) <= _RECURRENCE:
-        return False
-    singular = np.linalg.svd(windows, compute_uv=False)
-    return bool(singular[-1] <= _EXACT * singular[0])
-
-
-def slopes_last(design: Design, deterministic: Array) -> tuple[Design, int]:
-    """The design with a basis that ends in the slopes' regressors, and their number."""
-    first = orthonormal_basis(deterministic)
-    rest = design.basis - (design.basis @ first.T) @ first
-    _, singular, directions = np.linalg.svd(rest, full_matrices=False)
-    last = directions[singular > COLLINEAR**0.5]
-    return replace(design, basis=np.concatenate([first, last])), len(last)
 
 
 def candidate_dates(nobs: int, slopes: int) -> range:

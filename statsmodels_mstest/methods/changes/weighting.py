@@ -66,11 +66,6 @@ class Weighting:
         """The weighted lags of each row of `y`, then the row, net of the regressors."""
         return self.partial_out(self.design.columns(y) * self.weights)
 
-    def steps(self, starts: Array) -> Array:
-        """Such columns for dummies that are 1 from these residuals on."""
-        dummies = np.arange(self.design.nobs) >= starts[..., None]
-        return self.partial_out(dummies * self.weights)
-
 
 def regress(columns: Array) -> Fit:
     """Each sample's last column on its others: NaN if those are collinear."""
