@@ -4,7 +4,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from ...core.arrays import Array, dot, log_mean_exp
+from ...core.arrays import Array, dot, log_mean_exp, total
 from ...core.design import Design
 from ...core.linear_model import Fit
 from ...switching.alternatives import MODERATE, Alternatives, spread
@@ -14,7 +14,7 @@ from ...switching.moment_matching import match_moments, with_ridge
 # fmt: off
 SWITCHING_MEANS = Alternatives(*np.hstack([
     #      count  gap        ratio       share         persistence
-    spread(16, (1.7, 3.3), (1.0, 1.0), (0.08, 0.30), (0.55, 0.85), MODERATE),  # cycles
+    spread(16, (2.0, 3.4), (1.0, 1.0), (0.07, 0.25), (0.62, 0.88), MODERATE),  # cycles
     spread( 8, (1.3, 2.8), (1.0, 1.0), (0.20, 0.50), (0.80, 0.97), MODERATE),  # eras
     spread( 8, (3.0, 6.0), (1.0, 1.0), (0.05, 0.40), (0.60, 0.95), MODERATE),  # crises
 ]))
@@ -30,6 +30,8 @@ MIXTURES = Alternatives(*np.hstack([
     spread( 4, (1.0, 2.2), (1.3, 2.2), (0.20, 0.60), (0.00, 0.00), MODERATE),
 ]))
 # fmt: on
+_SMALLEST_SCALE = 0.3  # of one that follows the level, as a share of its average
+_TINY = 1e-20
 
 
 def iid_loglik(resid: Array) -> Array:
@@ -41,6 +43,11 @@ def iid_loglik(resid: Array) -> Array:
     return average - nobs * np.log(sigma)
 
 
+def scaled_loglik(resid: Array, scale: Array) -> Array:
+    """The same for residuals that are such draws times this scale."""
+    return iid_loglik(resid / scale) - total(np.log(scale))
+
+
 def switching_mean_ratio(design: Design, fit: Fit) -> Array:
     """The log average ratio of a switching mean to i.i.d. errors of any of the laws.
 
@@ -50,6 +57,23 @@ def switching_mean_ratio(design: Design, fit: Fit) -> Array:
     polynomial, sigma = match_moments(SWITCHING_MEANS, design.lags, inverse)
     loglik = switching_loglik(SWITCHING_MEANS, design, columns, polynomial, sigma)
     return log_mean_exp(loglik) - iid_loglik(resid)
+
+
+def level_ratio(fit: Fit, weights: Array) -> Array:
+    """The log ratio to i.i.d. errors of a scale that is linear in the lags' forecast.
+
+    Counts and other positive series have such errors. Their high stretches are then
+    brief and far from the rest, as a regime is. `fit` is weighted by `weights`.
+    """
+    if not fit.phi.shape[1]:
+        return np.full(len(fit.resid), -np.inf)
+    forecast = (fit.phi[:, None] @ fit.lagged)[:, 0] / weights
+    forecast -= forecast.mean(axis=1, keepdims=True)
+    sizes = np.abs(fit.resid)
+    sizes /= sizes.mean(axis=1, keepdims=True)
+    slope = dot(sizes, forecast) / np.maximum(dot(forecast, forecast), _TINY)
+    scale = np.maximum(1 + slope[:, None] * forecast, _SMALLEST_SCALE)
+    return scaled_loglik(fit.resid, scale) - iid_loglik(fit.resid)
 
 
 def switching_variance_loglik(design: Design, resid: Array) -> Array:

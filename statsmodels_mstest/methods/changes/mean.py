@@ -10,7 +10,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, log_mean_exp
-from .averages import switching_mean_ratio
+from .averages import level_ratio, switching_mean_ratio
 from .findings import BOUND
 from .moving_average import THETAS, MovingAverage, arma_ratios
 from .regressors import steps
@@ -26,6 +26,7 @@ _DRIFT_WEIGHT = 0.9
 _DRIFT_BONUS = 1.0
 # The price, in log likelihood, of new slopes as a rival: for any, and for each.
 _SLOPES_PRICE, _SLOPE_PRICE = 2.0, 1.5
+_LEVEL_PRICE = 3.0  # of a variance that follows the level, as a rival of regimes
 _REGIMES_PRICE = 2.0  # as a rival of new slopes
 
 
@@ -35,6 +36,7 @@ class Scores(NamedTuple):
     arma: Array  # (samples, THETAS)
     shifts: Shifts
     regimes: Array
+    level: Array  # of a variance that follows the level; -inf without lags
     slopes: Array  # -inf without any
     k_slopes: int
 
@@ -78,6 +80,7 @@ class MeanRows:
             arma_ratios(self.terms, rows),
             ShiftScan(self.weighting, rows).shifts(),
             switching_mean_ratio(self.weighting.design, fit),
+            level_ratio(fit, self.weighting.weights),
             np.full(len(y), -np.inf),
             self.k_slopes,
         )
@@ -93,7 +96,12 @@ class MeanRows:
 
     def statistics(self, scores: Scores) -> Array:
         """For each sample: slope_break (with slopes), mean_break, mean_regimes."""
-        rivals = [scores.drift + _DRIFT_BONUS, scores.shifts.one, scores.new_slopes]
+        rivals = [
+            scores.drift + _DRIFT_BONUS,
+            scores.shifts.one,
+            scores.level - _LEVEL_PRICE,
+            scores.new_slopes,
+        ]
         at_most_once = np.logaddexp.reduce(rivals, initial=0.0)
         rows = [scores.shifted, scores.regimes - at_most_once]
         if self.k_slopes:

@@ -30,6 +30,9 @@ from .weighting import Weighting, local_scale
 
 _FEWEST = 30  # residuals
 _FEWEST_MOVES = 10  # dates at which the series differs from its last value
+# The overall scale counts as so many dates in the local one. With fewer, the weights
+# would take each switch of the mean for a burst of volatility, and mute it.
+_PRIOR_DATES = 2.5
 _BATCH_ELEMENTS = 2**17  # in the columns of a batch of samples
 _NOISELESS = 1e-6  # as a share of the linear model's sigma
 # A model drifts if its lags sum to more than this, and a shock fades no faster.
@@ -46,7 +49,8 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
     _check_length(sample, model, k_regressors)
     _check_moves(sample)
 
-    weighting = Weighting(design, 1 / local_scale(design, model.fit.resid[0]))
+    scale = local_scale(design, model.fit.resid[0], _PRIOR_DATES)
+    weighting = Weighting(design, 1 / scale)
     mean_rows = MeanRows(weighting, k_regressors)
     scores = mean_rows.scores(model.y)
     null, signs = constant_mean_null(model, weighting, mean_rows.terms, scores.arma[0])

@@ -9,7 +9,12 @@ from ...core.arrays import Array, log_mean_exp, total, unit_variance
 from ...core.design import Design
 from ...core.linear_model import fit_series
 from ...switching.kernels.garch import fit_garch
-from .averages import iid_loglik, switching_mean_ratio, switching_variance_loglik
+from .averages import (
+    iid_loglik,
+    scaled_loglik,
+    switching_mean_ratio,
+    switching_variance_loglik,
+)
 from .weighting import regress
 
 _TRIM, _FEWEST = 0.05, 5  # at each end without a break: a share, and a count
@@ -46,15 +51,13 @@ def variance_statistics(design: Design, y: Array) -> Array:
     resid = unit_variance(fit.resid)
     iid = iid_loglik(resid)
 
-    def ratio_of(scale: Array) -> Array:
-        return iid_loglik(resid / scale) - total(np.log(scale)) - iid
-
-    garch = ratio_of(fit_garch(design, resid)[1]) - _GARCH_PRICE
+    garch = scaled_loglik(resid, fit_garch(design, resid)[1]) - iid - _GARCH_PRICE
     recurring = np.logaddexp(switching_variance_loglik(design, resid) - iid, garch)
 
     loglik, scale = break_ratios(resid)
     relative = _LAPLACE_SHARPNESS * (loglik - loglik.max(axis=1, keepdims=True))
-    once = ratio_of(scale) + log_mean_exp(relative)  # from the best date to the average
+    # The last term turns the best date's ratio into the average over the dates.
+    once = scaled_loglik(resid, scale) - iid + log_mean_exp(relative)
 
     # A switching mean makes large residuals in clusters, as a moving variance does.
     steady = np.logaddexp(0, switching_mean_ratio(design, fit))

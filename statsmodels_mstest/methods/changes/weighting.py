@@ -11,17 +11,19 @@ from ...core.design import Design, least_squares
 from ...core.linear_model import Fit
 
 _DISCOUNTS = (0.98, 0.95, 0.9, 0.8)
-_PRIOR_DATES = 0.5  # the weight of the overall mean in each local one
 _DF = 8  # of the t likelihood that chooses the discount
 _MEAN_ABSOLUTE = 0.884  # of that t law
 # What a moving scale must gain in log likelihood, since needless weights cost power.
 _MARGIN = 2.0
 
 
-def local_scale(design: Design, resid: Array, own: bool = False) -> Array:
+def local_scale(
+    design: Design, resid: Array, prior_dates: float = 0.5, own: bool = False
+) -> Array:
     """At each date, a two-sided discounted mean of the others' absolute residuals.
 
-    A weight must not depend on its date's `own` residual, but a description may.
+    The overall mean counts as `prior_dates` more dates. A weight must not depend on its
+    date's `own` residual, but a description may.
     """
     terms = np.array([np.abs(resid), np.ones(design.nobs)])  # of a sum and of a count
     dated = design.with_holes(terms)
@@ -31,7 +33,7 @@ def local_scale(design: Design, resid: Array, own: bool = False) -> Array:
     for discount in _DISCOUNTS:
         past, future = lfilter([0, discount], [1, -discount], both_ways)
         others = design.skip_holes(past + future[:, ::-1])
-        totals.append(others + _PRIOR_DATES * overall / design.nobs)
+        totals.append(others + prior_dates * overall / design.nobs)
     constant = np.full(design.nobs, terms[0].mean())
     scales = np.array([constant, *(sums / counts for sums, counts in totals)])
     tails = np.log1p((_MEAN_ABSOLUTE * resid / scales) ** 2 / _DF)
