@@ -19,3 +19,4 @@ STARTS = 100_000  # `starts`
 SEARCH_POINTS = 10_000  # `max_points`
 GRID_POINTS = 1_000_000  # Hansen's grid points
 BANDWIDTH = 200  # `bandwidth`
+STEPS = 10_000  # `steps` of a forecast

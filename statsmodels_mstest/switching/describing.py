@@ -1,7 +1,6 @@
 """A switching model and its fit, in words and labels."""
 
 from itertools import compress
-from typing import TYPE_CHECKING
 
 import numpy as np
 
@@ -9,13 +8,12 @@ from ..inputs.dates.order import listed, show
 from ..inputs.sample import Sample
 from ..methods.likelihood.options import Hypotheses
 from ..results.wording import joined, plural
+from .estimates import Estimates
 from .fit import SwitchingFit
 from .handover import recipe
 from .labels import labelled
 from .model import SwitchingModel
-
-if TYPE_CHECKING:
-    from .estimates import Estimates
+from .origin import fitted_and_origin
 
 
 def _switching_parts(sample: Sample, model: SwitchingModel) -> list[tuple[str, int]]:
@@ -62,7 +60,7 @@ def aside_notes(sample: Sample, hypotheses: Hypotheses) -> list[str]:
 
 
 def _meaning_notes(
-    sample: Sample, model: SwitchingModel, found: "Estimates"
+    sample: Sample, model: SwitchingModel, found: Estimates
 ) -> list[str]:
     notes = [
         f"The sigma of regime {regime} sits on its floor, {model.floor:g} times the "
@@ -89,7 +87,7 @@ def _meaning_notes(
     return notes
 
 
-def _error_notes(model: SwitchingModel, found: "Estimates") -> list[str]:
+def _error_notes(model: SwitchingModel, found: Estimates) -> list[str]:
     notes = []
     if len(found.on_floor) > 1:
         notes.append(
@@ -113,7 +111,7 @@ def _error_notes(model: SwitchingModel, found: "Estimates") -> list[str]:
 
 
 def switching_fit(
-    sample: Sample, hypotheses: Hypotheses, found: "Estimates"
+    sample: Sample, hypotheses: Hypotheses, found: Estimates
 ) -> SwitchingFit:
     """Label the estimates of the comparison's model."""
     model, (k, q) = hypotheses.model, found.values.means.shape
@@ -122,6 +120,7 @@ def switching_fit(
     title = sample.model_name
     if k > 1 and design.lags and "Markov" not in title:
         title += ", mean form" if model.mean_form else ", intercept form"
+    fitted, origin = fitted_and_origin(sample, model, found.values, hypotheses.aside)
     return SwitchingFit(
         llf=found.llf,
         nobs=design.nobs,
@@ -147,4 +146,6 @@ def switching_fit(
         _notes=tuple(_meaning_notes(sample, model, found)),
         _error_notes=tuple(_error_notes(model, found)),
         _recipe=recipe(sample, model, found),
+        _fitted=fitted,
+        _origin=origin,
     )

@@ -5,11 +5,15 @@ from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
+from numpy.typing import ArrayLike
 from scipy import stats
 from statsmodels.tools import eval_measures
 
+from ..core import limits
+from ..core.aliases import Seed
 from ..core.arrays import Array
 from ..core.monte_carlo import LEVEL
+from ..inputs import arguments
 from ..inputs.dates.order import listed, show
 from ..results import plots
 from ..results.base import significance_level
@@ -22,8 +26,10 @@ from ..results.tables import (
     frame_table,
 )
 from ..results.wording import counted
-from . import regime_plots
+from . import earlier, regime_plots
+from .forecast import Past, SwitchingForecast, by_series, simulated_forecast
 from .handover import Recipe, statsmodels_results
+from .origin import Origin, Outlook
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -85,6 +91,9 @@ class SwitchingFit(ShowsSummary):
     _notes: tuple[str, ...]  # on what the estimates mean
     _error_notes: tuple[str, ...]  # on their standard errors
     _recipe: Recipe
+    # Earlier releases stored neither of these.
+    _fitted: Array | None = None  # (series, dates); NaN in holes
+    _origin: dict[str, Any] | str | None = None  # an `Origin`, or why there is none
 
     @property
     def k_regimes(self) -> int:
@@ -155,12 +164,27 @@ class SwitchingFit(ShowsSummary):
     @property
     def smoothed_probabilities(self) -> pd.DataFrame:
         """Each regime's probability at each date, given the whole sample."""
-        return self._by_date(self._smoothed)
+        return self._by_date(self._smoothed, self._regimes)
 
     @property
     def filtered_probabilities(self) -> pd.DataFrame:
         """Each regime's probability at each date, given the data up to there."""
-        return self._by_date(self._filtered)
+        return self._by_date(self._filtered, self._regimes)
+
+    @property
+    def fittedvalues(self) -> pd.Series | pd.DataFrame:
+        """Each date's mean given the dates before it; a column for each series.
+
+        They use the predicted regime probabilities. statsmodels' own use the smoothed
+        ones, which look ahead. A fit stored by an earlier release has NaN where it
+        lacks the data.
+        """
+        return self._by_series(self._predictions()[0])
+
+    @property
+    def resid(self) -> pd.Series | pd.DataFrame:
+        """The one-step forecast errors: the series less `fittedvalues`."""
+        return self._by_series(self._series - self._predictions()[0])
 
     @property
     def spells(self) -> pd.DataFrame:
@@ -208,6 +232,108 @@ class SwitchingFit(ShowsSummary):
         reach = stats.norm.isf(significance_level(alpha) / 2) * self.bse
         return pd.concat([self.params - reach, self.params + reach], axis=1)
 
+    def forecast(
+        self,
+        steps: int = 1,
+        exog: ArrayLike | None = None,
+        exog_tvtp: ArrayLike | None = None,
+    ) -> pd.Series | pd.DataFrame:
+        """Compute the exact mean of the next values, given the data.
+
+        Parameters
+        ----------
+        steps : int
+            How many dates to forecast, after the data's last.
+        exog : array_like, optional
+            The regressors' values, with a row for each step. A DataFrame is matched
+            by its columns' names, and by its dates if it has the forecast's. Trends,
+            seasons, lags and a DeterministicProcess continue by themselves. After a
+            formula, give the terms of its right side, such as ``np.log(x)``.
+        exog_tvtp : array_like, optional
+            The same for the regressors of the transition probabilities. A date's row
+            governs the move into that date.
+
+        Returns
+        -------
+        Series or DataFrame
+            On dates that continue the data's, or on positions if those follow no
+            rule. Several series get a column each.
+
+        Raises
+        ------
+        InputError
+            If regressors are missing or misshapen, or an earlier release stored too
+            little of this fit.
+
+        See Also
+        --------
+        get_forecast : Also intervals, the regimes' probabilities and a plot.
+        fittedvalues : One-step forecasts within the sample.
+
+        Notes
+        -----
+        If an ARIMA model differenced the series, this forecasts the differences, under
+        a name such as ``D.y``. Give `exog` undifferenced, as that model takes it.
+
+        Where dates near the end were excluded or set aside, the model's own
+        predictions stand in for their values.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit.forecast(2).round(2)
+        quarter
+        1985Q1    0.62
+        1985Q2    1.05
+        Freq: Q-DEC, Name: gnp_growth, dtype: float64
+        """
+        outlook = self._outlook(steps, exog, exog_tvtp)
+        return by_series(outlook.means()[0], outlook.future, self._names)
+
+    def get_forecast(
+        self,
+        steps: int = 1,
+        exog: ArrayLike | None = None,
+        exog_tvtp: ArrayLike | None = None,
+        *,
+        rng: Seed = None,
+    ) -> SwitchingForecast:
+        """Forecast the next values with intervals, and the regimes too.
+
+        Parameters
+        ----------
+        steps, exog, exog_tvtp
+            As in `forecast`.
+        rng : int, Generator or SeedSequence, optional
+            Seeds the simulated paths, whose quantiles are the intervals. The means
+            and the regimes' probabilities are exact, and do not depend on it.
+
+        Returns
+        -------
+        SwitchingForecast
+
+        See Also
+        --------
+        forecast : The means alone.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit.get_forecast(2, rng=0).regime_probabilities[0].round(2).tolist()
+        [0.14, 0.19]
+        """
+        generator = arguments.generator(rng)
+        past = Past(self._names, self._series, self._smoothed, *_legend(self))
+        return simulated_forecast(
+            self._outlook(steps, exog, exog_tvtp), past, generator
+        )
+
     def summary(self, alpha: float = LEVEL) -> Summary:
         """Tabulate the regimes, every coefficient, and the spells.
 
@@ -234,10 +360,10 @@ class SwitchingFit(ShowsSummary):
         >>> "1974Q1" in fit.summary().as_latex()
         True
         """
-        limits = self.conf_int(alpha)
-        limits.columns = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+        bounds = self.conf_int(alpha)
+        bounds.columns = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
         estimates = pd.concat(
-            [self.params.rename("coef"), self.bse.rename("std err"), limits], axis=1
+            [self.params.rename("coef"), self.bse.rename("std err"), bounds], axis=1
         )
         left = {
             "Dep. Variable": self._name,
@@ -300,10 +426,7 @@ class SwitchingFit(ShowsSummary):
         >>> len(test.likelihood_ratio(1, switching="mean").fit.plot().axes)
         2
         """
-        count = len(self._names)
-        layout = [[row] for row in [*np.arange(count).repeat(2).tolist(), count]]
-        size = (9.0, 2.4 + 2.4 * count) if figsize is None else figsize
-        figure, axes = plots.new_figure(f"{_TITLE}: {self._name}", layout, fig, size)
+        figure, axes = regime_plots.stacked_panels(_TITLE, self._names, fig, figsize)
         draw_regimes(self, axes)
         return figure
 
@@ -352,15 +475,41 @@ class SwitchingFit(ShowsSummary):
             np.isnan(self._smoothed[:, 0]), -1, self._smoothed.argmax(axis=1)
         )
 
+    def _predictions(self) -> tuple[Array, dict[str, Any] | str]:
+        """The fitted values and the origin; worked out anew for an earlier release."""
+        if self._fitted is not None and self._origin is not None:
+            return self._fitted, self._origin
+        stored = earlier.EarlierFit(
+            names=self._names,
+            params=self.params,
+            complete=not np.isnan(self._k_params),
+            sigmas=self._sigmas,
+            correlations=self._correlations,
+            series=self._series,
+            filtered=self._filtered,
+            smoothed=self._smoothed,
+            recipe=self._recipe,
+        )
+        return earlier.fitted_and_origin(stored)
+
+    def _outlook(self, steps: int, exog: Any, exog_tvtp: Any) -> Outlook:
+        steps = arguments.integer("steps", steps, 1, limits.STEPS)
+        origin = Origin.from_stored(self._predictions()[1])
+        return origin.outlook(self._index, steps, exog, exog_tvtp)
+
+    def _by_series(self, values: Array) -> pd.Series | pd.DataFrame:
+        rows = self._by_date(values.T, self._names)
+        return by_series(rows.to_numpy(), rows.index, self._names)
+
     def _by_regime(self, values: Array, name: str) -> pd.Series | pd.DataFrame:
         if len(self._names) == 1:
             return pd.Series(values[:, 0], self._regimes, name=name, copy=True)
         return pd.DataFrame(values, self._regimes, list(self._names), copy=True)
 
-    def _by_date(self, values: Array) -> pd.DataFrame:
+    def _by_date(self, values: Array, columns: Any) -> pd.DataFrame:
         kept = self._likeliest >= 0
         index = self._index.copy(deep=True) if kept.all() else self._index[kept]
-        return pd.DataFrame(values[kept], index, self._regimes)
+        return pd.DataFrame(values[kept], index, columns)
 
 
 # The parts of a fit that other results show too.
@@ -413,8 +562,8 @@ def regime_tables(fit: SwitchingFit, corner: str = "") -> list[Table]:
     return [frame_table(frame.T if tall else frame, corner)]
 
 
-def draw_regimes(fit: SwitchingFit, axes: list["Axes"]) -> None:
-    """Fill a panel for each series, and a last one for the probabilities."""
+def _legend(fit: SwitchingFit) -> tuple[list[str], list[str]]:
+    """Each regime's label and colour in a plot."""
     labels = [
         f"regime {regime}: mean {', '.join(f'{x:.3g}' for x in means)}; "
         f"sigma {', '.join(f'{x:.3g}' for x in sigmas)}"
@@ -422,9 +571,14 @@ def draw_regimes(fit: SwitchingFit, axes: list["Axes"]) -> None:
             zip(fit._means, fit._sigmas, strict=True)
         )
     ]
+    return labels, regime_plots.regime_colors(fit._means, fit._sigmas)
+
+
+def draw_regimes(fit: SwitchingFit, axes: list["Axes"]) -> None:
+    """Fill a panel for each series, and a last one for the probabilities."""
+    labels, colors = _legend(fit)
     series = pd.DataFrame(fit._series.T, fit._index, list(fit._names))
     for ax in axes[1:]:
         ax.sharex(axes[0])
-    colors = regime_plots.regime_colors(fit._means, fit._sigmas)
     regime_plots.shaded_series(axes[:-1], series, fit._likeliest, labels, colors)
     regime_plots.probabilities(axes[-1], fit._index, fit._smoothed, colors)

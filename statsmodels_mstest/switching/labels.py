@@ -1,17 +1,14 @@
 """A switching model's coefficients, labelled and ordered as by statsmodels."""
 
 from collections.abc import Iterator
-from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
 from ..inputs.sample import Sample
+from .estimates import Coefficients
 from .model import SwitchingModel
-
-if TYPE_CHECKING:
-    from .estimates import Coefficients
 
 # A coefficient's name, its value in each regime, and whether it switches.
 Entry = tuple[str, Array, bool]
@@ -33,7 +30,7 @@ def _chain(model: SwitchingModel, chain: Array) -> Iterator[Entry]:
 
 
 def regressor_entries(
-    sample: Sample, model: SwitchingModel, found: "Coefficients"
+    sample: Sample, model: SwitchingModel, found: Coefficients
 ) -> Iterator[Entry]:
     """The slopes of the regressors."""
     names = (*model.fixed.names, *model.mean_exog.names)
@@ -43,7 +40,7 @@ def regressor_entries(
 
 
 def lag_entries(
-    sample: Sample, model: SwitchingModel, found: "Coefficients"
+    sample: Sample, model: SwitchingModel, found: Coefficients
 ) -> Iterator[Entry]:
     """The autoregressive coefficients."""
     spec, q = sample.specification, len(sample.names)
@@ -79,8 +76,8 @@ def flatten(entries: list[Entry]) -> pd.Series:
 def labelled(
     sample: Sample,
     model: SwitchingModel,
-    found: "Coefficients",
-    stderr: "Coefficients | None" = None,
+    found: Coefficients,
+    stderr: Coefficients | None = None,
 ) -> pd.Series:
     """All coefficients or, if it is given, their `stderr`."""
     shown = found if stderr is None else stderr

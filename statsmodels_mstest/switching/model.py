@@ -21,6 +21,8 @@ class Regressors:
     used: Array  # (dates,)
     names: tuple[str, ...]
     switching: Array  # (count,)
+    given: tuple[str, ...] = ()  # the names of all columns, redundant ones too
+    columns: tuple[int, ...] = ()  # where these stand among them
 
     @classmethod
     def none(cls, used: Array) -> "Regressors":

@@ -11,11 +11,13 @@ from ..results import plots
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
 
 # Pale enough for a line to show on, and apart for those who confuse red and green.
 _CALM, _TURBULENT = "#9dbfdf", "#fbe3bd"
 _BETWEEN = ["#a8d5b5", "#d3b9e0", "#f2a69e", "#c9c9c9"]
 _BETWEEN += ["#f5ef9a", "#9fe0dc", "#cdb497", "#f7c4e1"]
+_FAN = ["#f6dcd8", "#ecb9b2", "#df9188"]  # from the widest interval inwards
 _ALIKE = 1.25  # sigmas within this ratio do not tell regimes apart
 
 
@@ -33,6 +35,16 @@ def regime_colors(means: Array, sigmas: Array) -> list[str]:
         order = turbulence.argsort(kind="stable")
     palette = [_CALM, *_BETWEEN[: max(len(order) - 2, 0)], _TURBULENT]
     return [palette[rank] for rank in order.argsort()]
+
+
+def stacked_panels(
+    title: str, names: Sequence[str], fig: "Figure | None", figsize: plots.Size | None
+) -> tuple["Figure", list["Axes"]]:
+    """A panel for each series, above a lower one for the probabilities."""
+    count = len(names)
+    layout = [[row] for row in [*np.arange(count).repeat(2).tolist(), count]]
+    size = (9.0, 2.4 + 2.4 * count) if figsize is None else figsize
+    return plots.new_figure(f"{title}: {', '.join(names)}", layout, fig, size)
 
 
 def _edges(index: pd.Index) -> tuple[pd.Index, Array]:
@@ -68,8 +80,12 @@ def shaded_series(
         ax.plot(x, values.to_numpy(), color=plots.REFERENCE, linewidth=1.1)
         ax.set_xlim(edges[0], edges[-1])
         plots.label(ax, "", "", str(name))
-    columns = 2 if max(map(len, labels)) < 45 else 1
-    plots.legend(axes[0], loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
+    _legend_above(axes[0], labels)
+
+
+def _legend_above(ax: "Axes", labels: Sequence[str], most: int = 2) -> None:
+    columns = most if max(map(len, labels)) < 45 else 1
+    plots.legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
 
 
 def probabilities(
@@ -80,3 +96,46 @@ def probabilities(
     ax.stackplot(x, np.nan_to_num(smoothed).T, colors=colors, linewidth=0)
     ax.set(xlim=(x[0], x[-1]), ylim=(0, 1))
     plots.label(ax, "", "", "smoothed probability")
+
+
+def fan_charts(
+    axes: Sequence["Axes"], series: pd.DataFrame, means: Array, bands: dict[str, Array]
+) -> None:
+    """Each series, and over its last dates the forecasts' means and intervals.
+
+    `means` is (steps, q), and a band is (2, steps, q). The widest comes first.
+    """
+    x, _ = _edges(series.index)
+    origin = len(x) - len(means) - 1
+    for a, (ax, (name, values)) in enumerate(zip(axes, series.items(), strict=True)):
+        last = values.iloc[origin]  # the fan opens from it, unless it was excluded
+        ax.plot(
+            x, values.to_numpy(), color=plots.REFERENCE, linewidth=1.1, label="data"
+        )
+        line = np.r_[last, means[:, a]]
+        marker = "." if len(means) <= 40 else None
+        ax.plot(x[origin:], line, color=plots.OBSERVED, marker=marker, label="mean")
+        for (text, band), shade in zip(bands.items(), _FAN, strict=True):
+            start = band[:, 0, a] if np.isnan(last) else [last, last]
+            low, high = np.c_[start, band[..., a]]
+            ax.fill_between(x[origin:], low, high, color=shade, label=text)
+        plots.label(ax, "", "", str(name))
+    _legend_above(axes[0], list(bands), 2 + len(bands))
+
+
+def coming_regimes(
+    ax: "Axes",
+    index: pd.Index,
+    chances: Array,
+    steps: int,
+    legend: tuple[Sequence[str], Sequence[str]],
+) -> None:
+    """The regimes' probabilities, with a line before the last `steps` dates."""
+    labels, colors = legend
+    probabilities(ax, index, chances, colors)
+    for area, text in zip(ax.collections, labels, strict=True):
+        area.set_label(text)
+    origin = _edges(index)[0][-steps - 1]
+    ax.axvline(origin, color=plots.REFERENCE, linestyle=":", linewidth=1)
+    plots.label(ax, "", "", "probability")
+    _legend_above(ax, labels)

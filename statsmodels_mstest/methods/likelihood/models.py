@@ -84,7 +84,9 @@ def _independent(columns: Columns, used: Array, switching: Array) -> Regressors:
             kept.append(int(i))
     kept.sort()
     names = tuple(columns.names[i] for i in kept)
-    return Regressors(values[:, kept], used, names, switching[kept])
+    return Regressors(
+        values[:, kept], used, names, switching[kept], columns.names, tuple(kept)
+    )
 
 
 def _checked_tvtp(tvtp: Columns, index: pd.Index, design: Design) -> Regressors:

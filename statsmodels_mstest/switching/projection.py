@@ -1,0 +1,127 @@
+"""The law of a switching model's next values: its exact means, and simulated paths.
+
+A projection starts after dates whose values are all known, and runs over the rest of
+the sample and the future. It predicts every value that is not known, and takes the
+others as given.
+"""
+
+from dataclasses import dataclass
+from functools import cached_property
+
+import numpy as np
+
+from ..core.arrays import Array, rows_per_batch
+from ..core.markov_chain import regime_paths
+from ..core.recursion import GIVEN, recurse
+from .equation import Data, Equation
+
+_ELEMENTS = 2**17  # of the paths that are simulated at once
+
+
+def _draw(weights: Array, rows: Array, rng: np.random.Generator) -> Array:
+    """A column for each of `rows`, with chances in proportion to that row's weights."""
+    sums = (weights + 1e-300).cumsum(axis=1)
+    edges = sums / sums[:, -1:] + np.arange(len(sums))[:, None]
+    cells = np.searchsorted(edges.ravel(), rows + rng.random(len(rows)), "right")
+    return np.minimum(cells - rows * weights.shape[1], weights.shape[1] - 1)
+
+
+@dataclass(frozen=True, eq=False)
+class Projection:
+    """An equation, carried over the dates of `data` that follow its first lags."""
+
+    equation: Equation
+    data: Data
+    # The states' filtered probabilities, from the last of those lags to the last date
+    # with a residual. Only a model that skips lags can have more than one row.
+    filtered: Array
+
+    @property
+    def dates(self) -> int:
+        """How many dates it runs over."""
+        return len(self.data.y) - self.equation.order
+
+    @cached_property
+    def _known(self) -> Array:
+        return ~np.isnan(self.data.y[self.equation.order :, 0])
+
+    @cached_property
+    def _transitions(self) -> Array:
+        return self.equation.transitions(self.data.tvtp[self.equation.order :])
+
+    @cached_property
+    def _from_known(self) -> Array:
+        """What each date's prediction owes to the regressors and to known values."""
+        y = np.nan_to_num(self.data.y)
+        by_state = self.equation.predictions(y, self.data.x)
+        by_state[self._known] = 0
+        return by_state
+
+    @cached_property
+    def _autoregression(self) -> tuple[list[int], Array]:
+        """The lags that can reach a predicted value, and their coefficients."""
+        lags = [lag for lag in self.equation.lags if lag < self.dates]
+        return lags, self.equation.phi[..., : len(lags) * self.data.y.shape[1]]
+
+    def means(self) -> tuple[Array, Array]:
+        """Each date's mean, which is zero if it is known, and regime probabilities.
+
+        E[y_t 1(state)] is linear in the same moments of its lags, even if the slopes
+        switch. So we carry those of the last predicted values along.
+        """
+        equation, (lags, phi) = self.equation, self._autoregression
+        probabilities, phi = self.filtered[0], phi[equation.regimes()]
+        moments = np.zeros((len(phi), max(lags, default=0), phi.shape[1]))
+        ages = np.array(lags, dtype=int) - 1
+        means, chances = [], []
+        for t, transition in enumerate(self._transitions):
+            probabilities = equation.advance(probabilities, transition)
+            moments = equation.advance(moments, transition)
+            if t + 1 < len(self.filtered):
+                news = self.filtered[t + 1] / (probabilities + 1e-300)
+                probabilities = self.filtered[t + 1]
+                moments = moments * news[:, None, None]
+            newest = probabilities[:, None] * self._from_known[t]
+            if not self._known[t]:
+                newest += (phi @ moments[:, ages].reshape(len(phi), -1, 1))[..., 0]
+            moments = np.concatenate([newest[:, None], moments], axis=1)[:, :-1]
+            means.append(newest.sum(axis=0))
+            chances.append(equation.by_regime(probabilities))
+        return np.array(means), np.array(chances)
+
+    def _states(self, count: int, rng: np.random.Generator) -> Array:
+        """Paths of the states given the data: (count, dates)."""
+        k, last = self.equation.k, len(self.filtered) - 1
+        newest = self.filtered.shape[1] // k  # the place value of a state's own regime
+        # Column 0 is the date before the first. We go out both ways from `last`.
+        states = np.empty((count, 1 + self.dates), dtype=np.intp)
+        moves = np.concatenate([np.eye(k)[None], self._transitions[last:]])
+        law = self.filtered[last].reshape(k, newest)
+        regimes = regime_paths(moves, law.sum(axis=1), rng.random((count, len(moves))))
+        states[:, last:] = regimes * newest
+        states[:, last] += _draw(law, regimes[:, 0], rng)
+        for t in range(last + 1, states.shape[1]):
+            states[:, t] += states[:, t - 1] // k
+        for t in reversed(range(last)):
+            shared = states[:, t + 1] % newest
+            oldest = _draw(self.filtered[t].reshape(newest, k), shared, rng)
+            states[:, t] = shared * k + oldest
+        return states[:, 1:]
+
+    def simulate(self, count: int, rng: np.random.Generator) -> Array:
+        """Paths of shape (count, q, dates), which are zero where the value is known."""
+        equation, (lags, phi) = self.equation, self._autoregression
+        dates, _, q = self._from_known.shape
+        factors, size = equation.error_factors, rows_per_batch(dates * q, _ELEMENTS)
+        paths = np.empty((count, q, dates))
+        for first in range(0, count, size):
+            states = self._states(min(size, count - first), rng)
+            regimes = equation.regimes()[states]
+            errors = rng.standard_normal((*states.shape, q))
+            shocks = np.einsum("ptab,ptb->pta", factors[regimes], errors)
+            shocks += self._from_known[np.arange(dates), states]
+            shocks[:, self._known], regimes[:, self._known] = 0, GIVEN
+            paths[first : first + size] = recurse(
+                phi, lags, shocks.swapaxes(1, 2), regimes
+            )
+        return paths
