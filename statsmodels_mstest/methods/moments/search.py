@@ -98,7 +98,7 @@ class GlobalMinimizer:
             outside = outside[~self.region.admits(chart(points[outside]))]
             points[outside] *= 0.618
         values = self._values(chart(points)[None])
-        chosen = np.argsort(values, axis=1, kind="stable")[:, :population]
+        chosen = _best_first(values)[:, :population]
         return points[chosen], np.take_along_axis(values, chosen, axis=1)
 
     def _evolve(
@@ -117,7 +117,7 @@ class GlobalMinimizer:
         each = np.arange(len(points))[:, None]
         sizes = points.shape[1] * _SURVIVORS ** (np.arange(generations) / generations)
         for size in sizes.astype(int).tolist():
-            ranked = values.argsort(kind="stable")[:, :size] + each * values.shape[1]
+            ranked = _best_first(values)[:, :size] + each * values.shape[1]
             points = points.reshape(-1, points.shape[-1]).take(ranked, axis=0)
             values = values.take(ranked)
             mates = rng.integers(size, size=(3, size))
@@ -164,6 +164,14 @@ def _design(m: int) -> Array:
     rng = np.random.default_rng(0)
     scattered = rng.uniform(-1, 1, (SCATTER, m)) * rng.uniform(0.1, 2, (SCATTER, 1))
     return np.clip(scattered, -1, 1)
+
+
+def _best_first(values: Array) -> Array:
+    """The order of each row. Near ties keep theirs, whatever the rounding errors.
+
+    On the edge of the stationary region, many points of a chart all but coincide.
+    """
+    return np.rint(values * 1e9).argsort(kind="stable")
 
 
 def _apply(chart: Chart, points: Array) -> Array:

@@ -3,6 +3,7 @@ from itertools import product
 
 import numpy as np
 import pytest
+from scipy.signal import lfilter
 from statsmodels.tsa.tsatools import lagmat
 from support import PERSISTENT, assert_same, fit, linearity, noise
 
@@ -113,3 +114,14 @@ def test_laws_searched_in_groups_give_the_same_results(gnp, monkeypatch):
     monkeypatch.setattr(maximized, "_COEFFICIENTS", 4)
     assert_same(run(), together)
     assert run().ar_params.equals(together.ar_params)
+
+
+def test_rounding_does_not_steer_the_search_along_the_stationary_edge():
+    rng = np.random.default_rng(3)
+    rng.random(60)  # what follows has a plateau there
+    y = lfilter([1], [1, -0.99], rng.standard_normal(60))
+    first, *others = (
+        linearity(unit * y, 4).mmc(9, region="stationary").statistics
+        for unit in (1, 3, 7)
+    )
+    np.testing.assert_allclose(others, [first, first], rtol=1e-9)
