@@ -15,7 +15,6 @@ from .kernels.layout import (
     Parameters,
     Sizes,
     blank,
-    state_regimes,
     unpack,
 )
 from .model import SwitchingModel
@@ -97,10 +96,12 @@ class Likelihood:
         """All that the filter reads."""
         model = self.model
         lags = np.array((0, *model.design.lags) if model.mean_form else (0,), np.intp)
-        regimes = state_regimes(self.k, model.memory)[:, np.minimum(lags, model.memory)]
+        # A column for each state: its regimes, newest first.
+        depth = 1 + max(model.memory, 1)
+        states = np.indices([self.k] * depth, np.uintp).reshape(depth, -1)
         tvtp = self._from_lead(model.tvtp_columns)
         return FilterInputs(
-            sizes=self.sizes,
+            k=self.k,
             observed=self._by_date(np.ones((1, self.linear.nobs)))[:, 0] > 0,
             resid=self._by_date(self.linear.fit.resid),
             regressors=self._by_date(self.regressors),
@@ -109,8 +110,7 @@ class Likelihood:
             tvtp=tvtp if tvtp.size else np.empty((1, 0)),
             phi=np.array(self.linear.fit.phi, order="C"),
             lags=lags,
-            memory=model.memory,
-            regimes=regimes.astype(np.uintp, "C"),
+            regimes=states[np.minimum(lags, model.memory)],
             floor=float(model.floor),
         )
 

@@ -137,7 +137,7 @@ def hansen_test(
             "The shifts are all far too small or too large for residuals whose "
             f"standard deviation is {sigma:.3g}. Give them in the data's units."
         )
-    warn_if_slow(1)
+    warn_if_slow()
     size = int(np.clip(_ELEMENTS // model.nobs, 8, _MAX_POINTS))
     part = partial(_part, model, bandwidth, replace(mc, workers=Workers()))
     tasks = [partial(part, grid[i : i + size]) for i in range(0, len(grid), size)]

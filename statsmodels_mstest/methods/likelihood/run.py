@@ -25,7 +25,7 @@ def ratio_test(
 
     `own_fit` is the number of regimes and the log likelihood of the user's own model.
     """
-    warn_if_slow(hypotheses.linear.k_series)
+    warn_if_slow()
     with one_blas_thread:
         fits = compare(hypotheses, fit_data(hypotheses, mc))
         if hypotheses.region is None:
@@ -43,7 +43,7 @@ def select_regimes(
     level = arguments.between("level", level, 0, 1)
     if smallest_pvalue(mc.reps) > level:
         raise ArgumentError(f"{too_few_reps(level)} Raise reps.")
-    warn_if_slow(largest.linear.k_series)
+    warn_if_slow()
     with one_blas_thread:
         outcome = sequential_tests(largest, level, mc)
     return selection_results(sample, outcome, largest, level, mc)

@@ -2,28 +2,29 @@
 
 Rules for every kernel
 ----------------------
-1. A function that Python calls is marked `compiled`, and one that only kernels call is
-   marked `inner`. Both come from `compiling`, which looks after the cache on disk.
+1. A function that Python calls is marked `compiled`. One that only kernels call is
+   marked `borrowing`, or `inner` if it makes or returns arrays.
 2. A module that imports numba is imported only by the function that is about to run it.
    This module, `layout` and `plain` do not import it.
 3. Arguments always have the same types: C-ordered writable arrays of a fixed dtype and
    rank. Any other type compiles the function again. What is absent is an empty array.
+   A named tuple comes in as a plain one, whose type numba finds twice as fast.
 4. Kernels are loops over numbers. Array expressions and slice assignments take seconds
    to compile. An index that is cast to ``np.uintp`` is not tested for being negative.
 5. Sums are never reordered, and no result depends on what is computed beside it. That
    keeps results the same for any workers and batches.
-6. A call returns within a moment, since Ctrl-C is noticed only in Python.
+6. A call returns soon, since Ctrl-C is noticed only in Python.
 
 Rules for the likelihood, which runs on lanes
 ---------------------------------------------
 7. A value that depends on the parameters holds `WIDTH` numbers, one for each of as many
    points, although it is annotated and written as a float. Data are plain numbers.
-8. Lanes have ``+ - * /``, `sqrt`, `log`, and `exp` of numbers up to 0. They have no
-   unary minus, so write ``0.0 - x``. They cannot be compared, so no branch depends on
-   the parameters: use `larger` and `if_positive`.
-9. Arrays of lanes come from `zeros`, `empty` and `window` in `lanes`, not from NumPy.
-10. A function on lanes starts with ``plain_loops()``.
-11. `lanes` alone uses numba's private interfaces. Where it fails, or where numba is
+8. Lanes have ``+ - * /``, `abs`, `sqrt`, `log`, and `exp` of numbers up to 0. They
+   cannot be compared, so no branch depends on the parameters: use `larger` and
+   `if_positive`.
+9. Arrays of lanes come from `zeros` and `window` in `lanes`, not from NumPy.
+10. A function that loops over lanes starts with ``plain_loops()``.
+11. The type rests on numba's private interfaces. Where it fails, or where numba is
     switched off, `plain` runs in its place. So change a model in `plain` first: the
     tests hold the kernels to it.
 """
@@ -36,8 +37,8 @@ from .layout import Evaluate, FilterInputs
 
 
 @cache
-def _obstacle(several: bool) -> str | None:
-    """Why this process cannot compile the likelihood of one or of several series."""
+def _obstacle() -> str | None:
+    """Why this process cannot compile the likelihood."""
     import numba
 
     if numba.config.DISABLE_JIT:
@@ -46,9 +47,9 @@ def _obstacle(several: bool) -> str | None:
             "and restart Python."
         )
     try:
-        from .likelihood import compile_family
+        from .likelihood import compile_now
 
-        compile_family(several)
+        compile_now()
     except MemoryError:
         raise
     except Exception as error:  # a private interface can break in any way
@@ -62,19 +63,19 @@ def _obstacle(several: bool) -> str | None:
 
 def evaluator(inputs: FilterInputs) -> Evaluate:
     """The compiled likelihood for these inputs or, failing that, the plain one."""
-    if _obstacle(inputs.sizes.q > 1):
+    if _obstacle():
         return partial(plain.evaluate, inputs)
     from .likelihood import on_lanes
 
     return on_lanes(inputs)
 
 
-def warn_if_slow(k_series: int) -> None:
+def warn_if_slow() -> None:
     """Compile the likelihood, or warn that the plain one will run.
 
     A test calls this before it hands out work, so that workers find the code on disk.
     """
-    if obstacle := _obstacle(k_series > 1):
+    if obstacle := _obstacle():
         warn(
             "This test will be slow, because its likelihood runs in plain NumPy: "
             + obstacle,

@@ -1,10 +1,15 @@
-"""Which way to move: the quasi-Newton update."""
+"""One step of a climb: the quasi-Newton update, and the line search.
+
+`promised` is the gain that the slope predicts for a move.
+"""
 
 from ...core.arrays import Array
-from .compiling import inner
+from .compiling import borrowing, plain_loops
+
+_MAX_MOVE = 1.0  # of any one parameter
 
 
-@inner
+@borrowing
 def multiply(vector: Array, matrix: Array, out: Array) -> None:
     """Set `out` to ``vector @ matrix``. At these sizes a call to BLAS costs more."""
     for j in range(len(out)):
@@ -15,7 +20,19 @@ def multiply(vector: Array, matrix: Array, out: Array) -> None:
             out[j] += factor * matrix[i, j]
 
 
-@inner
+@borrowing
+def multiply_sparse(
+    vector: Array, rows: Array, columns: Array, entries: Array, out: Array
+) -> None:
+    """The same for a matrix that is zero but for these entries."""
+    plain_loops()
+    for j in range(len(out)):
+        out[j] = 0.0
+    for i in range(len(entries)):
+        out[columns[i]] += vector[rows[i]] * entries[i]
+
+
+@borrowing
 def bfgs_update(
     inverse_hessian: Array, move: Array, change: Array, scratch: Array
 ) -> None:
@@ -37,3 +54,26 @@ def bfgs_update(
             # longer.
             for j in range(len(move)):
                 inverse_hessian[i, j] *= 2
+
+
+@borrowing
+def first_share(move: Array) -> float:
+    """The share of a full quasi-Newton move that is tried first."""
+    plain_loops()
+    longest = _MAX_MOVE
+    for i in range(len(move)):
+        longest = max(longest, abs(move[i]))
+    return _MAX_MOVE / longest
+
+
+@borrowing
+def is_enough(gain: float, promised: float, value: float) -> bool:
+    """Armijo's condition, with room for the value's rounding error."""
+    return gain >= 1e-4 * promised - 1e-14 * abs(value)
+
+
+@borrowing
+def next_share(gain: float, promised: float) -> float:
+    """After a failed move, the share of it at the top of a parabola, within limits."""
+    share = 0.5 * promised / (promised - gain)
+    return min(share, 0.5) if share > 0.1 else 0.1

@@ -9,18 +9,18 @@ The chain starts at the ergodic probabilities of the first matrix.
 from math import exp, log
 
 from ...core.arrays import Array
-from .compiling import inner
-from .inversion import invert
-from .lanes import larger, plain_loops, zeros
+from .compiling import borrowing, plain_loops
+from .lanes import larger
 from .layout import LEAST_ODDS
 
 
-@inner
-def transitions(tvtp: Array, sqrt_odds: Array, logits: Array) -> tuple[Array, Array]:
-    """A transition matrix for each row of `tvtp`, and its log, flat."""
+@borrowing
+def set_transitions(
+    tvtp: Array, sqrt_odds: Array, logits: Array, transition: Array, log_moves: Array
+) -> None:
+    """Fill zeros with a transition matrix for each row of `tvtp`, and with its log."""
     plain_loops()
     dates, k = len(tvtp), len(sqrt_odds)
-    transition, log_moves = zeros((dates, k, k)), zeros((dates, k * k))
     for t in range(dates):
         for i in range(k):
             top = -1e300
@@ -35,25 +35,38 @@ def transitions(tvtp: Array, sqrt_odds: Array, logits: Array) -> tuple[Array, Ar
                 total += transition[t, i, j]
             for j in range(k):
                 transition[t, i, j] /= total
-                log_moves[t, i * k + j] = log(transition[t, i, j])
-    return transition, log_moves
+                log_moves[t, i, j] = log(transition[t, i, j])
 
 
-@inner
-def ergodic_probabilities(transition: Array) -> tuple[Array, Array]:
-    """Those of the first matrix P, and the inverse that gives their derivatives.
+@borrowing
+def _invert(matrix: Array, size: int) -> None:
+    """Invert the first rows and columns in place. They must need no pivoting."""
+    plain_loops()
+    for pivot in range(size):
+        scale, matrix[pivot, pivot] = 1.0 / matrix[pivot, pivot], 1.0
+        for j in range(size):
+            matrix[pivot, j] *= scale
+        for i in range(size):
+            if i != pivot:
+                factor, matrix[i, pivot] = matrix[i, pivot], 0.0
+                for j in range(size):
+                    matrix[i, j] -= factor * matrix[pivot, j]
 
-    That inverts I - P without its last row and column.
+
+@borrowing
+def set_ergodic(transition: Array, ergodic: Array, inverse: Array) -> None:
+    """Fill zeros with the ergodic probabilities of the first matrix P.
+
+    Their derivatives need the `inverse` of I - P without its last row and column.
     """
     plain_loops()
-    k = transition.shape[1]
-    inverse, ergodic = zeros((k, k)), zeros((k,))
+    k = len(ergodic)
     for i in range(k):
         for j in range(k):
             if j != i:
                 inverse[i, j] -= transition[0, i, j]
                 inverse[i, i] += transition[0, i, j]
-    invert(inverse, k - 1)
+    _invert(inverse, k - 1)
     ergodic[k - 1] = total = 1.0
     for j in range(k - 1):
         for i in range(k - 1):
@@ -61,31 +74,31 @@ def ergodic_probabilities(transition: Array) -> tuple[Array, Array]:
         total += ergodic[j]
     for j in range(k):
         ergodic[j] /= total
-    return ergodic, inverse
 
 
-@inner
+@borrowing
 def count_start(
-    transition: Array, ergodic: Array, inverse: Array, posterior: Array, moves: Array
+    transition: Array, ergodic: Array, inverse: Array, smoothed: Array, moves: Array
 ) -> None:
     """Add to the first date's `moves` what they do through the ergodic start.
 
-    `posterior` is that of the history before the first date.
+    `smoothed` is the law of the history before the first date.
     """
     plain_loops()
     k = len(ergodic)
-    first = zeros((k,))
-    for h in range(len(posterior)):
-        first[h * k // len(posterior)] += posterior[h]
+    older = len(smoothed) // k
     for j in range(k - 1):
         effect = 0.0
         for i in range(k - 1):
-            effect += inverse[j, i] * (first[i] / ergodic[i] - 1.0)
+            first = 0.0
+            for rank in range(older):
+                first += smoothed[i * older + rank]
+            effect += inverse[j, i] * (first / ergodic[i] - 1.0)
         for i in range(k):
-            moves[0, i * k + j] += transition[0, i, j] * ergodic[i] * effect
+            moves[0, i, j] += transition[0, i, j] * ergodic[i] * effect
 
 
-@inner
+@borrowing
 def add_gradient(
     tvtp: Array,
     sqrt_odds: Array,
@@ -101,9 +114,9 @@ def add_gradient(
         for i in range(k):
             visits = 0.0
             for j in range(k):
-                visits += moves[t, i * k + j]
+                visits += moves[t, i, j]
             for j in range(k):
-                score = moves[t, i * k + j] - visits * transition[t, i, j]
+                score = moves[t, i, j] - visits * transition[t, i, j]
                 by_sqrt_odds[i, j] += score
                 for d in range(tvtp.shape[1]):
                     by_logit[i, j, d] += score * tvtp[t, d]
@@ -113,11 +126,11 @@ def add_gradient(
             by_sqrt_odds[i, j] *= 2.0 * sqrt_odds[i, j] / odds
 
 
-@inner
-def length_penalty(sqrt_odds: Array, by_sqrt_odds: Array) -> float:
-    """A pull on each row of sqrt_odds toward unit length; it is zero at a maximum.
+@borrowing
+def scale_penalty(sqrt_odds: Array, by_sqrt_odds: Array) -> float:
+    """A penalty that keeps each row's odds summing to 1; it is zero at a maximum.
 
-    The length has no effect on the likelihood, and would drift without it.
+    That sum has no effect on the likelihood, and would drift without it.
     """
     plain_loops()
     penalty = 0.0

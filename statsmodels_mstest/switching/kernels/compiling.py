@@ -1,18 +1,16 @@
 """Compiling with numba. Import this module only from code that is about to run."""
 
-import ast
-import hashlib
+import gc
 import math
 import sys
 import time
-from collections.abc import Callable, Iterator
-from functools import cache
-from pathlib import Path
+from collections.abc import Callable
+from contextlib import suppress
 from typing import Any, TypeVar, cast
 
 import numba
 from numba.core import event
-from numba.extending import register_jitable
+from numba.extending import lower_builtin, register_jitable, type_callable
 
 from ...core.workers import someone_is_watching
 
@@ -23,70 +21,78 @@ _MESSAGE = (
 )
 _SAME_WAIT = 2.0  # seconds between two compilations that one message covers
 # Fused multiply-adds, but no reordering: results must not depend on a loop's length.
-_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}}
-
-
-@cache
-def _imports(path: Path) -> tuple[Path, ...]:
-    """The files that a module imports relatively, at its top level."""
-
-    def files(node: ast.ImportFrom) -> Iterator[Path]:
-        base = path.parents[node.level - 1].joinpath(*(node.module or "").split("."))
-        yield base.with_suffix(".py")
-        yield from (base / f"{alias.name}.py" for alias in node.names)
-
-    body = ast.parse(path.read_bytes()).body
-    nodes = [node for node in body if isinstance(node, ast.ImportFrom) and node.level]
-    return tuple(file for node in nodes for file in files(node) if file.is_file())
-
-
-@cache
-def _fingerprint(path: Path) -> str:
-    """A hash of a module's source, and of every module of ours that it reaches."""
-    reached = [path]
-    for file in reached:
-        reached += [new for new in dict.fromkeys(_imports(file)) if new not in reached]
-    return hashlib.sha256(b"".join(map(Path.read_bytes, reached))).hexdigest()[:16]
+_OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
 
 
 def compiled(function: F) -> F:
-    """Compile on first use, and keep the result on disk if any folder is writable.
+    """Compile on first use, and keep the result on disk if that is possible."""
+    dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
+    # There may be no source file, nowhere to write, or a numba with another cache.
+    with suppress(Exception):
+        from .caching import DiskCache
 
-    numba only notices edits to the function's own file, so after an upgrade it would
-    run the old code of whatever the function calls. It names its cache after the
-    function, so we put a fingerprint of all that code in the name.
-    """
-    options = {"nogil": True, "no_cfunc_wrapper": True, **_OPTIONS}
-    try:
-        function.__qualname__ += "_" + _fingerprint(Path(function.__code__.co_filename))
-        return cast(F, numba.njit(cache=True, **options)(function))
-    except (OSError, RuntimeError):  # there is no source file, or nowhere to write
-        return cast(F, numba.njit(**options)(function))
+        dispatcher._cache = DiskCache(function)
+    return cast(F, dispatcher)
 
 
 def inner(function: F) -> F:
     """Make a function available to compiled code, which compiles it with itself."""
-    options = {"no_cfunc_wrapper": True, **_OPTIONS}
-    return cast(F, register_jitable(**options)(function))
+    return cast(F, register_jitable(**_OPTIONS)(function))
 
 
-class _Notice(event.Listener):
-    """Tell someone who is waiting that our code is being compiled, once a wait."""
+def borrowing(function: F, **options: bool) -> F:
+    """The same for plain loops that make no array and return none.
+
+    They need no count of references and no rewriting of array expressions, so they
+    compile sooner and are cheaper to call.
+    """
+    options |= {"_nrt": False, "no_rewrites": True}
+    return cast(F, register_jitable(**options, **_OPTIONS)(function))
+
+
+def plain_loops() -> None:
+    """Tell LLVM not to unroll or vectorize the calling function's loops.
+
+    Short loops, and those on lanes, run faster as they stand, and compile in half the
+    time.
+    """
+
+
+@type_callable(plain_loops)
+def _type_plain_loops(context: Any) -> Any:
+    return lambda: numba.types.none
+
+
+@lower_builtin(plain_loops)
+def _lower_plain_loops(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+    builder.function.attributes.add("optsize")
+    return context.get_dummy_value()
+
+
+class _Wait(event.Listener):
+    """While our code is being compiled: say so, once a wait, and pause the collector.
+
+    numba makes so many objects that collecting garbage would slow it noticeably.
+    """
 
     def __init__(self) -> None:
-        self.depth, self.ended = 0, -math.inf
+        self.depth, self.ended, self.paused = 0, -math.inf, False
 
     def on_start(self, started: event.Event) -> None:
         module = started.data["dispatcher"].py_func.__module__ or ""
-        ours = module.partition(".")[0] == __name__.partition(".")[0]
-        new_wait = not self.depth and time.monotonic() > self.ended + _SAME_WAIT
-        if ours and new_wait and someone_is_watching():
-            print(_MESSAGE, file=sys.stderr, flush=True)
+        if not self.depth and module.partition(".")[0] == __name__.partition(".")[0]:
+            if time.monotonic() > self.ended + _SAME_WAIT and someone_is_watching():
+                print(_MESSAGE, file=sys.stderr, flush=True)
+            self.paused = gc.isenabled()
+            gc.disable()
         self.depth += 1
 
     def on_end(self, ended: event.Event) -> None:
         self.depth, self.ended = self.depth - 1, time.monotonic()
+        if self.paused and not self.depth:
+            self.paused = False
+            gc.enable()
 
 
-NOTICE = _Notice()
-event.register("numba:compile", NOTICE)
+WAIT = _Wait()
+event.register("numba:compile", WAIT)

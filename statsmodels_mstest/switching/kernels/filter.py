@@ -1,163 +1,208 @@
-"""Hamilton's filter and its smoother, on lanes. They know nothing of the model.
+"""Hamilton's filter and its smoother, on lanes.
 
 A history lists the latest regimes as the digits of a number in base k, newest
 first. A state is a history with the current regime put before it. So state j
-continues history ``j % histories``, and leads to history ``j // k``. A model gives a
-log density for each state or, if it has no memory of past regimes, for each regime.
+continues history ``j % histories``, and leads to history ``j // k``.
 
-The belief holds each history's probability as ``weight * exp(level)``. The level
-follows the best path alone, and the weight, at least 1, adds the others. Nothing
-underflows, however long the series or wild an outlier.
+A history's filtered probability is held as ``weight * exp(level)``. The level follows
+the best path alone, and the weight, at least 1, adds the others. Nothing underflows,
+however long the series or wild an outlier.
 """
 
-from functools import lru_cache
 from math import exp, log
+from typing import Any, NamedTuple, cast
 
 import numpy as np
 
 from ...core.arrays import Array
-from .compiling import inner
-from .lanes import if_positive, larger, plain_loops, zeros
-from .layout import state_regimes
+from .compiling import F, borrowing, plain_loops
+from .lanes import if_positive, larger
 
 LEVEL, WEIGHT = range(2)
-_HISTORY, _MOVE, _DENSITY = range(3)
-# A weight grows at most k-fold in a step; this often it moves into the level.
-_FOLD = 64
 
 
-@lru_cache(64)
-def state_links(k: int, memory: int) -> Array:
-    """A column for each state: the history it continues, its move and its density."""
-    regimes = state_regimes(k, max(memory, 1))
-    states, now = np.arange(len(regimes)), regimes[:, 0]
-    links = [states % (len(states) // k), regimes[:, 1] * k + now]
-    # Unsigned positions spare numba the test for negative ones.
-    return np.array([*links, states if memory else now], dtype=np.uintp)
+class Densities(NamedTuple):
+    """The states' normal densities on a block of dates; or a gradient in these.
+
+    A state's log density is its current regime's peak, less the squared distance from
+    that regime's innovation to the state's offset. A date without a residual has no
+    peak, no innovation, and the first row of the offsets, which is zero.
+    """
+
+    peaks: Array  # (k,)
+    innovations: Array  # (dates, q, k)
+    offsets: Array  # (1 + dates, q, states), or (2, q, states) if they are constant
 
 
-@inner
-def log_total(belief: Array, chances: Array) -> float:
-    """The log of the belief's sum. `chances` gets each history's share of it."""
+@borrowing
+def log_total(filtered: Array, probabilities: Array) -> float:
+    """The log of the histories' total. `probabilities` gets each one's part of it."""
     plain_loops()
-    top = belief[LEVEL, 0]
-    for h in range(len(chances)):
-        top = larger(top, belief[LEVEL, h])
+    top = filtered[LEVEL, 0]
+    for h in range(filtered.shape[1]):
+        top = larger(top, filtered[LEVEL, h])
     total = 0.0
-    for h in range(len(chances)):
-        chances[h] = belief[WEIGHT, h] * exp(belief[LEVEL, h] - top)
-        total += chances[h]
-    for h in range(len(chances)):
-        chances[h] /= total
+    for h in range(filtered.shape[1]):
+        probabilities[h] = filtered[WEIGHT, h] * exp(filtered[LEVEL, h] - top)
+        total += probabilities[h]
+    for h in range(filtered.shape[1]):
+        probabilities[h] /= total
     return top + log(total)
 
 
-@inner
+def _quicker_for_two(function: F) -> F:
+    """Add a copy whose first argument is the constant 2, which simplifies its loops."""
+    body = borrowing(function, forceinline=True)
+
+    def either(k: int, *arguments: Any) -> None:
+        plain_loops()
+        if k == 2:
+            body(2, *arguments)
+        else:
+            body(k, *arguments)
+
+    return cast(F, borrowing(either))
+
+
+@_quicker_for_two
 def forward(
-    links: Array,
-    log_moves: Array,
+    k: int,
+    observed: Array,
     start: int,
-    log_densities: Array,
-    belief: Array,
+    stop: int,
+    log_moves: Array,
+    densities: Densities,
+    filtered: Array,
     shares: Array,
+    joint: Array,
     record: Array,
 ) -> None:
-    """Carry `belief` through the dates of `log_densities`, from the date `start`.
+    """Carry `filtered` through a block of dates.
 
-    `log_moves` has a flat log transition matrix for each date, or one for all.
-    The k ways into a history are added one by one, and `shares` keeps each later
-    way's share of the sum so far. Unless it is empty, `record` gets each date's
-    filtered probabilities, then the log likelihood up to there.
+    `log_moves` has a log transition matrix for each date, or one for all. The k states
+    that lead to a history are added one by one, and `shares` keeps each later one's
+    share of the sum so far. `joint` is work space. Unless it is empty, `record` gets
+    each date's filtered probabilities, then the log likelihood up to there.
     """
     plain_loops()
-    histories = belief.shape[1]
-    k = links.shape[1] // histories
-    before, chances = zeros(belief.shape), zeros((histories,))
-    for t in range(len(log_densities)):
-        date = np.uintp(min(start + t, len(log_moves) - 1))
+    peaks, innovations, offsets = densities
+    histories = filtered.shape[1]
+    older = histories // k  # the histories with the same newest regime
+    # A weight grows at most k-fold in a step. It moves into the level long before it
+    # could outweigh exp(-300), where `exp` stops falling.
+    fold = 255 if k == 2 else 63
+    for t in range(stop - start):
+        date = np.uintp(start + t)
+        matrix = np.uintp(min(start + t, len(log_moves) - 1))
+        row = np.uintp(min(t + 1, len(offsets) - 1) if observed[date] else 0)
+        for now in range(k):
+            own, peak = innovations[t, 0, now], peaks[now] if observed[date] else 0.0
+            for last in range(k):
+                step = log_moves[matrix, last, now] + peak
+                for rank in range(older):
+                    history = np.uintp(last * older + rank)
+                    j = np.uintp(now * histories) + history
+                    error = own - offsets[row, 0, j]
+                    joint[LEVEL, j] = filtered[LEVEL, history] + (step - error * error)
+                    joint[WEIGHT, j] = filtered[WEIGHT, history]
+            for others in range(offsets.shape[1] - 1):
+                a = np.uintp(others + 1)
+                own = innovations[t, a, now]
+                for h in range(histories):
+                    j = np.uintp(now * histories + h)
+                    error = own - offsets[row, a, j]
+                    joint[LEVEL, j] -= error * error
         for h in range(histories):
-            before[LEVEL, h], before[WEIGHT, h] = belief[LEVEL, h], belief[WEIGHT, h]
-        for h in range(histories):
-            j = np.uintp(h * k)
-            step = (
-                log_moves[date, links[_MOVE, j]] + log_densities[t, links[_DENSITY, j]]
-            )
-            top = before[LEVEL, links[_HISTORY, j]] + step
-            total = before[WEIGHT, links[_HISTORY, j]]
+            top, total = joint[LEVEL, np.uintp(h * k)], joint[WEIGHT, np.uintp(h * k)]
             for way in range(k - 1):
                 j = np.uintp(h * k + way + 1)
-                step = (
-                    log_moves[date, links[_MOVE, j]]
-                    + log_densities[t, links[_DENSITY, j]]
-                )
-                level = before[LEVEL, links[_HISTORY, j]] + step
                 # Whichever has the lower level is scaled down to the other's.
-                gap, top = level - top, larger(level, top)
-                ratio = exp(if_positive(gap, 0.0 - gap, gap))
-                new = before[WEIGHT, links[_HISTORY, j]] * if_positive(gap, 1.0, ratio)
+                gap, top = joint[LEVEL, j] - top, larger(joint[LEVEL, j], top)
+                ratio = exp(-abs(gap))
+                new = joint[WEIGHT, j] * if_positive(gap, 1.0, ratio)
                 total = total * if_positive(gap, ratio, 1.0) + new
-                shares[t, h, way] = new / total
-            belief[LEVEL, h], belief[WEIGHT, h] = top, total
-        if (start + t) % _FOLD == _FOLD - 1:
+                shares[t, way, h] = new / total
+            filtered[LEVEL, h], filtered[WEIGHT, h] = top, total
+        if (start + t) & fold == fold:
             for h in range(histories):
-                belief[LEVEL, h] += log(belief[WEIGHT, h])
-                belief[WEIGHT, h] = 1.0
+                filtered[LEVEL, h] += log(filtered[WEIGHT, h])
+                filtered[WEIGHT, h] = 1.0
         if len(record):
-            record[start + t, k] = log_total(belief, chances)
+            record[date, k] = log_total(filtered, joint[0])
             for now in range(k):
-                record[start + t, now] = 0.0
-            for h in range(histories):
-                record[start + t, h * k // histories] += chances[h]
+                record[date, now] = 0.0
+                for rank in range(older):
+                    record[date, now] += joint[0, now * older + rank]
 
 
-@inner
+@_quicker_for_two
 def backward(
-    shares: Array,
-    posterior: Array,
-    moves: Array,
+    k: int,
+    observed: Array,
     start: int,
-    chances: Array,
+    stop: int,
+    moves: Array,
+    densities: Densities,
+    by: Densities,
+    smoothed: Array,
+    shares: Array,
+    joint: Array,
     record: Array,
 ) -> None:
-    """Carry the histories' `posterior` back through the dates of `chances`.
+    """Carry the histories' `smoothed` probabilities back through a block of dates.
 
-    `chances` gets the probability, given all data, of each of the model's densities.
-    The expected moves between regimes are added to `moves`, laid out like `log_moves`.
-    Unless it is empty, `record` gets each date's smoothed probabilities.
+    It adds up expectations, given all data: the `moves` between regimes, laid out like
+    `log_moves`; and in `by`, the residuals in each regime, and the errors of each
+    innovation and offset. Unless it is empty, `record` gets each date's smoothed
+    probabilities.
     """
     plain_loops()
-    histories, k = len(posterior), shares.shape[2] + 1
-    older = histories // k  # the histories with the same newest regime
-    has_memory = chances.shape[1] > k
-    joint = zeros((k * histories,))
-    for back in range(len(chances)):
-        t = np.uintp(len(chances) - 1 - back)
-        date = np.uintp(min(start + len(chances) - 1 - back, len(moves) - 1))
+    _, innovations, offsets = densities
+    counts, by_innovation, by_offset = by
+    histories = len(smoothed)
+    older = histories // k
+    for back in range(stop - start):
+        t, date = np.uintp(stop - start - 1 - back), np.uintp(stop - 1 - back)
+        matrix = np.uintp(min(stop - 1 - back, len(moves) - 1))
+        row = np.uintp(
+            min(stop - start - back, len(offsets) - 1) if observed[date] else 0
+        )
         for h in range(histories):
-            rest = posterior[h]
+            rest = smoothed[h]
             for later in range(k - 1):
                 way = k - 2 - later
-                chance = rest * shares[t, h, np.uintp(way)]
-                joint[np.uintp(h * k + way + 1)] = chance
-                rest -= chance
+                part = rest * shares[t, np.uintp(way), h]
+                joint[np.uintp(h * k + way + 1)] = part
+                rest -= part
             joint[np.uintp(h * k)] = rest
             # Not zero: products of tiny probabilities would become subnormal.
-            posterior[h] = 1e-100
+            smoothed[h] = 1e-100
         for now in range(k):
-            in_regime = 0.0
+            own, in_regime, total = innovations[t, 0, now], 0.0, 0.0
             for last in range(k):
                 moved = 0.0
                 for rank in range(older):
                     history = np.uintp(last * older + rank)
                     j = np.uintp(now * histories) + history
-                    chance = joint[j]
-                    posterior[history] += chance
-                    moved += chance
-                    if has_memory:
-                        chances[t, j] = chance
-                moves[date, np.uintp(last * k + now)] += moved
+                    probability = joint[j]
+                    error = probability * (own - offsets[row, 0, j])
+                    smoothed[history] += probability
+                    by_offset[row, 0, j] += error
+                    moved += probability
+                    total += error
+                moves[matrix, last, now] += moved
                 in_regime += moved
-            if not has_memory:
-                chances[t, now] = in_regime
+            by_innovation[t, 0, now] = total
+            for others in range(offsets.shape[1] - 1):
+                a = np.uintp(others + 1)
+                own, total = innovations[t, a, now], 0.0
+                for h in range(histories):
+                    j = np.uintp(now * histories + h)
+                    error = joint[j] * (own - offsets[row, a, j])
+                    by_offset[row, a, j] += error
+                    total += error
+                by_innovation[t, a, now] = total
+            if observed[date]:
+                counts[now] += in_regime
             if len(record):
-                record[np.uintp(start) + t, now] = in_regime
+                record[date, now] = in_regime

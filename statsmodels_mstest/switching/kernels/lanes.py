@@ -5,7 +5,7 @@ need the same recursion. With this type, code that reads as if it handled one nu
 handles eight, in the processor's vector registers. Lanes never mix, so a lane's
 result does not depend on its neighbours.
 
-This is the only module that uses numba's private interfaces or writes LLVM.
+It is written in LLVM, on numba's private interfaces.
 """
 
 import math
@@ -120,15 +120,14 @@ def _exp(builder: Any, x: Any) -> Any:
     rounder = constant(1.5 * 2**52)
     shifted = multiply_add(builder, x, constant(1 / math.log(2)), rounder)
     r = multiply_add(builder, builder.fsub(shifted, rounder), constant(-math.log(2)), x)
-    # Estrin's scheme pairs the terms, so that few steps wait for each other.
-    terms = list(map(constant, _EXP_SERIES))
-    while len(terms) > 1:
-        pairs = zip(terms[::2], terms[1::2], strict=False)
-        unpaired = terms[-1:] if len(terms) % 2 else []
-        terms = [multiply_add(builder, b, r, a) for a, b in pairs] + unpaired
-        r = builder.fmul(r, r)
+    # Horner's rule on the even and on the odd terms, so that fewer steps must wait.
+    square, (odd, even) = builder.fmul(r, r), map(constant, _EXP_SERIES[:-3:-1])
+    for power in range(len(_EXP_SERIES) - 4, -1, -2):
+        even = multiply_add(builder, even, square, constant(_EXP_SERIES[power]))
+        odd = multiply_add(builder, odd, square, constant(_EXP_SERIES[power + 1]))
+    series = multiply_add(builder, odd, r, even)
     exponent = builder.shl(builder.bitcast(shifted, _INTEGERS), _INTEGERS([52] * WIDTH))
-    bits = builder.add(builder.bitcast(terms[0], _INTEGERS), exponent)
+    bits = builder.add(builder.bitcast(series, _INTEGERS), exponent)
     return builder.bitcast(bits, _FLOATS)
 
 
@@ -140,6 +139,8 @@ for _name, _plain, _in_place in [
 ]:
     _define(_plain, 2, _instruction(_name))
     _define(_in_place, 2, _instruction(_name))
+_define(operator.neg, 1, _instruction("fneg"))
+_define(abs, 1, _llvm("fabs"))
 _define(math.sqrt, 1, _llvm("sqrt"))
 _define(math.log, 1, _llvm("log"))
 _define(math.exp, 1, _exp)
@@ -173,29 +174,29 @@ def _array(context: Any, builder: Any, kind: Any, memory: Any, shape: Any) -> An
     return array._getvalue()
 
 
-def _allocator(cleared: bool) -> Any:
-    """A function of a shape that makes an array of lanes, each in a cache line."""
-
-    def allocate(typing_context: Any, shape: Any) -> Any:
-        kind = types.Array(_LANES, len(shape), "C")
-
-        def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-            lengths = cgutils.unpack_tuple(builder, values[0])
-            size = context.get_constant(types.intp, 8 * WIDTH)
-            for length in lengths:
-                size = builder.mul(size, length)
-            owner = context.nrt.meminfo_alloc_aligned(builder, size, 8 * WIDTH)
-            address = context.nrt.meminfo_data(builder, owner)
-            if cleared:
-                cgutils.memset(builder, address, size, 0)
-            return _array(context, builder, kind, (address, owner), lengths)
-
-        return kind(types.UniTuple(types.intp, len(shape))), lower
-
-    return extending.intrinsic(allocate)
+def _viewed(context: Any, builder: Any, kind: Any, array: Any) -> Any:
+    """The fields of an array that is about to get one more view."""
+    if context.enable_nrt:
+        context.nrt.incref(builder, kind, array)
+    return context.make_array(kind)(context, builder, array)
 
 
-zeros, empty = _allocator(cleared=True), _allocator(cleared=False)
+@extending.intrinsic
+def zeros(typing_context: Any, shape: Any) -> Any:
+    """A new array of lanes, each in a cache line."""
+    kind = types.Array(_LANES, len(shape), "C")
+
+    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
+        lengths = cgutils.unpack_tuple(builder, values[0])
+        size = context.get_constant(types.intp, 8 * WIDTH)
+        for length in lengths:
+            size = builder.mul(size, length)
+        owner = context.nrt.meminfo_alloc_aligned(builder, size, 8 * WIDTH)
+        address = context.nrt.meminfo_data(builder, owner)
+        cgutils.memset(builder, address, size, 0)
+        return _array(context, builder, kind, (address, owner), lengths)
+
+    return kind(types.UniTuple(types.intp, len(shape))), lower
 
 
 @extending.intrinsic
@@ -204,8 +205,7 @@ def window(typing_context: Any, array: Any, start: Any, shape: Any) -> Any:
     kind = types.Array(array.dtype, len(shape), "C")
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        source = context.make_array(array)(context, builder, values[0])
-        context.nrt.incref(builder, array, values[0])
+        source = _viewed(context, builder, array, values[0])
         memory = builder.gep(source.data, [values[1]]), source.meminfo
         lengths = cgutils.unpack_tuple(builder, values[2])
         return _array(context, builder, kind, memory, lengths)
@@ -219,8 +219,7 @@ def floats(typing_context: Any, lanes: Any) -> Any:
     kind = types.Array(types.float64, lanes.ndim + 1, "C")
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        source = context.make_array(lanes)(context, builder, values[0])
-        context.nrt.incref(builder, lanes, values[0])
+        source = _viewed(context, builder, lanes, values[0])
         lengths = cgutils.unpack_tuple(builder, source.shape)
         lengths.append(context.get_constant(types.intp, WIDTH))
         return _array(context, builder, kind, (source.data, source.meminfo), lengths)
@@ -234,8 +233,7 @@ def as_lanes(typing_context: Any, numbers: Any) -> Any:
     kind = types.Array(_LANES, numbers.ndim - 1, "C")
 
     def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        source = context.make_array(numbers)(context, builder, values[0])
-        context.nrt.incref(builder, numbers, values[0])
+        source = _viewed(context, builder, numbers, values[0])
         lengths = cgutils.unpack_tuple(builder, source.shape)[:-1]
         return _array(context, builder, kind, (source.data, source.meminfo), lengths)
 
@@ -248,18 +246,3 @@ def work_space(*shape: int) -> Array:
     buffer = np.empty(size + WIDTH)
     skip = -buffer.ctypes.data // buffer.itemsize % WIDTH
     return buffer[skip : skip + size].reshape(*shape, WIDTH)
-
-
-@extending.intrinsic
-def plain_loops(typing_context: Any) -> Any:
-    """Tell LLVM not to unroll or vectorize the calling function's loops.
-
-    Loops on lanes are short, and vectors already. They run faster as they stand,
-    and compile in half the time.
-    """
-
-    def lower(context: Any, builder: Any, signature: Any, values: Any) -> Any:
-        builder.function.attributes.add("optsize")
-        return context.get_dummy_value()
-
-    return types.none(), lower

@@ -38,7 +38,7 @@ class FilterInputs(NamedTuple):
     in `resid` and `regressors`.
     """
 
-    sizes: Sizes
+    k: int
     observed: Array  # (dates,): whether there is a residual
     resid: Array  # (dates, q): of the linear model
     regressors: Array  # (dates, regressors)
@@ -47,8 +47,7 @@ class FilterInputs(NamedTuple):
     tvtp: Array  # (dates, tvtp), or (1, 0) for constant probabilities
     phi: Array  # (q, lags * q): the linear model's
     lags: Array  # 0, then the lags whose means enter the error: all, or none
-    memory: int  # how many past regimes enter an error
-    regimes: Array  # (k ** (memory + 1), len(lags)): a density's regime at each lag
+    regimes: Array  # (len(lags), states): the regime whose mean enters at each lag
     floor: float  # on each sigma
 
 
@@ -65,6 +64,14 @@ class Parameters(NamedTuple):
     cov_factors: Array  # (k, q, q): S, where the covariance is floor^2 I + S S'
     sqrt_odds: Array  # (k, k): a move's odds are sqrt_odds^2 * exp(logits @ tvtp)
     logits: Array  # (k, k, tvtp)
+
+
+def sizes_of(inputs: FilterInputs) -> Sizes:
+    """The sizes of the parameters that go with these inputs."""
+    q, regressors = inputs.resid.shape[1], inputs.regressors.shape[1]
+    return Sizes(
+        inputs.k, q, regressors, inputs.mean_exog.shape[1], inputs.tvtp.shape[1]
+    )
 
 
 def shapes(sizes: Sizes) -> tuple[tuple[int, ...], ...]:
@@ -94,8 +101,3 @@ def blank(sizes: Sizes, *batch: int) -> tuple[Array, Parameters]:
     """Vectors of zeros, and the views through which to fill them."""
     theta = np.zeros((*batch, sum(map(prod, shapes(sizes)))))
     return theta, unpack(theta, sizes)
-
-
-def state_regimes(k: int, memory: int) -> Array:
-    """A row for each run of `memory` + 1 regimes, newest first, in counting order."""
-    return np.indices([k] * (memory + 1)).reshape(memory + 1, -1).T

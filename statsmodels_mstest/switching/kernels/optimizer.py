@@ -1,14 +1,21 @@
-"""Whose turn it is. Some climbs run at a time, and a finished one makes room."""
+"""BFGS from many starts. Some climbs run at a time, and a finished one makes room."""
 
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
-from .bfgs import bfgs_update, multiply
-from .compiling import compiled, inner
+from ...core.workers import stop_if_abandoned
+from .bfgs import (
+    bfgs_update,
+    first_share,
+    is_enough,
+    multiply,
+    multiply_sparse,
+    next_share,
+)
+from .compiling import borrowing, compiled, plain_loops
 from .layout import WIDTH, Objective
-from .line_search import first_share, is_enough, next_share
 
 _MAX_EVALUATIONS = 1000
 _SLOTS = 5 * WIDTH
@@ -16,13 +23,14 @@ _EMPTY = -1
 _BEGUN, _TURN = range(2)
 
 
-class _Search(NamedTuple):
-    """What all climbs share. Each moves only along the rows of `directions`."""
+class _Shared(NamedTuple):
+    """What all climbs share. Each moves only along the directions."""
 
     points: Array  # for each start, the best point so far
     values: Array
-    directions: Array
-    transposed: Array
+    rows: Array  # with the next two, the directions' entries that are not zero
+    columns: Array
+    entries: Array
     tolerance: float
     queue: Array  # the slots whose trial points are being evaluated
     counters: Array  # how many starts have begun; the slot that had the last turn
@@ -41,25 +49,26 @@ class _Climbs(NamedTuple):
     promised: Array
 
 
-@inner
-def _step(search: _Search, climbs: _Climbs, slot: int, found: Array) -> bool:
+@borrowing
+def _step(shared: _Shared, climbs: _Climbs, slot: int, found: Array) -> bool:
     """Take or refuse the trial move, and set the next. Say whether it is worth it."""
+    plain_loops()
     start, move, shift = climbs.start[slot], climbs.move[slot], climbs.shift[slot]
     gradient, inverse_hessian = climbs.gradient[slot], climbs.inverse_hessian[slot]
     value, promised = found[-1], climbs.promised[slot]
-    gain = value - search.values[start]
+    gain = value - shared.values[start]
     if is_enough(gain, promised, value):
-        search.values[start] = value
+        shared.values[start] = value
         for i in range(len(shift)):
-            search.points[start, i] += shift[i]
-        change = search.scratch[0]
-        multiply(found, search.transposed, change)
+            shared.points[start, i] += shift[i]
+        change = shared.scratch[0]
+        multiply_sparse(found, shared.columns, shared.rows, shared.entries, change)
         for i in range(len(move)):
             gradient[i], change[i] = change[i], gradient[i] - change[i]
         if climbs.evaluations[slot]:
-            bfgs_update(inverse_hessian, move, change, search.scratch[1])
+            bfgs_update(inverse_hessian, move, change, shared.scratch[1])
         multiply(gradient, inverse_hessian, move)
-        multiply(move, search.directions, shift)
+        multiply_sparse(move, shared.rows, shared.columns, shared.entries, shift)
         promised, share = 0.0, first_share(shift)
         for i in range(len(move)):
             promised += move[i] * gradient[i]
@@ -73,11 +82,12 @@ def _step(search: _Search, climbs: _Climbs, slot: int, found: Array) -> bool:
         shift[i] *= share
     climbs.promised[slot] = promised * share
     climbs.evaluations[slot] += 1
-    return left > search.tolerance and climbs.evaluations[slot] < _MAX_EVALUATIONS
+    return left > shared.tolerance and climbs.evaluations[slot] < _MAX_EVALUATIONS
 
 
-@inner
+@borrowing
 def _begin(climbs: _Climbs, slot: int, start: int) -> None:
+    plain_loops()
     climbs.start[slot], climbs.evaluations[slot], climbs.promised[slot] = start, 0, 0.0
     for i in range(climbs.shift.shape[1]):
         climbs.shift[slot, i] = 0.0
@@ -87,31 +97,33 @@ def _begin(climbs: _Climbs, slot: int, start: int) -> None:
 
 
 @compiled
-def _take_turns(search: _Search, climbs: _Climbs, found: Array, trials: Array) -> int:
+def _take_turns(state: tuple[Any, Any], found: Array, trials: Array) -> int:
     """Act on what was `found`, then fill the first rows of `trials`; say how many."""
+    plain_loops()
+    shared, climbs = _Shared(*state[0]), _Climbs(*state[1])
     for row in range(len(found)):
-        if not _step(search, climbs, search.queue[row], found[row]):
-            climbs.start[search.queue[row]] = _EMPTY
+        if not _step(shared, climbs, shared.queue[row], found[row]):
+            climbs.start[shared.queue[row]] = _EMPTY
     running = 0
     for slot in range(len(trials)):
-        if climbs.start[slot] == _EMPTY and search.counters[_BEGUN] < len(
-            search.points
+        if climbs.start[slot] == _EMPTY and shared.counters[_BEGUN] < len(
+            shared.points
         ):
-            _begin(climbs, slot, search.counters[_BEGUN])
-            search.counters[_BEGUN] += 1
+            _begin(climbs, slot, shared.counters[_BEGUN])
+            shared.counters[_BEGUN] += 1
         running += climbs.start[slot] != _EMPTY
     # Empty lanes cost as much as full ones, so the odd few wait for the next turn.
     count = running - running % WIDTH if running > WIDTH else running
-    row, slot = 0, search.counters[_TURN]
+    row, slot = 0, shared.counters[_TURN]
     while row < count:
         slot = (slot + 1) % len(trials)
         start = climbs.start[slot]
         if start != _EMPTY:
             for i in range(trials.shape[1]):
-                trials[row, i] = search.points[start, i] + climbs.shift[slot, i]
-            search.queue[row] = slot
+                trials[row, i] = shared.points[start, i] + climbs.shift[slot, i]
+            shared.queue[row] = slot
             row += 1
-    search.counters[_TURN] = slot
+    shared.counters[_TURN] = slot
     return count
 
 
@@ -131,11 +143,13 @@ def maximize(
     Returns the points reached and their values.
     """
     slots, (free, size) = min(_SLOTS, len(starts)), directions.shape
-    search = _Search(
+    rows, columns = np.array(directions.nonzero(), np.uintp, order="C")
+    shared = _Shared(
         points=np.array(starts, order="C"),
         values=np.full(len(starts), -np.inf),
-        directions=np.ascontiguousarray(directions),
-        transposed=np.ascontiguousarray(directions.T),
+        rows=rows,
+        columns=columns,
+        entries=directions[rows, columns],
         tolerance=tolerance,
         queue=np.zeros(slots, dtype=np.intp),
         counters=np.zeros(2, dtype=np.intp),
@@ -152,8 +166,10 @@ def maximize(
     )
     trials, found, count = np.empty((slots, size)), np.empty((slots, size + 1)), 0
     # This loop is in Python, so that Ctrl-C can stop a long fit.
-    while count := _take_turns(search, climbs, found[:count], trials):
-        if goal is not None and search.values.max() > goal:
+    state = tuple(shared), tuple(climbs)
+    while count := _take_turns(state, found[:count], trials):
+        stop_if_abandoned()
+        if goal is not None and shared.values.max() > goal:
             break
         objective(trials[:count], found[:count])
-    return search.points, search.values
+    return shared.points, shared.values

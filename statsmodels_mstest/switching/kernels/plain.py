@@ -13,7 +13,7 @@ import numpy as np
 
 from ...core.arrays import Array, rows_per_batch
 from ...core.markov_chain import ergodic_probabilities
-from .layout import LEAST_ODDS, FilterInputs, Parameters, state_regimes, unpack
+from .layout import LEAST_ODDS, FilterInputs, Parameters, sizes_of, unpack
 
 _ELEMENTS = 2**22  # in the largest array of one batch of points
 
@@ -61,11 +61,15 @@ def _filter_and_smooth(log_steps: Array, first: Array) -> tuple[Array, Array, Ar
 def _evaluate(
     inputs: FilterInputs, points: Array, found: Array, records: Array
 ) -> None:
-    (k, q, *_), lags, dates = inputs.sizes, inputs.lags, len(inputs.resid)
-    theta, by = unpack(points, inputs.sizes), unpack(found, inputs.sizes)
-    states = state_regimes(k, max(inputs.memory, 1))
-    now, before = states[:, 0], states[:, 1]
-    at_lag = states[:, np.minimum(lags, inputs.memory)]
+    sizes, k, lags, (dates, q) = (
+        sizes_of(inputs),
+        inputs.k,
+        inputs.lags,
+        inputs.resid.shape,
+    )
+    theta, by = unpack(points, sizes), unpack(found, sizes)
+    at_lag = inputs.regimes.T
+    now, before = np.divmod(np.arange(len(at_lag)) * k**2 // len(at_lag), k)
     is_now, is_before, is_at_lag = (np.eye(k)[s] for s in (now, before, at_lag))
 
     # The error is the linear model's, less the change in the coefficients, less the
@@ -74,7 +78,7 @@ def _evaluate(
     phi = inputs.phi[:, :count] + theta.coefficients[..., :count]
     identity = np.broadcast_to(np.eye(q), (len(points), k, q, q))
     polynomial = np.concatenate([identity, -phi], axis=-1)[:, now]
-    polynomial = polynomial.reshape(len(points), len(states), q, len(lags), q)
+    polynomial = polynomial.reshape(len(points), len(now), q, len(lags), q)
     exog = inputs.mean_exog[np.maximum(np.arange(dates)[:, None] - lags, 0)]
     means = theta.means[:, None, at_lag] + _sum(
         "pslbx,tlx->ptslb", theta.slopes[:, at_lag], exog
@@ -132,7 +136,7 @@ def _sum(subscripts: str, *arrays: Array) -> Array:
 
 def evaluate(inputs: FilterInputs, points: Array, found: Array, records: Array) -> None:
     """The function `layout.Evaluate`, for these inputs."""
-    per_point = inputs.resid.size * inputs.regimes.size * inputs.sizes.k
+    per_point = inputs.resid.size * inputs.regimes.size
     size = rows_per_batch(per_point, _ELEMENTS)
     with np.errstate(all="ignore"):
         for first in range(0, len(points), size):

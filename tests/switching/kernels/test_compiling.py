@@ -1,3 +1,5 @@
+import errno
+import runpy
 import sys
 
 import pytest
@@ -57,8 +59,64 @@ def test_one_line_says_that_we_compile(capsys, monkeypatch, tmp_path, terminal):
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     for wait in (True, False, True):
         if wait:
-            monkeypatch.setattr(compiling.NOTICE, "ended", -float("inf"))
+            monkeypatch.setattr(compiling.WAIT, "ended", -float("inf"))
         names = {"__name__": "statsmodels_mstest.switching.kernels.example"}
         exec("def double(x): return 2 * x", names)
         assert compiling.compiled(names["double"])(2) == 4
     assert capsys.readouterr().err.count("is compiling") == 2 * terminal
+
+
+@pytest.fixture
+def load(tmp_path):
+    """Define a compiled function anew, as each process does, with one cache."""
+    source = tmp_path / "example.py"
+    source.write_text("def triple(x): return 3 * x")
+
+    def define():
+        names = runpy.run_path(str(source), run_name="example")
+        return compiling.compiled(names["triple"])
+
+    with pytest.MonkeyPatch.context() as patch:
+        patch.setattr("numba.config.CACHE_DIR", str(tmp_path))
+        patch.setitem(sys.modules, "example", type(sys)("example"))
+        yield define
+
+
+def flip_a_bit(file):
+    content = bytearray(file.read_bytes())
+    content[len(content) // 2] ^= 1
+    file.write_bytes(content)
+
+
+DAMAGE = {
+    "empty": lambda file: file.write_bytes(b""),
+    "cut": lambda file: file.write_bytes(file.read_bytes()[:100]),
+    "one bit": flip_a_bit,
+    "unreadable": lambda file: (file.unlink(), file.symlink_to(file)),
+}
+
+
+@pytest.mark.parametrize("kind", ["nbi", "nbc"])
+@pytest.mark.parametrize("damage", DAMAGE)
+def test_a_damaged_cache_is_rebuilt(load, tmp_path, damage, kind):
+    assert load()(2) == 6
+    (file,) = tmp_path.rglob(f"*.{kind}")
+    DAMAGE[damage](file)
+    first, second = load(), load()
+    assert first(2) == second(2) == 6
+    assert second.stats.cache_hits
+    if kind == "nbc":  # some bits of an index do not matter, but code is never trusted
+        assert not first.stats.cache_hits
+
+
+def test_a_disk_that_fills_up_leaves_no_wrong_code(load, tmp_path, monkeypatch):
+    from numba.core.caching import IndexDataCacheFile
+
+    def full(*arguments):
+        raise OSError(errno.ENOSPC, "No space left on device")
+
+    assert load()(2) == 6
+    # The new index will give the code for floats the file of that for integers.
+    next(tmp_path.rglob("*.nbi")).unlink()
+    monkeypatch.setattr(IndexDataCacheFile, "_save_data", full)
+    assert [load()(0.5), load()(0.5)] == [1.5, 1.5]

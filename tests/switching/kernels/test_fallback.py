@@ -8,7 +8,7 @@ import pytest
 from support import assert_same, linearity, python
 
 from statsmodels_mstest.switching import kernels
-from statsmodels_mstest.switching.kernels import compiling, lanes, regression
+from statsmodels_mstest.switching.kernels import compiling, lanes, likelihood
 
 CALLS = {
     "likelihood_ratio": {"reps": 3, "starts": 2, "rng": 0},
@@ -18,7 +18,7 @@ CALLS = {
 
 @pytest.fixture(params=["at import", "at compile time"])
 def break_lanes(request, monkeypatch):
-    def uncompilable(inputs, links, work, points, found, records):
+    def uncompilable(inputs, work, points, found, records):
         lanes.zeros("no shape")
 
     def do_it():
@@ -26,7 +26,7 @@ def break_lanes(request, monkeypatch):
             monkeypatch.setitem(sys.modules, f"{kernels.__name__}.likelihood", None)
         else:
             broken = compiling.compiled(uncompilable)
-            monkeypatch.setattr(regression, "evaluate", broken)
+            monkeypatch.setattr(likelihood, "_evaluate", broken)
         kernels._obstacle.cache_clear()
 
     yield do_it

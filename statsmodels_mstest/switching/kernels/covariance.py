@@ -1,0 +1,113 @@
+"""Each regime's error covariance, on lanes: whitening by it, and its gradient.
+
+A regime's whitener W is lower triangular, and 2 W'W inverts the covariance. So a log
+density is its peak, less the squared length of the whitened error.
+"""
+
+from math import log, pi, sqrt
+
+import numpy as np
+
+from ...core.arrays import Array
+from .compiling import borrowing, plain_loops
+
+
+@borrowing
+def set_whiteners(
+    cov_factors: Array, floor: float, whiteners: Array, peaks: Array, scratch: Array
+) -> None:
+    """Gaussian elimination on twice the covariance turns the identity into W."""
+    plain_loops()
+    k, q, _ = cov_factors.shape
+    for now in range(k):
+        for a in range(q):
+            for b in range(q):
+                entry = floor * floor if a == b else 0.0
+                for c in range(q):
+                    entry += cov_factors[now, a, c] * cov_factors[now, b, c]
+                scratch[a, b] = 2.0 * entry
+            whiteners[now, a, a] = 1.0
+        peaks[now] = 0.0
+        for a in range(q):
+            pivot = scratch[a, a]
+            peaks[now] -= 0.5 * log(pi * pivot)
+            for b in range(a + 1, q):
+                multiple = scratch[b, a] / pivot
+                for c in range(q):
+                    scratch[b, c] -= multiple * scratch[a, c]
+                    whiteners[now, b, c] -= multiple * whiteners[now, a, c]
+            for c in range(q):
+                whiteners[now, a, c] /= sqrt(pivot)
+
+
+@borrowing
+def whiten(whiteners: Array, values: Array) -> None:
+    """Whiten (rows, q, columns) in place. The columns are in order of their regime."""
+    plain_loops()
+    k, q, _ = whiteners.shape
+    each = values.shape[2] // k
+    for now in range(k):
+        for back in range(q):
+            a = np.uintp(q - 1 - back)
+            for i in range(each):
+                j = np.uintp(now * each + i)
+                for t in range(len(values)):
+                    values[t, a, j] *= whiteners[now, a, a]
+                for b in range(q - 1 - back):
+                    for t in range(len(values)):
+                        values[t, a, j] += whiteners[now, a, b] * values[t, b, j]
+
+
+@borrowing
+def to_scores(
+    whiteners: Array, values: Array, errors: Array, sign: float, squares: Array
+) -> None:
+    """Turn the expected `errors` of whitened `values` into scores, in place.
+
+    A score is how the likelihood rises as the error falls. An error is an innovation
+    less an offset, so `squares` gets its part of the expected squared error from each,
+    with the `sign` that it has in that difference.
+    """
+    plain_loops()
+    k, q, _ = whiteners.shape
+    each = values.shape[2] // k
+    for now in range(k):
+        for a in range(q):
+            for i in range(each):
+                j = np.uintp(now * each + i)
+                for b in range(q):
+                    total = 0.0
+                    for t in range(len(values)):
+                        total += errors[t, a, j] * values[t, b, j]
+                    squares[now, a, b] += sign * total
+                weight = 2.0 * whiteners[now, a, a]
+                for b in range(a):
+                    for t in range(len(values)):
+                        errors[t, b, j] += 2.0 * whiteners[now, a, b] * errors[t, a, j]
+                for t in range(len(values)):
+                    errors[t, a, j] *= weight
+
+
+@borrowing
+def set_cov_gradient(
+    cov_factors: Array,
+    whiteners: Array,
+    counts: Array,
+    squares: Array,
+    by_factor: Array,
+) -> None:
+    """The gradient in S is 2 W' (2 squares - count I) W S."""
+    plain_loops()
+    k, q, _ = cov_factors.shape
+    for now in range(k):
+        for column in range(q):
+            for c in range(q):
+                white = 0.0
+                for d in range(q):
+                    white += whiteners[now, c, d] * cov_factors[now, d, column]
+                for b in range(q):
+                    excess = 2.0 * squares[now, b, c] - (counts[now] if b == c else 0.0)
+                    for a in range(b + 1):
+                        by_factor[now, a, column] += (
+                            2.0 * whiteners[now, b, a] * excess * white
+                        )

@@ -1,0 +1,162 @@
+"""Each state's error, on lanes: its current regime's innovation, less its offset.
+
+The innovation is what the regime's own coefficients leave of the series. The offset is
+m_t(s_t) - sum phi_l(s_t) m_{t-l}(s_{t-l}), over the lags that the model remembers. The
+mean m_t(s) is a constant plus the effect of `mean_exog`. If no slope on that switches,
+its effect counts in the innovation, and one date's offsets serve all.
+
+Each function that sets values has one that passes their scores on to the parameters.
+"""
+
+import numpy as np
+
+from ...core.arrays import Array
+from .compiling import borrowing, plain_loops
+from .layout import FilterInputs, Parameters
+
+
+@borrowing
+def _polynomial(phi: Array, change: Array, a: int, age: int, b: int) -> float:
+    """The weight of series b at `lags[age]`, in one regime's error of series a."""
+    if not age:
+        return 1.0 if a == b else 0.0
+    column = np.uintp((age - 1) * len(phi) + b)
+    return -(phi[a, column] + change[a, column])
+
+
+@borrowing
+def set_innovations(
+    inputs: FilterInputs, theta: Parameters, start: int, innovations: Array
+) -> None:
+    """Fill (dates, q, k) from the date `start` on."""
+    plain_loops()
+    resid, regressors, exog = inputs.resid, inputs.regressors, inputs.mean_exog
+    coefficients, (count, q, k) = theta.coefficients, innovations.shape
+    for now in range(k):
+        for a in range(q):
+            for t in range(count):
+                date = np.uintp(start + t)
+                left = resid[date, a]
+                for i in range(regressors.shape[1]):
+                    left -= coefficients[now, a, i] * regressors[date, i]
+                innovations[t, a, now] = left
+        for i in range(0 if inputs.slopes_switch else exog.shape[1]):
+            for age in range(len(inputs.lags)):
+                weight = _polynomial(inputs.phi, coefficients[now], 0, age, 0)
+                effect, first = (
+                    weight * theta.slopes[now, 0, i],
+                    start - inputs.lags[age],
+                )
+                for t in range(count):
+                    if inputs.observed[np.uintp(start + t)]:
+                        innovations[t, 0, now] -= effect * exog[np.uintp(first + t), i]
+
+
+@borrowing
+def add_innovations_gradient(
+    inputs: FilterInputs, theta: Parameters, start: int, scores: Array, by: Parameters
+) -> None:
+    """Pass on the scores of the innovations."""
+    plain_loops()
+    regressors, exog = inputs.regressors, inputs.mean_exog
+    by_coefficient, (count, q, k) = by.coefficients, scores.shape
+    for now in range(k):
+        for a in range(q):
+            for t in range(count):
+                date, score = np.uintp(start + t), scores[t, a, now]
+                for i in range(regressors.shape[1]):
+                    by_coefficient[now, a, i] += score * regressors[date, i]
+        for i in range(0 if inputs.slopes_switch else exog.shape[1]):
+            for age in range(len(inputs.lags)):
+                total, first = 0.0, start - inputs.lags[age]
+                for t in range(count):
+                    total += scores[t, 0, now] * exog[np.uintp(max(first + t, 0)), i]
+                weight = _polynomial(inputs.phi, theta.coefficients[now], 0, age, 0)
+                by.slopes[now, 0, i] += total * weight
+                if age:
+                    by_coefficient[now, 0, age - 1] -= total * theta.slopes[now, 0, i]
+
+
+@borrowing
+def _set_means(
+    inputs: FilterInputs, theta: Parameters, date: int, b: int, means: Array
+) -> None:
+    """Each regime's mean of series b."""
+    plain_loops()
+    for regime in range(len(means)):
+        means[regime] = theta.means[regime, b]
+        for i in range(inputs.mean_exog.shape[1] if inputs.slopes_switch else 0):
+            means[regime] += theta.slopes[regime, b, i] * inputs.mean_exog[date, i]
+
+
+@borrowing
+def set_offsets(
+    inputs: FilterInputs, theta: Parameters, start: int, offsets: Array, means: Array
+) -> None:
+    """Fill (dates, q, states) from the date `start` on. `means` is work space."""
+    plain_loops()
+    regimes, k, (count, q, states) = inputs.regimes, len(means), offsets.shape
+    each = states // k
+    for t in range(count):
+        for a in range(q):
+            for state in range(states):
+                offsets[t, a, state] = 0.0
+        for age in range(len(inputs.lags)):
+            for b in range(q):
+                _set_means(
+                    inputs, theta, max(start + t - inputs.lags[age], 0), b, means
+                )
+                for now in range(k):
+                    for a in range(q):
+                        weight = _polynomial(
+                            inputs.phi, theta.coefficients[now], a, age, b
+                        )
+                        for past in range(each):
+                            j = np.uintp(now * each + past)
+                            offsets[t, a, j] += weight * means[regimes[age, j]]
+
+
+@borrowing
+def add_offsets_gradient(
+    inputs: FilterInputs,
+    theta: Parameters,
+    start: int,
+    scores: Array,
+    by: Parameters,
+    scratch: Array,
+) -> None:
+    """Pass on the scores of the offsets, and reset them to zero."""
+    plain_loops()
+    means, by_mean = scratch[0], scratch[1]
+    regimes, k, (count, q, states) = inputs.regimes, len(means), scores.shape
+    each = states // k
+    for t in range(count):
+        for age in range(len(inputs.lags)):
+            date = max(start + t - inputs.lags[age], 0)
+            for b in range(q):
+                _set_means(inputs, theta, date, b, means)
+                for regime in range(k):
+                    by_mean[regime] = 0.0
+                for now in range(k):
+                    for a in range(q):
+                        weight = _polynomial(
+                            inputs.phi, theta.coefficients[now], a, age, b
+                        )
+                        by_weight = 0.0
+                        for past in range(each):
+                            j = np.uintp(now * each + past)
+                            by_mean[regimes[age, j]] += scores[t, a, j] * weight
+                            by_weight += scores[t, a, j] * means[regimes[age, j]]
+                        if age:
+                            by.coefficients[now, a, (age - 1) * q + b] -= by_weight
+                for regime in range(k):
+                    by.means[regime, b] += by_mean[regime]
+                    for i in range(
+                        inputs.mean_exog.shape[1] if inputs.slopes_switch else 0
+                    ):
+                        by.slopes[regime, b, i] += (
+                            by_mean[regime] * inputs.mean_exog[date, i]
+                        )
+        for a in range(q):
+            for state in range(states):
+                scores[t, a, state] = 0.0
