@@ -6,12 +6,14 @@ import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
 
+from ..core import limits
 from ..core.arrays import Array
 from ..core.errors import ArgumentError, InputError
 from . import arguments
 from .dates.order import check_dates, show
 from .sample import Sample
 from .switching import Columns
+from .terms import named_apart, user_terms
 
 
 def named_tvtp(exog_tvtp: ArrayLike) -> Columns:
@@ -19,9 +21,17 @@ def named_tvtp(exog_tvtp: ArrayLike) -> Columns:
     values = arguments.numbers("exog_tvtp", exog_tvtp)
     if values.ndim not in (1, 2) or not values.size:
         raise ArgumentError("exog_tvtp must have a row for each date.")
+    values = values.reshape(len(values), -1)
+    if values.shape[1] > limits.REGRESSORS:
+        raise ArgumentError(
+            f"exog_tvtp has {values.shape[1]:,} columns, and the limit is "
+            f"{limits.REGRESSORS}. Use a few, with a row for each date."
+        )
     given = enumerate(pd.DataFrame(exog_tvtp).columns)
     names = tuple(f"tvtp{i}" if name == i else str(name) for i, name in given)
-    return Columns(values.reshape(len(values), -1), names)
+    if len({"const", *names}) <= len(names):  # the parameters' labels would repeat
+        names = tuple(term.name for term in named_apart(user_terms(names, values), ()))
+    return Columns(values, names)
 
 
 def _by_label(sample: Sample, labels: pd.Index) -> Iterator[Array]:

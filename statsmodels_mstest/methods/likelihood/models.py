@@ -1,6 +1,5 @@
 """From a sample and what should switch in it to a `SwitchingModel`."""
 
-import re
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
 
@@ -19,9 +18,6 @@ from ...inputs.tvtp import read_tvtp
 from ...switching.model import Regressors, SwitchingModel
 
 _PARTS = ("mean", "variance", "ar", "exog")
-_DETERMINISTIC = re.compile(
-    r"const|Intercept|trend(_squared|\*\*\d+)?|(s|sin|cos)\(\d.*"
-)
 
 
 def _switching_names(sample: Sample, switching: str | Iterable[str]) -> set[str]:
@@ -46,7 +42,7 @@ def chosen_switching(
 ) -> SwitchingSpecification:
     """What the arguments of `LinearityTest` ask to switch."""
     spec, names = sample.specification, _switching_names(sample, switching)
-    exog = {name for name in spec.fixed_names if not _DETERMINISTIC.fullmatch(name)}
+    exog = {term.name for term in spec.terms if term.has_slope}
     if "ar" in names and not spec.lags:
         raise ArgumentError("switching='ar' needs lags, and this model has none.")
     if "exog" in names and not exog:
@@ -59,12 +55,22 @@ def chosen_switching(
         for lag, name in zip(spec.lags, spec.lag_names, strict=True)
     ]
     chosen = names - set(_PARTS) | (exog if "exog" in names else set())
+    # The lags that allow for autoregressive errors switch with their regressor.
+    columns = {
+        term.column
+        for term in spec.terms
+        if term.name in chosen and term.kind != "added lag"
+    }
+    slopes = [
+        term.name in chosen or (term.kind == "added lag" and term.column in columns)
+        for term in spec.terms
+    ]
     return SwitchingSpecification(
         mean_form=arguments.choice("form", form, ("mean", "intercept")) == "mean",
         mean="mean" in names,
         variance="variance" in names,
         ar=np.array(lags, dtype=bool),
-        slopes=np.array([name in chosen for name in spec.fixed_names], dtype=bool),
+        slopes=np.array(slopes, dtype=bool),
         tvtp=None if exog_tvtp is None else read_tvtp(sample, exog_tvtp),
     )
 
@@ -72,14 +78,16 @@ def chosen_switching(
 def _independent(columns: Columns, used: Array, switching: Array) -> Regressors:
     """The columns that add to a constant and to the others; switching ones first."""
     values = np.where(used[:, None], columns.values, 0.0)
-    basis, kept = np.empty((0, used.sum())), []
-    rows = centre(values[used].T)[0] if len(switching) else basis
+    rows = centre(values[used].T)[0]
+    varies = np.abs(rows).max(axis=1) > ROUNDING
+    # These have the same lengths and angles, and are short however long the sample.
+    rows = np.asarray(np.linalg.qr(rows.T, mode="r")).T
+    basis, kept = rows[:0], []
     for i in np.argsort(~switching, kind="stable"):
         rest = rows[i]
         for _ in range(2):  # once leaves rounding error
             rest = rest - basis @ rest @ basis
-        varies = np.abs(rows[i]).max() > ROUNDING
-        if varies and np.linalg.norm(rest) > 2 * COLLINEAR * np.linalg.norm(rows[i]):
+        if varies[i] and np.linalg.norm(rest) > 2 * COLLINEAR * np.linalg.norm(rows[i]):
             basis = np.concatenate([basis, [rest / np.linalg.norm(rest)]])
             kept.append(int(i))
     kept.sort()

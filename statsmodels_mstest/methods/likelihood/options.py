@@ -149,6 +149,7 @@ def checked_hypotheses(
         )
     floor = arguments.between("min_sigma", min_sigma, 0, 1)
     count = arguments.integer("starts", starts, 1, limits.STARTS)
+    nulls = _null_region(sample, region, n_se, max_points, reps)
     linear, aside = sample.model, np.empty(0, dtype=int)
     if any_law:
         linear, aside = set_aside(linear)
@@ -160,6 +161,5 @@ def checked_hypotheses(
             f"starts={count} is too many for a model of this size: the limit is "
             f"{limits.ELEMENTS // size:,}."
         )
-    nulls = _null_region(sample, region, n_se, max_points, reps)
     law = IID if any_law else NORMAL
     return Hypotheses(model, linear, *regimes, count, law, aside, nulls)

@@ -5,9 +5,19 @@ import pandas as pd
 import pytest
 from plain_switching import plain_filter
 from scipy import stats
-from support import PERSISTENT, assert_rate, assert_same, fit, linearity, noise
+from statsmodels.tsa.arima.model import ARIMA
+from support import (
+    PERSISTENT,
+    assert_rate,
+    assert_same,
+    at_start,
+    fit,
+    linearity,
+    noise,
+)
 
 import statsmodels_mstest as mst
+from statsmodels_mstest.methods.likelihood import models
 
 
 def test_hamiltons_estimates(gnp):
@@ -260,3 +270,27 @@ def test_with_iid_errors_heavy_tails_do_not_pass_for_regimes():
 def test_bad_arguments_are_named(gnp, options, message):
     with pytest.raises(mst.InputError, match=message):
         linearity(gnp[:120], 1).likelihood_ratio(**options)
+
+
+def test_an_oversized_exog_tvtp_is_refused_before_it_is_orthogonalized(monkeypatch):
+    test = linearity(noise(600))
+    with pytest.raises(mst.InputError, match="505 parameters"):
+        test.likelihood_ratio(exog_tvtp=noise((600, 249), 1))
+    monkeypatch.setattr(models, "_independent", None)
+    with pytest.raises(mst.InputError, match="501 columns"):
+        test.likelihood_ratio(exog_tvtp=noise((600, 501), 1))
+
+
+def test_columns_of_exog_tvtp_get_labels_of_their_own(gnp):
+    given = pd.DataFrame(noise((len(gnp), 3)), gnp.index, ["const", "x", "x"])
+    fit = linearity(gnp).likelihood_ratio(1, exog_tvtp=given, starts=1).fit
+    assert fit.params.index.is_unique
+    assert fit.params.index.str.startswith("p[").sum() == 2 * 4
+
+
+def test_the_lags_added_for_autoregressive_errors_switch_with_their_regressor(gnp):
+    exog = pd.DataFrame(noise((len(gnp), 2)), gnp.index, ["x", "z"])
+    test = mst.LinearityTest(at_start(ARIMA(gnp, exog, order=(1, 0, 0))))
+    labels = test.likelihood_ratio(1, switching="x", starts=1).fit.params.index
+    switching = {label[:-3] for label in labels if label.endswith("[1]")}
+    assert switching == {"x", "x.L1"}
