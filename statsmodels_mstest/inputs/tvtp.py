@@ -11,6 +11,7 @@ from ..core.arrays import Array
 from ..core.errors import ArgumentError, InputError
 from . import arguments
 from .dates.order import check_dates, show
+from .foreign import as_pandas
 from .sample import Sample
 from .switching import Columns
 from .terms import named_apart, user_terms
@@ -27,7 +28,7 @@ def named_tvtp(exog_tvtp: ArrayLike) -> Columns:
             f"exog_tvtp has {values.shape[1]:,} columns, and the limit is "
             f"{limits.REGRESSORS}. Use a few, with a row for each date."
         )
-    given = enumerate(pd.DataFrame(exog_tvtp).columns)
+    given = enumerate(pd.DataFrame(as_pandas(exog_tvtp)).columns)
     names = tuple(f"tvtp{i}" if name == i else str(name) for i, name in given)
     if len({"const", *names}) <= len(names):  # the parameters' labels would repeat
         names = tuple(term.name for term in named_apart(user_terms(names, values), ()))
