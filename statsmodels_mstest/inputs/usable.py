@@ -83,7 +83,8 @@ def usable(y: Array, given: Specification) -> tuple[Array, Specification]:
     notes = exclusion_notes(given.excluded, excluded, given.index, model.lags)
     named = as_arguments(given.excluded, given.index)
     y, model = _unbroken(y, replace(model, notes=(*model.notes, *notes), named=named))
-    end, last = model.start + len(model.index), count - excluded[::-1].argmax()
-    if excluded[end:].any():
+    lost = excluded | given.derived_regressors
+    end, last = model.start + len(model.index), count - lost[::-1].argmax()
+    if lost[end:].any():
         model = replace(model, excluded_after=given.index[end:last])
     return y, model

@@ -49,7 +49,7 @@ def names_dates(name: Hashable) -> bool:
 
 def unread_numbers(index: pd.Index) -> bool:
     """Whether these are numbers that are meant as dates, given that none were read."""
-    if not holds_plain_numbers(index):
+    if isinstance(index, pd.RangeIndex) or not holds_plain_numbers(index):
         return False
     if name_in_words(index.name).rpartition(" ")[2] == "date":
         return True

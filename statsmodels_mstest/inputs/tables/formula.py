@@ -188,7 +188,11 @@ def read_formula(
     y, complete = np.full(len(frame), np.nan), ~np.isnan(right.values).any(axis=1)
     inside = trim(np.isnan(left.values[:, 0]) | ~complete | excluded)
     y[inside] = left.values[inside, 0]
-    rows = trim(np.isnan(y) & ~excluded)
+    unknown = np.isnan(y) & ~excluded
+    # Last rows that are lost to an excluded one still count: forecasts follow them.
+    rows = slice(
+        trim(unknown).start, trim(unknown & ~left.derived & ~right.derived).stop
+    )
     # A row that a difference or a shift uses up must be in its place too.
     read = frame[mentioned(formula, frame)].notna().to_numpy().all(axis=1) & ~excluded
     read[inside] = True

@@ -91,6 +91,13 @@ def test_the_dates_that_are_excluded_at_the_end_are_remembered(gnp):
 
     assert cut(gnp, "1984").equals(INDEX[-4:])
     assert cut(gnp, "1983") is None
+    frame = pd.DataFrame({"y": gnp, "x": noise(135)})
+    for formula, date, count in (
+        ("y.diff() ~ 1", "1984Q3", 2),
+        ("y ~ x.shift(2)", "1984Q2", 1),
+    ):
+        sample = from_formula(formula, frame, 0, exclude=date)._sample
+        assert sample.specification.excluded_after.equals(INDEX[-count:])
 
 
 def test_open_slices_days_and_labels_that_are_not_dates():
