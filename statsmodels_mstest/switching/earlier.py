@@ -24,6 +24,7 @@ _NO_REGRESSORS = _EARLIER.format("which did not keep how to continue its regress
 _NO_FIRST_LAGS = _EARLIER.format(
     "without the first values, on which its regimes depend"
 )
+_NO_ASIDE = _EARLIER.format("which did not keep which last dates it set aside")
 
 # For each lag, its coefficients' labels, with a row for each equation.
 Labels: TypeAlias = dict[int, list[list[str]]]
@@ -166,6 +167,9 @@ def fitted_and_origin(fit: EarlierFit) -> tuple[Array, dict[str, Any] | str]:
     if found.start is None or (states := _last_states(fit, equation, found)) is None:
         return fitted, _NO_FIRST_LAGS
     recent = data.since(found.start)
+    guessed = np.isnan(data.y[equation.order :, 0]) & ~np.isnan(fit.series[0])
+    if guessed[found.start :].sum() > 1:
+        return fitted, _NO_ASIDE
     origin = Origin(
         equation=equation,
         regressors=Continuation((), 0, np.empty((0, 0)), (), recent.x, (), 0),

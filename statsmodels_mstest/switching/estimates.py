@@ -14,7 +14,7 @@ from .model import LOGIT_UNIT
 
 _STEP = 1e-5
 # This near to its bound, a probability or a variance is on it.
-_NO_CHANCE, _ON_FLOOR = 1e-6, 2e-4
+NO_CHANCE, _ON_FLOOR = 1e-6, 2e-4
 
 
 class Coefficients(NamedTuple):
@@ -210,7 +210,7 @@ def estimates(maximum: Maximum) -> Estimates:
     on_floor = least < model.floor**2 * (1 + _ON_FLOOR)
     stderr.sigmas[on_floor] = stderr.correlations[on_floor] = np.nan
     if not model.tvtp.names:
-        stderr.chain[np.minimum(values.chain, 1 - values.chain) < _NO_CHANCE] = np.nan
+        stderr.chain[np.minimum(values.chain, 1 - values.chain) < NO_CHANCE] = np.nan
     record = likelihood.record(theta[None])
     return Estimates(
         llf=data_llf(maximum),

@@ -13,6 +13,7 @@ from ..inputs import arguments
 from ..inputs.dates.gaps import regular_labels
 from ..inputs.dates.labels import as_dates
 from ..inputs.dates.order import listed, show
+from ..inputs.foreign import as_pandas
 from ..inputs.tables.frames import to_frame
 
 # What statsmodels, or we, call a column that came without a name.
@@ -105,9 +106,10 @@ def future_values(
 
     if given is None:
         raise refusal(f"A forecast needs the future values of {name}.")
+    given = as_pandas(given)
     if isinstance(given, pd.Series) and names[needed[0]] in given.index.tolist():
         given = given.to_frame().T  # one row of a frame
-    if isinstance(given, pd.Series | Mapping) or hasattr(given, "columns"):
+    if isinstance(given, pd.Series | pd.DataFrame | Mapping):
         frame = _rows_at(to_frame(given, name), dates)
         if (given := _by_name(frame, names, needed)) is None:
             raise refusal(

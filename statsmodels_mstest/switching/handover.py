@@ -12,7 +12,7 @@ from ..core.arrays import Array
 from ..core.errors import InputError
 from ..inputs.sample import Sample
 from . import statsmodels_models
-from .estimates import Coefficients, Estimates
+from .estimates import NO_CHANCE, Coefficients, Estimates
 from .labels import labelled
 from .model import SwitchingModel
 
@@ -113,6 +113,19 @@ def recipe(sample: Sample, model: SwitchingModel, found: Estimates) -> Recipe:
     }
 
 
+def _free_directions(made: dict[str, Any], bse: pd.Series) -> Array:
+    """Moves of the parameters that have standard errors, within the bounds."""
+    labels, k = np.array(made["labels"]), made["k"]
+    known = ~np.isin(labels, bse.index[bse.isna()])
+    moves = np.diag(known.astype(float))
+    for regime in range(k):
+        row = np.isin(labels, [f"p[{regime}->{to}]" for to in range(k - 1)])
+        # If the move to the last regime has no chance, the others keep their sum.
+        if made["params"][row].sum() > 1 - NO_CHANCE and (row := row & known).any():
+            moves[row] -= moves[row.argmax()]
+    return moves[moves.any(axis=1)]
+
+
 def _markov_results(made: dict[str, Any], endog: pd.Series, bse: pd.Series) -> Any:
     options, exog = deepcopy(made["options"]), made["exog"].copy()
     kind = statsmodels_models.MarkovRegression
@@ -122,7 +135,7 @@ def _markov_results(made: dict[str, Any], endog: pd.Series, bse: pd.Series) -> A
     model.data.xnames, model.labels = list(made["names"]), made["labels"]
     model.estimates = made["params"].copy()
     model.covariance = deepcopy(made.get("covariance"))
-    model.without_error = np.isin(model.labels, bse.index[bse.isna()])
+    model.free = _free_directions(made, bse)
     return model.smooth(made["params"].copy(), cov_type="approx")
 
 

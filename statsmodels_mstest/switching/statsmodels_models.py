@@ -43,19 +43,20 @@ class _Results:
     def _at_estimates(self) -> bool:
         return np.array_equal(self.params, self.model.estimates)
 
+    @property
+    def _free(self) -> Array:
+        return self.model.free if self._at_estimates else np.eye(len(self.params))
+
     @cached_property
     def _scores(self) -> Array:
         """Each date's score; zero for a parameter that has no standard error."""
-        scores = self.model.score_obs(self.params)
-        if self._at_estimates:
-            scores[:, self.model.without_error] = 0
-        return scores
+        return np.where(self._free.any(axis=0), self.model.score_obs(self.params), 0)
 
     @cached_property
     def _units(self) -> Array:
-        """A row for each other parameter: a move of about its standard error."""
-        sizes = np.linalg.norm(self._scores, axis=0)
-        return np.eye(len(sizes))[sizes > 0] / sizes[sizes > 0, None]
+        """A row for each free direction: a move of about a standard error."""
+        sizes = np.linalg.norm(self._scores @ self._free.T, axis=0)
+        return self._free[sizes > 0] / sizes[sizes > 0, None]
 
     def _inverse(self, information: Array) -> Array:
         """The covariance, from the information in `_units`."""
@@ -128,7 +129,7 @@ class _Model:
 
     labels: tuple[str, ...]
     estimates: Array
-    without_error: Array  # a mask of the parameters
+    free: Array  # a row for each direction in which no bound holds them
     covariance: Array | None  # an earlier release stored none
 
     @property

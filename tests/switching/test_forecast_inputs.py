@@ -59,9 +59,8 @@ def stamps(freq, **options):
     ],
 )
 def test_the_dates_continue_the_index(index, expected):
-    y = Y.set_axis(index[:N])
-    forecast = ratio_fit(linearity(y, 1, hold_back=3)).get_forecast(2)
-    assert list(forecast.predicted_mean.index) == list(expected[N : N + 2])
+    forecast = ratio_fit(linearity(Y.set_axis(index[:N]), 1, hold_back=3)).forecast(2)
+    assert list(forecast.index) == list(expected[N : N + 2])
 
 
 def test_an_array_gets_positions_and_missing_last_values_are_forecast():
@@ -292,6 +291,9 @@ def test_a_fit_that_holds_too_little_says_so():
     unconfirmed = replace(
         plain, _smoothed=np.roll(plain._smoothed[::-1], 1, axis=1) / 2 + 0.25
     )
-    for old in (as_earlier(handed), lost, unconfirmed):
+    with quietly():
+        spike = linearity(Y.mask(Y.index == DATES[N - 2], 40), 2)
+    aside = as_earlier(ratio_fit(spike, errors="iid"))
+    for old in (as_earlier(handed), lost, unconfirmed, aside):
         with pytest.raises(mst.InputError, match="earlier release"):
             old.forecast()

@@ -8,7 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.tsa.api import MarkovRegression
-from support import PERSISTENT, linearity
+from support import PERSISTENT, linearity, noise
 
 import statsmodels_mstest as mst
 
@@ -58,8 +58,12 @@ def test_in_ordinary_units_inference_is_statsmodels_own():
         np.testing.assert_allclose(found, expected, rtol=1e-3, atol=1e-3)
 
 
-def test_a_fit_stored_without_its_covariance_has_the_same_errors():
-    found = fitted(1e6)
+@pytest.mark.parametrize("k", [2, 3])
+def test_a_fit_stored_without_its_covariance_has_the_same_errors(k):
+    # Three regimes in a cycle: the first never moves to the last.
+    y = 1e6 * (4 * np.tile(np.arange(k).repeat(8), 5) + noise(40 * k))
+    found = linearity(y, 0).likelihood_ratio(1, k_regimes=k, starts=4).fit
+    assert k == 2 or found.transition.loc[0, 2] < 1e-6
     recipe = {name: x for name, x in found._recipe.items() if name != "covariance"}
     errors = replace(found, _recipe=recipe).to_statsmodels().bse
     pd.testing.assert_series_equal(errors, found.bse, rtol=1e-3)
