@@ -178,7 +178,7 @@ def test_fitted_values_are_statsmodels_predicted_ones(kind, options):
 
 
 def test_one_regime_forecasts_as_autoreg_does():
-    linear = fit(Y, [1, 3], trend="ctt", seasonal=True, exog=X[:N])
+    linear = fit(Y, [1, 3], trend="ct", seasonal=True, exog=X[:N])
     found = mst.LinearityTest(linear).select_regimes(2, 19, starts=1, rng=0).fits[1]
     pd.testing.assert_series_equal(found.resid, linear.resid, check_names=False)
     theirs = linear.get_prediction(N, N + STEPS - 1, exog_oos=X[N:]).summary_frame()

@@ -297,3 +297,40 @@ def test_a_fit_that_holds_too_little_says_so():
     for old in (as_earlier(handed), lost, unconfirmed, aside):
         with pytest.raises(mst.InputError, match="earlier release"):
             old.forecast()
+
+
+def from_formula(formula):
+    return lambda data, **options: mst.LinearityTest.from_formula(
+        formula, data, 1, **options
+    )
+
+
+def from_model(model):
+    return lambda data, **options: mst.LinearityTest(model(data).fit(), **options)
+
+
+READERS = {
+    "formula": from_formula("y ~ a"),
+    "differences": from_formula("y.diff() ~ a.diff()"),
+    "shift": from_formula("y ~ a.shift(2)"),
+    "ARIMA": from_model(lambda d: ARIMA(d["y"], d["a"], order=(1, 1, 0))),
+    "ARDL": from_model(lambda d: ARDL(d["y"], 1, d[["a"]], 2)),
+    "VAR": from_model(lambda d: VAR(d[["y", "b"]], d["a"])),
+    "OLS": from_model(lambda d: sm.OLS(d["y"], sm.add_constant(d["a"]))),
+}
+
+
+@pytest.mark.parametrize("row", [N - 3, N - 2, N - 1])
+@pytest.mark.parametrize("reader", READERS.values(), ids=READERS)
+def test_forecasts_start_after_the_data_and_ignore_excluded_values(reader, row):
+    forecasts = []
+    for change in (0, 5):
+        data = X[:N].assign(y=Y)
+        data.iloc[row] += change
+        with quietly():
+            found = ratio_fit(reader(data, exclude=DATES[row]))
+        name = next(x for x in found.params.index if x.startswith("a"))
+        exog = X["a"].rename(name if "(" in name else "a")
+        forecasts.append(found.forecast(4, exog))
+        assert forecasts[-1].index.equals(DATES[N:])
+    np.testing.assert_allclose(*forecasts, rtol=1e-9)
