@@ -120,7 +120,7 @@ def switching_fit(
     title = sample.model_name
     if k > 1 and design.lags and "Markov" not in title:
         title += ", mean form" if model.mean_form else ", intercept form"
-    fitted, origin = fitted_and_origin(sample, model, found.values, hypotheses.aside)
+    fitted, origin = fitted_and_origin(sample, model, found, hypotheses.aside)
     return SwitchingFit(
         llf=found.llf,
         nobs=design.nobs,

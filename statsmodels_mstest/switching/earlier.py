@@ -14,8 +14,9 @@ import pandas as pd
 from ..core.arrays import Array
 from ..core.design import dates_kept
 from .equation import Data, Equation
+from .filtering import Filtered, run_filter
 from .handover import Recipe
-from .origin import Filtered, Origin, run_filter
+from .origin import Origin
 from .regressors import Continuation
 
 _SAME = 1e-5  # of two probabilities

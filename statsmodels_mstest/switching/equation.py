@@ -1,4 +1,4 @@
-"""A fitted switching model's equation, in the data's units, and its filter.
+"""A fitted switching model's equation, in the data's units.
 
 With x_t the regressors and s_t the regime, every model is
 
@@ -9,18 +9,13 @@ m. A state is a date's regime together with those before it, as the digits of on
 number in base k, newest first. Here dates are the first axis of arrays.
 """
 
-from collections.abc import Iterator
 from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
 from scipy.special import softmax
 
-from ..core.arrays import Array, rows_per_batch
-from ..core.markov_chain import ergodic_probabilities
-
-_ELEMENTS = 2**18  # of the states' predictions that are held at once
-_TINY = 1e-300
+from ..core.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)
@@ -117,48 +112,3 @@ class Data(NamedTuple):
     def since(self, date: int) -> "Data":
         """The rows from this one on."""
         return Data(*(values[date:] for values in self))
-
-
-def _first_probabilities(equation: Equation, transition: Array) -> Array:
-    """States whose newest regime has the chain's long-run law."""
-    # Only the moves' relative chances matter, and a steep logit makes all of them tiny.
-    moves = (transition + _TINY) * (1 - np.eye(equation.k))
-    moves /= equation.k * max(moves.max(), _TINY)
-    moves = np.maximum(moves, 1e-14)
-    shares = ergodic_probabilities(moves + np.diag(1 - moves.sum(axis=1)))
-    return shares[equation.regimes()] / equation.k ** (equation.depth - 1)
-
-
-def hamilton_filter(equation: Equation, data: Data) -> Iterator[tuple[Array, Array]]:
-    """Each date's one-step prediction, and the filtered probabilities of its states.
-
-    It starts with the last date that only serves as a lag. A date that is left out,
-    or has such a lag, has a prediction of NaN, and there the chain just moves on.
-    """
-    (count, q), order = data.y.shape, equation.order
-    transitions, start = equation.transitions(data.tvtp), order
-    if equation.mean_form:  # the chain then runs through the first lags too
-        start = 0
-    probabilities = _first_probabilities(equation, transitions[start])
-    for transition in transitions[start:order]:
-        probabilities = equation.advance(probabilities, transition)
-    nothing = np.full(q, np.nan)
-    yield nothing, probabilities
-
-    size = rows_per_batch(len(probabilities) * q, _ELEMENTS)
-    for first in range(order, count, size):
-        rows, dates = slice(first - order, first + size), slice(first, first + size)
-        predictions = equation.predictions(data.y[rows], data.x[rows])
-        densities = equation.log_densities(data.y[dates, None] - predictions)
-        for transition, by_state, density in zip(
-            transitions[dates], predictions, densities, strict=True
-        ):
-            probabilities = equation.advance(probabilities, transition)
-            if np.isnan(density[0]):
-                yield nothing, probabilities
-                continue
-            prediction = probabilities @ by_state
-            joint = np.log(probabilities + _TINY) + density
-            probabilities = np.exp(joint - joint.max())
-            probabilities /= probabilities.sum()
-            yield prediction, probabilities

@@ -11,8 +11,9 @@ from ..core.arrays import Array
 from ..core.errors import InputError
 from ..inputs.dates.order import listed
 from ..inputs.sample import Sample
-from .equation import Data, Equation, hamilton_filter
-from .estimates import Coefficients
+from .equation import Data, Equation
+from .estimates import Coefficients, Estimates
+from .filtering import run_filter
 from .future import continued, future_values
 from .model import SwitchingModel
 from .projection import Projection
@@ -122,35 +123,6 @@ class Origin:
         return Outlook(projection, steps, dates, tuple(notes))
 
 
-class Filtered(NamedTuple):
-    """What a pass through the sample leaves."""
-
-    fitted: Array  # (dates after the first lags, q); NaN in holes
-    regimes: Array  # their filtered probabilities
-    start: int | None  # the first of the last dates that are a full set of known lags
-    states: Array  # as `Projection.filtered`
-
-
-def run_filter(equation: Equation, data: Data) -> Filtered:
-    """The one-step predictions, and where a forecast would start."""
-    order, missing = equation.order, np.r_[0, np.isnan(data.y[:, 0]).cumsum()]
-    starts = np.flatnonzero(missing[order:] == missing[: len(missing) - order])
-    starts = starts[starts + order >= len(data.y) - limits.STEPS]
-    start = int(starts[-1]) if len(starts) else None
-    fitted, regimes, states = [], [], []
-    for row, (prediction, filtered) in enumerate(hamilton_filter(equation, data)):
-        fitted.append(prediction)
-        regimes.append(equation.by_regime(filtered))
-        if start is not None and row >= start:
-            states.append(filtered)
-    # After the last residual the chain just moves on, which the projection does too.
-    last = np.flatnonzero(~np.isnan(fitted)[:, 0])[-1]
-    states = states[: max(last - (start or 0), 0) + 1]
-    return Filtered(
-        np.array(fitted[1:]), np.array(regimes[1:]), start, np.array(states)
-    )
-
-
 def _equation(model: SwitchingModel, found: Coefficients) -> Equation:
     count = len(model.fixed.names)
     means, intercepts = np.zeros_like(found.constants), found.constants
@@ -160,7 +132,7 @@ def _equation(model: SwitchingModel, found: Coefficients) -> Equation:
     return Equation(
         lags=tuple(map(int, model.design.lags)),
         mean_form=bool(model.mean_form),
-        memory=int(model.memory),
+        memory=int(model.memory) if len(means) > 1 else 0,
         means=means,
         intercepts=intercepts,
         slopes=found.slopes,
@@ -189,12 +161,12 @@ def _data(sample: Sample, model: SwitchingModel, aside: Array) -> Data:
 
 
 def fitted_and_origin(
-    sample: Sample, model: SwitchingModel, found: Coefficients, aside: Array
+    sample: Sample, model: SwitchingModel, found: Estimates, aside: Array
 ) -> tuple[Array, dict[str, Any] | str]:
     """The fitted values as (q, dates), and the stored origin or why there is none."""
-    spec, equation = sample.specification, _equation(model, found)
+    spec, equation = sample.specification, _equation(model, found.values)
     data = _data(sample, model, aside)
-    filtered = run_filter(equation, data)
+    filtered = run_filter(equation, data, found.filtered)
     fitted = filtered.fitted[: model.design.span].T.copy()
     if filtered.start is None:
         return fitted, (
