@@ -150,6 +150,7 @@ def tolerance(case, name):
 
 
 @pytest.mark.slow
+@pytest.mark.filterwarnings("ignore:lmc rejects")
 @pytest.mark.parametrize("case", [*CASES, *OTHERS])
 def test_nothing_has_moved(case):
     recorded = json.loads(RECORD.read_text())[case]

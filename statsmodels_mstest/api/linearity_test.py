@@ -1,5 +1,6 @@
 """LinearityTest: it checks arguments, calls a method and returns its results."""
 
+import copy
 from collections.abc import Iterable, Mapping, Sequence
 from typing import Any
 
@@ -57,8 +58,8 @@ class LinearityTest(SampleTest):
         moving-average terms; or a Markov-switching model. Only its data and its
         specification are used, and it is not changed.
     exclude : label, slice of labels, list of either, or Boolean mask, optional
-        Dates to leave out. As in pandas, "2020" is that whole year. No result
-        depends on the values there.
+        Dates to leave out. As in pandas, "2020" is that whole year. A list may
+        also hold masks and lists. No result depends on the values there.
 
     Raises
     ------
@@ -107,7 +108,8 @@ class LinearityTest(SampleTest):
         formula : str
             The series on the left, and fixed regressors (or just 1) on the right.
         data : DataFrame
-            Rows with missing values at either end are left out.
+            Of pandas, polars or Arrow. Rows with missing values at either end are
+            left out.
         lags : int, list of int or None
             The lags of the left side, as in AutoReg.
         exclude : optional
@@ -841,10 +843,12 @@ class LinearityTest(SampleTest):
         """
         seed = arguments.seed(rng)
         common: dict[str, Any] = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
+        test = copy.copy(self)
+        test._shared = {}  # lmc and mmc rank among the same draws
         if methods is None:
-            return Report(seed, default_tests(self, self._sample, common))
+            return Report(seed, default_tests(test, self._sample, common))
         results = {
-            label: getattr(self, method)(**common | given)
+            label: getattr(test, method)(**common | given)
             for label, (method, given) in catalog.methods(methods).items()
         }
         return Report(seed, results)

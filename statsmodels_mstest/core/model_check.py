@@ -17,6 +17,7 @@ from . import limits
 from .arrays import Array
 from .design import MIN_RESIDUAL_DF, Design
 from .linear_model import LinearModel
+from .workers import one_blas_thread
 
 # Lags pay BIC's price. That alone overfits a right model one time in 25. A smaller gain
 # than this is not worth a mention (Kass and Raftery, 1995), which makes it one in 100.
@@ -48,6 +49,7 @@ class Choice(NamedTuple):
     sizes: dict[str, int]  # of the candidates that it takes
 
 
+@one_blas_thread
 def better_model(
     model: LinearModel, candidates: Mapping[str, Candidate], ignored: Array
 ) -> Choice | None:

@@ -11,6 +11,7 @@ from dataclasses import dataclass
 from functools import partial
 from typing import Any, TypeVar
 
+from .arrays import keep_freed_memory
 from .progress import ProgressBar
 
 T = TypeVar("T")
@@ -37,6 +38,7 @@ class _OneBlasThread(ContextDecorator):
                 from threadpoolctl import ThreadpoolController
 
                 self._controller = ThreadpoolController()
+                keep_freed_memory()
             if self._users == 0:
                 limit = self._controller.limit(limits=1, user_api="blas")
                 self._limit.enter_context(limit)

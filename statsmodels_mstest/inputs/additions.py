@@ -38,7 +38,7 @@ def find_addition(
     """
     candidates = {}
     if seasons is not None:
-        dummies = seasons.codes[:, None] == np.arange(1, len(seasons.labels))
+        dummies = seasons.codes[:, None] == np.arange(1, seasons.number)
         candidates["seasons"] = Candidate(dummies, [dummies.shape[1]])
     power = max((term.power for term in spec.terms), default=0)
     if power in _NEXT_TREND:

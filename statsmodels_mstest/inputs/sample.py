@@ -124,12 +124,12 @@ def _sample(
     values, fixed = y[..., positions], spec.fixed[positions - order]
     resid = model.scale @ model.fit.resid  # each series' own, not the whitened ones
     suspects = [
-        *missing_value_codes(names, y, spec.index),
-        *missing_value_codes(spec.fixed_names, fixed.T, index),
+        *missing_value_codes(names, y, spec.index, spec.named),
+        *missing_value_codes(spec.fixed_names, fixed.T, index, spec.named),
     ] or [
         caution
         for rows in zip(names, values, resid, strict=True)
-        for caution in huge_residuals(*rows, index)
+        for caution in huge_residuals(*rows, index, spec.named)
     ]
     notes = []
     if describe:

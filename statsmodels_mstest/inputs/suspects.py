@@ -1,4 +1,7 @@
-"""Values so far from the rest that they are more likely mistakes than data."""
+"""Values so far from the rest that they are more likely mistakes than data.
+
+`excluded` is what the user leaves out already, as typed: the advice must keep it.
+"""
 
 from collections.abc import Sequence
 
@@ -33,16 +36,17 @@ def _sizes(deviations: Array, values: Array) -> Array:
     return distances / quartile * _UPPER_QUARTILE
 
 
-def _caution(what: str, index: pd.Index, rows: Array) -> str:
+def _caution(what: str, index: pd.Index, rows: Array, excluded: tuple[str, ...]) -> str:
     others = f"; {rows.sum() - 1} more dates are as far out" if rows.sum() > 1 else ""
+    argument = offer(rows, index, excluded)
     return (
         f"{what}{others}. If it is a mistake or stands for a missing value, read it as "
-        f"NaN (na_values= in read_csv). To leave it out, add {offer(rows, index)}."
+        f"NaN (na_values= in read_csv). To leave it out, pass {argument}."
     )
 
 
 def huge_residuals(
-    name: str, values: Array, resid: Array, index: pd.Index
+    name: str, values: Array, resid: Array, index: pd.Index, excluded: tuple[str, ...]
 ) -> list[str]:
     """A caution, if the series has residuals that no regime would explain."""
     sizes = _sizes(resid, values)
@@ -53,11 +57,11 @@ def huge_residuals(
         f"{name} is {values[at]:g} at {show(index[at])}, which leaves a residual of "
         f"over {_FAR} times the usual size"
     )
-    return [_caution(what, index, sizes > _FAR)]
+    return [_caution(what, index, sizes > _FAR, excluded)]
 
 
 def missing_value_codes(
-    names: Sequence[str], rows: Array, index: pd.Index
+    names: Sequence[str], rows: Array, index: pd.Index, excluded: tuple[str, ...]
 ) -> list[str]:
     """A caution for each row that jumps to a value such as -999 and back.
 
@@ -79,5 +83,5 @@ def missing_value_codes(
             if abs(code - others[max(before - 1, 0)]) > _FAR * sigma:
                 label = index[coded.argmax()]
                 what = f"{name} is {code:g} at {show(label)}, far from its neighbours"
-                cautions.append(_caution(what, index, coded))
+                cautions.append(_caution(what, index, coded, excluded))
     return cautions

@@ -237,7 +237,8 @@ def screen(
     Parameters
     ----------
     frame : DataFrame
-        A series in each column. They may start and end on different dates.
+        Of pandas, polars or Arrow, with a series in each column.
+        They may start and end on different dates.
     lags : int, list of int or None
         The lags of every column's model, as in AutoReg.
     method : str
@@ -331,7 +332,7 @@ def screen(
         str(n): r.cautions for n, r in zip(frame, rows, strict=True) if r.cautions
     }
     notes = exclusion_notes(excluded, excluded, time.index, ())
-    notes += unchecked_dates(time.index)
+    notes += [*time.notes, *unchecked_dates(time.index)]
     notes += _normal_errors_notes(method, rows, adjusted)
     table.attrs.update(seed=seed, cautions=cautions, notes=notes)
     return table

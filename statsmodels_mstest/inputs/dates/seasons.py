@@ -1,6 +1,5 @@
 """The seasons that dates imply."""
 
-import calendar
 from contextlib import suppress
 from typing import NamedTuple
 
@@ -28,8 +27,8 @@ class Seasons(NamedTuple):
 
     name: str  # "quarter", "month", "week", "weekday" or "hour"
     attribute: str  # of a DatetimeIndex, which gives these seasons
-    codes: Array  # for each date, a position in `labels`
-    labels: tuple[str, ...]  # of the seasons that occur, in the calendar's order
+    codes: Array  # for each date, its season's number, from 0
+    number: int  # of the seasons that occur
     period: int | None  # if these are just the seasons of ``seasonal=True``
 
 
@@ -54,16 +53,6 @@ def count_seasons(index: pd.Index) -> int:
     )
 
 
-def _label(name: str, number: int) -> str:
-    if name == "month":
-        return calendar.month_name[number]
-    if name == "weekday":
-        return calendar.day_name[number]
-    return {"quarter": "Q{}", "week": "week {}", "hour": "{:02}:00"}[name].format(
-        number
-    )
-
-
 def calendar_seasons(index: pd.Index) -> Seasons | None:
     """The seasons of the dates, holidays or not; None if the labels tell of none."""
     dates = as_dates(index)
@@ -85,5 +74,4 @@ def calendar_seasons(index: pd.Index) -> Seasons | None:
     if (codes[len(found) :] == codes[: -len(found)]).all():
         with suppress(InputError):
             period = len(found) if count_seasons(index) == len(found) else None
-    labels = tuple(_label(name, number) for number in found.tolist())
-    return Seasons(name, attribute, codes, labels, period)
+    return Seasons(name, attribute, codes, len(found), period)

@@ -1,6 +1,7 @@
 """Finding the columns of a table that hold its dates."""
 
 import re
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
@@ -164,3 +165,13 @@ def only_years(frame: pd.DataFrame, columns: tuple[int, ...]) -> bool:
     # A panel has a column that tells its members apart.
     names = (c for _, c in frame.items() if not pd.api.types.is_numeric_dtype(c))
     return not any(column.nunique() in set(inner) for column in names)
+
+
+def short_years(frame: pd.DataFrame) -> list[Hashable]:
+    """The columns that hold years without their century, which we do not read."""
+    return [
+        name
+        for name in frame.columns.unique()
+        if re.fullmatch(_NAMES["year"], name_in_words(name))
+        and np.isin(pd.DataFrame(frame[name]).dropna(), range(100)).all()
+    ]

@@ -11,7 +11,13 @@ from ..dates.exclusion import Exclude, excluded_dates
 from ..dates.labels import as_dates, holds_text
 from ..dates.order import DisorderError, check_dates, refuse_disorder
 from ..dates.serials import read_serials
-from .date_columns import MOST_COLUMNS, guess_columns, labels_of, only_years
+from .date_columns import (
+    MOST_COLUMNS,
+    guess_columns,
+    labels_of,
+    only_years,
+    short_years,
+)
 from .frames import Dates, unknown_column
 
 
@@ -95,7 +101,12 @@ def timeline(frame: pd.DataFrame, dates: Dates) -> Timeline:
                 raise ArgumentError(f"dates={dates!r}: {unknown_column(name, frame)}")
         columns = tuple(list(frame.columns).index(name) for name in names)
     if not columns:
-        return Timeline(frame.index)
+        notes = [
+            f"The column {name!r} looks like years of two digits, so the rows' order "
+            "was not checked. Add the century to have that done."
+            for name in short_years(frame)
+        ]
+        return Timeline(frame.index, notes=tuple(notes))
     index = labels_of(frame, columns)
     if (
         not guessed

@@ -266,3 +266,14 @@ def test_the_threads_of_screen_never_touch_the_warning_filters(frame, monkeypatc
             for table in (data, data.set_index("Date")):
                 mst.screen(table, 1, "permutation", n_jobs=2, **options)
     assert not callers, "".join(callers[0])
+
+
+def test_years_of_two_digits_are_said_to_be_unchecked():
+    quarters = pd.period_range("1951Q1", periods=80, freq="Q")[::-1]
+    data = pd.DataFrame(
+        {"yr": quarters.year - 1900, "qtr": quarters.quarter, "y": noise(80)}
+    )
+    (note,) = mst.LinearityTest.from_formula("y ~ 1", data, 1)._sample.notes
+    assert "'yr'" in note
+    with pytest.warns(SpecificationWarning, match="backwards"):
+        mst.LinearityTest.from_formula("y ~ 1", data.assign(yr=data.yr + 1900), 1)

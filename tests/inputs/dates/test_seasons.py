@@ -12,24 +12,24 @@ HOURS = pd.date_range("2021-03-26", periods=200, freq="h", tz="Europe/Paris")
 @pytest.mark.parametrize(
     ("index", "name", "count", "first", "period"),
     [
-        (pd.period_range("1990Q2", periods=40, freq="Q"), "quarter", 4, "Q2", 4),
-        (pd.date_range("1990-02", periods=40, freq="QS-FEB"), "quarter", 4, "Q1", 4),
-        (MONTHS, "month", 12, "March", 12),
-        (MONTHS.strftime("%b %Y"), "month", 12, "March", 12),
-        (MONTHS.delete(20), "month", 12, "March", None),
-        (DAYS, "weekday", 5, "Wednesday", 5),
-        (DAYS.delete([9, 40]), "weekday", 5, "Wednesday", None),
-        (pd.date_range("2021-01-03", periods=30), "weekday", 7, "Sunday", 7),
-        (HOURS[:48], "hour", 24, "00:00", 24),
-        (HOURS, "hour", 24, "00:00", None),
-        (HOURS[(HOURS.hour > 8) & (HOURS.hour < 17)], "hour", 8, "09:00", None),
-        (pd.date_range("2019", periods=200, freq="W"), "week", 52, "week 1", None),
+        (pd.period_range("1990Q2", periods=40, freq="Q"), "quarter", 4, 1, 4),
+        (pd.date_range("1990-02", periods=40, freq="QS-FEB"), "quarter", 4, 0, 4),
+        (MONTHS, "month", 12, 2, 12),
+        (MONTHS.strftime("%b %Y"), "month", 12, 2, 12),
+        (MONTHS.delete(20), "month", 12, 2, None),
+        (DAYS, "weekday", 5, 2, 5),
+        (DAYS.delete([9, 40]), "weekday", 5, 2, None),
+        (pd.date_range("2021-01-03", periods=30), "weekday", 7, 6, 7),
+        (HOURS[:48], "hour", 24, 0, 24),
+        (HOURS, "hour", 24, 0, None),
+        (HOURS[(HOURS.hour > 8) & (HOURS.hour < 17)], "hour", 8, 0, None),
+        (pd.date_range("2019", periods=200, freq="W"), "week", 52, 0, None),
     ],
 )
 def test_the_seasons_of_the_calendar(index, name, count, first, period):
     seasons = calendar_seasons(index)
-    assert (seasons.name, len(seasons.labels), seasons.period) == (name, count, period)
-    assert seasons.labels[seasons.codes[0]] == first
+    assert (seasons.name, seasons.number, seasons.period) == (name, count, period)
+    assert seasons.codes[0] == first
     if isinstance(index, pd.DatetimeIndex):
         numbers = np.minimum(eval(f"index.{seasons.attribute}"), 52)
         np.testing.assert_array_equal(seasons.codes, numbers - numbers.min())
