@@ -171,7 +171,7 @@ def _best_first(values: Array) -> Array:
 
     On the edge of the stationary region, many points of a chart all but coincide.
     """
-    return np.rint(values * 1e9).argsort(kind="stable")
+    return np.rint(values * 1e11).argsort(kind="stable")
 
 
 def _apply(chart: Chart, points: Array) -> Array:
