@@ -15,7 +15,7 @@ from scipy.special import beta
 from ...core.arrays import Array
 from ...core.design import Design
 from ..alternatives import HEAVY, LIGHT, MODERATE, Alternatives
-from .compiling import compiled, inner
+from .compiling import borrowing, compiled
 
 _CAPACITY = 96  # the most models in a group
 _STEP = 32  # groups are padded to a multiple of this, so that no loop has a remainder
@@ -200,7 +200,7 @@ def _filter(
             loglik[sample, m] += g.log_unit[m] + log(g.joint[0, m] + g.joint[1, m])
 
 
-@inner
+@borrowing
 def _densities(g: Any, m: int, x: float, seen: bool) -> tuple[float, float]:
     """Model m's density at x in each regime; in a hole, 1."""
     q0 = g.vertex[0, m] + (g.slope[0, m] * x - g.centre[0, m]) ** 2
@@ -215,7 +215,7 @@ def _densities(g: Any, m: int, x: float, seen: bool) -> tuple[float, float]:
     return (f0**2 + _FLOOR, f1**2 + _FLOOR) if seen else (1.0, 1.0)
 
 
-@inner
+@borrowing
 def _update(g: Any, seen: bool, count: int) -> None:
     """Take in a date whose density depends on its own regime alone."""
     for m in range(count):
@@ -225,7 +225,7 @@ def _update(g: Any, seen: bool, count: int) -> None:
         g.joint[1, m] = (p0 * g.leave[0, m] + p1 * g.stay[1, m]) * f1
 
 
-@inner
+@borrowing
 def _update_with_lags(g: Any, first: Any, seen: bool, count: int) -> None:
     """Take in a date: weigh each move, from regime i to j, by its density f_ij."""
     for m in range(count):
@@ -238,7 +238,7 @@ def _update_with_lags(g: Any, first: Any, seen: bool, count: int) -> None:
         g.was_1[0, m], g.was_1[1, m] = p10 / g.joint[0, m], p11 / g.joint[1, m]
 
 
-@inner
+@borrowing
 def _move_effect(g: Any, later: Any, sooner: Any, count: int) -> None:
     """Bring an effect a date closer: average over the last regime, and add this one."""
     for m in range(count):
@@ -247,7 +247,7 @@ def _move_effect(g: Any, later: Any, sooner: Any, count: int) -> None:
         sooner.effect[1, m] = base + g.was_1[1, m] * step + sooner.own[1, m]
 
 
-@inner
+@borrowing
 def _rescale(g: Any, count: int) -> None:
     """Change the unit of each joint density that has grown very small or large."""
     for m in range(count):

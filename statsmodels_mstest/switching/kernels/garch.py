@@ -15,7 +15,7 @@ import numpy as np
 from ...core.arrays import Array
 from ...core.design import Design
 from .averages import has_residual
-from .compiling import compiled, inner
+from .compiling import borrowing, compiled
 
 # Pairs of alpha and alpha + beta. Only long series show the slight, slow ones.
 _SIZES = [
@@ -52,7 +52,7 @@ def garch_errors(design: Design, params: Array, innovations: Array) -> Array:
     return volatility * innovations
 
 
-@inner
+@borrowing
 def _step(
     h: float, e: float, seen: bool, alpha: float, beta: float, gamma: float
 ) -> float:
