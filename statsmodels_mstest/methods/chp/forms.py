@@ -55,6 +55,7 @@ def quadratic_forms(design: Design, fit: Fit, options: CHPOptions) -> Forms:
     lagged_on_steady *= at_nodes[:, None]
     lagged_on_lagged *= at_nodes[:, None] * at_nodes
 
+    # Add the present parts, which are the first rows of `steady`.
     on_steady = gram[:, :terms, :, None] + lagged_on_steady
     products = on_steady[:, :, :terms] + lagged_on_steady[:, :, :terms].swapaxes(1, 2)
     products += lagged_on_lagged
