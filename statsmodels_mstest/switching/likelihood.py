@@ -2,13 +2,13 @@
 
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import NamedTuple
+from typing import NamedTuple, cast
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.linear_model import LinearModel, stacked_columns
-from .kernels import evaluator, plain
+from .kernels import implementation, plain
 from .kernels.layout import (
     FilterInputs,
     Objective,
@@ -156,8 +156,7 @@ class Likelihood:
 
     def objective(self) -> Objective:
         """The function for the optimizer. It holds work space, so do not share it."""
-        evaluate, no_records = evaluator(self.inputs), np.empty((0, 0, 0))
-        return lambda points, found: evaluate(points, found, no_records)
+        return cast(Objective, implementation().objective(self.inputs))
 
     def gradients(self, points: Array) -> Array:
         """The gradient at each point."""
@@ -168,9 +167,7 @@ class Likelihood:
     def record(self, points: Array) -> Record:
         """The log densities and the regimes' probabilities at each point."""
         k, lead = self.k, self.model.lead
-        found = np.empty((len(points), points.shape[1] + 1))
-        records = np.empty((len(points), len(self.inputs.observed), 2 * k + 1))
-        evaluator(self.inputs)(np.array(points, order="C"), found, records)
+        records = implementation().record(self.inputs, np.array(points, order="C"))
         log_densities = np.diff(records[..., k], prepend=0.0)[:, lead:]
         probabilities = records[:, lead:]
         np.clip(probabilities, 0, 1, out=probabilities)

@@ -13,11 +13,9 @@ from scipy.stats import qmc
 
 from ..core.arrays import Array
 from .constraints import slope_moves
-from .kernels.layout import blank
+from .kernels.layout import blank, unpack
 from .kernels.plain import transitions
 from .likelihood import Likelihood
-
-_EXTREMES = 2
 
 
 class _Splits(NamedTuple):
@@ -29,14 +27,6 @@ class _Splits(NamedTuple):
 
 
 @cache
-def _scattered(count: int) -> Array:
-    """Columns of: the size of the gap, a log sigma ratio, two leaving odds."""
-    gap, ratio, first, second = qmc.Halton(4, scramble=False).random(count + 1)[1:].T
-    leaving = 0.02 + 0.96 * np.array([first, second]) ** 2
-    return np.array([0.5 + 2.5 * gap, 3.2 * ratio - 1.6, *leaving])
-
-
-@cache
 def _scattered_normals(count: int, dimensions: int) -> Array:
     """Rows that fill the standard normal evenly, and are the same in every release."""
     points = qmc.Sobol(dimensions, scramble=False).random_base2(
@@ -45,28 +35,42 @@ def _scattered_normals(count: int, dimensions: int) -> Array:
     return ndtri(points[2 : count + 2])
 
 
+@cache
+def _scattered_splits(count: int, q: int) -> _Splits:
+    """Splits that fill the plausible ones evenly."""
+    size, ratio, *odds = qmc.Halton(4, scramble=False).random(count + 1)[1:].T
+    direction, uneven = np.ones((count, 1)), np.zeros((count, 1))
+    if q > 1:
+        direction, uneven = np.hsplit(_scattered_normals(count, 2 * q), 2)
+        direction = direction / np.linalg.norm(direction, axis=1, keepdims=True)
+    return _Splits(
+        gap=(0.5 + 2.5 * size)[:, None] * direction,
+        log_ratio=(3.2 * ratio - 1.6)[:, None] + 0.4 * uneven,
+        leaving=0.02 + 0.96 * np.transpose(odds) ** 2,
+    )
+
+
 def _splits(likelihood: Likelihood, count: int) -> _Splits:
     """How to split: not at all, at two extreme residuals, then in scattered ways."""
     model, resid = likelihood.model, likelihood.linear.fit.resid
     q, n = resid.shape
-    side = np.copysign(1, (resid**3).sum(axis=1))
+    side = np.copysign(1, (resid**2 * resid).sum(axis=1))
     # The last axis has the heaviest tails.
     facing = side[-1] * resid[-1]
     extremes = resid[:, [facing.argmax(), facing.argmin()]].T
     wide = 0.0 if model.mean else np.log(np.abs(resid).max())
 
-    size, ratio, *leaving = _scattered(count)
-    direction, uneven = np.ones((count, 1)), np.zeros((count, 1))
-    if q > 1:
-        direction, uneven = np.hsplit(_scattered_normals(count, 2 * q), 2)
-        direction = direction / np.linalg.norm(direction, axis=1, keepdims=True)
-    gap = np.r_[np.zeros((1, q)), extremes, size[:, None] * direction * side]
-    log_ratio = np.r_[
-        np.outer([0, wide, wide / 2], np.ones(q)), ratio[:, None] + 0.4 * uneven
-    ]
-    leave = np.r_[[[0.5, 0.5]], [[1 / n, 0.9]] * _EXTREMES, np.transpose(leaving)]
-    splits = gap * model.mean, log_ratio * model.variance, leave
-    return _Splits(*(part[: count + 1] for part in splits))
+    first = _Splits(
+        gap=np.concatenate([np.zeros((1, q)), extremes]),
+        log_ratio=np.array([[0] * q, [wide] * q, [wide / 2] * q]),
+        leaving=np.array([[0.5, 0.5], [1 / n, 0.9], [1 / n, 0.9]]),
+    )
+    gap, log_ratio, leaving = _scattered_splits(count, q)
+    gap, log_ratio, leaving = (
+        np.concatenate(parts)[: count + 1]
+        for parts in zip(first, (gap * side, log_ratio, leaving), strict=True)
+    )
+    return _Splits(gap * model.mean, log_ratio * model.variance, leaving)
 
 
 def _slope_gaps(likelihood: Likelihood, count: int) -> dict[str, Array]:
@@ -122,10 +126,11 @@ def split_starts(
     cholesky = np.linalg.cholesky(covariances)
     transition = transitions(parent, np.zeros((1, likelihood.sizes.tvtp)))[0]
 
-    starts, _ = blank(likelihood.sizes._replace(k=k + 1), k, count + 1)
+    sizes = likelihood.sizes._replace(k=k + 1)
+    starts, _ = blank(sizes, k, count + 1)
     for regime in range(k):
         origin, pair = np.array([*range(k), regime]), np.array([regime, k])
-        new = likelihood.with_regimes(k + 1).unpack(starts[regime])
+        new = unpack(starts[regime], sizes)
         for field in ("coefficients", "slopes", "means", "cov_factors"):
             getattr(new, field)[:] = getattr(parent, field)[origin]
         new.logits[:] = parent.logits[origin[:, None], origin]

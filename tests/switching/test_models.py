@@ -203,9 +203,9 @@ def test_the_kernels_equal_the_plain_likelihood(options):
     steps = noise((11, len(directions))) * np.geomspace(0.1, 10, 11)[:, None]
     points = theta + steps @ directions
     found = np.empty((2, 11, len(theta) + 1))
-    records = np.empty((2, 11, len(inputs.observed), 2 * likelihood.k + 1))
-    compiled.on_lanes(inputs)(points, found[0], records[0])
-    plain.evaluate(inputs, points, found[1], records[1])
+    compiled.objective(inputs)(points, found[0])
+    plain.objective(inputs)(points, found[1])
+    records = compiled.record(inputs, points), plain.record(inputs, points)
     np.testing.assert_allclose(*records, rtol=1e-10, atol=1e-9)
     np.testing.assert_allclose(*found[..., -1], rtol=1e-11)
     np.testing.assert_allclose(*found[..., :-1] @ directions.T, rtol=1e-8, atol=1e-8)
@@ -267,6 +267,6 @@ def test_a_long_series_with_wild_values_neither_underflows_nor_drifts(monkeypatc
     gradient = likelihood.gradients(theta[None])
     # With room for three blocks, the others are filtered a second time.
     monkeypatch.setattr(compiled, "_KEPT", 3 * compiled._BLOCK // 2)
-    assert len(compiled.on_lanes(likelihood.inputs).args[-1]) == 3
+    assert len(compiled._room_for_shares(likelihood.inputs)) == 3
     np.testing.assert_array_equal(our_filter(likelihood, theta)[1:], chances)
     np.testing.assert_array_equal(likelihood.gradients(theta[None]), gradient)

@@ -5,7 +5,7 @@ from functools import partial
 
 import numpy as np
 
-from ...core.arrays import Array, dot, in_batches, rows_per_batch
+from ...core.arrays import Array, dot, rows_per_batch
 from ...core.errors import InputError
 from ...core.linear_model import LinearModel
 from ...core.markov_chain import ergodic_probabilities
@@ -13,7 +13,7 @@ from ...core.monte_carlo import MonteCarlo, draw_normal
 from ...core.workers import Workers
 from ...switching.constraints import common_directions
 from ...switching.kernels import warn_if_slow
-from ...switching.kernels.layout import Objective, blank
+from ...switching.kernels.layout import WIDTH, Objective, blank
 from ...switching.likelihood import Likelihood
 from ...switching.model import Regressors, SwitchingModel
 
@@ -27,7 +27,7 @@ _LEAST_SIGMA = 1e-3
 _WALL = 100.0
 _MAX_POINTS = 1024
 _MAX_ROWS = 128
-_ELEMENTS = 2**22
+_ELEMENTS = 2**23  # of the gains on one part of the grid
 
 
 @dataclass(frozen=True, eq=False)
@@ -92,8 +92,12 @@ def gains(linear: LinearModel, grid: Array) -> Array:
     null = linear.design.with_holes(
         -0.5 * (np.log(2 * np.pi) + linear.fit.resid[0] ** 2)
     )
-    size = max(8, rows_per_batch(linear.nobs))
-    return in_batches(lambda x: likelihood.record(x).log_densities - null, size, points)
+    size = max(WIDTH, rows_per_batch(linear.nobs))
+    found = np.empty((len(grid), len(null)))
+    for first in range(0, len(grid), size):
+        rows = slice(first, first + size)
+        found[rows] = likelihood.record(points[rows]).log_densities - null
+    return found
 
 
 def _suprema(deviations: Array, u: Array) -> Array:
@@ -114,7 +118,8 @@ def _part(
     """The ratios and the null draws on a part of the grid. All parts draw one u."""
     d = gains(model, grid)
     totals = d.sum(axis=1)
-    d -= totals[:, None] / model.nobs * model.design.with_holes(np.ones(model.nobs))
+    observed = model.design.with_holes(np.ones(model.nobs)) > 0
+    np.subtract(d, totals[:, None] / model.nobs, out=d, where=observed)
     norms = np.sqrt(dot(d, d))
     usable = norms > _FLAT * np.sqrt(model.nobs)
     norms[~usable] = np.inf
@@ -122,7 +127,7 @@ def _part(
     suprema = partial(_suprema, d if usable.all() else d[usable])
     # Each batch reads all of d, so a long series needs many rows to a batch too.
     length = model.design.span + bandwidth
-    batch = min(_MAX_ROWS, rows_per_batch(length, _ELEMENTS // 2))
+    batch = min(_MAX_ROWS, rows_per_batch(length, _ELEMENTS // 4))
     simulated = mc.simulate(draw_normal, suprema, length, batch)
     return np.where(usable, totals / norms, -np.inf), simulated
 
@@ -138,7 +143,7 @@ def hansen_test(
             f"standard deviation is {sigma:.3g}. Give them in the data's units."
         )
     warn_if_slow()
-    size = int(np.clip(_ELEMENTS // model.nobs, 8, _MAX_POINTS))
+    size = int(np.clip(_ELEMENTS // model.nobs // WIDTH * WIDTH, WIDTH, _MAX_POINTS))
     part = partial(_part, model, bandwidth, replace(mc, workers=Workers()))
     tasks = [partial(part, grid[i : i + size]) for i in range(0, len(grid), size)]
     parts, simulated = [], np.full((mc.reps, bandwidth + 1), -np.inf)

@@ -29,11 +29,12 @@ Rules for the likelihood, which runs on lanes
     tests hold the kernels to it.
 """
 
-from functools import cache, partial
+from functools import cache
+from importlib import import_module
+from types import ModuleType
 
 from ...core.errors import warn
 from . import plain
-from .layout import Evaluate, FilterInputs
 
 
 @cache
@@ -61,13 +62,9 @@ def _obstacle() -> str | None:
     return None
 
 
-def evaluator(inputs: FilterInputs) -> Evaluate:
-    """The compiled likelihood for these inputs or, failing that, the plain one."""
-    if _obstacle():
-        return partial(plain.evaluate, inputs)
-    from .likelihood import on_lanes
-
-    return on_lanes(inputs)
+def implementation() -> ModuleType:
+    """The module whose `objective` and `record` can run: `likelihood`, or `plain`."""
+    return plain if _obstacle() else import_module(".likelihood", __name__)
 
 
 def warn_if_slow() -> None:

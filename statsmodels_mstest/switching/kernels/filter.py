@@ -154,7 +154,7 @@ def backward(
     It adds up expectations, given all data: the `moves` between regimes, laid out like
     `log_moves`; and in `by`, the residuals in each regime, and the errors of each
     innovation and offset. Unless it is empty, `record` gets each date's smoothed
-    probabilities.
+    probabilities, after what `forward` put there.
     """
     plain_loops()
     _, innovations, offsets = densities
@@ -167,16 +167,17 @@ def backward(
         row = np.uintp(
             min(stop - start - back, len(offsets) - 1) if observed[date] else 0
         )
-        for h in range(histories):
-            rest = smoothed[h]
+        for from_last in range(histories):  # memory is read fastest in one direction
+            h = histories - 1 - from_last
+            rest = smoothed[np.uintp(h)]
             for later in range(k - 1):
                 way = k - 2 - later
-                part = rest * shares[t, np.uintp(way), h]
+                part = rest * shares[t, np.uintp(way), np.uintp(h)]
                 joint[np.uintp(h * k + way + 1)] = part
                 rest -= part
             joint[np.uintp(h * k)] = rest
             # Not zero: products of tiny probabilities would become subnormal.
-            smoothed[h] = 1e-100
+            smoothed[np.uintp(h)] = 1e-100
         for now in range(k):
             own, in_regime, total = innovations[t, 0, now], 0.0, 0.0
             for last in range(k):
@@ -205,4 +206,4 @@ def backward(
             if observed[date]:
                 counts[now] += in_regime
             if len(record):
-                record[date, now] = in_regime
+                record[date, k + 1 + now] = in_regime

@@ -1,6 +1,8 @@
 """What a likelihood is computed from: a sample's arrays, and a vector of parameters."""
 
 from collections.abc import Callable
+from functools import lru_cache
+from itertools import accumulate, pairwise, starmap
 from math import prod
 from typing import NamedTuple
 
@@ -13,12 +15,8 @@ WIDTH = 8
 # No move is quite impossible, so the ergodic probabilities always exist.
 LEAST_ODDS = 1e-12
 
-# ``evaluate(points, found, records)`` fills a row of `found` with the gradient at each
-# point, then the value. Unless they have no dates, `records` get for each point and
-# date the filtered probabilities, the log likelihood so far, and the smoothed ones.
-Evaluate = Callable[[Array, Array, Array], None]
-# The same without records.
-Objective = Callable[[Array, Array], None]
+# Fills each row of its second argument with the gradient at a point, then the value.
+Objective = Callable[[Array, Array], object]
 
 
 class Sizes(NamedTuple):
@@ -74,30 +72,30 @@ def sizes_of(inputs: FilterInputs) -> Sizes:
     )
 
 
-def shapes(sizes: Sizes) -> tuple[tuple[int, ...], ...]:
-    """The shape of each field of `Parameters`."""
+@lru_cache(64)
+def _places(sizes: Sizes) -> tuple[tuple[slice, tuple[int, ...]], ...]:
+    """Where each field of `Parameters` stands in the vector, and its shape."""
     k, q, regressors, mean_exog, tvtp = sizes
-    return (
+    shapes = [
         (k, q, regressors),
         (k, q, mean_exog),
         (k, q),
         (k, q, q),
         (k, k),
         (k, k, tvtp),
-    )
+    ]
+    edges = pairwise(accumulate(map(prod, shapes), initial=0))
+    return tuple(zip(starmap(slice, edges), shapes, strict=True))
 
 
 def unpack(theta: Array, sizes: Sizes) -> Parameters:
     """Views of the parts of a vector, which may have batch axes before its own."""
-    parts, start = [], 0
-    for shape in shapes(sizes):
-        stop = start + prod(shape)
-        parts.append(theta[..., start:stop].reshape(theta.shape[:-1] + shape))
-        start = stop
+    batch = theta.shape[:-1]
+    parts = [theta[..., at].reshape(batch + shape) for at, shape in _places(sizes)]
     return Parameters(*parts)
 
 
 def blank(sizes: Sizes, *batch: int) -> tuple[Array, Parameters]:
     """Vectors of zeros, and the views through which to fill them."""
-    theta = np.zeros((*batch, sum(map(prod, shapes(sizes)))))
+    theta = np.zeros((*batch, _places(sizes)[-1][0].stop))
     return theta, unpack(theta, sizes)

@@ -11,7 +11,7 @@ from . import chain, covariance, errors
 from .compiling import borrowing, compiled, inner, plain_loops
 from .filter import LEVEL, WEIGHT, Densities, backward, forward, log_total
 from .lanes import as_lanes, floats, window, work_space, zeros
-from .layout import WIDTH, Evaluate, FilterInputs, Parameters, Sizes, sizes_of
+from .layout import WIDTH, FilterInputs, Objective, Parameters, Sizes, sizes_of
 
 # Dates go through in blocks of about this many states in all, which stay in cache.
 _BLOCK = 2**13
@@ -20,16 +20,29 @@ _BLOCK = 2**13
 _KEPT = 2**21
 
 
-def on_lanes(inputs: FilterInputs) -> Evaluate:
-    """The compiled likelihood, with room for the filter's shares."""
+def objective(inputs: FilterInputs) -> Objective:
+    """The same as `plain.objective`."""
+    no_records = np.empty((1, 0, 0, WIDTH))
+    return partial(_evaluate, tuple(inputs), _room_for_shares(inputs), no_records)
+
+
+def record(inputs: FilterInputs, points: Array) -> Array:
+    """The same as `plain.record`."""
+    shape = len(inputs.observed), 2 * inputs.k + 1
+    records = work_space(-(-len(points) // WIDTH), *shape)
+    found = np.empty((len(points), points.shape[1] + 1))
+    _evaluate(tuple(inputs), _room_for_shares(inputs), records, points, found)
+    return np.moveaxis(records, -1, 1).reshape(-1, *shape)[: len(points)]
+
+
+def _room_for_shares(inputs: FilterInputs) -> Array:
+    """(blocks that are kept, dates in a block, k - 1, histories)."""
     dates, states, k = len(inputs.observed), inputs.regimes.shape[1], inputs.k
     # The blocks' starts take room too, so long series get long blocks.
     block = min(dates, max(_BLOCK // states, isqrt(dates)))
     shares = states // k * (k - 1)
     kept = min(-(-dates // block), max(1, _KEPT // (block * max(shares, 1))))
-    return partial(
-        _evaluate, tuple(inputs), work_space(kept, block, k - 1, states // k)
-    )
+    return work_space(kept, block, k - 1, states // k)
 
 
 def compile_now() -> None:
@@ -48,7 +61,7 @@ def compile_now() -> None:
         regimes=np.zeros((1, 1), np.uintp),
         floor=0.0,
     )
-    on_lanes(inputs)(none, none, np.empty((0, 0, 0)))
+    objective(inputs)(none, none)
 
 
 inner(sizes_of)
@@ -78,29 +91,11 @@ def _copy(source: Array, target: Array) -> None:
         target[LEVEL, h], target[WEIGHT, h] = source[LEVEL, h], source[WEIGHT, h]
 
 
-@borrowing
-def _store(
-    gradient: Array, filtered: Array, smoothed: Array, found: Array, records: Array
-) -> None:
-    """From the lanes to the first rows of `found` and `records`."""
-    plain_loops()
-    numbers, before, after = floats(gradient), floats(filtered), floats(smoothed)
-    k = smoothed.shape[1]
-    for lane in range(min(WIDTH, len(found))):
-        for i in range(len(gradient)):
-            found[lane, i] = numbers[i, lane]
-        for t in range(len(before)):
-            records[lane, t, k] = before[t, k, lane]
-            for regime in range(k):
-                records[lane, t, regime] = before[t, regime, lane]
-                records[lane, t, k + 1 + regime] = after[t, regime, lane]
-
-
 @compiled
 def _evaluate(
-    fields: tuple[Any, ...], work: Array, points: Array, found: Array, records: Array
+    fields: tuple[Any, ...], work: Array, records: Array, points: Array, found: Array
 ) -> None:
-    """The function `layout.Evaluate`, for the `fields` of `FilterInputs`."""
+    """The `Objective` for these `FilterInputs`. It fills any `records` too."""
     plain_loops()
     inputs = FilterInputs(*fields)
     shares, observed, sizes = as_lanes(work), inputs.observed, sizes_of(inputs)
@@ -115,8 +110,8 @@ def _evaluate(
             for i in range(size):
                 numbers[i, lane] = points[min(first + lane, len(found) - 1), i]
         theta, by = _unpack(vector, sizes), _unpack(gradient, sizes)
-        filter_record = zeros((records.shape[1], k + 1))
-        smoother_record = zeros((records.shape[1], k))
+        by_date = as_lanes(records)[min(first // WIDTH, len(records) - 1)]
+
         densities = Densities(
             zeros((k,)), zeros((block, q, k)), zeros((offset_rows, q, states))
         )
@@ -124,11 +119,8 @@ def _evaluate(
             zeros((k,)), zeros((block, q, k)), zeros((offset_rows, q, states))
         )
         whiteners, squares, means = zeros((k, q, q)), zeros((k, q, q)), zeros((2, k))
-        filtered, smoothed, joint = (
-            zeros((2, histories)),
-            zeros((histories,)),
-            zeros((2, states)),
-        )
+        filtered, smoothed = zeros((2, histories)), zeros((histories,))
+        joint = zeros((2, states))
         at_starts = zeros((max(blocks - kept, 0), 2, histories))
         shape = len(inputs.tvtp), k, k
         transition, log_moves, moves = zeros(shape), zeros(shape), zeros(shape)
@@ -180,7 +172,7 @@ def _evaluate(
                     filtered,
                     shares[number % kept],
                     joint,
-                    filter_record,
+                    by_date,
                 )
             if step == blocks - 1:
                 gradient[size] = log_total(filtered, smoothed)
@@ -196,7 +188,7 @@ def _evaluate(
                     smoothed,
                     shares[number % kept],
                     joint[0],
-                    smoother_record,
+                    by_date,
                 )
                 covariance.to_scores(
                     whiteners, innovations, by_innovation, 1.0, squares
@@ -216,4 +208,7 @@ def _evaluate(
             inputs.tvtp, theta.sqrt_odds, transition, moves, by.sqrt_odds, by.logits
         )
         gradient[size] -= chain.scale_penalty(theta.sqrt_odds, by.sqrt_odds)
-        _store(gradient, filter_record, smoother_record, found[first:], records[first:])
+        numbers = floats(gradient)
+        for lane in range(min(WIDTH, len(found) - first)):
+            for i in range(size + 1):
+                found[first + lane, i] = numbers[i, lane]

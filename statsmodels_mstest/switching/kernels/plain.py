@@ -9,11 +9,13 @@ In einsum, p is a point, t a date, s a state, i and j are regimes, a and b serie
 l is a lag and x a regressor.
 """
 
+from functools import partial
+
 import numpy as np
 
-from ...core.arrays import Array, rows_per_batch
+from ...core.arrays import Array, in_batches, rows_per_batch
 from ...core.markov_chain import ergodic_probabilities
-from .layout import LEAST_ODDS, FilterInputs, Parameters, sizes_of, unpack
+from .layout import LEAST_ODDS, FilterInputs, Objective, Parameters, sizes_of, unpack
 
 _ELEMENTS = 2**22  # in the largest array of one batch of points
 
@@ -58,9 +60,8 @@ def _filter_and_smooth(log_steps: Array, first: Array) -> tuple[Array, Array, Ar
     return llf.cumsum(axis=1), np.exp(filtered), smoothed
 
 
-def _evaluate(
-    inputs: FilterInputs, points: Array, found: Array, records: Array
-) -> None:
+def _evaluate(inputs: FilterInputs, points: Array, found: Array) -> Array:
+    """Fill `found` as an `Objective` does, and return the `record`."""
     sizes, k, lags, (dates, q) = (
         sizes_of(inputs),
         inputs.k,
@@ -98,8 +99,6 @@ def _evaluate(
     ergodic = ergodic_probabilities(transition[:, 0])
     log_steps = np.log(transition[:, :, before, now]) + observed * log_densities
     llf, filtered, smoothed = _filter_and_smooth(log_steps, ergodic)
-    if records.size:
-        records[:] = np.dstack([filtered @ is_now, llf, smoothed @ is_now])
 
     weights = observed * smoothed
     by_error = weights[..., None] * scores  # as it falls
@@ -128,17 +127,27 @@ def _evaluate(
     excess = odds.sum(axis=-1, keepdims=True) - 1
     by.sqrt_odds[:] = 2 * theta.sqrt_odds * (by_logit.sum(axis=1) / odds - 2 * excess)
     found[:, -1] = llf[:, -1] - (excess**2).sum(axis=(1, 2))
+    return np.dstack([filtered @ is_now, llf, smoothed @ is_now])
 
 
 def _sum(subscripts: str, *arrays: Array) -> Array:
     return np.asarray(np.einsum(subscripts, *arrays, optimize=True))
 
 
-def evaluate(inputs: FilterInputs, points: Array, found: Array, records: Array) -> None:
-    """The function `layout.Evaluate`, for these inputs."""
-    per_point = inputs.resid.size * inputs.regimes.size
-    size = rows_per_batch(per_point, _ELEMENTS)
+def _in_batches(inputs: FilterInputs, points: Array, found: Array) -> Array:
+    size = rows_per_batch(inputs.resid.size * inputs.regimes.size, _ELEMENTS)
     with np.errstate(all="ignore"):
-        for first in range(0, len(points), size):
-            rows = slice(first, first + size)
-            _evaluate(inputs, points[rows], found[rows], records[rows])
+        return in_batches(partial(_evaluate, inputs), size, points, found)
+
+
+def objective(inputs: FilterInputs) -> Objective:
+    """The log likelihood and its gradient, as a function of the parameters."""
+    return partial(_in_batches, inputs)
+
+
+def record(inputs: FilterInputs, points: Array) -> Array:
+    """The filtered probabilities, the log likelihood so far, and the smoothed ones.
+
+    They stand side by side: (points, dates, k + 1 + k).
+    """
+    return _in_batches(inputs, points, np.empty((len(points), points.shape[1] + 1)))

@@ -18,7 +18,7 @@ CALLS = {
 
 @pytest.fixture(params=["at import", "at compile time"])
 def break_lanes(request, monkeypatch):
-    def uncompilable(inputs, work, points, found, records):
+    def uncompilable(inputs, work, records, points, found):
         lanes.zeros("no shape")
 
     def do_it():
