@@ -12,8 +12,8 @@ from ..core.arrays import Array
 from ..core.errors import InputError
 from ..inputs.sample import Sample
 from . import statsmodels_models
-from .estimates import NO_CHANCE, Coefficients, Estimates
-from .labels import labelled
+from .estimates import NO_CHANCE, Estimates
+from .labels import covariance, labelled
 from .model import SwitchingModel
 
 # The model's arguments and our estimates, in types that pickle; or why there is none.
@@ -56,19 +56,6 @@ def _with_intercepts(found: Estimates) -> Estimates:
     return replace(found, values=values, stderr=stderr, loadings=loadings)
 
 
-def _covariance(sample: Sample, model: SwitchingModel, found: Estimates) -> Array:
-    """That of the labelled coefficients; NaN for those without a standard error."""
-    rows = np.array(
-        [
-            labelled(sample, model, found.values, Coefficients(*row))
-            for row in zip(*found.loadings, strict=True)
-        ]
-    )
-    rows[:, labelled(sample, model, found.values, found.stderr).isna()] = np.nan
-    with np.errstate(over="ignore", invalid="ignore"):  # in extreme units
-        return rows.T @ rows
-
-
 def recipe(sample: Sample, model: SwitchingModel, found: Estimates) -> Recipe:
     """How to build statsmodels' results at these estimates."""
     k, q = found.values.means.shape
@@ -109,7 +96,7 @@ def recipe(sample: Sample, model: SwitchingModel, found: Estimates) -> Recipe:
         | {"switching_exog": moves.tolist(), "switching_variance": model.variance},
         "params": params.to_numpy(),
         "labels": tuple(params.index),
-        "covariance": _covariance(sample, model, found),
+        "covariance": covariance(sample, model, found),
     }
 
 

@@ -1,13 +1,14 @@
 """A switching model's coefficients, labelled and ordered as by statsmodels."""
 
 from collections.abc import Iterator
+from itertools import combinations
 
 import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
 from ..inputs.sample import Sample
-from .estimates import Coefficients
+from .estimates import Coefficients, Estimates
 from .model import SwitchingModel
 
 # A coefficient's name, its value in each regime, and whether it switches.
@@ -59,27 +60,32 @@ def _covariance(
     sample: Sample, moves: bool, variances: Array, correlations: Array
 ) -> Iterator[Entry]:
     yield from _by_equation(sample, "sigma2", variances, moves)
-    for a, b in zip(*np.triu_indices(len(sample.names), 1), strict=True):
+    for a, b in combinations(range(len(sample.names)), 2):
         yield f"corr.{sample.names[a]}.{sample.names[b]}", correlations[:, a, b], moves
 
 
-def flatten(entries: list[Entry]) -> pd.Series:
+def _flattened(entries: list[Entry]) -> Iterator[tuple[str, float]]:
     """One value for a coefficient that is common, and one a regime for the others."""
-    labels, values = [], []
     for name, by_regime, moves in entries:
-        apart = moves and len(by_regime) > 1
-        labels += [f"{name}[{s}]" for s in range(len(by_regime))] if apart else [name]
-        values += list(by_regime if apart else by_regime[:1])
-    return pd.Series(values, pd.Index(labels, dtype=object), dtype=float)
+        if moves and len(by_regime) > 1:
+            yield from ((f"{name}[{s}]", value) for s, value in enumerate(by_regime))
+        else:
+            yield name, by_regime[0]
 
 
-def labelled(
+def flatten(entries: list[Entry]) -> pd.Series:
+    """The entries' values, under their labels."""
+    pairs = list(_flattened(entries))
+    labels = pd.Index([label for label, _ in pairs], dtype=object)
+    return pd.Series([value for _, value in pairs], labels, dtype=float)
+
+
+def _entries(
     sample: Sample,
     model: SwitchingModel,
     found: Coefficients,
-    stderr: Coefficients | None = None,
-) -> pd.Series:
-    """All coefficients or, if it is given, their `stderr`."""
+    stderr: Coefficients | None,
+) -> list[Entry]:
     shown = found if stderr is None else stderr
     with np.errstate(over="ignore"):  # sigma^2, in extreme units
         variances = found.sigmas * (
@@ -93,4 +99,28 @@ def labelled(
     spread = list(_covariance(sample, model.variance, variances, shown.correlations))
     # In the intercept form the lags are regressors like the others.
     rest = [*spread, *lags] if model.mean_form else [*lags, *spread]
-    return flatten([*_chain(model, shown.chain), *mean, *rest])
+    return [*_chain(model, shown.chain), *mean, *rest]
+
+
+def labelled(
+    sample: Sample,
+    model: SwitchingModel,
+    found: Coefficients,
+    stderr: Coefficients | None = None,
+) -> pd.Series:
+    """All coefficients or, if it is given, their `stderr`."""
+    return flatten(_entries(sample, model, found, stderr))
+
+
+def covariance(sample: Sample, model: SwitchingModel, found: Estimates) -> Array:
+    """That of the labelled coefficients; NaN for those without a standard error."""
+
+    def in_order(errors: Coefficients) -> list[float]:
+        entries = _entries(sample, model, found.values, errors)
+        return [value for _, value in _flattened(entries)]
+
+    loadings = zip(*found.loadings, strict=True)
+    rows = np.array([in_order(Coefficients(*row)) for row in loadings])
+    rows[:, np.isnan(in_order(found.stderr))] = np.nan
+    with np.errstate(over="ignore", invalid="ignore"):  # in extreme units
+        return rows.T @ rows
