@@ -24,6 +24,7 @@ from .studies.process import MarkovSwitchingProcess
 from .studies.rates import rejection_rates
 from .studies.screening import screen
 from .switching.fit import SwitchingFit
+from .switching.forecast import SwitchingForecast
 
 __version__ = "0.1.0"
 __all__ = [
@@ -42,6 +43,7 @@ __all__ = [
     "RegimeTest",
     "Report",
     "SwitchingFit",
+    "SwitchingForecast",
     "datasets",
     "rejection_rates",
     "screen",

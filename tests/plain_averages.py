@@ -1,6 +1,5 @@
 """The fixed alternatives' likelihoods and the GARCH fit, as plain loops."""
 
-
 import numpy as np
 from scipy import stats
 
