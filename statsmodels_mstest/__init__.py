@@ -24,7 +24,7 @@ from .studies.process import MarkovSwitchingProcess
 from .studies.rates import rejection_rates
 from .studies.screening import screen
 from .switching.fit import SwitchingFit
-from .switching.forecast import SwitchingForecast
+from .switching.forecasting.results import SwitchingForecast
 
 __version__ = "0.1.0"
 __all__ = [

@@ -6,10 +6,7 @@ from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarni
 
 from ..core.errors import warn
 from ..inputs.sample import Sample
-from ..methods.likelihood.selection_results import (
-    RegimeSelection,
-    selection_notes,
-)
+from ..methods.likelihood.selection_results import RegimeSelection, selection_notes
 from ..results.base import MonteCarloResults, notes_of
 
 R = TypeVar("R", bound=MonteCarloResults | RegimeSelection)

@@ -10,10 +10,10 @@ from ..methods.likelihood.options import Hypotheses
 from ..results.wording import joined, plural
 from .estimates import Estimates
 from .fit import SwitchingFit
+from .forecasting.origin import fitted_and_origin
 from .handover import recipe
 from .labels import labelled
 from .model import SwitchingModel
-from .origin import fitted_and_origin
 
 
 def _switching_parts(sample: Sample, model: SwitchingModel) -> list[tuple[str, int]]:

@@ -26,10 +26,11 @@ from ..results.tables import (
     frame_table,
 )
 from ..results.wording import counted
-from . import earlier, regime_plots
-from .forecast import Past, SwitchingForecast, by_series, simulated_forecast
+from . import regime_plots
+from .forecasting import earlier
+from .forecasting.origin import Origin, Outlook
+from .forecasting.results import Past, SwitchingForecast, by_series, simulated_forecast
 from .handover import Recipe, statsmodels_results
-from .origin import Origin, Outlook
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

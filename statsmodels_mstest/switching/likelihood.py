@@ -9,14 +9,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.linear_model import LinearModel, stacked_columns
 from .kernels import implementation, plain
-from .kernels.layout import (
-    FilterInputs,
-    Objective,
-    Parameters,
-    Sizes,
-    blank,
-    unpack,
-)
+from .kernels.layout import FilterInputs, Objective, Parameters, Sizes, blank, unpack
 from .model import SwitchingModel
 
 

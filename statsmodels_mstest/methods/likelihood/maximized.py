@@ -19,12 +19,7 @@ from ...switching.estimates import coefficients, in_order
 from ...switching.fitting import Maximum
 from .neighbourhood import neighbourhood
 from .options import Hypotheses
-from .statistic import (
-    Fits,
-    LeastFavourable,
-    random_numbers,
-    replicate,
-)
+from .statistic import Fits, LeastFavourable, random_numbers, replicate
 
 _ATTEMPTS = 4  # proposals for each point of the budget, since some repeat or fail
 _CLEARLY = 1e-3  # above the observed ratio, whatever the optimizer's error

@@ -7,14 +7,14 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from ..core.errors import ArgumentError
-from ..inputs import arguments
-from ..inputs.dates.gaps import regular_labels
-from ..inputs.dates.labels import as_dates
-from ..inputs.dates.order import listed, show
-from ..inputs.foreign import as_pandas
-from ..inputs.tables.frames import to_frame
+from ...core.arrays import Array
+from ...core.errors import ArgumentError
+from ...inputs import arguments
+from ...inputs.dates.gaps import regular_labels
+from ...inputs.dates.labels import as_dates
+from ...inputs.dates.order import listed, show
+from ...inputs.foreign import as_pandas
+from ...inputs.tables.frames import to_frame
 
 # What statsmodels, or we, call a column that came without a name.
 _UNNAMED = re.compile(r"(x|tvtp)?\d+")

@@ -22,7 +22,7 @@ DATES = pd.period_range("1990Q1", periods=N + 4, freq="Q")
 PROCESS = mst.MarkovSwitchingProcess([0, 4], [1, 1.5], [0.5], PERSISTENT)
 X = pd.DataFrame(5 + noise((N + 4, 2), 1), DATES, ["a", "b"])
 Y = pd.Series(PROCESS.generate_sample(N, rng=3), DATES[:N], name="y")
-STORED = Path(__file__).parents[1] / "results" / "stored"
+STORED = Path(__file__).parents[2] / "results" / "stored"
 
 
 def ratio_fit(test, **options):

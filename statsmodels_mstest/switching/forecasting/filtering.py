@@ -10,9 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 
-from ..core import limits
-from ..core.arrays import Array, rows_per_batch
-from ..core.markov_chain import ergodic_probabilities
+from ...core import limits
+from ...core.arrays import Array, rows_per_batch
+from ...core.markov_chain import ergodic_probabilities
 from .equation import Data, Equation
 
 _ELEMENTS = 2**18  # of the states' predictions that are held at once

@@ -10,7 +10,7 @@ from statsmodels.tsa.api import VAR, MarkovAutoregression, MarkovRegression
 from support import PERSISTENT, at_start, fit, linearity, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.switching import filtering
+from statsmodels_mstest.switching.forecasting import filtering
 
 N, STEPS = 90, 3
 DATES = pd.period_range("1990Q1", periods=N + STEPS, freq="Q")

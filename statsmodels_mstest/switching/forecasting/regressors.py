@@ -9,11 +9,11 @@ import numpy as np
 import pandas as pd
 from statsmodels.tsa.deterministic import DeterministicProcess
 
-from ..core.arrays import Array
-from ..core.errors import ArgumentError
-from ..inputs.dates.order import listed
-from ..inputs.specification import Specification
-from ..inputs.terms import Term, time_columns
+from ...core.arrays import Array
+from ...core.errors import ArgumentError
+from ...inputs.dates.order import listed
+from ...inputs.specification import Specification
+from ...inputs.terms import Term, time_columns
 from .future import continued, future_values
 
 # A fit keeps a DeterministicProcess's values, not the object: for so many dates, or

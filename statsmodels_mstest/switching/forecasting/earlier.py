@@ -11,11 +11,11 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from ..core.design import dates_kept
+from ...core.arrays import Array
+from ...core.design import dates_kept
+from ..handover import Recipe
 from .equation import Data, Equation
 from .filtering import Filtered, run_filter
-from .handover import Recipe
 from .origin import Origin
 from .regressors import Continuation
 

@@ -7,15 +7,15 @@ from typing import TYPE_CHECKING, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core import limits
-from ..core.arrays import Array
-from ..core.errors import ArgumentError
-from ..core.monte_carlo import LEVEL
-from ..inputs.dates.order import show
-from ..results import plots
-from ..results.base import significance_level
-from ..results.tables import ShowsSummary, Summary, facts_table, frame_table, percent
-from . import regime_plots
+from ...core import limits
+from ...core.arrays import Array
+from ...core.errors import ArgumentError
+from ...core.monte_carlo import LEVEL
+from ...inputs.dates.order import show
+from ...results import plots
+from ...results.base import significance_level
+from ...results.tables import ShowsSummary, Summary, facts_table, frame_table, percent
+from .. import regime_plots
 from .origin import Outlook
 
 if TYPE_CHECKING:

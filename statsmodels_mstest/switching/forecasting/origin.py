@@ -6,16 +6,16 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core import limits
-from ..core.arrays import Array
-from ..core.errors import InputError
-from ..inputs.dates.order import listed
-from ..inputs.sample import Sample
+from ...core import limits
+from ...core.arrays import Array
+from ...core.errors import InputError
+from ...inputs.dates.order import listed
+from ...inputs.sample import Sample
+from ..estimates import Coefficients, Estimates
+from ..model import SwitchingModel
 from .equation import Data, Equation
-from .estimates import Coefficients, Estimates
 from .filtering import run_filter
 from .future import continued, future_values
-from .model import SwitchingModel
 from .projection import Projection
 from .regressors import Continuation
 

@@ -10,9 +10,9 @@ from functools import cached_property
 
 import numpy as np
 
-from ..core.arrays import Array, rows_per_batch
-from ..core.markov_chain import regime_paths
-from ..core.recursion import GIVEN, recurse
+from ...core.arrays import Array, rows_per_batch
+from ...core.markov_chain import regime_paths
+from ...core.recursion import GIVEN, recurse
 from .equation import Data, Equation
 
 _ELEMENTS = 2**17  # of the paths that are simulated at once

@@ -15,7 +15,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.special import softmax
 
-from ..core.arrays import Array
+from ...core.arrays import Array
 
 
 @dataclass(frozen=True, eq=False)

@@ -1,0 +1,1 @@
+"""Fitted values and forecasts of a fitted switching model. They need no numba."""
