@@ -16,7 +16,8 @@ from .forms import quadratic_forms
 from .options import CHPOptions
 from .psi import psi
 
-_SCORES = 2**19  # the most that a batch of samples holds, with many regressors
+_SAMPLES = 256  # the most in a batch
+_SCORES = 2**19  # the most scores and terms that a batch of samples holds
 _RATIOS = 2**16  # values of z that stay in cache together
 # Below this share of mu2's sum of squares, its residuals count as zero.
 _DEGENERATE = 1e-9
@@ -44,8 +45,8 @@ def chp_test(model: LinearModel, options: CHPOptions, mc: MonteCarlo) -> CHPOutc
     with np.errstate(over="ignore"):
         observed = np.concatenate([sup_ts(z), exp_ts(z, degenerate)])
     bootstrap = partial(statistics, design, options, scale)
-    width = len(design.basis) + len(design.lags)
-    batch = min(rows_per_batch(model.nobs), rows_per_batch(width * model.nobs, _SCORES))
+    width = len(design.basis) + len(design.lags) + 5  # 3 terms, v and a constant
+    batch = min(_SAMPLES, rows_per_batch(width * model.nobs, _SCORES))
     simulated = NORMAL.simulate(model, bootstrap, mc, batch)
     return CHPOutcome(observed, simulated, sup_ts(z.T))
 
