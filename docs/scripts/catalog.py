@@ -1,8 +1,10 @@
 """The studies of size and power: which test runs on which design, and how often."""
 
 from collections.abc import Iterator
+from functools import partial
 from itertools import product
 
+import change_designs
 import designs
 import trials
 from cells import Cell, Study
@@ -58,6 +60,25 @@ def cell(design: Design, test: str, series: int) -> Cell:
     return Cell(design, test, (QUICK | RATIOS)[test] | {"reps": 99}, series)
 
 
+def changes() -> Iterator[Cell]:
+    def rows(case: change_designs.Case, *shape: int, series: int = 1000) -> Cell:
+        cell = Cell(case.design(*shape), "changes", {"reps": FEW_REPS}, series)
+        if not shape and (case.breaks or case.excluded):
+            return cell._replace(trial=partial(trials.what_changes, case=case))
+        return cell
+
+    yield from map(rows, change_designs.MAIN)
+    yield from map(rows, change_designs.FRESH)
+    yield from (rows(case, series=500) for case in change_designs.HARD)
+    for nobs, lags in product(change_designs.LENGTHS, change_designs.LAGS):
+        for case in change_designs.ACROSS_SHAPES:
+            yield rows(case, nobs, lags)
+    for case in change_designs.WITH_MORE_REPS:
+        yield Cell(
+            case.design(), "changes 199", {"method": "changes", "reps": 199}, 500
+        )
+
+
 def omnibus() -> Iterator[Cell]:
     every, robust = ("normal", "iid", "garch"), ("iid", "garch")
 
@@ -83,6 +104,7 @@ def omnibus() -> Iterator[Cell]:
     yield from (rows(design, 250) for design in designs.BEYOND_THE_PAPER)
     yield from (rows(with_lags(linear("normal", phi, 100), 4), 500) for phi in PHIS)
     yield rows(designs.LINEAR_MONTHLY, 250)
+    yield rows(designs.RANDOM_WALK, 1000)
     default = {"method": "omnibus", "reps": 999, "errors": ("normal", "iid")}
     for paper in SWITCHING:
         if paper.nobs == 100:
@@ -110,6 +132,7 @@ def quick() -> Iterator[Cell]:
         yield cell(with_trend(linear(law, phi, nobs)), "perm", 1000)
     for design, test in product(designs.BEYOND_THE_PAPER, ("lmc", "chp", "perm")):
         yield cell(design, test, 250)
+    yield cell(designs.RANDOM_WALK, "lmc", 2000)
 
 
 def ratios() -> Iterator[Cell]:
@@ -122,6 +145,7 @@ def ratios() -> Iterator[Cell]:
     for test, paper in product(RATIOS, SWITCHING):
         if paper.nobs == 100 and not (test == "LR mean" and paper.delta_sigma):
             yield cell(paper.design(), test, {"LR": 500, "LR mean": 250}.get(test, 200))
+    yield cell(designs.RANDOM_WALK, "LR", 300)
 
 
 def likelihood() -> Iterator[Cell]:
@@ -205,5 +229,5 @@ def var() -> Iterator[Cell]:
 
 STUDIES = [
     Study(cells.__name__, list(cells()))
-    for cells in (omnibus, quick, ratios, likelihood, regimes, maximized, var)
+    for cells in (changes, omnibus, quick, ratios, likelihood, regimes, maximized, var)
 ]

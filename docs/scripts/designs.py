@@ -86,6 +86,9 @@ def linear(law: str, phi: float, nobs: int) -> Design:
     return Design(f"{process} {nobs}", process, nobs)
 
 
+RANDOM_WALK = linear("normal", 1.0, 150)
+
+
 def with_trend(design: Design) -> Design:
     return design._replace(name=f"{design.name} with a trend", model={"trend": "ct"})
 

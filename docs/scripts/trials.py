@@ -1,6 +1,7 @@
 """What happens on one series, for the cells that `rejection_rates` cannot express."""
 
 from cells import LEVEL
+from change_designs import Case, first_after
 from statsmodels.tsa.api import VAR, AutoReg, MarkovAutoregression
 
 import statsmodels_mstest as mst
@@ -8,6 +9,23 @@ import statsmodels_mstest as mst
 
 def rejections(results: mst.MonteCarloResults) -> dict[str, bool]:
     return (results.pvalues <= LEVEL).to_dict()
+
+
+def what_changes(y, lags, case: Case, **options) -> dict[str, bool]:
+    """Also, for each true break that is found, whether its interval holds its date."""
+    fitted = AutoReg(y, lags, **(case.design(len(y)).model or {})).fit()
+    test = mst.LinearityTest(fitted, exclude=list(case.excluded) or None)
+    results = test.changes(**options)
+    covered, breaks = {}, results.breaks
+    for part, shares in (case.breaks or {}).items():
+        found = breaks[breaks.index == part]
+        if len(found) == len(shares):
+            dates = [first_after(share, len(y)) for share in shares]
+            inside = (found["lower"] <= dates) & (dates <= found["upper"])
+            covered[f"{part} covered"] = inside.mean()
+        else:
+            covered[f"{part} covered"] = float("nan")
+    return covered | rejections(results)
 
 
 def several_series(y, lags, method, **options) -> dict[str, bool]:
