@@ -221,7 +221,8 @@ def candidate_breaks(results: ChangesResults) -> pd.DataFrame:
 def regimes_call(sample: Sample) -> str:
     """The call, on the fitted model, that estimates and dates regimes of the mean."""
     # With errors="iid" the fit sets the same extreme dates aside as this test does.
-    arguments = ['"likelihood_ratio"', 'switching="mean"', 'errors="iid"']
+    # Only the fit is wanted, so few replications will do.
+    arguments = ['"likelihood_ratio"', "reps=19", 'switching="mean"', 'errors="iid"']
     if sample.specification.order > _MEAN_FORM_LAGS:
         arguments.append('form="intercept"')
     if sample.specification.named:

@@ -1,0 +1,361 @@
+"""What `changes` finds on real and simulated series, and what it refuses."""
+
+import os
+import re
+from pathlib import Path
+
+import numpy as np
+import pandas as pd
+import pytest
+import statsmodels.api as sm
+from cells import Cell
+from change_designs import CASES, HARD, ROWS
+from scipy.signal import lfilter
+from statsmodels.tsa.api import VAR
+from support import (
+    GDP_2024,
+    assert_rate,
+    assert_same,
+    fit,
+    linearity,
+    noise,
+    quietly,
+    with_pvalues,
+)
+
+import statsmodels_mstest as mst
+from statsmodels_mstest.methods.changes.findings import verdicts
+from statsmodels_mstest.methods.changes.results import candidate_breaks
+
+T = 200
+TIME = np.arange(T)
+MACRO = sm.datasets.macrodata.load_pandas().data.set_axis(
+    pd.period_range("1959Q1", "2009Q3", freq="Q")
+)
+NILE = sm.datasets.nile.load_pandas().data.astype(int).set_index("year")["volume"]
+NOTHING = {"mean": "none", "slopes": "none", "variance": "none"}
+
+
+def changes(y, lags=1, reps=19, exclude=None, **model):
+    with quietly():
+        test = linearity(y, lags, exclude, **model)
+    return test.changes(reps, rng=0)
+
+
+def ar(shocks, phi=0.4):
+    return lfilter([1], [1, -phi], shocks)
+
+
+def holds(found, date):
+    return found["lower"] <= date <= found["upper"]
+
+
+def recessions(nobs, seed=0):
+    """Noise with a mean that is 4 lower in 5 dates of every 30, and those dates."""
+    low = np.arange(nobs) % 30 >= 25
+    return noise(nobs, seed) - 4 * low, low
+
+
+def named_call(results):
+    return re.search(r"test_markov_switching\(.*\)\.fit", results.conclusion)[0]
+
+
+@pytest.fixture(scope="module")
+def fred():
+    if not (folder := os.environ.get("MSTEST_REFERENCE_DATA")):
+        pytest.skip("needs the reference data")
+    frame = pd.read_csv(Path(folder) / "fred_qd.csv", index_col=0)
+    return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q"))
+
+
+@pytest.mark.parametrize("lags", [0, 1])
+def test_the_nile_fell_once_in_1899(lags):
+    results = changes(NILE, lags, 99)
+    assert set(results.verdicts.drop("mean")) == {"none"}
+    assert ("slopes" in results.verdicts) == ("slope_break" in results.pvalues) == lags
+    (part, found), *others = results.breaks.iterrows()
+    assert (part, found["date"], others) == ("mean", 1899, [])
+    assert 1895 <= found["lower"] < 1899 < found["upper"] <= 1903
+    averages = NILE.loc[:1898].mean(), NILE.loc[1899:].mean()
+    np.testing.assert_allclose(found[["before", "after"]].tolist(), averages, 0.002)
+    assert "1899" in results.conclusion
+
+
+def test_output_growth_calmed_once_in_1984():
+    results = changes(100 * np.log(MACRO["realgdp"]).diff().dropna(), 4, 99)
+    assert results.verdicts.to_dict() == NOTHING | {"variance": "break"}
+    found = results.breaks.loc["variance"]
+    assert holds(found, pd.Period("1984Q1"))
+    assert found["date"].year == 1984
+    assert found["before"] / found["after"] == pytest.approx(2, abs=0.2)
+
+
+@pytest.mark.parametrize("series", [GDP_2024], indirect=True)
+def test_2020_neither_hides_nor_moves_that_break(series):
+    results = changes(series, 4, 99)
+    assert results.set_aside.astype(str).tolist() == ["2020Q2", "2020Q3"]
+    assert results.verdicts["variance"] == "break"
+    assert results.breaks.loc["variance", "date"].year == 1984
+    assert results.verdicts["mean"] != "regimes"
+
+
+def test_unemployment_has_regimes():
+    results = changes(MACRO["unemp"].diff().dropna(), 2, 499)
+    expected = {"mean": "regimes", "slopes": "none", "variance": "recurring"}
+    assert results.verdicts.to_dict() == expected
+    assert results.breaks.empty
+
+
+def test_hamiltons_series_shows_nothing_at_1_percent(gnp):
+    assert changes(gnp, 4, 199).pvalues.min() > 0.01
+
+
+@pytest.mark.slow
+def test_every_fred_series_gets_verdicts(fred):
+    for name in fred:
+        results = changes(fred[name].dropna(), 4, 3)
+        assert np.isfinite(results.statistics).all(), name
+        assert np.isfinite(results.null_distribution).all(axis=None), name
+        found = candidate_breaks(results)
+        assert (
+            (found["lower"] <= found["date"]) & (found["date"] <= found["upper"])
+        ).all()
+
+
+@pytest.mark.slow
+def test_the_call_in_the_conclusion_dates_the_recessions_with_2020_in_the_data(fred):
+    fitted = fit(fred["UNRATE"].dropna(), 4)
+    results = fitted.test_markov_switching("changes", reps=199, rng=0)
+    assert pd.Period("2020Q2") in results.set_aside
+    regimes = eval(f"fitted.{named_call(results)}").smoothed_probabilities
+    rising = regimes[regimes.mean().idxmin()]
+    assert (rising.loc[pd.PeriodIndex(["1975Q1", "2009Q1"], freq="Q")] > 0.9).all()
+    assert rising.loc["1993Q1":"1999Q4"].max() < 0.1
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize("lags", [1, 12])
+def test_the_call_keeps_the_exclusions_and_takes_any_lags(lags):
+    y, low = recessions(300)
+    y[[100, 101, 200]] += [-25, 25, 3]
+    fitted = fit(pd.Series(y), [lags])
+    results = fitted.test_markov_switching("changes", reps=19, exclude=[200], rng=0)
+    regimes = eval(f"fitted.{named_call(results)}").smoothed_probabilities
+    rare = regimes[regimes.mean().idxmin()].dropna()
+    assert not {100, 101, 200} & set(rare.index)
+    assert np.mean((rare > 0.5) == low[rare.index]) > 0.95
+
+
+def test_two_shifts_are_dated_with_their_long_run_means():
+    x = noise(T, 1) + 5
+    y = ar(x + noise(T) + 2.5 * (TIME >= 60) + 2.5 * (TIME >= 140))
+    breaks = changes(y, exog=x).breaks.loc["mean"]
+    assert holds(breaks.iloc[0], 60)
+    assert holds(breaks.iloc[1], 140)
+    dummies = [date <= TIME for date in breaks["date"]]
+    const, phi, slope, *shifts = fit(y, 1, exog=np.column_stack([x, *dummies])).params
+    means = (const + slope * x[1:].mean() + np.cumsum([0, *shifts])) / (1 - phi)
+    np.testing.assert_allclose(breaks["before"], means[:2])
+    np.testing.assert_allclose(breaks["after"], means[1:])
+
+
+@pytest.mark.parametrize("size", [10, 1e4])
+@pytest.mark.parametrize("lags", [0, 3])
+def test_a_huge_shift_is_dated_exactly_and_is_no_change_of_variance(size, lags):
+    results = changes(noise(T) + size * (TIME >= 80), lags)
+    assert results.breaks["date"].to_dict() == {"mean": 80}
+    assert results.volatility.between(0.8, 1.2).all()
+
+
+def test_a_shift_inside_a_hole_may_be_anywhere_in_it():
+    y = noise(T) + 8 * (TIME >= 100)
+    found = changes(y, 0, exclude=list(range(90, 110))).breaks.loc["mean"]
+    assert found[["date", "lower", "upper"]].tolist() == [110, 90, 110]
+
+
+def test_a_shift_beside_a_trend_has_no_long_run_mean():
+    y = 0.05 * TIME + 4 * (TIME >= 90) + noise(T)
+    for model in {"trend": "ct"}, {"exog": 1990 + TIME / 4}:
+        results = changes(y, 0, **model)
+        found = results.breaks.loc["mean"]
+        assert holds(found, 90)
+        assert found[["before", "after"]].isna().all()
+        assert "slopes" not in results.verdicts
+
+
+def test_seasons_have_no_slopes_but_a_dummy_has():
+    y, quarters = noise(T), np.eye(4)[TIME % 4, 1:]
+    assert "slopes" not in changes(y, 0, seasonal=True, period=4).verdicts
+    assert "slopes" not in changes(y, 0, exclude=[7, 50], exog=quarters).verdicts
+    dummies = np.column_stack([TIME >= 80, TIME == 50, TIME >= 196]).astype(float)
+    results = changes(y + 3 * dummies[:, 0], 0, 99, exog=dummies)
+    assert results.pvalues.min() > 0.01
+    assert "slope_break" in results.pvalues
+
+
+def test_new_slopes_are_measured_and_pass_for_nothing_else():
+    x = pd.Series(100 * noise(T, 1), name="x")
+    y = pd.Series(ar(x * np.where(TIME < 70, 0.01, 0.04) + noise(T)), name="y")
+    results = changes(y, exog=x)
+    assert results.verdicts.to_dict() == NOTHING | {"slopes": "break"}
+    assert holds(results.breaks.loc["slopes"], 70)
+    table = {row[0]: row[1:] for row in results.summary().tables[-1].data[1:]}
+    np.testing.assert_allclose(np.array(table["x"], float), [0.01, 0.04], atol=0.004)
+    np.testing.assert_allclose(np.array(table["y.L1"], float), 0.4, atol=0.2)
+
+
+def test_the_volatility_is_in_the_datas_units_on_its_index():
+    sigma = np.where(TIME < 100, 30, 10)
+    y = pd.Series(sigma * noise(T), pd.period_range("1970Q1", periods=T, freq="Q"))
+    results = changes(y, exclude=["1980Q1"])
+    volatility = results.volatility
+    assert volatility.index.equals(y.index)
+    assert volatility.index[volatility.isna()].astype(str).tolist() == ["1980Q1"]
+    ends = volatility.iloc[:80].mean(), volatility.iloc[120:].mean()
+    np.testing.assert_allclose(ends, [30, 10], 0.2)
+    found = results.breaks.loc["variance", ["before", "after"]]
+    np.testing.assert_allclose(found.tolist(), [30, 10], 0.2)
+
+
+def test_nothing_depends_on_the_units_or_the_sign():
+    y = ar(noise(T) * np.where(TIME < 120, 2, 1)) + 3 * (TIME >= 70)
+    first, second = changes(y, 2), changes(1e3 - 1e-4 * y, 2)
+    assert_same(first, second, 1e-3)
+    dates = ["date", "lower", "upper"]
+    assert candidate_breaks(first)[dates].equals(candidate_breaks(second)[dates])
+
+
+def test_a_variance_recurs_only_if_it_changes():
+    for seed in range(8):
+        pvalues = changes(noise(80, seed), reps=39).pvalues
+        assert pvalues["variance_recurs"] >= pvalues["variance_changes"]
+
+
+@pytest.mark.parametrize(
+    "y",
+    [
+        np.random.default_rng(0).poisson(0.3, T),
+        noise(T) > 1,
+        np.round(noise(T)),
+        noise(T) * (TIME >= 120),
+        np.abs(noise(T)) * (np.abs(TIME - 100) > 40),
+        np.cumsum(noise(T) * (noise(T, 1) > 1.2)),
+        noise(T).cumsum().cumsum(),
+        np.exp(0.03 * TIME) + noise(T),
+    ],
+    ids=[
+        "counts",
+        "binary",
+        "rounded",
+        "zeros-first",
+        "zeros-inside",
+        "policy",
+        "I(2)",
+        "explosive",
+    ],
+)
+@pytest.mark.parametrize("lags", [0, 3])
+def test_awkward_series_get_finite_answers(y, lags):
+    results = changes(y.astype(float), lags)
+    assert np.isfinite(results.null_distribution).all(axis=None)
+    assert np.isfinite(results.statistics).all()
+    assert (results.volatility > 0).all()
+    assert "nan" not in results.conclusion
+
+
+@pytest.mark.parametrize("lags", [0, 1])
+@pytest.mark.parametrize("dates", [[80], [80, 140]])
+def test_steps_without_noise_are_refused_with_their_dates(dates, lags):
+    y = sum(1.0 * (date <= TIME) for date in dates)
+    with pytest.raises(mst.InputError, match=", ".join(map(str, dates))):
+        changes(y, lags)
+
+
+def test_new_slopes_without_noise_are_refused_with_their_date():
+    with pytest.raises(mst.InputError, match="at 100,"):
+        changes(noise(T) * (1 + (TIME >= 100)), 0, exog=noise(T))
+
+
+@pytest.mark.parametrize(("lags", "model"), [(0, {}), (12, {}), (1, {"trend": "ct"})])
+def test_a_short_sample_is_told_exactly_how_many_values_it_needs(lags, model):
+    with pytest.raises(mst.InputError) as error:
+        changes(noise(25 + lags), lags, **model)
+    needed = int(re.search(r"at least (\d+) values", str(error.value))[1])
+    assert np.isfinite(changes(noise(needed), lags, **model).statistics).all()
+    with pytest.raises(mst.InputError):
+        changes(noise(needed - 1), lags, **model)
+
+
+def test_a_var_is_told_how_to_test_each_series():
+    fitted = VAR(noise(200).reshape(100, 2)).fit(1)
+    with pytest.raises(mst.InputError, match="screen"):
+        fitted.test_markov_switching("changes")
+
+
+@pytest.mark.parametrize(
+    ("rejected", "mean_breaks", "expected"),
+    [
+        ("00000", 2, "none none none"),
+        ("10110", 1, "break break break"),
+        ("11110", 2, "break unclear recurring"),
+        ("00100", 2, "none break none"),
+        ("00101", 1, "regimes unclear none"),
+        ("00011", 1, "regimes none none"),
+    ],
+)
+def test_the_verdicts_rule(rejected, mean_breaks, expected):
+    rows = dict(zip(ROWS, [x == "1" for x in rejected], strict=True))
+    found = verdicts(rows, mean_breaks)
+    assert found == dict(zip(NOTHING, expected.split(), strict=True))
+
+
+def test_a_conclusion_is_brief_and_dates_just_the_breaks_at_its_level():
+    index = pd.period_range("1970Q1", periods=T, freq="Q")
+    y = pd.Series(noise(T) * np.where(TIME < 150, 1, 3) + 2 * (TIME >= 50), index)
+    base = changes(y)
+    dates = candidate_breaks(base)["date"].astype(str)
+    assert dates.is_unique
+    assert dates.index.is_unique
+    for number in range(32):
+        percents = {row: 3 if number >> i & 1 else 50 for i, row in enumerate(ROWS)}
+        results = with_pvalues(base, percents)
+        text = results.conclusion
+        assert (
+            2 <= len(re.split(r"\. (?=[A-Z])", text)) - bool(base._notes.addition) <= 3
+        )
+        for part, date in dates.items():
+            assert (f"in {date} (" in text) == (results.verdicts[part] == "break")
+        assert len(results.summary(0.01).tables) == 3  # no breaks at that level
+
+
+def test_the_plot_shows_the_means_and_shades_the_interval():
+    results = changes(NILE, 0)
+    above, below = results.plot().axes
+    found = results.breaks.loc["mean"]
+    levels = [line.get_ydata()[0] for line in above.lines[1:3]]
+    assert levels == found[["before", "after"]].tolist()
+    (shade,) = above.patches
+    corners = shade.get_patch_transform().transform(shade.get_path().vertices)[:, 0]
+    assert [corners.min(), corners.max()] == found[["lower", "upper"]].tolist()
+    np.testing.assert_array_equal(below.lines[1].get_ydata(), results.volatility)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("case", "power"),
+    [
+        (CASES["leverage"], {"variance_recurs": 0.75}),
+        (CASES["ARMA(0.95, -0.7)"], {}),
+        (CASES["mean and variance break"], {"mean_break": 0.8}),
+        (CASES["cycle"], {"mean_regimes": 0.8}),
+        (HARD[2], {}),
+    ],
+    ids=lambda value: getattr(value, "name", ""),
+)
+def test_level_and_power(case, power):
+    series = 40
+    rates = Cell(case.design(), "changes", {"reps": 19}, series).rates() / 100
+    for row in set(ROWS) - set(case.false):
+        assert_rate(rates[row], 0, 0.07, series)
+    for row, least in power.items():
+        assert_rate(rates[row], least, 1, series)
