@@ -70,13 +70,12 @@ def changes() -> Iterator[Cell]:
     yield from map(rows, change_designs.MAIN)
     yield from map(rows, change_designs.FRESH)
     yield from (rows(case, series=500) for case in change_designs.HARD)
-    for nobs, lags in product(change_designs.LENGTHS, change_designs.LAGS):
-        for case in change_designs.ACROSS_SHAPES:
-            yield rows(case, nobs, lags)
+    more = {"method": "changes", "reps": 199}
     for case in change_designs.WITH_MORE_REPS:
-        yield Cell(
-            case.design(), "changes 199", {"method": "changes", "reps": 199}, 500
-        )
+        yield Cell(case.design(), "changes 199", more, 500)
+    for nobs, series in {100: 1000, 1000: 300, 250: 500}.items():
+        for lags, case in product(change_designs.LAGS, change_designs.ACROSS_SHAPES):
+            yield rows(case, nobs, lags, series=series)
 
 
 def omnibus() -> Iterator[Cell]:
@@ -145,7 +144,7 @@ def ratios() -> Iterator[Cell]:
     for test, paper in product(RATIOS, SWITCHING):
         if paper.nobs == 100 and not (test == "LR mean" and paper.delta_sigma):
             yield cell(paper.design(), test, {"LR": 500, "LR mean": 250}.get(test, 200))
-    yield cell(designs.RANDOM_WALK, "LR", 300)
+    yield cell(designs.RANDOM_WALK, "LR", 200)
 
 
 def likelihood() -> Iterator[Cell]:

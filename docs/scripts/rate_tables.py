@@ -77,6 +77,15 @@ def harder_series(rates: Rates) -> str:
     return table(["series", *_headings(rows)], lines)
 
 
+def random_walk(rates: Rates) -> str:
+    walk = [designs.RANDOM_WALK]
+    lines = [
+        [row.markdown, number(rates.mean(row, walk)), span(rates.series(row, walk))]
+        for row in ROWS
+    ]
+    return table(["test", "false rejections", "series"], lines)
+
+
 def mean_power(rates: Rates) -> str:
     columns = [[p.design() for p in SWITCHING if p.nobs == nobs] for nobs in LENGTHS]
     by_default = [
@@ -201,6 +210,7 @@ def several_series(rates: Rates) -> str:
 TABLES = {
     "false rejections": false_rejections,
     "harder series": harder_series,
+    "random walk": random_walk,
     "mean power": mean_power,
     "other power": other_power,
     "likelihood models": likelihood_models,

@@ -1,20 +1,23 @@
-"""Measure every test's size and power, and update docs/size-and-power.md."""
+"""Measure every test's size and power, and update the manual's tables of them."""
 
+import change_tables
+import rate_tables
 from catalog import STUDIES
 from cells import command_line
 from common import DOCS, publish
 from rate_figure import overview
-from rate_tables import TABLES
 from rates import Rates
 
 PAGE = "size-and-power.md"
+TABLES = {PAGE: rate_tables.TABLES, "changes.md": change_tables.TABLES}
 
 
 def draw() -> None:
     rates = Rates(STUDIES)
     overview(rates).savefig(DOCS / "images" / "size-and-power.png", dpi=110)
-    for name, table in TABLES.items():
-        publish(PAGE, name, table(rates))
+    for page, tables in TABLES.items():
+        for name, table in tables.items():
+            publish(page, name, table(rates))
     paths = [study.path for study in STUDIES if study.path.exists()]
     links = [f"[{path.name}]({path.relative_to(DOCS).as_posix()})" for path in paths]
     publish(PAGE, "files", ",\n".join(links))

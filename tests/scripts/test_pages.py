@@ -10,6 +10,9 @@ from cells import Study
 from common import DOCS
 from designs import LASTING, linear
 from rates import LMC, OMNIBUS, Rates
+from size_and_power import TABLES
+
+EVERY_TABLE = [table for tables in TABLES.values() for table in tables.values()]
 
 
 def saved(folder, cells_and_rates):
@@ -21,7 +24,7 @@ def saved(folder, cells_and_rates):
 
 def test_the_page_draws_without_any_cell():
     assert rate_figure.overview(Rates([])).axes
-    tables = {table(Rates([])) for table in rate_tables.TABLES.values()}
+    tables = {table(Rates([])) for table in EVERY_TABLE}
     assert tables == {"Not measured yet."}
 
 
@@ -56,7 +59,7 @@ def test_every_cell_is_on_the_page():
             return []
 
     rate_figure.overview(Recording([]))
-    for table in rate_tables.TABLES.values():
+    for table in EVERY_TABLE:
         table(Recording([]))
     assert {cell.name for study in catalog.STUDIES for cell in study.cells} <= shown
 
@@ -68,6 +71,7 @@ def test_span(values, text):
     assert rate_tables.span(values) == text
 
 
-def test_the_page_has_a_place_for_every_table():
-    page = (DOCS / "size-and-power.md").read_text(encoding="utf-8")
-    assert all(f"<!-- end {name} -->" in page for name in rate_tables.TABLES)
+@pytest.mark.parametrize("page", TABLES)
+def test_the_page_has_a_place_for_every_table(page):
+    text = (DOCS / page).read_text(encoding="utf-8")
+    assert all(f"<!-- end {name} -->" in text for name in TABLES[page])
