@@ -58,7 +58,7 @@ def describe(
     breaks.append(placed("variance", variance_break, sigma * np.sqrt(variances)))
 
     scale = local_scale(design, resid, own=True)
-    volatility = sigma * scale * np.sqrt(np.mean((resid / scale) ** 2))
+    volatility = sigma * scale * np.sqrt((resid @ resid) / (scale @ scale))
     dated_resid = np.full(model.y.shape[1], np.nan)
     dated_resid[positions] = sigma * resid
     return Findings(

@@ -10,6 +10,7 @@ import pytest
 import statsmodels.api as sm
 from cells import Cell
 from change_designs import CASES, HARD, ROWS
+from common import DOCS
 from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 from support import (
@@ -120,6 +121,20 @@ def test_every_fred_series_gets_verdicts(fred):
         assert (
             (found["lower"] <= found["date"]) & (found["date"] <= found["upper"])
         ).all()
+
+
+@pytest.mark.slow
+def test_the_manuals_example_prints_what_it_shows(fred, monkeypatch, capsys):
+    page = (DOCS / "changes.md").read_text(encoding="utf-8")
+    # The last one screens every series, which takes too long.
+    *examples, _ = re.findall(r"```py\n(.*?)```\n\n```text\n(.*?)```", page, re.DOTALL)
+    monkeypatch.chdir(os.environ["MSTEST_REFERENCE_DATA"])
+    names = {}
+    assert examples
+    for code, shown in examples:
+        with quietly():
+            exec(code, names)
+        assert capsys.readouterr().out.split() == shown.split()
 
 
 @pytest.mark.slow
