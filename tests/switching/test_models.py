@@ -211,6 +211,15 @@ def test_the_kernels_equal_the_plain_likelihood(options):
     np.testing.assert_allclose(*found[..., :-1] @ directions.T, rtol=1e-8, atol=1e-8)
 
 
+def test_both_likelihoods_survive_logits_that_make_the_moves_certain():
+    _, likelihood, theta = make(**ONE_SERIES["tvtp"] | {"count": 50})
+    likelihood.unpack(theta).logits[..., 0] = 100 * np.eye(2)
+    found = np.empty((2, 1, len(theta) + 1))
+    compiled.objective(likelihood.inputs)(theta[None], found[0])
+    plain.objective(likelihood.inputs)(theta[None], found[1])
+    np.testing.assert_allclose(*found, rtol=1e-8, atol=1e-8, equal_nan=False)
+
+
 def hamiltons_model(y, mu, sigma, phi, transition):
     """Our likelihood, and its point for these parameters."""
     _, likelihood, theta = make(y[None], len(mu), lags=tuple(range(1, len(phi) + 1)))

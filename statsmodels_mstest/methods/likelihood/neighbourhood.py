@@ -71,7 +71,7 @@ def neighbourhood(null: Maximum, region: NullRegion) -> Neighbourhood:
         of_phi = search_region(estimate, region.shape, region.n_se)
         charts, stationary = of_phi.charts, of_phi.stationary
 
-    # Where the data say little, the box ends at a move of one sigma or one root.
+    # Where the data say little, the box ends at a move of 1 in any parameter.
     widest = 1 / np.abs(directions[common:]).max(axis=1, initial=0)
     reach = region.n_se * np.sqrt(np.diag(covariance)[common:])
     reach[np.abs(flat[:, common:]).max(axis=0, initial=0) > 1e-3] = np.inf

@@ -165,11 +165,12 @@ def maximize(
         promised=np.zeros(slots),
     )
     trials, found, count = np.empty((slots, size)), np.empty((slots, size + 1)), 0
-    # This loop is in Python, so that Ctrl-C can stop a long fit.
     state = tuple(shared), tuple(climbs)
-    while count := _take_turns(state, found[:count], trials):
-        stop_if_abandoned()
-        if goal is not None and shared.values.max() > goal:
-            break
-        objective(trials[:count], found[:count])
+    with np.errstate(all="ignore"):  # a failed trial is NaN, and is simply refused
+        # This loop is in Python, so that Ctrl-C can stop a long fit.
+        while count := _take_turns(state, found[:count], trials):
+            stop_if_abandoned()
+            if goal is not None and shared.values.max() > goal:
+                break
+            objective(trials[:count], found[:count])
     return shared.points, shared.values

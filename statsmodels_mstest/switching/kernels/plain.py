@@ -14,16 +14,16 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array, in_batches, rows_per_batch
-from ...core.markov_chain import ergodic_probabilities
 from .layout import LEAST_ODDS, FilterInputs, Objective, Parameters, sizes_of, unpack
 
 _ELEMENTS = 2**22  # in the largest array of one batch of points
+_LOWEST = -300.0  # log odds, so that no move becomes impossible
 
 
 def transitions(parameters: Parameters, tvtp: Array) -> Array:
     """A transition matrix for each row of `tvtp`: (..., rows, k, k)."""
     log_odds = np.moveaxis(parameters.logits @ tvtp.T, -1, -3)
-    odds = np.exp(log_odds - log_odds.max(axis=-1, keepdims=True))
+    odds = np.exp(np.maximum(log_odds - log_odds.max(axis=-1, keepdims=True), _LOWEST))
     odds *= parameters.sqrt_odds[..., None, :, :] ** 2 + LEAST_ODDS
     return odds / odds.sum(axis=-1, keepdims=True)
 
@@ -32,6 +32,27 @@ def covariances(parameters: Parameters, floor: float) -> Array:
     """Each regime's error covariance."""
     factors = parameters.cov_factors
     return factors @ factors.swapaxes(-1, -2) + floor**2 * np.eye(factors.shape[-1])
+
+
+def _inverse(matrices: Array) -> Array:
+    """NaN where there is none, so that the optimizer turns back."""
+    regular = np.linalg.slogdet(matrices)[0][..., None, None] != 0
+    return np.linalg.inv(np.where(regular, matrices, np.nan))
+
+
+def _ergodic(transition: Array) -> tuple[Array, Array]:
+    """The ergodic law, and the inverse of I - P without its last row and column.
+
+    Zeros stand in place of those. 1 - P[i, i] is summed from the row's other entries,
+    since it may be far below rounding error.
+    """
+    identity = np.eye(transition.shape[-1])
+    leaving = transition * (1 - identity)
+    outflow = identity * leaving.sum(axis=-1, keepdims=True) - leaving
+    fundamental = np.zeros(transition.shape)
+    fundamental[:, :-1, :-1] = _inverse(outflow[:, :-1, :-1])
+    odds = _sum("pi,pij->pj", transition[:, -1], fundamental) + identity[-1]
+    return odds / odds.sum(axis=-1, keepdims=True), fundamental
 
 
 def _filter_and_smooth(log_steps: Array, first: Array) -> tuple[Array, Array, Array]:
@@ -90,13 +111,13 @@ def _evaluate(inputs: FilterInputs, points: Array, found: Array) -> Array:
         - _sum("psalb,ptslb->ptsa", polynomial, means)
     )
     covariance = covariances(theta, inputs.floor)
-    precision = np.linalg.inv(covariance)
+    precision = _inverse(covariance)
     scores = _sum("psab,ptsb->ptsa", precision[:, now], errors)
     log_volume = np.linalg.slogdet(2 * np.pi * covariance)[1][:, None, now]
     log_densities = -0.5 * (log_volume + (scores * errors).sum(axis=-1))
 
     observed, transition = inputs.observed[:, None], transitions(theta, inputs.tvtp)
-    ergodic = ergodic_probabilities(transition[:, 0])
+    ergodic, fundamental = _ergodic(transition[:, 0])
     log_steps = np.log(transition[:, :, before, now]) + observed * log_densities
     llf, filtered, smoothed = _filter_and_smooth(log_steps, ergodic)
 
@@ -115,8 +136,7 @@ def _evaluate(inputs: FilterInputs, points: Array, found: Array) -> Array:
     # A logit's score is the expected moves less those that it predicts. The first
     # matrix P acts through the ergodic law too: d ergodic = ergodic dP fundamental.
     moves = _sum("pts,si,sj->ptij", smoothed, is_before, is_now)
-    fundamental = np.linalg.inv(np.eye(k) - transition[:, 0] + ergodic[:, None])
-    start = _sum("pji,pi->pj", fundamental, moves[:, 0].sum(axis=-1) / ergodic)
+    start = _sum("pji,pi->pj", fundamental, moves[:, 0].sum(axis=-1) / ergodic - 1)
     moves[:, 0] += ergodic[..., None] * transition[:, 0] * start[:, None]
     by_logit = moves - moves.sum(axis=-1, keepdims=True) * transition
     by.logits[:] = np.moveaxis(by_logit, 1, -1) @ inputs.tvtp.repeat(
