@@ -19,7 +19,7 @@ CALLS = {
 @pytest.fixture(params=["at import", "at compile time"])
 def break_lanes(request, monkeypatch):
     def uncompilable(inputs, work, records, points, found):
-        lanes.zeros("no shape")
+        return lanes.zeros((1,))[0] % 2
 
     def do_it():
         if request.param == "at import":
