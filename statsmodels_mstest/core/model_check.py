@@ -23,8 +23,8 @@ from .workers import one_blas_thread
 # than this is not worth a mention (Kass and Raftery, 1995), which makes it one in 100.
 _MARGIN = 2.0
 # Other additions must be significant at this level: BIC would overlook many dummies.
-_LEVEL = 0.001
-_SHIFT_PRICES = np.array([0, 12, 24])  # of none, one and two; a trend costs 10.8
+LEVEL = 0.001
+_SHIFT_MARKUP = 1.11  # a shift costs this much more than a trend: 12, for one series
 _EDGE = 0.05  # the share of the dates at each end in which no shift falls
 _WINDOW = 25  # dates that a local scale averages over
 _MAX_ORDER = 26  # two years of months and a little more, unless the model has as many
@@ -62,8 +62,7 @@ def better_model(
         # A second look, at few samples: is it only a volatile stretch, or a break?
         size = np.linalg.norm(model.fit.resid[:, rows], axis=0)
         weights = 1 / (uniform_filter1d(size, _WINDOW) + 0.1 * size.mean())
-        if model.k_series == 1:
-            candidates = {**candidates, _SHIFTS: _shifts(model, rows, weights)}
+        candidates = {**candidates, _SHIFTS: _shifts(model, rows, weights)}
         choice = best_model(model, candidates, longest, rows, weights / weights.mean())
         choice.sizes.pop(_SHIFTS, None)
     return choice if choice.order or choice.sizes else None
@@ -99,9 +98,9 @@ def best_model(
     more = np.arange(log_det.shape[1])
     # Sims' (1980) count of observations, less the coefficients, suits short samples.
     free = n - given - ranks.sum(axis=1, keepdims=True) - q * more
-    prices = np.where(ranks, chdtri(q * np.maximum(ranks, 1), _LEVEL), 0)
+    prices = np.where(ranks, chdtri(q * np.maximum(ranks, 1), LEVEL), 0)
     if _SHIFTS in candidates:
-        prices[:, -1] = _SHIFT_PRICES[np.minimum(ranks[:, -1], 2)]
+        prices[:, -1] = np.minimum(ranks[:, -1], 2) * _SHIFT_MARKUP * chdtri(q, LEVEL)
     gain = free * (log_det[0, 0] - log_det) - prices.sum(axis=1, keepdims=True)
     gain -= np.log(n) * q * q * more + _MARGIN * (more > 0)
     gain[free < MIN_RESIDUAL_DF] = -np.inf
@@ -141,19 +140,17 @@ def _shifts(model: LinearModel, rows: Array, weights: Array) -> Candidate:
     design, fit, n = model.design, model.fit, len(rows)
     regressors = np.concatenate([design.basis, fit.lagged])[:, rows].T
     own = np.linalg.qr(regressors * weights[:, None])[0]
-    resid, inside = (
-        fit.resid[0, rows] * weights,
-        slice(int(_EDGE * n) + 1, -int(_EDGE * n)),
-    )
+    resid = np.linalg.qr((fit.resid[:, rows] * weights).T)[0]  # uncorrelated columns
+    inside, q = slice(int(_EDGE * n) + 1, -int(_EDGE * n)), model.k_series
 
     def best(*others: int) -> int:
         steps = (np.arange(n)[:, None] < others) * weights[:, None]
         basis = np.c_[own, np.linalg.qr(steps - own @ (own.T @ steps))[0]]
-        left = resid - basis @ (resid @ basis)
+        left = resid - basis @ (basis.T @ resid)
         sums = np.c_[left, weights, basis] * weights[:, None]
         sums = (sums.cumsum(axis=0) - sums)[inside]
-        variance = sums[:, 1] - (sums[:, 2:] ** 2).sum(axis=1)
-        gains = sums[:, 0] ** 2 / np.maximum(variance, 1e-6 * sums[:, 1])
+        variance = sums[:, q] - (sums[:, q + 1 :] ** 2).sum(axis=1)
+        gains = (sums[:, :q] ** 2).sum(axis=1) / np.maximum(variance, 1e-6 * sums[:, q])
         return inside.start + int(gains.argmax())
 
     single = best()

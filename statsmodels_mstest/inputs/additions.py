@@ -1,18 +1,22 @@
 """What a linear model may lack: lags, seasons, a trend, or its regressors' lags."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.special import fdtrc
 
 from ..core.arrays import Array
-from ..core.design import centre
+from ..core.design import ROUNDING, centre
 from ..core.linear_model import LinearModel
-from ..core.model_check import Candidate, better_model
+from ..core.model_check import LEVEL, Candidate, better_model
 from .dates.seasons import Seasons
 from .specification import Specification
 
 _NEXT_TREND = {0: "ct", 1: "ctt"}
 _EXOG_LAGS = 4
+_FEW_SEASONS = 12
+_FEWEST_CYCLES = 3  # in which to tell a season from chance
 _EXOG_COLUMNS = 60  # more would take long to compare, and could hardly win
 
 
@@ -29,17 +33,21 @@ class Addition:
 
 
 def find_addition(
-    model: LinearModel, spec: Specification, seasons: Seasons | None, extremes: Array
+    model: LinearModel, spec: Specification, seasons: Sequence[Seasons], extremes: Array
 ) -> Addition | None:
     """The additions that fit best, if any fit clearly better than the model.
 
     The dates in `extremes` take no part: a crash and its rebound would pass for
-    autocorrelation.
+    autocorrelation. But those that most years bring, such as Christmas, are a season.
     """
-    candidates = {}
-    if seasons is not None:
-        dummies = seasons.codes[:, None] == np.arange(1, seasons.number)
-        candidates["seasons"] = Candidate(dummies, [dummies.shape[1]])
+    seasons = [cycle for cycle in seasons if _comes_back(model, cycle)]
+    candidates = {cycle.name: _seasonal(cycle) for cycle in seasons}
+    for cycle in seasons:
+        own = cycle.codes[extremes]
+        count = np.bincount(own)[own]
+        extremes = extremes[
+            (count < _FEWEST_CYCLES) | (2 * count <= np.bincount(cycle.codes)[own])
+        ]
     power = max((term.power for term in spec.terms), default=0)
     if power in _NEXT_TREND:
         time = np.linspace(-1, 1, len(spec.index))[:, None]
@@ -56,10 +64,43 @@ def find_addition(
     if "exog" in choice.sizes:
         more = choice.sizes["exog"] // len(slopes)
         found["exog_lags"] = max(term.lag for term in slopes) + more
-    if seasons is not None and "seasons" in choice.sizes:
-        found |= {"season": seasons.name, "period": seasons.period}
-        found["attribute"] = seasons.attribute
+    if taken := [cycle for cycle in seasons if cycle.name in choice.sizes]:
+        found |= {"season": taken[0].name, "period": taken[0].period}
+        found["attribute"] = taken[0].attribute
     return Addition(**found)
+
+
+def _comes_back(model: LinearModel, cycle: Seasons) -> bool:
+    """Whether seasons that last for several dates are alike from cycle to cycle.
+
+    Their dummies would fit any regimes of about their length. So each stretch in one
+    season counts as one observation, in an analysis of variance of the residuals.
+    """
+    codes = cycle.codes[model.design.positions]
+    starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    if 2 * len(starts) > len(codes):
+        return True
+    lengths = np.diff(starts, append=len(codes))
+    sums = np.add.reduceat(model.fit.resid, starts, axis=1)
+    own = np.unique(codes[starts], return_inverse=True)[1]
+    totals = np.array([np.bincount(own, row) for row in sums])
+    between = (totals**2 / np.bincount(own, lengths)).sum(axis=1)
+    within = (sums**2 / lengths).sum(axis=1) - between
+    df = own.max(), len(starts) - own.max() - 1
+    if not min(df):
+        return False
+    ratio = between * df[1] / np.maximum(within * df[0], ROUNDING * between)
+    return bool(fdtrc(*df, ratio.max()) < LEVEL)
+
+
+def _seasonal(cycle: Seasons) -> Candidate:
+    """Dummies. Where they are many, one wave may show what they are too dear for."""
+    dummies = cycle.codes[:, None] == np.arange(1, cycle.number)
+    if cycle.number <= _FEW_SEASONS or len(cycle.codes) < _FEWEST_CYCLES * cycle.number:
+        return Candidate(dummies, [cycle.number - 1])
+    angle = 2 * np.pi * cycle.codes / cycle.number
+    columns = np.c_[np.cos(angle), np.sin(angle), dummies]
+    return Candidate(columns, [2, columns.shape[1]])
 
 
 def _exog_lags(spec: Specification) -> Candidate:

@@ -54,7 +54,7 @@ class Sample:
         """What the linear model lacks, if a larger one fits clearly better."""
         return self.addition_among(calendar_seasons(self.specification.index))
 
-    def addition_among(self, seasons: Seasons | None) -> Addition | None:
+    def addition_among(self, seasons: Sequence[Seasons]) -> Addition | None:
         """The same, for someone who knows the dates' seasons already."""
         if self.ar_errors:
             return None

@@ -46,7 +46,7 @@ class _Span:
     excluded: Array
     cautions: tuple[str, ...]
     period: int | None
-    seasons: Seasons | None
+    seasons: tuple[Seasons, ...]
 
 
 class _Column(NamedTuple):
@@ -142,12 +142,11 @@ def _test_columns(
     return rows
 
 
-def _cautions(sample: Sample, seasons: Seasons | None) -> tuple[str, ...]:
+def _cautions(sample: Sample, seasons: tuple[Seasons, ...]) -> tuple[str, ...]:
     """What the column's own summary would say against trusting its p-value."""
     cautions = list(sample.cautions)
-    if seasons is not None:  # the sample may have lost dates at its ends
-        codes = seasons.codes[sample.specification.start :]
-        seasons = seasons._replace(codes=codes)
+    start = sample.specification.start  # the sample may have lost its first dates
+    seasons = tuple(cycle._replace(codes=cycle.codes[start:]) for cycle in seasons)
     if addition := sample.addition_among(seasons):
         cautions.append(advice.on_addition(addition, 1))
     if sample.holds_counts:

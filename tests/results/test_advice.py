@@ -120,6 +120,36 @@ def test_neither_a_sound_model_nor_a_true_change_gets_advice(draw):
     assert_rate(np.mean([x._sample.addition is not None for x in tests]), 0, 0.03, 60)
 
 
+def test_a_break_in_several_series_is_no_trend():
+    for seed in range(8):
+        data = ar(noise((3, N), seed)).T + np.outer(T > 150, [0, 1.5, -1])
+        assert addition(VAR(data).fit(1)) is None
+
+
+@pytest.mark.parametrize(
+    ("frequency", "count", "pattern", "season"),
+    [
+        ("D", 1100, lambda dates: 2 * (dates.month > 6), "month"),
+        ("h", 1100, lambda dates: 2 * (dates.day_of_week > 4), "weekday"),
+        ("W", 160, lambda dates: 3 * (dates.month > 6), "week"),
+        ("W", 520, lambda dates: 12 * (dates.week == 51), "week"),
+    ],
+    ids=["summers", "weekends", "three years of weeks", "Christmas"],
+)
+def test_long_cycles_and_rare_peaks_are_seasons(frequency, count, pattern, season):
+    dates = pd.period_range("2001-01-01", periods=count, freq=frequency)
+    y = pd.Series(ar(noise(count)) + pattern(dates), dates)
+    assert addition(fit(y)).season == season
+
+
+def test_regimes_that_last_for_months_are_no_seasons():
+    process = mst.MarkovSwitchingProcess([0, 1], 1, [0.3], [[0.99, 0.01], [0.01, 0.99]])
+    days = pd.period_range("2001-01-01", periods=1100, freq="D")
+    samples = process.generate_sample(1100, size=30, rng=0)
+    found = [linearity(pd.Series(y, days))._sample.addition for y in samples]
+    assert_rate(np.mean([bool(x and x.season) for x in found]), 0, 0.02, 30)
+
+
 def test_counts_get_a_caution_and_large_whole_numbers_none():
     rng, counts = np.random.default_rng(0), [10]
     for _ in range(N):

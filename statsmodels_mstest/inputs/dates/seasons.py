@@ -12,13 +12,21 @@ from ...core.errors import InputError
 from .labels import as_dates, instants
 from .spacing import spacing
 
-# For each spacing: the season's name, and how pandas gets it from a DatetimeIndex.
-_SEASONS = {
-    "quarterly": ("quarter", "quarter"),
-    "monthly": ("month", "month"),
-    "weekly": ("week", "isocalendar().week"),
-    "daily": ("weekday", "day_of_week"),
-    "intraday": ("hour", "hour"),
+# For each spacing, the seasons that its dates fall in.
+_CYCLES: dict[str | None, tuple[str, ...]] = {
+    "quarterly": ("quarter",),
+    "monthly": ("month",),
+    "weekly": ("week",),
+    "daily": ("weekday", "month"),
+    "intraday": ("hour", "weekday"),
+}
+# How pandas gets each from a DatetimeIndex.
+_ATTRIBUTES = {
+    "quarter": "quarter",
+    "month": "month",
+    "week": "isocalendar().week",
+    "weekday": "day_of_week",
+    "hour": "hour",
 }
 
 
@@ -53,25 +61,24 @@ def count_seasons(index: pd.Index) -> int:
     )
 
 
-def calendar_seasons(index: pd.Index) -> Seasons | None:
-    """The seasons of the dates, holidays or not; None if the labels tell of none."""
+def calendar_seasons(index: pd.Index) -> tuple[Seasons, ...]:
+    """The seasons of the dates, holidays or not, with the shortest cycle first."""
     dates = as_dates(index)
     if dates is None or dates.hasnans:
-        return None
-    if (step := spacing(dates)) not in _SEASONS:
-        return None
-    name, attribute = _SEASONS[step]
-    stamps = dates if isinstance(dates, pd.PeriodIndex) else dates.tz_localize(None)
+        return ()
+    found = [_seasons(index, dates, name) for name in _CYCLES.get(spacing(dates), ())]
+    return tuple(seasons for seasons in found if seasons.number > 1)
+
+
+def _seasons(index: pd.Index, dates: pd.Index, name: str) -> Seasons:
     if name == "week":  # the rare 53rd goes with the 52nd
         weeks = pd.DatetimeIndex(instants(dates, "end")).isocalendar().week
         numbers = np.minimum(weeks.to_numpy(dtype=int), 52)
     else:
-        numbers = np.asarray(getattr(stamps, attribute))
+        numbers = np.asarray(getattr(dates, _ATTRIBUTES[name]))
     found, codes = np.unique(numbers, return_inverse=True)
-    if len(found) < 2:
-        return None
     period = None
     if (codes[len(found) :] == codes[: -len(found)]).all():
         with suppress(InputError):
             period = len(found) if count_seasons(index) == len(found) else None
-    return Seasons(name, attribute, codes, len(found), period)
+    return Seasons(name, _ATTRIBUTES[name], codes, len(found), period)

@@ -27,7 +27,7 @@ HOURS = pd.date_range("2021-03-26", periods=200, freq="h", tz="Europe/Paris")
     ],
 )
 def test_the_seasons_of_the_calendar(index, name, count, first, period):
-    seasons = calendar_seasons(index)
+    seasons = calendar_seasons(index)[0]
     assert (seasons.name, seasons.number, seasons.period) == (name, count, period)
     assert seasons.codes[0] == first
     if isinstance(index, pd.DatetimeIndex):
@@ -48,4 +48,4 @@ def test_the_seasons_of_the_calendar(index, name, count, first, period):
     ],
 )
 def test_labels_without_seasons(index):
-    assert calendar_seasons(index) is None
+    assert not calendar_seasons(index)
