@@ -1,7 +1,7 @@
 """What a linear model may lack: lags, seasons, a trend, or its regressors' lags."""
 
 from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 
 import numpy as np
 from scipy.special import fdtrc
@@ -11,13 +11,26 @@ from ..core.design import ROUNDING, centre
 from ..core.linear_model import LinearModel
 from ..core.model_check import LEVEL, Candidate, better_model
 from .dates.seasons import Seasons
-from .specification import Specification
+from .specification import Interface, Specification
 
-_NEXT_TREND = {0: "ct", 1: "ctt"}
+_TRENDS = ("c", "ct", "ctt")  # by the largest power of the time
 _EXOG_LAGS = 4
 _FEW_SEASONS = 12
 _FEWEST_CYCLES = 3  # in which to tell a season from chance
 _EXOG_COLUMNS = 60  # more would take long to compare, and could hardly win
+
+
+@dataclass(frozen=True)
+class Given:
+    """The tested model, so far as advice may have to state it anew."""
+
+    interface: Interface = "AutoReg"
+    lags: tuple[int, ...] = ()
+    trend: str = "c"
+    period: int | None = None
+    exog: tuple[str, ...] = ()  # the names of the other columns, without their lags
+    exog_lags: tuple[int, ...] = ()  # at which any of them enters
+    differences: tuple[int, ...] = ()
 
 
 @dataclass(frozen=True)
@@ -30,6 +43,7 @@ class Addition:
     period: int | None = None  # if ``seasonal=True`` gives those seasons
     attribute: str | None = None  # of a DatetimeIndex, which gives them too
     exog_lags: int | None = None  # the regressors' new largest lag
+    given: Given = field(default=Given(), compare=False)
 
 
 def find_addition(
@@ -49,7 +63,7 @@ def find_addition(
             (count < _FEWEST_CYCLES) | (2 * count <= np.bincount(cycle.codes)[own])
         ]
     power = max((term.power for term in spec.terms), default=0)
-    if power in _NEXT_TREND:
+    if power + 1 < len(_TRENDS):
         time = np.linspace(-1, 1, len(spec.index))[:, None]
         candidates["trend"] = Candidate(time ** (power + 1), [1])
     slopes = [term for term in spec.terms if term.has_slope]
@@ -60,14 +74,33 @@ def find_addition(
         return None
     found: dict = {"lags": choice.order}
     if "trend" in choice.sizes:
-        found["trend"] = _NEXT_TREND[power]
+        found["trend"] = _TRENDS[power + 1]
     if "exog" in choice.sizes:
         more = choice.sizes["exog"] // len(slopes)
         found["exog_lags"] = max(term.lag for term in slopes) + more
     if taken := [cycle for cycle in seasons if cycle.name in choice.sizes]:
         found |= {"season": taken[0].name, "period": taken[0].period}
         found["attribute"] = taken[0].attribute
-    return Addition(**found)
+    return Addition(**found, given=_given(spec, power))
+
+
+def _given(spec: Specification, power: int) -> Given:
+    source = spec.source
+    own = [term for term in spec.terms if not (term.power or term.period)]
+    own = [term for term in own if term.kind != "constant"]
+    names = (x.name if x.column is None else source.exog_names[x.column] for x in own)
+    # A DeterministicProcess overrides trend= and seasonal=, and lags= may repeat a lag
+    # that is among the regressors.
+    plain = source.process is None and not spec.adopted
+    return Given(
+        interface=spec.interface if plain else "other",
+        lags=spec.lags,
+        trend=_TRENDS[min(power, len(_TRENDS) - 1)],
+        period=max((term.period for term in spec.terms), default=0) or None,
+        exog=tuple(dict.fromkeys(names)),
+        exog_lags=tuple(sorted({term.lag for term in own})),
+        differences=source.differences,
+    )
 
 
 def _comes_back(model: LinearModel, cycle: Seasons) -> bool:

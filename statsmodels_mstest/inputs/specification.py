@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import NamedTuple
+from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -29,6 +29,9 @@ from .terms import (
     user_terms,
 )
 
+# Whose arguments the user wrote the model in. ARDL and screen have AutoReg's.
+Interface: TypeAlias = Literal["AutoReg", "formula", "VAR", "other"]
+
 
 class Source(NamedTuple):
     """What the fixed columns were made from, as a forecast needs it to continue them.
@@ -41,6 +44,12 @@ class Source(NamedTuple):
     differences: tuple[int, ...] = ()  # the steps of those taken of series and exog
     process: DeterministicProcess | None = None
     first_time: int = 1  # the time at the first row, for trends and seasons
+
+
+def differencing(steps: Sequence[int]) -> str:
+    """The pandas code that takes these differences, to follow a name."""
+    calls = "".join(f".diff({step if step > 1 else ''})" for step in steps)
+    return f"{calls}.dropna()" if steps else ""
 
 
 def _no_dates() -> Array:
@@ -76,6 +85,7 @@ class Specification:
     excluded_after: pd.Index | None = None  # the dates after `index` that exclude= cut
     # The user's columns that turned out to be lags of the series: (column, lag).
     adopted: tuple[tuple[int, int], ...] = ()
+    interface: Interface = "other"
 
     def __post_init__(self) -> None:
         for name in ("excluded", "derived_series", "derived_regressors"):
@@ -212,4 +222,5 @@ def specify(
         (*terms, *user_terms(other_names, others)),
         tuple(cautions),
         source=Source(others, tuple(other_names), process=deterministic),
+        interface="AutoReg",
     )

@@ -1,6 +1,8 @@
 """What to change in a model whose results may mislead, with the code that does it."""
 
 from ..inputs.additions import Addition
+from ..inputs.dates.order import listed
+from ..inputs.specification import differencing
 from .wording import counted, joined
 
 COUNTS = (
@@ -12,26 +14,90 @@ COUNTS = (
 
 def on_addition(addition: Addition, k_series: int) -> str:
     """The sentence that a larger linear model fits better, and how to get it."""
-    what, arguments, others = [], [], []
+    what = []
     if addition.lags:
         what.append(counted(addition.lags, "lag"))
-        arguments.append(f"{'lags' if k_series == 1 else 'maxlags'}={addition.lags}")
     if addition.season:
         what.append(f"a seasonal pattern by {addition.season}")
-        if addition.period and k_series == 1:
-            arguments.append(f"seasonal=True, period={addition.period}")
-        else:
-            dummies = f"pd.get_dummies(dates.{addition.attribute}, drop_first=True)"
-            others.append(f"add {dummies}.to_numpy(float) to exog")
     if addition.trend:
         what.append("a trend" if addition.trend == "ct" else "a quadratic trend")
-        arguments.append(f'trend="{addition.trend}"')
     if addition.exog_lags:
         what.append(f"the regressors' past up to lag {addition.exog_lags}")
-        call = f"ARDL(y, lags, exog, order={addition.exog_lags})"
-        others.append(f"fit {call}" if k_series == 1 else "add those lags to exog")
-    steps = [f"pass {', '.join(arguments)}", *others] if arguments else others
+    interface = "VAR" if k_series > 1 else addition.given.interface
+    dummies = bool(addition.season) and (interface == "VAR" or not addition.period)
+    more_columns = dummies or addition.exog_lags
+    if interface == "other" or (interface == "AutoReg" and more_columns):
+        steps = _new_model(addition, dummies)
+    else:
+        steps = _amendments(addition, dummies, interface == "VAR")
+    if dummies:
+        steps += " (dates is the series' DatetimeIndex)"
     return (
         f"A linear model with {joined(what)} fits clearly better, and what this one "
-        f"misses can pass for a change: {joined(steps)}, and test that model first."
+        f"misses can pass for a change: {steps}, and test that model first."
     )
+
+
+def _arguments(lags: object, period: int | None, trend: str | None) -> list[str]:
+    """Those of AutoReg's that are not None."""
+    arguments = []
+    if lags is not None:
+        arguments.append(f"lags={lags}")
+    if period:
+        arguments.append(f"seasonal=True, period={period}")
+    if trend:
+        arguments.append(f'trend="{trend}"')
+    return arguments
+
+
+def _dummies(addition: Addition) -> str:
+    return (
+        f"pd.get_dummies(dates.{addition.attribute}, drop_first=True).to_numpy(float)"
+    )
+
+
+def _amendments(addition: Addition, dummies: bool, var: bool) -> str:
+    """What to change in the user's own call."""
+    if var:
+        arguments = _arguments(None, None, addition.trend)
+        if addition.lags:
+            arguments.insert(0, f"maxlags={addition.lags}")
+    else:
+        arguments = _arguments(addition.lags, addition.period, addition.trend)
+    steps = [f"pass {', '.join(arguments)}"] if arguments else []
+    place = "exog" if var else "the formula"
+    if dummies:
+        columns = _dummies(addition) if var else f"C(list(dates.{addition.attribute}))"
+        steps.append(f"add {columns} to {place}")
+    if addition.exog_lags:
+        steps.append(f"add those lags to {place}, with shift()")
+    return joined(steps)
+
+
+def _new_model(addition: Addition, dummies: bool) -> str:
+    """A call for the tested model and the addition, if the user's cannot take it."""
+    given = addition.given
+    lags = given.lags
+    order = len(lags) if len(lags) == max(lags, default=0) else list(lags)
+    trend = addition.trend or (None if given.trend == "c" else given.trend)
+    arguments = _arguments(
+        addition.lags or order, addition.period or given.period, trend
+    )
+    exog_order = addition.exog_lags or max(given.exog_lags, default=0)
+    distributed = bool(exog_order or (given.exog and dummies))
+    differenced = differencing(given.differences)
+    if given.exog:
+        arguments.append(f"exog=x{differenced}")
+    if distributed:
+        arguments.append(f"order={exog_order}")
+        if min(given.exog_lags):
+            arguments.append("causal=True")
+    if dummies:
+        first = sum(given.differences)
+        rows = f"[{first}:]" if first else ""
+        arguments.append(
+            f"{'fixed' if distributed else 'exog'}={_dummies(addition)}{rows}"
+        )
+    model = "ARDL" if distributed else "AutoReg"
+    call = f"fit {model}(y{differenced}, {', '.join(arguments)})"
+    return f"{call}, where x holds {listed(given.exog)}" if given.exog else call

@@ -6,7 +6,9 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
-from statsmodels.tsa.api import ARDL, VAR
+from statsmodels.regression.linear_model import OLS
+from statsmodels.tsa.api import ARDL, SARIMAX, VAR, AutoReg, MarkovRegression
+from statsmodels.tsa.deterministic import DeterministicProcess
 from support import assert_rate, fit, linearity, noise, quietly
 
 import statsmodels_mstest as mst
@@ -63,35 +65,73 @@ def test_a_curved_trend_needs_a_square():
     assert addition(fit(y, trend="ctt")) is None
 
 
+def at_start(model):
+    return model.filter(model.start_params)
+
+
+def process(y):
+    return DeterministicProcess(y.index, constant=True, period=7, fourier=1)
+
+
+# Each kind of model of y, with the regressors x.
+MODELS = {
+    "AutoReg": lambda y, x: fit(y, exog=x),
+    "ARDL": lambda y, x: ARDL(y, 1, x, {"x1": [0], "x2": [0, 2]}).fit(),
+    "process": lambda y, x: fit(y, exog=x, trend="n", deterministic=process(y)),
+    "OLS": lambda y, x: OLS(y[1:], x.assign(c=1, lag=y.shift())[1:]).fit(),
+    "ARIMA": lambda y, x: at_start(SARIMAX(y.cumsum(), x.cumsum(), (1, 1, 0))),
+    "Markov": lambda y, x: at_start(MarkovRegression(y, 2, exog=x)),
+}
+TRADING = pd.bdate_range("2020-01-01", periods=N + 12).delete(np.arange(29, N, 30))
+WEEKS = pd.date_range("2020-01-01", periods=N, freq="W")
+
+
+def flawed(flaw):
+    """A series, its regressors and its dates."""
+    dates = {"weekday": TRADING, "week": WEEKS}.get(flaw, MONTHS.to_timestamp())
+    x = pd.DataFrame(noise((N, 2), 1) * [1, 1e3], dates, ["x1", "x2"])
+    extra = {
+        "month": 3 * (dates.month > 6),
+        "weekday": 3 * (dates.day_of_week == 0),
+        "week": 3 * (dates.month > 6),
+        "trend": 0.03 * T,
+        "exog_lags": 2 * x["x1"].shift(3).fillna(0),
+    }.get(flaw, 0)
+    phi = (0.2, 0, 0.5) if flaw == "lags" else (0.3,)
+    return pd.Series(ar(noise(N) + x["x1"] + extra, *phi), dates, name="y"), x, dates
+
+
+@pytest.mark.filterwarnings("ignore:::statsmodels")
+@pytest.mark.parametrize("kind", MODELS)
 @pytest.mark.parametrize(
-    ("dates", "season"),
-    [
-        (
-            pd.bdate_range("2020-01-01", periods=N + 12).delete(T[30:361:30][:12] - 1)[
-                :N
-            ],
-            "weekday",
-        ),
-        (pd.date_range("2020-01-01", periods=N, freq="W"), "week"),
-    ],
+    "flaw", ["lags", "month", "weekday", "week", "trend", "exog_lags"]
 )
-def test_seasons_that_autoreg_cannot_count_get_dummies(dates, season):
-    high = dates.day_of_week == 0 if season == "weekday" else dates.month > 6
-    y = pd.Series(ar(noise(N)) + 3 * high, dates)
-    found = addition(fit(y))
-    assert (found.season, found.period) == (season, None)
-    exog = eval(re.search(r"add (.*) to exog", advice.on_addition(found, 1))[1])
-    again = addition(fit(y, exog=exog))
-    assert again is None or again.season is None
+def test_the_advice_works_for_each_kind_of_model(kind, flaw):
+    y, x, dates = flawed(flaw)
+    found = addition(MODELS[kind](y, x))
+    assert found.season == flaw or getattr(found, flaw)
+    text = advice.on_addition(found, 1)
+    if call := re.search(r": fit (.*?\))(, where|, and| \()", text):
+        if kind == "ARIMA":
+            y, x = y.cumsum(), x.cumsum()
+        if kind == "process":
+            x = x.join(process(y).in_sample())
+        names = {"y": y, "x": x[list(found.given.exog)], "dates": dates}
+        model = eval(call[1], {"AutoReg": AutoReg, "ARDL": ARDL, "pd": pd}, names)
+    else:
+        assert kind in ("AutoReg", "ARDL")
+        model = ARDL(y, exog=x, **{"lags": 1} | passed(text))
+    assert addition(model.fit()) is None
 
 
-def test_a_regression_with_autoregressive_errors_needs_the_regressors_lags():
-    exog = noise((N, 2), 1) * [2, 1e9]
-    y, lags = exog[:, 0] + ar(noise(N), 0.7), 1
-    found = addition(fit(y, lags, exog=exog))
-    assert found == Addition(exog_lags=1)
-    call = re.search(r"fit (ARDL.*?\))", advice.on_addition(found, 1))[1]
-    assert addition(eval(call, {"ARDL": ARDL}, locals()).fit()) is None
+@pytest.mark.parametrize("flaw", ["weekday", "week"])
+def test_a_formula_gets_its_dummies_as_a_term(flaw):
+    y, x, dates = flawed(flaw)  # noqa: RUF059, the term names the dates
+    test = mst.LinearityTest.from_formula("y ~ x1", x.join(y), 1)
+    text = advice.on_addition(test._sample.addition, 1)
+    term = re.search("add (.*) to the formula", text)[1]
+    again = mst.LinearityTest.from_formula(f"y ~ x1 + {term}", x.join(y), 1)
+    assert again._sample.addition is None
 
 
 def test_several_series_get_the_arguments_of_var():

@@ -11,7 +11,7 @@ from ..ar_errors import with_regressor_lags
 from ..dates.exclusion import Exclude, reached
 from ..dates.order import check_dates
 from ..sample import Sample, build_sample
-from ..specification import Source, Specification
+from ..specification import Source, Specification, differencing
 from ..terms import time_columns, time_terms, user_terms
 from .fitted import one_column, read_rows
 
@@ -29,11 +29,9 @@ def _refuse_moving_average(model: SARIMAX, steps: list[int], order: int) -> None
     else:
         return
     lags = order + max(4 * model.k_ma + model.k_seasonal_ma, 4)
-    differences = "".join(f".diff({step if step > 1 else ''})" for step in steps)
-    cut = f"{differences}.dropna()" if steps else ""
     remedy = (
-        f"test AutoReg(y{cut}, lags={lags}).fit(), or let ar_select_order choose the "
-        "lags"
+        f"test AutoReg(y{differencing(steps)}, lags={lags}).fit(), or let "
+        "ar_select_order choose the lags"
     )
     if model.k_exog or max(_trend(model, steps, lags)[0], default=0):
         # AutoReg would lose the trend, and has no lags of the regressors.

@@ -82,5 +82,6 @@ def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample:
         rows.excluded,
         derived_regressors=reached(rows.excluded, {term.lag for term in others}),
         source=source,
+        interface="AutoReg",
     )
     return build_sample(rows.spread(y), str(model.endog_names), specification)

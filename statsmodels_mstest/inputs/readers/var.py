@@ -50,6 +50,7 @@ def read_var(results: VARResults, exclude: Exclude) -> Sample:
         tuple(check_dates(rows.index)),
         rows.excluded,
         source=Source(exog, exog_names),
+        interface="VAR",
     )
     if len(names) == 1:
         return build_sample(y[0], names[0], specification)

@@ -214,5 +214,6 @@ def read_formula(
         frame_rows=(frame.index, time.index),
         derived_series=left.derived[rows],
         derived_regressors=right.derived[rows],
+        interface="formula",
     )
     return build_sample(y[rows], left.info.column_names[0], model)
