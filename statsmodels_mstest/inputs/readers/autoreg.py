@@ -29,6 +29,11 @@ def _distributed_lags(
     exog = np.full((len(model.endog), len(given)), np.nan)
     for (column, lag), values in zip(pairs, columns.T, strict=True):
         exog[len(exog) - len(values) - lag : len(exog) - lag, column] = values
+    # Without a lag 0 the last values are in no column, yet a forecast needs them.
+    if model.data.exog is not None:
+        for copied, own in zip(exog.T, np.atleast_2d(model.data.exog.T), strict=False):
+            if ((copied == own) | np.isnan(copied)).all():  # else it was edited since
+                copied[:] = own
     terms = [
         Term(name, "regressor", *pair) for name, pair in zip(names, pairs, strict=True)
     ]

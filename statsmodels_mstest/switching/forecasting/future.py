@@ -15,6 +15,7 @@ from ...inputs.dates.labels import as_dates
 from ...inputs.dates.order import listed, show
 from ...inputs.foreign import as_pandas
 from ...inputs.tables.frames import to_frame
+from ...inputs.tables.timeline import timeline
 
 # What statsmodels, or we, call a column that came without a name.
 _UNNAMED = re.compile(r"(x|tvtp)?\d+")
@@ -54,8 +55,14 @@ def continued(index: pd.Index, steps: int) -> pd.Index | None:
 
 def _rows_at(frame: pd.DataFrame, dates: pd.Index) -> pd.DataFrame:
     """The rows for these dates, NaN for a missing one; all rows if it has none."""
-    labels = frame.index if frame.index.dtype.kind not in "iuf" else None
-    if labels is None or (labels := as_dates(labels)) is None:
+    labels = timeline(frame, None).index
+    if dates.dtype.kind in "iuf":  # a few numbers may agree by chance
+        labels = next((x for x in (frame.index, labels) if dates.isin(x).all()), None)
+    elif labels.dtype.kind in "iu" and labels.name is None:
+        labels = None
+    else:
+        labels = as_dates(labels)
+    if labels is None:
         return frame
     if isinstance(dates, pd.PeriodIndex) and isinstance(labels, pd.DatetimeIndex):
         labels = labels.tz_localize(None).to_period(dates.freq)

@@ -79,6 +79,8 @@ def test_regressors_go_by_name_and_date_or_else_by_position():
         X.to_timestamp(),
         future.reset_index(drop=True),
         future.to_dict("list"),
+        future[::-1].rename(str).reset_index(names="date"),
+        X.assign(year=DATES.year, quarter=DATES.quarter).reset_index(drop=True),
         pd.DataFrame(future.to_numpy()),
         np.c_[future, 2 * future["a"]].tolist(),
     ):
@@ -178,7 +180,15 @@ def test_lags_among_the_regressors_need_no_values():
     np.testing.assert_allclose(found.forecast(4, X), expected)
     linear = ARDL(Y, 1, X[:N], {"a": [0, 2], "b": [1]}, trend="ct").fit()
     found = one_regime(mst.LinearityTest(linear))
-    np.testing.assert_allclose(found.forecast(4, X), linear.forecast(4, X[N:]))
+    np.testing.assert_allclose(found.forecast(4, X[N:]), linear.forecast(4, X[N:]))
+
+
+def test_regressors_go_by_year_too():
+    y, x = (z.set_axis(1950 + np.arange(len(z))) for z in (Y, X))
+    found = ratio_fit(linearity(y, 1, exog=x[:N]))
+    expected = found.forecast(4, x[N:].to_numpy())
+    for exog in (x, x[N:][::-1], x[::-1].reset_index(names="year")):
+        assert found.forecast(4, exog).equals(expected)
 
 
 def test_after_an_arima_the_differences_are_forecast_from_regressors_in_levels():
