@@ -1,6 +1,9 @@
 """The results for the user's own statistic. They do not hold the function."""
 
 from dataclasses import dataclass
+from itertools import compress
+
+import numpy as np
 
 from ...core.error_nulls import ErrorNull
 from ...inputs.dates.order import listed
@@ -8,6 +11,8 @@ from ...inputs.sample import Sample
 from ...results.base import MonteCarloResults, common_fields
 from .options import COMBINED
 from .statistic import Outcome
+
+_TINY = 1e-6  # values within 1e-9 of each other are tied
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -44,6 +49,12 @@ def custom_results(
             f"The p-value is 1 for {listed(outcome.orderless)}: errors of any law can "
             "explain whatever does not depend on the residuals' order. To test their "
             "shape, pass errors='normal'."
+        )
+    sizes = np.abs(np.vstack([outcome.observed, outcome.simulated])).max(axis=0)
+    if tiny := list(compress(outcome.rows, (sizes > 0) & (sizes < _TINY))):
+        notes.append(
+            f"The values of {listed(tiny)} are so small that they may count as ties, "
+            "which raises the p-value. Unless they are rounding errors, scale them up."
         )
     numbers = outcome.observed, outcome.simulated
     return CustomResults(

@@ -129,6 +129,15 @@ def test_the_function_cannot_alter_the_data(gnp):
     assert gnp.equals(before)
 
 
+def test_a_statistic_too_small_to_rank_gets_a_note(gnp):
+    def pvalue_and_note(scale):
+        results = linearity(gnp).monte_carlo(lambda e: scale * e[0], 19, rng=0)
+        return results.pvalue, "scale them up" in " ".join(str(results).split())
+
+    assert pvalue_and_note(1e-12) == (1, True)
+    assert pvalue_and_note(1e-4) == pvalue_and_note(1)
+
+
 def fail():
     raise ZeroDivisionError("no")
 
