@@ -10,6 +10,7 @@ from .spellings import read_text
 
 _YEARS = (1600, 2200)
 _WITH_CLOCK = re.compile(r"^(\d{8})(\d\d)(\d\d)?(\d\d)?$")
+_CLOCK = re.compile(r"\d\d?:\d\d(:\d\d)?")
 _NUMBER = re.compile(r"\s*\d+(\.\d+)?\s*")
 
 
@@ -79,8 +80,13 @@ def with_missing(dates: pd.Index, present: Array) -> pd.Index:
 
 
 def from_parts(index: pd.MultiIndex) -> pd.Index | None:
-    """Dates from levels that end in a year and its parts, down to hour and minute."""
+    """Dates from levels that end in a year and its parts, or in a day and its time."""
     levels = [index.get_level_values(i) for i in range(index.nlevels)]
+    if len(levels) > 1 and len(index) and _CLOCK.fullmatch(str(levels[-1][0])):
+        days = (day.partition(" 00:00:00")[0] for day in as_text(levels[-2]))
+        moments = zip(days, as_text(levels[-1]), strict=True)
+        if (dates := read_text(tuple(map(" ".join, moments)))) is not None:
+            return dates
     for count in range(2, min(len(levels), 5) + 1):
         years = levels[-count]
         if years.dtype.kind not in "iuf":
@@ -147,5 +153,5 @@ def as_dates(index: pd.Index) -> pd.Index | None:
 def instants(dates: pd.Index, how: str = "start") -> Array:
     """When each date starts or ends, by the local clock."""
     if isinstance(dates, pd.PeriodIndex):
-        return dates.asfreq("us", how).asi8.view("M8[us]")
+        return dates.array.asfreq("us", how).asi8.view("M8[us]")
     return dates.tz_localize(None).to_numpy().astype("M8[us]")

@@ -75,7 +75,7 @@ def _seasons(index: pd.Index, dates: pd.Index, name: str) -> Seasons:
         weeks = pd.DatetimeIndex(instants(dates, "end")).isocalendar().week
         numbers = np.minimum(weeks.to_numpy(dtype=int), 52)
     else:
-        numbers = np.asarray(getattr(dates, _ATTRIBUTES[name]))
+        numbers = np.asarray(getattr(dates.array, _ATTRIBUTES[name]))
     found, codes = np.unique(numbers, return_inverse=True)
     period = None
     if (codes[len(found) :] == codes[: -len(found)]).all():

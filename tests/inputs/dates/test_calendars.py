@@ -126,6 +126,15 @@ def test_a_column_of_years_alone():
             check(table(columns))
 
 
+def test_a_day_and_its_time_are_no_panel():
+    for days in (HOURS.strftime("%Y-%m-%d"), HOURS.normalize(), HOURS.date):
+        for times in (HOURS.strftime("%H:%M"), HOURS.time):
+            index = pd.MultiIndex.from_arrays([days, times])
+            assert check_dates(index) == []
+            with pytest.raises(mst.InputError, match="backwards"):
+                check_dates(index[::-1])
+
+
 def test_a_panel_whose_outer_level_holds_the_dates():
     y = pd.Series(noise(240), pd.MultiIndex.from_product([MONTHS, ["a", "b"]]))
     with pytest.warns(SpecificationWarning, match="repeated"):
