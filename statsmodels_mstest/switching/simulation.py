@@ -3,8 +3,9 @@
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.markov_chain import ergodic_probabilities, regime_paths
+from ..core.markov_chain import regime_paths
 from ..core.recursion import GIVEN, recurse
+from .kernels.plain import ergodic_law
 from .likelihood import Likelihood
 
 
@@ -13,7 +14,7 @@ def draw_regimes(likelihood: Likelihood, theta: Array, uniforms: Array) -> Array
     transition = likelihood.transitions(likelihood.unpack(theta))
     # In the intercept form the chain starts with the first residual.
     start = likelihood.model.design.order - likelihood.model.lead
-    first = ergodic_probabilities(transition[0])
+    first = ergodic_law(transition[:1])[0][0]
     paths = regime_paths(transition, first, uniforms[:, start:])
     return np.pad(paths, ((0, 0), (start, 0)))
 

@@ -220,6 +220,19 @@ def test_both_likelihoods_survive_logits_that_make_the_moves_certain():
     np.testing.assert_allclose(*found, rtol=1e-8, atol=1e-8, equal_nan=False)
 
 
+@pytest.mark.parametrize("rare", range(3))
+@pytest.mark.parametrize("implementation", [compiled, plain])
+def test_a_regime_that_is_almost_never_entered_may_have_any_number(
+    implementation, rare
+):
+    _, likelihood, theta = make(**ONE_SERIES["tvtp, intercept"])
+    likelihood.unpack(theta).logits[:, rare, 0] = -100
+    (record,) = implementation.record(likelihood.inputs, theta[None])
+    smoothed = record[:, 4:]
+    np.testing.assert_allclose(smoothed.sum(axis=1), 1)
+    assert smoothed[:, rare].max() < 1e-12
+
+
 def hamiltons_model(y, mu, sigma, phi, transition):
     """Our likelihood, and its point for these parameters."""
     _, likelihood, theta = make(y[None], len(mu), lags=tuple(range(1, len(phi) + 1)))

@@ -39,17 +39,25 @@ def set_transitions(
 
 
 @borrowing
-def _invert(matrix: Array, size: int) -> None:
-    """Invert the first rows and columns in place. They must need no pivoting."""
+def _invert(matrix: Array) -> None:
+    """Invert I - P without its last row and column, in place.
+
+    Each pivot is summed from the rest of its row, as by Grassmann, Taksar and Heyman.
+    Subtracting would lose it where some regimes are almost never left.
+    """
     plain_loops()
-    for pivot in range(size):
-        scale, matrix[pivot, pivot] = 1.0 / matrix[pivot, pivot], 1.0
-        for j in range(size):
-            matrix[pivot, j] *= scale
-        for i in range(size):
+    k = len(matrix)
+    for pivot in range(k - 1):
+        outflow = 0.0
+        for j in range(pivot + 1, k):
+            outflow -= matrix[pivot, j]
+        matrix[pivot, pivot] = 1.0
+        for j in range(k):
+            matrix[pivot, j] /= outflow
+        for i in range(k - 1):
             if i != pivot:
                 factor, matrix[i, pivot] = matrix[i, pivot], 0.0
-                for j in range(size):
+                for j in range(k):
                     matrix[i, j] -= factor * matrix[pivot, j]
 
 
@@ -63,10 +71,8 @@ def set_ergodic(transition: Array, ergodic: Array, inverse: Array) -> None:
     k = len(ergodic)
     for i in range(k):
         for j in range(k):
-            if j != i:
-                inverse[i, j] -= transition[0, i, j]
-                inverse[i, i] += transition[0, i, j]
-    _invert(inverse, k - 1)
+            inverse[i, j] = -transition[0, i, j]  # the diagonal is never read
+    _invert(inverse)
     ergodic[k - 1] = total = 1.0
     for j in range(k - 1):
         for i in range(k - 1):

@@ -34,25 +34,29 @@ def covariances(parameters: Parameters, floor: float) -> Array:
     return factors @ factors.swapaxes(-1, -2) + floor**2 * np.eye(factors.shape[-1])
 
 
+def ergodic_law(transition: Array) -> tuple[Array, Array]:
+    """Each matrix P's ergodic law, and the inverse of I - P without the last regime.
+
+    Zeros stand in for that regime. Each pivot is summed from the rest of its row, since
+    subtracting would lose it where some regimes are almost never left.
+    """
+    k, inverse = transition.shape[-1], -transition
+    for i in range(k - 1):
+        outflow = -inverse[:, i, i + 1 :].sum(axis=-1, keepdims=True)
+        inverse[:, i, i] = 1
+        row, column = inverse[:, i] / outflow, inverse[:, :, i].copy()
+        inverse[:, :, i] = 0
+        inverse -= column[:, :, None] * row[:, None]
+        inverse[:, i] = row
+    inverse[:, -1] = inverse[:, :, -1] = 0
+    odds = (transition[:, -1:] @ inverse)[:, 0] + np.eye(k)[-1]
+    return odds / odds.sum(axis=-1, keepdims=True), inverse
+
+
 def _inverse(matrices: Array) -> Array:
     """NaN where there is none, so that the optimizer turns back."""
     regular = np.linalg.slogdet(matrices)[0][..., None, None] != 0
     return np.linalg.inv(np.where(regular, matrices, np.nan))
-
-
-def _ergodic(transition: Array) -> tuple[Array, Array]:
-    """The ergodic law, and the inverse of I - P without its last row and column.
-
-    Zeros stand in place of those. 1 - P[i, i] is summed from the row's other entries,
-    since it may be far below rounding error.
-    """
-    identity = np.eye(transition.shape[-1])
-    leaving = transition * (1 - identity)
-    outflow = identity * leaving.sum(axis=-1, keepdims=True) - leaving
-    fundamental = np.zeros(transition.shape)
-    fundamental[:, :-1, :-1] = _inverse(outflow[:, :-1, :-1])
-    odds = _sum("pi,pij->pj", transition[:, -1], fundamental) + identity[-1]
-    return odds / odds.sum(axis=-1, keepdims=True), fundamental
 
 
 def _filter_and_smooth(log_steps: Array, first: Array) -> tuple[Array, Array, Array]:
@@ -117,7 +121,7 @@ def _evaluate(inputs: FilterInputs, points: Array, found: Array) -> Array:
     log_densities = -0.5 * (log_volume + (scores * errors).sum(axis=-1))
 
     observed, transition = inputs.observed[:, None], transitions(theta, inputs.tvtp)
-    ergodic, fundamental = _ergodic(transition[:, 0])
+    ergodic, fundamental = ergodic_law(transition[:, 0])
     log_steps = np.log(transition[:, :, before, now]) + observed * log_densities
     llf, filtered, smoothed = _filter_and_smooth(log_steps, ergodic)
 
