@@ -50,23 +50,29 @@ def log_total(filtered: Array, probabilities: Array) -> float:
     return top + log(total)
 
 
-def _quicker_for_two(function: F) -> F:
-    """Add a copy whose first argument is the constant 2, which simplifies its loops."""
+def _with_constant_sizes(function: F) -> F:
+    """Add copies for the usual sizes, whose loops are simpler.
+
+    The first arguments are k, and the number of histories with the same newest regime.
+    """
     body = borrowing(function, forceinline=True)
 
-    def either(k: int, *arguments: Any) -> None:
+    def either(k: int, older: int, *arguments: Any) -> None:
         plain_loops()
-        if k == 2:
-            body(2, *arguments)
+        if k == 2 and older == 1:
+            body(2, 1, *arguments)
+        elif k == 2:
+            body(2, older, *arguments)
         else:
-            body(k, *arguments)
+            body(k, older, *arguments)
 
     return cast(F, borrowing(either))
 
 
-@_quicker_for_two
+@_with_constant_sizes
 def forward(
     k: int,
+    older: int,
     observed: Array,
     start: int,
     stop: int,
@@ -86,8 +92,7 @@ def forward(
     """
     plain_loops()
     peaks, innovations, offsets = densities
-    histories = filtered.shape[1]
-    older = histories // k  # the histories with the same newest regime
+    histories = k * older
     # A weight grows at most k-fold in a step. It moves into the level long before it
     # could outweigh exp(-300), where `exp` stops falling.
     fold = 255 if k == 2 else 63
@@ -135,9 +140,10 @@ def forward(
                     record[date, now] += joint[0, now * older + rank]
 
 
-@_quicker_for_two
+@_with_constant_sizes
 def backward(
     k: int,
+    older: int,
     observed: Array,
     start: int,
     stop: int,
@@ -159,8 +165,7 @@ def backward(
     plain_loops()
     _, innovations, offsets = densities
     counts, by_innovation, by_offset = by
-    histories = len(smoothed)
-    older = histories // k
+    histories = k * older
     for back in range(stop - start):
         t, date = np.uintp(stop - start - 1 - back), np.uintp(stop - 1 - back)
         matrix = np.uintp(min(stop - 1 - back, len(moves) - 1))

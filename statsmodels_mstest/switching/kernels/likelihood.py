@@ -164,6 +164,7 @@ def _evaluate(
             if not returning or number < len(at_starts):
                 forward(
                     k,
+                    histories // k,
                     observed,
                     start,
                     stop,
@@ -179,6 +180,7 @@ def _evaluate(
             if returning:
                 backward(
                     k,
+                    histories // k,
                     observed,
                     start,
                     stop,
