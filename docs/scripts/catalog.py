@@ -73,9 +73,9 @@ def changes() -> Iterator[Cell]:
     more = {"method": "changes", "reps": 199}
     for case in change_designs.WITH_MORE_REPS:
         yield Cell(case.design(), "changes 199", more, 500)
-    for nobs, series in {100: 1000, 1000: 300, 250: 500}.items():
-        for lags, case in product(change_designs.LAGS, change_designs.ACROSS_SHAPES):
-            yield rows(case, nobs, lags, series=series)
+    shapes = change_designs.LENGTHS, change_designs.LAGS, change_designs.ACROSS_SHAPES
+    for nobs, lags, case in product(*shapes):
+        yield rows(case, nobs, lags, series=1000 if nobs == 100 else 300)
 
 
 def omnibus() -> Iterator[Cell]:

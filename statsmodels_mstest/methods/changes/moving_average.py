@@ -4,7 +4,8 @@ A moving-average term lets a linear model drift, which a short autoregression ca
 Without it, such drift would pass for a break or for regimes.
 """
 
-from dataclasses import dataclass, replace
+from collections.abc import Callable
+from dataclasses import dataclass
 from functools import partial
 from typing import NamedTuple
 
@@ -14,7 +15,8 @@ from scipy.linalg.lapack import dpttrf, dpttrs
 from ...core.arrays import Array
 from ...core.error_nulls import ErrorNull
 from ...core.linear_model import LinearModel
-from ...core.monte_carlo import Draw
+from ...core.monte_carlo import Draw, MonteCarlo
+from ...core.recursion import recurse
 from .weighting import Weighting
 
 THETAS = np.array([0, -0.9, -0.8, -0.7, -0.55, -0.4, -0.2, 0.3, 0.6, 0.85])
@@ -25,13 +27,13 @@ _LEANING = np.select([THETAS == 0, THETAS < -0.85, THETAS < -0.5], [0, -np.inf, 
 # Least squares understates persistence, so the simulated model has more of it, by so
 # many standard errors of the sum of its lag coefficients.
 _MORE_PERSISTENCE = 0.5
+_FEW_HOLES = 0.1  # for each residual; with more, too many signs would be held fixed
 
 
 class ArmaFit(NamedTuple):
     """One series' estimates at one theta."""
 
     phi: Array
-    errors: Array  # weighted: the moving average itself
     innovations: Array  # weighted
 
 
@@ -43,6 +45,7 @@ class MovingAverage:
     """
 
     def __init__(self, weighting: Weighting, theta: float) -> None:
+        self.theta = theta
         weights, self._basis = weighting.weights, weighting.basis
         adjacent = np.diff(weighting.design.positions) == 1
         earlier = theta * np.r_[1, np.where(adjacent, weights[1:] / weights[:-1], 1)]
@@ -81,7 +84,7 @@ class MovingAverage:
         errors = errors - self._solved_basis @ errors @ self._inverse @ self._basis
         solved = self._solve(errors)  # the inverse of L is D L' times the covariance's
         innovations = self._variances * (solved + np.r_[self.carry * solved[1:], 0])
-        return ArmaFit(phi, errors, innovations)
+        return ArmaFit(phi, innovations)
 
 
 def arma_ratios(terms: list[MovingAverage], columns: Array) -> Array:
@@ -99,33 +102,68 @@ def arma_ratios(terms: list[MovingAverage], columns: Array) -> Array:
 class RandomSigns(ErrorNull):
     """The wild bootstrap. Sizes stay where they were, so any volatility is kept."""
 
-    innovations: Array  # weighted
-    carry: Array  # the share of each that enters the next date's error
-    weights: Array
+    weighting: Weighting
+    term: MovingAverage
+    estimates: ArmaFit
     name = "wild"
 
     def fit(self, model: LinearModel) -> Draw:
-        return partial(_draw_signs, self)
+        return partial(_draw_signs, self.estimates.innovations)
+
+    def simulate(
+        self,
+        model: LinearModel,
+        statistic: Callable[[Array], Array],
+        mc: MonteCarlo,
+        batch: int | None = None,
+    ) -> Array:
+        replicate = partial(_of_samples, self, model, statistic)
+        return mc.simulate(self.fit(model), replicate, model.nobs, batch)
+
+    def samples(self, model: LinearModel, innovations: Array) -> Array:
+        """The data, plus what these weighted innovations change in them.
+
+        That change runs on through holes. A persistent sample that started again from
+        the data would jump at each, unlike the data, and the test would over-reject.
+        """
+        design, weights = self.weighting.design, self.weighting.weights
+        change = innovations - self.estimates.innovations
+        last = np.flatnonzero(np.diff(design.positions) > 1)  # before each hole
+        if self.term.theta and design.lags and len(last) <= _FEW_HOLES * design.nobs:
+            # The error after a hole partly undoes one in its lags, whose sign stays.
+            change[:, last + 1] = 0
+        errors = change.copy()
+        errors[:, 1:] += self.term.carry * change[:, :-1]
+        shocks = np.zeros((len(change), model.y.shape[1]))
+        shocks[:, design.positions] = errors / weights
+        carried = self.term.theta * change[:, last] / weights[last]
+        shocks[:, design.positions[last] + 1] = carried
+        phi, regimes = self.estimates.phi[None, None], np.zeros(shocks.shape[1], int)
+        return model.y + recurse(phi, design.lags, shocks[:, None], regimes)[:, 0]
 
     def __str__(self) -> str:
         return "errors whose variance follows any path"
 
 
 def _draw_signs(
-    null: RandomSigns, rng: np.random.Generator, shape: tuple[int, int]
+    innovations: Array, rng: np.random.Generator, shape: tuple[int, int]
 ) -> Array:
-    errors = np.where(rng.random(shape) < 0.5, -null.innovations, null.innovations)
-    errors[:, 1:] += null.carry * errors[:, :-1]
-    return errors / null.weights
+    return np.where(rng.random(shape) < 0.5, -innovations, innovations)
+
+
+def _of_samples(
+    null: RandomSigns,
+    model: LinearModel,
+    statistic: Callable[[Array], Array],
+    innovations: Array,
+) -> Array:
+    return statistic(null.samples(model, innovations))
 
 
 def constant_mean_null(
     model: LinearModel, weighting: Weighting, terms: list[MovingAverage], ratios: Array
-) -> tuple[LinearModel, RandomSigns]:
-    """The model and the errors to simulate, given the data's ratio for each term."""
+) -> RandomSigns:
+    """The model to simulate, given the data's ratio for each term."""
     term = terms[int(np.argmax(ratios + _LEANING))]
-    fit = term.fit(weighting.columns(model.y)[0], _MORE_PERSISTENCE)
-    errors = fit.errors / weighting.weights
-    refitted = model.fit._replace(phi=fit.phi[None], resid=errors[None])
-    signs = RandomSigns(fit.innovations, term.carry, weighting.weights)
-    return replace(model, fit=refitted), signs
+    estimates = term.fit(weighting.columns(model.y)[0], _MORE_PERSISTENCE)
+    return RandomSigns(weighting, term, estimates)

@@ -53,7 +53,7 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
     weighting = Weighting(design, 1 / scale)
     mean_rows = MeanRows(weighting, k_regressors)
     scores = mean_rows.scores(model.y)
-    null, signs = constant_mean_null(model, weighting, mean_rows.terms, scores.arma[0])
+    signs = constant_mean_null(model, weighting, mean_rows.terms, scores.arma[0])
 
     # The variance's rows test residuals that are net of whatever else clearly changes.
     shifts = scores.shifts.best(0) if scores.shifted[0] > CLEAR else np.empty(0, int)
@@ -77,7 +77,7 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
     simulated = np.column_stack(
         [
             IID.simulate(steady, variance_rows, mc, batch),
-            signs.simulate(null, mean_rows, mc, batch),
+            signs.simulate(model, mean_rows, mc, batch),
         ]
     )
     # The null of variance_recurs includes that of variance_changes, so a sample that
