@@ -14,7 +14,8 @@ from .weighting import Weighting, orthonormal, regress
 # The 95% point of twice the log likelihood ratio of the best date to the true one
 # (Bai, 1997; Eo and Morley, 2015).
 _CRITICAL = 7.35
-_SLOPE_DATES = 200  # tried at once
+# How many dates are tried at once for new slopes: fewer if their matrices are large.
+_MOST_DATES, _FEWEST_DATES, _ELEMENTS = 200, 15, 2**22
 
 
 class Dated(NamedTuple):
@@ -59,8 +60,9 @@ def date_slopes(mean_rows: MeanRows, y: Array, shifts: Array) -> Dated:
     """The best break in the slopes, given shifts of the mean at these residuals."""
     rows = mean_rows.net_of_shifts(mean_rows.weighting.columns(y)[0], shifts)[None]
     loglik, dates = np.full(rows.shape[-1], -np.inf), mean_rows.slope_dates
+    count = min(_MOST_DATES, max(_FEWEST_DATES, _ELEMENTS // mean_rows.k_slopes**2))
     for _ in range(2):  # in a long sample, coarsely and then around the interval
-        tried = thinned(dates, _SLOPE_DATES)
+        tried = thinned(dates, count)
         loglik[dates] = np.interp(dates, tried, mean_rows.slope_ratios(rows, tried)[0])
         dated = interval(loglik)
         if tried.step == 1:

@@ -186,6 +186,10 @@ class ChangesResults(MonteCarloResults):
     def _row_nulls(self) -> dict[str, str]:
         return {row: _NULLS[row] for row in self._rows}
 
+    def _bound(self, row: str) -> tuple[float, str] | None:
+        meaning = f"stopped at {BOUND:g}: the null fits far better"
+        return None if row in ROWS[:2] else (BOUND, meaning)
+
     def _verdict_tables(self, alpha: float) -> list[Table]:
         found, breaks = self._verdicts(alpha), self._significant(alpha)
         tables = [frame_table(pd.DataFrame(found, ["verdict"]), "What changes")]

@@ -188,6 +188,11 @@ def test_a_shift_inside_a_hole_may_be_anywhere_in_it():
     assert found[["date", "lower", "upper"]].tolist() == [110, 90, 110]
 
 
+def test_a_shift_is_found_even_if_every_residual_follows_a_hole():
+    results = changes(noise(T) + 3 * (TIME >= 100), exclude=list(range(2, T, 3)))
+    assert results.verdicts["mean"] == "break"
+
+
 def test_a_shift_beside_a_trend_has_no_long_run_mean():
     y = 0.05 * TIME + 4 * (TIME >= 90) + noise(T)
     for model in {"trend": "ct"}, {"exog": 1990 + TIME / 4}:

@@ -3,6 +3,7 @@
 import numpy as np
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
 from support import noise
 
 from statsmodels_mstest.core.linear_model import estimate
@@ -105,17 +106,18 @@ def test_moving_averages_are_exact_generalized_least_squares(plain):
     np.testing.assert_allclose(fit.innovations / plain.w, innovations, atol=1e-9)
 
 
-def test_with_all_signs_kept_the_null_gives_back_the_data(plain):
-    class Heads:
-        def random(self, shape):
-            return np.ones(shape)
-
+def test_a_new_sign_changes_the_data_by_its_impulse_response_through_holes(plain):
     rows = MeanRows(plain.weighting, 2)
     ratios = 10.0 * (THETAS == -0.7)
-    null, signs = constant_mean_null(plain.model, plain.weighting, rows.terms, ratios)
-    errors = signs.fit(null)(Heads(), (1, plain.n))
-    np.testing.assert_allclose(null.rebuild(errors), plain.model.y, atol=1e-9)
-    assert plain.gls(-0.7)[0][1:3].sum() < null.fit.phi.sum() <= 1 + 1e-12
+    null = constant_mean_null(plain.model, plain.weighting, rows.terms, ratios)
+    (phi1, phi3), innovations = null.estimates
+    assert plain.gls(-0.7)[0][1:3].sum() < phi1 + phi3 <= 1 + 1e-12
+    (row,) = np.flatnonzero(plain.at == 39)  # the last before a hole
+    signs = np.where(np.arange(plain.n) == row, -1, 1)
+    impulse = -2 * innovations[row] / plain.w[row] * (TIME == 39)
+    response = lfilter([1, -0.7], [1, -phi1, 0, -phi3], impulse)
+    sample = null.samples(plain.model, (signs * innovations)[None])
+    np.testing.assert_allclose(sample, plain.model.y + response, atol=1e-12)
 
 
 def test_shifts_at_every_date_are_least_squares(plain):
