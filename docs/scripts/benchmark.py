@@ -25,6 +25,7 @@ PAGE = "speed.md"
 GNP = mst.datasets.load_hamilton_gnp()
 LEVELS = macrodata.load_pandas().data[["realgdp", "realcons"]].to_numpy()
 MACRO = 100 * np.diff(np.log(LEVELS), axis=0)
+MSTEST_UNIT = 0.016  # what `timing.unit` was while MSTest was timed
 LENGTHS = [100, 1000, 10_000, 100_000]
 LAGS = [1, 4, 12, 24]
 IMPORTS = """
@@ -42,8 +43,12 @@ def linear(nobs: int, n_series: int = 1) -> np.ndarray:
     return process.generate_sample(nobs, np.random.default_rng(0))
 
 
+def returns(nobs: int) -> np.ndarray:
+    return Linear(0.05, "GARCH").generate_sample(nobs, np.random.default_rng(0))
+
+
 class Case(NamedTuple):
-    """`mstest` is the recorded time of MSTest 0.1.9.9012, in `timing.unit`s."""
+    """`mstest` is the recorded time of MSTest 0.1.9.9012, in seconds."""
 
     call: Call
     mstest: float | None = None
@@ -57,30 +62,35 @@ class Case(NamedTuple):
 
 ratio = partial(Call, "likelihood_ratio")
 CASES = [
+    Case(Call("changes", 999)),
     Case(Call("omnibus", 999)),
-    Case(Call("lmc", 99), 31),
-    Case(Call("mmc", 99), 35),
+    Case(Call("lmc", 99), 0.27),
+    Case(Call("mmc", 99), 0.26),
     Case(Call("mmc", 999, dist="t")),
-    Case(Call("chp_bootstrap", 499), 1490),
+    Case(Call("chp_bootstrap", 499), 15.3),
+    Case(Call("chp_bootstrap", 499, switching="mean"), 0.17),
     Case(Call("permutation", 999)),
     Case(
         Call("hansen", 1000, shifts=np.arange(1, 21) / 10),
-        4500,
+        75,
         label="`hansen(1000, shifts=...)`",
     ),
-    Case(ratio(99), 2460),
+    Case(ratio(99), 46),
     Case(ratio(99, switching=("mean", "ar"))),
     Case(ratio(99, form="intercept"), None, linear(500), 12, "{}, 12 lags, T = 500"),
-    Case(ratio(99, region="box", max_points=50), 100_000),
-    Case(ratio(99), 1520, MACRO, 1, "{}, two series"),
+    Case(ratio(99, region="box", max_points=50)),
+    Case(ratio(99), None, MACRO, 1, "{}, two series"),
+    Case(Call("report")),
+    Case(Call("report"), None, returns(5000), 1, "{}, 5,000 daily returns, 1 lag"),
 ]
 COMPILED = [
-    Case(Call("omnibus", 1), label="`omnibus`"),
+    Case(Call("report")),
     Case(ratio(1), label="`likelihood_ratio`, one series"),
     Case(ratio(1), y=MACRO, lags=1, label="`likelihood_ratio`, several series"),
 ]
 # Each call, and its number of series. The slow tests get little work to do.
 GROWING = [
+    (Call("changes", 19), 1),
     (Call("omnibus", 19), 1),
     (Call("lmc", 999), 1),
     (Call("mmc", 999), 1),
@@ -93,6 +103,7 @@ GROWING = [
     (ratio(1, starts=8), 2),
 ]
 QUICK = [
+    Call("changes", 999),
     Call("omnibus", 999),
     Call("lmc", 9999),
     Call("mmc", 9999),
@@ -128,13 +139,21 @@ def plain_seconds(case: Case) -> float | None:
     return seconds(partial(loop, call.reps), 0.5)
 
 
+def mstest_ratio(case: Case, unit: float) -> float | None:
+    """MSTest fits the linear model in its call, so here our time includes that too."""
+    if case.mstest is None:
+        return None
+    ours = seconds(lambda: case.call.on(case.y, case.lags)(), 1)
+    return case.mstest * unit / MSTEST_UNIT / ours
+
+
 def calls() -> None:
     rows, units = [], []
     for case in CASES:
         ours = noted(case, warm_seconds(case.call, case.y, case.lags, budget=2))
         units.append(timing.unit())
-        others = [case.mstest and case.mstest * units[-1], plain_seconds(case)]
-        ratios = [other and other / ours for other in others]
+        loop = plain_seconds(case)
+        ratios = [mstest_ratio(case, units[-1]), loop and loop / ours]
         rows.append([case, *map(figure, [ours, *ratios])])
     frame = pd.DataFrame(np.random.default_rng(0).standard_normal((250, 1000)))
     with warnings.catch_warnings():

@@ -20,12 +20,12 @@ import statsmodels_mstest  # noqa: F401  (adds test_markov_switching)
 class Call:
     """A test with its arguments, not yet given any data."""
 
-    def __init__(self, method: str, reps: int, **options: Any) -> None:
+    def __init__(self, method: str, reps: int | None = None, **options: Any) -> None:
         self.method, self.reps, self.options = method, reps, options
 
     def __str__(self) -> str:
         options = "".join(f", {key}={value!r}" for key, value in self.options.items())
-        return f"`{self.method}({self.reps}{options})`".replace("'", '"')
+        return f"`{self.method}({self.reps or ''}{options})`".replace("'", '"')
 
     def with_reps(self, reps: int) -> "Call":
         return Call(self.method, reps, **self.options)
@@ -34,7 +34,8 @@ class Call:
         """The whole call, from a fitted model to results, with a new seed each time."""
         fitted = AutoReg(y, lags).fit() if y.ndim == 1 else VAR(y).fit(lags)
         test = fitted.test_markov_switching
-        return partial(test, self.method, self.reps, progress=False, **self.options)
+        reps = {"reps": self.reps} if self.reps else {}
+        return partial(test, self.method, **reps, progress=False, **self.options)
 
 
 def seconds(function: Callable[[], Any], budget: float = 0) -> float:
@@ -48,7 +49,8 @@ def seconds(function: Callable[[], Any], budget: float = 0) -> float:
 
 
 def warm_seconds(call: Call, y: Any, lags: int, budget: float) -> float:
-    call.with_reps(1).on(y[:150], lags)()  # compiles, or loads what was compiled
+    small = call.with_reps(1) if call.reps else call
+    small.on(y[:150], lags)()  # compiles, or loads what was compiled
     return seconds(call.on(y, lags), budget)
 
 
