@@ -1,5 +1,4 @@
-"""The results classes, with their tables and plots.
+"""What the results of all tests share: notes, conclusions, tables and plots.
 
-Users pickle these objects, so their class names, modules and fields are a stored
-format. They hold only built-in types, arrays and a pandas index.
+Users pickle results, so their class names, modules and fields are a stored format.
 """
