@@ -1,13 +1,15 @@
+import ast
+from pathlib import Path
 from unittest.mock import Mock
 
 import numpy as np
 import pytest
 from statsmodels.tsa.ar_model import AutoRegResults
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
-from support import python
+from support import QUICK, python
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.api import registration
+from statsmodels_mstest.api import catalog, registration
 
 
 def test_the_other_tests_load_neither_numba_nor_matplotlib():
@@ -19,6 +21,25 @@ str(test.report(["lmc", "mmc", "chp_bootstrap", "permutation"]))
 print(*(name in sys.modules for name in ("numba", "llvmlite", "matplotlib", "joblib")))
 """
     assert python(code) == "False False False False"
+
+
+def test_imports_run_one_way():
+    layers = ["core", "inputs", "results", "switching", "methods", "api", "studies"]
+    root, upward = Path(mst.__file__).parent, []
+    for rank, layer in enumerate(layers):
+        for file in (root / layer).rglob("*.py"):
+            depth = len(file.relative_to(root).parts)
+            upward += [
+                (file.name, node.module)
+                for node in ast.walk(ast.parse(file.read_bytes()))
+                if isinstance(node, ast.ImportFrom) and node.level == depth
+                if layers.index(node.module.partition(".")[0]) > rank
+            ]
+    assert not upward
+
+
+def test_every_test_in_the_table_goes_through_the_shared_checks():
+    assert set(QUICK) == set(catalog.TESTS)
 
 
 def test_a_method_of_statsmodels_own_is_not_replaced(monkeypatch):

@@ -4,9 +4,9 @@ from itertools import compress
 
 import numpy as np
 
+from ..core.arrays import Array
 from ..inputs.dates.order import listed, show
 from ..inputs.sample import Sample
-from ..methods.likelihood.options import Hypotheses
 from ..results.wording import joined, plural
 from .estimates import Estimates
 from .fit import SwitchingFit
@@ -48,9 +48,9 @@ def what_switches(sample: Sample, model: SwitchingModel, k: int | str) -> str:
     return f"{text}."
 
 
-def aside_notes(sample: Sample, hypotheses: Hypotheses) -> list[str]:
+def aside_notes(sample: Sample, aside: Array) -> list[str]:
     """Name the extreme dates that errors="iid" left out."""
-    dates = [show(date) for date in sample.specification.index[hypotheses.aside]]
+    dates = [show(date) for date in sample.specification.index[aside]]
     if not dates:
         return []
     text = f"Set aside as extreme: {listed(dates)}. The test and the fit leave them out"
@@ -111,16 +111,16 @@ def _error_notes(model: SwitchingModel, found: Estimates) -> list[str]:
 
 
 def switching_fit(
-    sample: Sample, hypotheses: Hypotheses, found: Estimates
+    sample: Sample, model: SwitchingModel, aside: Array, found: Estimates
 ) -> SwitchingFit:
-    """Label the estimates of the comparison's model."""
-    model, (k, q) = hypotheses.model, found.values.means.shape
+    """Label the estimates of a model that was fitted without the dates `aside`."""
+    k, q = found.values.means.shape
     design, params = model.design, labelled(sample, model, found.values)
     holes = design.with_holes(np.zeros(design.nobs), np.nan)[:, None]
     title = sample.model_name
     if k > 1 and design.lags and "Markov" not in title:
         title += ", mean form" if model.mean_form else ", intercept form"
-    fitted, origin = fitted_and_origin(sample, model, found, hypotheses.aside)
+    fitted, origin = fitted_and_origin(sample, model, found, aside)
     return SwitchingFit(
         llf=found.llf,
         nobs=design.nobs,
@@ -141,7 +141,7 @@ def switching_fit(
         _sample_notes=(
             *sample.cautions,
             *sample.notes,
-            *aside_notes(sample, hypotheses),
+            *aside_notes(sample, aside),
         ),
         _notes=tuple(_meaning_notes(sample, model, found)),
         _error_notes=tuple(_error_notes(model, found)),

@@ -1,1 +1,1 @@
-"""Hansen's (1992, 1996) test. Only `procedure` loads numba."""
+"""Hansen's (1992, 1996) test."""

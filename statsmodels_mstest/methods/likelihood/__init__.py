@@ -1,1 +1,1 @@
-"""The likelihood-ratio tests. All but `options` and `models` load numba."""
+"""The likelihood-ratio tests. `run.py` is where they start."""

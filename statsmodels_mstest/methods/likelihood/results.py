@@ -199,9 +199,9 @@ def ratio_results(
 ) -> LikelihoodRatioResults:
     """Describe the outcome. `own_fit` is the user's regimes and log likelihood."""
     model, k, searched = hypotheses.model, hypotheses.null_regimes, outcome.searched
-    fit = switching_fit(sample, hypotheses, outcome.alternative)
+    fit = switching_fit(sample, model, hypotheses.aside, outcome.alternative)
     notes = [
-        *aside_notes(sample, hypotheses),
+        *aside_notes(sample, hypotheses.aside),
         *meaning_notes(fit),
         *method_notes(hypotheses),
     ]

@@ -214,7 +214,7 @@ def selection_results(
 ) -> RegimeSelection:
     """Describe the sequence of tests."""
     notes = [
-        *aside_notes(sample, largest),
+        *aside_notes(sample, largest.aside),
         *method_notes(largest),
         "The tests stop at the first k that is not rejected. fits[k] is the model "
         "with k regimes.",
@@ -229,7 +229,10 @@ def selection_results(
         level=level,
         reps=mc.reps,
         seed=mc.seed,
-        _fits=tuple(switching_fit(sample, largest, found) for found in outcome.fits),
+        _fits=tuple(
+            switching_fit(sample, largest.model, largest.aside, found)
+            for found in outcome.fits
+        ),
         _statistics=outcome.statistics,
         _pvalues=outcome.pvalues,
         _dates=sample_dates(sample),
