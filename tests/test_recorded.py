@@ -54,6 +54,7 @@ CASES = {
     f"{method}, {sample}": (sample, method, options)
     for sample in ("gnp", "no lags", "crash", "full")
     for method, options in {
+        "changes": {},
         "omnibus": {},
         "lmc": {},
         "mmc": {},

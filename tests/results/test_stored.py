@@ -16,6 +16,8 @@ from statsmodels.tsa.api import VAR
 from support import QUICK, linearity, noise, python, quietly
 
 import statsmodels_mstest as mst
+from statsmodels_mstest.results.base import notes_of
+from statsmodels_mstest.switching.forecasting import results as forecasts
 
 STORED = Path(__file__).with_name("stored")
 
@@ -49,7 +51,9 @@ def members(stored):
             yield from results.values()
 
 
-@pytest.mark.parametrize(("version", "kinds"), [("1.pickle", 6), ("2.pickle", 9)])
+@pytest.mark.parametrize(
+    ("version", "kinds"), [("1.pickle", 6), ("2.pickle", 9), ("3.pickle", 11)]
+)
 def test_stored_results_open_whole(version, kinds):
     stored, recorded = pickle.loads((STORED / version).read_bytes())
     assert len(set(map(type, members(stored)))) == kinds
@@ -80,6 +84,18 @@ def test_a_stored_fit_can_still_be_handed_to_statsmodels():
     fit = pickle.loads((STORED / "2.pickle").read_bytes())[0][-1].fits[2]
     with quietly():
         assert fit.to_statsmodels().llf == pytest.approx(fit.llf)
+
+
+def test_a_stored_fit_its_forecast_and_advice_on_a_model_open():
+    fit, forecast, means, advised = pickle.loads(
+        (STORED / "3-others.pickle").read_bytes()
+    )
+    np.testing.assert_allclose(fit.forecast(1, exog=[[0.5]]), means)
+    np.testing.assert_allclose(forecast.predicted_mean, means)
+    assert (forecast.conf_int().to_numpy() - means > 0).tolist() == [[False, True]]
+    assert "2000Q1" in str(forecast.summary())
+    pyplot.close(forecast.plot())
+    assert notes_of(advised).addition.trend == "ct"
 
 
 def test_a_process_of_version_1_opens_in_a_new_interpreter():
@@ -115,3 +131,12 @@ if __name__ == "__main__":
     ]
     record = [contents(results) for results in members(made)]
     (STORED / sys.argv[1]).write_bytes(pickle.dumps((made, record), protocol=4))
+
+    model = linearity(series(), 1, trend="ct", exog=series(1, "x"))
+    fit = model.likelihood_ratio(1, rng=0).fit
+    forecasts._PATHS = (200, 200)  # the default would take 800 kB
+    forecast = fit.get_forecast(1, exog=[[0.5]], rng=0)
+    advised = linearity(series() + np.arange(40), 0).lmc(19, rng=0)
+    made = fit, forecast, forecast.predicted_mean.to_numpy(), advised
+    name = sys.argv[1].replace(".pickle", "-others.pickle")
+    (STORED / name).write_bytes(pickle.dumps(made, protocol=4))
