@@ -32,6 +32,8 @@ def on_addition(addition: Addition, k_series: int) -> str:
         steps = _amendments(addition, dummies, interface == "VAR")
     if dummies:
         steps += " (dates is the series' DatetimeIndex)"
+    if interface in ("AutoReg", "other") and addition.trend == "ctt":
+        steps += " (that trend needs statsmodels 0.15)"
     return (
         f"A linear model with {joined(what)} fits clearly better, and what this one "
         f"misses can pass for a change: {steps}, and test that model first."

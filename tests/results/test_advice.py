@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+import statsmodels
 from scipy.signal import lfilter
 from statsmodels.regression.linear_model import OLS
 from statsmodels.tsa.api import ARDL, SARIMAX, VAR, AutoReg, MarkovRegression
@@ -61,8 +62,14 @@ def test_the_conclusion_starts_with_arguments_that_mend_the_model(y, expected):
 
 def test_a_curved_trend_needs_a_square():
     y = ar(noise(N)) + (T / 100) ** 2
-    assert addition(fit(y, trend="ct")) == Addition(trend="ctt")
-    assert addition(fit(y, trend="ctt")) is None
+    found = addition(fit(y, trend="ct"))
+    assert found == Addition(trend="ctt")
+    if statsmodels.__version__.startswith("0.14"):
+        assert "statsmodels 0.15" in advice.on_addition(found, 1)
+    else:
+        assert addition(fit(y, trend="ctt")) is None
+    test = mst.LinearityTest.from_formula("y ~ 1", {"y": y}, 1, trend="ctt")
+    assert test._sample.addition is None
 
 
 def at_start(model):

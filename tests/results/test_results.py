@@ -58,6 +58,8 @@ def test_the_pvalues_follow_from_the_null_distribution(results, method):
 
 
 def test_results_cannot_be_changed(results):
+    for name in dir(results):
+        getattr(results, name)  # fills the caches that pandas 2 pickles with an index
     before = pickle.dumps(results)
     for name in ("pvalue", "nobs", "anything"):
         with pytest.raises(FrozenInstanceError):
