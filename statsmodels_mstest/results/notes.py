@@ -80,6 +80,7 @@ def _extremes_note(sample: Sample, dates: Array, sizes: Array) -> str:
         named += f" and {len(dates) - len(largest):,} smaller ones"
     return (
         f"Extreme residuals, in robust sigmas: {named}. One such date can decide a "
-        "test. To see what the others say, run test_markov_switching(..., "
+        "test that does not set it aside. To leave them out of any test, run "
+        "test_markov_switching(..., "
         f"{exclude_argument(sample, dates[largest])})."
     )

@@ -29,7 +29,8 @@ def _formats(label: str) -> Iterator[str]:
         else:
             choices.append(["%b", "%B", "%A"] if piece[2:].isalpha() else [piece])
     if sum(len(choice) > 1 for choice in choices) <= _MOST_FIELDS:
-        yield from map("".join, product(*choices))
+        layouts = map("".join, product(*choices))
+        yield from (layout for layout in layouts if "%y" in layout.lower())
 
 
 def _keys(text: pd.Series, code: str) -> Iterator[tuple[pd.Series, str]]:
