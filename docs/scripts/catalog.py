@@ -75,7 +75,7 @@ def changes() -> Iterator[Cell]:
         yield Cell(case.design(), "changes 199", more, 500)
     shapes = change_designs.LENGTHS, change_designs.LAGS, change_designs.ACROSS_SHAPES
     for nobs, lags, case in product(*shapes):
-        yield rows(case, nobs, lags, series=1000 if nobs == 100 else 300)
+        yield rows(case, nobs, lags)
 
 
 def omnibus() -> Iterator[Cell]:

@@ -118,6 +118,13 @@ def test_the_filter_equals_a_sum_over_paths(options):
     np.testing.assert_allclose(filtered[row], so_far[row], atol=1e-8)
 
 
+def test_one_regime_is_a_regression_with_autoregressive_errors():
+    y, likelihood, theta = make(k=1, lags=(1, 2), mean_exog=[False], count=40)
+    found = coefficients(likelihood, theta)
+    expected = brute_force(likelihood.model, found, y)[0]
+    assert our_filter(likelihood, theta)[0] == pytest.approx(expected, abs=1e-9)
+
+
 @every_model
 def test_the_gradient_equals_a_numerical_one(options):
     _, likelihood, theta = make(**options | {"count": 150})

@@ -17,8 +17,8 @@ from ...core.design import Design
 from ..alternatives import HEAVY, LIGHT, MODERATE, Alternatives
 from .compiling import borrowing, compiled
 
-_CAPACITY = 96  # the most models in a group
-_STEP = 32  # groups are padded to a multiple of this, so that no loop has a remainder
+_CAPACITY = 128  # the most models in a group
+_STEP = 8  # groups are padded to a multiple of this, so that no loop has a remainder
 _FLOOR = 1e-18  # added to each density
 # So many densities cannot make a product of this size underflow.
 _BLOCK, _SMALL = 8, 1e-145

@@ -117,17 +117,25 @@ def forward(
                     j = np.uintp(now * histories + h)
                     error = own - offsets[row, a, j]
                     joint[LEVEL, j] -= error * error
-        for h in range(histories):
-            top, total = joint[LEVEL, np.uintp(h * k)], joint[WEIGHT, np.uintp(h * k)]
-            for way in range(k - 1):
-                j = np.uintp(h * k + way + 1)
-                # Whichever has the lower level is scaled down to the other's.
-                gap, top = joint[LEVEL, j] - top, larger(joint[LEVEL, j], top)
-                ratio = exp(-abs(gap))
+        for way in range(k - 1):
+            # Whichever has the lower level is scaled down to the other's. That ratio
+            # has a loop of its own, since processors overlap short steps better.
+            for h in range(histories):
+                i, j = np.uintp(h * k + way), np.uintp(h * k + way + 1)
+                shares[t, way, h] = exp(-abs(joint[LEVEL, j] - joint[LEVEL, i]))
+            for h in range(histories):
+                i, j = np.uintp(h * k + way), np.uintp(h * k + way + 1)
+                gap, ratio = joint[LEVEL, j] - joint[LEVEL, i], shares[t, way, h]
                 new = joint[WEIGHT, j] * if_positive(gap, 1.0, ratio)
-                total = total * if_positive(gap, ratio, 1.0) + new
+                total = joint[WEIGHT, i] * if_positive(gap, ratio, 1.0) + new
                 shares[t, way, h] = new / total
-            filtered[LEVEL, h], filtered[WEIGHT, h] = top, total
+                top = larger(joint[LEVEL, j], joint[LEVEL, i])
+                if way < k - 2:
+                    joint[LEVEL, j], joint[WEIGHT, j] = top, total
+                else:
+                    filtered[LEVEL, h], filtered[WEIGHT, h] = top, total
+        if k == 1:  # the one state has nothing to be added to
+            filtered[LEVEL, 0] = joint[LEVEL, 0]
         if (start + t) & fold == fold:
             for h in range(histories):
                 filtered[LEVEL, h] += log(filtered[WEIGHT, h])
