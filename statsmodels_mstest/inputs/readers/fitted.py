@@ -96,8 +96,10 @@ def read_rows(model: Any, count: int, exclude: Exclude) -> Rows:
     """The dates behind a model's `count` rows; positions if it has no labels."""
     labels, dropped = _labels(model, count), dropped_rows(model)
     # ARIMA and SARIMAX hand their dates= to a model inside, and forget them.
-    inner = getattr(getattr(model, "_spec", None), "_model", None)
-    if inner is not None and not model._index_dates and len(inner.endog) == count:
+    inner: Any = getattr(getattr(model, "_spec", None), "_model", None)
+    undated = inner is not None and not model._index_dates
+    # Only that one drops rows, and then its own labels are too few.
+    if undated and (labels is None or len(inner.endog) == count):
         labels = _labels(inner, count)
     if labels is None:
         labels = pd.RangeIndex(count + len(dropped)).delete(dropped)

@@ -188,11 +188,15 @@ def test_too_many_added_lags_are_refused_with_their_cause():
         mst.LinearityTest(state_space(ARIMA, exog=noise((N, 30)), order=(3, 0, 0)))
 
 
-@pytest.mark.parametrize("kind", [ARIMA, SARIMAX])
-def test_the_dates_argument_labels_the_sample_and_is_checked(kind):
+@pytest.mark.parametrize(
+    ("kind", "missing"), [(ARIMA, "none"), (SARIMAX, "none"), (SARIMAX, "drop")]
+)
+def test_the_dates_argument_labels_the_sample_and_is_checked(kind, missing):
+    y = np.where((DATES.year == 1990) & (missing == "drop"), np.nan, Y)
+
     def test(dates):
         with quietly():
-            fitted = state_space(kind, Y.to_numpy(), **AR, dates=dates)
+            fitted = state_space(kind, y, **AR, dates=dates, missing=missing)
         return mst.LinearityTest(fitted, exclude="1990")
 
     assert test(DATES)._sample.index.equals(DATES[2:].drop(DATES[40:46]))
