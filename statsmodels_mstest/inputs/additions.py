@@ -41,7 +41,7 @@ class Addition:
     trend: str | None = None  # the new argument trend
     season: str | None = None  # such as "month"
     period: int | None = None  # if ``seasonal=True`` gives those seasons
-    attribute: str | None = None  # of a DatetimeIndex, which gives them too
+    attribute: str | None = None  # of a DatetimeIndex, which gives them too, if known
     exog_lags: int | None = None  # the regressors' new largest lag
     given: Given = field(default=Given(), compare=False)
 
@@ -108,10 +108,11 @@ def _comes_back(model: LinearModel, cycle: Seasons) -> bool:
 
     Their dummies would fit any regimes of about their length. So each stretch in one
     season counts as one observation, in an analysis of variance of the residuals.
+    Seasons that are only guessed, for want of dates, must pass that too.
     """
     codes = cycle.codes[model.design.positions]
     starts = np.flatnonzero(np.diff(codes, prepend=-1))
-    if 2 * len(starts) > len(codes):
+    if cycle.attribute and 2 * len(starts) > len(codes):
         return True
     lengths = np.diff(starts, append=len(codes))
     sums = np.add.reduceat(model.fit.resid, starts, axis=1)

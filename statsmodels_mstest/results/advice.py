@@ -18,7 +18,8 @@ def on_addition(addition: Addition, k_series: int) -> str:
     if addition.lags:
         what.append(counted(addition.lags, "lag"))
     if addition.season:
-        what.append(f"a seasonal pattern by {addition.season}")
+        by = "by" if addition.attribute else "of"
+        what.append(f"a seasonal pattern {by} {addition.season}")
     if addition.trend:
         what.append("a trend" if addition.trend == "ct" else "a quadratic trend")
     if addition.exog_lags:
@@ -30,7 +31,7 @@ def on_addition(addition: Addition, k_series: int) -> str:
         steps = _new_model(addition, dummies)
     else:
         steps = _amendments(addition, dummies, interface == "VAR")
-    if dummies:
+    if dummies and addition.attribute:
         steps += " (dates is the series' DatetimeIndex)"
     if interface in ("AutoReg", "other") and addition.trend == "ctt":
         steps += " (that trend needs statsmodels 0.15)"
@@ -53,9 +54,10 @@ def _arguments(lags: object, period: int | None, trend: str | None) -> list[str]
 
 
 def _dummies(addition: Addition) -> str:
-    return (
-        f"pd.get_dummies(dates.{addition.attribute}, drop_first=True).to_numpy(float)"
-    )
+    seasons = f"dates.{addition.attribute}"
+    if not addition.attribute:
+        seasons = f"np.arange(len(y)) % {addition.period}"
+    return f"pd.get_dummies({seasons}, drop_first=True).to_numpy(float)"
 
 
 def _amendments(addition: Addition, dummies: bool, var: bool) -> str:

@@ -189,6 +189,22 @@ def test_long_cycles_and_rare_peaks_are_seasons(frequency, count, pattern, seaso
     assert addition(fit(y)).season == season
 
 
+@pytest.mark.parametrize("period", [4, 12])
+def test_seasons_are_found_without_dates(period):
+    data = ar(noise((2, N))).T + 3 * (T % period >= period / 2)[:, None]
+    found = addition(fit(data[:, 0]))
+    assert (found.period, found.lags) == (period, None)
+    assert addition(fit(data[:, 0], **passed(advice.on_addition(found, 1)))) is None
+    text = advice.on_addition(addition(VAR(data).fit(1)), 2)
+    dummies = eval(re.search("add (.*) to exog", text)[1], globals(), {"y": data})
+    assert addition(VAR(data, dummies).fit(1)) is None
+
+
+def test_half_years_are_seasons():
+    dates = pd.date_range("1840", periods=N, freq="6MS")
+    assert addition(fit(pd.Series(ar(noise(N)) + 3 * (T % 2), dates), 0)).season
+
+
 def test_regimes_that_last_for_months_are_no_seasons():
     process = mst.MarkovSwitchingProcess([0, 1], 1, [0.3], [[0.99, 0.01], [0.01, 0.99]])
     days = pd.period_range("2001-01-01", periods=1100, freq="D")

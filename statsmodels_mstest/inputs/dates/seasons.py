@@ -14,6 +14,7 @@ from .spacing import spacing
 
 # For each spacing, the seasons that its dates fall in.
 _CYCLES: dict[str | None, tuple[str, ...]] = {
+    "half-yearly": ("quarter",),
     "quarterly": ("quarter",),
     "monthly": ("month",),
     "weekly": ("week",),
@@ -28,13 +29,14 @@ _ATTRIBUTES = {
     "weekday": "day_of_week",
     "hour": "hour",
 }
+_GUESSES = (4, 12)  # rows without dates may well be quarters or months
 
 
 class Seasons(NamedTuple):
     """Where each date falls in its year, its week or its day."""
 
-    name: str  # "quarter", "month", "week", "weekday" or "hour"
-    attribute: str  # of a DatetimeIndex, which gives these seasons
+    name: str  # "quarter", "month", "week", "weekday" or "hour"; or such as "4 rows"
+    attribute: str | None  # of a DatetimeIndex, which gives these seasons
     codes: Array  # for each date, its season's number, from 0
     number: int  # of the seasons that occur
     period: int | None  # if these are just the seasons of ``seasonal=True``
@@ -65,7 +67,8 @@ def calendar_seasons(index: pd.Index) -> tuple[Seasons, ...]:
     """The seasons of the dates, holidays or not, with the shortest cycle first."""
     dates = as_dates(index)
     if dates is None or dates.hasnans:
-        return ()
+        rows = np.arange(len(index))
+        return tuple(Seasons(f"{n} rows", None, rows % n, n, n) for n in _GUESSES)
     found = [_seasons(index, dates, name) for name in _CYCLES.get(spacing(dates), ())]
     return tuple(seasons for seasons in found if seasons.number > 1)
 

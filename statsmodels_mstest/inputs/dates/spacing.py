@@ -14,6 +14,7 @@ _SPACINGS = {
     "weekly": (6.9, 7.1),
     "monthly": (26, 35),
     "quarterly": (85, 97),
+    "half-yearly": (175, 190),
     "annual": (355, 375),
 }
 _LONGEST_HOLIDAY = 21  # days that daily and weekly data may pause

@@ -48,4 +48,4 @@ def test_the_seasons_of_the_calendar(index, name, count, first, period):
     ],
 )
 def test_labels_without_seasons(index):
-    assert not calendar_seasons(index)
+    assert not [seasons for seasons in calendar_seasons(index) if seasons.attribute]
