@@ -25,6 +25,10 @@ class DisorderError(InputError):
 
 def show(label: Hashable) -> str:
     """An index label as text; a timestamp at midnight is just its date."""
+    if isinstance(label, tuple):
+        return f"({', '.join(map(show, label))})"
+    if isinstance(label, float) and label.is_integer() and abs(label) < 1e15:
+        return str(int(label))
     if isinstance(label, pd.Timestamp) and label.time() == datetime.time():
         return str(label.date())
     return str(label)

@@ -57,6 +57,12 @@ def sentences(story: Story) -> list[str]:
 
 
 def _on_mean(story: Story) -> str:
+    if story.verdicts["mean"] == "regimes" and story.drifts:
+        return (
+            "The mean changed more than once, but shocks hardly fade: if the series is "
+            "a level, test its differences instead; if not, estimate and date the "
+            f"regimes with {story.regimes_call}."
+        )
     if story.verdicts["mean"] == "regimes":
         return (
             "The mean changed more than once, as it does between regimes: to estimate "
@@ -65,7 +71,7 @@ def _on_mean(story: Story) -> str:
     if story.verdicts["mean"] == "none":
         return (
             "The series drifts: shocks fade so slowly that a shift of its mean would "
-            "be hard to see."
+            "be hard to see, and its differences may be the better thing to test."
         )
     shifts = [
         f"{_when(story.index, found)}, {_how_far(found, step)}"
@@ -136,4 +142,5 @@ def _from_to(found: Break) -> str:
         digits = 3 + int(np.log10(max(size / difference, 1))) if difference else 3
         return f"from {found.before:.{digits}g} to {found.after:.{digits}g}"
     decimals = max(0, 1 - int(np.floor(np.log10(difference))))
-    return f"from {found.before:,.{decimals}f} to {found.after:,.{decimals}f}"
+    before, after = (round(x, decimals) + 0.0 for x in (found.before, found.after))
+    return f"from {before:,.{decimals}f} to {after:,.{decimals}f}"  # never -0.0

@@ -348,6 +348,27 @@ def test_a_conclusion_is_brief_and_dates_just_the_breaks_at_its_level():
         assert len(results.summary(0.01).tables) == 3  # no breaks at that level
 
 
+@pytest.mark.parametrize(
+    ("index", "date"),
+    [
+        (np.arange(1900.0, 2020.0), "in 1960 (95%"),
+        (pd.MultiIndex.from_product([range(1990, 2020), range(1, 5)]), "in (2005, 1) "),
+    ],
+)
+def test_dates_and_values_read_as_one_would_write_them(index, date):
+    y = noise(120)
+    y = np.r_[y[:60] - y[:60].mean() - 0.001, y[60:] + 8]
+    conclusion = changes(pd.Series(y, index), 0).conclusion
+    assert date in conclusion
+    assert "from 0.0 to" in conclusion
+
+
+def test_a_level_whose_growth_switches_is_sent_to_its_differences():
+    growth = 2 + recessions(300)[0]
+    assert "differences" in changes(growth.cumsum(), 2).conclusion
+    assert "differences" not in changes(growth, 2).conclusion
+
+
 def test_the_plot_shows_the_means_and_shades_the_interval():
     results = changes(NILE, 0)
     above, below = results.plot().axes
