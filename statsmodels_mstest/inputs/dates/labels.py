@@ -138,6 +138,8 @@ def as_dates(index: pd.Index) -> pd.Index | None:
         return as_dates(index.get_level_values(-1)) if dates is None else dates
     if isinstance(index, pd.CategoricalIndex):
         return as_dates(pd.Index(index.tolist()))
+    if isinstance(index, pd.IntervalIndex):
+        return as_dates(index.left)
     if holds_plain_numbers(index):
         return _from_numbers(index.to_numpy(dtype=float, na_value=np.nan))
     if not holds_text(index) and index.inferred_type not in (

@@ -169,6 +169,7 @@ def test_a_gap_closed_by_dropping_is_refused_with_its_date(index, where):
         INDEX.strftime("%Y%m%d"),
         1951 + np.arange(135) / 4,
         np.arange(1650, 1785),
+        pd.interval_range(pd.Timestamp("1951"), periods=135, freq="QS"),
         pd.MultiIndex.from_arrays([INDEX.year.tolist(), INDEX.quarter.tolist()]),
         pd.MultiIndex.from_product([["US"], INDEX]),
     ],
