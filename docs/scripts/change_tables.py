@@ -28,10 +28,6 @@ def _rate(rates: Rates, row: str, case: Case, *shape: int, test="changes") -> fl
     return rates.mean(Row(row, test, row), [case.design(*shape)])
 
 
-def _series(rates: Rates, cases: list[Case], *shape: int) -> str:
-    return span(rates.series(Row("", "changes"), [x.design(*shape) for x in cases]))
-
-
 def _true_nulls(case: Case) -> list[str]:
     return [row for row in ROWS if row not in case.false]
 
@@ -65,9 +61,6 @@ def size_by_shape(rates: Rates) -> str:
         )
 
     lines = [[x.name, *(highest(x, shape) for shape in SHAPES)] for x in ACROSS_SHAPES]
-    lines.append(
-        ["samples a cell", *(_series(rates, ACROSS_SHAPES, *x) for x in SHAPES)]
-    )
     return table(["T / lags", *SHAPE_NAMES], lines)
 
 
