@@ -85,8 +85,7 @@ CASES = [
 ]
 COMPILED = [
     Case(Call("report")),
-    Case(ratio(1), label="`likelihood_ratio`, one series"),
-    Case(ratio(1), y=MACRO, lags=1, label="`likelihood_ratio`, several series"),
+    Case(ratio(1), label="the first likelihood test, of any model"),
 ]
 # Each call, and its number of series. The slow tests get little work to do.
 GROWING = [
