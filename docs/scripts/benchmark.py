@@ -83,6 +83,7 @@ CASES = [
     Case(Call("report")),
     Case(Call("report"), None, returns(5000), 1, "{}, 5,000 daily returns, 1 lag"),
 ]
+SCREEN = "`screen`, 1,000 series, T = 250"
 COMPILED = [
     Case(Call("report")),
     Case(ratio(1), label="the first likelihood test, of any model"),
@@ -111,9 +112,9 @@ QUICK = [
 ]
 
 
-def figure(value: float | None) -> str:
+def figure(value: float) -> str:
     """Two significant digits, which is all that a timing is good for."""
-    if value is None:
+    if np.isnan(value):
         return ""
     rounded = float(f"{value:.2g}")
     return f"{rounded:,.0f}" if rounded >= 10 else f"{rounded:#.2g}"
@@ -146,21 +147,25 @@ def mstest_ratio(case: Case, unit: float) -> float | None:
     return case.mstest * unit / MSTEST_UNIT / ours
 
 
-def calls() -> None:
-    rows, units = [], []
+def one_round() -> list[list[float]]:
+    """For each case and then `screen`: its seconds, its two ratios, and the unit."""
+    rows = []
     for case in CASES:
-        ours = noted(case, warm_seconds(case.call, case.y, case.lags, budget=2))
-        units.append(timing.unit())
-        loop = plain_seconds(case)
-        ratios = [mstest_ratio(case, units[-1]), loop and loop / ours]
-        rows.append([case, *map(figure, [ours, *ratios])])
+        ours = noted(case, warm_seconds(case.call, case.y, case.lags, budget=1))
+        unit, loop = timing.unit(), plain_seconds(case)
+        rows.append([ours, mstest_ratio(case, unit), loop and loop / ours, unit])
     frame = pd.DataFrame(np.random.default_rng(0).standard_normal((250, 1000)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that 1,000 series deserve more reps
-        screening = seconds(partial(mst.screen, frame, progress=False), 2)
-    name = "`screen`, 1,000 series, T = 250"
-    rows.append([name, figure(noted(name, screening)), "", ""])
+        screening = seconds(partial(mst.screen, frame, progress=False), 1)
+    return [*rows, [noted(SCREEN, screening), None, None, timing.unit()]]
 
+
+def calls() -> None:
+    # A shared machine is slow for seconds on end, so the rounds lie minutes apart.
+    found = np.median(np.array([one_round() for _ in range(3)], dtype=float), axis=0)
+    names, units = [*CASES, SCREEN], found[:, -1]
+    rows = [[x, *map(figure, row[:-1])] for x, row in zip(names, found, strict=True)]
     header = ["call", "seconds", "times as fast as MSTest", "as a plain loop"]
     packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "statsmodels", "numba"))
     machine = (

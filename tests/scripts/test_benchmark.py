@@ -7,7 +7,8 @@ from timing import Call
 
 
 @pytest.mark.parametrize(
-    ("value", "text"), [(0.00396, "0.0040"), (9.96, "10"), (1234, "1,200"), (None, "")]
+    ("value", "text"),
+    [(0.00396, "0.0040"), (9.96, "10"), (1234, "1,200"), (float("nan"), "")],
 )
 def test_figures_have_two_digits(value, text):
     assert benchmark.figure(value) == text
