@@ -38,14 +38,19 @@ def test_the_seasons_of_the_calendar(index, name, count, first, period):
 @pytest.mark.parametrize(
     "index",
     [
-        pd.RangeIndex(50),
         pd.period_range("1950", periods=50, freq="Y"),
-        pd.Index(list("abcdef")),
-        DAYS.insert(3, pd.NaT),
         DAYS[::-1],
         DAYS[:1],
         pd.date_range("2021", periods=50, freq="s"),
     ],
 )
 def test_labels_without_seasons(index):
-    assert not [seasons for seasons in calendar_seasons(index) if seasons.attribute]
+    assert not calendar_seasons(index)
+
+
+@pytest.mark.parametrize(
+    "index", [pd.RangeIndex(50), pd.Index(list("abcdef")), DAYS.insert(3, pd.NaT)]
+)
+def test_labels_without_dates_get_only_guesses(index):
+    found = [(x.attribute, x.period) for x in calendar_seasons(index)]
+    assert found == [(None, 4), (None, 12)]

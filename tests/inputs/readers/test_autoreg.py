@@ -9,7 +9,6 @@ from statsmodels.tsa.deterministic import DeterministicProcess
 from support import QUICK, assert_rate, assert_same, fit, linearity, noise, quietly, run
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.inputs.dates.order import show
 
 INDEX = mst.datasets.load_hamilton_gnp().index
 X = pd.DataFrame(noise((135, 2), 1), INDEX, ["oil", "rate"])
@@ -181,7 +180,9 @@ def test_dates_out_of_order_repeated_or_skipped(index):
         linearity(y.iloc[::-1])
     with pytest.raises(mst.InputError, match="is repeated") as error:
         linearity(y.iloc[[*range(8), *range(7, 135)]])
-    assert show(y.index[7]) in str(error.value)
+    label = y.index[7]
+    written = "({}, {})".format(*label) if isinstance(label, tuple) else str(label)[:6]
+    assert written in str(error.value)
     with pytest.warns(SpecificationWarning, match="skips periods") as caught:
         report = linearity(y.drop(index[40])).report(
             {"lmc": {"reps": 9}, "mmc": {"reps": 9}}
