@@ -19,7 +19,7 @@ from ..core.design import (
     orthonormal_basis,
 )
 from ..core.errors import InputError
-from .dates.order import listed
+from ..core.formatting import listed
 from .specification import Specification, check_size
 from .terms import Term
 

@@ -15,11 +15,12 @@ from ..core.arrays import Array
 from ..core.design import spans_constant
 from ..core.errors import ArgumentError, InputError
 from ..core.extremes import extreme_dates
+from ..core.formatting import listed
 from ..core.linear_model import LinearModel, estimate
 from ..core.polynomial import smallest_root, with_gaps
 from ..core.workers import one_blas_thread
 from .additions import Addition, find_addition
-from .dates.order import listed, unchecked_dates
+from .dates.order import unchecked_dates
 from .dates.seasons import Seasons, calendar_seasons
 from .lagged import find_lags
 from .specification import Specification, check_size

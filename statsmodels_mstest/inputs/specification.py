@@ -15,8 +15,8 @@ from ..core.aliases import Lags
 from ..core.arrays import Array
 from ..core.design import check_length
 from ..core.errors import ArgumentError, InputError
+from ..core.formatting import listed
 from . import arguments
-from .dates.order import listed
 from .dates.seasons import count_seasons
 from .foreign import as_pandas
 from .terms import (

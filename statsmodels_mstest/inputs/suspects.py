@@ -9,8 +9,8 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
+from ..core.formatting import show
 from .dates.exclusion import offer
-from .dates.order import show
 
 _FAR = 50  # times the usual size
 _UPPER_QUARTILE = 1.1503  # of the absolute value of a standard normal

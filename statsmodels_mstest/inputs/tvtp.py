@@ -9,8 +9,9 @@ from numpy.typing import ArrayLike
 from ..core import limits
 from ..core.arrays import Array
 from ..core.errors import ArgumentError, InputError
+from ..core.formatting import show
 from . import arguments
-from .dates.order import check_dates, show
+from .dates.order import check_dates
 from .foreign import as_pandas
 from .sample import Sample
 from .switching import Columns

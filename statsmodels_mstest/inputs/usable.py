@@ -8,9 +8,9 @@ import pandas as pd
 from ..core.arrays import Array
 from ..core.design import dates_kept
 from ..core.errors import InputError
+from ..core.formatting import show
 from .dates.exclusion import as_arguments, exclusion_notes, widen
 from .dates.gaps import refuse_gap, trim
-from .dates.order import show
 from .lagged import adopt_lags
 from .specification import Specification
 

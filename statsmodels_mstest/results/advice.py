@@ -1,9 +1,8 @@
 """What to change in a model whose results may mislead, with the code that does it."""
 
+from ..core.formatting import counted, joined, listed
 from ..inputs.additions import Addition
-from ..inputs.dates.order import listed
 from ..inputs.specification import differencing
-from .wording import counted, joined
 
 COUNTS = (
     "The series holds counts, whose variance rises and falls with their level. That "

@@ -11,9 +11,9 @@ import pandas as pd
 from ..core import monte_carlo
 from ..core.arrays import Array
 from ..core.error_nulls import NORMAL, ErrorNull
+from ..core.formatting import show
 from ..core.monte_carlo import LEVEL, smallest_pvalue
 from ..inputs import arguments
-from ..inputs.dates.order import show
 from ..inputs.sample import Sample
 from . import advice, conclusions, migration, plots
 from .conclusions import Finding

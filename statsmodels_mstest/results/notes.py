@@ -7,9 +7,9 @@ import numpy as np
 from scipy.special import ndtr
 
 from ..core.arrays import Array
+from ..core.formatting import show
 from ..inputs.additions import Addition
 from ..inputs.dates.exclusion import as_argument
-from ..inputs.dates.order import show
 from ..inputs.sample import Sample
 from . import advice
 

@@ -6,21 +6,6 @@ from ..core.monte_carlo import reps_needed
 from .tables import percent
 
 
-def joined(words: Sequence[str], last: str = "and") -> str:
-    """Words as in a sentence: "a, b and c"."""
-    return f" {last} ".join(filter(None, [", ".join(words[:-1]), words[-1]]))
-
-
-def plural(noun: str, count: int) -> str:
-    """The noun, with an s unless there is just one."""
-    return noun if count == 1 else f"{noun}s"
-
-
-def counted(count: int, noun: str) -> str:
-    """Such as "1 lag" or "4 lags"."""
-    return f"{count} {plural(noun, count)}"
-
-
 def too_few_reps(alpha: float) -> str:
     """Why a test whose smallest p-value exceeds `alpha` has no verdict."""
     level, needed = percent(alpha), reps_needed(alpha)

@@ -18,12 +18,13 @@ from ..core.aliases import Lags, Seed
 from ..core.arrays import Array
 from ..core.error_nulls import NORMAL
 from ..core.errors import ArgumentError, InputError, warn
+from ..core.formatting import listed
 from ..core.monte_carlo import LEVEL, reps_needed, smallest_pvalue
 from ..core.workers import split
 from ..inputs import arguments
 from ..inputs.dates.exclusion import Exclude, exclusion_notes
 from ..inputs.dates.gaps import trim
-from ..inputs.dates.order import DisorderError, listed, unchecked_dates
+from ..inputs.dates.order import DisorderError, unchecked_dates
 from ..inputs.dates.seasons import Seasons, calendar_seasons, count_seasons
 from ..inputs.sample import Sample, build_sample
 from ..inputs.specification import Specification, specify

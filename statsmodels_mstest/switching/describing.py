@@ -5,9 +5,8 @@ from itertools import compress
 import numpy as np
 
 from ..core.arrays import Array
-from ..inputs.dates.order import listed, show
+from ..core.formatting import joined, listed, plural, show
 from ..inputs.sample import Sample
-from ..results.wording import joined, plural
 from .estimates import Estimates
 from .fit import SwitchingFit
 from .forecasting.origin import fitted_and_origin

@@ -12,9 +12,9 @@ from statsmodels.tools import eval_measures
 from ..core import limits
 from ..core.aliases import Seed
 from ..core.arrays import Array
+from ..core.formatting import counted, listed, show
 from ..core.monte_carlo import LEVEL
 from ..inputs import arguments
-from ..inputs.dates.order import listed, show
 from ..results import plots
 from ..results.base import significance_level
 from ..results.tables import (
@@ -25,7 +25,6 @@ from ..results.tables import (
     facts_table,
     frame_table,
 )
-from ..results.wording import counted
 from . import regime_plots
 from .forecasting import earlier
 from .forecasting.origin import Origin, Outlook

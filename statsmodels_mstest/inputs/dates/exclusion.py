@@ -13,9 +13,9 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.design import dates_kept
 from ...core.errors import ArgumentError
+from ...core.formatting import listed, show
 from ..foreign import as_pandas
 from .labels import as_dates, instants
-from .order import listed, show
 from .spellings import read_text
 
 Exclude: TypeAlias = Hashable | slice | Iterable[Hashable | slice] | None

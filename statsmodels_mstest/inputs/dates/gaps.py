@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.errors import InputError
+from ...core.formatting import show
 from .exclusion import (
     Exclude,
     as_argument,
@@ -17,7 +18,7 @@ from .exclusion import (
     parts,
 )
 from .labels import as_dates
-from .order import BLANK_ROWS, show
+from .order import BLANK_ROWS
 from .spacing import spacing
 
 

@@ -1,12 +1,10 @@
-"""What labels say about time: their order, their spacing and how to print them."""
-
-import datetime
-from collections.abc import Hashable, Sequence
+"""What labels say about time: their order and their spacing."""
 
 import numpy as np
 import pandas as pd
 
 from ...core.errors import InputError
+from ...core.formatting import show
 from .labels import as_dates, as_text, holds_plain_numbers, holds_text
 from .serials import read_serials, unread_numbers
 from .sorting import how_to_sort
@@ -14,30 +12,12 @@ from .spacing import skips, spacing
 from .spellings import look_like_dates, word_pattern
 
 BLANK_ROWS = "Drop blank rows with dropna(how='all'), and give any others their date."
-_MAX_LISTED = 8
 _UNLESS_NUMBERS = " If these labels are not dates, call reset_index(drop=True) instead."
 _AUTUMN = (3, 4, 9, 10, 11)  # in either hemisphere
 
 
 class DisorderError(InputError):
     """Dates are missing, repeated or out of order."""
-
-
-def show(label: Hashable) -> str:
-    """An index label as text; a timestamp at midnight is just its date."""
-    if isinstance(label, tuple):
-        return f"({', '.join(map(show, label))})"
-    if isinstance(label, float) and label.is_integer() and abs(label) < 1e15:
-        return str(int(label))
-    if isinstance(label, pd.Timestamp) and label.time() == datetime.time():
-        return str(label.date())
-    return str(label)
-
-
-def listed(names: Sequence[Hashable], most: int = _MAX_LISTED) -> str:
-    """The first few names, and a count of the rest."""
-    first, rest = ", ".join(map(show, names[:most])), len(names) - most
-    return f"{first} and {rest} more" if rest > 0 else first
 
 
 def _unread(index: pd.Index, dates: pd.Index) -> tuple[list[str], list[str]]:

@@ -14,10 +14,11 @@ from statsmodels.tsa.regime_switching.markov_regression import (
 from ...core.arrays import Array
 from ...core.design import spans_constant
 from ...core.errors import ArgumentError, InputError
+from ...core.formatting import show
 from ..ar_errors import with_regressor_lags
 from ..dates.exclusion import Exclude
 from ..dates.gaps import Rows
-from ..dates.order import check_dates, show
+from ..dates.order import check_dates
 from ..sample import Sample, build_sample
 from ..specification import Source, Specification
 from ..switching import Columns, SwitchingSpecification

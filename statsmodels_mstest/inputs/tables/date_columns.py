@@ -7,8 +7,9 @@ import numpy as np
 import pandas as pd
 
 from ...core.design import MIN_RESIDUAL_DF
+from ...core.formatting import show
 from ..dates.labels import as_dates, from_parts, holds_text, with_missing
-from ..dates.order import show, unchecked_dates
+from ..dates.order import unchecked_dates
 from ..dates.serials import name_in_words, names_dates, read_serials, steady
 from ..dates.spacing import skips
 from .numbers import holds_numbers

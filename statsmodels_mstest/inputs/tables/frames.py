@@ -8,8 +8,8 @@ from typing import TypeAlias
 import pandas as pd
 
 from ...core.errors import InputError
+from ...core.formatting import listed
 from ..dates.labels import holds_text
-from ..dates.order import listed
 from ..foreign import as_pandas, without_arrow
 from .numbers import holds_numbers
 

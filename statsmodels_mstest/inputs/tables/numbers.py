@@ -7,8 +7,8 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.errors import InputError
+from ...core.formatting import listed, show
 from ..dates.labels import as_dates
-from ..dates.order import listed, show
 
 _NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal", "empty")
 _MOST_CODES = 53

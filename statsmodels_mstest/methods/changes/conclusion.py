@@ -6,10 +6,9 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
-from ...inputs.dates.order import show
+from ...core.formatting import joined, show
 from ...results.conclusions import Finding, rejecting
 from ...results.tables import percent
-from ...results.wording import joined
 from .findings import Break
 
 _FIRST_YEAR = 1000  # whole labels below this count the rows

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
-from ...inputs.dates.order import listed, show
+from ...core.formatting import listed, show
 from ...results import plots
 from .findings import Break
 

@@ -8,8 +8,8 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.formatting import listed, show
 from ...core.monte_carlo import LEVEL, smallest_pvalue
-from ...inputs.dates.order import listed, show
 from ...inputs.sample import Sample
 from ...results import plots
 from ...results.base import MonteCarloResults, common_fields, conclude

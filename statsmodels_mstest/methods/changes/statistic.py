@@ -12,11 +12,11 @@ from ...core.arrays import Array, rows_per_batch
 from ...core.error_nulls import IID
 from ...core.errors import InputError
 from ...core.extremes import set_aside
+from ...core.formatting import listed, show
 from ...core.linear_model import LinearModel, fit_series
 from ...core.monte_carlo import MonteCarlo, settle
 from ...core.polynomial import smallest_root, with_gaps
 from ...core.workers import one_blas_thread
-from ...inputs.dates.order import listed, show
 from ...inputs.sample import Sample
 from .dating import date_slopes
 from .estimates import describe

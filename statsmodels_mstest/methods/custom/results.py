@@ -6,7 +6,7 @@ from itertools import compress
 import numpy as np
 
 from ...core.error_nulls import ErrorNull
-from ...inputs.dates.order import listed
+from ...core.formatting import listed
 from ...inputs.sample import Sample
 from ...results.base import MonteCarloResults, common_fields
 from .options import COMBINED

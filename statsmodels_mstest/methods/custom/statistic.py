@@ -11,10 +11,10 @@ from ...core.arrays import Array, unit_variance
 from ...core.design import Design
 from ...core.error_nulls import NORMAL, ErrorNull
 from ...core.errors import ArgumentError
+from ...core.formatting import listed
 from ...core.linear_model import LinearModel, fit_series
 from ...core.monte_carlo import MonteCarlo, SampleError, count_failures, settle
 from ...core.workers import one_blas_thread
-from ...inputs.dates.order import listed
 from .options import COMBINED, UserStatistic
 
 _BATCH = 8  # the function may be slow, and progress moves by batches

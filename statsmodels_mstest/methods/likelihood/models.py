@@ -10,8 +10,8 @@ from numpy.typing import ArrayLike
 from ...core.arrays import Array
 from ...core.design import COLLINEAR, ROUNDING, Design, centre
 from ...core.errors import ArgumentError, InputError
+from ...core.formatting import listed, show
 from ...inputs import arguments
-from ...inputs.dates.order import listed, show
 from ...inputs.sample import Sample
 from ...inputs.switching import Columns, SwitchingSpecification
 from ...inputs.tvtp import read_tvtp

@@ -7,6 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.formatting import counted
 from ...core.monte_carlo import MonteCarlo, smallest_pvalue
 from ...inputs.sample import Sample
 from ...results import migration, plots
@@ -20,7 +21,6 @@ from ...results.tables import (
     number,
     percent,
 )
-from ...results.wording import counted
 from ...switching.describing import aside_notes, switching_fit, what_switches
 from ...switching.fit import SwitchingFit, names_of, outlier_notes
 from .options import Hypotheses

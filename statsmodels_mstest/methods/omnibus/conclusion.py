@@ -3,10 +3,9 @@
 from collections.abc import Mapping, Sequence
 from enum import Enum
 
-from ...inputs.dates.order import listed
+from ...core.formatting import joined, listed, plural
 from ...results.conclusions import NO_EVIDENCE, Finding, Reading, rejecting
 from ...results.tables import percent
-from ...results.wording import joined, plural
 
 _ERRORS = {
     "normal": "normal errors",

@@ -8,8 +8,8 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.error_nulls import ErrorNull
+from ...core.formatting import listed, show
 from ...core.monte_carlo import LEVEL
-from ...inputs.dates.order import listed, show
 from ...inputs.sample import Sample
 from ...results import plots
 from ...results.base import MonteCarloResults, common_fields, conclude, plot_null

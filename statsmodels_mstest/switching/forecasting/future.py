@@ -9,10 +9,10 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.errors import ArgumentError
+from ...core.formatting import listed, show
 from ...inputs import arguments
 from ...inputs.dates.gaps import regular_labels
 from ...inputs.dates.labels import as_dates
-from ...inputs.dates.order import listed, show
 from ...inputs.foreign import as_pandas
 from ...inputs.tables.frames import to_frame
 from ...inputs.tables.timeline import timeline

@@ -9,7 +9,7 @@ import pandas as pd
 from ...core import limits
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ...inputs.dates.order import listed
+from ...core.formatting import listed
 from ...inputs.sample import Sample
 from ..estimates import Coefficients, Estimates
 from ..model import SwitchingModel

@@ -11,7 +11,7 @@ from statsmodels.tsa.deterministic import DeterministicProcess
 
 from ...core.arrays import Array
 from ...core.errors import ArgumentError
-from ...inputs.dates.order import listed
+from ...core.formatting import listed
 from ...inputs.specification import Specification
 from ...inputs.terms import Term, time_columns
 from .future import continued, future_values

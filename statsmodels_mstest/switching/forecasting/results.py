@@ -10,8 +10,8 @@ import pandas as pd
 from ...core import limits
 from ...core.arrays import Array
 from ...core.errors import ArgumentError
+from ...core.formatting import show
 from ...core.monte_carlo import LEVEL
-from ...inputs.dates.order import show
 from ...results import plots
 from ...results.base import significance_level
 from ...results.tables import ShowsSummary, Summary, facts_table, frame_table, percent
