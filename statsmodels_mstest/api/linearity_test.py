@@ -497,6 +497,7 @@ class LinearityTest(SampleTest):
         k_regimes: int = 2,
         null_regimes: int = 1,
         switching: str | Sequence[str] = ("mean", "variance"),
+        null_switching: str | Sequence[str] | None = None,
         form: str = "mean",
         exog_tvtp: ArrayLike | None = None,
         errors: str = "normal",
@@ -521,6 +522,9 @@ class LinearityTest(SampleTest):
             What switches: any of "mean", "variance" (for several series, their
             covariance), "ar" and "exog". Single coefficients go by their names, such
             as "ar.L1", "trend" or a regressor's.
+        null_switching : str or list of str, optional
+            A part of `switching` that switches under the null too. Both models then
+            have `k_regimes`, and the test asks whether the rest switches.
         form : "mean" or "intercept"
             In Hamilton's mean form, the series jumps at once to a new regime's mean,
             and the cost doubles with each lag. The intercept form takes any lags.
@@ -562,6 +566,11 @@ class LinearityTest(SampleTest):
         of the likelihood's many peaks. That does not harm the p-value, since
         simulated samples go through the same search.
 
+        Against the linear model, a test of one coefficient rejects whenever anything
+        switches. To ask whether the slope of x does, whatever the variance does, pass
+        ``switching=("x", "variance"), null_switching="variance"``. That test takes the
+        null's regimes as given, so first show that there are any.
+
         With `region` the p-value is never below the one without, for the same seed.
         But a search with a budget may miss the maximum, so the test is not exact.
 
@@ -580,7 +589,8 @@ class LinearityTest(SampleTest):
         4.81
         """
         sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
-        regimes = ratio_options.regimes_to_compare(null_regimes, k_regimes, 1)
+        nested = null_switching is not None
+        regimes = ratio_options.regimes_to_compare(null_regimes, k_regimes, 1, nested)
         alternative = chosen_switching(sample, switching, form, exog_tvtp)
         hypotheses = ratio_options.checked_hypotheses(
             sample,
@@ -593,6 +603,7 @@ class LinearityTest(SampleTest):
             max_points,
             min_sigma,
             starts,
+            null_switching,
         )
         return self._deliver(ratio_test(sample, hypotheses, mc))
 

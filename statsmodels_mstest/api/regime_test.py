@@ -68,6 +68,7 @@ class RegimeTest(SampleTest):
         *,
         null_regimes: int | None = None,
         k_regimes: int | None = None,
+        null_switching: str | Sequence[str] | None = None,
         errors: str = "normal",
         region: str | ArrayLike | None = None,
         n_se: float = 2.0,
@@ -78,7 +79,7 @@ class RegimeTest(SampleTest):
         n_jobs: int | None = 1,
         progress: bool | None = None,
     ) -> LikelihoodRatioResults:
-        """Test one number of regimes against a larger one, by the likelihood ratio.
+        """Test the number of regimes, or what switches, by the likelihood ratio.
 
         Parameters
         ----------
@@ -89,6 +90,11 @@ class RegimeTest(SampleTest):
             the model's own k is tested against k + 1. With one of them, the other is
             k if that is on the right side, and else the next number. So
             ``null_regimes=1`` asks whether one regime would do in place of k.
+        null_switching : str or list of str, optional
+            A part of what switches in the model, under the names of `switching` in
+            `LinearityTest.likelihood_ratio`. Only that switches under the null, and
+            the test asks whether the rest does. Both models then have `k_regimes`,
+            by default the model's own.
         errors, region, n_se, max_points, min_sigma, starts, rng, n_jobs, progress
             As in `LinearityTest.likelihood_ratio`.
 
@@ -116,7 +122,9 @@ class RegimeTest(SampleTest):
         0.05
         """
         mc, given = arguments.monte_carlo(reps, rng, n_jobs, progress), self._given
-        regimes = options.regimes_to_compare(null_regimes, k_regimes, given.regimes)
+        regimes = options.regimes_to_compare(
+            null_regimes, k_regimes, given.regimes, nested=null_switching is not None
+        )
         hypotheses = options.checked_hypotheses(
             self._sample,
             given.alternative,
@@ -128,6 +136,7 @@ class RegimeTest(SampleTest):
             max_points,
             min_sigma,
             starts,
+            null_switching,
         )
         own_fit = given.regimes, given.llf
         return self._deliver(ratio_test(self._sample, hypotheses, mc, own_fit))

@@ -2,6 +2,7 @@
 
 from collections.abc import Iterable, Sequence
 from dataclasses import replace
+from itertools import compress
 
 import numpy as np
 import pandas as pd
@@ -20,7 +21,9 @@ from ...switching.model import Regressors, SwitchingModel
 _PARTS = ("mean", "variance", "ar", "exog")
 
 
-def _switching_names(sample: Sample, switching: str | Iterable[str]) -> set[str]:
+def _switching_names(
+    sample: Sample, switching: str | Iterable[str], argument: str
+) -> set[str]:
     """The chosen names, among those of the parts and of the single coefficients."""
     spec = sample.specification
     single = [f"ar.L{lag}" for lag in spec.lags] + [*spec.lag_names, *spec.fixed_names]
@@ -30,7 +33,7 @@ def _switching_names(sample: Sample, switching: str | Iterable[str]) -> set[str]
     other = f"single coefficients: {listed(list(map(repr, single)))}" if single else ""
     for name in names or [switching]:
         if not (isinstance(name, str) and name in (*single, *aliases)):
-            arguments.choice("switching", name, _PARTS, other)
+            arguments.choice(argument, name, _PARTS, other)
     return {aliases.get(str(name), str(name)) for name in names}
 
 
@@ -39,16 +42,17 @@ def chosen_switching(
     switching: str | Iterable[str],
     form: str,
     exog_tvtp: ArrayLike | None,
+    argument: str = "switching",
 ) -> SwitchingSpecification:
-    """What the arguments of `LinearityTest` ask to switch."""
-    spec, names = sample.specification, _switching_names(sample, switching)
+    """What the user asks to switch. Errors call the list `argument`."""
+    spec, names = sample.specification, _switching_names(sample, switching, argument)
     exog = {term.name for term in spec.terms if term.has_slope}
     if "ar" in names and not spec.lags:
-        raise ArgumentError("switching='ar' needs lags, and this model has none.")
+        raise ArgumentError(f"{argument}='ar' needs lags, and this model has none.")
     if "exog" in names and not exog:
         raise ArgumentError(
-            "switching='exog' needs regressors, and this model has none. Name a trend "
-            "or a seasonal dummy itself, as in switching='trend'."
+            f"{argument}='exog' needs regressors, and this model has none. Name a "
+            f"trend or a seasonal dummy itself, as in {argument}='trend'."
         )
     lags = [
         bool(names & {"ar", f"ar.L{lag}", name})
@@ -150,5 +154,56 @@ def switching_model(
             "This is a model with nothing that switches: a regressor that is zero or "
             "constant on the dates in use has no slope. Let the constant or the "
             "variance switch."
+        )
+    return model
+
+
+def _switches(model: SwitchingModel) -> Array:
+    """Whether each coefficient switches, in the order of `switching_names`."""
+    groups = model.ar, model.fixed.switching, model.mean_exog.switching
+    return np.concatenate([[model.mean, model.variance], *groups])
+
+
+def switching_names(
+    sample: Sample, model: SwitchingModel, but: SwitchingModel | None = None
+) -> list[str]:
+    """What switches in `model` `but` not in another, as `switching` would name it."""
+    lags = [f"ar.L{lag}" for lag in sample.specification.lags]
+    names = ["mean", "variance", *lags, *model.fixed.names, *model.mean_exog.names]
+    return list(compress(names, _switches(model) & (but is None or ~_switches(but))))
+
+
+def restricted_model(
+    sample: Sample, full: SwitchingModel, null_switching: str | Iterable[str]
+) -> SwitchingModel:
+    """The `full` model, with all but `null_switching` equal in every regime."""
+    null = chosen_switching(sample, null_switching, "mean", None, "null_switching")
+    fixed, mean_exog = (
+        replace(group, switching=null.slopes[list(group.columns)])
+        for group in (full.fixed, full.mean_exog)
+    )
+    model = replace(
+        full,
+        mean=null.mean,
+        variance=null.variance,
+        ar=null.ar,
+        fixed=fixed,
+        mean_exog=mean_exog,
+    )
+    if extra := [repr(name) for name in switching_names(sample, model, but=full)]:
+        raise ArgumentError(
+            f"null_switching names {listed(extra)}, which the alternative holds "
+            "constant. The alternative must contain the null, so let that switch "
+            "there too."
+        )
+    if not (under_null := switching_names(sample, model)):
+        raise ArgumentError(
+            "Nothing would switch under this null_switching: its regressors are "
+            "constant or redundant. Leave it out to test against the linear model."
+        )
+    if not switching_names(sample, full, but=model):
+        raise ArgumentError(
+            f"null_switching names all that switches ({listed(under_null)}), so "
+            "nothing is left to test. Leave the coefficients in question out of it."
         )
     return model

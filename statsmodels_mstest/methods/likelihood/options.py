@@ -1,5 +1,6 @@
 """From the likelihood ratio's arguments to its hypotheses, within the limits."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
 import numpy as np
@@ -18,7 +19,7 @@ from ...inputs.switching import SwitchingSpecification
 from ...switching.model import SwitchingModel
 from ..moments.options import search_region
 from ..moments.regions import LagCoefficients
-from .models import switching_model
+from .models import restricted_model, switching_model
 
 STARTS = 32
 
@@ -44,6 +45,8 @@ class Hypotheses:
     errors: ErrorNull
     aside: Array  # the positions of the extreme dates that are left out
     region: NullRegion | None  # None for the local test
+    # With `null_switching`: the null's model, which has as many regimes as `model`.
+    restricted: SwitchingModel | None = None
 
     @property
     def any_law(self) -> bool:
@@ -62,11 +65,22 @@ def regime_count(name: str, value: int, least: int) -> int:
 
 
 def regimes_to_compare(
-    null: int | None, alternative: int | None, fitted: int
+    null: int | None, alternative: int | None, fitted: int, nested: bool = False
 ) -> tuple[int, int]:
-    """The two numbers of regimes. Where one is missing, the `fitted` one serves."""
+    """The two numbers of regimes. Where one is missing, the `fitted` one serves.
+
+    They are equal if the models are `nested` by `null_switching`.
+    """
     if null is not None:
         null = regime_count("null_regimes", null, 1)
+    if nested:
+        k = regime_count("k_regimes", fitted if alternative is None else alternative, 2)
+        if null not in (None, k, 1 if fitted == 1 else k):  # LinearityTest's default
+            raise ArgumentError(
+                f"With null_switching both models have k_regimes, here {k}. Leave out "
+                "null_regimes."
+            )
+        return k, k
     if alternative is None:
         alternative = fitted + 1 if null is None else max(fitted, null + 1)
     alternative = regime_count("k_regimes", alternative, 2)
@@ -134,14 +148,20 @@ def checked_hypotheses(
     max_points: int,
     min_sigma: float,
     starts: int,
+    null_switching: str | Sequence[str] | None = None,
 ) -> Hypotheses:
     """Check a likelihood ratio's settings, and build its model."""
-    if regimes[0] >= regimes[1]:
+    if null_switching is None and regimes[0] >= regimes[1]:
         raise ArgumentError(
             f"k_regimes, {regimes[1]}, must be larger than null_regimes, {regimes[0]}. "
             f"Pass k_regimes={regimes[0] + 1}."
         )
     any_law = arguments.choice("errors", errors, ("normal", "iid")) == "iid"
+    if any_law and null_switching is not None:
+        raise ArgumentError(
+            "errors='iid' tests one regime, whose residuals can be permuted. With "
+            "null_switching use errors='normal', and name extreme dates in exclude=."
+        )
     if any_law and regimes[0] > 1:
         raise ArgumentError(
             "errors='iid' tests one regime, whose residuals can be permuted. Pass "
@@ -162,4 +182,7 @@ def checked_hypotheses(
             f"{limits.ELEMENTS // size:,}."
         )
     law = IID if any_law else NORMAL
-    return Hypotheses(model, linear, *regimes, count, law, aside, nulls)
+    restricted = None
+    if null_switching is not None:
+        restricted = restricted_model(sample, model, null_switching)
+    return Hypotheses(model, linear, *regimes, count, law, aside, nulls, restricted)

@@ -12,7 +12,7 @@ from .options import Hypotheses
 from .results import LikelihoodRatioResults, ratio_results
 from .selection import sequential_tests
 from .selection_results import RegimeSelection, selection_results
-from .statistic import RatioOutcome, compare, fit_data, null_distribution
+from .statistic import RatioOutcome, null_distribution, observed_fits
 
 
 def ratio_test(
@@ -27,7 +27,7 @@ def ratio_test(
     """
     warn_if_slow()
     with one_blas_thread:
-        fits = compare(hypotheses, fit_data(hypotheses, mc))
+        fits = observed_fits(hypotheses, mc)
         if hypotheses.region is None:
             simulated, searched = null_distribution(hypotheses, fits.null, mc), None
         else:

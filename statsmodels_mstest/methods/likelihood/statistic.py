@@ -19,6 +19,7 @@ from ...switching.fitting import (
     with_and_without_memory,
 )
 from ...switching.likelihood import Likelihood
+from ...switching.nested import nested_maxima
 from ...switching.simulation import draw_regimes, simulate
 from .options import Hypotheses
 
@@ -87,6 +88,22 @@ def fit_data(hypotheses: Hypotheses, mc: MonteCarlo) -> list[Maximum]:
     return list(mc.workers.track(found, hypotheses.regimes, "Regimes fitted"))
 
 
+def _nested_fits(hypotheses: Hypotheses, linear: Likelihood) -> Fits:
+    """With `null_switching`: the fits to the sample of the null's likelihood."""
+    null, alternative = nested_maxima(
+        linear, hypotheses.model, hypotheses.regimes, hypotheses.starts
+    )
+    return Fits(null, null, alternative)
+
+
+def observed_fits(hypotheses: Hypotheses, mc: MonteCarlo) -> Fits:
+    """The data's fits under the two hypotheses."""
+    if hypotheses.restricted is None:
+        return compare(hypotheses, fit_data(hypotheses, mc))
+    linear = Likelihood.of_linear(hypotheses.restricted, hypotheses.linear)
+    return _nested_fits(hypotheses, linear)
+
+
 def _draw_rows(
     draw: Draw, length: int, rng: np.random.Generator, shape: tuple[int, int]
 ) -> Array:
@@ -103,6 +120,8 @@ def random_numbers(hypotheses: Hypotheses, likelihood: Likelihood) -> Draw:
 def _sample_ratio(
     hypotheses: Hypotheses, sample: Likelihood, enough: float | None
 ) -> float:
+    if hypotheses.restricted is not None:
+        return _nested_fits(hypotheses, sample).ratio
     found = list(islice(maxima(sample, hypotheses.starts), hypotheses.regimes - 1))
     goal = None
     if enough is not None and not hypotheses.any_law:  # whose rival is fitted last
