@@ -9,6 +9,7 @@ from .api import registration
 from .api.linearity_test import LinearityTest
 from .api.regime_test import RegimeTest
 from .core.errors import InputError
+from .legacy.modules import keep_old_module_names
 from .methods.changes.results import ChangesResults
 from .methods.chp.results import CHPResults
 from .methods.hansen.results import HansenResults
@@ -17,7 +18,6 @@ from .methods.likelihood.selection_results import RegimeSelection
 from .methods.moments.results import MomentResults
 from .methods.omnibus.results import OmnibusResults
 from .methods.permutation.results import PermutationResults
-from .results import migration
 from .results.base import MonteCarloResults
 from .results.report import Report
 from .studies.process import MarkovSwitchingProcess
@@ -50,4 +50,4 @@ __all__ = [
 ]
 
 registration.register()
-migration.keep_old_module_names()
+keep_old_module_names()

@@ -33,6 +33,7 @@ def test_imports_run_one_way():
                 (file.name, node.module)
                 for node in ast.walk(ast.parse(file.read_bytes()))
                 if isinstance(node, ast.ImportFrom) and node.level == depth
+                if not node.module.startswith("legacy")  # any layer has old pickles
                 if layers.index(node.module.partition(".")[0]) > rank
             ]
     assert not upward

@@ -15,7 +15,8 @@ from ..core.formatting import show
 from ..core.monte_carlo import LEVEL, smallest_pvalue
 from ..inputs import arguments
 from ..inputs.sample import Sample
-from . import advice, conclusions, migration, plots
+from ..legacy.results import results_state
+from . import advice, conclusions, plots
 from .conclusions import Finding
 from .notes import Notes
 from .tables import (
@@ -112,7 +113,7 @@ class MonteCarloResults(ShowsSummary):
     _authority: ClassVar[int] = 0
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(migration.results_state(state))
+        vars(self).update(results_state(state))
 
     @property
     def reps(self) -> int:

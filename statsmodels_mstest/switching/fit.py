@@ -15,6 +15,7 @@ from ..core.arrays import Array
 from ..core.formatting import counted, listed, show
 from ..core.monte_carlo import LEVEL
 from ..inputs import arguments
+from ..legacy import fits as earlier
 from ..results import plots
 from ..results.base import significance_level
 from ..results.tables import (
@@ -26,7 +27,6 @@ from ..results.tables import (
     frame_table,
 )
 from . import regime_plots
-from .forecasting import earlier
 from .forecasting.origin import Origin, Outlook
 from .forecasting.results import Past, SwitchingForecast, by_series, simulated_forecast
 from .handover import Recipe, statsmodels_results

@@ -8,6 +8,7 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.error_nulls import IID
 from ...inputs.sample import Sample
+from ...legacy.likelihood_ratio import likelihood_ratio_from_version_1
 from ...results import plots
 from ...results.base import MonteCarloResults, common_fields
 from ...results.tables import MAX_COLUMNS, Table, frame_table
@@ -16,7 +17,6 @@ from ...switching.fit import SwitchingFit, draw_regimes, meaning_notes, regime_t
 from ...switching.labels import flatten, labelled, lag_entries
 from .options import Hypotheses
 from .statistic import RatioOutcome
-from .version_1 import likelihood_ratio_from_version_1
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

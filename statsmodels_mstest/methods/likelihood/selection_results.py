@@ -10,7 +10,8 @@ from ...core.arrays import Array
 from ...core.formatting import counted
 from ...core.monte_carlo import MonteCarlo, smallest_pvalue
 from ...inputs.sample import Sample
-from ...results import migration, plots
+from ...legacy.results import with_notes
+from ...results import plots
 from ...results.base import sample_dates, significance_level
 from ...results.notes import Notes
 from ...results.tables import (
@@ -64,7 +65,7 @@ class RegimeSelection(ShowsSummary):
     _notes: Notes
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(migration.with_notes(state))
+        vars(self).update(with_notes(state))
 
     @property
     def fits(self) -> dict[int, SwitchingFit]:

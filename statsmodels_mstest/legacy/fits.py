@@ -11,13 +11,13 @@ from typing import Any, NamedTuple, TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
-from ...core.design import dates_kept
-from ..handover import Recipe
-from .equation import Data, Equation
-from .filtering import Filtered, run_filter
-from .origin import Origin
-from .regressors import Continuation
+from ..core.arrays import Array
+from ..core.design import dates_kept
+from ..switching.forecasting.equation import Data, Equation
+from ..switching.forecasting.filtering import Filtered, run_filter
+from ..switching.forecasting.origin import Origin
+from ..switching.forecasting.regressors import Continuation
+from ..switching.handover import Recipe
 
 _SAME = 1e-5  # of two probabilities
 _EARLIER = "it was stored by an earlier release, {}. Run the test again."

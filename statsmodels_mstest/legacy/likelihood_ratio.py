@@ -4,7 +4,7 @@ from typing import Any
 
 import numpy as np
 
-from ...switching.fit import SwitchingFit
+from ..switching.fit import SwitchingFit
 
 _AGAIN = "this result was stored by an earlier release. Run the test again."
 
