@@ -59,14 +59,11 @@ def whiten(whiteners: Array, values: Array) -> None:
 
 
 @borrowing
-def to_scores(
-    whiteners: Array, values: Array, errors: Array, sign: float, squares: Array
-) -> None:
-    """Turn the expected `errors` of whitened `values` into scores, in place.
+def to_scores(whiteners: Array, values: Array, errors: Array, squares: Array) -> None:
+    """Turn the expected `errors` of the whitened offsets `values` into their scores.
 
-    A score is how the likelihood rises as the error falls. An error is an innovation
-    less an offset, so `squares` gets its part of the expected squared error from each,
-    with the `sign` that it has in that difference.
+    An error e is an innovation less an offset, and `squares` is the lower triangle of
+    the expected sum of e e'. The offsets' part of it is subtracted here.
     """
     plain_loops()
     k, q, _ = whiteners.shape
@@ -75,11 +72,11 @@ def to_scores(
         for a in range(q):
             for i in range(each):
                 j = np.uintp(now * each + i)
-                for b in range(q):
+                for b in range(a + 1):
                     total = 0.0
                     for t in range(len(values)):
                         total += errors[t, a, j] * values[t, b, j]
-                    squares[now, a, b] += sign * total
+                    squares[now, a, b] -= total
                 weight = 2.0 * whiteners[now, a, a]
                 for b in range(a):
                     for t in range(len(values)):
@@ -106,7 +103,8 @@ def set_cov_gradient(
                 for d in range(q):
                     white += whiteners[now, c, d] * cov_factors[now, d, column]
                 for b in range(q):
-                    excess = 2.0 * squares[now, b, c] - (counts[now] if b == c else 0.0)
+                    square = squares[now, max(b, c), min(b, c)]
+                    excess = 2.0 * square - (counts[now] if b == c else 0.0)
                     for a in range(b + 1):
                         by_factor[now, a, column] += (
                             2.0 * whiteners[now, b, a] * excess * white

@@ -16,65 +16,12 @@ from .layout import FilterInputs, Parameters
 
 
 @borrowing
-def _polynomial(phi: Array, change: Array, a: int, age: int, b: int) -> float:
+def lag_weight(phi: Array, change: Array, a: int, age: int, b: int) -> float:
     """The weight of series b at `lags[age]`, in one regime's error of series a."""
     if not age:
         return 1.0 if a == b else 0.0
     column = np.uintp((age - 1) * len(phi) + b)
     return -(phi[a, column] + change[a, column])
-
-
-@borrowing
-def set_innovations(
-    inputs: FilterInputs, theta: Parameters, start: int, innovations: Array
-) -> None:
-    """Fill (dates, q, k) from the date `start` on."""
-    plain_loops()
-    resid, regressors, exog = inputs.resid, inputs.regressors, inputs.mean_exog
-    coefficients, (count, q, k) = theta.coefficients, innovations.shape
-    for now in range(k):
-        for a in range(q):
-            for t in range(count):
-                date = np.uintp(start + t)
-                left = resid[date, a]
-                for i in range(regressors.shape[1]):
-                    left -= coefficients[now, a, i] * regressors[date, i]
-                innovations[t, a, now] = left
-        for i in range(0 if inputs.slopes_switch else exog.shape[1]):
-            for age in range(len(inputs.lags)):
-                weight = _polynomial(inputs.phi, coefficients[now], 0, age, 0)
-                effect, first = (
-                    weight * theta.slopes[now, 0, i],
-                    start - inputs.lags[age],
-                )
-                for t in range(count):
-                    if inputs.observed[np.uintp(start + t)]:
-                        innovations[t, 0, now] -= effect * exog[np.uintp(first + t), i]
-
-
-@borrowing
-def add_innovations_gradient(
-    inputs: FilterInputs, theta: Parameters, start: int, scores: Array, by: Parameters
-) -> None:
-    """Pass on the scores of the innovations."""
-    plain_loops()
-    regressors, exog = inputs.regressors, inputs.mean_exog
-    by_coefficient, (count, q, k) = by.coefficients, scores.shape
-    for now in range(k):
-        for a in range(q):
-            for t in range(count):
-                date, score = np.uintp(start + t), scores[t, a, now]
-                for i in range(regressors.shape[1]):
-                    by_coefficient[now, a, i] += score * regressors[date, i]
-        for i in range(0 if inputs.slopes_switch else exog.shape[1]):
-            for age in range(len(inputs.lags)):
-                total, first = 0.0, start - inputs.lags[age]
-                for t in range(count):
-                    total += scores[t, 0, now] * exog[np.uintp(max(first + t, 0)), i]
-                weight = _polynomial(inputs.phi, theta.coefficients[now], 0, age, 0)
-                by.slopes[now, 0, i] += total * weight
-                if age:
-                    by_coefficient[now, 0, age - 1] -= total * theta.slopes[now, 0, i]
 
 
 @borrowing
@@ -108,7 +55,7 @@ def set_offsets(
                 )
                 for now in range(k):
                     for a in range(q):
-                        weight = _polynomial(
+                        weight = lag_weight(
                             inputs.phi, theta.coefficients[now], a, age, b
                         )
                         for past in range(each):
@@ -139,7 +86,7 @@ def add_offsets_gradient(
                     by_mean[regime] = 0.0
                 for now in range(k):
                     for a in range(q):
-                        weight = _polynomial(
+                        weight = lag_weight(
                             inputs.phi, theta.coefficients[now], a, age, b
                         )
                         by_weight = 0.0

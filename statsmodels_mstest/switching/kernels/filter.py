@@ -57,10 +57,14 @@ def _with_constant_sizes(function: F) -> F:
     """
     body = borrowing(function, forceinline=True)
 
+    @borrowing
+    def unrolled(*arguments: Any) -> None:  # so without `plain_loops`
+        body(2, 1, *arguments)
+
     def either(k: int, older: int, *arguments: Any) -> None:
         plain_loops()
         if k == 2 and older == 1:
-            body(2, 1, *arguments)
+            unrolled(*arguments)
         elif k == 2:
             body(2, older, *arguments)
         else:

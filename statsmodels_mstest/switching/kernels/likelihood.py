@@ -7,7 +7,7 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
-from . import chain, covariance, errors
+from . import chain, covariance, errors, innovations
 from .compiling import borrowing, compiled, inner, plain_loops
 from .filter import LEVEL, WEIGHT, Densities, backward, forward, log_total
 from .lanes import as_lanes, floats, window, work_space, zeros
@@ -23,7 +23,7 @@ _KEPT = 2**21
 def objective(inputs: FilterInputs) -> Objective:
     """The same as `plain.objective`."""
     no_records = np.empty((1, 0, 0, WIDTH))
-    return partial(_evaluate, tuple(inputs), _room_for_shares(inputs), no_records)
+    return partial(_evaluate, *_arguments(inputs), no_records)
 
 
 def record(inputs: FilterInputs, points: Array) -> Array:
@@ -31,8 +31,15 @@ def record(inputs: FilterInputs, points: Array) -> Array:
     shape = len(inputs.observed), 2 * inputs.k + 1
     records = work_space(-(-len(points) // WIDTH), *shape)
     found = np.empty((len(points), points.shape[1] + 1))
-    _evaluate(tuple(inputs), _room_for_shares(inputs), records, points, found)
+    _evaluate(*_arguments(inputs), records, points, found)
     return np.moveaxis(records, -1, 1).reshape(-1, *shape)[: len(points)]
+
+
+def _arguments(inputs: FilterInputs) -> tuple[tuple[Any, ...], Array, Array, Array]:
+    """The inputs, the data z, and room for a block's innovations and for the shares."""
+    shares = _room_for_shares(inputs)
+    in_block = work_space(shares.shape[1], inputs.resid.shape[1], inputs.k)
+    return tuple(inputs), innovations.data_rows(inputs), in_block, shares
 
 
 def _room_for_shares(inputs: FilterInputs) -> Array:
@@ -40,6 +47,7 @@ def _room_for_shares(inputs: FilterInputs) -> Array:
     dates, states, k = len(inputs.observed), inputs.regimes.shape[1], inputs.k
     # The blocks' starts take room too, so long series get long blocks.
     block = min(dates, max(_BLOCK // states, isqrt(dates)))
+    block += -block % innovations.GROUP
     shares = states // k * (k - 1)
     kept = min(-(-dates // block), max(1, _KEPT // (block * max(shares, 1))))
     return work_space(kept, block, k - 1, states // k)
@@ -47,7 +55,7 @@ def _room_for_shares(inputs: FilterInputs) -> Array:
 
 def compile_now() -> None:
     """Compile the likelihood, by evaluating it at no points."""
-    none = np.empty((0, 0))
+    none = np.empty((1, 0))
     inputs = FilterInputs(
         k=1,
         observed=np.ones(1, bool),
@@ -61,7 +69,7 @@ def compile_now() -> None:
         regimes=np.zeros((1, 1), np.uintp),
         floor=0.0,
     )
-    objective(inputs)(none, none)
+    objective(inputs)(none[:0], none[:0])
 
 
 inner(sizes_of)
@@ -93,7 +101,13 @@ def _copy(source: Array, target: Array) -> None:
 
 @compiled
 def _evaluate(
-    fields: tuple[Any, ...], work: Array, records: Array, points: Array, found: Array
+    fields: tuple[Any, ...],
+    z: Array,
+    room: Array,
+    work: Array,
+    records: Array,
+    points: Array,
+    found: Array,
 ) -> None:
     """The `Objective` for these `FilterInputs`. It fills any `records` too."""
     plain_loops()
@@ -112,12 +126,11 @@ def _evaluate(
         theta, by = _unpack(vector, sizes), _unpack(gradient, sizes)
         by_date = as_lanes(records)[min(first // WIDTH, len(records) - 1)]
 
-        densities = Densities(
-            zeros((k,)), zeros((block, q, k)), zeros((offset_rows, q, states))
-        )
-        expected = Densities(
-            zeros((k,)), zeros((block, q, k)), zeros((offset_rows, q, states))
-        )
+        # The smoother replaces each innovation by its expected error.
+        by_block = as_lanes(room)
+        densities = Densities(zeros((k,)), by_block, zeros((offset_rows, q, states)))
+        expected = Densities(zeros((k,)), by_block, zeros((offset_rows, q, states)))
+        weights, products = zeros((k, q, len(z))), zeros((k, q, len(z)))
         whiteners, squares, means = zeros((k, q, q)), zeros((k, q, q)), zeros((2, k))
         filtered, smoothed = zeros((2, histories)), zeros((histories,))
         joint = zeros((2, states))
@@ -129,6 +142,7 @@ def _evaluate(
         covariance.set_whiteners(
             theta.cov_factors, inputs.floor, whiteners, densities.peaks, zeros((q, q))
         )
+        innovations.set_weights(inputs, theta, whiteners, weights)
         chain.set_transitions(
             inputs.tvtp, theta.sqrt_odds, theta.logits, transition, log_moves
         )
@@ -148,11 +162,9 @@ def _evaluate(
             shape = min(stop - start, offset_rows - 1), q, states
             offsets = window(densities.offsets, q * states, shape)
             by_offset = window(expected.offsets, q * states, shape)
-            innovations = window(densities.innovations, 0, (stop - start, q, k))
-            by_innovation = window(expected.innovations, 0, (stop - start, q, k))
+            in_block = window(by_block, 0, (min(block, z.shape[1] - start), q, k))
             if step != blocks:  # at the turn they stand already
-                errors.set_innovations(inputs, theta, start, innovations)
-                covariance.whiten(whiteners, innovations)
+                innovations.set_innovations(weights, z, start, in_block)
                 if step == 0 or inputs.slopes_switch:
                     errors.set_offsets(inputs, theta, start, offsets, means[0])
                     covariance.whiten(whiteners, offsets)
@@ -192,16 +204,16 @@ def _evaluate(
                     joint[0],
                     by_date,
                 )
-                covariance.to_scores(
-                    whiteners, innovations, by_innovation, 1.0, squares
-                )
-                errors.add_innovations_gradient(inputs, theta, start, by_innovation, by)
+                innovations.add_products(in_block, z, start, products)
                 if number == 0 or inputs.slopes_switch:
-                    covariance.to_scores(whiteners, offsets, by_offset, -1.0, squares)
+                    covariance.to_scores(whiteners, offsets, by_offset, squares)
                     errors.add_offsets_gradient(
                         inputs, theta, start, by_offset, by, means
                     )
 
+        innovations.add_gradient(
+            inputs, theta, whiteners, weights, products, squares, by
+        )
         covariance.set_cov_gradient(
             theta.cov_factors, whiteners, expected.peaks, squares, by.cov_factors
         )
