@@ -13,9 +13,9 @@ import numpy as np
 from scipy.special import beta
 
 from ...core.arrays import Array
+from ...core.compiling import borrowing, compiled
 from ...core.design import Design
 from ..alternatives import HEAVY, LIGHT, MODERATE, Alternatives
-from .compiling import borrowing, compiled
 
 _CAPACITY = 128  # the most models in a group
 _STEP = 8  # groups are padded to a multiple of this, so that no loop has a remainder

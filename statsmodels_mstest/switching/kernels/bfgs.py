@@ -4,7 +4,7 @@
 """
 
 from ...core.arrays import Array
-from .compiling import borrowing, plain_loops
+from ...core.compiling import borrowing, plain_loops
 
 _MAX_MOVE = 1.0  # of any one parameter
 

@@ -9,7 +9,7 @@ The chain starts at the ergodic probabilities of the first matrix.
 from math import exp, log
 
 from ...core.arrays import Array
-from .compiling import borrowing, plain_loops
+from ...core.compiling import borrowing, plain_loops
 from .lanes import larger
 from .layout import LEAST_ODDS
 

@@ -9,7 +9,7 @@ from math import log, pi, sqrt
 import numpy as np
 
 from ...core.arrays import Array
-from .compiling import borrowing, plain_loops
+from ...core.compiling import borrowing, plain_loops
 
 
 @borrowing

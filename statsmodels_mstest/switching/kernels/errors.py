@@ -11,7 +11,7 @@ Each function that sets values has one that passes their scores on to the parame
 import numpy as np
 
 from ...core.arrays import Array
-from .compiling import borrowing, plain_loops
+from ...core.compiling import borrowing, plain_loops
 from .layout import FilterInputs, Parameters
 
 

@@ -15,7 +15,7 @@ from typing import Any, NamedTuple, cast
 import numpy as np
 
 from ...core.arrays import Array
-from .compiling import F, borrowing, plain_loops
+from ...core.compiling import F, borrowing, plain_loops
 from .lanes import if_positive, larger
 
 LEVEL, WEIGHT = range(2)

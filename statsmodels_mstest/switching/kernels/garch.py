@@ -13,9 +13,9 @@ from math import log, sqrt
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.compiling import borrowing, compiled
 from ...core.design import Design
 from .averages import has_residual
-from .compiling import borrowing, compiled
 
 # Pairs of alpha and alpha + beta. Only long series show the slight, slow ones.
 _SIZES = [

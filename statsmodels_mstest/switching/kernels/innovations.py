@@ -15,7 +15,7 @@ a needs only the residuals up to its own, in A and in G.
 import numpy as np
 
 from ...core.arrays import Array
-from .compiling import borrowing, plain_loops
+from ...core.compiling import borrowing, plain_loops
 from .errors import lag_weight
 from .layout import FilterInputs, Parameters
 

@@ -7,8 +7,8 @@ from typing import Any
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.compiling import borrowing, compiled, inner, plain_loops
 from . import chain, covariance, errors, innovations
-from .compiling import borrowing, compiled, inner, plain_loops
 from .filter import LEVEL, WEIGHT, Densities, backward, forward, log_total
 from .lanes import as_lanes, floats, window, work_space, zeros
 from .layout import WIDTH, FilterInputs, Objective, Parameters, Sizes, sizes_of

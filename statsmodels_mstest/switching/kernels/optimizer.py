@@ -5,6 +5,7 @@ from typing import Any, NamedTuple
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.compiling import borrowing, compiled, plain_loops
 from ...core.workers import stop_if_abandoned
 from .bfgs import (
     bfgs_update,
@@ -14,7 +15,6 @@ from .bfgs import (
     multiply_sparse,
     next_share,
 )
-from .compiling import borrowing, compiled, plain_loops
 from .layout import WIDTH, Objective
 
 _MAX_EVALUATIONS = 1000

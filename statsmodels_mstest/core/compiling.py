@@ -12,7 +12,7 @@ import numba
 from numba.core import event
 from numba.extending import lower_builtin, register_jitable, type_callable
 
-from ...core.workers import someone_is_watching
+from .workers import someone_is_watching
 
 F = TypeVar("F", bound=Callable[..., Any])
 

@@ -5,17 +5,17 @@ import sys
 import pytest
 from support import python
 
-from statsmodels_mstest.switching.kernels import compiling
+from statsmodels_mstest.core import compiling
 
 CALLER = """
-from statsmodels_mstest.switching.kernels.compiling import compiled
+from statsmodels_mstest.core.compiling import compiled
 from .middle import scaled
 @compiled
 def call(x):
     return scaled(x)
 """
 MIDDLE = """
-from statsmodels_mstest.switching.kernels.compiling import inner
+from statsmodels_mstest.core.compiling import inner
 from . import constants
 @inner
 def scaled(x):
