@@ -4,14 +4,36 @@ import numpy as np
 
 from .arrays import Array
 
+# The first stands in for an impossible move, and leaves shares below the second.
+_ALMOST_NEVER, _NEVER = 1e-200, 1e-150
+
+
+def ergodic_law(transition: Array) -> tuple[Array, Array]:
+    """Each matrix P's ergodic probabilities, and the inverse of I - P.
+
+    The shape is (matrices, k, k), and every move must be possible. The inverse is taken
+    without the last regime, whose row and column are zero. As in Grassmann, Taksar and
+    Heyman's algorithm, each pivot is summed from the rest of its row: subtracting would
+    lose it where a regime is almost never left.
+    """
+    k, inverse = transition.shape[-1], -transition
+    for i in range(k - 1):
+        outflow = -inverse[:, i, i + 1 :].sum(axis=-1, keepdims=True)
+        inverse[:, i, i] = 1
+        row, column = inverse[:, i] / outflow, inverse[:, :, i].copy()
+        inverse[:, :, i] = 0
+        inverse -= column[:, :, None] * row[:, None]
+        inverse[:, i] = row
+    inverse[:, -1] = inverse[:, :, -1] = 0
+    odds = (transition[:, -1:] @ inverse)[:, 0] + np.eye(k)[-1]
+    return odds / odds.sum(axis=-1, keepdims=True), inverse
+
 
 def ergodic_probabilities(transition: Array) -> Array:
-    """The long-run share of each regime, for a chain that has only one such set."""
-    k = transition.shape[-1]
-    system = np.eye(k) - transition.swapaxes(-1, -2) + 1
-    shares = np.linalg.solve(system, np.ones((*transition.shape[:-1], 1)))[..., 0]
-    shares = np.maximum(shares, 0)
-    return shares / shares.sum(axis=-1, keepdims=True)
+    """The long-run share of each regime, for chains that have only one such set."""
+    matrices = np.maximum(transition, _ALMOST_NEVER).reshape(-1, *transition.shape[-2:])
+    shares = ergodic_law(matrices)[0].reshape(transition.shape[:-1])
+    return np.where(shares < _NEVER, 0.0, shares)
 
 
 def regime_paths(transition: Array, first: Array, uniforms: Array) -> Array:

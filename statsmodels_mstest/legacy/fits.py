@@ -13,8 +13,8 @@ import pandas as pd
 
 from ..core.arrays import Array
 from ..core.design import dates_kept
-from ..switching.forecasting.equation import Data, Equation
-from ..switching.forecasting.filtering import Filtered, run_filter
+from ..switching.equation import Data, FilterOutput
+from ..switching.equation import SwitchingEquation as Equation
 from ..switching.forecasting.origin import Origin
 from ..switching.forecasting.regressors import Continuation
 from ..switching.handover import Recipe
@@ -135,11 +135,14 @@ def _model(fit: EarlierFit) -> tuple[Equation, Data, tuple[str, ...]] | None:
     return equation, data, tuple(term.removeprefix(".") for term in terms[1:])
 
 
-def _last_states(fit: EarlierFit, equation: Equation, found: Filtered) -> Array | None:
+def _last_states(
+    fit: EarlierFit, equation: Equation, found: FilterOutput
+) -> Array | None:
     """The states to forecast from, if the stored probabilities confirm them."""
+    assert found.origin is not None
     last = np.flatnonzero(~np.isnan(fit.smoothed[:, 0]))[-1]
-    states, ours, stored = found.states, found.regimes[last], fit.smoothed[last]
-    if found.start == len(fit.smoothed) == last + 1:
+    states, ours, stored = found.origin.states, found.filtered[last], fit.smoothed[last]
+    if found.origin.start == len(fit.smoothed) == last + 1:
         # The last regime's probabilities are stored: only those before it are in doubt.
         states = states * (stored / (ours + 1e-300))[equation.regimes()]
         ages = range(equation.memory + 1)
@@ -155,21 +158,21 @@ def fitted_and_origin(fit: EarlierFit) -> tuple[Array, dict[str, Any] | str]:
     equation, data, tvtp_names = model
     if not dates_kept(np.isnan(data.y[:, 0]), equation.lags).any():
         return np.full_like(fit.series, np.nan), _NO_FIRST_LAGS
-    found = run_filter(equation, data)
+    found = equation.filter(data)
     fitted = found.fitted.T
     if np.isnan(data.y[: equation.order]).any() and equation.k > 1:
-        same = np.abs(found.regimes - fit.filtered).max(axis=1) <= _SAME
+        same = np.abs(found.filtered - fit.filtered).max(axis=1) <= _SAME
         # A prediction rests on the probabilities of its whole state's dates.
         ages = tuple(range(1, equation.depth))
         doubtful = np.pad(~same, (len(ages), 0), constant_values=True)
         fitted = np.where(dates_kept(doubtful, ages), fitted, np.nan)
     if data.x.size:
         return fitted, _NO_REGRESSORS
-    if found.start is None or (states := _last_states(fit, equation, found)) is None:
+    if found.origin is None or (states := _last_states(fit, equation, found)) is None:
         return fitted, _NO_FIRST_LAGS
-    recent = data.since(found.start)
+    recent = data.since(found.origin.start)
     guessed = np.isnan(data.y[equation.order :, 0]) & ~np.isnan(fit.series[0])
-    if guessed[found.start :].sum() > 1:
+    if guessed[found.origin.start :].sum() > 1:
         return fitted, _NO_ASIDE
     origin = Origin(
         equation=equation,

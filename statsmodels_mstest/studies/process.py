@@ -1,5 +1,6 @@
 """The Markov-switching autoregression, equation (1) of Dufour and Luger (2017)."""
 
+from functools import cached_property
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -11,8 +12,9 @@ from ..core.arrays import Array, rows_per_batch
 from ..core.errors import ArgumentError
 from ..core.markov_chain import ergodic_probabilities, regime_paths
 from ..core.polynomial import smallest_root
-from ..core.recursion import recurse
 from ..inputs import arguments
+from ..switching.equation import SwitchingEquation
+from ..switching.estimates import sigmas_and_correlations
 from . import dynamics, parameters
 
 # The burn-in lasts until the starting values' weight has fallen to this.
@@ -191,7 +193,7 @@ class MarkovSwitchingProcess:
     @property
     def ergodic_probs(self) -> Array:
         """The long-run probability of each regime."""
-        return ergodic_probabilities(self._transition)
+        return self._ergodic.copy()
 
     def mixture_moments(self) -> MixtureMoments:
         """Compute the moments of ``mu[s] + sigma[s] * e``, for normal ``e``.
@@ -304,28 +306,41 @@ class MarkovSwitchingProcess:
         self, rows: int, nobs: int, dist: str | Distribution, rng: np.random.Generator
     ) -> tuple[Array, Array]:
         """Samples of shape (rows, nobs, series), and their regimes."""
-        mu = self._mu.reshape(len(self._mu), -1)
         shape = (rows, self._burn + nobs)
-        errors = _draw_errors(dist, (*shape, mu.shape[1]), rng)
-        regimes = regime_paths(self._transition, self.ergodic_probs, rng.random(shape))
-        if self._cov is None:
-            shocks = self._sigma[regimes, None] * errors
-        else:
-            shocks = np.empty(errors.shape)
-            for regime, root in enumerate(np.linalg.cholesky(self._cov)):
-                shocks[regimes == regime] = errors[regimes == regime] @ root.T
-        if self._form == "mean":
-            y = mu[regimes] + self._recurse(regimes, shocks)
-        else:
-            y = self._recurse(regimes, mu[regimes] + shocks)
+        errors = _draw_errors(dist, (*shape, self._mu[0].size), rng)
+        regimes = regime_paths(self._transition, self._ergodic, rng.random(shape))
+        y = self._equation.simulate(regimes, errors)
         return y[:, -nobs:].copy(), regimes[:, -nobs:].copy()
 
-    def _recurse(self, regimes: Array, shocks: Array) -> Array:
-        ar = self._matrices()
-        if (ar == ar[0]).all():  # all samples then share one system, which is quicker
-            regimes = np.zeros(regimes.shape[1], dtype=int)
-        phi, lags = dynamics.by_equation(ar), range(1, ar.shape[1] + 1)
-        return recurse(phi, lags, shocks.swapaxes(1, 2), regimes).swapaxes(1, 2)
+    @cached_property
+    def _ergodic(self) -> Array:
+        return ergodic_probabilities(self._transition)
+
+    @cached_property
+    def _equation(self) -> SwitchingEquation:
+        ar, mean_form = self._matrices(), self._form == "mean"
+        (k, order, q, _), mu = ar.shape, self._mu.reshape(len(ar), -1)
+        correlations = np.ones((k, 1, 1))
+        if self._cov is not None:
+            correlations = sigmas_and_correlations(self._cov)[1]
+        return SwitchingEquation(
+            lags=tuple(range(1, order + 1)),
+            mean_form=mean_form,
+            memory=order * mean_form,
+            means=mu * mean_form,
+            intercepts=mu * (not mean_form),
+            slopes=np.empty((k, q, 0)),
+            in_mean=np.empty(0, dtype=bool),
+            phi=dynamics.by_equation(ar),
+            sigmas=self._sigma.reshape(k, q),
+            correlations=correlations,
+            chain=self._transition[:, :-1, None],
+        )
+
+    def __getstate__(self) -> dict[str, Any]:
+        """The parameters, without what is worked out from them."""
+        cached = ("_ergodic", "_equation")
+        return {name: x for name, x in vars(self).items() if name not in cached}
 
 
 def _draw_errors(

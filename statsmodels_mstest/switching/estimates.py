@@ -8,7 +8,7 @@ import numpy as np
 from ..core.arrays import Array
 from .curvature import curvature
 from .fitting import Maximum
-from .kernels.layout import LEAST_ODDS
+from .kernels.layout import LEAST_ODDS, Parameters
 from .likelihood import Likelihood, long_run_level
 from .model import LOGIT_UNIT
 
@@ -67,6 +67,25 @@ def _chain(likelihood: Likelihood, theta: Array) -> Array:
     return logits[..., :-1, :] - logits[..., -1:, :]
 
 
+def slopes_on_basis(likelihood: Likelihood, parameters: Parameters) -> Array:
+    """What the constant and the fixed regressors add, as slopes on the design's basis.
+
+    The lags' coefficients contribute too, since they are estimated on lags from which
+    that basis has been partialled out.
+    """
+    linear, count = likelihood.linear, len(likelihood.lag_columns)
+    basis = likelihood.regressors[count:].T
+    of_lags = parameters.coefficients[..., :count] @ (likelihood.lag_columns @ basis)
+    change = (linear.fixed_part() @ basis - of_lags) / linear.nobs
+    return parameters.coefficients[..., count:] + change
+
+
+def sigmas_and_correlations(covariances: Array) -> tuple[Array, Array]:
+    """Split covariance matrices into standard deviations and correlations."""
+    sigmas = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
+    return sigmas, covariances / sigmas[..., None] / sigmas[..., None, :]
+
+
 def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     """Undo the standardization of the series and of all regressors."""
     model, linear, parameters = (
@@ -77,17 +96,8 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     scale, count = linear.scale, len(likelihood.lag_columns)
     phi = likelihood.phi(parameters)
 
-    # What the fixed regressors contribute, as slopes on the design's basis. Those
-    # of the lags count too, since we estimate with lags net of that basis.
     basis = likelihood.regressors[count:].T
-    on_basis = (
-        parameters.coefficients[..., count:]
-        + (
-            linear.fixed_part() @ basis
-            - parameters.coefficients[..., :count] @ (likelihood.lag_columns @ basis)
-        )
-        / linear.nobs
-    )
+    on_basis = slopes_on_basis(likelihood, parameters)
     fixed = model.fixed.values[model.design.positions]
     to_user, fixed_centre = _user_slopes(basis[:, 1:], fixed)
     fixed_slopes = scale @ on_basis[..., 1:] @ to_user
@@ -116,7 +126,7 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     unit = np.abs(scale).max(axis=1)  # whose square might overflow
     mix = scale / unit[:, None]
     covariances = mix @ likelihood.covariances(parameters) @ mix.T
-    sigmas = np.sqrt(np.diagonal(covariances, axis1=-2, axis2=-1))
+    sigmas, correlations = sigmas_and_correlations(covariances)
     return Coefficients(
         means=means,
         constants=means - exog_slopes @ exog_centre if model.mean_form else intercepts,
@@ -124,7 +134,7 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
         slopes=np.concatenate([fixed_slopes, exog_slopes], axis=-1),
         phi=phi,
         sigmas=unit * sigmas,
-        correlations=covariances / sigmas[..., None] / sigmas[..., None, :],
+        correlations=correlations,
         chain=_chain(likelihood, theta),
     )
 

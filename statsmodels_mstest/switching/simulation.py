@@ -1,11 +1,14 @@
-"""Samples from a fitted switching model, with the data's regressors and start."""
+"""Samples from a fitted switching model, with the data's regressors and first values.
+
+They are in the standardized units of the `Likelihood`, in which they are fitted again.
+"""
 
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.markov_chain import regime_paths
-from ..core.recursion import GIVEN, recurse
-from .kernels.plain import ergodic_law
+from ..core.markov_chain import ergodic_probabilities, regime_paths
+from .equation import Data, SwitchingEquation
+from .estimates import sigmas_and_correlations, slopes_on_basis
 from .likelihood import Likelihood
 
 
@@ -14,7 +17,7 @@ def draw_regimes(likelihood: Likelihood, theta: Array, uniforms: Array) -> Array
     transition = likelihood.transitions(likelihood.unpack(theta))
     # In the intercept form the chain starts with the first residual.
     start = likelihood.model.design.order - likelihood.model.lead
-    first = ergodic_law(transition[:1])[0][0]
+    first = ergodic_probabilities(transition[0])
     paths = regime_paths(transition, first, uniforms[:, start:])
     return np.pad(paths, ((0, 0), (start, 0)))
 
@@ -24,25 +27,30 @@ def simulate(
 ) -> Array:
     """The series for one path of `regimes`, and white `errors` of shape (q, nobs).
 
-    It is the observed series plus a difference that follows the autoregression. So
-    it starts from the observed values, and does so again after each hole.
+    It keeps the observed values at the dates without a residual: the first lags, and
+    those that follow excluded dates.
     """
     model, parameters = likelihood.model, likelihood.unpack(theta)
-    dates = model.design.positions
-    now, residuals = regimes[dates], np.arange(len(dates))
-    by_regime = likelihood.phi(parameters)
-    phi = by_regime[now]
-    mean_exog = model.mean_exog.standardized[..., None]
-    means = parameters.means[regimes] + (parameters.slopes[regimes] @ mean_exog)[..., 0]
-    offsets = means[dates]
-    if model.mean_form:
-        lagged = np.hstack([means[dates - lag] for lag in model.design.lags])
-        offsets = offsets - (phi @ lagged[..., None])[..., 0]
-    cholesky = np.linalg.cholesky(likelihood.covariances(parameters))[now]
-    shocks = offsets + (cholesky @ errors.T[..., None])[..., 0]
-    observed = (
-        likelihood.linear.fit.resid - parameters.coefficients @ likelihood.regressors
+    on_basis = slopes_on_basis(likelihood, parameters)
+    slopes = np.concatenate([on_basis, parameters.slopes], axis=-1)
+    sigmas, correlations = sigmas_and_correlations(likelihood.covariances(parameters))
+    equation = SwitchingEquation(
+        lags=model.design.lags,
+        mean_form=model.mean_form,
+        memory=model.memory,
+        means=parameters.means * model.mean_form,
+        intercepts=parameters.means * (not model.mean_form),
+        slopes=slopes,
+        in_mean=np.arange(slopes.shape[-1]) >= on_basis.shape[-1],
+        phi=likelihood.phi(parameters),
+        sigmas=sigmas,
+        correlations=correlations,
+        chain=np.empty(0),  # the regimes are given
     )
-    change, moving = np.zeros(likelihood.linear.y.shape), np.full(len(regimes), GIVEN)
-    change[:, dates], moving[dates] = (shocks - observed[now, :, residuals]).T, now
-    return likelihood.linear.y + recurse(by_regime, model.design.lags, change, moving)
+    dates, y = model.design.positions, likelihood.linear.y.T.copy()
+    white, x = np.zeros(y.shape), np.zeros((len(y), slopes.shape[-1]))
+    y[dates], white[dates] = np.nan, errors.T
+    x[dates, : on_basis.shape[-1]] = model.design.basis.T * model.design.nobs**0.5
+    x[:, on_basis.shape[-1] :] = model.mean_exog.standardized
+    made = equation.simulate(regimes[None], white[None], Data(y, x, x[:, :0]))
+    return np.ascontiguousarray(made[0].T)

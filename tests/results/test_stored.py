@@ -100,10 +100,10 @@ def test_a_stored_fit_its_forecast_and_advice_on_a_model_open():
 
 def test_a_process_of_version_1_opens_in_a_new_interpreter():
     code = f"""
-import pickle
+import pickle, numpy as np
 with open({str(STORED / "1-process.pickle")!r}, "rb") as file:
     process, moments, sample = pickle.load(file)
-print(process, process.mixture_moments() == moments)
+print(process, np.allclose(process.mixture_moments(), moments, rtol=1e-14, atol=0))
 print(abs(process.generate_sample(len(sample), rng=0) - sample).max() < 1e-12)
 """
     assert python(code).split("\n") == [

@@ -11,10 +11,10 @@ from ...core.arrays import Array
 from ...core.errors import InputError
 from ...core.formatting import listed
 from ...inputs.sample import Sample
+from ..equation import Data
+from ..equation import SwitchingEquation as Equation
 from ..estimates import Coefficients, Estimates
 from ..model import SwitchingModel
-from .equation import Data, Equation
-from .filtering import run_filter
 from .future import continued, future_values
 from .projection import Projection
 from .regressors import Continuation
@@ -51,7 +51,7 @@ class Outlook(NamedTuple):
     def paths(self, count: int, rng: np.random.Generator) -> Array:
         """Simulated futures: (count, q, steps)."""
         with np.errstate(over="ignore", invalid="ignore"):
-            return _finite(self.projection.simulate(count, rng)[..., -self.steps :])
+            return _finite(self.projection.simulate(count, rng)[:, -self.steps :])
 
 
 @dataclass(frozen=True, eq=False)
@@ -166,9 +166,9 @@ def fitted_and_origin(
     """The fitted values as (q, dates), and the stored origin or why there is none."""
     spec, equation = sample.specification, _equation(model, found.values)
     data = _data(sample, model, aside)
-    filtered = run_filter(equation, data, found.filtered)
+    filtered = equation.filter(data)
     fitted = filtered.fitted[: model.design.span].T.copy()
-    if filtered.start is None:
+    if filtered.origin is None:
         return fitted, (
             f"it needs {equation.order} dates in a row that are not left out, and the "
             f"last {limits.STEPS:,} have none. Exclude fewer, or end the data earlier."
@@ -176,12 +176,12 @@ def fitted_and_origin(
     names, count = (*model.fixed.names, *model.mean_exog.names), len(data.y)
     # With one regime, nothing is left for the transitions' regressors to do.
     in_use = model.tvtp.names if equation.k > 1 else ()
-    recent = data.since(filtered.start)
+    recent = data.since(filtered.origin.start)
     origin = Origin(
         equation=equation,
-        regressors=Continuation.of(spec, names, filtered.start, count),
+        regressors=Continuation.of(spec, names, filtered.origin.start, count),
         y=recent.y,
-        filtered=filtered.states,
+        filtered=filtered.origin.states,
         tvtp=recent.tvtp[:, : len(in_use)],
         tvtp_names=model.tvtp.given,
         tvtp_columns=model.tvtp.columns[: len(in_use)],

@@ -12,8 +12,7 @@ import numpy as np
 
 from ...core.arrays import Array, rows_per_batch
 from ...core.markov_chain import regime_paths
-from ...core.recursion import GIVEN, recurse
-from .equation import Data, Equation
+from ..equation import Data, SwitchingEquation
 
 _ELEMENTS = 2**17  # of the paths that are simulated at once
 
@@ -30,7 +29,7 @@ def _draw(weights: Array, rows: Array, rng: np.random.Generator) -> Array:
 class Projection:
     """An equation, carried over the dates of `data` that follow its first lags."""
 
-    equation: Equation
+    equation: SwitchingEquation
     data: Data
     # The states' filtered probabilities, from the last of those lags to the last date
     # with a residual. Only a model that skips lags can have more than one row.
@@ -90,7 +89,7 @@ class Projection:
         return np.array(means), np.array(chances)
 
     def _states(self, count: int, rng: np.random.Generator) -> Array:
-        """Paths of the states given the data: (count, dates)."""
+        """Paths of the states given the data, from the last lag: (count, 1 + dates)."""
         k, last = self.equation.k, len(self.filtered) - 1
         newest = self.filtered.shape[1] // k  # the place value of a state's own regime
         # Column 0 is the date before the first. We go out both ways from `last`.
@@ -106,22 +105,20 @@ class Projection:
             shared = states[:, t + 1] % newest
             oldest = _draw(self.filtered[t].reshape(newest, k), shared, rng)
             states[:, t] = shared * k + oldest
-        return states[:, 1:]
+        return states
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
-        """Paths of shape (count, q, dates), which are zero where the value is known."""
-        equation, (lags, phi) = self.equation, self._autoregression
-        dates, _, q = self._from_known.shape
-        factors, size = equation.error_factors, rows_per_batch(dates * q, _ELEMENTS)
-        paths = np.empty((count, q, dates))
+        """Paths of the series: (count, dates, q)."""
+        equation, dates, q = self.equation, self.dates, self.data.y.shape[1]
+        effects = equation.carried_effects(self.data, dates)
+        data, first_dates = self.data.since(equation.order), np.arange(len(effects))
+        paths, size = np.empty((count, dates, q)), rows_per_batch(dates * q, _ELEMENTS)
         for first in range(0, count, size):
             states = self._states(min(size, count - first), rng)
-            regimes = equation.regimes()[states]
-            errors = rng.standard_normal((*states.shape, q))
-            shocks = np.einsum("ptab,ptb->pta", factors[regimes], errors)
-            shocks += self._from_known[np.arange(dates), states]
-            shocks[:, self._known], regimes[:, self._known] = 0, GIVEN
-            paths[first : first + size] = recurse(
-                phi, lags, shocks.swapaxes(1, 2), regimes
+            regimes = equation.regimes()[states[:, 1:]]
+            errors = rng.standard_normal((*regimes.shape, q))
+            carried = effects[first_dates, regimes[:, : len(effects)], states[:, :1]]
+            paths[first : first + size] = equation.simulate(
+                regimes, errors, data, carried
             )
         return paths

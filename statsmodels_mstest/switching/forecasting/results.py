@@ -281,7 +281,7 @@ def simulated_forecast(
         )
     means, regimes = outlook.means()
     count = np.clip(_NUMBERS // (q * outlook.projection.dates), *_PATHS)
-    paths = outlook.paths(int(count), rng).swapaxes(1, 2)
+    paths = outlook.paths(int(count), rng)
     paths.sort(axis=0)
     recent = slice(max(len(past.smoothed) - max(_RECENT, 3 * steps), 0), None)
     after = (0, len(outlook.dates) - len(past.smoothed)), (0, 0)

@@ -14,6 +14,7 @@ from functools import partial
 import numpy as np
 
 from ...core.arrays import Array, in_batches, rows_per_batch
+from ...core.markov_chain import ergodic_law
 from .layout import LEAST_ODDS, FilterInputs, Objective, Parameters, sizes_of, unpack
 
 _ELEMENTS = 2**22  # in the largest array of one batch of points
@@ -32,25 +33,6 @@ def covariances(parameters: Parameters, floor: float) -> Array:
     """Each regime's error covariance."""
     factors = parameters.cov_factors
     return factors @ factors.swapaxes(-1, -2) + floor**2 * np.eye(factors.shape[-1])
-
-
-def ergodic_law(transition: Array) -> tuple[Array, Array]:
-    """Each matrix P's ergodic law, and the inverse of I - P without the last regime.
-
-    Zeros stand in for that regime. Each pivot is summed from the rest of its row, since
-    subtracting would lose it where some regimes are almost never left.
-    """
-    k, inverse = transition.shape[-1], -transition
-    for i in range(k - 1):
-        outflow = -inverse[:, i, i + 1 :].sum(axis=-1, keepdims=True)
-        inverse[:, i, i] = 1
-        row, column = inverse[:, i] / outflow, inverse[:, :, i].copy()
-        inverse[:, :, i] = 0
-        inverse -= column[:, :, None] * row[:, None]
-        inverse[:, i] = row
-    inverse[:, -1] = inverse[:, :, -1] = 0
-    odds = (transition[:, -1:] @ inverse)[:, 0] + np.eye(k)[-1]
-    return odds / odds.sum(axis=-1, keepdims=True), inverse
 
 
 def _inverse(matrices: Array) -> Array:

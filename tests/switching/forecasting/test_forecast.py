@@ -10,7 +10,7 @@ from statsmodels.tsa.api import VAR, MarkovAutoregression, MarkovRegression
 from support import PERSISTENT, at_start, fit, linearity, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.switching.forecasting import filtering
+from statsmodels_mstest.switching import equation
 
 N, STEPS = 90, 3
 DATES = pd.period_range("1990Q1", periods=N + STEPS, freq="Q")
@@ -206,6 +206,6 @@ def test_no_forecast_depends_on_the_units(unit):
 
 @pytest.mark.parametrize("form", ["mean", "intercept"])
 def test_the_filter_may_take_the_dates_in_any_batches(monkeypatch, form):
-    monkeypatch.setattr(filtering, "_ELEMENTS", 16)
+    monkeypatch.setattr(equation, "_ELEMENTS", 16)
     test = linearity(Y, [1, 4], exclude=DATES[N - 4])
     assert_agrees(ratio_fit(test, form=form), [1, 4], form, left_out=[N - 4])
