@@ -3,6 +3,7 @@
 from typing import Any
 
 from ..core.errors import InputError
+from ..core.sentences import with_advice
 from ..inputs.sample import Sample
 from ..results.base import MonteCarloResults, with_sample_note
 from . import catalog
@@ -27,7 +28,7 @@ def default_tests(
             results[name] = getattr(test, name)(**options, **common)
         except InputError as error:
             errors.append(error)
-            notes.append(f"{name} was left out. {error}")
+            notes.append(with_advice(f"{name} was left out.", str(error)))
     if not results:
         raise errors[0]
     first = next(iter(results))
@@ -44,8 +45,8 @@ def _for_several_series(sample: Sample) -> tuple[dict[str, dict[str, Any]], list
     if design.nobs * coefficients <= _AFFORDABLE:
         ratio = {"reps": 99, "form": form, "errors": "iid"}
         return {"lmc": {}, "likelihood_ratio": ratio}, []
-    note = (
-        f'likelihood_ratio(errors="iid", form="{form}") was left out. It may take '
-        "minutes on a model this large, so run it by itself."
+    note = with_advice(
+        "likelihood_ratio was left out. It may take minutes on a model this large,",
+        f'so run likelihood_ratio(errors="iid", form="{form}") by itself.',
     )
     return {"lmc": {}}, [note]

@@ -11,14 +11,15 @@ import pandas as pd
 from ..core import monte_carlo
 from ..core.arrays import Array
 from ..core.error_nulls import NORMAL, ErrorNull
-from ..core.formatting import show
+from ..core.formatting import joined, show
 from ..core.monte_carlo import LEVEL, smallest_pvalue
+from ..core.sentences import paragraph, with_advice
 from ..inputs import arguments
 from ..inputs.sample import Sample
 from ..legacy.results import results_state
-from . import advice, conclusions, plots
-from .conclusions import Finding
-from .notes import Notes
+from . import plots
+from .notes import AT_FLOOR, Notes, near_level
+from .row_table import MEANING, RowTable
 from .tables import (
     ShowsSummary,
     Summary,
@@ -28,7 +29,15 @@ from .tables import (
     number,
     percent,
 )
-from .wording import linear_null, too_few_reps
+from .verdicts import Detects, RowVerdict, Verdict
+from .wording import (
+    FAILURES,
+    MORE_DETAIL,
+    is_borderline,
+    linear_null,
+    no_conclusion,
+    robust_test,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -56,8 +65,16 @@ def common_fields(
     errors: ErrorNull,
     notes: Iterable[str],
     failures: int = 0,
+    *,
+    standing: Iterable[str] = (),
+    aside: Iterable[int] = (),
 ) -> dict[str, Any]:
-    """The fields that any test fills in the same way. `errors` are the headline's."""
+    """The fields that any test fills in the same way.
+
+    `errors` are those of the main statistic's null. `notes` concern these data, and
+    every summary shows them; `standing` explanations would hold for any data. For
+    `aside`, see `Notes.collect`.
+    """
     failures = max(failures, monte_carlo.count_failures(simulated))
     return {
         "nobs": sample.model.nobs,
@@ -68,7 +85,9 @@ def common_fields(
         "_k_series": len(sample.names),
         "_model": sample.model_name,
         "_dates": sample_dates(sample),
-        "_notes": Notes.collect(sample, notes, failures, len(simulated)),
+        "_notes": Notes.collect(
+            sample, notes, failures, len(simulated), standing, aside
+        ),
         "_observed": observed,
         "_simulated": monte_carlo.settle(observed, simulated),
     }
@@ -79,7 +98,7 @@ class MonteCarloResults(ShowsSummary):
     """The results of a test. They are immutable, and they pickle.
 
     A test may have several statistics, one in each row of `statistics`. The last
-    is its headline.
+    is its main statistic.
 
     Attributes
     ----------
@@ -100,17 +119,15 @@ class MonteCarloResults(ShowsSummary):
     _model: str
     _dates: str
     _k_series: int
-    _errors: str  # the name of the headline's `ErrorNull`
+    _errors: str  # the name of the main statistic's `ErrorNull`
     _notes: Notes
     _rows: tuple[str, ...]
     _observed: Array  # (rows,)
     _simulated: Array  # (reps, rows), with ties and failures settled
 
-    # What a rejection shows: the residuals' "shape", their "persistence", that a
-    # model with "switching" parameters fits better, or something "unknown" to us.
-    _looks_at: ClassVar[str] = "switching"
-    # Above 0 for a test that draws a conclusion. In a report, the highest draws it.
-    _authority: ClassVar[int] = 0
+    _detects: ClassVar[Detects] = Detects.SWITCHING
+    # Whether the hypotheses depend so much on the options that every summary has them.
+    _shows_hypotheses: ClassVar[bool] = False
 
     def __setstate__(self, state: dict[str, Any]) -> None:
         vars(self).update(results_state(state))
@@ -122,12 +139,12 @@ class MonteCarloResults(ShowsSummary):
 
     @property
     def statistic(self) -> float:
-        """The headline statistic."""
+        """The main statistic: that of the last row."""
         return float(self._observed[-1])
 
     @property
     def pvalue(self) -> float:
-        """The headline p-value."""
+        """The p-value of the main statistic."""
         return float(monte_carlo.pvalues(self._observed[-1], self._simulated[:, -1]))
 
     @property
@@ -172,7 +189,7 @@ class MonteCarloResults(ShowsSummary):
 
         See Also
         --------
-        summary : The same numbers, with the hypotheses and the verdict.
+        summary : The same numbers, with the conclusion.
 
         Examples
         --------
@@ -186,19 +203,22 @@ class MonteCarloResults(ShowsSummary):
         columns = [self.statistics, self.pvalues, self.pvalue_stderr]
         return pd.concat([*columns, self.critical_values], axis=1)
 
-    def summary(self, alpha: float = LEVEL) -> Summary:
-        """Summarize the test.
+    def summary(self, alpha: float = LEVEL, *, verbose: bool = False) -> Summary:
+        """State the conclusion, tabulate the statistics, and note what may mislead.
 
         Parameters
         ----------
         alpha : float
-            The significance level of the verdict. The table shows its critical
-            values.
+            The significance level of the conclusion and of the critical values.
+        verbose : bool
+            Whether to add each row's hypotheses, its Monte Carlo error and more
+            critical values, and how the test works. Notes on these data always show.
 
         Returns
         -------
         statsmodels.iolib.summary.Summary
-            Print it, or call its ``as_html``, ``as_latex`` or ``as_csv``.
+            Print it, or call its ``as_html``, ``as_csv`` or ``as_latex``. The last
+            leaves out advice on Python calls.
 
         See Also
         --------
@@ -210,26 +230,49 @@ class MonteCarloResults(ShowsSummary):
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> fitted = AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit()
         >>> results = fitted.test_markov_switching("lmc", reps=99, rng=0)
-        >>> "H0 is not rejected at the 10% level" in str(results.summary(alpha=0.1))
+        >>> "not rejected at the 10% level" in results.summary(alpha=0.1).extra_txt
+        True
+        >>> "H0: A linear autoregression" in str(results.summary(verbose=True))
         True
         """
         alpha = significance_level(alpha)
-        # There is room for three critical values, so alpha displaces the nearest.
-        nearest = min(_LEVELS, key=lambda level: abs(np.log(level / alpha)))
-        frame = table_rows(self, [alpha if x == nearest else x for x in _LEVELS])
-        if len(frame) > 1:
-            frame = frame.rename({self._rows[-1]: f"{self._rows[-1]} (headline)"})
-        top = heading(self, self._title, {"Replications": self.reps, "Seed": self.seed})
-        return Summary(
-            [top, frame_table(frame), *self._tables()],
-            self._statements(alpha),
-            self._notes.lines(at_floor(self).any()),
-        )
+        verbose = arguments.flag("verbose", verbose)
+        rows = main_rows(self)
+        rows[f"{percent(alpha)} crit."] = self._critical_values([alpha]).iloc[:, 0]
+        if not any(rows[MEANING]):
+            del rows[MEANING]
+        tables = [
+            heading(self, self._title, {"Replications": self.reps, "Seed": self.seed}),
+            RowTable({"": rows}),
+            *self._tables(alpha),
+        ]
+        notes = [
+            *self._notes.cautions,
+            *self._notes.on_sample(self._k_series),
+            *own_notes(self, alpha),
+            *near_level({x: (p, self.reps) for x, p in self.pvalues.items()}, alpha),
+        ]
+        if verbose:
+            tables += [
+                *self._verbose_tables(alpha),
+                frame_table(precision(self, _LEVELS)),
+            ]
+            notes += self._notes.standing
+            if len(self._rows) > 1:
+                main = f"The main statistic is {self._rows[-1]}"
+                notes.append(with_advice(f"{main}:", "it gives the attribute pvalue."))
+            if at_floor(self).any():
+                notes.append(AT_FLOOR)
+        else:
+            notes.append(MORE_DETAIL)
+        answer = paragraph(conclude(self, alpha), "Conclusion:")
+        hypotheses = self._hypotheses() if verbose or self._shows_hypotheses else []
+        return Summary(tables, hypotheses, notes, [answer])
 
     def plot(
         self, fig: "Figure | None" = None, figsize: plots.Size | None = None
     ) -> "Figure":
-        """Plot the headline statistic against its null distribution.
+        """Plot the main statistic against its null distribution.
 
         Each test adds its own panels: see its results class.
 
@@ -272,53 +315,83 @@ class MonteCarloResults(ShowsSummary):
     def _lag_names(self, lags: Sequence[int]) -> list[str]:
         return [f"{self._name}.L{lag}" for lag in lags]
 
-    # What a test may add to its summary and its plot, or put in their place.
+    def _hypotheses(self) -> list[str]:
+        nulls = [f"H0 of {row}: {null}" for row, null in self._row_nulls().items()]
+        only = [f"H0: {self.null_hypothesis}"]
+        return [*(nulls or only), f"H1: {self.alternative_hypothesis}"]
+
+    # What a test overrides to word, tabulate and plot its own result.
+
+    def _answer(self, alpha: float) -> list[str]:
+        """The sentences of the conclusion, at a level where the test `can_reject`."""
+        pvalues, level = self.pvalues, percent(alpha)
+        row = f"{self._rows[-1]}: " if len(pvalues) > 1 else ""
+        verdict = "rejected" if self.pvalue <= alpha else "not rejected"
+        stated = f"{self._null_model()} is {verdict} at the {level} level"
+        stated += f" ({row}p = {number(self.pvalue)})"
+        if is_borderline(self.pvalue, alpha):
+            stated += f", but it would be at {percent(2 * alpha)}"
+        sentences = [f"{stated}."]
+        if self.pvalue > alpha:
+            others = pvalues.iloc[:-1]
+            for rows, at in (
+                (others[others <= alpha], alpha),
+                (others[[is_borderline(p, alpha) for p in others]], 2 * alpha),
+            ):
+                if len(rows):
+                    named = joined([f"{x} (p = {number(p)})" for x, p in rows.items()])
+                    sentences.append(f"By {named} it is rejected at {percent(at)}.")
+        if pvalues.min() <= alpha:
+            return [*sentences, *self._other_causes()]
+        return [*sentences, "Weak or brief regimes could still have gone unseen."]
+
+    def _null_model(self) -> str:
+        """For the default answer: the null, as the subject of a sentence."""
+        return self.null_hypothesis.removesuffix(".")
+
+    def _other_causes(self) -> list[str]:
+        """For the default answer: what else than regimes may cause a rejection."""
+        if self._errors != NORMAL.name:
+            return [
+                "A break or volatility clustering can cause that as well as regimes."
+            ]
+        return [
+            with_advice(
+                "Heavy tails, an outlier or a break can cause that as well as regimes:",
+                f"run {robust_test(self._k_series)} next.",
+            )
+        ]
+
+    def _parts(self, alpha: float) -> dict[str, str]:
+        """For a test that detects CHANGING_PARTS: its verdict on each part."""
+        return {}
+
+    def _verdict_notes(self, alpha: float) -> list[str]:
+        """Warnings that matter only with some verdicts. Every summary shows them."""
+        return []
+
+    def _row_meanings(self) -> dict[str, str]:
+        """What each row tests for, in at most 32 characters."""
+        return {}
 
     def _row_nulls(self) -> dict[str, str]:
         """Each row's null hypothesis, if they differ."""
         return {}
 
-    def _statements(self, alpha: float) -> list[str]:
-        """The paragraphs under the tables."""
-        narrower = reversed(list(self._row_nulls().items())[:-1])
-        hypotheses = [
-            f"H0: {self.null_hypothesis}",
-            *(f"H0 of the row {row}: {null}" for row, null in narrower),
-            f"H1: {self.alternative_hypothesis}",
-        ]
-        if self._authority:
-            return [*hypotheses, "", f"Conclusion: {conclude({'': self}, alpha)}"]
-        return [*hypotheses, *self._verdict(alpha)]
+    def _row_errors(self) -> list[str]:
+        """The name of each row's `ErrorNull`."""
+        return [self._errors] * len(self._rows)
 
-    def _verdict(self, alpha: float) -> list[str]:
-        """What the p-values say at this level, for a test that draws no conclusion."""
-        if smallest_pvalue(self.reps) > alpha:
-            return [too_few_reps(alpha)]
-        headline = f"{self._rows[-1]}: p = {number(self.pvalue)}"
-        verdict = "rejected" if self.pvalue <= alpha else "not rejected"
-        lines = [f"H0 is {verdict} at the {percent(alpha)} level ({headline})."]
-        if self.pvalues.min() <= alpha:
-            if self._notes.addition:
-                lines.append(advice.on_addition(self._notes.addition, self._k_series))
-            lines += self._other_causes()
-        return lines
+    def _statistic_text(self, row: str, value: float) -> str:
+        """A row's statistic, as the main table shows it."""
+        return number(value)
 
-    def _other_causes(self) -> list[str]:
-        """What else than regimes may have caused a rejection."""
-        if self._errors != NORMAL.name:
-            return []
-        call = conclusions.robust_test(self._k_series)
-        return [
-            "The test assumes normal errors, so heavy tails or an outlier can cause "
-            f"this too: run {call} next."
-        ]
-
-    def _sentences(self, alpha: float, findings: Sequence[Finding]) -> list[str]:
-        """With `_authority`: the conclusion, given all of a report's `findings`."""
-        raise NotImplementedError
-
-    def _tables(self) -> list[Table]:
+    def _tables(self, alpha: float) -> list[Table]:
         """The tables under the main one."""
+        return []
+
+    def _verbose_tables(self, alpha: float) -> list[Table]:
+        """The tables that only the verbose summary adds."""
         return []
 
     def _bound(self, row: str) -> tuple[float, str] | None:
@@ -357,55 +430,52 @@ def nulls_of(results: MonteCarloResults, label: str) -> dict[str, str]:
     return by_row or {label: results.null_hypothesis}
 
 
-def finding(results: MonteCarloResults, label: str, alpha: float) -> Finding:
-    """What the test found at this level."""
-    pvalues = monte_carlo.pvalues(results._observed, results._simulated)
-    rejects = dict(zip(results._rows, (pvalues <= alpha).tolist(), strict=True))
-    facts = results._looks_at, results._errors, results._k_series
-    return Finding(str(label), *facts, rejects)
-
-
-def leading(tests: Iterable[MonteCarloResults]) -> MonteCarloResults:
-    """The results that a conclusion about all of these rests on."""
-    return max(tests, key=lambda r: (r._authority, len(r._rows), r.reps))
-
-
-def conclusion_notes(tests: Mapping[str, MonteCarloResults]) -> list[str]:
-    """Which of a report's tests draws its conclusion, if one does, and its notes."""
-    lead = leading(tests.values())
-    if not lead._authority:
-        return []
-    label = next(name for name in tests if tests[name] is lead)
-    notes = [f"{label}: {note}" for note in lead._notes.method]
-    if any(results._authority < lead._authority for results in tests.values()):
-        notes.insert(
-            0,
-            f"The conclusion is drawn from {label}. The other tests may reject for any "
-            "change, a single break included.",
-        )
+def own_notes(results: MonteCarloResults, alpha: float) -> list[str]:
+    """What this test has to say of these data, beyond what any test would."""
+    notes = list(results._notes.method)
+    if can_reject(results, alpha):
+        notes += results._verdict_notes(alpha)
     return notes
 
 
-def conclude(tests: Mapping[str, MonteCarloResults], alpha: float) -> str:
-    """What one test, or several of one sample, support at this level."""
-    able = {name: r for name, r in tests.items() if smallest_pvalue(r.reps) <= alpha}
-    if not able:
-        return conclusions.none_possible(alpha)
-    # A null with several regimes says nothing of the linear model.
-    able = {name: r for name, r in able.items() if getattr(r, "null_regimes", 1) == 1}
-    if not able:
-        return "No conclusion: none of these tests has the linear model as its null."
-    findings = [finding(results, name, alpha) for name, results in able.items()]
-    lead = leading(able.values())
-    if lead._authority:
-        sentences = lead._sentences(alpha, findings)
-    else:
-        sentences = [conclusions.on_headlines(findings, alpha)]
-    if lead._notes.addition:
-        sentences.insert(0, advice.on_addition(lead._notes.addition, lead._k_series))
-    if lead._notes.cautions and lead.pvalues.max() > alpha:
-        sentences.append(conclusions.FAILURES)
-    return " ".join(sentences)
+def can_reject(results: MonteCarloResults, alpha: float) -> bool:
+    """Whether there are enough replications for a p-value to reach this level."""
+    return smallest_pvalue(results.reps) <= alpha
+
+
+def series_count(results: MonteCarloResults) -> int:
+    """The number of series that were tested together."""
+    return results._k_series
+
+
+def assumptions(results: MonteCarloResults) -> tuple[Detects, list[str]]:
+    """What the test detects, and the name of each row's `ErrorNull`."""
+    several = getattr(results, "null_regimes", 1) > 1
+    return Detects.MORE_REGIMES if several else results._detects, results._row_errors()
+
+
+def verdict_of(results: MonteCarloResults, label: str, alpha: float) -> Verdict:
+    """What a test that `can_reject` at this level tells a report."""
+    detects, errors = assumptions(results)
+    pvalues = results.pvalues.tolist()
+    rows = [RowVerdict(x, p, p <= alpha) for x, p in zip(errors, pvalues, strict=True)]
+    answer = results._answer(alpha)
+    if results._notes.cautions and max(pvalues) > alpha:
+        answer = [*answer, FAILURES]
+    return Verdict(str(label), detects, rows, answer, results._parts(alpha))
+
+
+def conclude(results: MonteCarloResults, alpha: float) -> list[str]:
+    """The sentences of one test's conclusion at this level."""
+    on_model = results._notes.on_model(results._k_series)
+    if not can_reject(results, alpha):
+        return [no_conclusion(alpha), *on_model]
+    return [*on_model, *verdict_of(results, "", alpha).answer]
+
+
+def conclusion_text(results: MonteCarloResults) -> str:
+    """One test's conclusion at the 5% level, for a public attribute."""
+    return " ".join(conclude(results, LEVEL))
 
 
 def at_floor(results: MonteCarloResults) -> pd.Series:
@@ -413,17 +483,23 @@ def at_floor(results: MonteCarloResults) -> pd.Series:
     return results.pvalues == smallest_pvalue(results.reps)
 
 
-def table_rows(results: MonteCarloResults, levels: Sequence[float]) -> pd.DataFrame:
-    """The main table as a summary shows it, with these critical values."""
+def main_rows(results: MonteCarloResults) -> pd.DataFrame:
+    """What each row tests for, its statistic and its p-value."""
+    meanings = results._row_meanings()
+    columns = {
+        MEANING: [meanings.get(row, "") for row in results._rows],
+        "statistic": [results._statistic_text(*x) for x in results.statistics.items()],
+        "p-value": results.pvalues,
+    }
+    return pd.DataFrame(columns)
+
+
+def precision(results: MonteCarloResults, levels: Sequence[float]) -> pd.DataFrame:
+    """Each p-value's Monte Carlo error, and the critical values at these levels."""
     # At the floor, the formula's standard error only repeats the p-value.
     stderr = results.pvalue_stderr.astype(object).mask(at_floor(results), "at floor")
-    columns = {
-        "statistic": results.statistics,
-        "p-value": results.pvalues,
-        "MC error": stderr,
-    }
     critical = results._critical_values(levels).add_suffix(" crit.")
-    return pd.DataFrame(columns).join(critical)
+    return stderr.to_frame("MC error").join(critical)
 
 
 def heading(

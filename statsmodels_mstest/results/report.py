@@ -1,21 +1,40 @@
 """Several tests of one series, side by side."""
 
-from collections.abc import Iterator, Mapping
-from dataclasses import dataclass, replace
+from collections.abc import Iterable, Iterator, Mapping
+from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
 import pandas as pd
 
 from ..core.monte_carlo import LEVEL
-from . import base, plots
+from ..core.sentences import paragraph
+from ..inputs import arguments
+from . import base, conclusions, plots
 from .base import MonteCarloResults, significance_level
+from .notes import AT_FLOOR, near_level
+from .row_table import RowTable
 from .tables import ShowsSummary, Summary, frame_table
+from .verdicts import Detects
+from .wording import MORE_DETAIL, no_conclusion
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
 
 _TITLE = "Tests for Markov Switching"
-_HEADLINE = "(h)"  # not a star, which readers would take for significance
+# The headings of the table's groups, from the fewest assumptions to the most. A row
+# goes by what its test detects, or else by the name of its `ErrorNull`.
+_GROUPS: dict[Detects | str | None, str] = {
+    Detects.CHANGING_PARTS: "Allowing for heavy tails and for the other changes",
+    Detects.BREAKS: "Testing for breaks, not for regimes",
+    "garch": "Assuming i.i.d. or GARCH errors, of any distribution",
+    "iid": "Assuming i.i.d. errors, of any distribution",
+    "stated": "Assuming i.i.d. errors of a stated distribution",
+    "normal": "Assuming i.i.d. normal errors",
+    Detects.MORE_REGIMES: "Assuming regimes already, with normal errors",
+    None: "With other assumptions",
+}
+_NOT_LINEAR = "No conclusion: none of these tests has the linear model as its null."
+_UNADJUSTED = "The p-values are not adjusted for running several tests."
 
 
 @dataclass(frozen=True, eq=False, repr=False)
@@ -51,11 +70,11 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
     def conclusion(self) -> str:
         """What the tests support at the 5% level, in plain words.
 
-        It comes from `changes`, to which `omnibus` adds whether GARCH explains a moving
-        variance. Without `changes` it is that of `omnibus`; without either, it comes
-        from each test's headline.
+        It quotes `changes`, or else `omnibus`, and says why other tests may disagree.
+        Without either, it reads the tests' main statistics together. What
+        `bai_perron` finds is added as breaks, which are not regimes.
         """
-        return base.conclude(self, LEVEL)
+        return " ".join(self._conclusion(LEVEL))
 
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate all results.
@@ -83,13 +102,16 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         }
         return pd.concat(frames, names=["method", "statistic"])
 
-    def summary(self, alpha: float = LEVEL) -> Summary:
-        """Summarize all tests in one table, and state the conclusion.
+    def summary(self, alpha: float = LEVEL, *, verbose: bool = False) -> Summary:
+        """State the conclusion, and tabulate all tests by what they assume.
 
         Parameters
         ----------
         alpha : float
             The significance level of the conclusion and of the critical values.
+        verbose : bool
+            Whether to add the hypotheses, the Monte Carlo errors and critical values,
+            and how each test works. Notes on these data always show.
 
         Returns
         -------
@@ -109,31 +131,30 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         True
         """
         alpha = significance_level(alpha)
+        verbose = arguments.flag("verbose", verbose)
         first = next(iter(self.values()))
-        top = base.heading(first, _TITLE, {"Tests": len(self), "Seed": self.seed})
-        frame = pd.concat([_rows(name, r, alpha) for name, r in self.items()])
-        cautions = [
-            f"{name}: {caution}"
-            for name, results in self.items()
-            for caution in base.notes_of(results).cautions
+        tables = [
+            base.heading(first, _TITLE, {"Tests": len(self), "Seed": self.seed}),
+            RowTable(self._groups()),
         ]
-        method = [
-            *base.conclusion_notes(self),
-            *self._null_notes(),
-            f"{_HEADLINE} marks each test's headline. The p-values are not "
-            "adjusted for running several tests.",
-        ]
-        notes = replace(
-            base.notes_of(first), cautions=tuple(cautions), method=tuple(method)
-        )
-        at_floor = any(base.at_floor(results).any() for results in self.values())
-        conclusion = f"Conclusion: {base.conclude(self, alpha)}"
-        return Summary([top, frame_table(frame)], [conclusion], notes.lines(at_floor))
+        notes = self._data_notes(alpha)
+        if verbose:
+            frames = [
+                _labelled(name, base.precision(r, [alpha]).assign(reps=r.reps))
+                for name, r in self.items()
+            ]
+            tables.append(frame_table(pd.concat(frames)))
+            notes += self._standing_notes(notes)
+        else:
+            notes.append(MORE_DETAIL)
+        opening, *rest = self._conclusion(alpha)
+        answer = [paragraph([opening], "Conclusion:"), *rest]
+        return Summary(tables, self._hypotheses() if verbose else (), notes, answer)
 
     def plot(
         self, fig: "Figure | None" = None, figsize: plots.Size | None = None
     ) -> "Figure":
-        """Plot each test's headline statistic against its null distribution.
+        """Plot each test's main statistic against its null distribution.
 
         Parameters
         ----------
@@ -165,17 +186,86 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             base.plot_null(results, ax, method)
         return figure
 
-    def _null_notes(self) -> list[str]:
-        """Each null hypothesis, with the tests of it."""
-        by_null: dict[str, list[str]] = {}
+    def _conclusion(self, alpha: float) -> list[str]:
+        """Its paragraphs."""
+        first = next(iter(self.values()))
+        notes, k_series = base.notes_of(first), base.series_count(first)
+        on_model = notes.on_model(k_series)
+        # Of two tests of a kind, the one with more replications is quoted.
+        by_reps = sorted(self, key=lambda name: -self[name].reps)
+        verdicts = {
+            name: base.verdict_of(results, name, alpha)
+            for name, results in self.items()
+            if base.can_reject(results, alpha)
+        }
+        if not verdicts:
+            return [paragraph([no_conclusion(alpha), *on_model])]
+        if all(x.detects is Detects.MORE_REGIMES for x in verdicts.values()):
+            return [paragraph([_NOT_LINEAR, *on_model])]
+        source = conclusions.quoted([verdicts[x] for x in by_reps if x in verdicts])
+        opening, *rest = conclusions.combine(
+            list(verdicts.values()), source, alpha, k_series, notes.extreme_dates
+        )
+        return [paragraph(x) for x in ([*on_model, *opening], *rest) if x]
+
+    def _groups(self) -> dict[str, pd.DataFrame]:
+        """The table's rows, under headings that say what they assume."""
+        frames, keys = [], []
         for name, results in self.items():
-            for label, null in base.nulls_of(results, str(name)).items():
-                by_null.setdefault(null, []).append(label)
-        return [f"H0 of {', '.join(names)}: {null}" for null, names in by_null.items()]
+            frames.append(_labelled(name, base.main_rows(results)))
+            detects, errors = base.assumptions(results)
+            for row in errors:
+                keys.append(next(x for x in (detects, row, None) if x in _GROUPS))
+        rows = pd.concat(frames)
+        return {
+            f"{heading}:": rows[[found == key for found in keys]]
+            for key, heading in _GROUPS.items()
+            if key in keys
+        }
+
+    def _data_notes(self, alpha: float) -> list[str]:
+        """All that any test's own summary would note."""
+        cautions, sample, own, pvalues = [], [], [], {}
+        for name, results in self.items():
+            notes = base.notes_of(results)
+            cautions += [paragraph([x], f"{name}:") for x in notes.cautions]
+            sample += notes.on_sample(base.series_count(results))
+            own += [(str(name), x) for x in base.own_notes(results, alpha)]
+            for row, pvalue in results.pvalues.items():
+                pvalues[f"{name} ({row})"] = pvalue, results.reps
+        return [*cautions, *sample, *_credited(own), *near_level(pvalues, alpha)]
+
+    def _standing_notes(self, shown: list[str]) -> list[str]:
+        """The tests' standing explanations, less the notes that are `shown` already."""
+        notes = _credited(
+            (str(name), note)
+            for name, results in self.items()
+            for note in base.notes_of(results).standing
+            if note not in shown
+        )
+        notes.append(_UNADJUSTED)
+        if any(base.at_floor(results).any() for results in self.values()):
+            notes.append(AT_FLOOR)
+        return notes
+
+    def _hypotheses(self) -> list[str]:
+        """Each null hypothesis, with the tests of it."""
+        nulls = (
+            pair
+            for name, results in self.items()
+            for pair in base.nulls_of(results, str(name)).items()
+        )
+        return [f"H0 of {text}" for text in _credited(nulls)]
 
 
-def _rows(name: str, results: MonteCarloResults, alpha: float) -> pd.DataFrame:
-    """One test's part of the summary's table."""
-    frame = base.table_rows(results, [alpha]).assign(reps=results.reps)
-    *others, last = (f"{name}: {row}" for row in frame.index)
-    return frame.set_axis([*others, f"{last} {_HEADLINE}"])
+def _labelled(name: str, rows: pd.DataFrame) -> pd.DataFrame:
+    """One test's rows, with its label before their names."""
+    return rows.rename(lambda row: f"{name}: {row}")
+
+
+def _credited(pairs: Iterable[tuple[str, str]]) -> list[str]:
+    """Each text once, after the labels of all the tests that give it."""
+    labels: dict[str, list[str]] = {}
+    for label, text in pairs:
+        labels.setdefault(text, []).append(label)
+    return [paragraph([text], f"{', '.join(x)}:") for text, x in labels.items()]

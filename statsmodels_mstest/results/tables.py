@@ -14,14 +14,15 @@ import pandas as pd
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
+from ..core.sentences import paragraph, with_advice, without_advice
 from .escaping import for_csv, for_html, for_latex, one_line
 
 WIDTH = 78
 MAX_COLUMNS = 8  # of numbers, that fit in the width
 _QUOTED = re.compile(r"(?<!\w)'[^']{1,40}'")
 # Inline, since notebooks may strip a style sheet.
-_CELL_STYLE = "padding: 0.15em 0.7em; text-align: right"
-_TABLE_STYLE = "margin: 0 0 1em; border-bottom: 1px solid #999"
+CELL_STYLE = "padding: 0.15em 0.7em; text-align: right"
+TABLE_STYLE = "margin: 0 0 1em; border-bottom: 1px solid #999"
 
 
 def number(value: float) -> str:
@@ -37,7 +38,8 @@ def percent(level: float) -> str:
     return f"{100 * level:g}%"
 
 
-def _csv(rows: Iterable[Iterable[str]]) -> str:
+def as_csv_text(rows: Iterable[Iterable[str]]) -> str:
+    """Rows of cells as CSV, in which no cell is a spreadsheet's formula."""
     text = io.StringIO()
     csv.writer(text, lineterminator="\n").writerows(map(for_csv, row) for row in rows)
     return text.getvalue().rstrip("\n")
@@ -57,8 +59,8 @@ class Table(SimpleTable):
     def as_html(self, **options: Any) -> str:
         html = SimpleTable.as_html(self._escaped(for_html), **options)
         for tag in ("td", "th"):
-            html = html.replace(f"<{tag}>", f'<{tag} style="{_CELL_STYLE}">')
-        return html.replace("<table ", f'<table style="{_TABLE_STYLE}" ')
+            html = html.replace(f"<{tag}>", f'<{tag} style="{CELL_STYLE}">')
+        return html.replace("<table ", f'<table style="{TABLE_STYLE}" ')
 
     def as_latex_tabular(self, center: bool = True, **options: Any) -> str:
         options = {"replacements": {}, **options}
@@ -66,10 +68,11 @@ class Table(SimpleTable):
 
     def as_csv(self, **options: Any) -> str:
         rows = [[str(cell.data).strip() for cell in row] for row in self]
-        return _csv([[self.title], *rows] if self.title else rows)
+        return as_csv_text([[self.title], *rows] if self.title else rows)
 
 
-def _cell(value: object) -> str:
+def cell_text(value: object) -> str:
+    """A number or a label, as a table shows it."""
     return number(value) if isinstance(value, float) else one_line(value)
 
 
@@ -79,7 +82,7 @@ def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
 
 def _fact_rows(facts: Mapping[str, object], indent: str) -> list[tuple[str, str]]:
     return [
-        ("" if row else f"{indent}{label}:", _cell(line))
+        ("" if row else f"{indent}{label}:", cell_text(line))
         for label, fact in facts.items()
         for row, line in enumerate(fact if isinstance(fact, list) else [fact])
     ]
@@ -111,7 +114,7 @@ def frame_table(frame: pd.DataFrame, corner: str = "") -> Table:
     corner = one_line(corner)
     header = [corner, *map(one_line, frame.columns)]
     rows = [
-        [one_line(label), *map(_cell, row)]
+        [one_line(label), *map(cell_text, row)]
         for label, row in zip(frame.index, frame.to_numpy(object), strict=True)
     ]
     widths = _widths([header, *rows])
@@ -129,62 +132,105 @@ def frame_table(frame: pd.DataFrame, corner: str = "") -> Table:
     return table
 
 
-def _wrap(paragraph: str) -> str:
+def _wrap(text: str) -> str:
     """Break lines, but not inside a quoted label, which the reader may paste."""
-    glued = _QUOTED.sub(lambda label: label[0].replace(" ", "\0"), paragraph)
+    glued = _QUOTED.sub(lambda label: label[0].replace(" ", "\0"), text)
     text = textwrap.fill(glued, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
     return text.replace("\0", " ")
 
 
 class Summary(summary.Summary):
-    """A statsmodels Summary whose extra text, a paragraph a line, is escaped too."""
+    """A statsmodels Summary that gives its answer first, and escapes all its text.
+
+    It shows the first table, which names the sample; the paragraphs of the `answer`;
+    the other tables; the `statements`; and the `notes`, numbered, each once. All that
+    text is in `extra_txt`, a paragraph a line. `as_latex` leaves out whatever
+    `with_advice` has marked as advice.
+    """
 
     def __init__(
         self,
         tables: Sequence[Table],
         statements: Iterable[str] = (),
         notes: Sequence[str] = (),
+        answer: Iterable[str] = (),
     ) -> None:
         super().__init__()
         self.tables = list(tables)
-        lines = list(statements)
+        answer, below = list(filter(None, answer)), list(statements)
+        # Those that are only advice go last, so that LaTeX's numbers have no gap.
+        notes = sorted(dict.fromkeys(notes), key=lambda note: not without_advice(note))
         if notes:
-            lines += ["", "Notes:"] if lines else ["Notes:"]
-            lines += [f"[{i}] {note}" for i, note in enumerate(notes, 1)]
-        self.extra_txt = "\n".join(map(one_line, lines))
+            exported = bool(without_advice(notes[0]))
+            title = "Notes:" if exported else with_advice("", "Notes:")
+            below += ["", title] if below else [title]
+            below += [paragraph([note], f"[{i}]") for i, note in enumerate(notes, 1)]
+        self.extra_txt = "\n".join(map(one_line, [*answer, *below]))
+        self._answer = set(map(one_line, answer))
+        self._facts = {one_line(x): one_line(without_advice(x)) for x in answer + below}
 
     def __repr__(self) -> str:
         return self.as_text()
 
-    @property
-    def _lines(self) -> list[str]:
-        return (self.extra_txt or "").split("\n")
+    def _blocks(
+        self,
+        of_tables: Callable[[Sequence[Table]], str],
+        of_lines: Callable[[Sequence[str]], str],
+    ) -> list[str]:
+        """The runs of tables and of paragraphs, in order, each in some format."""
+        lines = self.extra_txt.split("\n") if self.extra_txt else []
+        answer = [line for line in lines if line in self._answer]
+        below = [line for line in lines if line not in self._answer]
+        first = 1 if answer else len(self.tables)
+        runs: list[tuple[Callable[[Any], str], Sequence[Any]]] = [
+            (of_tables, self.tables[:first]),
+            (of_lines, answer),
+            (of_tables, self.tables[first:]),
+            (of_lines, below),
+        ]
+        return [write(run) for write, run in runs if run]
 
     def as_text(self) -> str:
-        text = "\n".join(map(_wrap, self._lines))
-        return f"{summary.summary_return(self.tables, 'text')}\n\n{text}".rstrip()
+        blocks = self._blocks(
+            lambda tables: summary.summary_return(tables, "text"),
+            lambda lines: "\n".join(map(_wrap, lines)),
+        )
+        # The answer stands between two rules; only the text at the end needs a gap.
+        if len(blocks) % 2 == 0:
+            blocks[-1] = f"\n{blocks[-1]}"
+        return "\n".join(blocks).rstrip()
 
     def as_html(self) -> str:
-        tables = summary.summary_return(self.tables, "html")
-        text = "<br/>\n".join(map(for_html, self._lines))
-        return (
-            f'<div class="tex2jax_ignore mathjax_ignore">\n{tables}\n'
-            f'<p style="max-width: 50em">{text}</p>\n</div>'
+        def of_lines(lines: Sequence[str]) -> str:
+            text = "<br/>\n".join(map(for_html, lines))
+            return f'<p style="max-width: 50em">{text}</p>'
+
+        blocks = self._blocks(lambda x: summary.summary_return(x, "html"), of_lines)
+        return "\n".join(
+            ['<div class="tex2jax_ignore mathjax_ignore">', *blocks, "</div>"]
         )
 
     def as_latex(self) -> str:
-        """The tables and notes, for a document that loads ``booktabs``."""
-        title = rf"\textbf{{{for_latex(self.tables[0].title)}}}"
-        tables = [table.as_latex_tabular(center=False) for table in self.tables]
-        text = [rf"\noindent {for_latex(line)}\par" for line in self._lines if line]
-        centred = "\n\\par\\medskip\n".join([title, *tables])
-        return "\n".join(
-            [r"\begin{center}", centred, r"\end{center}", r"{\small", *text, "}"]
-        )
+        """The summary without advice on calls, for a document that loads booktabs."""
+
+        def of_tables(tables: Sequence[Table]) -> str:
+            titles = [rf"\textbf{{{for_latex(x.title)}}}" for x in tables if x.title]
+            bodies = [table.as_latex_tabular(center=False) for table in tables]
+            centred = "\n\\par\\medskip\n".join([*titles, *bodies])
+            return "\n".join([r"\begin{center}", centred, r"\end{center}"])
+
+        def of_lines(lines: Sequence[str]) -> str:
+            facts = filter(None, (self._facts.get(line, line) for line in lines))
+            return "\n".join(rf"\noindent {for_latex(line)}\par" for line in facts)
+
+        return "\n".join([r"{\small", *self._blocks(of_tables, of_lines), "}"])
 
     def as_csv(self) -> str:
-        text = _csv([line] for line in self._lines if line)
-        return "\n\n".join([*(table.as_csv() for table in self.tables), text])
+        blocks = self._blocks(
+            lambda tables: "\n\n".join(table.as_csv() for table in tables),
+            lambda lines: as_csv_text([line] for line in lines if line),
+        )
+        return "\n\n".join(blocks)
 
 
 class ShowsSummary:

@@ -32,7 +32,7 @@ from ..inputs.tables.frames import Dates, refuse_misread, to_frame
 from ..inputs.tables.numbers import to_floats, without_text
 from ..inputs.tables.timeline import Timeline, timeline
 from ..results import advice
-from ..results.base import MonteCarloResults, finding
+from ..results.base import MonteCarloResults, assumptions
 from .batch import BatchTest, warn_of_troubles
 
 _MAX_NAMED = 5
@@ -137,7 +137,7 @@ def _test_columns(
                 results.pvalue,
                 cautions=_cautions(sample, span.seasons),
                 troubled=test.troubled,
-                assumes_normal=finding(results, method, LEVEL).errors == NORMAL.name,
+                assumes_normal=assumptions(results)[1][-1] == NORMAL.name,
                 results=results if catalog.TESTS[method].more_columns else None,
             )
     return rows

@@ -1,5 +1,6 @@
 import csv
 import io
+import re
 import sys
 from html.parser import HTMLParser
 
@@ -65,8 +66,25 @@ def test_names_stay_text_in_latex(gnp, name, escaped):
     assert name not in latex
 
 
+@pytest.mark.filterwarnings("ignore::statsmodels.tools.sm_exceptions.PrecisionWarning")
+@pytest.mark.parametrize("verbose", [False, True])
+def test_latex_keeps_the_facts_and_drops_the_advice_on_calls(verbose):
+    y = noise(200) - 4 * (np.arange(200) % 30 >= 25)
+    y[100] = 25
+    methods = {name: options | {"reps": 19} for name, options in QUICK.items()}
+    report = linearity(y).report(methods, rng=0)
+    assert "test_markov_switching(" in str(report)
+    for results in (report, *report.values()):
+        latex = results.summary(verbose=verbose).as_latex()
+        assert not re.findall(r"[a-z]\(\)|[a-z]=|\(\.\.\.", latex)
+        assert "Conclusion" in latex
+        assert re.search(r"[Ee]xtreme[^\n]*100", latex)
+        numbers = list(map(int, re.findall(r"\{\[\}(\d+)\{\]\}", latex)))
+        assert numbers == list(range(1, len(numbers) + 1))
+
+
 def test_negative_numbers_stay_numbers_in_csv(gnp):
-    assert ",-0.1213," in run(linearity(gnp, 4), "lmc").summary().as_csv()
+    assert ",-0.1213," in run(linearity(gnp, 4), "lmc").summary(verbose=True).as_csv()
 
 
 def test_a_pvalue_never_prints_as_zero():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.formatting import joined, show
-from ...results.conclusions import Finding, rejecting
+from ...core.sentences import with_advice
 from ...results.tables import percent
 from .findings import Break
 
@@ -24,7 +24,6 @@ class Story(NamedTuple):
     drifts: bool
     regimes_call: str
     alpha: float
-    others: Sequence[Finding]  # the rest of a report
 
     def of(self, part: str) -> list[Break]:
         """This part's breaks."""
@@ -50,22 +49,22 @@ def sentences(story: Story) -> list[str]:
         absent.insert(0, f"that {subject} changed again")
     if absent:
         said.append(f"There is no evidence at {level} {', or '.join(absent)}.")
-    if set(verdicts.values()) == {"none"} and (story.others or not story.drifts):
-        said.append(_on_nothing(story))
+    if set(verdicts.values()) == {"none"} and not story.drifts:
+        said.append("A small or brief change could still have gone unseen.")
     return said
 
 
 def _on_mean(story: Story) -> str:
     if story.verdicts["mean"] == "regimes" and story.drifts:
-        return (
+        return with_advice(
             "The mean changed more than once, but shocks hardly fade: if the series is "
-            "a level, test its differences instead; if not, estimate and date the "
-            f"regimes with {story.regimes_call}."
+            "a level, test its differences instead;",
+            f"if not, estimate and date the regimes with {story.regimes_call}.",
         )
     if story.verdicts["mean"] == "regimes":
-        return (
-            "The mean changed more than once, as it does between regimes: to estimate "
-            f"and date them, call {story.regimes_call}."
+        return with_advice(
+            "The mean changed more than once, as it does between regimes:",
+            f"to estimate and date them, call {story.regimes_call}.",
         )
     if story.verdicts["mean"] == "none":
         return (
@@ -95,12 +94,6 @@ def _on_variance(story: Story) -> str:
             f"{_when(story.index, found)}, the errors' standard deviation went "
             f"{_from_to(found)}"
         )
-    rows = [test.rejects for test in story.others if "garch" in test.rejects]
-    if rows and not rows[0]["garch"]:
-        return "variance keeps changing, which GARCH explains as well as regimes do"
-    # A mean that moves would make that row reject too.
-    if rows and story.verdicts["mean"] == "none":
-        return "variance keeps changing, which regimes explain better than GARCH does"
     return "variance keeps changing"
 
 
@@ -108,22 +101,6 @@ def _on_slopes(story: Story) -> str:
     if story.verdicts["slopes"] == "unclear":
         return "slopes seem to change too, but the moving mean could cause that"
     return f"slopes changed {_when(story.index, story.of('slopes')[0])}"
-
-
-def _on_nothing(story: Story) -> str:
-    """What else to say where no row rejects."""
-    fallen = [test for test in story.others if any(test.rejects.values())]
-    if robust := [test for test in fallen if test.any_law and test.rejected]:
-        return (
-            f"But {rejecting(robust, story.alpha)} without assuming normal errors, so "
-            "something may switch too briefly or too weakly to say what."
-        )
-    if fallen:
-        return (
-            f"Under narrower nulls, {rejecting(fallen, story.alpha)}, which heavy "
-            "tails, extreme dates or chance can cause."
-        )
-    return "A small or brief change could still have gone unseen."
 
 
 def _when(index: pd.Index, found: Break) -> str:

@@ -9,13 +9,18 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.formatting import listed, show
-from ...core.monte_carlo import LEVEL, smallest_pvalue
+from ...core.monte_carlo import LEVEL
 from ...inputs.sample import Sample
 from ...results import plots
-from ...results.base import MonteCarloResults, common_fields, conclude
-from ...results.conclusions import Finding
+from ...results.base import (
+    MonteCarloResults,
+    can_reject,
+    common_fields,
+    conclusion_text,
+)
 from ...results.notes import exclude_argument
-from ...results.tables import Summary, Table, frame_table
+from ...results.tables import Table, frame_table
+from ...results.verdicts import Detects
 from . import conclusion, panels
 from .findings import BOUND, ROWS, Break, Findings, verdicts
 from .moving_average import RandomSigns
@@ -24,6 +29,13 @@ from .regressors import Regressors
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_MEANINGS = {
+    "variance_changes": "any change in the variance",
+    "variance_recurs": "repeated changes in the variance",
+    "slope_break": "a break in the slopes",
+    "mean_break": "any change in the mean",
+    "mean_regimes": "repeated changes in the mean",
+}
 _NULLS = {
     "variance_changes": "The errors are i.i.d., of any law. The mean may move.",
     "variance_recurs": "The variance changes at most once. The mean may move.",
@@ -34,6 +46,10 @@ _NULLS = {
         "move."
     ),
 }
+_LOOK_ALIKES = (
+    "A slow drift or a missing trend can pass for a break in the mean, and three or "
+    "more breaks for regimes."
+)
 # Hamilton's form of the switching model doubles its cost with each lag.
 _MEAN_FORM_LAGS = 4
 
@@ -76,7 +92,7 @@ class ChangesResults(MonteCarloResults):
     _drifts: bool
     _regimes_call: str
 
-    _authority = 2
+    _detects = Detects.CHANGING_PARTS
 
     @property
     def verdicts(self) -> pd.Series:
@@ -112,42 +128,12 @@ class ChangesResults(MonteCarloResults):
     @property
     def conclusion(self) -> str:
         """What the rows support at the 5% level, in plain words."""
-        return conclude({"changes": self}, LEVEL)
+        return conclusion_text(self)
 
     @property
     def set_aside(self) -> pd.Index:
         """The extreme dates that all rows left out."""
         return self._index.copy(deep=True)[self._aside]
-
-    def summary(self, alpha: float = LEVEL) -> Summary:
-        """Summarize the test, with its verdicts and breaks.
-
-        Parameters
-        ----------
-        alpha : float
-            The significance level of the verdicts. The breaks' intervals stay at 95%.
-
-        Returns
-        -------
-        statsmodels.iolib.summary.Summary
-
-        See Also
-        --------
-        verdicts, breaks : The same findings, at the 5% level, as pandas objects.
-
-        Examples
-        --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> fitted = AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit()
-        >>> results = fitted.test_markov_switching("changes", reps=99, rng=0)
-        >>> "no evidence at 1%" in str(results.summary(alpha=0.01))
-        True
-        """
-        summary = super().summary(alpha)
-        if smallest_pvalue(self.reps) <= alpha:
-            summary.tables += self._verdict_tables(alpha)
-        return summary
 
     def _candidates(self) -> list[Break]:
         return [Break(*fields) for fields in self._breaks]
@@ -170,7 +156,7 @@ class ChangesResults(MonteCarloResults):
         parts = pd.Index([x.part for x in breaks], dtype=object, name="part")
         return pd.DataFrame(columns).set_axis(parts)
 
-    def _sentences(self, alpha: float, findings: Sequence[Finding]) -> list[str]:
+    def _answer(self, alpha: float) -> list[str]:
         story = conclusion.Story(
             self._verdicts(alpha),
             self._candidates(),
@@ -179,9 +165,17 @@ class ChangesResults(MonteCarloResults):
             self._drifts,
             self._regimes_call,
             alpha,
-            [test for test in findings if test.errors != self._errors],
         )
         return conclusion.sentences(story)
+
+    def _parts(self, alpha: float) -> dict[str, str]:
+        return self._verdicts(alpha)
+
+    def _verdict_notes(self, alpha: float) -> list[str]:
+        return [] if self._verdicts(alpha)["mean"] == "none" else [_LOOK_ALIKES]
+
+    def _row_meanings(self) -> dict[str, str]:
+        return _MEANINGS
 
     def _row_nulls(self) -> dict[str, str]:
         return {row: _NULLS[row] for row in self._rows}
@@ -190,9 +184,15 @@ class ChangesResults(MonteCarloResults):
         meaning = f"stopped at {BOUND:g}: the null fits far better"
         return None if row in ROWS[:2] else (BOUND, meaning)
 
-    def _verdict_tables(self, alpha: float) -> list[Table]:
+    def _verbose_tables(self, alpha: float) -> list[Table]:
+        if not can_reject(self, alpha):
+            return []
+        verdict = pd.DataFrame(self._verdicts(alpha), ["verdict"])
+        return [frame_table(verdict, "What changes")]
+
+    def _tables(self, alpha: float) -> list[Table]:
         found, breaks = self._verdicts(alpha), self._significant(alpha)
-        tables = [frame_table(pd.DataFrame(found, ["verdict"]), "What changes")]
+        tables = []
         if breaks:
             frame = self._frame(breaks)
             for name in ("date", "lower", "upper"):
@@ -234,19 +234,22 @@ def regimes_call(sample: Sample) -> str:
     return f"test_markov_switching({', '.join(arguments)}).fit"
 
 
-def _notes(sample: Sample, observed: Array, findings: Findings) -> list[str]:
+def _standing_notes(observed: Array) -> list[str]:
     notes = [
         "Each statistic is the log of an average likelihood ratio of the row's change "
         "to what its null allows. The test is this package's own: simulations back its "
         "p-values, not a theorem. They are not adjusted for the number of rows.",
-        "A slow drift or a missing trend can pass for a break in the mean, and three "
-        "or more breaks for regimes.",
     ]
     if BOUND in observed:
         notes.append(
             "Where a row's null fits far better than its change, the statistic stops "
             "at a lower bound, and the p-value is 1."
         )
+    return notes
+
+
+def _notes(sample: Sample, findings: Findings) -> list[str]:
+    notes = []
     if len(findings.aside):
         dates = listed(list(sample.specification.index[findings.aside]))
         notes.append(
@@ -267,8 +270,17 @@ def changes_results(
 ) -> ChangesResults:
     """Describe the test's outcome."""
     rows = [row for row in ROWS if row != "slope_break" or len(observed) == len(ROWS)]
-    notes, (series,) = _notes(sample, observed, findings), sample.series
-    fields = common_fields(sample, seed, observed, simulated, signs, notes)
+    notes, (series,) = _notes(sample, findings), sample.series
+    fields = common_fields(
+        sample,
+        seed,
+        observed,
+        simulated,
+        signs,
+        notes,
+        standing=_standing_notes(observed),
+        aside=findings.aside,
+    )
     fields["null_hypothesis"] = _NULLS[rows[-1]]
     return ChangesResults(
         **fields,

@@ -8,15 +8,19 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.error_nulls import NORMAL
+from ...core.sentences import with_advice
 from ...inputs.sample import Sample
 from ...results import plots
 from ...results.base import MonteCarloResults, common_fields
+from ...results.tables import number
 from ...results.wording import switching_alternative
 from .options import CHPOptions
 from .statistic import CHPOutcome
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+_HUGE = 1e4  # from here on, expTS is shown by its logarithm
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -35,6 +39,33 @@ class CHPResults(MonteCarloResults):
         index = pd.Index(self._rho, name="rho", copy=True)
         return pd.Series(self._profile, index, name="supTS", copy=True)
 
+    def _row_meanings(self) -> dict[str, str]:
+        return {
+            "supTS": "switching, at the likeliest rho",
+            "expTS": "switching, averaged over rho",
+        }
+
+    def _statistic_text(self, row: str, value: float) -> str:
+        if row != "expTS" or value < _HUGE:
+            return number(value)
+        return f"exp({np.log(value):.1f})" if np.isfinite(value) else "> exp(709)"
+
+    def _verdict_notes(self, alpha: float) -> list[str]:
+        """A warning that the range of rho may be why the test does not reject."""
+        peak, bound = self._profile.argmax(), self._rho[-1]
+        rho = self._rho[peak]
+        if self.pvalue <= alpha or self._profile[peak] <= 0 or abs(rho) != bound:
+            return []
+        wider = 0.98 if bound < 0.98 else (1 + bound) / 2
+        regimes = "last longer" if rho > 0 else "alternate faster"
+        note = with_advice(
+            f"supTS is still rising at rho = {rho:g}, the end of its range, so any "
+            f"regimes may {regimes} than the test looks for.",
+            f"The p-values remain valid, but rho_bound={wider:.10g} has more power "
+            "against such regimes.",
+        )
+        return [note]
+
     def _layout(self) -> int:
         return 2
 
@@ -48,28 +79,27 @@ def chp_results(
 ) -> CHPResults:
     """Describe the CHP tests' outcome."""
     bound = options.rho[-1]
-    notes = [
+    standing = [
         "The p-values come from a parametric bootstrap, which is valid in large "
-        f"samples. The regimes' autocorrelation ranges over [{-bound:g}, {bound:g}]."
+        f"samples. rho, the regimes' autocorrelation, ranges over "
+        f"[{-bound:g}, {bound:g}]."
     ]
-    peak = outcome.profile.argmax()
-    if outcome.profile[peak] > 0 and abs(options.rho[peak]) == bound:
-        wider = 0.98 if bound < 0.98 else (1 + bound) / 2
-        regimes = "last longer" if options.rho[peak] > 0 else "alternate faster"
-        notes.append(
-            f"supTS is still rising at rho = {options.rho[peak]:g}, the end of that "
-            f"range, so any regimes may {regimes} than it allows. The p-values remain "
-            f"valid, but rho_bound={wider:.10g} has more power against such regimes."
-        )
+    if np.isinf(outcome.observed[-1]):
+        standing.append("expTS is too large to store; it exceeds every finite draw.")
+    notes = []
     if not options.standardize:
         notes.append(
-            "With standardize=False the statistics depend on the data's units."
+            "The statistics are not standardized: they depend on the data's units."
         )
-    if np.isinf(outcome.observed[-1]):
-        notes.append("expTS is too large to store; it exceeds every finite draw.")
     return CHPResults(
         **common_fields(
-            sample, seed, outcome.observed, outcome.simulated, NORMAL, notes
+            sample,
+            seed,
+            outcome.observed,
+            outcome.simulated,
+            NORMAL,
+            notes,
+            standing=standing,
         ),
         alternative_hypothesis=switching_alternative(options.switching),
         _title="Carrasco-Hu-Ploberger Test",

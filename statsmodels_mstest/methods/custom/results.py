@@ -7,8 +7,10 @@ import numpy as np
 
 from ...core.error_nulls import ErrorNull
 from ...core.formatting import listed
+from ...core.sentences import with_advice
 from ...inputs.sample import Sample
 from ...results.base import MonteCarloResults, common_fields
+from ...results.verdicts import Detects
 from .options import COMBINED
 from .statistic import Outcome
 
@@ -19,10 +21,13 @@ _TINY = 1e-6  # values within 1e-9 of each other are tied
 class CustomResults(MonteCarloResults):
     """`MonteCarloResults` of a statistic whose meaning only the user knows."""
 
-    _looks_at = "unknown"
+    _detects = Detects.UNKNOWN
 
     def _other_causes(self) -> list[str]:
-        return []
+        return ["Whether that means regimes depends on what the statistic measures."]
+
+    def _row_meanings(self) -> dict[str, str]:
+        return {COMBINED: "any of the statistics above"} if len(self._rows) > 1 else {}
 
 
 def custom_results(
@@ -32,7 +37,7 @@ def custom_results(
     design = sample.model.design
     fixed = errors.name == "iid" and len(design.basis) > 1
     exact = not (design.lags or fixed or errors.name == "garch")
-    notes = [
+    standing = [
         f"{name} was applied to standardized residuals, of the data and of each "
         "simulated sample after refitting. Large values count against H0.",
         "The p-values are exact."
@@ -40,15 +45,18 @@ def custom_results(
         else "The p-values rest on the estimated model, and so are approximate.",
     ]
     if len(outcome.rows) > 1:
-        notes.append(
+        standing.append(
             f"{COMBINED} is -log of the smallest of those p-values. Its own p-value "
             "allows for their number."
         )
+    notes = []
     if outcome.orderless:
         notes.append(
-            f"The p-value is 1 for {listed(outcome.orderless)}: errors of any law can "
-            "explain whatever does not depend on the residuals' order. To test their "
-            "shape, pass errors='normal'."
+            with_advice(
+                f"The p-value is 1 for {listed(outcome.orderless)}: errors of any law "
+                "can explain whatever does not depend on the residuals' order.",
+                "To test their shape, pass errors='normal'.",
+            )
         )
     sizes = np.abs(np.vstack([outcome.observed, outcome.simulated])).max(axis=0)
     if tiny := list(compress(outcome.rows, (sizes > 0) & (sizes < _TINY))):
@@ -58,7 +66,9 @@ def custom_results(
         )
     numbers = outcome.observed, outcome.simulated
     return CustomResults(
-        **common_fields(sample, seed, *numbers, errors, notes, outcome.failures),
+        **common_fields(
+            sample, seed, *numbers, errors, notes, outcome.failures, standing=standing
+        ),
         alternative_hypothesis=f"Whatever makes {name} large.",
         _title="Monte Carlo Test of a Statistic of the Residuals",
         _rows=outcome.rows,

@@ -7,6 +7,7 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.error_nulls import NORMAL
+from ...core.sentences import with_advice
 from ...inputs.sample import Sample
 from ...results import plots
 from ...results.base import MonteCarloResults, common_fields
@@ -48,7 +49,12 @@ class HansenResults(MonteCarloResults):
         """The grid point that gives the statistic."""
         return pd.Series(self._grid[self._ratios.argmax()], _AXES, copy=True)
 
-    def _tables(self) -> list[Table]:
+    def _row_meanings(self) -> dict[str, str]:
+        return {
+            row: f"2 regimes, with bandwidth {m}" for m, row in enumerate(self._rows)
+        }
+
+    def _tables(self, alpha: float) -> list[Table]:
         return [frame_table(self.maximizer.to_frame("largest ratio at").T)]
 
     def _layout(self) -> int:
@@ -67,19 +73,29 @@ def hansen_results(
 ) -> HansenResults:
     """Describe the outcome of Hansen's test."""
     parts = ["intercept" if part == "mean" else part for part in switching]
-    notes = [
+    standing = [
         f"The statistic is the largest on a grid of {len(outcome.grid):,} points. "
         "Each p-value is an upper bound in large samples; M is the bandwidth."
     ]
+    notes = []
     if (abs(outcome.grid[:, 2:].sum(axis=1) - 1) < _NEARLY_INDEPENDENT).any():
         notes.append(
-            "On a few hundred observations this grid rejects too often, at points "
-            "where stay_0 + stay_1 is near 1. Keep stay_probs at 0.7 or more, or "
-            "confirm a rejection with likelihood_ratio()."
+            with_advice(
+                "On a few hundred observations this grid rejects too often, at points "
+                "where stay_0 + stay_1 is near 1.",
+                "Keep stay_probs at 0.7 or more, or "
+                "confirm a rejection with likelihood_ratio().",
+            )
         )
     return HansenResults(
         **common_fields(
-            sample, seed, outcome.observed, outcome.simulated, NORMAL, notes
+            sample,
+            seed,
+            outcome.observed,
+            outcome.simulated,
+            NORMAL,
+            notes,
+            standing=standing,
         ),
         alternative_hypothesis=switching_alternative(parts, "2 regimes"),
         _title="Hansen's Standardized Likelihood-Ratio Test",

@@ -7,6 +7,8 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.error_nulls import IID
+from ...core.formatting import counted
+from ...core.sentences import with_advice
 from ...inputs.sample import Sample
 from ...legacy.likelihood_ratio import likelihood_ratio_from_version_1
 from ...results import plots
@@ -58,6 +60,8 @@ class LikelihoodRatioResults(MonteCarloResults):
     _ar: Array
     _maximizer: tuple[tuple[str, ...], Array] | None = None  # labels and values
 
+    _shows_hypotheses = True
+
     def __setstate__(self, state: dict[str, Any]) -> None:
         old = "fit" not in state
         super().__setstate__(likelihood_ratio_from_version_1(state) if old else state)
@@ -105,22 +109,34 @@ class LikelihoodRatioResults(MonteCarloResults):
         labels, values = self._maximizer
         return pd.Series(values, list(labels), copy=True)
 
+    def _null_model(self) -> str:
+        linear = self.null_regimes == 1
+        return super()._null_model() if linear else "The smaller model, H0,"
+
+    def _row_meanings(self) -> dict[str, str]:
+        if self.k_regimes == self.null_regimes:
+            return {"LR": "more parameters that switch"}
+        return {"LR": f"{self.k_regimes} regimes, against {self.null_regimes}"}
+
     def _other_causes(self) -> list[str]:
         if self._errors == IID.name:
             return [
-                "Volatility clustering, a single break or too few lags can cause this "
-                "too."
+                "Volatility clustering, a single break or too few lags can cause that "
+                "as well as regimes."
             ]
         return [EXTRA_REGIME] if self.null_regimes > 1 else super()._other_causes()
 
-    def _tables(self) -> list[Table]:
+    def _tables(self, alpha: float) -> list[Table]:
+        return regime_tables(self.fit, "Under H1")
+
+    def _verbose_tables(self, alpha: float) -> list[Table]:
         llfs = {
             "H0": self.llf_null,
             "H1 without memory": self.llf_mixture,
             "H1": self.llf,
         }
         row = pd.Series(llfs, name="log likelihood", dtype=float).dropna()
-        tables = [frame_table(row.to_frame().T), *regime_tables(self.fit, "Under H1")]
+        tables = [frame_table(row.to_frame().T)]
         if self._k_series == 1 and 0 < len(self._ar) <= 2 * MAX_COLUMNS:
             ar = self.ar_params.rename(lambda x: x.removeprefix(f"{self._name}."))
             tables.append(_coefficient_table(ar, "AR coefficients"))
@@ -146,21 +162,27 @@ def method_notes(hypotheses: Hypotheses) -> list[str]:
     source = "permuted residuals" if hypotheses.any_law else "the fitted null"
     notes = [
         f"The p-value is valid in large samples. It comes from samples of {source}, "
-        f"each searched as the data were (starts={hypotheses.starts})."
+        f"each searched as the data were, from {counted(hypotheses.starts, 'start')}."
     ]
     if hypotheses.any_law:
-        driven = ", or that follow exog_tvtp," if hypotheses.model.tvtp.names else ""
-        notes.append(
-            "With errors='iid', the ratio is the gain over regimes that are drawn anew "
-            f"each period, so only regimes that persist{driven} count."
+        driven = (
+            ", or that follow their regressors," if hypotheses.model.tvtp.names else ""
         )
-    if hypotheses.region is not None:
         notes.append(
-            "The p-value is the largest that a search over the null's parameters "
-            "found. A point that it did not try may give a larger one, so the test is "
-            "not exact."
+            "With i.i.d. errors, the ratio is the gain over regimes that are drawn "
+            f"anew each period, so only regimes that persist{driven} count."
         )
     return notes
+
+
+def _search_note(points: int) -> str:
+    """What the maximized test guarantees, after it has tried so many null models."""
+    if points == 1:
+        return "The search tried only the estimate, so this is the local test."
+    return (
+        f"The p-value is the largest at {points} values of the null's parameters, the "
+        "estimate among them. Another may give a larger one, so the test is not exact."
+    )
 
 
 def _own_fit_notes(
@@ -170,8 +192,10 @@ def _own_fit_notes(
     notes = []
     if hypotheses.null_regimes > 1:
         notes.append(
-            f"This takes {hypotheses.null_regimes} regimes as given. To ask whether "
-            "one is enough, run likelihood_ratio(null_regimes=1)."
+            with_advice(
+                f"This takes {hypotheses.null_regimes} regimes as given.",
+                "To ask whether one is enough, run likelihood_ratio(null_regimes=1).",
+            )
         )
     ours = {
         hypotheses.null_regimes: ("H0", outcome.llf_null),
@@ -179,14 +203,14 @@ def _own_fit_notes(
     }
     if llf is not None and regimes in ours and not len(hypotheses.aside):
         name, our_llf = ours[regimes]
-        remedy = (
-            "higher: raise starts, or lower min_sigma." if llf > our_llf else "lower."
+        fact = (
+            f"{name} was estimated anew. Your own fit's log likelihood, {llf:.4f}, is"
         )
-        if abs(llf - our_llf) > 0.01:
-            notes.append(
-                f"{name} was estimated anew. Your own fit's log likelihood, {llf:.4f}, "
-                f"is {remedy}"
-            )
+        if llf > our_llf + 0.01:
+            remedy = "raise starts, or lower min_sigma."
+            notes.append(with_advice(f"{fact} higher:", remedy))
+        elif llf < our_llf - 0.01:
+            notes.append(f"{fact} lower.")
     return notes
 
 
@@ -203,23 +227,31 @@ def ratio_results(
     notes = [
         *aside_notes(sample, hypotheses.aside),
         *meaning_notes(fit),
-        *method_notes(hypotheses),
     ]
     maximizer = None
     if searched is not None:
-        notes[-1] += f" It tried {searched.points} points, the estimate among them."
-        if searched.points == 1:
-            notes[-1] = "The search tried only the estimate, so this is the local test."
+        notes.append(_search_note(searched.points))
         found = labelled(sample, model, searched.maximizer)
         maximizer = tuple(found.index), found.to_numpy()
     if own_fit is not None:
         notes += _own_fit_notes(hypotheses, outcome, *own_fit)
-    notes.append("fit.summary() has all coefficients, standard errors and spells.")
+    notes.append(
+        with_advice(
+            "", "fit.summary() has all coefficients, standard errors and spells."
+        )
+    )
     # AutoReg's names for the lags, in either form.
     as_regressors = replace(model, mean_form=False)
     ar = flatten(list(lag_entries(sample, as_regressors, outcome.alternative.values)))
     fields = common_fields(
-        sample, seed, outcome.observed, outcome.simulated, hypotheses.errors, notes
+        sample,
+        seed,
+        outcome.observed,
+        outcome.simulated,
+        hypotheses.errors,
+        notes,
+        standing=method_notes(hypotheses),
+        aside=hypotheses.aside,
     )
     fields["nobs"] = fit.nobs  # less any dates set aside
     if k > 1:

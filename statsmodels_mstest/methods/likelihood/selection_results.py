@@ -1,6 +1,6 @@
 """The choice of the number of regimes."""
 
-from dataclasses import dataclass, replace
+from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -9,11 +9,13 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.formatting import counted
 from ...core.monte_carlo import MonteCarlo, smallest_pvalue
+from ...core.sentences import paragraph, with_advice
+from ...inputs import arguments
 from ...inputs.sample import Sample
 from ...legacy.results import with_notes
 from ...results import plots
 from ...results.base import sample_dates, significance_level
-from ...results.notes import Notes
+from ...results.notes import AT_FLOOR, Notes, near_level
 from ...results.tables import (
     ShowsSummary,
     Summary,
@@ -22,6 +24,7 @@ from ...results.tables import (
     number,
     percent,
 )
+from ...results.wording import MORE_DETAIL, is_borderline
 from ...switching.describing import aside_notes, switching_fit, what_switches
 from ...switching.fit import SwitchingFit, names_of, outlier_notes
 from .options import Hypotheses
@@ -87,14 +90,16 @@ class RegimeSelection(ShowsSummary):
             statistic=self._statistics.copy(), pvalue=self._pvalues.copy()
         )
 
-    def summary(self, alpha: float | None = None) -> Summary:
-        """Tabulate the tests beside the information criteria.
+    def summary(self, alpha: float | None = None, *, verbose: bool = False) -> Summary:
+        """State the choice, and tabulate the tests beside the information criteria.
 
         Parameters
         ----------
         alpha : float, optional
             The level at which to read the tests; by default, `level`. At a higher
             one, a test that was not run may be needed, and the summary says so.
+        verbose : bool
+            Whether to add how the tests work. Notes on these data always show.
 
         Returns
         -------
@@ -122,18 +127,33 @@ class RegimeSelection(ShowsSummary):
             "Seed": self.seed,
         }
         picks = [f"{name.upper()} {table[name].idxmin()}" for name in _CRITERIA]
-        statements = [
-            self._models,
-            f"{self._verdict(alpha)} The criteria choose: {', '.join(picks)}.",
-            EXTRA_REGIME,
+        k_series = self._fits[0].means.size
+        answer = [
+            *self._notes.on_model(k_series),
+            *self._answer(alpha, f"The criteria choose: {', '.join(picks)}."),
         ]
-        outliers = outlier_notes(self._fits[self.k_regimes - 1])
-        notes = replace(self._notes, sample=(*outliers, *self._notes.sample))
-        at_floor = (self._pvalues == smallest_pvalue(self.reps)).any()
+        tests = {
+            f"k = {k}": (pvalue, self.reps) for k, pvalue in enumerate(self._pvalues, 1)
+        }
+        notes = [
+            *self._notes.cautions,
+            *outlier_notes(self._fits[self.k_regimes - 1]),
+            *self._notes.on_sample(k_series),
+            *self._notes.method,
+            *near_level(tests, alpha),
+        ]
+        if not arguments.flag("verbose", verbose):
+            notes.append(MORE_DETAIL)
+        else:
+            at_floor = (self._pvalues == smallest_pvalue(self.reps)).any()
+            notes += [*self._notes.standing, *[AT_FLOOR] * int(at_floor)]
         table.columns = ["log lik.", "AIC", "BIC", "HQIC", "LR of k + 1", "p-value"]
         frame = frame_table(table.rename("k = {}".format), "Regimes")
         return Summary(
-            [facts_table(_TITLE, left, right), frame], statements, notes.lines(at_floor)
+            [facts_table(_TITLE, left, right), frame],
+            [self._models],
+            notes,
+            [paragraph(answer, "Conclusion:")],
         )
 
     def plot(
@@ -194,16 +214,23 @@ class RegimeSelection(ShowsSummary):
         plots.legend(tests)
         return figure
 
-    def _verdict(self, alpha: float) -> str:
+    def _answer(self, alpha: float, on_criteria: str) -> list[str]:
         k = int((~(self._pvalues <= alpha)).argmax()) + 1
         choice = (
             f"At the {percent(alpha)} level the tests choose {counted(k, 'regime')}"
         )
-        if k == len(self._fits):
-            return f"{choice} or more: raise max_regimes to go on."
-        if np.isnan(self._pvalues[k - 1]):
-            return f"{choice} or more: pass level={alpha:g} to go on."
-        return f"{choice}."
+        pvalue = self._pvalues[k - 1]
+        if np.isnan(pvalue):
+            more = (
+                "raise max_regimes" if k == len(self._fits) else f"pass level={alpha:g}"
+            )
+            stated = with_advice(f"{choice} or more:", f"{more} to go on.")
+        elif is_borderline(pvalue, alpha):
+            level = percent(2 * alpha)
+            stated = f"{choice}, but at {level} more (p = {number(pvalue)})."
+        else:
+            stated = f"{choice}."
+        return [stated, on_criteria, EXTRA_REGIME if k > 1 else ""]
 
 
 def selection_results(
@@ -214,11 +241,13 @@ def selection_results(
     mc: MonteCarlo,
 ) -> RegimeSelection:
     """Describe the sequence of tests."""
-    notes = [
-        *aside_notes(sample, largest.aside),
+    notes = aside_notes(sample, largest.aside)
+    standing = [
         *method_notes(largest),
-        "The tests stop at the first k that is not rejected. fits[k] is the model "
-        "with k regimes.",
+        with_advice(
+            "The tests stop at the first k that is not rejected.",
+            "fits[k] is the model with k regimes.",
+        ),
     ]
     if largest.any_law:
         notes.append(
@@ -238,7 +267,9 @@ def selection_results(
         _pvalues=outcome.pvalues,
         _dates=sample_dates(sample),
         _models=what_switches(sample, largest.model, "k"),
-        _notes=Notes.collect(sample, notes, outcome.failures, simulated),
+        _notes=Notes.collect(
+            sample, notes, outcome.failures, simulated, standing, largest.aside
+        ),
     )
 
 

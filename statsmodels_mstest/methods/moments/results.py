@@ -1,5 +1,6 @@
 """The results of the moment tests."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any
 
@@ -9,10 +10,12 @@ import pandas as pd
 from ...core import monte_carlo
 from ...core.arrays import Array, in_batches
 from ...core.polynomial import smallest_root, with_gaps
+from ...core.sentences import with_advice
 from ...inputs.sample import Sample
 from ...results import plots
 from ...results.base import MonteCarloResults, common_fields
 from ...results.tables import MAX_COLUMNS, Table, frame_table
+from ...results.verdicts import Detects
 from .first_level import RULES
 from .laws import ErrorLaw, StudentFamily
 from .local import MomentOutcome
@@ -52,7 +55,7 @@ class MomentResults(MonteCarloResults):
     _resid: Array
     _sweep: Array | None  # (2, lags, points): coefficient and product statistic
 
-    _looks_at = "shape"
+    _detects = Detects.SHAPE
 
     @property
     def moments(self) -> pd.DataFrame:
@@ -94,23 +97,29 @@ class MomentResults(MonteCarloResults):
     def _moment_labels(self) -> pd.Index:
         return pd.Index(list(self._moment_names))
 
-    def _tables(self) -> list[Table]:
+    def _row_meanings(self) -> dict[str, str]:
+        return {
+            "min": "one unusual residual moment",
+            "prod": "unusual moments, jointly",
+        }
+
+    def _tables(self, alpha: float) -> list[Table]:
         moments = self.moments.set_axis(["statistic", "p-value"], axis=1)
         moments.index = [f"{name}: {MEANINGS[name]}" for name in self._moment_names]
         moments.loc["Bonferroni"] = [np.nan, self.bonferroni_pvalue]
-        tables = [frame_table(moments, "At least squares")]
-        # Table 5 of the paper.
+        return [frame_table(moments, "At least squares")]
+
+    def _verbose_tables(self, alpha: float) -> list[Table]:
+        """Table 5 of the paper: the parameters at which each p-value was found."""
         found = self.ar_params.set_axis([f"L{lag}" for lag in self._lags], axis=1)
         if self._lags:
             found["min |root|"] = self.smallest_roots
         if self._df is not None:
             found["t df"] = [f"{df:g}" for df in self._df]
-        if found.size:
-            found.insert(0, "p-value", self.pvalues)
-            tables.insert(
-                0, frame_table(found.T if found.shape[1] > MAX_COLUMNS else found)
-            )
-        return tables
+        if not found.size:
+            return []
+        found.insert(0, "p-value", self.pvalues)
+        return [frame_table(found.T if found.shape[1] > MAX_COLUMNS else found)]
 
     def _layout(self) -> int:
         return 3 if self._sweep is None else 4
@@ -156,8 +165,9 @@ def moment_fields(
     outcome: MomentOutcome,
     names: str,
     law: ErrorLaw,
-    notes: list[str],
+    standing: list[str],
     region: Region | None = None,
+    notes: Sequence[str] = (),
 ) -> dict[str, Any]:
     """The fields that are filled in the same way for one series and for several."""
     rules, moments = outcome.rules, outcome.moments
@@ -165,7 +175,14 @@ def moment_fields(
     kind = "Local" if region is None else "Maximized"
     return {
         **common_fields(
-            sample, seed, rules.observed, rules.simulated, law, notes, rules.failures
+            sample,
+            seed,
+            rules.observed,
+            rules.simulated,
+            law,
+            notes,
+            rules.failures,
+            standing=standing,
         ),
         "df_searched": searched,
         "_title": f"{kind} Monte Carlo Moment Test",
@@ -187,12 +204,14 @@ def validity(sample: Sample, law: ErrorLaw, region: Region | None = None) -> lis
         proviso = ", if the regressors are strictly exogenous"
         notes = [f"Without lags the test is exact{proviso if fixed else ''}."]
     elif region is None:
-        notes = [
+        fact = (
             "The coefficients are fixed at their least-squares estimate, which is "
             "valid in large samples."
+        )
+        one = len(sample.names) == 1
+        notes = [
+            with_advice(fact, "mmc() allows for their uncertainty." if one else "")
         ]
-        if len(sample.names) == 1:
-            notes[0] += " mmc() allows for their uncertainty."
     else:
         notes = [f"Each p-value is the largest over {region.description}"]
     if isinstance(law, StudentFamily):

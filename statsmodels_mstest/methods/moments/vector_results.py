@@ -18,6 +18,12 @@ from .results import MEANINGS, MomentResults, moment_fields, validity
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_ORDER = (
+    "Each series' residuals are taken net of those before it, so a shared departure "
+    "shows in the first. As with impulse responses, the order of the series matters: "
+    "choose it before you test."
+)
+
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class VectorMomentResults(MomentResults):
@@ -58,21 +64,23 @@ class VectorMomentResults(MomentResults):
         first = int(np.lexsort([tiebreak, self.moments["pvalue"]])[0])
         return divmod(first, len(self._moment_names))
 
-    def _verdict(self, alpha: float) -> list[str]:
-        verdict, *advice = super()._verdict(alpha)
+    def _other_causes(self) -> list[str]:
         series, moment = self._largest_departure()
         name = self._moment_names[moment]
         departure = (
             f"The largest departure is in {self._series_names[series]}: {name}, the "
             f"{MEANINGS[name]} (Bonferroni p = {number(self.bonferroni_pvalue)})."
         )
-        return [verdict, departure, *advice] if advice else [verdict]
+        return [departure, *super()._other_causes()]
 
-    def _tables(self) -> list[Table]:
-        return [
-            frame_table(self._by_series("statistic"), "Statistics"),
-            frame_table(self._by_series("pvalue"), "P-values"),
-        ]
+    def _verdict_notes(self, alpha: float) -> list[str]:
+        return [_ORDER] if self.pvalues.min() <= alpha else []
+
+    def _verbose_tables(self, alpha: float) -> list[Table]:
+        return [frame_table(self._by_series("statistic"), "Statistics")]
+
+    def _tables(self, alpha: float) -> list[Table]:
+        return [frame_table(self._by_series("pvalue"), "P-values")]
 
     def _plot_details(self, axes: list["Axes"]) -> None:
         plots.pvalue_grid(axes[0], self._by_series("pvalue"), "Each moment's p-value")
@@ -92,9 +100,7 @@ def vector_moment_results(
     notes = [
         f"min and prod combine {meanings} of every series; each is shown as "
         "-log(1 - F).",
-        "Each series' residuals are taken net of those before it, so a shared "
-        "departure shows in the first. As with impulse responses, the order of "
-        "the series matters: choose it before you test.",
+        _ORDER,
         *validity(sample, Normal()),
     ]
     return VectorMomentResults(

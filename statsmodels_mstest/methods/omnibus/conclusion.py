@@ -1,22 +1,37 @@
 """What the omnibus rows support: first as a value, then in sentences."""
 
 from collections.abc import Mapping, Sequence
-from enum import Enum
+from enum import Enum, auto
 
 from ...core.formatting import joined, listed, plural
-from ...results.conclusions import NO_EVIDENCE, Finding, Reading, rejecting
-from ...results.tables import percent
+from ...core.sentences import with_advice
+from ...results.tables import number, percent
+from ...results.wording import NO_EVIDENCE, is_borderline
 
 _ERRORS = {
     "normal": "normal errors",
     "iid": "i.i.d. errors of any law",
     "garch": "GARCH errors",
 }
-NEXT = "Run changes() to learn what changes, and whether it comes back."
+NEXT = with_advice(
+    "", "Run changes() to learn what changes, and whether it comes back."
+)
 COUNTS = (
     "But the series holds counts, whose variance follows their level, and that alone "
     "can cause this."
 )
+
+
+class Reading(Enum):
+    """What the rows' rejections can be put down to."""
+
+    NOTHING = auto()  # there are none
+    UNTESTED_DISTRIBUTION = auto()  # only the row normal was run
+    NON_NORMAL = auto()
+    NON_NORMAL_OR_CLUSTERING = auto()
+    CLUSTERING = auto()
+    REGIMES_OR_CLUSTERING = auto()
+    REGIMES = auto()
 
 
 def read_rows(rejects: Mapping[str, bool], bounded: bool) -> Reading:
@@ -33,7 +48,11 @@ def read_rows(rejects: Mapping[str, bool], bounded: bool) -> Reading:
         return Reading.CLUSTERING
     if "iid" in rejects:
         return Reading.REGIMES_OR_CLUSTERING if rejects["iid"] else Reading.NON_NORMAL
-    return Reading.LAW_OR_CLUSTERING if "garch" in rejects else Reading.UNTESTED_LAW
+    return (
+        Reading.NON_NORMAL_OR_CLUSTERING
+        if "garch" in rejects
+        else Reading.UNTESTED_DISTRIBUTION
+    )
 
 
 def is_weak(rejects: Mapping[str, bool]) -> bool:
@@ -56,11 +75,11 @@ _SENTENCES = {
         "There is evidence only of non-normal errors or a few extreme dates, not of "
         "regimes that last: {facts}."
     ),
-    Reading.LAW_OR_CLUSTERING: (
+    Reading.NON_NORMAL_OR_CLUSTERING: (
         "There is no evidence of regimes beyond what non-normal errors, extreme dates "
         "or volatility clustering would explain: {facts}."
     ),
-    Reading.UNTESTED_LAW: (
+    Reading.UNTESTED_DISTRIBUTION: (
         "The linear model is rejected at {level} with normal errors, but it takes the "
         "rows iid and garch to tell regimes from heavy tails, extreme dates or "
         "volatility clustering."
@@ -90,6 +109,17 @@ def _with(rows: Sequence[str], last: str) -> str:
     return joined([f"with {_ERRORS[row]}" for row in rows], last) if rows else ""
 
 
+def on_borderline(pvalues: Mapping[str, float], alpha: float) -> list[str]:
+    """A sentence on the rows that only just fail to reject, if there are any."""
+    close = [
+        f"with {_ERRORS[row]} (p = {number(pvalue)})"
+        for row, pvalue in pvalues.items()
+        if is_borderline(pvalue, alpha)
+    ]
+    level = percent(2 * alpha)
+    return [f"At {level} it would be rejected {joined(close)}."] if close else []
+
+
 class DatesRole(Enum):
     """What part the dates that were set aside play in the verdict."""
 
@@ -105,31 +135,10 @@ def dates_role(rejects: Mapping[str, bool]) -> DatesRole:
     return DatesRole.PERHAPS_ALL if rejects.get("normal") else DatesRole.UNTESTED
 
 
-def on_dates(dates: Sequence[str], rejects: Mapping[str, bool], remedy: str) -> str:
-    """Their role as a sentence, with the `remedy` that leaves them out everywhere."""
+def on_dates(dates: Sequence[str], rejects: Mapping[str, bool]) -> str:
+    """Their role, as a sentence."""
     rows = [row for row in rejects if row != "normal"]
     who = f"the {plural('row', len(rows))} {joined(rows)}"
     named = joined(dates) if len(dates) <= 3 else listed(dates)
-    what, them = f"the extreme dates {named}", "them"
-    if len(dates) == 1:
-        what, them = f"the extreme date {named}", "it"
-    part = f"{dates_role(rejects).value.format(what)}, which {who} set aside"
-    return f"{part}; to leave {them} out of every test, {remedy}."
-
-
-def dissenters(rejects: Mapping[str, bool], others: Sequence[Finding]) -> list[Finding]:
-    """The other tests whose rejections those of the omnibus do not explain."""
-    fallen = {row for row in rejects if rejects[row]}
-    return [
-        test
-        for test in others
-        if test.rejected and (not fallen or (fallen == {"normal"} and test.any_law))
-    ]
-
-
-def on_dissent(tests: Sequence[Finding], alpha: float) -> str:
-    """The remark that other tests reject where the omnibus test finds less."""
-    return (
-        f"That is the omnibus test's reading; {rejecting(tests, alpha)}, but each "
-        "further test is one more chance of a false rejection."
-    )
+    what = f"the extreme {plural('date', len(dates))} {named}"
+    return f"{dates_role(rejects).value.format(what)}, which {who} set aside."

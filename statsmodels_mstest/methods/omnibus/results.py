@@ -9,16 +9,15 @@ import pandas as pd
 from ...core.arrays import Array
 from ...core.error_nulls import ErrorNull
 from ...core.formatting import listed, show
-from ...core.monte_carlo import LEVEL
 from ...inputs.sample import Sample
 from ...results import plots
-from ...results.base import MonteCarloResults, common_fields, conclude, plot_null
-from ...results.conclusions import Finding, Reading
-from ...results.notes import exclude_argument
+from ...results.base import MonteCarloResults, common_fields, conclusion_text, plot_null
 from ...results.tables import Table, frame_table
+from ...results.verdicts import Detects
 from ...results.wording import linear_null
 from ..garch_errors import ERROR_NULLS
 from . import conclusion
+from .conclusion import Reading
 from .options import GARCH_BOUND
 
 if TYPE_CHECKING:
@@ -33,7 +32,11 @@ _KINDS = {
     "both": "the mean and the variance",
 }
 _MOSTLY = 2 / 3  # the share of the evidence at which the conclusion names a kind
-_MAX_NAMED = 8
+_MEANINGS = {
+    "normal": "regimes, against normal errors",
+    "iid": "regimes, against i.i.d. errors",
+    "garch": "regimes, against GARCH errors",
+}
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -63,15 +66,14 @@ class OmnibusResults(MonteCarloResults):
     _index: pd.Index  # of the whole series
     _series: Array  # NaN at the dates that the user excluded
     _aside: Array  # positions in it
-    _remedy: str  # how to leave those dates out of every test
     _evidence: Array
 
-    _authority = 1
+    _detects = Detects.REGIMES_OR_ERRORS
 
     @property
     def conclusion(self) -> str:
         """What the rows support at the 5% level, in plain words."""
-        return conclude({"omnibus": self}, LEVEL)
+        return conclusion_text(self)
 
     @property
     def set_aside(self) -> pd.Index:
@@ -82,7 +84,7 @@ class OmnibusResults(MonteCarloResults):
     def evidence(self) -> pd.Series:
         """Each kind's share of the average likelihood ratio: mean, variance, both.
 
-        The shares are for the sample that the headline row tested. They are
+        The shares are for the sample that the last row tested. They are
         descriptive, and mean little if no row rejects.
         """
         return pd.Series(self._evidence, list(_KINDS), name="evidence", copy=True)
@@ -101,25 +103,30 @@ class OmnibusResults(MonteCarloResults):
         shares = self.evidence
         return shares.idxmax() if shares.max() >= _MOSTLY else None
 
-    def _sentences(self, alpha: float, findings: Sequence[Finding]) -> list[str]:
+    def _answer(self, alpha: float) -> list[str]:
         rejects, reading = self._rejects(alpha), self._reading(alpha)
         where = self._mostly and _KINDS[self._mostly]
         sentences = [conclusion.on_rows(reading, rejects, where, alpha)]
+        sentences += conclusion.on_borderline(self.pvalues.to_dict(), alpha)
         if len(self._aside):
             dates = list(map(show, self.set_aside))
-            sentences.append(conclusion.on_dates(dates, rejects, self._remedy))
+            sentences.append(conclusion.on_dates(dates, rejects))
         if rejects.get("iid") or rejects.get("garch"):
             if self._notes.counts:
                 sentences.append(conclusion.COUNTS)
             sentences.append(conclusion.NEXT)
-        if dissent := conclusion.dissenters(rejects, findings):
-            sentences.append(conclusion.on_dissent(dissent, alpha))
         return sentences
+
+    def _row_meanings(self) -> dict[str, str]:
+        return _MEANINGS
+
+    def _row_errors(self) -> list[str]:
+        return list(self._rows)
 
     def _row_nulls(self) -> dict[str, str]:
         return {row: linear_null(ERROR_NULLS[row]) for row in self._rows}
 
-    def _tables(self) -> list[Table]:
+    def _verbose_tables(self, alpha: float) -> list[Table]:
         shares = self.evidence.round(4).to_frame("share of the evidence")
         return [frame_table(shares.T, "What switches")]
 
@@ -160,9 +167,6 @@ def omnibus_results(
 ) -> OmnibusResults:
     """Describe the omnibus test's outcome."""
     aside, rows = outcome.set_aside, tuple(null.name for null in nulls)
-    remedy = "add the omnibus results' set_aside to exclude="
-    if len(aside) <= _MAX_NAMED:
-        remedy = f"pass {exclude_argument(sample, aside)}"
     notes = [
         "Each statistic is the log of an average likelihood ratio of two-regime "
         "models to the row's null. The test is this package's own: its level is "
@@ -176,7 +180,7 @@ def omnibus_results(
     if len(aside):
         notes.append(
             f"Without the dates set aside, {outcome.nobs} observations remain for the "
-            "headline and for the shares of the evidence."
+            "last row and for the shares of the evidence."
         )
     return OmnibusResults(
         **common_fields(
@@ -185,7 +189,8 @@ def omnibus_results(
             outcome.observed,
             outcome.simulated,
             nulls[-1],
-            notes,
+            (),
+            standing=notes,
         ),
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
         _title="Omnibus Test for Markov Switching",
@@ -193,6 +198,5 @@ def omnibus_results(
         _index=sample.specification.index.copy(deep=True),
         _series=sample.series[0].copy(),
         _aside=aside,
-        _remedy=remedy,
         _evidence=outcome.evidence,
     )

@@ -7,10 +7,12 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.error_nulls import IID
+from ...core.sentences import with_advice
 from ...inputs.sample import Sample
 from ...results import plots
 from ...results.base import MonteCarloResults, common_fields
 from ...results.tables import Table, frame_table
+from ...results.verdicts import Detects
 from .statistic import RHOS, PermutationOutcome
 
 if TYPE_CHECKING:
@@ -27,7 +29,7 @@ class PermutationResults(MonteCarloResults):
     _rho: Array
     _components: Array
 
-    _looks_at = "persistence"
+    _detects = Detects.PERSISTENCE
 
     @property
     def components(self) -> pd.DataFrame:
@@ -39,7 +41,17 @@ class PermutationResults(MonteCarloResults):
         index = pd.Index(self._rho, name="rho", copy=True)
         return pd.DataFrame(self._components.copy(), index, columns)
 
-    def _tables(self) -> list[Table]:
+    def _row_meanings(self) -> dict[str, str]:
+        return {"persistence": "runs in residuals' level or size"}
+
+    def _other_causes(self) -> list[str]:
+        fact = (
+            "A break, GARCH errors, a crash with its rebound or too few lags can cause "
+            "that as well as regimes:"
+        )
+        return [with_advice(fact, "run changes() next.")]
+
+    def _tables(self, alpha: float) -> list[Table]:
         largest = self.components.max().to_frame("largest z").T
         return [frame_table(largest, "What persists")]
 
@@ -64,11 +76,12 @@ def permutation_results(
     exact = not design.lags and len(design.basis) == 1
     note = (
         f"The test is {'exact' if exact else 'valid in large samples'}. It is not "
-        "built for regimes drawn anew each period. GARCH errors or too few lags "
-        "can make it reject."
+        "built for regimes drawn anew each period."
     )
     return PermutationResults(
-        **common_fields(sample, seed, outcome.observed, outcome.simulated, IID, [note]),
+        **common_fields(
+            sample, seed, outcome.observed, outcome.simulated, IID, (), standing=[note]
+        ),
         alternative_hypothesis="The mean or the variance has regimes that persist.",
         _title="Permutation Test for Persistent Regimes",
         _rows=("persistence",),

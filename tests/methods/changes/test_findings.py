@@ -345,7 +345,7 @@ def test_a_conclusion_is_brief_and_dates_just_the_breaks_at_its_level():
         )
         for part, date in dates.items():
             assert (f"in {date} (" in text) == (results.verdicts[part] == "break")
-        assert len(results.summary(0.01).tables) == 3  # no breaks at that level
+        assert len(results.summary(0.01).tables) == 2  # no breaks at that level
 
 
 @pytest.mark.parametrize(

@@ -12,6 +12,7 @@ from support import (
     fit,
     linearity,
     noise,
+    with_pvalues,
 )
 
 import statsmodels_mstest as mst
@@ -138,7 +139,7 @@ def test_overflow_gives_the_smallest_pvalue():
     results = linearity(process.generate_sample(60_000, rng=0)).chp_bootstrap(3, rng=0)
     assert results.statistic == np.inf
     assert results.pvalues.tolist() == [0.25, 0.25]
-    assert "too large to store" in str(results)
+    assert "> exp(709)" in str(results)
     assert results.plot().axes
 
 
@@ -163,4 +164,14 @@ def test_the_summary_says_when_the_statistic_peaks_at_the_bound(series):
     for bound, rising in [(0.7, True), (0.999, False)]:
         results = linearity(series, 4).chp_bootstrap(1, rho_bound=bound)
         assert (results.rho_profile.idxmax() == bound) == rising
-        assert ("still rising at rho = " in " ".join(str(results).split())) == rising
+        for percent in (1, 50):  # more power matters only if the test did not reject
+            summary = with_pvalues(results, {"supTS": 50, "expTS": percent}).summary()
+            assert ("rho_bound=" in summary.extra_txt) == (rising and percent > 5)
+
+
+def test_a_huge_expts_is_shown_by_its_logarithm():
+    results = linearity(np.r_[noise(900), 8 * noise(100, 1)]).chp_bootstrap(1)
+    header, _, row = results.summary().tables[1].data
+    shown = eval(row[header.index("statistic")], {"exp": np.exp})
+    assert results.statistic > 1e4
+    assert shown == pytest.approx(results.statistic, rel=0.06)

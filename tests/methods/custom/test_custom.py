@@ -17,8 +17,8 @@ from support import (
 
 import statsmodels_mstest as mst
 from statsmodels_mstest.core.monte_carlo import Purpose, stream
-from statsmodels_mstest.results.base import finding
-from statsmodels_mstest.results.conclusions import Reading, read_headlines
+from statsmodels_mstest.results.base import verdict_of
+from statsmodels_mstest.results.conclusions import Reading, read_main_statistics
 
 
 def kurtosis(e):
@@ -184,4 +184,4 @@ def test_a_change_of_shape_is_refused_but_not_one_of_order(gnp):
 def test_a_report_does_not_call_the_users_rejection_regimes():
     test = linearity(lfilter([1], [1, 0, -0.7], noise(200)))
     results = test.monte_carlo(several, 99, rng=0)
-    assert read_headlines([finding(results, "mine", 0.05)]) is Reading.UNKNOWN
+    assert read_main_statistics([verdict_of(results, "mine", 0.05)]) is Reading.UNKNOWN

@@ -8,9 +8,14 @@ import pandas as pd
 import pytest
 from support import GDP_2024, linearity, noise, with_pvalues
 
-from statsmodels_mstest.methods.omnibus.conclusion import DatesRole, dates_role, is_weak
+from statsmodels_mstest.methods.omnibus.conclusion import (
+    DatesRole,
+    Reading,
+    dates_role,
+    is_weak,
+)
 from statsmodels_mstest.methods.omnibus.options import GARCH_BOUND
-from statsmodels_mstest.results.conclusions import FAILURES, Reading, none_possible
+from statsmodels_mstest.results.wording import FAILURES, no_conclusion
 
 ROWS = ("normal", "iid", "garch")
 QUARTERS = pd.period_range("1990Q1", periods=120, freq="Q")
@@ -36,10 +41,10 @@ def plain():
         ({"normal": 6, "iid": 6, "garch": 6}, Reading.NOTHING, False),
         ({"normal": 1, "iid": 6, "garch": 1}, Reading.REGIMES, True),
         ({"normal": 6, "iid": 1, "garch": 6}, Reading.REGIMES_OR_CLUSTERING, True),
-        ({"normal": 1}, Reading.UNTESTED_LAW, False),
+        ({"normal": 1}, Reading.UNTESTED_DISTRIBUTION, False),
         ({"iid": 1}, Reading.REGIMES_OR_CLUSTERING, False),
         ({"garch": 1}, Reading.REGIMES, False),
-        ({"normal": 1, "garch": 6}, Reading.LAW_OR_CLUSTERING, False),
+        ({"normal": 1, "garch": 6}, Reading.NON_NORMAL_OR_CLUSTERING, False),
     ],
 )
 def test_the_conclusion_reads_the_rows(plain, pvalues, reading, weak):
@@ -80,7 +85,7 @@ def test_the_summary_follows_alpha(plain):
     assert readings == [Reading.NON_NORMAL, Reading.REGIMES]
     for alpha in (0.001, 0.01, 0.1):
         assert results.conclusion not in results.summary(alpha).extra_txt
-    assert linearity(noise(50)).omnibus(18).conclusion == none_possible(0.05)
+    assert linearity(noise(50)).omnibus(18).conclusion == no_conclusion(0.05)
 
 
 def test_the_conclusion_names_a_kind_only_if_it_stands_out(plain):
@@ -94,7 +99,7 @@ def test_the_conclusion_names_a_kind_only_if_it_stands_out(plain):
 def test_the_conclusion_says_what_part_the_extreme_dates_play():
     results = linearity(crash(), 2).omnibus(99, rng=0)
     assert results.set_aside.equals(QUARTERS[100:102])
-    assert "exclude=['2015Q1', '2015Q2']" in results.conclusion
+    assert results.summary().extra_txt.count("exclude=['2015Q1', '2015Q2']") == 1
     for found, role in [
         (results, DatesRole.PERHAPS_ALL),
         (with_pvalues(results, {"iid": 1}), DatesRole.NONE),
@@ -111,7 +116,7 @@ def test_the_conclusion_says_what_part_the_extreme_dates_play():
 )
 def test_the_advice_leaves_out_those_dates_and_the_users_own(index):
     y = crash(index)
-    text = linearity(y, 1, index[30]).omnibus(19).conclusion
+    text = linearity(y, 1, index[30]).omnibus(19).summary().extra_txt
     again = linearity(y, 1, eval(re.search(r"exclude=(\[.*\])", text)[1])).omnibus(19)
     assert (again.nobs, len(again.set_aside)) == (119 - 2 - 3, 0)
 
@@ -121,7 +126,6 @@ def test_many_extreme_dates_are_counted_and_can_be_excluded():
     y[50::100] = 12
     results = linearity(y).omnibus(19, rng=0)
     assert "and 2 more" in results.conclusion
-    assert "set_aside to exclude=" in results.conclusion
     assert linearity(y, 1, results.set_aside).omnibus(1).nobs == 999 - 20
 
 

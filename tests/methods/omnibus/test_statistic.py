@@ -142,7 +142,7 @@ def garch_series(rng, length=100):
 def test_a_long_garch_series_off_the_grid_is_no_evidence_of_regimes():
     results = linearity(garch_series(np.random.default_rng(0), 3000)).omnibus(19, rng=0)
     assert results.pvalues.tolist() == [0.05, 0.05, 1]
-    assert "stops at a lower bound" in results.summary().extra_txt
+    assert "stops at a lower bound" in results.summary(verbose=True).extra_txt
     assert results.plot().axes
 
 
