@@ -145,7 +145,7 @@ class MonteCarloResults(ShowsSummary):
     @property
     def pvalue(self) -> float:
         """The p-value of the main statistic."""
-        return float(monte_carlo.pvalues(self._observed[-1], self._simulated[:, -1]))
+        return float(self._pvalues()[-1])
 
     @property
     def statistics(self) -> pd.Series:
@@ -155,9 +155,7 @@ class MonteCarloResults(ShowsSummary):
     @property
     def pvalues(self) -> pd.Series:
         """P-values, ``(1 + sum(null_distribution >= statistics)) / (reps + 1)``."""
-        return self._by_row(
-            monte_carlo.pvalues(self._observed, self._simulated), "pvalue"
-        )
+        return self._by_row(self._pvalues(), "pvalue")
 
     @property
     def pvalue_stderr(self) -> pd.Series:
@@ -321,6 +319,10 @@ class MonteCarloResults(ShowsSummary):
         return [*(nulls or only), f"H1: {self.alternative_hypothesis}"]
 
     # What a test overrides to word, tabulate and plot its own result.
+
+    def _pvalues(self) -> Array:
+        """Each row's p-value. Whatever shows or reads a p-value gets it from here."""
+        return monte_carlo.pvalues(self._observed, self._simulated)
 
     def _answer(self, alpha: float) -> list[str]:
         """The sentences of the conclusion, at a level where the test `can_reject`."""
