@@ -7,8 +7,8 @@ import numpy as np
 import pytest
 from support import assert_same, linearity, python
 
-from statsmodels_mstest.switching import kernels
 from statsmodels_mstest.core import compiling
+from statsmodels_mstest.switching import kernels
 from statsmodels_mstest.switching.kernels import lanes, likelihood
 
 CALLS = {
