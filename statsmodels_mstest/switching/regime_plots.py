@@ -8,14 +8,15 @@ import pandas as pd
 
 from ..core.arrays import Array
 from ..results import plots
+from .chart_dates import time_cells
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
 # Pale enough for a line to show on, and apart for those who confuse red and green.
-_CALM, _TURBULENT = "#9dbfdf", "#fbe3bd"
-_BETWEEN = ["#a8d5b5", "#d3b9e0", "#f2a69e", "#c9c9c9"]
+_CALM, _TURBULENT = "#c3d9ee", "#fbe3bd"
+_BETWEEN = ["#dfcbea", "#bfe2c9", "#f5bcb6", "#c4c8f0"]
 _BETWEEN += ["#f5ef9a", "#9fe0dc", "#cdb497", "#f7c4e1"]
 _FAN = ["#f6dcd8", "#ecb9b2", "#df9188"]  # from the widest interval inwards
 _ALIKE = 1.25  # sigmas within this ratio do not tell regimes apart
@@ -37,23 +38,32 @@ def regime_colors(means: Array, sigmas: Array) -> list[str]:
     return [palette[rank] for rank in order.argsort()]
 
 
+def rounded(value: float) -> str:
+    """Three significant digits, but 1,097 and not 1.1e+03."""
+    return f"{value:,.0f}" if 999.5 <= abs(value) < 1e7 else f"{value:.3g}"
+
+
+def regime_labels(means: Array, sigmas: Array) -> list[str]:
+    """Each regime's entry in a legend. A mean that is NaN does not exist."""
+    labels = []
+    for regime, by_name in enumerate(zip(means, sigmas, strict=True)):
+        parts = [
+            f"{name} {', '.join(map(rounded, values))}"
+            for name, values in zip(("mean", "sigma"), by_name, strict=True)
+            if not np.isnan(values).any()
+        ]
+        labels.append(f"regime {regime}: {'; '.join(parts)}")
+    return labels
+
+
 def stacked_panels(
     title: str, names: Sequence[str], fig: "Figure | None", figsize: plots.Size | None
 ) -> tuple["Figure", list["Axes"]]:
     """A panel for each series, above a lower one for the probabilities."""
     count = len(names)
     layout = [[row] for row in [*np.arange(count).repeat(2).tolist(), count]]
-    size = (9.0, 2.4 + 2.4 * count) if figsize is None else figsize
+    size = (9.0, 3.2 + 1.6 * count) if figsize is None else figsize
     return plots.new_figure(f"{title}: {', '.join(names)}", layout, fig, size)
-
-
-def _edges(index: pd.Index) -> tuple[pd.Index, Array]:
-    """Where each date is drawn, and the bounds halfway between them."""
-    x = plots.time_axis(index)
-    if isinstance(x, pd.DatetimeIndex):
-        x = x.tz_localize(None)
-    values = x.to_numpy(None if x.dtype.kind == "M" else float)
-    return x, np.r_[values[:1], values[:-1] + np.diff(values) / 2, values[-1:]]
 
 
 def shaded_series(
@@ -64,7 +74,7 @@ def shaded_series(
     colors: Sequence[str],
 ) -> None:
     """Each series in its panel, over the colour of each date's regime; -1 has none."""
-    x, edges = _edges(series.index)
+    x, edges = time_cells(series.index)
     for ax, (name, values) in zip(axes, series.items(), strict=True):
         for number, text in enumerate(labels):
             ax.fill_between(
@@ -80,10 +90,10 @@ def shaded_series(
         ax.plot(x, values.to_numpy(), color=plots.REFERENCE, linewidth=1.1)
         ax.set_xlim(edges[0], edges[-1])
         plots.label(ax, "", "", str(name))
-    _legend_above(axes[0], labels)
+    legend_above(axes[0], labels)
 
 
-def _legend_above(ax: "Axes", labels: Sequence[str], most: int = 2) -> None:
+def legend_above(ax: "Axes", labels: Sequence[str], most: int = 2) -> None:
     columns = most if max(map(len, labels)) < 45 else 1
     plots.legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
 
@@ -92,7 +102,7 @@ def probabilities(
     ax: "Axes", index: pd.Index, smoothed: Array, colors: Sequence[str]
 ) -> None:
     """The regimes' probabilities, stacked up to 1."""
-    x, _ = _edges(index)
+    x, _ = time_cells(index)
     ax.stackplot(x, np.nan_to_num(smoothed).T, colors=colors, linewidth=0)
     ax.set(xlim=(x[0], x[-1]), ylim=(0, 1))
     plots.label(ax, "", "", "smoothed probability")
@@ -105,7 +115,7 @@ def fan_charts(
 
     `means` is (steps, q), and a band is (2, steps, q). The widest comes first.
     """
-    x, _ = _edges(series.index)
+    x, _ = time_cells(series.index)
     origin = len(x) - len(means) - 1
     for a, (ax, (name, values)) in enumerate(zip(axes, series.items(), strict=True)):
         last = values.iloc[origin]  # the fan opens from it, unless it was excluded
@@ -120,7 +130,7 @@ def fan_charts(
             low, high = np.c_[start, band[..., a]]
             ax.fill_between(x[origin:], low, high, color=shade, label=text)
         plots.label(ax, "", "", str(name))
-    _legend_above(axes[0], list(bands), 2 + len(bands))
+    legend_above(axes[0], list(bands), 2 + len(bands))
 
 
 def coming_regimes(
@@ -135,7 +145,7 @@ def coming_regimes(
     probabilities(ax, index, chances, colors)
     for area, text in zip(ax.collections, labels, strict=True):
         area.set_label(text)
-    origin = _edges(index)[0][-steps - 1]
+    origin = time_cells(index)[0][-steps - 1]
     ax.axvline(origin, color=plots.REFERENCE, linestyle=":", linewidth=1)
     plots.label(ax, "", "", "probability")
-    _legend_above(ax, labels)
+    legend_above(ax, labels)
