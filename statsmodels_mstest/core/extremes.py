@@ -1,4 +1,11 @@
-"""Extreme dates: those whose residuals are far too large for the rest."""
+"""Extreme dates: those whose residuals are far too large for the rest.
+
+A date is extreme if its residual in the linear model exceeds 5 robust sigmas, where
+
+    robust sigma = sqrt(pi / 2) * mean |residual|,
+
+which estimates the standard deviation of normal errors. At most 3% of the dates are.
+"""
 
 from functools import cache
 
@@ -10,30 +17,32 @@ from .design import MIN_RESIDUAL_DF, dates_kept
 from .linear_model import LinearModel, covariance_root
 
 THRESHOLD = 5.0  # in robust sigmas
-# A residual only echoes earlier extreme dates if, but for them, it would be below this.
-_ECHO = 3.0
+# A residual is blamed on extreme lags if, without them, it would be below this.
+_ORDINARY = 3.0
 _ROUNDS = 4
 _REWEIGHTINGS = 8
 _MAX_DATES = 0.03  # as a share of the sample; more would be a regime of high variance
-_MAX_LOST = 0.25  # the share of the residuals that they may take away, as lags too
+_MAX_LOST = 0.25  # the share of the residuals that may be lost, through lags too
 _NEGLIGIBLE = 1e-8  # as a share of the full sample's spread
 
 
 def extreme_dates(model: LinearModel) -> tuple[Array, Array]:
     """The extreme dates' positions in the whole series, and their robust sizes.
 
-    Such dates bend least squares, which hides some of them and makes ordinary dates
-    look extreme. So each round chooses afresh, from a fit without the last choice.
+    Such dates distort least squares, which hides some of them and makes ordinary dates
+    look extreme. So each round chooses again, from a fit without the last round's.
     """
     resid, phi = model.fit.resid, model.fit.phi
+    positions, lags = model.design.positions, model.design.lags
     dates, sizes = np.array([], dtype=int), np.array([])
     clean = np.ones(model.nobs, dtype=bool)
     for _ in range(_ROUNDS):
-        whitener = _robust_whitener(resid[:, clean])
-        found, found_sizes = _largest(model, *_suspects(model, resid, phi, whitener))
+        whitener = robust_whitener(resid[:, clean])
+        candidates = extreme_residuals(resid, positions, phi, lags, whitener)
+        found, found_sizes = _largest(model, *candidates)
         if np.array_equal(found, dates):
             return found, found_sizes
-        clean = _untouched(model, found)
+        clean = _unaffected(model, found)
         refit = _refit(model, clean)
         if refit is None:
             break
@@ -47,7 +56,7 @@ def set_aside(model: LinearModel) -> tuple[LinearModel, Array]:
     if not len(dates):
         return model, dates
     trimmed = model.excluding(_mask(model, dates))
-    if np.isnan(trimmed.fit.resid).any():  # lags that were nearly collinear now are
+    if np.isnan(trimmed.fit.resid).any():  # the lags have become collinear
         return model, dates[:0]
     return trimmed, dates
 
@@ -58,13 +67,19 @@ def _normal_lengths(series: int) -> tuple[float, float]:
     return stats.chi.mean(series), stats.chi.isf(stats.chi.sf(THRESHOLD, 1), series)
 
 
-def _robust_whitener(resid: Array) -> Array:
-    """The inverse root of a covariance in which a date counts by its length.
+def robust_sigma(resid: Array) -> Array:
+    """sqrt(pi / 2) times the mean absolute value, over the last axis."""
+    return np.sqrt(np.pi / 2) * np.abs(resid).mean(axis=-1)
 
-    In the usual one it counts by its square, so that a crash hides itself.
+
+def robust_whitener(resid: Array) -> Array:
+    """The inverse root of a robust covariance of residuals of shape (series, dates).
+
+    A date counts by its Mahalanobis length. In the usual covariance it counts by the
+    square of that, so a crash inflates the scale against which it is judged.
     """
     if len(resid) == 1:
-        return np.sqrt(2 / np.pi) / np.abs(resid).mean(keepdims=True)
+        return 1 / robust_sigma(resid)[:, None]
     lengths = np.ones(resid.shape[1])
     for _ in range(_REWEIGHTINGS):
         weighted = resid / np.sqrt(np.maximum(lengths, _NEGLIGIBLE))
@@ -74,7 +89,7 @@ def _robust_whitener(resid: Array) -> Array:
 
 
 def _sizes(whitened: Array) -> Array:
-    """Residuals in robust sigmas: sqrt(pi / 2) times their mean absolute value.
+    """The sizes of whitened residuals, in robust sigmas.
 
     For several series each date gets one size, without a sign: its Mahalanobis length,
     scaled so that `THRESHOLD` is as rare as for one series.
@@ -85,29 +100,29 @@ def _sizes(whitened: Array) -> Array:
     return np.linalg.norm(whitened, axis=0) * THRESHOLD / rare
 
 
-def _suspects(
-    model: LinearModel, resid: Array, phi: Array, whitener: Array
+def extreme_residuals(
+    resid: Array, dates: Array, phi: Array, lags: tuple[int, ...], whitener: Array
 ) -> tuple[Array, Array]:
-    """The dates with a residual beyond the threshold that is no echo, and their sizes.
+    """Those of the residuals' `dates` that are extreme, and their sizes.
 
-    A stray value also spoils the forecasts that have it as a lag. Putting its own
-    forecast in its place shows whether those dates are extreme themselves.
+    An outlier also spoils the forecasts that have it as a lag. Putting its own forecast
+    in its place shows whether those later dates are extreme themselves.
     """
     rows = np.flatnonzero(np.abs(_sizes(whitener @ resid)) > THRESHOLD)
-    lags, ordinary = model.design.lags, np.zeros(len(resid))
+    ordinary = np.zeros(len(resid))
     excess: dict[int, Array] = {}
     sizes = []
-    for row, date in zip(rows, model.design.positions[rows], strict=True):
+    for row, date in zip(rows, dates[rows], strict=True):
         earlier = np.ravel([excess.get(date - lag, ordinary) for lag in lags])
         own = resid[:, row] + phi @ earlier
-        if abs(size := _sizes(whitener @ own)) > _ECHO:
+        if abs(size := _sizes(whitener @ own)) > _ORDINARY:
             excess[date] = own
             sizes.append(size)
     return np.array(list(excess), dtype=int), np.array(sizes)
 
 
 def _largest(model: LinearModel, dates: Array, sizes: Array) -> tuple[Array, Array]:
-    """As many of the largest as the sample can spare, in the order of time."""
+    """The largest residuals, up to 3% of the dates, in the order of time."""
     if not len(dates):
         return dates, sizes
     n, design, series = model.nobs, model.design, model.k_series
@@ -130,7 +145,7 @@ def _mask(model: LinearModel, dates: Array) -> Array:
     return np.isin(np.arange(model.y.shape[-1]), dates)
 
 
-def _untouched(model: LinearModel, dates: Array) -> Array:
+def _unaffected(model: LinearModel, dates: Array) -> Array:
     """Which residuals involve none of these dates."""
     return model.design.skip_holes(dates_kept(_mask(model, dates), model.design.lags))
 
