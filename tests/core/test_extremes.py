@@ -6,9 +6,9 @@ from support import GDP_2024, assert_rate, linearity, noise
 
 from statsmodels_mstest.core.extremes import (
     THRESHOLD,
-    _robust_whitener,
     _sizes,
     extreme_dates,
+    robust_whitener,
     set_aside,
 )
 from statsmodels_mstest.core.linear_model import estimate
@@ -109,7 +109,7 @@ def test_several_series_name_the_same_dates_in_any_order_and_units():
 @pytest.mark.parametrize("series", [1, 2, 5])
 def test_the_threshold_is_as_rare_for_any_number_of_series(series):
     resid = noise((series, 20_000))
-    sizes = np.abs(_sizes(_robust_whitener(resid) @ resid))
+    sizes = np.abs(_sizes(robust_whitener(resid) @ resid))
     rare = stats.chi.isf(2 * stats.norm.sf(THRESHOLD), series)
     rate = np.mean(sizes > THRESHOLD * stats.chi.isf(0.05, series) / rare)
     assert_rate(rate, 0.05, 0.05, 20_000)
