@@ -445,6 +445,11 @@ def can_reject(results: MonteCarloResults, alpha: float) -> bool:
     return smallest_pvalue(results.reps) <= alpha
 
 
+def row_pvalues(results: MonteCarloResults) -> tuple[tuple[str, float], ...]:
+    """Each row's name and p-value, without the cost of a pandas object."""
+    return tuple(zip(results._rows, results._pvalues().tolist(), strict=True))
+
+
 def series_count(results: MonteCarloResults) -> int:
     """The number of series that were tested together."""
     return results._k_series

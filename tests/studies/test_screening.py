@@ -1,3 +1,5 @@
+from functools import partial
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -166,11 +168,72 @@ def test_changes_adds_verdicts_and_dates_from_corrected_pvalues(lags):
     assert table.loc["flat", "mean":].isna().all()
     for name in frame.columns[:3]:
         alone = linearity(frame[name], lags).changes(39, rng=0)
-        row = table.loc[name, "mean":].dropna().to_dict()
+        row = table.loc[name, "mean":"variance_date"].dropna().to_dict()
         dates = alone.breaks["date"].groupby("part").first().add_suffix("_date")
         assert row == alone.verdicts.to_dict() | dates.to_dict()
+        assert table.loc[name, alone.pvalues.index].tolist() == alone.pvalues.tolist()
     # 39 replications cannot reject for one series in three.
     with pytest.warns(PrecisionWarning):
         strict = mst.screen(frame, lags, "changes", "bonferroni", reps=39, rng=0)
     assert set(strict[["mean", "variance"]].dropna().to_numpy().ravel()) == {"none"}
     assert strict["mean_date"].isna().all()
+    behind = strict.loc["mean", ["mean_break", "mean_break_adjusted"]].tolist()
+    assert behind == pytest.approx([1 / 40, 3 / 40])
+
+
+@pytest.mark.parametrize(
+    "method", ["changes", "omnibus", ["lmc", "changes", "omnibus"]]
+)
+def test_the_dates_set_aside_are_named(method):
+    quarters = pd.period_range("1990Q1", periods=120, freq="Q")
+    frame = pd.DataFrame(noise((120, 2)), quarters, ["crash", "calm"])
+    frame.iloc[100:102, 0] += [-12, 10]
+    table = mst.screen(frame, 1, method, None, reps=19, rng=0)
+    assert table.attrs["set_aside"] == {"crash": ("2015Q1", "2015Q2")}
+    if isinstance(method, str):
+        assert table["set_aside"].dropna().to_dict() == {"crash": "2015Q1, 2015Q2"}
+
+
+SEVERAL = {
+    "changes": {"reps": 19},
+    "lmc": {},
+    "tails": {"method": "lmc", "dist": "t"},
+    "permutation": None,
+}
+
+
+def test_several_tests_give_every_pvalue_that_a_series_would_get_alone(frame):
+    with quietly():  # the check of the model
+        table = mst.screen(frame, 2, SEVERAL, reps=39, rng=0)
+    assert table.index.equals(frame.columns)
+    own = {name: {"reps": 39} | (given or {}) for name, given in SEVERAL.items()}
+    for (_, column), row in zip(frame.items(), table.to_numpy(), strict=True):
+        alone = linearity(column.dropna().rename("y"), 2).report(own, rng=0).pvalues
+        assert table.columns.tolist() == alone.index.tolist()
+        assert row.tolist() == alone.tolist()
+    assert table.attrs["errors"] == {}
+
+
+def test_several_tests_are_corrected_only_on_request(frame):
+    screen = partial(mst.screen, frame, 1, ["lmc", "permutation"], reps=99, rng=0)
+    own, corrected = screen(), screen("holm", adjusted=True)
+    for name, column in own.items():
+        expected = multipletests(column, method="holm")[1]
+        np.testing.assert_array_equal(corrected[name], expected)
+    with pytest.warns(SpecificationWarning, match="adjusted=True"):
+        assert screen("holm").equals(own)
+
+
+def test_a_missing_pvalue_has_its_reason_and_costs_no_other():
+    frame = pd.DataFrame({"short": noise(24), "flat": 1.0})
+    with pytest.warns(SpecificationWarning, match=r"2 of the columns.*errors"):
+        table = mst.screen(frame, 1, ["changes", "lmc"], reps=19, rng=0)
+    assert table.notna().to_numpy().tolist() == [[False, True, True], [False] * 3]
+    failed = {name: list(tests) for name, tests in table.attrs["errors"].items()}
+    assert failed == {"short": ["changes"], "flat": ["changes", "lmc"]}
+
+
+@pytest.mark.parametrize("method", [[], ["lmc", "chp"], {"lmc": 99}, None])
+def test_a_bad_choice_of_tests_stops_everything(frame, method):
+    with pytest.raises(mst.InputError, match=r"method|options"):
+        mst.screen(frame, 1, method)

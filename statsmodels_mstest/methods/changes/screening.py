@@ -6,7 +6,7 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.monte_carlo import LEVEL
-from .findings import verdicts
+from .findings import ROWS, verdicts
 from .results import ChangesResults, candidate_breaks
 
 _PARTS = ("mean", "slopes", "variance")
@@ -15,7 +15,10 @@ _PARTS = ("mean", "slopes", "variance")
 def verdict_columns(
     every: Sequence[ChangesResults | None], correct: Callable[[Array], Array]
 ) -> pd.DataFrame:
-    """Each part's verdict and first break. A series that was not tested is None."""
+    """Each part's verdict and first break, then each row's p-value and its correction.
+
+    A series that was not tested is None.
+    """
     pvalues = pd.DataFrame([{} if x is None else x.pvalues.to_dict() for x in every])
     corrected = pd.DataFrame({row: correct(p.to_numpy()) for row, p in pvalues.items()})
     rows = [
@@ -27,6 +30,9 @@ def verdict_columns(
     }
     for name in (f"{part}_date" for part in _PARTS):
         columns[name] = pd.Series([x.get(name) for x in rows]).convert_dtypes()
+    for row in ROWS:
+        columns[row] = pvalues.reindex(columns=ROWS)[row]
+        columns[f"{row}_adjusted"] = corrected.reindex(columns=ROWS)[row]
     return pd.DataFrame(columns)
 
 
