@@ -4,6 +4,7 @@ from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import pandas as pd
+from scipy import stats
 
 from ...core.arrays import Array
 from ...core.error_nulls import IID
@@ -13,11 +14,12 @@ from ...inputs.sample import Sample
 from ...legacy.likelihood_ratio import likelihood_ratio_from_version_1
 from ...results import plots
 from ...results.base import MonteCarloResults, common_fields
-from ...results.tables import MAX_COLUMNS, Table, frame_table
+from ...results.tables import MAX_COLUMNS, Table, frame_table, number
 from ...switching.describing import aside_notes, switching_fit, what_switches
 from ...switching.fit import SwitchingFit, draw_regimes, meaning_notes, regime_tables
 from ...switching.labels import flatten, labelled, lag_entries
 from .options import Hypotheses
+from .restrictions import Restriction, restriction_words, slope_warning
 from .statistic import RatioOutcome
 
 if TYPE_CHECKING:
@@ -27,6 +29,7 @@ _TITLE = "Monte Carlo Likelihood-Ratio Test"
 EXTRA_REGIME = (
     "With heavy tails or an outlier, an extra regime may only describe those."
 )
+_MAX_TESTED_ROWS = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -59,6 +62,8 @@ class LikelihoodRatioResults(MonteCarloResults):
     _ar_labels: tuple[str, ...]
     _ar: Array
     _maximizer: tuple[tuple[str, ...], Array] | None = None  # labels and values
+    _restriction: Restriction | None = None
+    _slope_warning: str = ""
 
     _shows_hypotheses = True
 
@@ -109,13 +114,48 @@ class LikelihoodRatioResults(MonteCarloResults):
         labels, values = self._maximizer
         return pd.Series(values, list(labels), copy=True)
 
+    @property
+    def df(self) -> int | None:
+        """With `null_switching`, the number of restrictions."""
+        return None if self._restriction is None else self._restriction.df
+
+    @property
+    def pvalue_chi2(self) -> float | None:
+        """With `null_switching`, the p-value from the chi-squared law with `df`.
+
+        It is valid in large samples, if the null's regimes exist and differ. A test of
+        the number of regimes has no such limit, and gives None.
+        """
+        if self.df is None:
+            return None
+        return float(stats.chi2.sf(self.statistic, self.df))
+
+    def _answer(self, alpha: float) -> list[str]:
+        sentences = super()._answer(alpha)
+        if self.pvalue_chi2 is None:
+            return sentences
+        caveat = (
+            "Heavy tails, or a change that neither model has, can cause that too."
+            if self.pvalue <= alpha
+            else "A small difference could still have gone unseen."
+        )
+        on_chi2 = f"The chi-squared({self.df}) p-value is {number(self.pvalue_chi2)}."
+        return [sentences[0], on_chi2, caveat]
+
+    def _verdict_notes(self, alpha: float) -> list[str]:
+        warns = self._slope_warning and self.pvalue <= alpha
+        return [self._slope_warning] if warns else []
+
     def _null_model(self) -> str:
+        if self._restriction is not None:
+            return f"H0, that the regimes share {self._restriction.words},"
         linear = self.null_regimes == 1
         return super()._null_model() if linear else "The smaller model, H0,"
 
     def _row_meanings(self) -> dict[str, str]:
-        if self.k_regimes == self.null_regimes:
-            return {"LR": "more parameters that switch"}
+        if self._restriction is not None:
+            named = f"switches in {self._restriction.words.removeprefix('the ')}"
+            return {"LR": named if len(named) <= 32 else "more parameters that switch"}
         return {"LR": f"{self.k_regimes} regimes, against {self.null_regimes}"}
 
     def _other_causes(self) -> list[str]:
@@ -127,7 +167,12 @@ class LikelihoodRatioResults(MonteCarloResults):
         return [EXTRA_REGIME] if self.null_regimes > 1 else super()._other_causes()
 
     def _tables(self, alpha: float) -> list[Table]:
-        return regime_tables(self.fit, "Under H1")
+        tables = regime_tables(self.fit, "Under H1")
+        if self._restriction and len(self._restriction.labels) <= _MAX_TESTED_ROWS:
+            estimates = pd.DataFrame({"coef": self.fit.params, "std err": self.fit.bse})
+            tested = estimates.loc[list(self._restriction.labels)]
+            tables.insert(0, frame_table(tested, "Equal under H0"))
+        return tables
 
     def _verbose_tables(self, alpha: float) -> list[Table]:
         llfs = {
@@ -190,7 +235,7 @@ def _own_fit_notes(
 ) -> list[str]:
     """Set the user's own fit, with so many `regimes`, beside ours."""
     notes = []
-    if hypotheses.null_regimes > 1:
+    if 1 < hypotheses.null_regimes < hypotheses.regimes:
         notes.append(
             with_advice(
                 f"This takes {hypotheses.null_regimes} regimes as given.",
@@ -214,6 +259,21 @@ def _own_fit_notes(
     return notes
 
 
+def _restriction(
+    sample: Sample, hypotheses: Hypotheses, outcome: RatioOutcome
+) -> Restriction | None:
+    full, restricted = hypotheses.model, hypotheses.restricted
+    if restricted is None:
+        return None
+    free, tied = (
+        labelled(sample, model, outcome.alternative.values).index
+        for model in (full, restricted)
+    )
+    words = restriction_words(sample, full, restricted)
+    labels = tuple(free.difference(tied, sort=False))
+    return Restriction(words, labels, df=len(free) - len(tied))
+
+
 def ratio_results(
     sample: Sample,
     seed: int,
@@ -228,10 +288,20 @@ def ratio_results(
         *aside_notes(sample, hypotheses.aside),
         *meaning_notes(fit),
     ]
-    maximizer = None
+    null_model, maximizer, on_slopes = hypotheses.restricted or model, None, ""
+    if hypotheses.restricted is not None:
+        notes.append(
+            with_advice(
+                f"The test takes the {k} regimes of H0 as given.",
+                "To ask whether there are any, run likelihood_ratio(null_regimes=1) "
+                "without null_switching.",
+            )
+        )
+    elif k == 1 and model.has_slopes:
+        on_slopes = slope_warning(sample, model, from_markov_fit=own_fit is not None)
     if searched is not None:
         notes.append(_search_note(searched.points))
-        found = labelled(sample, model, searched.maximizer)
+        found = labelled(sample, null_model, searched.maximizer)
         maximizer = tuple(found.index), found.to_numpy()
     if own_fit is not None:
         notes += _own_fit_notes(hypotheses, outcome, *own_fit)
@@ -255,7 +325,7 @@ def ratio_results(
     )
     fields["nobs"] = fit.nobs  # less any dates set aside
     if k > 1:
-        switches = what_switches(sample, model, k).removesuffix(".")
+        switches = what_switches(sample, null_model, k).removesuffix(".")
         fields["null_hypothesis"] = f"{switches}, with normal errors."
     return LikelihoodRatioResults(
         **fields,
@@ -271,4 +341,6 @@ def ratio_results(
         _ar_labels=tuple(ar.index),
         _ar=ar.to_numpy(),
         _maximizer=maximizer,
+        _restriction=_restriction(sample, hypotheses, outcome),
+        _slope_warning=on_slopes,
     )

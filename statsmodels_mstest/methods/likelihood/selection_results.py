@@ -28,6 +28,7 @@ from ...results.wording import MORE_DETAIL, is_borderline
 from ...switching.describing import aside_notes, switching_fit, what_switches
 from ...switching.fit import SwitchingFit, names_of, outlier_notes
 from .options import Hypotheses
+from .restrictions import ANY_SWITCHING
 from .results import EXTRA_REGIME, method_notes
 from .selection import SelectionOutcome
 
@@ -249,6 +250,9 @@ def selection_results(
             "fits[k] is the model with k regimes.",
         ),
     ]
+    if largest.model.has_slopes and outcome.chosen > 1:
+        advice = "likelihood_ratio(null_switching=...) tests the slopes themselves."
+        notes.append(with_advice(ANY_SWITCHING, advice))
     if largest.any_law:
         notes.append(
             "Only the test of one regime allows any law; the rest assume normal errors."

@@ -1,10 +1,13 @@
 """The likelihood ratio whose null switches too."""
 
+import pickle
+import re
 from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
+from scipy import stats
 from statsmodels.tsa.api import VAR, MarkovAutoregression, MarkovRegression
 from support import linearity, noise, quietly
 
@@ -109,6 +112,37 @@ def test_hamiltons_model_against_switching_ar_coefficients(gnp):
     assert results.llf_null == pytest.approx(-181.26339, abs=1e-4)
     assert results.llf >= -176.25056  # where statsmodels' own fit ends
     assert model.loglike(results.fit.params.to_numpy()) == pytest.approx(results.llf)
+
+
+@pytest.mark.parametrize(
+    ("switching", "k", "df"),
+    [(("x", "variance"), 2, 1), (("x", "variance"), 3, 2), (("ar", "variance"), 2, 2)],
+)
+def test_the_chi_squared_pvalue_counts_the_restrictions(switching, k, df):
+    results = regression(0.2, lags=2).likelihood_ratio(
+        1, switching=switching, null_switching="variance", k_regimes=k, starts=4
+    )
+    results = pickle.loads(pickle.dumps(results))
+    assert results.df == df
+    assert results.pvalue_chi2 == stats.chi2.sf(results.statistic, df)
+    assert results.null_hypothesis.startswith(f"The variance switches between {k}")
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{"switching": "x"}, {"switching": ("mean", "x", "ar"), "form": "intercept"}],
+)
+def test_a_slope_that_is_tested_alone_comes_with_a_call_that_clears_it(options):
+    test = regression(0, lags=2)
+    alone = test.likelihood_ratio(19, starts=8, rng=0, **options)
+    assert alone.pvalue == 0.05  # although only the variance switches
+    assert alone.pvalue_chi2 is alone.df is None
+    text = " ".join(str(alone.summary()).split())
+    (call,) = re.findall(r"run likelihood_ratio\((switching.*?)\)\.", text)
+    advised = eval(f"test.likelihood_ratio(19, starts=8, rng=0, {call})")
+    assert min(advised.pvalue, advised.pvalue_chi2) > 0.05
+    assert f"{advised.pvalue_chi2:.4f}" in str(advised.summary())
+    assert "null_switching" not in alone.summary().as_latex()
 
 
 def test_the_units_do_not_matter():

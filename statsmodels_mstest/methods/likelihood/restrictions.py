@@ -1,0 +1,59 @@
+"""The words for a test of which coefficients switch."""
+
+from typing import NamedTuple
+
+from ...core.formatting import joined, listed, plural
+from ...core.sentences import with_advice
+from ...inputs.sample import Sample
+from ...switching.model import SwitchingModel
+from .models import switching_names
+
+ANY_SWITCHING = (
+    "Against the linear model, a moving variance or mean can cause a rejection even if "
+    "no slope switches."
+)
+
+
+class Restriction(NamedTuple):
+    """What the null of `null_switching` holds equal across regimes. It is pickled."""
+
+    words: str  # such as "the variance and the coefficient of x"
+    labels: tuple[str, ...]  # of these parameters in the fitted alternative
+    df: int
+
+
+def restriction_words(
+    sample: Sample, full: SwitchingModel, restricted: SwitchingModel
+) -> str:
+    """What switches in the full model alone."""
+    several = len(sample.names) > 1
+    parts = []
+    if full.mean and not restricted.mean:
+        level = "mean" if full.mean_form or not len(full.ar) else "intercept"
+        parts.append(f"the {plural(level, len(sample.names))}")
+    if full.variance and not restricted.variance:
+        parts.append("the covariance" if several else "the variance")
+    if slopes := switching_names(sample, full, but=restricted)[len(parts) :]:
+        noun = plural("coefficient", len(slopes) + several)
+        parts.append(f"the {noun} of {listed(slopes)}")
+    return joined(parts)
+
+
+def slope_warning(sample: Sample, model: SwitchingModel, from_markov_fit: bool) -> str:
+    """For slopes that were tested against the linear model: the call that tests them.
+
+    A model that comes `from_markov_fit` has no argument `switching`.
+    """
+    kept = ("mean", "variance") if model.mean else ("variance",)
+    null = f"null_switching={kept if model.mean else kept[0]!r}"
+    if from_markov_fit:
+        refit = "" if model.variance else "refit with switching_variance=True and "
+        call = f"{refit}run likelihood_ratio({null})"
+    else:
+        slopes = switching_names(sample, model)[model.mean + model.variance :]
+        if model.ar.all() and len(model.ar) > 1:
+            slopes[: len(model.ar)] = ["ar"]
+        form_matters = len(model.ar) and (model.mean or model.ar.any())
+        form = ", form='intercept'" if form_matters and not model.mean_form else ""
+        call = f"run likelihood_ratio(switching={(*slopes, *kept)}, {null}{form})"
+    return with_advice(ANY_SWITCHING, f"To test the slopes themselves, {call}.")
