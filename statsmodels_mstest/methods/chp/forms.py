@@ -42,25 +42,25 @@ class Forms(NamedTuple):
 
 def quadratic_forms(design: Design, fit: Fit, options: CHPOptions) -> Forms:
     """Compute the sums at the nodes, and interpolate them to the grid."""
-    moving, steady = _series(design, fit, options.switching)
+    moving, fixed = _scores_and_fixed_rows(design, fit, options.switching)
     nodes, terms = options.nodes, len(_MASKS[moving.shape[1]])
-    lagged_on_steady, lagged_on_lagged = _lagged_products(moving, steady, nodes)
-    gram = steady @ steady.swapaxes(1, 2)
+    lagged_on_fixed, lagged_on_lagged = _lagged_products(moving, fixed, nodes)
+    gram = fixed @ fixed.swapaxes(1, 2)
 
     # A vanishes with rho. We interpolate A / rho, to keep its digits near there.
     at_nodes = np.tile(nodes, (terms, 1))
     on_grid = np.ones((terms, len(options.rho)))
     if "mean" in options.switching:
         at_nodes[0], on_grid[0] = 1.0, options.rho
-    lagged_on_steady *= at_nodes[:, None]
+    lagged_on_fixed *= at_nodes[:, None]
     lagged_on_lagged *= at_nodes[:, None] * at_nodes
 
-    # Add the present parts, which are the first rows of `steady`.
-    on_steady = gram[:, :terms, :, None] + lagged_on_steady
-    products = on_steady[:, :, :terms] + lagged_on_steady[:, :, :terms].swapaxes(1, 2)
+    # Add the present parts, which are the first rows of `fixed`.
+    on_fixed = gram[:, :terms, :, None] + lagged_on_fixed
+    products = on_fixed[:, :, :terms] + lagged_on_fixed[:, :, :terms].swapaxes(1, 2)
     products += lagged_on_lagged
     whitener = _whitener(gram[:, terms:-1, terms:-1])
-    on_scores = whitener[:, None] @ on_steady[:, :, terms:-1]
+    on_scores = whitener[:, None] @ on_fixed[:, :, terms:-1]
     residual = products - np.einsum("sakn,sbkn->sabn", on_scores, on_scores)
 
     def interpolated(values: Array, factor: Array) -> Array:
@@ -70,13 +70,13 @@ def quadratic_forms(design: Design, fit: Fit, options: CHPOptions) -> Forms:
         return flat
 
     return Forms(
-        interpolated(on_steady[:, :, -1], on_grid),
+        interpolated(on_fixed[:, :, -1], on_grid),
         interpolated(products[:, range(terms), range(terms)], on_grid**2),
         interpolated(residual, on_grid[:, None] * on_grid),
     )
 
 
-def _series(
+def _scores_and_fixed_rows(
     design: Design, fit: Fit, switching: tuple[str, ...]
 ) -> tuple[Array, Array]:
     """The scores that move, and all that is free of rho: (samples, rows, span).
@@ -97,19 +97,19 @@ def _series(
         present.append((0.5 - u * u + v * v) / 2)
     lags = fit.whitener.swapaxes(1, 2) @ fit.lagged
     scores = [u * design.basis, u * lags, v / np.sqrt(design.nobs)]
-    steady = np.concatenate([*present, *scores, np.ones(u.shape)], axis=1)
-    return design.with_holes(np.concatenate(moving, axis=1)), design.with_holes(steady)
+    fixed = np.concatenate([*present, *scores, np.ones(u.shape)], axis=1)
+    return design.with_holes(np.concatenate(moving, axis=1)), design.with_holes(fixed)
 
 
-def _lagged_products(moving: Array, steady: Array, nodes: Array) -> tuple[Array, Array]:
-    """Inner products of the terms' lagged parts with `steady`, and with each other.
+def _lagged_products(moving: Array, fixed: Array, nodes: Array) -> tuple[Array, Array]:
+    """Inner products of the terms' lagged parts with `fixed`, and with each other.
 
     Each is (samples, terms, rows or terms, nodes). The lagged parts are never formed:
     the factors without rho are multiplied first, and then meet all the pasts at once.
     """
-    (samples, count, dates), rows = moving.shape, steady.shape[1]
+    (samples, count, dates), rows = moving.shape, fixed.shape[1]
     mask, pairs = _MASKS[count], _PAIRS[count]
-    # For scores x and pasts X: the sums of (x_i steady) X_j, and of (x_i x_k) X_j X_m.
+    # For scores x and pasts X: the sums of (x_i fixed) X_j, and of (x_i x_k) X_j X_m.
     linear: Array = np.zeros((samples, count * rows, len(nodes) * count))
     quadratic: Array = np.zeros((samples, len(pairs), len(nodes), len(pairs)))
     size = rows_per_batch(count * (len(nodes) + rows) * min(dates, SPAN), _ELEMENTS)
@@ -117,7 +117,7 @@ def _lagged_products(moving: Array, steady: Array, nodes: Array) -> tuple[Array,
         some = slice(start, start + size)
         for span, pasts in discounted_pasts(moving[some].swapaxes(0, 1), nodes):
             x = moving[some, :, span]
-            now = x[:, :, None] * steady[some, None, :, span]
+            now = x[:, :, None] * fixed[some, None, :, span]
             past = pasts.reshape(-1, *pasts.shape[2:]).transpose(1, 2, 0)
             linear[some] += now.reshape(len(x), count * rows, -1) @ past
             now = np.stack([x[:, i] * x[:, k] for i, k in pairs], axis=-1)

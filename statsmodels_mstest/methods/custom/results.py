@@ -12,7 +12,7 @@ from ...inputs.sample import Sample
 from ...results.base import MonteCarloResults, common_fields
 from ...results.verdicts import Detects
 from .options import COMBINED
-from .statistic import Outcome
+from .statistic import CustomOutcome
 
 _TINY = 1e-6  # values within 1e-9 of each other are tied
 
@@ -31,7 +31,7 @@ class CustomResults(MonteCarloResults):
 
 
 def custom_results(
-    sample: Sample, seed: int, outcome: Outcome, name: str, errors: ErrorNull
+    sample: Sample, seed: int, outcome: CustomOutcome, name: str, errors: ErrorNull
 ) -> MonteCarloResults:
     """Describe the outcome for the function of this `name`."""
     design = sample.model.design
@@ -50,10 +50,10 @@ def custom_results(
             "allows for their number."
         )
     notes = []
-    if outcome.orderless:
+    if outcome.order_invariant:
         notes.append(
             with_advice(
-                f"The p-value is 1 for {listed(outcome.orderless)}: errors of any law "
+                f"The p-value is 1 for {listed(outcome.order_invariant)}: errors of any law "
                 "can explain whatever does not depend on the residuals' order.",
                 "To test their shape, pass errors='normal'.",
             )

@@ -21,20 +21,22 @@ _BATCH = 8  # the function may be slow, and progress moves by batches
 _REORDERINGS = 8
 
 
-class Outcome(NamedTuple):
+class CustomOutcome(NamedTuple):
     """What the test found."""
 
     rows: tuple[str, ...]
     observed: Array  # (rows,)
     simulated: Array  # (reps, rows)
     failures: int
-    orderless: tuple[str, ...]  # the rows that this null leaves nothing to test with
+    order_invariant: tuple[
+        str, ...
+    ]  # the rows that this null leaves nothing to test with
 
 
 @one_blas_thread
 def custom_test(
     model: LinearModel, statistic: UserStatistic, errors: ErrorNull, mc: MonteCarlo
-) -> Outcome:
+) -> CustomOutcome:
     """Apply the function to the data's residuals, and to those of refitted samples."""
     (resid,) = unit_variance(model.fit.resid)
     try:
@@ -53,16 +55,18 @@ def custom_test(
 
     # A null of any law fits whatever shape the residuals have. But refitting blurs that
     # shape a little in each sample, and the data's kurtosis would then look extreme.
-    orderless = np.zeros(len(rows), dtype=bool)
+    order_invariant = np.zeros(len(rows), dtype=bool)
     if errors is not NORMAL:
-        orderless = _ignores_order(statistic, rows, resid, observed)
-        simulated[:, orderless] = observed[orderless]
-    names = tuple(row for row, blind in zip(rows, orderless, strict=True) if blind)
+        order_invariant = _ignores_order(statistic, rows, resid, observed)
+        simulated[:, order_invariant] = observed[order_invariant]
+    names = tuple(
+        row for row, invariant in zip(rows, order_invariant, strict=True) if invariant
+    )
     if len(rows) > 1:
         every = np.vstack([observed, settle(observed, simulated)])
         every = np.column_stack([every, smallest_rank_pvalue(every)])
         rows, observed, simulated = (*rows, COMBINED), every[0], every[1:]
-    return Outcome(rows, observed, simulated, failures, names)
+    return CustomOutcome(rows, observed, simulated, failures, names)
 
 
 def smallest_rank_pvalue(statistics: Array) -> Array:

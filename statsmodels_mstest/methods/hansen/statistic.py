@@ -24,7 +24,7 @@ _FLAT = 1e-7
 # Where sigma switches, the likelihood rises without end as the smaller sigma shrinks
 # onto a few dates, and rounding would decide where a fit stops. A wall stands here.
 _LEAST_SIGMA = 1e-3
-_WALL = 100.0
+_PENALTY = 100.0
 _MAX_POINTS = 1024
 _MAX_ROWS = 128
 _ELEMENTS = 2**23  # of the gains on one part of the grid
@@ -64,7 +64,7 @@ def _starts(likelihood: Likelihood, grid: Array) -> Array:
     return starts
 
 
-def _walled(
+def _penalized(
     likelihood: Likelihood, objective: Objective, points: Array, out: Array
 ) -> None:
     """The `objective`, less a steep penalty on a sigma below the least."""
@@ -72,9 +72,11 @@ def _walled(
     sigma = likelihood.unpack(points).cov_factors[:, 0, 0, 0]
     low = (sigma > 0) & (sigma < _LEAST_SIGMA)
     depth = np.log(_LEAST_SIGMA / sigma[low])
-    out[low, -1] -= _WALL * depth**2
+    out[low, -1] -= _PENALTY * depth**2
     out[sigma <= 0, -1] = np.nan
-    likelihood.unpack(out).cov_factors[low, 0, 0, 0] += 2 * _WALL * depth / sigma[low]
+    likelihood.unpack(out).cov_factors[low, 0, 0, 0] += (
+        2 * _PENALTY * depth / sigma[low]
+    )
 
 
 def gains(linear: LinearModel, grid: Array) -> Array:
@@ -87,7 +89,7 @@ def gains(linear: LinearModel, grid: Array) -> Array:
     likelihood = _two_states(linear)
     objective, starts = likelihood.objective(), _starts(likelihood, grid)
     if grid[:, 1].any():
-        objective = partial(_walled, likelihood, objective)
+        objective = partial(_penalized, likelihood, objective)
     points, _ = maximize(objective, starts, common_directions(likelihood), _TOLERANCE)
     null = linear.design.with_holes(
         -0.5 * (np.log(2 * np.pi) + linear.fit.resid[0] ** 2)
@@ -100,7 +102,7 @@ def gains(linear: LinearModel, grid: Array) -> Array:
     return found
 
 
-def _suprema(deviations: Array, u: Array) -> Array:
+def _null_draws(deviations: Array, u: Array) -> Array:
     """A null draw for each row of `u` and each bandwidth M."""
     n = deviations.shape[1]
     summed, draws = np.zeros((len(u), n)), []
@@ -112,7 +114,7 @@ def _suprema(deviations: Array, u: Array) -> Array:
     return np.stack(draws, axis=1)
 
 
-def _part(
+def _on_grid_part(
     model: LinearModel, bandwidth: int, mc: MonteCarlo, grid: Array
 ) -> tuple[Array, Array]:
     """The ratios and the null draws on a part of the grid. All parts draw one u."""
@@ -124,7 +126,7 @@ def _part(
     usable = norms > _FLAT * np.sqrt(model.nobs)
     norms[~usable] = np.inf
     d /= norms[:, None]
-    suprema = partial(_suprema, d if usable.all() else d[usable])
+    suprema = partial(_null_draws, d if usable.all() else d[usable])
     # Each batch reads all of d, so a long series needs many rows to a batch too.
     length = model.design.span + bandwidth
     batch = min(_MAX_ROWS, rows_per_batch(length, _ELEMENTS // 4))
@@ -144,7 +146,7 @@ def hansen_test(
         )
     warn_if_slow()
     size = int(np.clip(_ELEMENTS // model.nobs // WIDTH * WIDTH, WIDTH, _MAX_POINTS))
-    part = partial(_part, model, bandwidth, replace(mc, workers=Workers()))
+    part = partial(_on_grid_part, model, bandwidth, replace(mc, workers=Workers()))
     tasks = [partial(part, grid[i : i + size]) for i in range(0, len(grid), size)]
     parts, simulated = [], np.full((mc.reps, bandwidth + 1), -np.inf)
     for found, draws in mc.workers.run(tasks, "Grid"):

@@ -35,7 +35,7 @@ class Normal(NormalErrors, ErrorLaw):
 
 
 @dataclass(frozen=True)
-class Known(ErrorLaw):
+class KnownDistribution(ErrorLaw):
     """Errors from a frozen scipy.stats distribution."""
 
     frozen: Any

@@ -11,12 +11,12 @@ from ...core.monte_carlo import MonteCarlo, count_failures, pvalues, settle
 from ...core.workers import one_blas_thread
 from . import first_level
 from .laws import ErrorLaw
-from .null_draws import Battery, SharedDraws, simulate_null
+from .null_draws import MomentChoice, SharedDraws, simulate_null
 from .statistic import moment_statistics
 
 
 @dataclass(frozen=True, eq=False)
-class Ranked:
+class StatisticsWithDraws:
     """Statistics, each with its null draws under its own least favourable law."""
 
     observed: Array  # (statistics,)
@@ -29,8 +29,8 @@ class Ranked:
 class MomentOutcome:
     """A moment test's numbers."""
 
-    rules: Ranked
-    moments: Ranked  # at the least-squares estimate
+    rules: StatisticsWithDraws
+    moments: StatisticsWithDraws  # at the least-squares estimate
     phi: Array | None = None  # (rules, lags), where a search has moved from there
     sweep: Array | None = None  # (2, lags, points): phi and the product statistic
 
@@ -45,7 +45,7 @@ def local_test(
 ) -> MomentOutcome:
     """Rank the moments of the least-squares residuals among those of pure errors."""
     moments = observed_moments(model.fit.resid, names)
-    null = simulate_null(model, Battery(names, law, model.k_series), mc, shared)
+    null = simulate_null(model, MomentChoice(names, law, model.k_series), mc, shared)
     combined = first_level.combine(moments, null.coefficients)
     return MomentOutcome(
         least_favourable(combined, null.combined),
@@ -69,7 +69,7 @@ def observed_moments(resid: Array, names: str) -> Array:
     return moments.ravel()
 
 
-def least_favourable(observed: Array, simulated: Array) -> Ranked:
+def least_favourable(observed: Array, simulated: Array) -> StatisticsWithDraws:
     """For each statistic, take the law that gives it the largest p-value.
 
     `simulated` has shape (reps, laws, statistics). `observed` may differ by law.
@@ -81,4 +81,6 @@ def least_favourable(observed: Array, simulated: Array) -> Ranked:
         # Among laws that tie, take the last: the one nearest the normal.
         law = laws - 1 - by_law[::-1].argmax(axis=0)
     chosen = observed if observed.ndim == 1 else observed[law, each]
-    return Ranked(chosen, simulated[:, law, each], law, count_failures(simulated))
+    return StatisticsWithDraws(
+        chosen, simulated[:, law, each], law, count_failures(simulated)
+    )

@@ -12,7 +12,7 @@ from ...core.workers import Workers, one_blas_thread
 from . import first_level
 from .laws import ErrorLaw
 from .local import MomentOutcome, least_favourable, local_test, observed_moments
-from .null_draws import Battery, SharedDraws, simulate_null
+from .null_draws import MomentChoice, SharedDraws, simulate_null
 from .regions import Region
 from .search import GlobalMinimizer, Minima
 from .statistic import standardized_moments
@@ -37,7 +37,7 @@ def maximized_test(
     if not model.design.lags:
         return local_test(model, names, law, mc, shared)
     moments = observed_moments(model.fit.resid, names)
-    null = simulate_null(model, Battery(names, law), mc, shared)
+    null = simulate_null(model, MomentChoice(names, law), mc, shared)
     at_estimate = first_level.combine(moments, null.coefficients)
 
     # The null draws do not depend on phi, so the largest p-value belongs to the

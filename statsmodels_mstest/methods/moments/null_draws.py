@@ -27,7 +27,7 @@ CALIBRATION_REPS = 499
 
 
 @dataclass(frozen=True)
-class Battery:
+class MomentChoice:
     """Which moments are computed, of how many series, and under which law."""
 
     names: str
@@ -46,36 +46,36 @@ class NullDraws:
     combined: Array  # (reps, laws, rules)
 
 
-# The latest draws of each battery, on their way to the next test that can use them.
-SharedDraws: TypeAlias = dict[Battery, NullDraws]
+# The latest draws of each choice, on their way to the next test that can use them.
+SharedDraws: TypeAlias = dict[MomentChoice, NullDraws]
 
 
 def simulate_null(
-    model: LinearModel, battery: Battery, mc: MonteCarlo, shared: SharedDraws | None
+    model: LinearModel, choice: MomentChoice, mc: MonteCarlo, shared: SharedDraws | None
 ) -> NullDraws:
     """Draw the statistics of errors that are regressed on the fixed regressors."""
-    _check_size(battery, mc.reps)
-    design, draw = model.design, battery.law.fit(model)
+    _check_size(choice, mc.reps)
+    design, draw = model.design, choice.law.fit(model)
     shared = {} if shared is None else shared
-    earlier = shared.get(battery)
+    earlier = shared.get(choice)
     if earlier is None or not np.array_equal(earlier.basis, design.basis):
-        coefficients = _calibrate(design, battery, draw, mc.workers)
+        coefficients = _calibrate(design, choice, draw, mc.workers)
     elif earlier.mc == mc:
         return earlier
     else:
         coefficients = earlier.coefficients
-    length = battery.series * design.nobs
-    statistic = partial(_statistics, design, battery)
+    length = choice.series * design.nobs
+    statistic = partial(_statistics, design, choice)
     batch = rows_per_batch(length, STREAM_ELEMENTS)
     moments = mc.simulate(draw, statistic, length, batch)
     combine = partial(first_level.combine, coefficients=coefficients)
     combined = in_batches(combine, 4096, moments)
-    shared[battery] = NullDraws(design.basis, mc, coefficients, moments, combined)
-    return shared[battery]
+    shared[choice] = NullDraws(design.basis, mc, coefficients, moments, combined)
+    return shared[choice]
 
 
-def _check_size(battery: Battery, reps: int) -> None:
-    each = battery.series * len(battery.law.is_normal)
+def _check_size(choice: MomentChoice, reps: int) -> None:
+    each = choice.series * len(choice.law.is_normal)
     if reps * each > limits.ELEMENTS:
         raise ArgumentError(
             f"With {each} series or degrees of freedom, reps may be at most "
@@ -83,28 +83,30 @@ def _check_size(battery: Battery, reps: int) -> None:
         )
 
 
-def _statistics(design: Design, battery: Battery, draws: Array) -> Array:
+def _statistics(design: Design, choice: MomentChoice, draws: Array) -> Array:
     """The moments of each row under each law: (rows, laws, moments)."""
     each = []
-    for errors in battery.law.errors(draws):
+    for errors in choice.law.errors(draws):
         resid = design.partial_out(errors.reshape(-1, design.nobs))
-        if battery.series > 1:
-            resid = whiten(resid.reshape(len(draws), battery.series, -1))
-        each.append(moment_statistics(resid, battery.names).reshape(len(draws), -1))
+        if choice.series > 1:
+            resid = whiten(resid.reshape(len(draws), choice.series, -1))
+        each.append(moment_statistics(resid, choice.names).reshape(len(draws), -1))
     return np.stack(each, axis=1)
 
 
-def _calibrate(design: Design, battery: Battery, draw: Draw, workers: Workers) -> Array:
+def _calibrate(
+    design: Design, choice: MomentChoice, draw: Draw, workers: Workers
+) -> Array:
     """The first level's coefficients for each member of the family of laws."""
-    law = battery.law
-    table = first_level.normal_coefficients(design.nobs, battery.names * battery.series)
+    law = choice.law
+    table = first_level.normal_coefficients(design.nobs, choice.names * choice.series)
     if all(law.is_normal):
         return table[None]
     # Separate draws keep the test exact, and their fixed seed keeps the statistic a
     # function of the data alone.
     separate = MonteCarlo(CALIBRATION_REPS, 0, workers, Purpose.CALIBRATION)
-    statistic = partial(_statistics, design, battery)
-    sample = separate.simulate(draw, statistic, battery.series * design.nobs)
+    statistic = partial(_statistics, design, choice)
+    sample = separate.simulate(draw, statistic, choice.series * design.nobs)
     if count_failures(sample) > CALIBRATION_REPS // 2:
         raise InputError(
             f"The moments cannot be computed on most samples with {law}. "

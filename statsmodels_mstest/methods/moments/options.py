@@ -10,7 +10,7 @@ from ...core.aliases import Distribution
 from ...core.errors import ArgumentError
 from ...inputs import arguments
 from . import regions
-from .laws import ErrorLaw, Known, Normal, StudentFamily
+from .laws import ErrorLaw, KnownDistribution, Normal, StudentFamily
 from .statistic import NAMES
 
 
@@ -29,7 +29,11 @@ def error_law(dist: str | Distribution, df: ArrayLike | None) -> ErrorLaw:
                 "df is the set that dist='t' searches. Pass dist='t' as well, or "
                 "freeze known degrees of freedom, as in dist=stats.t(5)."
             )
-        return Normal() if law == "normal" or law.dist.name == "norm" else Known(law)
+        return (
+            Normal()
+            if law == "normal" or law.dist.name == "norm"
+            else KnownDistribution(law)
+        )
     if df is None:
         return StudentFamily()
     values = np.unique(arguments.numbers("df", df))

@@ -23,7 +23,7 @@ GRID = {1: 2001, 2: 81, 3: 17, 4: 9}
 SCATTER = 8192
 SWEEP = 41
 _MAX_SWEEPS = 20
-_RETREATS = 10
+_MAX_SHRINKS = 10
 _SURVIVORS = 0.08  # the share of the population left in the last generation
 # Minima lie at jumps of the objective. Points stay on a lattice this fine, so that
 # none comes close enough to a jump for rounding to decide its side.
@@ -55,17 +55,22 @@ class GlobalMinimizer:
     def run(self, phi: Array, value: Array) -> Minima:
         """Search the region; the point `phi`, with its values, is a candidate."""
         best = np.tile(phi, (len(value), 1)), value
-        efforts = [_effort(len(phi), chart.wide) for chart in self.region.charts]
+        efforts = [
+            _population_and_generations(len(phi), chart.wide)
+            for chart in self.region.charts
+        ]
         steps = sum(generations for _, generations in efforts)
         with self.workers.progress_bar(steps, "Search") as bar:
             for chart, effort in zip(self.region.charts, efforts, strict=True):
                 population, generations = effort
-                survey = self._survey(chart, population)
-                points, values = self._evolve(chart, *survey, generations, bar)
+                start = self._best_of_grid(chart, population)
+                points, values = self._differential_evolution(
+                    chart, *start, generations, bar
+                )
                 best = _keep_best(*best, _apply(chart, points), values)
-            return self._polish(best)
+            return self._coordinate_search(best)
 
-    def _polish(self, best: tuple[Array, Array]) -> Minima:
+    def _coordinate_search(self, best: tuple[Array, Array]) -> Minima:
         """Sweep through the best points until none improves."""
         for _ in range(_MAX_SWEEPS):
             positions, points = self._sweeps(best[0])
@@ -88,20 +93,20 @@ class GlobalMinimizer:
         values = self.score(statistics.reshape(*phi.shape[:2], -1))
         return np.fmin(values, np.inf)  # in place of NaN
 
-    def _survey(self, chart: Chart, population: int) -> tuple[Array, Array]:
+    def _best_of_grid(self, chart: Chart, population: int) -> tuple[Array, Array]:
         """Each objective's best points in a dense design."""
-        points = _design(len(chart.centre))
+        points = _grid(len(chart.centre))
         # Near a unit root most of a box is not stationary. Such points retreat
         # toward the centre rather than go to waste.
         outside = np.arange(len(points))
-        for _ in range(_RETREATS):
+        for _ in range(_MAX_SHRINKS):
             outside = outside[~self.region.admits(chart(points[outside]))]
             points[outside] *= 0.618
         values = self._values(chart(points)[None])
         chosen = _best_first(values)[:, :population]
         return points[chosen], np.take_along_axis(values, chosen, axis=1)
 
-    def _evolve(
+    def _differential_evolution(
         self,
         chart: Chart,
         points: Array,
@@ -147,7 +152,7 @@ class GlobalMinimizer:
         return positions, points.reshape(objectives, -1, m)
 
 
-def _effort(m: int, wide: bool) -> tuple[int, int]:
+def _population_and_generations(m: int, wide: bool) -> tuple[int, int]:
     """The first population and the number of generations, in `m` dimensions."""
     if m == 1:
         return 32, 6
@@ -155,7 +160,7 @@ def _effort(m: int, wide: bool) -> tuple[int, int]:
     return min(population, 1000), min(12 * m if m <= 4 else 24 * m, 500)
 
 
-def _design(m: int) -> Array:
+def _grid(m: int) -> Array:
     """Points that fill the cube [-1, 1]^m."""
     if m in GRID:
         axes = np.meshgrid(*[np.linspace(-1, 1, GRID[m])] * m, indexing="ij")

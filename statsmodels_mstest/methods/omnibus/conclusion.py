@@ -22,7 +22,7 @@ COUNTS = (
 )
 
 
-class Reading(Enum):
+class OmnibusReading(Enum):
     """What the rows' rejections can be put down to."""
 
     NOTHING = auto()  # there are none
@@ -34,24 +34,28 @@ class Reading(Enum):
     REGIMES = auto()
 
 
-def read_rows(rejects: Mapping[str, bool], bounded: bool) -> Reading:
+def read_rows(rejects: Mapping[str, bool], bounded: bool) -> OmnibusReading:
     """The widest null that is rejected decides. `bounded` is GARCH's clear win.
 
     The rows have different statistics, so a narrower one may still stand, and any of
     them may not have been run.
     """
     if not any(rejects.values()):
-        return Reading.NOTHING
+        return OmnibusReading.NOTHING
     if rejects.get("garch"):
-        return Reading.REGIMES
+        return OmnibusReading.REGIMES
     if rejects.get("iid") and bounded:
-        return Reading.CLUSTERING
+        return OmnibusReading.CLUSTERING
     if "iid" in rejects:
-        return Reading.REGIMES_OR_CLUSTERING if rejects["iid"] else Reading.NON_NORMAL
+        return (
+            OmnibusReading.REGIMES_OR_CLUSTERING
+            if rejects["iid"]
+            else OmnibusReading.NON_NORMAL
+        )
     return (
-        Reading.NON_NORMAL_OR_CLUSTERING
+        OmnibusReading.NON_NORMAL_OR_CLUSTERING
         if "garch" in rejects
-        else Reading.UNTESTED_DISTRIBUTION
+        else OmnibusReading.UNTESTED_DISTRIBUTION
     )
 
 
@@ -61,25 +65,25 @@ def is_weak(rejects: Mapping[str, bool]) -> bool:
 
 
 _SENTENCES = {
-    Reading.NOTHING: NO_EVIDENCE + ": it is not rejected at {level} {standing}.",
-    Reading.REGIMES: "There is {evidence} of regimes or a break{where}: {facts}.",
-    Reading.REGIMES_OR_CLUSTERING: (
+    OmnibusReading.NOTHING: NO_EVIDENCE + ": it is not rejected at {level} {standing}.",
+    OmnibusReading.REGIMES: "There is {evidence} of regimes or a break{where}: {facts}.",
+    OmnibusReading.REGIMES_OR_CLUSTERING: (
         "There is {evidence} of regimes or a break{where}, or of volatility "
         "clustering, which {who} tell apart: {facts}."
     ),
-    Reading.CLUSTERING: (
+    OmnibusReading.CLUSTERING: (
         "Volatility clustering explains the rejection, since GARCH errors fit far "
         "better than regimes do: {facts}."
     ),
-    Reading.NON_NORMAL: (
+    OmnibusReading.NON_NORMAL: (
         "There is evidence only of non-normal errors or a few extreme dates, not of "
         "regimes that last: {facts}."
     ),
-    Reading.NON_NORMAL_OR_CLUSTERING: (
+    OmnibusReading.NON_NORMAL_OR_CLUSTERING: (
         "There is no evidence of regimes beyond what non-normal errors, extreme dates "
         "or volatility clustering would explain: {facts}."
     ),
-    Reading.UNTESTED_DISTRIBUTION: (
+    OmnibusReading.UNTESTED_DISTRIBUTION: (
         "The linear model is rejected at {level} with normal errors, but it takes the "
         "rows iid and garch to tell regimes from heavy tails, extreme dates or "
         "volatility clustering."
@@ -88,7 +92,10 @@ _SENTENCES = {
 
 
 def on_rows(
-    reading: Reading, rejects: Mapping[str, bool], mostly: str | None, alpha: float
+    reading: OmnibusReading,
+    rejects: Mapping[str, bool],
+    mostly: str | None,
+    alpha: float,
 ) -> str:
     """The reading as a sentence. `mostly` names the parameters that stand out."""
     level = percent(alpha)

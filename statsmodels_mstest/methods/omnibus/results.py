@@ -17,13 +17,13 @@ from ...results.verdicts import Detects
 from ...results.wording import linear_null
 from ..garch_errors import ERROR_NULLS
 from . import conclusion
-from .conclusion import Reading
+from .conclusion import OmnibusReading
 from .options import GARCH_BOUND
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
-    from .statistic import Outcome
+    from .statistic import OmnibusOutcome
 
 # What switches in each kind of alternative, in the order of the method's shares.
 _KINDS = {
@@ -92,7 +92,7 @@ class OmnibusResults(MonteCarloResults):
     def _rejects(self, alpha: float) -> dict[str, bool]:
         return (self.pvalues <= alpha).to_dict()
 
-    def _reading(self, alpha: float) -> Reading:
+    def _reading(self, alpha: float) -> OmnibusReading:
         return conclusion.read_rows(
             self._rejects(alpha), _bounded(self._rows, self._observed)
         )
@@ -163,7 +163,7 @@ def _bounded(rows: Sequence[str], observed: Array) -> bool:
 
 
 def omnibus_results(
-    sample: Sample, seed: int, outcome: "Outcome", nulls: Sequence[ErrorNull]
+    sample: Sample, seed: int, outcome: "OmnibusOutcome", nulls: Sequence[ErrorNull]
 ) -> OmnibusResults:
     """Describe the omnibus test's outcome."""
     aside, rows = outcome.set_aside, tuple(null.name for null in nulls)

@@ -32,7 +32,7 @@ _GARCH_WEIGHT = 0.95
 _ROWS, _ELEMENTS = 256, 2**18
 
 
-class Outcome(NamedTuple):
+class OmnibusOutcome(NamedTuple):
     """What the test found."""
 
     observed: Array  # (rows,)
@@ -45,7 +45,7 @@ class Outcome(NamedTuple):
 @one_blas_thread
 def omnibus_test(
     model: LinearModel, nulls: Sequence[ErrorNull], mc: MonteCarlo
-) -> Outcome:
+) -> OmnibusOutcome:
     """Rank the average likelihood ratio under each null."""
     # A crash with its rebound looks like a regime, whatever the law of the errors. So
     # the wider nulls leave out extreme dates, the same ones in every simulated sample.
@@ -61,7 +61,7 @@ def omnibus_test(
         observed.append(compute(tested.y)[0])
         simulated.append(null.simulate(tested, compute, mc, batch))
 
-    return Outcome(
+    return OmnibusOutcome(
         np.array(observed),
         np.column_stack(simulated),
         aside,
@@ -87,9 +87,9 @@ def _against_iid(design: Design, y: Array) -> Array:
 def _against_garch(design: Design, y: Array) -> Array:
     fit = ridge_fit(design, y)
     iid, garch = iid_ratio(fit.resid), garch_ratio(design, fit.resid)
-    rivals = _log_average(iid, garch, _GARCH_WEIGHT)
+    competing = _log_average(iid, garch, _GARCH_WEIGHT)
     regimes = log_mean_exp(switching_ratios(design, fit))
-    return np.maximum(regimes - rivals, GARCH_BOUND)
+    return np.maximum(regimes - competing, GARCH_BOUND)
 
 
 STATISTICS = {"normal": _against_normal, "iid": _against_iid, "garch": _against_garch}

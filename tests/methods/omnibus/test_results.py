@@ -10,7 +10,7 @@ from support import GDP_2024, linearity, noise, with_pvalues
 
 from statsmodels_mstest.methods.omnibus.conclusion import (
     DatesRole,
-    Reading,
+    OmnibusReading,
     dates_role,
     is_weak,
 )
@@ -35,16 +35,24 @@ def plain():
 @pytest.mark.parametrize(
     ("pvalues", "reading", "weak"),
     [
-        ({"normal": 1, "iid": 1, "garch": 1}, Reading.REGIMES, False),
-        ({"normal": 1, "iid": 1, "garch": 6}, Reading.REGIMES_OR_CLUSTERING, False),
-        ({"normal": 5, "iid": 6, "garch": 6}, Reading.NON_NORMAL, False),
-        ({"normal": 6, "iid": 6, "garch": 6}, Reading.NOTHING, False),
-        ({"normal": 1, "iid": 6, "garch": 1}, Reading.REGIMES, True),
-        ({"normal": 6, "iid": 1, "garch": 6}, Reading.REGIMES_OR_CLUSTERING, True),
-        ({"normal": 1}, Reading.UNTESTED_DISTRIBUTION, False),
-        ({"iid": 1}, Reading.REGIMES_OR_CLUSTERING, False),
-        ({"garch": 1}, Reading.REGIMES, False),
-        ({"normal": 1, "garch": 6}, Reading.NON_NORMAL_OR_CLUSTERING, False),
+        ({"normal": 1, "iid": 1, "garch": 1}, OmnibusReading.REGIMES, False),
+        (
+            {"normal": 1, "iid": 1, "garch": 6},
+            OmnibusReading.REGIMES_OR_CLUSTERING,
+            False,
+        ),
+        ({"normal": 5, "iid": 6, "garch": 6}, OmnibusReading.NON_NORMAL, False),
+        ({"normal": 6, "iid": 6, "garch": 6}, OmnibusReading.NOTHING, False),
+        ({"normal": 1, "iid": 6, "garch": 1}, OmnibusReading.REGIMES, True),
+        (
+            {"normal": 6, "iid": 1, "garch": 6},
+            OmnibusReading.REGIMES_OR_CLUSTERING,
+            True,
+        ),
+        ({"normal": 1}, OmnibusReading.UNTESTED_DISTRIBUTION, False),
+        ({"iid": 1}, OmnibusReading.REGIMES_OR_CLUSTERING, False),
+        ({"garch": 1}, OmnibusReading.REGIMES, False),
+        ({"normal": 1, "garch": 6}, OmnibusReading.NON_NORMAL_OR_CLUSTERING, False),
     ],
 )
 def test_the_conclusion_reads_the_rows(plain, pvalues, reading, weak):
@@ -73,7 +81,7 @@ def test_where_garch_fits_far_better_the_conclusion_is_clustering():
         y[t] *= np.sqrt(variance)
     results = linearity(y, 0).omnibus(19, rng=0)
     assert (results.statistic, results.pvalue) == (GARCH_BOUND, 1)
-    assert results._reading(0.05) is Reading.CLUSTERING
+    assert results._reading(0.05) is OmnibusReading.CLUSTERING
     entries = [len(ax.get_legend().get_texts()) for ax in results.plot().axes[1:]]
     assert entries == [3, 3, 4]  # the last explains the samples on the bound
 
@@ -82,7 +90,7 @@ def test_the_summary_follows_alpha(plain):
     results = with_pvalues(plain, {"normal": 1, "iid": 4, "garch": 8})
     assert results.conclusion in results.summary().extra_txt
     readings = [results._reading(alpha) for alpha in (0.01, 0.1)]
-    assert readings == [Reading.NON_NORMAL, Reading.REGIMES]
+    assert readings == [OmnibusReading.NON_NORMAL, OmnibusReading.REGIMES]
     for alpha in (0.001, 0.01, 0.1):
         assert results.conclusion not in results.summary(alpha).extra_txt
     assert linearity(noise(50)).omnibus(18).conclusion == no_conclusion(0.05)
@@ -137,7 +145,10 @@ def test_the_conclusion_warns_of_failures(plain):
 @pytest.mark.parametrize("series", [GDP_2024], indirect=True)
 def test_us_gdp_has_variance_regimes_with_or_without_2020(series):
     results = linearity(series, 4).omnibus(99, rng=0)
-    assert (results._reading(0.05), results._mostly) == (Reading.REGIMES, "variance")
+    assert (results._reading(0.05), results._mostly) == (
+        OmnibusReading.REGIMES,
+        "variance",
+    )
     assert results.set_aside.astype(str).tolist() == ["2020Q2", "2020Q3"]
 
 
