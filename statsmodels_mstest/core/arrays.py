@@ -15,7 +15,7 @@ _VECDOT = getattr(np, "vecdot", None)  # new in NumPy 2, and a little quicker
 
 
 def keep_freed_memory() -> None:
-    """Have the C library reuse a batch's arrays for the next, which halves some times.
+    """Have the C library reuse one batch's memory, which can halve the time.
 
     glibc hands freed memory back to the system, and must then fault it in again, unless
     it has seen a larger block freed. So we free one, of 16 MB that were never touched.

@@ -1,4 +1,12 @@
-"""What all tests share: seeds, batches of replications, ranks and ties."""
+"""What all tests share: seeds, batches of replications, ranks and ties.
+
+The Monte Carlo p-value (Dwass, 1957; Dufour, 2006) of a statistic S, among N statistics
+S_i that were simulated under the null, is
+
+    p = (1 + #{i: S_i >= S}) / (N + 1).
+
+If the S_i have exactly the null distribution of S, then P(p <= alpha) <= alpha.
+"""
 
 from collections.abc import Callable, Sequence
 from dataclasses import dataclass, field
@@ -30,7 +38,7 @@ class Purpose(IntEnum):
 
 
 class SampleError(Exception):
-    """What a statistic did on one `row` of a batch, and the remedy."""
+    """A user's statistic failed on one `row` of a batch: `what` it did, the remedy."""
 
     def __init__(self, what: str, remedy: str) -> None:
         self.what, self.remedy, self.row = what, remedy, 0

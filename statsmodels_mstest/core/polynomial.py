@@ -19,7 +19,7 @@ def with_gaps(phi: Array, lags: Sequence[int]) -> Array:
 
 
 def companion(phi: Array) -> Array:
-    """The matrix that moves the last values on by a period, for rows of equations."""
+    """The companion matrix. `phi` has a row for each equation, after any batch axes."""
     *batch, series, size = phi.shape
     matrix = np.tile(np.eye(size, k=-series), (*batch, 1, 1))
     matrix[..., :series, :] = phi

@@ -1,4 +1,4 @@
-"""Running independent tasks: here, on other cores or on a cluster, with progress."""
+"""Running independent tasks in this process, on other cores or on a cluster."""
 
 import math
 import sys
@@ -57,7 +57,7 @@ one_blas_thread = _OneBlasThread()
 def split(count: int, step: int = 1) -> list[range]:
     """Share ``range(0, count, step)`` among a moderate number of tasks.
 
-    Very long work gets more of them, so that its progress keeps moving.
+    Very long work gets more tasks, so that its progress bar keeps moving.
     """
     steps = math.ceil(count / step)
     size = step * math.ceil(steps / max(_TASKS, math.isqrt(steps)))
@@ -65,7 +65,7 @@ def split(count: int, step: int = 1) -> list[range]:
 
 
 class _Abandoned(threading.Event):
-    """Set once nobody waits for a job's tasks. joblib kills processes, not threads."""
+    """A flag that tells a job's tasks to stop, since joblib cannot kill a thread."""
 
     def __reduce__(self) -> tuple[type, tuple[()]]:
         return _Abandoned, ()  # another process gets one that is never set

@@ -39,7 +39,12 @@ def discounted_pasts(x: Array, rhos: Array) -> Iterator[tuple[slice, Array]]:
 
 @lru_cache(4)
 def _block_weights(rhos: tuple[float, ...]) -> tuple[Array, Array]:
-    """From a row to its block's sums; and from a block to what it passes on."""
+    """Two matrices of powers of each rho.
+
+    The first takes the sum carried into a block, and the block's values, to the sum at
+    each of its dates. The second takes a block's values to their part in the next
+    block's carried sum.
+    """
     powers = np.array(rhos)[:, None] ** np.arange(_BLOCK)
     age = np.arange(_BLOCK) - np.arange(_BLOCK + 1)[:, None]
     within = np.where(age >= 0, powers[:, age], 0.0)

@@ -1,6 +1,10 @@
-"""The null of GARCH errors, and the choice among the error nulls.
+"""The null of GARCH(1,1) errors, and the table of all the error nulls.
 
-It stands apart from `core/error_nulls.py` because its fit is compiled.
+    e_t = sigma_t z_t,    with i.i.d. innovations z_t of any distribution,
+
+where sigma_t^2 follows the recursion of `switching/kernels/garch.py` (Bollerslev, 1986,
+with a leverage term). Simulations permute the fitted innovations. This module stands
+apart from `core/error_nulls.py` because the fit is compiled.
 """
 
 from functools import partial

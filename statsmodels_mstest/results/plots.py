@@ -20,7 +20,7 @@ if TYPE_CHECKING:
     from matplotlib.axes import Axes
     from matplotlib.figure import Figure
 
-# So many panels, or rows of panel numbers: a panel spans the cells with its number.
+# A number of panels, or rows of panel numbers: a panel spans the cells with its number.
 Layout: TypeAlias = int | list[list[int]]
 Size: TypeAlias = tuple[float, float]
 

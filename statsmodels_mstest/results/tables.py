@@ -223,7 +223,9 @@ class Summary(summary.Summary):
             facts = filter(None, (self._facts.get(line, line) for line in lines))
             return "\n".join(rf"\noindent {for_latex(line)}\par" for line in facts)
 
-        return "\n".join([r"{\small", *self._blocks(of_tables, of_lines), "}"])
+        # Narrower columns let the widest tables fit the text of a standard article.
+        start = r"{\small\setlength{\tabcolsep}{3.5pt}"
+        return "\n".join([start, *self._blocks(of_tables, of_lines), "}"])
 
     def as_csv(self) -> str:
         blocks = self._blocks(

@@ -10,8 +10,9 @@ from ..methods.moments.null_draws import SharedDraws
 
 
 class BatchTest(LinearityTest):
-    """A LinearityTest that counts its troubles and does not warn.
+    """A LinearityTest that does not warn of failed replications, but counts the tests.
 
+    `troubled` is the number of its tests in which some replication failed.
     Tests with the same `shared` dictionary reuse null draws where they are equal.
     """
 

@@ -1,7 +1,8 @@
 """The sums over dates in the CHP statistics, as quadratic forms in the direction h.
 
 At unit variance the scores of the mean and of the variance are u and v = (u^2 - 1) / 2.
-Let U and V be their discounted pasts. For h = (a, b), mu2 = a^2 A + a b B + b^2 C, with
+Let U_t = sum_(s<t) rho^(t-s-1) u_s be the discounted past of u, and V_t that of v. For
+h = (a, b), the mu2 of `statistic.py` is a^2 A + a b B + b^2 C, with
 
     A =                             rho u U
     B = u v - u                   + rho (u V + v U)
@@ -22,7 +23,7 @@ from ...core.linear_model import Fit
 from ..discounting import SPAN, discounted_pasts
 from .options import CHPOptions
 
-_ELEMENTS = 2**19  # pasts and other rows that are worked on together
+_ELEMENTS = 2**19  # the most numbers in one batch of discounted sums and rows
 # For one or two scores that move: the pair (i, j) behind each term. And the term's
 # lagged part, as a mask of the products of score i and past j: (terms, i, j).
 _PAIRS = {1: [(0, 0)], 2: [(0, 0), (0, 1), (1, 1)]}
@@ -41,7 +42,7 @@ class Forms(NamedTuple):
 
 
 def quadratic_forms(design: Design, fit: Fit, options: CHPOptions) -> Forms:
-    """Compute the sums at the nodes, and interpolate them to the grid."""
+    """Compute the sums at a few values of rho (the nodes), and interpolate to all."""
     moving, fixed = _scores_and_fixed_rows(design, fit, options.switching)
     nodes, terms = options.nodes, len(_MASKS[moving.shape[1]])
     lagged_on_fixed, lagged_on_lagged = _lagged_products(moving, fixed, nodes)
@@ -79,10 +80,11 @@ def quadratic_forms(design: Design, fit: Fit, options: CHPOptions) -> Forms:
 def _scores_and_fixed_rows(
     design: Design, fit: Fit, switching: tuple[str, ...]
 ) -> tuple[Array, Array]:
-    """The scores that move, and all that is free of rho: (samples, rows, span).
+    """The scores of what switches, and the rows that do not depend on rho.
 
-    The latter are the terms' present parts, the scores of all the null's parameters,
-    and a constant. In a hole all are zero, so the pasts decay and nothing is added.
+    Each is (samples, rows, dates). The latter are the terms' present parts, the scores
+    of all the null's parameters, and a constant. All are zero at excluded dates, so the
+    discounted sums decay there and nothing is added.
     """
     u = unit_variance(fit.resid)[:, None]
     v = (u * u - 1) / 2
@@ -138,7 +140,7 @@ def _lagged_products(moving: Array, fixed: Array, nodes: Array) -> tuple[Array, 
 
 
 def _whitener(gram: Array) -> Array:
-    """What turns products with the scores into products with orthonormal ones."""
+    """The inverse Cholesky factor of the scores' Gram matrix, which whitens them."""
     gram = np.nan_to_num(gram)
     # An impulse dummy has a zero residual and so a zero score; the ridge drops it.
     ridge = 1e-13 * (1 + np.trace(gram, axis1=1, axis2=2))[:, None, None]

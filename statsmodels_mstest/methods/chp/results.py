@@ -41,7 +41,7 @@ class CHPResults(MonteCarloResults):
 
     def _row_meanings(self) -> dict[str, str]:
         return {
-            "supTS": "switching, at the likeliest rho",
+            "supTS": "switching, at the best rho",
             "expTS": "switching, averaged over rho",
         }
 

@@ -1,4 +1,19 @@
-"""The tests of Carrasco, Hu and Ploberger (2014), as in section 4 of the paper."""
+"""The tests of Carrasco, Hu and Ploberger (2014), which need only the fitted null.
+
+Let l1_t and l2_t be the first and second derivatives of the log density as the mean and
+the variance move in a direction h, and let rho be the regimes' autocorrelation. Then
+
+    mu2_t = (l2_t + l1_t^2) / 2 + l1_t sum_(s<t) rho^(t-s) l1_s,
+    z(h, rho) = sqrt(n / (n + p)) sum_t mu2_t / sqrt(sum_t eps_t^2),
+
+where eps is the residual of mu2 on the scores of all the null's parameters, n is the
+number of residuals and p the largest lag. Over a grid of h and rho,
+
+    supTS = max(0, max z)^2 / 2,    expTS = mean of Phi(z - 1) / phi(z - 1),
+
+for the normal distribution Phi and density phi. The p-values come from a parametric
+bootstrap. This follows section 4 of Dufour and Luger (2017).
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -74,9 +89,10 @@ def _forms_and_weights(
 
 
 def _weights(fit: Fit, options: CHPOptions, scale: float) -> Array:
-    """a^2, a b and b^2, where h is carried to unit variance: (samples, angles, terms).
+    """a^2, a b and b^2 for each direction h = (a, b): (samples, angles, terms).
 
-    h moves the mean c / (1 - sum phi), not the intercept c.
+    h is rescaled to residuals of variance 1. It moves the mean c / (1 - sum phi), not
+    the intercept c.
     """
     sigma = 1.0 if options.standardize else scale * fit.sigma
     a = ((1 - fit.phi.sum(axis=-1)) * sigma)[:, None] * options.directions[0]

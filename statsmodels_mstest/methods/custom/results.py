@@ -53,8 +53,8 @@ def custom_results(
     if outcome.order_invariant:
         notes.append(
             with_advice(
-                f"The p-value is 1 for {listed(outcome.order_invariant)}: errors of any law "
-                "can explain whatever does not depend on the residuals' order.",
+                f"The p-value is 1 for {listed(outcome.order_invariant)}: errors of "
+                "any law can explain whatever does not depend on the residuals' order.",
                 "To test their shape, pass errors='normal'.",
             )
         )

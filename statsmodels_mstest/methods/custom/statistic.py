@@ -1,4 +1,13 @@
-"""Ranking the user's statistics among those of samples from the linear model."""
+"""A Monte Carlo test (Dufour, 2006) with the user's statistics of the residuals.
+
+Each statistic is computed on the standardized residuals of the data, and on those of
+each simulated series after refitting. With several statistics, a last row is
+
+    min = -log(the smallest of their p-values),
+
+where every sample, the observed one included, is ranked among all the samples. The
+p-value of that row allows for the number of statistics.
+"""
 
 from functools import partial
 from typing import NamedTuple
@@ -22,15 +31,13 @@ _REORDERINGS = 8
 
 
 class CustomOutcome(NamedTuple):
-    """What the test found."""
+    """The statistics and their null draws."""
 
     rows: tuple[str, ...]
     observed: Array  # (rows,)
     simulated: Array  # (reps, rows)
     failures: int
-    order_invariant: tuple[
-        str, ...
-    ]  # the rows that this null leaves nothing to test with
+    order_invariant: tuple[str, ...]  # the rows whose p-value is 1 for that reason
 
 
 @one_blas_thread
@@ -53,8 +60,10 @@ def custom_test(
     simulated = errors.simulate(model, refitted, mc, _BATCH)
     failures = count_failures(simulated)
 
-    # A null of any law fits whatever shape the residuals have. But refitting blurs that
-    # shape a little in each sample, and the data's kurtosis would then look extreme.
+    # Errors of any distribution can have whatever shape the residuals have, so a
+    # statistic that ignores their order has nothing to test, and gets the p-value 1.
+    # Otherwise refitting, which makes each simulated sample's residuals a little more
+    # normal, would make the data's own kurtosis look extreme.
     order_invariant = np.zeros(len(rows), dtype=bool)
     if errors is not NORMAL:
         order_invariant = _ignores_order(statistic, rows, resid, observed)

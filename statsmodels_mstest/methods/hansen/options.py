@@ -37,7 +37,7 @@ def hansen_grid(
     sigma_shifts: ArrayLike | None,
     stay_probs: ArrayLike | None,
 ) -> Array:
-    """Rows of: the intercept's and sigma's shifts, over `scale`; two staying odds."""
+    """Rows of: shift and sigma_shift, in units of `scale`; then stay_0 and stay_1."""
     mean, variance = "mean" in switching, "variance" in switching
     # State 1 has the larger sigma, so its intercept may then lie on either side.
     means = _axis(

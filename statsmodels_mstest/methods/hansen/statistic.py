@@ -1,4 +1,18 @@
-"""Hansen's (1992, 1996) standardized likelihood ratio, and the bound on its p-value."""
+"""Hansen's (1992, 1996) standardized likelihood ratio, and the bound on its p-value.
+
+A point g of the grid fixes how far the intercept and sigma rise in the second state,
+and both states' staying probabilities. The null's own parameters are then fitted. Let
+q_t(g) be the gain in log density over the linear model, and d_t(g) its deviation from
+its mean. The statistic is
+
+    max over g of  sum_t q_t / sqrt(sum_t d_t^2).
+
+For a bandwidth M and standard normals u, which all points share, a null draw is
+
+    max over g of  sum_(m=0..M) sum_t d_t u_(t+m) / sqrt((M + 1) sum_t d_t^2).
+
+In large samples the p-value from these draws is an upper bound.
+"""
 
 from dataclasses import dataclass, replace
 from functools import partial
@@ -17,12 +31,14 @@ from ...switching.kernels.layout import WIDTH, Objective, blank
 from ...switching.likelihood import Likelihood
 from ...switching.model import Regressors, SwitchingModel
 
-# The statistic is not stationary at the maximum, so it needs a close approach.
+# Unlike the likelihood, the statistic has a slope at the likelihood's maximum. So an
+# error in the estimates moves it at first order, and the optimizer must come close.
 _TOLERANCE = 1e-15
 # Gains that vary less than this are rounding error: the point is the null itself.
 _FLAT = 1e-7
 # Where sigma switches, the likelihood rises without end as the smaller sigma shrinks
-# onto a few dates, and rounding would decide where a fit stops. A wall stands here.
+# onto a few dates, and rounding would decide where a fit stops. So a sigma below this
+# share of the linear model's is penalized, by _PENALTY * log(least / sigma)^2.
 _LEAST_SIGMA = 1e-3
 _PENALTY = 100.0
 _MAX_POINTS = 1024
@@ -52,7 +68,7 @@ def _two_states(linear: LinearModel) -> Likelihood:
 
 
 def _starts(likelihood: Likelihood, grid: Array) -> Array:
-    """The grid's points, where the mixture has about the residuals' two moments."""
+    """Starting values, whose mixture has about the residuals' mean and variance."""
     shift, sigma_shift, stay = grid[:, :1], grid[:, 1:2], grid[:, 2:, None]
     transition = np.where(np.eye(2, dtype=bool), stay, 1 - stay)
     share = ergodic_probabilities(transition)[:, 1:]
@@ -82,7 +98,8 @@ def _penalized(
 def gains(linear: LinearModel, grid: Array) -> Array:
     """q_t for each grid point: the fitted log density, less the linear model's.
 
-    Only the null's parameters are fitted. Holes have no gain, and time runs on in them.
+    Only the null's parameters are fitted. Excluded dates have no gain, but the chain
+    moves on through them.
     """
     from ...switching.kernels.optimizer import maximize
 
@@ -117,7 +134,7 @@ def _null_draws(deviations: Array, u: Array) -> Array:
 def _on_grid_part(
     model: LinearModel, bandwidth: int, mc: MonteCarlo, grid: Array
 ) -> tuple[Array, Array]:
-    """The ratios and the null draws on a part of the grid. All parts draw one u."""
+    """The ratios and the null draws on part of the grid. All parts draw the same u."""
     d = gains(model, grid)
     totals = d.sum(axis=1)
     observed = model.design.with_holes(np.ones(model.nobs)) > 0

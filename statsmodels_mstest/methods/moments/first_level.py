@@ -1,7 +1,13 @@
-"""First-level p-values, and the two rules that combine them.
+"""Each moment's approximate p-value, and the two rules that combine them.
 
-They only put the moments on a common scale. The Monte Carlo p-value that ranks
-their combination is valid whatever their accuracy.
+Dufour and Luger (2017), equations (16) to (18), call these p-values the first level.
+For a moment x, with a logistic approximation F to its null distribution,
+
+    G = 1 - F(x) = 1 / (1 + exp(gamma_0 + gamma_1 x)),
+    min = -log(the smallest G),    prod = -log(the product of the G).
+
+The G only put the moments on a common scale. The Monte Carlo p-value that ranks their
+combination is valid whatever their accuracy.
 """
 
 from functools import lru_cache
@@ -35,7 +41,7 @@ SLOPES = np.array(
         [19.463, 1.992, 18.197, 9.597],
     ]
 )
-# M and V of the normal law itself.
+# The limits of M and V in an infinite normal sample.
 _LIMITS = np.array([1.871865, 8.673712])
 
 
@@ -79,7 +85,8 @@ def neg_log_pvalues(statistics: Array, coefficients: Array) -> Array:
 def combine(statistics: Array, coefficients: Array) -> Array:
     """The min and product rules, equations (17) and (18), on the last axis.
 
-    Each is given as -log(1 - F), since F itself rounds to 1 on real data.
+    The paper's statistics are 1 - min G and 1 - prod G, which round to 1 on real data.
+    The logarithms have the same ranks.
     """
     each = neg_log_pvalues(statistics, coefficients)
     return np.stack([each.max(axis=0), each.sum(axis=0)], axis=-1)

@@ -1,4 +1,8 @@
-"""The laws that the null's errors may follow."""
+"""The distributions ("laws") that the null's errors may follow.
+
+If the degrees of freedom of Student t errors are unknown, the p-value is maximized over
+a set of them, as in Beaulieu, Dufour and Khalaf (2007).
+"""
 
 from collections.abc import Iterable, Iterator
 from dataclasses import dataclass
@@ -25,7 +29,7 @@ class ErrorLaw(ErrorNull):
         return (self.name == NORMAL.name,)
 
     def errors(self, draws: Array) -> Iterable[Array]:
-        """Each member's errors."""
+        """The errors under each member of the family, from the shared `draws`."""
         return [draws]
 
 
@@ -73,8 +77,9 @@ class StudentFamily(ErrorLaw):
         return np.stack([draw_normal(rng, shape), draw_normal(rng, shape)], axis=1)
 
     def errors(self, draws: Array) -> Iterator[Array]:
-        # Stretch a normal pair's radius to that of a bivariate t. Either coordinate
-        # is then exactly t, and moves smoothly with the degrees of freedom.
+        # For a normal pair with squared radius r, Bailey's (1994) polar method scales
+        # either coordinate by sqrt((exp(r / df) - 1) / (r / df)). The result is exactly
+        # Student t, and moves smoothly with the degrees of freedom.
         normal = draws[:, 0]
         radius_squared = normal**2 + draws[:, 1] ** 2
         for df in self.df:

@@ -1,4 +1,14 @@
-"""The local Monte Carlo test (section 3.2 of the paper), for one series or several."""
+"""The local Monte Carlo test of Dufour and Luger (2017), section 3.2.
+
+At the true coefficients phi, the filtered series
+
+    z_t(phi) = y_t - phi_1 y_(t-1) - ... - phi_p y_(t-p)
+
+is the fixed regressors' part plus the errors, so the moments of its residuals have a
+distribution with no unknown parameter. The local test puts the least-squares estimate
+in place of phi, and ranks the statistics among those of simulated errors. Several
+series are first made uncorrelated, and the moments of all are combined.
+"""
 
 from dataclasses import dataclass
 

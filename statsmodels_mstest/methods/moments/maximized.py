@@ -1,4 +1,10 @@
-"""The maximized Monte Carlo test (section 3.2 of the paper)."""
+"""The maximized Monte Carlo test of Dufour and Luger (2017), section 3.2.
+
+    p = max over phi in a region of p(phi),
+
+where p(phi) is the Monte Carlo p-value of the filtered series z(phi); see `local.py`.
+The test is exact if the region holds the true coefficients and the maximum is found.
+"""
 
 from dataclasses import replace
 from functools import partial
@@ -20,7 +26,8 @@ from .statistic import standardized_moments
 _BATCH_ELEMENTS = 2**16  # of the filtered series that stay in cache together
 # Enough numbers to repay sending a part of the search to a worker.
 _TASK_ELEMENTS = 2**23
-# The lags times the laws of one search, which holds thousands of points for each.
+# The most lags times error distributions in one search. It limits memory, since the
+# search holds thousands of points for each distribution.
 _COEFFICIENTS = 256
 
 

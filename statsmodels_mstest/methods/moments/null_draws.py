@@ -1,4 +1,9 @@
-"""The simulated side of a moment test. It depends on neither the data nor phi."""
+"""The null distribution of the moment statistics, by simulation.
+
+Each draw is the moments of n simulated errors, after regression on the model's fixed
+regressors. It depends on neither the data nor the lag coefficients, so tests with the
+same regressors can share their draws.
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -46,7 +51,7 @@ class NullDraws:
     combined: Array  # (reps, laws, rules)
 
 
-# The latest draws of each choice, on their way to the next test that can use them.
+# The latest draws for each choice of moments, kept for the next test that can use them.
 SharedDraws: TypeAlias = dict[MomentChoice, NullDraws]
 
 

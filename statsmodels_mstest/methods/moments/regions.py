@@ -31,7 +31,10 @@ class LagCoefficients(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class Chart:
-    """A map from the cube [-1, 1]^m to coefficients."""
+    """A parameterization of part of a region, by points x of the cube [-1, 1]^m.
+
+    The coefficients are ``warp(centre + radius * x)``.
+    """
 
     centre: Array
     radius: Array
@@ -46,7 +49,7 @@ class Chart:
 class Region:
     """The points from `low` to `high`; only the stationary ones if `stationary`.
 
-    Together the charts cover it. Each is searched in turn.
+    Its `charts` together cover it, and each is searched in turn.
     """
 
     lags: tuple[int, ...]
@@ -57,7 +60,7 @@ class Region:
     description: str  # what it is, and what the test then guarantees
 
     def admits(self, phi: Array) -> Array:
-        """Which of the rows of `phi` meet the demand for stationarity, if any."""
+        """Which rows of `phi` are stationary; all pass if the region allows any."""
         if not self.stationary:
             return np.ones(len(phi), dtype=bool)
         size = rows_per_batch(max(self.lags), _ELEMENTS)

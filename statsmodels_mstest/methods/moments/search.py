@@ -1,10 +1,15 @@
-"""A deterministic global search for the minima of several rough objectives.
+"""A deterministic global search for the minima of several discontinuous objectives.
 
-The objectives share their costly part, the moment statistics. In each chart of
-the region the search evaluates a dense design, then breeds its best points by
-differential evolution. Last, it sweeps along each coefficient. Each stage handles
-all its points in one call, which SciPy's optimizers cannot do for several
-objectives at once.
+The objectives share their costly part, the moment statistics. The search has three
+stages, of which the first two run in each chart of the region:
+
+1. Evaluate a dense grid, and keep its best points.
+2. Improve them by differential evolution (Storn and Price, 1997).
+3. From the best point, try values of one coefficient at a time (a "sweep"), until none
+   is better.
+
+Each stage evaluates all its points in one call, which SciPy's optimizers cannot do for
+several objectives at once.
 """
 
 from collections.abc import Callable
@@ -94,10 +99,10 @@ class GlobalMinimizer:
         return np.fmin(values, np.inf)  # in place of NaN
 
     def _best_of_grid(self, chart: Chart, population: int) -> tuple[Array, Array]:
-        """Each objective's best points in a dense design."""
+        """Each objective's best points in a dense grid."""
         points = _grid(len(chart.centre))
-        # Near a unit root most of a box is not stationary. Such points retreat
-        # toward the centre rather than go to waste.
+        # Near a unit root most of a box is not stationary. Such points are
+        # shrunk toward the centre until they are, so that the grid keeps its size.
         outside = np.arange(len(points))
         for _ in range(_MAX_SHRINKS):
             outside = outside[~self.region.admits(chart(points[outside]))]
@@ -114,9 +119,11 @@ class GlobalMinimizer:
         generations: int,
         bar: ProgressBar,
     ) -> tuple[Array, Array]:
-        """Differential evolution: each point yields to its child if that is better.
+        """Replace each point x by its trial point, if that is better.
 
-        The population starts large, to explore, and sheds its worst as it goes.
+        The trial is x + step (leader - x + first - second), where the leader is drawn
+        from the best fifth and the others from all points. The population starts large,
+        to explore, and loses its worst points in each generation.
         """
         rng = np.random.default_rng(0)
         each = np.arange(len(points))[:, None]

@@ -1,4 +1,16 @@
-"""The four moment statistics, of residuals `e` with mean 0 and variance 1."""
+"""The four moment statistics of Dufour and Luger (2017), equations (11) to (14).
+
+A switching series, filtered by its autoregression, is a mixture of normals. For
+residuals e with mean 0 and variance 1, these statistics look for one:
+
+    M = |m2 - m1| / sqrt(s1^2 + s2^2)
+    V = v2 / v1
+    S = |mean(e^3)|
+    K = |mean(e^4) - 3|
+
+m1 and s1^2 are the mean and variance of the negative residuals, and m2 and s2^2 those
+of the positive ones. v1 is the mean of the squares below 1, and v2 of those above.
+"""
 
 import numpy as np
 
@@ -73,8 +85,8 @@ def standardized_moments(e: Array, names: str) -> Array:
 def whiten(resid: Array) -> Array:
     """Each of the series in (..., series, nobs), net of those before it.
 
-    Errors times any Cholesky factor give the same result, so the law of its moments
-    does not depend on their covariance.
+    Errors times any Cholesky factor give the same result, so the distribution of its
+    moments does not depend on their covariance.
     """
     root = np.linalg.cholesky(resid @ resid.swapaxes(-1, -2))
     return np.linalg.inv(root) @ resid

@@ -1,11 +1,16 @@
-"""The fixed set of two-regime models that the omnibus statistic averages over."""
+"""The fixed set of two-regime models that the omnibus statistic averages over.
+
+Each line spreads `count` models over ranges of the fields of `Alternatives`. In the
+first block the mean switches, in the second the variance, and in the third both.
+"""
 
 import numpy as np
 
 from ...switching.alternatives import HEAVY, Alternatives, spread
 
-# A brief regime shows only if it is rare and far from the other, and a long one
-# however slight it is. Heavy tails keep an outlier from drowning the evidence.
+# The ranges follow what a sample can reveal. A brief regime can be detected only if it
+# is rare and far from the other, while a long one can be even if it differs little.
+# Models with heavy-tailed errors keep one outlier from outweighing all other dates.
 # fmt: off
 ALTERNATIVES = Alternatives(*np.hstack([
     #     count  gap        ratio       share         persistence

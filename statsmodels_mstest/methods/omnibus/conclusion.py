@@ -35,10 +35,11 @@ class OmnibusReading(Enum):
 
 
 def read_rows(rejects: Mapping[str, bool], bounded: bool) -> OmnibusReading:
-    """The widest null that is rejected decides. `bounded` is GARCH's clear win.
+    """Read the rows, of which the widest null that is rejected decides.
 
-    The rows have different statistics, so a narrower one may still stand, and any of
-    them may not have been run.
+    `bounded` says that the garch statistic is at its lower bound: GARCH fits far better
+    than regimes. The rows have different statistics, so a narrower null may escape
+    rejection, and any row may not have been run.
     """
     if not any(rejects.values()):
         return OmnibusReading.NOTHING
@@ -60,12 +61,13 @@ def read_rows(rejects: Mapping[str, bool], bounded: bool) -> OmnibusReading:
 
 
 def is_weak(rejects: Mapping[str, bool]) -> bool:
-    """Whether a null stands that is narrower than a rejected one."""
+    """Whether some null is not rejected although a wider one is."""
     return list(rejects.values()) != sorted(rejects.values(), reverse=True)
 
 
 _SENTENCES = {
-    OmnibusReading.NOTHING: NO_EVIDENCE + ": it is not rejected at {level} {standing}.",
+    OmnibusReading.NOTHING: NO_EVIDENCE
+    + ": it is not rejected at {level} {not_rejected}.",
     OmnibusReading.REGIMES: "There is {evidence} of regimes or a break{where}: {facts}.",
     OmnibusReading.REGIMES_OR_CLUSTERING: (
         "There is {evidence} of regimes or a break{where}, or of volatility "
@@ -99,13 +101,13 @@ def on_rows(
 ) -> str:
     """The reading as a sentence. `mostly` names the parameters that stand out."""
     level = percent(alpha)
-    fallen = _with([row for row in rejects if rejects[row]], "and")
-    standing = _with([row for row in rejects if not rejects[row]], "or")
-    facts = f"the linear model is rejected at {level} {fallen}"
+    rejected = _with([row for row in rejects if rejects[row]], "and")
+    not_rejected = _with([row for row in rejects if not rejects[row]], "or")
+    facts = f"the linear model is rejected at {level} {rejected}"
     return _SENTENCES[reading].format(
         level=level,
-        standing=standing,
-        facts=f"{facts}, but not {standing}" if standing else facts,
+        not_rejected=not_rejected,
+        facts=f"{facts}, but not {not_rejected}" if not_rejected else facts,
         evidence="weak evidence" if is_weak(rejects) else "evidence",
         where=f", mostly in {mostly}" if mostly else "",
         who="these data cannot" if "garch" in rejects else "only the garch row could",
@@ -136,7 +138,7 @@ class DatesRole(Enum):
 
 
 def dates_role(rejects: Mapping[str, bool]) -> DatesRole:
-    """Only the row normal keeps those dates."""
+    """Their role follows from which rows reject: only the row normal keeps them."""
     if rejects.get("iid") or rejects.get("garch"):
         return DatesRole.NONE
     return DatesRole.PERHAPS_ALL if rejects.get("normal") else DatesRole.UNTESTED

@@ -8,7 +8,8 @@ from ..garch_errors import ERROR_NULLS
 
 # Where GARCH fits far better than regimes, the statistic falls with the sample's length
 # at a rate that depends on the GARCH's exact parameters, and its rank means nothing.
-# So it stops here, where ties count against rejection.
+# So the statistic is bounded below. At the bound it ties with or falls below every
+# simulated value, and the p-value is 1.
 GARCH_BOUND = -5.0
 
 

@@ -1,6 +1,21 @@
 """The omnibus statistics, for a batch of series, and their null distributions.
 
-Each ratio is a log likelihood ratio against the linear model with normal errors.
+The test is this package's own. It averages likelihood ratios over alternatives, as
+Andrews and Ploberger (1994) do. Each ratio is against the linear model with normal
+errors:
+
+    A  the mean ratio of the two-regime models in `alternatives.py`;
+    I  that of i.i.d. errors: half the weight is on the normal, and half on the same
+       models with their regimes drawn anew each period;
+    G  I for the residuals divided by their GARCH(1,1) volatility, times the Jacobian.
+
+Each row divides A by the ratio of the errors that its null allows:
+
+    normal = log A,    iid = log(A / I),    garch = max(log(A / (0.05 I + 0.95 G)), -5).
+
+Without that competing model, a statistic would mostly measure how heavy the tails are
+or how much volatility clusters, which simulated samples only roughly reproduce. The
+functions here named "ratio" return its logarithm.
 """
 
 from collections.abc import Sequence
@@ -24,8 +39,8 @@ from .alternatives import ALTERNATIVES
 from .options import GARCH_BOUND
 
 _NORMAL_LOGLIK = -(1 + np.log(2 * np.pi)) / 2  # of one residual, at variance 1
-# GARCH's weight in the garch row's rival. A short sample's fit often finds too little
-# of it, and the simulations inherit that; a rival that leans to GARCH makes up for it.
+# The weight of G. In a short sample the fitted GARCH is often too weak, and so are the
+# simulated samples' GARCH effects. A large weight on G offsets the resulting bias.
 _GARCH_WEIGHT = 0.95
 # The most samples in a batch, and the most values of them and their lags. Batches are
 # large, since each sets up the filters anew.
@@ -33,7 +48,7 @@ _ROWS, _ELEMENTS = 256, 2**18
 
 
 class OmnibusOutcome(NamedTuple):
-    """What the test found."""
+    """The statistics and their null draws, and the sample that gave them."""
 
     observed: Array  # (rows,)
     simulated: Array  # (reps, rows)
@@ -68,11 +83,6 @@ def omnibus_test(
         trimmed.nobs,
         evidence(trimmed.design, trimmed.y),
     )
-
-
-# Each statistic is the average ratio of the alternatives, over that of the errors that
-# its null allows. Without that rival, it would mostly measure how heavy the tails are
-# or how much volatility clusters, which simulated samples only roughly reproduce.
 
 
 def _against_normal(design: Design, y: Array) -> Array:
@@ -110,13 +120,13 @@ def switching_ratios(design: Design, fit: LinearFit) -> Array:
 
 
 def iid_ratio(resid: Array) -> Array:
-    """The average ratio of i.i.d. errors: normal, or an alternative without memory."""
+    """The average ratio of i.i.d. errors: I in the module's docstring."""
     loglik = log_mean_exp(mixture_loglik(ALTERNATIVES, resid))
     return _log_average(np.zeros(len(resid)), loglik - resid.shape[-1] * _NORMAL_LOGLIK)
 
 
 def garch_ratio(design: Design, resid: Array) -> Array:
-    """The average ratio of the fitted GARCH, over the same laws for its innovations."""
+    """The average ratio of the fitted GARCH: G in the module's docstring."""
     volatility = fit_garch(design, resid)[1]
     # The mixtures are for innovations of variance 1.
     volatility *= np.sqrt(total((resid / volatility) ** 2) / design.nobs)[:, None]

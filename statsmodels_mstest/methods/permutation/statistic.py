@@ -1,8 +1,21 @@
-"""A permutation test for regimes that persist. It assumes no law for the errors.
+"""A permutation test for regimes that persist. It is this package's own.
 
-A lasting regime makes neighbouring residuals alike, in level or in size. Each
-component of the statistic relates a score of the residuals to its own discounted
-past. The scores are bounded, so no outlier can dominate.
+A lasting regime makes neighbouring residuals alike, in level or in size. With u the
+residuals over their robust sigma, these are measured by the standardized scores
+
+    s_t = tanh(u_t / 2),    v_t = tanh((u_t^2 - 1) / 4),
+
+which are bounded, so that no outlier can dominate. For each mix l = a s + b v and each
+rho, let q_t = sum_(j<t) rho^(t-j-1) l_j be the discounted past, and r its projection on
+the model's lags. A component is the standardized product of l with its past,
+
+    z = ((l'q - a s'r) / (a^2 + b^2) - c m) / sqrt(c V),
+    c = 1 - a^2 / (a^2 + b^2) * r'r / (n var(q)),
+
+where m and V approximate that product's mean and variance for i.i.d. scores. The terms
+in r allow for the autocorrelation that least squares has already removed. The statistic
+is the log of a weighted mean of exp(z). Its null draws come from series that are
+rebuilt from permuted residuals, so no distribution is assumed for the errors.
 """
 
 from dataclasses import dataclass
@@ -61,7 +74,7 @@ def scores(design: Design, resid: Array) -> Array:
 
 
 def serial_moments(design: Design) -> Array:
-    """For each rho, about the mean and variance of sum_t l_t past_t for i.i.d. l."""
+    """m and V for each rho: about the mean and variance of l'q for i.i.d. l."""
     n, lag = design.nobs, np.arange(1, min(design.span, 1000))  # later terms vanish
     pairs = n - lag
     if design.kept is not None:
