@@ -90,7 +90,7 @@ def _run(task: Callable[[], T], job: _Abandoned | None = None) -> T:
         _job.reset(outer)
 
 
-def is_interactive() -> bool:
+def someone_is_watching() -> bool:
     """Whether we run in a terminal or a notebook."""
     in_notebook = "ipykernel" in sys.modules
     return in_notebook or (hasattr(sys.stderr, "isatty") and sys.stderr.isatty())
@@ -116,7 +116,7 @@ class Workers:
 
     def progress_bar(self, total: int, label: str) -> ProgressBar:
         """The bar for work of `total` steps, which shows only if it is wanted."""
-        shown = is_interactive() if self.progress is None else self.progress
+        shown = someone_is_watching() if self.progress is None else self.progress
         return ProgressBar(total, label, shown, asked=bool(self.progress))
 
     def _results(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:

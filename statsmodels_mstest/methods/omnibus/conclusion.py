@@ -66,9 +66,12 @@ def is_weak(rejects: Mapping[str, bool]) -> bool:
 
 
 _SENTENCES = {
-    OmnibusReading.NOTHING: NO_EVIDENCE
-    + ": it is not rejected at {level} {not_rejected}.",
-    OmnibusReading.REGIMES: "There is {evidence} of regimes or a break{where}: {facts}.",
+    OmnibusReading.NOTHING: (
+        NO_EVIDENCE + ": it is not rejected at {level} {not_rejected}."
+    ),
+    OmnibusReading.REGIMES: (
+        "There is {evidence} of regimes or a break{where}: {facts}."
+    ),
     OmnibusReading.REGIMES_OR_CLUSTERING: (
         "There is {evidence} of regimes or a break{where}, or of volatility "
         "clustering, which {who} tell apart: {facts}."
