@@ -205,6 +205,8 @@ def _coefficient_table(values: pd.Series, name: str) -> Table:
 def method_notes(hypotheses: Hypotheses) -> list[str]:
     """How the p-values were found, and what they guarantee."""
     source = "permuted residuals" if hypotheses.any_law else "the fitted null"
+    if hypotheses.restricted is not None:
+        source += ", with regimes drawn given the data"
     notes = [
         f"The p-value is valid in large samples. It comes from samples of {source}, "
         f"each searched as the data were, from {counted(hypotheses.starts, 'start')}."

@@ -19,7 +19,7 @@ from ...switching.fitting import (
     with_and_without_memory,
 )
 from ...switching.likelihood import Likelihood
-from ...switching.nested import nested_maxima
+from ...switching.nested import nested_maxima, regimes_given_data
 from ...switching.simulation import draw_regimes, simulate
 from .options import Hypotheses
 
@@ -140,7 +140,9 @@ def replicate(
     likelihood, linear = null.likelihood, null.likelihood.linear
     resid, regimes = linear.fit.resid, np.zeros((len(draws), linear.y.shape[1]), int)
     errors = draws[:, : resid.size].reshape(-1, *resid.shape)
-    if likelihood.k > 1:
+    if hypotheses.restricted is not None:
+        regimes = regimes_given_data(null, ndtr(draws[:, resid.size :]))
+    elif likelihood.k > 1:
         regimes = draw_regimes(likelihood, null.theta, ndtr(draws[:, resid.size :]))
     ratios = np.full((len(draws), 1), np.nan)
     for row in range(len(draws)):

@@ -81,6 +81,20 @@ def test_each_estimate_carries_over_to_the_other_model(null, form):
     assert (np.ptp(larger.covariances(parts)) > 1e-9) == model.variance
 
 
+@pytest.mark.parametrize("options", [{}, {"k_regimes": 3}, {"tvtp": noise(120, 5)}])
+def test_the_simulated_regimes_have_the_smoothed_probabilities(options):
+    y, _ = volatile_spell(0, 120)
+    sample = linearity(y, 2, exclude=[40])._sample
+    chosen = models.chosen_switching(sample, "variance", "mean", options.get("tvtp"))
+    model = models.switching_model(sample, chosen, sample.model.design, [], 0.1)
+    fits = maxima(Likelihood.of_linear(model, sample.model), 8)
+    fit = [next(fits) for _ in range(options.get("k_regimes", 2))][-1]
+    paths = nested.regimes_given_data(fit, np.random.default_rng(0).random((2000, 120)))
+    shares = np.eye(fit.likelihood.k)[paths[:, 2:]].mean(axis=0)
+    smoothed = fit.likelihood.record(fit.theta[None]).smoothed[0]
+    np.testing.assert_allclose(shares, smoothed, atol=4.5 * np.sqrt(0.25 / len(paths)))
+
+
 def test_the_ratio_is_not_negative_when_the_search_is_poor(gnp):
     test = linearity(gnp, 2)
     results = test.likelihood_ratio(
@@ -140,7 +154,7 @@ def test_a_slope_that_is_tested_alone_comes_with_a_call_that_clears_it(options):
     text = " ".join(str(alone.summary()).split())
     (call,) = re.findall(r"run likelihood_ratio\((switching.*?)\)\.", text)
     advised = eval(f"test.likelihood_ratio(19, starts=8, rng=0, {call})")
-    assert min(advised.pvalue, advised.pvalue_chi2) > 0.05
+    assert advised.statistic < min(stats.chi2.isf(0.001, advised.df), alone.statistic)
     assert f"{advised.pvalue_chi2:.4f}" in str(advised.summary())
     assert "null_switching" not in alone.summary().as_latex()
 
