@@ -164,7 +164,8 @@ def screen(
     if isinstance(method, str):
         table = _one_test_table(names, plan[method], outcomes[method], correction)
         if aside is not None:
-            table["set_aside"] = np.array([", ".join(x) or None for x in aside], object)
+            listed_dates = [", ".join(x) or None for x in aside]
+            table["set_aside"] = pd.Series(listed_dates, dtype=object).set_axis(names)
     else:
         correction = _correction_in_use(correction, adjusted)
         table = _pvalue_table(names, plan, outcomes, correction)
