@@ -100,7 +100,7 @@ def near_level(rows: Mapping[str, tuple[float, int]], alpha: float) -> list[str]
     near = [
         name
         for name, (pvalue, reps) in rows.items()
-        if abs(pvalue - alpha) < 2 * np.sqrt(alpha * (1 - alpha) / reps)
+        if abs(pvalue - alpha) < 2 * np.sqrt(pvalue * (1 - pvalue) / reps)
         and smallest_pvalue(reps) <= alpha
     ]
     if not near:

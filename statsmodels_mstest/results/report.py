@@ -7,7 +7,7 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from ..core.monte_carlo import LEVEL
-from ..core.sentences import paragraph
+from ..core.sentences import paragraph, without_advice
 from ..inputs import arguments
 from . import base, conclusions, plots
 from .base import MonteCarloResults, significance_level
@@ -15,7 +15,7 @@ from .notes import AT_FLOOR, near_level
 from .row_table import RowTable
 from .tables import ShowsSummary, Summary, frame_table
 from .verdicts import Detects
-from .wording import MORE_DETAIL, no_conclusion
+from .wording import MORE_DETAIL, no_conclusion, too_few_reps
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -230,7 +230,11 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             notes = base.notes_of(results)
             cautions += [paragraph([x], f"{name}:") for x in notes.cautions]
             sample += notes.on_sample(base.series_count(results))
-            own += [(str(name), x) for x in base.own_notes(results, alpha)]
+            # Bare advice, such as which attribute to look at, is left to the test.
+            facts = filter(without_advice, base.own_notes(results, alpha))
+            own += [(str(name), note) for note in facts]
+            if not base.can_reject(results, alpha):
+                own.append((str(name), too_few_reps(alpha)))
             for row, pvalue in results.pvalues.items():
                 pvalues[f"{name} ({row})"] = pvalue, results.reps
         return [*cautions, *sample, *_credited(own), *near_level(pvalues, alpha)]

@@ -29,7 +29,7 @@ from statsmodels_mstest.results.conclusions import (
     unexplained,
 )
 from statsmodels_mstest.results.verdicts import Detects, RowVerdict, Verdict
-from statsmodels_mstest.results.wording import no_conclusion
+from statsmodels_mstest.results.wording import no_conclusion, too_few_reps
 
 
 def verdicts(report, alpha=0.05):
@@ -170,6 +170,7 @@ def test_the_fullest_omnibus_with_enough_reps_decides():
     assert report.conclusion == report["omnibus"].conclusion
     report = test.report({"omnibus": {"reps": 9}} | BOTH, rng=0)
     assert report.conclusion == test.report(BOTH, rng=0).conclusion
+    assert f"omnibus: {too_few_reps(0.05)}" in report.summary().extra_txt
 
 
 @pytest.mark.parametrize("methods", [BOTH, {"omnibus": {"reps": 19}}])
