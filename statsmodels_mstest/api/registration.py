@@ -15,7 +15,7 @@ from .linearity_test import LinearityTest
 from .regime_test import RegimeTest
 
 _NAME = "test_markov_switching"
-_METHODS = (*catalog.METHODS, "report", "select_regimes")
+_METHODS = (*catalog.METHODS, "report", "select_regimes", "fit")
 # The results of ARDL and of ARIMA are subclasses of these.
 _LINEAR_RESULTS = (AutoRegResults, OLSResults, SARIMAXResults, VARResults)
 
@@ -35,7 +35,8 @@ def _test_linearity(
         Start with "changes", or "report" for several tests at once. The default,
         "lmc", assumes normal errors, and takes heavy tails for regimes. The others
         are "omnibus", "mmc", "chp_bootstrap", "permutation", "likelihood_ratio",
-        "hansen", "monte_carlo" and "select_regimes".
+        "hansen", "bai_perron", "monte_carlo" and "select_regimes". "fit" estimates a
+        switching model, and tests nothing.
     exclude : label, slice of labels, list of either, or Boolean mask, optional
         Dates to leave out. As in pandas, "2020" is that whole year.
     *args, **options
@@ -43,7 +44,7 @@ def _test_linearity(
 
     Returns
     -------
-    MonteCarloResults, Report or RegimeSelection
+    MonteCarloResults, Report, RegimeSelection or SwitchingFit
 
     See Also
     --------
@@ -74,10 +75,10 @@ def _test_regimes(
     Parameters
     ----------
     method : str
-        "likelihood_ratio" and "select_regimes" are those of
+        "likelihood_ratio", "select_regimes" and "fit" are those of
         `statsmodels_mstest.RegimeTest`, and keep this model's form. Any other method
-        of `statsmodels_mstest.LinearityTest`, such as "omnibus", tests the linear
-        model with the same data, lags and regressors.
+        of `statsmodels_mstest.LinearityTest`, such as "changes" or "bai_perron", tests
+        the linear model with the same data, lags and regressors.
     exclude : label, slice of labels, list of either, or Boolean mask, optional
         Dates to leave out. As in pandas, "2020" is that whole year.
     *args, **options
@@ -85,7 +86,7 @@ def _test_regimes(
 
     Returns
     -------
-    MonteCarloResults, Report or RegimeSelection
+    MonteCarloResults, Report, RegimeSelection or SwitchingFit
 
     See Also
     --------
@@ -102,7 +103,7 @@ def _test_regimes(
     """
     arguments.choice("method", method, _METHODS)
     test: LinearityTest | RegimeTest
-    if method in ("likelihood_ratio", "select_regimes"):
+    if method in ("likelihood_ratio", "select_regimes", "fit"):
         names = options.pop("exog_names", None)
         test = RegimeTest(self, exclude=exclude, exog_names=names)
     else:
