@@ -63,20 +63,23 @@ def _lags_needed(
 
 def with_regressor_lags(y: Array, fixed: Array, model: Specification) -> Specification:
     """`model` with the lags of the user's regressors; `fixed` has all their rows."""
+    model = replace(model, ar_errors=True)
     if not model.lags or all(term.column is None for term in model.terms):
         return model
     fixed = np.where(model.excluded[:, None], np.nan, fixed)
     if not (found := _lags_needed(y, fixed, model)):
         return model
     terms, columns = zip(*found, strict=True)
+    fixed = np.column_stack([model.fixed, *columns])
+    return replace(model, fixed=fixed, terms=(*model.terms, *terms))
+
+
+def regressor_lag_notes(model: Specification) -> list[str]:
+    """Say which lags of the regressors were added, if any."""
+    added = [term.name for term in model.terms if model.ar_errors and term.lag]
     note = (
         "The fitted model is a regression with autoregressive errors. The tested one "
         "contains it: it has the lags of the series and, with free coefficients, those "
-        f"of the regressors ({listed([term.name for term in terms])})."
+        f"of the regressors ({listed(added)})."
     )
-    return replace(
-        model,
-        fixed=np.column_stack([model.fixed, *columns]),
-        terms=(*model.terms, *terms),
-        notes=(*model.notes, note),
-    )
+    return [note] if added else []

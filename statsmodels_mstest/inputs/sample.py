@@ -20,6 +20,7 @@ from ..core.linear_model import LinearModel, estimate
 from ..core.polynomial import smallest_root, with_gaps
 from ..core.workers import one_blas_thread
 from .additions import Addition, find_addition
+from .ar_errors import regressor_lag_notes
 from .dates.order import unchecked_dates
 from .dates.seasons import Seasons, calendar_seasons
 from .lagged import find_lags
@@ -41,6 +42,7 @@ class Sample:
     notes: tuple[str, ...]
     cautions: tuple[str, ...]  # notes that also deserve a warning
     described: bool  # False where nobody will read a summary
+    given: tuple[Array, Specification]  # the series and the model as they were read
     # Whether the switching model's lags apply to its regressors too. The linear model
     # is then no null, and there is no point in checking it.
     ar_errors: bool = False
@@ -118,6 +120,7 @@ def _sample(
     title: str,
     spec: Specification,
     describe: bool,
+    given: tuple[Array, Specification],
 ) -> Sample:
     model = estimate(y, spec.fixed, spec.lags, spec.excluded)
     positions, order = model.design.positions, spec.order
@@ -142,9 +145,10 @@ def _sample(
         specification=spec,
         series=y,
         index=index,
-        notes=(*spec.notes, *notes),
+        notes=(*spec.notes, *regressor_lag_notes(given[1]), *notes),
         cautions=(*spec.cautions, *suspects, *_unit_root(model)),
         described=describe,
+        given=given,
     )
 
 
@@ -156,13 +160,13 @@ def build_sample(
 
     `describe` may be False where no one will read a summary's notes.
     """
-    lags = specification.lags
+    lags, given = specification.lags, (y, specification)
     check_size(len(y), lags, specification.fixed.shape[1])
     lag_names = specification.lag_names or tuple(f"{name}.L{lag}" for lag in lags)
     y, spec = usable(y, replace(specification, lag_names=lag_names))
     if spec.lags != lags:
         check_size(len(y), spec.lags, spec.fixed.shape[1])
-    return _sample(y[None], (name,), str(spec), spec, describe)
+    return _sample(y[None], (name,), str(spec), spec, describe, given)
 
 
 @one_blas_thread
@@ -170,7 +174,7 @@ def build_vector_sample(
     y: Array, names: Sequence[str], specification: Specification, describe: bool = True
 ) -> Sample:
     """As `build_sample`, for a vector autoregression of the rows of `y`."""
-    lags = specification.lags
+    lags, given = specification.lags, (y, specification)
     check_size(y.shape[1], lags, specification.fixed.shape[1], len(y))
     lag_names = tuple(f"L{lag}" for lag in lags)
     y, spec = usable(y, replace(specification, lag_names=lag_names))
@@ -183,4 +187,4 @@ def build_vector_sample(
                 "so simulations cannot hold it fixed. Drop it, and fit the VAR with "
                 f"{lag} lags."
             )
-    return _sample(y, tuple(names), f"VAR({len(lags)})", spec, describe)
+    return _sample(y, tuple(names), f"VAR({len(lags)})", spec, describe, given)

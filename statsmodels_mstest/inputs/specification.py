@@ -3,7 +3,7 @@
 from collections.abc import Iterable, Sequence
 from dataclasses import dataclass, field
 from itertools import islice
-from typing import Literal, NamedTuple, TypeAlias
+from typing import Literal, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -19,6 +19,7 @@ from ..core.formatting import listed
 from . import arguments
 from .dates.seasons import count_seasons
 from .foreign import as_pandas
+from .source import Source
 from .terms import (
     TRENDS,
     Term,
@@ -31,25 +32,6 @@ from .terms import (
 
 # Whose arguments the user wrote the model in. ARDL and screen have AutoReg's.
 Interface: TypeAlias = Literal["AutoReg", "formula", "VAR", "other"]
-
-
-class Source(NamedTuple):
-    """What the fixed columns were made from, as a forecast needs it to continue them.
-
-    Rows are those of the user's data, and are never cut.
-    """
-
-    exog: Array = np.empty((0, 0))  # the user's regressors; NaN at excluded dates
-    exog_names: tuple[str, ...] = ()  # as the user gave them
-    differences: tuple[int, ...] = ()  # the steps of those taken of series and exog
-    process: DeterministicProcess | None = None
-    first_time: int = 1  # the time at the first row, for trends and seasons
-
-
-def differencing(steps: Sequence[int]) -> str:
-    """The pandas code that takes these differences, to follow a name."""
-    calls = "".join(f".diff({step if step > 1 else ''})" for step in steps)
-    return f"{calls}.dropna()" if steps else ""
 
 
 def _no_dates() -> Array:
@@ -75,8 +57,6 @@ class Specification:
     lag_names: tuple[str, ...] = ()  # in a Sample, one for each lag
     notes: tuple[str, ...] = ()
     named: tuple[str, ...] = ()  # in a Sample, exclude= as a few items to type
-    # With a formula: the labels of all the frame's rows, and their dates.
-    frame_rows: tuple[pd.Index, pd.Index] | None = None
     # Dates at which the series, or a regressor, is computed from excluded ones.
     derived_series: Array = field(default_factory=_no_dates)
     derived_regressors: Array = field(default_factory=_no_dates)
@@ -86,6 +66,7 @@ class Specification:
     # The user's columns that turned out to be lags of the series: (column, lag).
     adopted: tuple[tuple[int, int], ...] = ()
     interface: Interface = "other"
+    ar_errors: bool = False  # whether the regressors' lags stand for such errors
 
     def __post_init__(self) -> None:
         for name in ("excluded", "derived_series", "derived_regressors"):
@@ -132,7 +113,8 @@ def check_size(
             )
 
 
-def _lag_list(lags: Lags, nobs: int) -> tuple[int, ...]:
+def lag_list(lags: Lags, nobs: int) -> tuple[int, ...]:
+    """The lags that an order, or a list of them, stands for."""
     if isinstance(lags, str) or not isinstance(lags, Iterable):
         order = 0 if lags is None else arguments.integer("lags", lags, 0)
         check_length(nobs - order, order + 1)
@@ -182,7 +164,7 @@ def specify(
         arguments.choice("option of AutoReg", name, valid)
     count = len(index)
     check_length(count, 1)
-    lags = _lag_list(lags, count)
+    lags = lag_list(lags, count)
     order = max(lags, default=0)
     first = (
         order if hold_back is None else arguments.integer("hold_back", hold_back, order)
@@ -221,6 +203,11 @@ def specify(
         np.hstack([values, others])[first:],
         (*terms, *user_terms(other_names, others)),
         tuple(cautions),
-        source=Source(others, tuple(other_names), process=deterministic),
+        source=Source(
+            others,
+            tuple(other_names),
+            process=deterministic,
+            hold_back=0 if hold_back is None else first,
+        ),
         interface="AutoReg",
     )

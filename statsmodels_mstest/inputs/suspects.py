@@ -61,9 +61,13 @@ def huge_residuals(
 
 
 def missing_value_codes(
-    names: Sequence[str], rows: Array, index: pd.Index, excluded: tuple[str, ...]
+    names: Sequence[str],
+    rows: Array,
+    index: pd.Index,
+    excluded: tuple[str, ...],
+    first: int = 0,
 ) -> list[str]:
-    """A caution for each row that jumps to a value such as -999 and back.
+    """A caution for each row that jumps to a value such as -999, from `first` on.
 
     Residuals do not show one that is in a regressor, that only serves as a lag, or
     that has spoilt the fit of a series in levels.
@@ -73,8 +77,9 @@ def missing_value_codes(
     for name, row, *extremes in zip(names, rows, *ends, strict=True):
         for code in {value for value in extremes if abs(value) in _CODES}:
             coded, others = row == code, row[(row != code) & ~np.isnan(row)]
+            coded[:first] = False
             steps = np.abs(np.diff(others))
-            if len(steps := steps[steps > 0]) < _FEWEST:
+            if len(steps := steps[steps > 0]) < _FEWEST or not coded.any():
                 continue
             sigma = np.quantile(steps, 0.75) / _UPPER_QUARTILE / np.sqrt(2)
             before = np.searchsorted(

@@ -20,6 +20,8 @@ Kind: TypeAlias = Literal[
 ]
 
 TRENDS = {"n": (), "c": (0,), "t": (1,), "ct": (0, 1), "ctt": (0, 1, 2)}
+# What statsmodels, or we, call a column that came without a name.
+GENERIC_NAME = re.compile(r"y\d*|(x|tvtp)?\d+")
 _TREND_NAMES = ("const", "trend", "trend_squared")
 _TREND_NAME = re.compile(r"trend(_squared|_cubed|\*\*\d+)?")
 _CYCLE_NAME = re.compile(r"(s|sin|cos)\(\d.*")
@@ -42,6 +44,11 @@ class Term(NamedTuple):
     power: int = 0
     period: int = 0
     season: int = 0
+
+    @property
+    def from_process(self) -> bool:
+        """Whether this is a column of a DeterministicProcess."""
+        return self.column is None and self.kind == "deterministic"
 
     @property
     def has_slope(self) -> bool:

@@ -1,20 +1,25 @@
 """Matching the regressors of the transition probabilities with a sample's dates."""
 
-from collections.abc import Iterator
+from collections.abc import Hashable
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
+from statsmodels.tools.sm_exceptions import SpecificationWarning
 
 from ..core import limits
 from ..core.arrays import Array
-from ..core.errors import ArgumentError, InputError
+from ..core.errors import ArgumentError, InputError, warn
 from ..core.formatting import show
 from . import arguments
+from .dates.matching import label_rows
 from .dates.order import check_dates
 from .foreign import as_pandas
+from .new_data.row_labels import RowLabels
 from .sample import Sample
 from .switching import Columns
+from .tables.frames import to_frame
+from .tables.timeline import are_row_numbers
 from .terms import named_apart, user_terms
 
 
@@ -36,49 +41,58 @@ def named_tvtp(exog_tvtp: ArrayLike) -> Columns:
     return Columns(values, names)
 
 
-def _by_label(sample: Sample, labels: pd.Index) -> Iterator[Array]:
-    """Ways to find each of our dates among these labels; -1 where it is not."""
+def _by_position(sample: Sample, count: int, labelled: bool) -> Array | None:
+    """The row for each date, if there is one for each of the user's rows or of ours."""
     spec = sample.specification
-    if labels.is_unique:
-        yield labels.get_indexer(spec.index)
-        if spec.frame_rows is not None and spec.frame_rows[1].is_unique:
-            rows, dates = spec.frame_rows
-            at = dates.get_indexer(spec.index)
-            yield np.where(at < 0, -1, labels.get_indexer(rows)[at])
-    # Positions are no labels, so the other side's do not contradict them.
-    positions = pd.RangeIndex(len(spec.index))
-    if len(labels) == len(positions) and any(
-        map(positions.equals, (labels, spec.index))
-    ):
-        if labels.dtype.kind in "iu" and spec.index.dtype.kind in "iu":
-            return
-        check_dates(labels)
-        yield positions.to_numpy()
-    elif labels.equals(spec.index):
-        yield positions.to_numpy()
+    dates, source = len(spec.index), spec.source
+    if source.row_labels is not None and count == len(source.row_labels):
+        return np.maximum(source.skipped + spec.start + np.arange(dates), -1)
+    if source.made_up_index and count == spec.index[-1] + 1:
+        return np.maximum(spec.index.to_numpy(), -1)
+    # An array may also leave out the first lags. A table so short was more likely cut.
+    if dates - count in (0, 0 if labelled else spec.order):
+        return np.maximum(np.arange(count - dates, count), -1)
+    return None
 
 
-def _by_position(sample: Sample, count: int) -> Iterator[Array]:
-    """The same for rows without labels: those of the frame, or our own."""
+def _table_rows(
+    sample: Sample, table: pd.DataFrame
+) -> tuple[Array | None, list[Hashable]]:
+    """The table's row for each of our dates, and the columns that hold its own."""
     spec = sample.specification
-    if spec.frame_rows is not None:
-        dates = spec.frame_rows[1]
-        if len(dates) == count and dates.is_unique:
-            yield dates.get_indexer(spec.index)
-    if len(spec.index) - count in (0, spec.order):
-        yield np.arange(count - len(spec.index), count)
+    ours = RowLabels.of_model(spec.index, spec.source, spec.start)
+    numeric = {str(name) for name, column in table.items() if column.dtype.kind == "f"}
+    theirs = ours.of_table(
+        table, numeric if table.shape[1] > 1 else set(map(str, table))
+    )
+    rows = ours.rows_in(theirs, len(ours))
+    if rows is None:
+        check_dates(theirs.index)
+        rows = _by_position(sample, len(table), labelled=True)
+    if rows is None and ours.made_up and are_row_numbers(table.index):
+        rows = label_rows(spec.index, table.index)
+        if (rows[sample.model.design.positions] >= 0).all():
+            warn(
+                "The model's data had no labels, so exog_tvtp's are taken for their "
+                "positions, counted from 0. To be sure, pass an array with a row for "
+                "each observation.",
+                SpecificationWarning,
+            )
+    return rows, list(theirs.date_columns)
 
 
 def read_tvtp(sample: Sample, exog_tvtp: ArrayLike) -> Columns:
     """`exog_tvtp` with a row for each of the sample's dates; NaN where it has none."""
-    (values, names), index = named_tvtp(exog_tvtp), sample.specification.index
-    if isinstance(exog_tvtp, pd.Series | pd.DataFrame):
-        candidates = _by_label(sample, exog_tvtp.index)
+    given, index = as_pandas(exog_tvtp), sample.specification.index
+    if isinstance(given, pd.Series | pd.DataFrame):
+        table = to_frame(given, "exog_tvtp")
+        rows, dates = _table_rows(sample, table)
+        values, names = named_tvtp(table.drop(columns=dates))
     else:
-        candidates = _by_position(sample, len(values))
-    for rows in candidates:
-        if (rows[sample.model.design.positions] >= 0).all():
-            return Columns(np.where(rows[:, None] < 0, np.nan, values[rows]), names)
+        values, names = named_tvtp(given)
+        rows = _by_position(sample, len(values), labelled=False)
+    if rows is not None and (rows[sample.model.design.positions] >= 0).all():
+        return Columns(np.where(rows[:, None] < 0, np.nan, values[rows]), names)
     raise InputError(
         f"exog_tvtp has {len(values)} rows that cannot be matched with the "
         f"{len(index)} dates from {show(index[0])} to {show(index[-1])}. Give it those "

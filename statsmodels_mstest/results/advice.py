@@ -2,7 +2,7 @@
 
 from ..core.formatting import counted, joined, listed
 from ..inputs.additions import Addition
-from ..inputs.specification import differencing
+from ..inputs.source import differencing
 
 COUNTS = (
     "The series holds counts, whose variance rises and falls with their level. That "

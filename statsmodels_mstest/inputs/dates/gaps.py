@@ -101,6 +101,7 @@ class Rows:
     index: pd.Index
     excluded: Array
     kept: Array  # where the model's own rows stand in `index`
+    made_up: bool = False  # whether `index` only holds positions
 
     def spread(self, values: Array) -> Array:
         """From values for the model's rows, or its last ones, to values for ours."""

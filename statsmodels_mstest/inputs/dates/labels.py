@@ -131,7 +131,7 @@ def as_dates(index: pd.Index) -> pd.Index | None:
     """The labels as periods or timestamps, if most plainly are; NaT for the rest."""
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
         return index
-    if len(index) < 2:
+    if not len(index):
         return None
     if isinstance(index, pd.MultiIndex):
         dates = from_parts(index)  # or else they may be last, as in a panel

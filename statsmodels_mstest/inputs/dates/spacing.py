@@ -20,6 +20,7 @@ _SPACINGS = {
 _LONGEST_HOLIDAY = 21  # days that daily and weekly data may pause
 _LONG_WEEKEND = 4.5
 _SUMMER_TIME = 1.01 / 24
+_CONFIRMING = 30  # dates on which an inferred frequency is tried
 
 
 def _steps(dates: pd.Index) -> tuple[Array, float]:
@@ -33,6 +34,24 @@ def spacing(dates: pd.Index) -> str | None:
     usual = _steps(dates)[1]
     names = (name for name, (low, high) in _SPACINGS.items() if low <= usual <= high)
     return next(names, None)
+
+
+def frequency(dates: pd.DatetimeIndex) -> pd.DateOffset | None:
+    """The offset that leads from each timestamp to the next, if there is one."""
+    if dates.freq is not None or len(dates) < 3 or dates.hasnans:
+        return dates.freq
+    months = np.diff(12 * dates.year + dates.month)
+    inferred = pd.DatetimeIndex(dates, freq="infer").freq
+    offsets = [] if inferred is None else [inferred]
+    if months[0] > 0 and (months == months[0]).all() and dates.day.nunique() == 1:
+        offsets.append(pd.DateOffset(months=int(months[0])))  # such as every 15th
+    # pandas infers business hours that it cannot generate again, so we try each.
+    last = dates[-_CONFIRMING:]
+    for offset in offsets:
+        again = pd.date_range(last[0], periods=len(last), freq=offset, unit=last.unit)
+        if again.equals(last):
+            return offset
+    return None
 
 
 def _longest_closure(days: Array, usual: float) -> float:

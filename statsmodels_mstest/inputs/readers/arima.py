@@ -3,17 +3,17 @@
 from dataclasses import replace
 
 import numpy as np
+import pandas as pd
 from statsmodels.tsa.statespace.sarimax import SARIMAX, SARIMAXResults
 
-from ...core.arrays import Array
 from ...core.errors import InputError
 from ..ar_errors import with_regressor_lags
 from ..dates.exclusion import Exclude, reached
-from ..dates.order import check_dates
 from ..sample import Sample, build_sample
-from ..specification import Source, Specification, differencing
+from ..source import Source, differenced, differencing
+from ..specification import Specification
 from ..terms import time_columns, time_terms, user_terms
-from .fitted import one_column, read_rows
+from .fitted import one_column, read_rows, specification_of
 
 
 def _refuse_moving_average(model: SARIMAX, steps: list[int], order: int) -> None:
@@ -68,16 +68,6 @@ def _trend(model: SARIMAX, steps: list[int], order: int) -> tuple[list[int], int
     return powers, first if skips else 1
 
 
-def _differenced(values: Array, steps: list[int]) -> Array:
-    """Differences along the rows, with NaN in those that they use up."""
-    for step in steps:
-        before = np.roll(values, step, axis=0)
-        before[:step] = np.nan
-        with np.errstate(invalid="ignore"):  # infinite values are refused later
-            values = values - before
-    return values
-
-
 def _note(results: SARIMAXResults, tested: Specification, name: str) -> str:
     model = results.model
     kind = type(model).__name__
@@ -115,23 +105,28 @@ def read_arima(results: SARIMAXResults, exclude: Exclude) -> Sample:
         exog = rows.blanked(model.exog[:, own])
     if model.simple_differencing:
         given = rows.blanked(np.array(model.orig_exog, dtype=float)) if names else exog
+        levels = rows.spread(one_column(np.asarray(model.orig_endog)))
     else:
-        given, y, exog = exog, _differenced(y, steps), _differenced(exog, steps)
+        given, levels = exog, y
+        y, exog = differenced(y, steps), differenced(exog, steps)
 
     powers, first_time = _trend(model, steps, order)
     trend = time_terms(powers)
     fixed = np.hstack([time_columns(trend, first_time + np.arange(count)), exog])
-    tested = Specification(
-        tuple(lags),
-        rows.index,
-        fixed[order:],
-        (*trend, *user_terms(names, given)),
-        tuple(check_dates(rows.index)),
-        rows.excluded,
-        derived_series=derived,
-        source=Source(given, names, tuple(steps), first_time=first_time),
-    )
+    source = Source(given, names, tuple(steps), first_time=first_time)
+    if steps:
+        levels = np.where(rows.excluded, np.nan, levels)
+        source = source._replace(levels=pd.Series(levels, name=model.data.ynames))
     prefix = "".join("D." if step == 1 else f"S{step}." for step in steps)
     name = f"{prefix}{model.data.ynames}"
+    tested = specification_of(
+        results,
+        rows,
+        lags,
+        fixed[order:],
+        (*trend, *user_terms(names, given)),
+        source,
+        derived_series=derived,
+    )
     tested = replace(tested, notes=(_note(results, tested, name), *tested.notes))
     return build_sample(y, name, with_regressor_lags(y, fixed, tested))

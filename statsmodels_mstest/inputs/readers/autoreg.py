@@ -2,38 +2,35 @@
 
 import numpy as np
 import pandas as pd
-from statsmodels.tsa.ar_model import AutoReg
+from statsmodels.tsa.ar_model import AutoReg, AutoRegResults
 from statsmodels.tsa.ardl import ARDL
 
 from ...core.arrays import Array
 from ..dates.exclusion import Exclude, reached
 from ..dates.gaps import Rows
-from ..dates.order import check_dates
 from ..sample import Sample, build_sample
-from ..specification import Source, Specification
+from ..source import Source
 from ..terms import TRENDS, Term, process_terms, time_columns, time_terms, user_terms
-from .fitted import one_column, read_rows
+from .fitted import one_column, read_rows, specification_of, with_unused_rows
 
 
 def _distributed_lags(
     model: ARDL, columns: Array, names: list[str]
 ) -> tuple[list[Term], Array, list[str]]:
     """The terms for an ARDL's `columns`, and the regressors behind them, by name."""
-    given = pd.DataFrame(model.data.orig_exog).columns.tolist()
-    pairs = [(given.index(x), k) for x, lags in model.dl_lags.items() for k in lags]
-    if not isinstance(model.data.orig_exog, pd.DataFrame):
-        given = [f"x{key}" for key in given]
+    original = model.data.orig_exog
+    # ARDL keys the columns of a DataFrame by name, and any others by position.
+    keys = given = pd.DataFrame(original).columns.tolist()
+    if not isinstance(original, pd.DataFrame):
+        keys = list(range(len(given)))
+        given = [f"x{key}" if x == key else x for key, x in enumerate(given)]
+    pairs = [(keys.index(x), k) for x, lags in model.dl_lags.items() for k in lags]
     for name in names[len(pairs) :]:  # those in fixed=
         pairs.append((len(given), 0))
         given.append(name)
     exog = np.full((len(model.endog), len(given)), np.nan)
     for (column, lag), values in zip(pairs, columns.T, strict=True):
         exog[len(exog) - len(values) - lag : len(exog) - lag, column] = values
-    # Without a lag 0 the last values are in no column, yet a forecast needs them.
-    if model.data.exog is not None:
-        for copied, own in zip(exog.T, np.atleast_2d(model.data.exog.T), strict=False):
-            if ((copied == own) | np.isnan(copied)).all():  # else it was edited since
-                copied[:] = own
     terms = [
         Term(name, "regressor", *pair) for name, pair in zip(names, pairs, strict=True)
     ]
@@ -45,18 +42,20 @@ def _regressors(
 ) -> tuple[tuple[Term, ...], Source]:
     """The user's regressors, which are the model's from the `first` on."""
     exog, names = model._x[:, first:], list(map(str, model.exog_names[first:]))
-    if not isinstance(model, ARDL):
-        exog = rows.blanked(exog)
-        return user_terms(names, exog), Source(exog, tuple(names))
-    lagged, exog, names = _distributed_lags(model, exog, names)
-    exog = rows.blanked(exog)
-    kinds = {term.column: term.kind for term in user_terms(names, exog)}
-    terms = tuple(term._replace(kind=kinds[term.column]) for term in lagged)
+    lagged = None
+    if isinstance(model, ARDL):
+        lagged, exog, names = _distributed_lags(model, exog, names)
+    exog = with_unused_rows(rows.blanked(exog), model.data.exog, rows)
+    terms = user_terms(names, exog)
+    if lagged is not None:
+        kinds = {term.column: term.kind for term in terms}
+        terms = tuple(term._replace(kind=kinds[term.column]) for term in lagged)
     return terms, Source(exog, tuple(names))
 
 
-def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample:
+def read_autoreg(results: AutoRegResults, exclude: Exclude) -> Sample:
     """The sample behind an AutoReg or an ARDL."""
+    model = results.model
     y, lags = one_column(model.endog), tuple(model.ar_lags or ())
     rows = read_rows(model, len(y), exclude)
     # The regressors are the deterministic terms, the lags, then the others.
@@ -78,15 +77,16 @@ def read_autoreg(model: AutoReg, exclude: Exclude) -> Sample:
         terms = time_terms(TRENDS[model.trend], period)
         values = time_columns(terms, np.arange(1, len(rows.index) + 1))
     fixed = np.hstack([values, rows.spread(regressors[:, count + len(lags) :])])
-    specification = Specification(
+    if held_back > max([*lags, *(term.lag for term in others)], default=0):
+        source = source._replace(hold_back=held_back)
+    specification = specification_of(
+        results,
+        rows,
         lags,
-        rows.index,
         fixed[rows.kept[held_back] :],
         (*terms, *others),
-        tuple(check_dates(rows.index)),
-        rows.excluded,
+        source,
         derived_regressors=reached(rows.excluded, {term.lag for term in others}),
-        source=source,
         interface="AutoReg",
     )
     return build_sample(rows.spread(y), str(model.endog_names), specification)

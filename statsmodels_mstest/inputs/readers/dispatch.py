@@ -46,7 +46,7 @@ def read_results(results: object, exclude: Exclude = None) -> Sample:
             "Got UECM. Fit the same model in levels, with ARDL, and test that."
         )
     if isinstance(model, AutoReg):  # ARDL is one too
-        return read_autoreg(model, exclude)
+        return read_autoreg(results, exclude)
     if isinstance(model, SARIMAX):  # and ARIMA is one of these
         return read_arima(results, exclude)
     if isinstance(model, OLS):

@@ -1,5 +1,7 @@
 """What all of statsmodels' results have: a model, its rows and their labels."""
 
+from collections.abc import Sequence
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -7,9 +9,17 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.errors import InputError
+from ...core.sentences import with_advice
 from ..dates.exclusion import Exclude
 from ..dates.gaps import Rows, regular_labels, restore_rows
 from ..dates.labels import as_dates, holds_text
+from ..dates.order import check_dates
+from ..source import Source
+from ..specification import Specification
+from ..terms import GENERIC_NAME, Term
+
+# These only estimate the usual covariance in different ways.
+_PLAIN_COVARIANCES = ("nonrobust", "none", "opg", "oim", "approx", None)
 
 
 def fitted_model(results: Any, kind: type | tuple[type, ...], expected: str) -> Any:
@@ -101,6 +111,71 @@ def read_rows(model: Any, count: int, exclude: Exclude) -> Rows:
     # Only that one drops rows, and then its own labels are too few.
     if undated and (labels is None or len(inner.endog) == count):
         labels = _labels(inner, count)
-    if labels is None:
+    if made_up := labels is None:
         labels = pd.RangeIndex(count + len(dropped)).delete(dropped)
-    return restore_rows(labels, dropped, exclude)
+    return replace(restore_rows(labels, dropped, exclude), made_up=made_up)
+
+
+def with_unused_rows(copied: Array, original: Any, rows: Rows) -> Array:
+    """Regressors from the model's own copy, with the rows that it had no use for.
+
+    Those come from the `original`, unless the user has edited that since the fit.
+    """
+    copied = copied.copy()
+    if original is not None:
+        columns = np.atleast_2d(np.asarray(original, dtype=float).T)
+        for column, own in zip(copied.T, rows.blanked(columns.T).T, strict=False):
+            if ((column == own) | np.isnan(column)).all():
+                column[:] = own
+    return copied
+
+
+def _made_up_names(model: Any, exog_names: Sequence[str]) -> frozenset[str]:
+    """The names such as y and x1, unless the user's own columns have them."""
+    own: set[str] = set()
+    for data in (model.data.orig_endog, model.data.orig_exog):
+        if isinstance(data, pd.Series | pd.DataFrame):
+            own.update(map(str, pd.DataFrame(data).columns))
+    names = map(str, (*np.atleast_1d(model.data.ynames), *exog_names))
+    return frozenset(x for x in names if GENERIC_NAME.fullmatch(x) and x not in own)
+
+
+def _covariance_notes(results: Any) -> tuple[str, ...]:
+    """A robust covariance may be meant to guard the test, which it does not."""
+    kind = getattr(results, "cov_type", "nonrobust")
+    if kind in _PLAIN_COVARIANCES:
+        return ()
+    fact = (
+        f"The fit's cov_type={kind!r} has no effect here: the p-values come from "
+        "simulating the model, with the errors that the null states."
+    )
+    advice = "changes() allows for a moving variance; for autocorrelation, add lags."
+    return (with_advice(fact, advice),)
+
+
+def specification_of(
+    results: Any,
+    rows: Rows,
+    lags: Sequence[int],
+    fixed: Array,
+    terms: Sequence[Term],
+    source: Source,
+    **fields: Any,
+) -> Specification:
+    """The specification of fitted results, with what any kind of them tells."""
+    if "cautions" not in fields:
+        fields["cautions"] = tuple(check_dates(rows.index))
+    fields["notes"] = (*fields.get("notes", ()), *_covariance_notes(results))
+    source = source._replace(
+        made_up_names=_made_up_names(results.model, source.exog_names),
+        made_up_index=rows.made_up,
+    )
+    return Specification(
+        tuple(lags),
+        rows.index,
+        fixed,
+        tuple(terms),
+        excluded=rows.excluded,
+        source=source,
+        **fields,
+    )

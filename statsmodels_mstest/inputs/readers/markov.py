@@ -18,13 +18,13 @@ from ...core.formatting import show
 from ..ar_errors import with_regressor_lags
 from ..dates.exclusion import Exclude
 from ..dates.gaps import Rows
-from ..dates.order import check_dates
 from ..sample import Sample, build_sample
-from ..specification import Source, Specification
+from ..source import Source
+from ..specification import Specification
 from ..switching import Columns, SwitchingSpecification
 from ..terms import TRENDS, time_terms, user_terms
 from ..tvtp import named_tvtp
-from .fitted import edited_error, fitted_model, one_column, read_rows
+from .fitted import edited_error, fitted_model, one_column, read_rows, specification_of
 
 _EXPECTED = (
     "the results of a fitted MarkovAutoregression or MarkovRegression. For linear "
@@ -102,15 +102,18 @@ def _read(
     _check_fit(results, np.c_[y, exog][in_use], rows.index[in_use])
 
     own = np.where(in_use[:, None], exog[:, model.k_trend :], np.nan)
-    specification = Specification(
-        tuple(range(1, order + 1)),
-        rows.index,
+    specification = specification_of(
+        results,
+        rows,
+        range(1, order + 1),
         exog[order:],
         (*time_terms(TRENDS[model.trend]), *user_terms(names, own)),
-        tuple(check_dates(rows.index)),
-        rows.excluded,
-        source=Source(own, tuple(names), first_time=first_time),
+        Source(own, tuple(names), first_time=first_time),
     )
+    if exog_names is not None:
+        made_up = specification.source.made_up_names - set(names)
+        source = specification.source._replace(made_up_names=made_up)
+        specification = replace(specification, source=source)
     return y, exog, rows, specification
 
 

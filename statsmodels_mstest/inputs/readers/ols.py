@@ -9,14 +9,15 @@ from statsmodels.tools.tools import pinv_extended
 from ...core.errors import InputError
 from ..dates.exclusion import Exclude
 from ..dates.gaps import Rows
-from ..dates.order import check_dates
 from ..foreign import as_pandas, without_arrow
 from ..sample import Sample, build_sample
-from ..specification import Source, Specification, check_size
+from ..source import Formula, Source
+from ..specification import check_size
+from ..tables.evaluation import mentioned
 from ..tables.formula import refuse_bad_columns
-from ..tables.timeline import Timeline, timeline
+from ..tables.timeline import timeline
 from ..terms import user_terms
-from .fitted import dropped_rows, edited_error, one_column, read_rows
+from .fitted import dropped_rows, edited_error, one_column, read_rows, specification_of
 
 _UNPENALIZED = (
     "The fit was regularized. The tested model has all its regressors, and is "
@@ -45,23 +46,31 @@ def _refuse_edits(results: OLSResults) -> None:
         raise edited_error()
 
 
-def _rows(model: OLS, exclude: Exclude) -> tuple[Rows, tuple[str, ...], Timeline]:
-    """The rows and any cautions about their dates, which a formula's data may hold."""
+def _formula_rows(
+    model: OLS, exclude: Exclude
+) -> tuple[Rows, Source, dict[str, tuple[str, ...]]] | None:
+    """The rows, by the dates in a formula's data; with any notes and cautions."""
     frame, dropped = as_pandas(getattr(model.data, "frame", None)), dropped_rows(model)
     count = len(model.endog) + len(dropped)
-    if isinstance(frame, pd.DataFrame) and len(frame) == count:
-        kept = np.delete(np.arange(count), dropped)
-        if frame.index[kept].equals(model.data.row_labels):
-            time = timeline(without_arrow(frame), None)
-            inside = slice(kept[0], kept[-1] + 1)
-            if isinstance(formula := getattr(model, "formula", None), str):
-                refuse_bad_columns(formula, frame.set_axis(time.index), time)
-            rows = Rows(
-                time.index[inside], time.excluded(exclude)[inside], kept - kept[0]
-            )
-            return rows, time.check(inside, "drop it from the data"), time
-    rows = read_rows(model, len(model.endog), exclude)
-    return rows, tuple(check_dates(rows.index)), Timeline(rows.index)
+    kept = np.delete(np.arange(count), dropped)
+    if not isinstance(frame, pd.DataFrame) or len(frame) != count:
+        return None
+    if not frame.index[kept].equals(model.data.row_labels):
+        return None
+    time, inside = timeline(without_arrow(frame), None), slice(kept[0], kept[-1] + 1)
+    source = Source(
+        skipped=int(kept[0]), row_labels=frame.index, date_columns=time.names
+    )
+    if isinstance(text := getattr(model, "formula", None), str):
+        refuse_bad_columns(text, frame.set_axis(time.index), time)
+    excluded = time.excluded(exclude)
+    if isinstance(text, str):
+        columns = without_arrow(frame[mentioned(text, frame)]).copy()
+        terms = (model.endog_names, *model.exog_names)
+        source = source._replace(formula=Formula(text, columns, excluded, terms))
+    rows = Rows(time.index[inside], excluded[inside], kept - kept[0])
+    cautions = time.check(inside, "drop it from the data")
+    return rows, source, {"cautions": cautions, "notes": time.notes}
 
 
 def read_ols(results: OLSResults, exclude: Exclude) -> Sample:
@@ -79,16 +88,13 @@ def read_ols(results: OLSResults, exclude: Exclude) -> Sample:
     )
     if not regularized and hasattr(results, "normalized_cov_params"):
         _refuse_edits(results)
-    rows, cautions, time = _rows(model, exclude)
+    found = _formula_rows(model, exclude)
+    rows, source, remarks = found or (read_rows(model, len(y), exclude), Source(), {})
+    if regularized:
+        remarks["notes"] = (_UNPENALIZED, *remarks.get("notes", ()))
     names, fixed = tuple(map(str, model.exog_names)), rows.blanked(model.exog)
-    specification = Specification(
-        (),
-        rows.index,
-        fixed,
-        user_terms(names, fixed),
-        cautions,
-        rows.excluded,
-        notes=(_UNPENALIZED, *time.notes) if regularized else time.notes,
-        source=Source(fixed, names),
+    source = source._replace(exog=fixed, exog_names=names)
+    specification = specification_of(
+        results, rows, (), fixed, user_terms(names, fixed), source, **remarks
     )
     return build_sample(rows.spread(y), str(model.endog_names), specification)

@@ -7,11 +7,10 @@ from statsmodels.tsa.vector_ar.var_model import VARResults
 from ...core.arrays import Array
 from ...core.errors import InputError
 from ..dates.exclusion import Exclude
-from ..dates.order import check_dates
 from ..sample import Sample, build_sample, build_vector_sample
-from ..specification import Source, Specification
+from ..source import Source
 from ..terms import TRENDS, time_columns, time_terms, user_terms
-from .fitted import edited_error, read_rows
+from .fitted import edited_error, read_rows, specification_of, with_unused_rows
 
 
 def _as_fitted(results: VARResults) -> Array:
@@ -42,14 +41,14 @@ def read_var(results: VARResults, exclude: Exclude) -> Sample:
     exog = rows.blanked(results.endog_lagged[:, len(terms) : results.k_exog])
     given = pd.DataFrame(results.model.data.orig_exog).columns if exog.size else ()
     exog_names = tuple(f"x{i + 1}" if x == i else str(x) for i, x in enumerate(given))
-    specification = Specification(
-        tuple(range(1, order + 1)),
-        rows.index,
+    source = Source(with_unused_rows(exog, results.model.exog, rows), exog_names)
+    specification = specification_of(
+        results,
+        rows,
+        range(1, order + 1),
         np.hstack([trend, exog])[rows.kept[order] :],
         (*terms, *user_terms(exog_names, exog)),
-        tuple(check_dates(rows.index)),
-        rows.excluded,
-        source=Source(exog, exog_names),
+        source,
         interface="VAR",
     )
     if len(names) == 1:

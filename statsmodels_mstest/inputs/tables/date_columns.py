@@ -49,6 +49,10 @@ def labels_of(frame: pd.DataFrame, columns: tuple[int, ...]) -> pd.Index:
     present = parts.notna().all(axis=1).to_numpy()
     levels = pd.MultiIndex.from_frame(parts[present], names=range(len(columns)))
     if present.any() and (dates := from_parts(levels)) is not None:
+        named = re.fullmatch(_NAMES["month"], name_in_words(parts.columns[-1]))
+        if named and getattr(dates, "freqstr", None) == "Q-DEC":  # no month after April
+            months = 12 * (dates.year - 1970) + dates.quarter - 1
+            dates = pd.PeriodIndex.from_ordinals(months, freq="M")
         return with_missing(dates, present)
     words = [
         [show(cell).removesuffix(".0") for cell in cells] for _, cells in parts.items()
@@ -138,7 +142,7 @@ def _merit(labels: pd.Index, count: int) -> float:
     if dates is not None:
         # A few vintages repeat by right; the dates of a panel do not.
         vintages = repeats and not numeric and dates.nunique() <= MIN_RESIDUAL_DF
-        return 0 if vintages else dates.nunique() - 1
+        return 0 if vintages else dates.nunique() - (count > 1)
     if repeats or (numeric and not names_dates(labels.name)):
         return 0
     return 0.5 if unchecked_dates(labels) else 0

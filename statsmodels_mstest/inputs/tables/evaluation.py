@@ -105,6 +105,12 @@ def _without(variable: _Variable, excluded: Array, donors: Array | None) -> _Var
     return _plain(variable.iloc[donors].set_axis(variable.index))
 
 
+def nearest_kept(excluded: Array) -> Array:
+    """Each row's number; for an excluded row, that of a neighbour."""
+    kept = np.flatnonzero(~excluded)
+    return kept[np.searchsorted(kept[:-1], np.arange(len(excluded)))]
+
+
 def mentioned(formula: str, frame: pd.DataFrame) -> list[Hashable]:
     """The columns that the formula names, bare or in ``Q()``."""
     words = set(_NAME.findall(formula))
@@ -179,8 +185,7 @@ def evaluate(
         }
         return _sides(formula, data | changed, names, len(frame))
 
-    kept = np.flatnonzero(~excluded)
-    filled = sides(kept[np.searchsorted(kept[:-1], np.arange(len(frame)))])
+    filled = sides(nearest_kept(excluded))
     try:
         blank = sides(None)
     except patsy.PatsyError as error:

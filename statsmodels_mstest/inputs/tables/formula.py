@@ -18,6 +18,7 @@ from ...core.errors import ArgumentError, InputError
 from ..dates.exclusion import Exclude
 from ..dates.gaps import trim
 from ..sample import Sample, build_sample
+from ..source import Formula
 from ..specification import specify
 from .evaluation import Side, evaluate, mentioned
 from .frames import (
@@ -206,12 +207,18 @@ def read_formula(
     options.setdefault("trend", "c" if "Intercept" in exog else "n")
     exog = exog.drop(columns="Intercept", errors="ignore")
     model = specify(index, lags, exog=exog if exog.size else None, **options)
+    terms = (*left.info.column_names, *right.info.column_names)
     model = replace(
         model,
         cautions=(*cautions, *model.cautions),
         notes=(*time.notes, *model.notes),
         excluded=excluded[rows],
-        frame_rows=(frame.index, time.index),
+        source=model.source._replace(
+            formula=Formula(formula, frame[mentioned(formula, frame)], excluded, terms),
+            skipped=rows.start,
+            row_labels=frame.index,
+            date_columns=time.names,
+        ),
         derived_series=left.derived[rows],
         derived_regressors=right.derived[rows],
         interface="formula",

@@ -120,7 +120,10 @@ def timeline(frame: pd.DataFrame, dates: Dates) -> Timeline:
     return Timeline(index, frame.index, columns, frame.iloc[:, list(columns)], guessed)
 
 
+def are_row_numbers(index: pd.Index) -> bool:
+    """Whether labels may just number the rows, though they may pass for years."""
+    return index.dtype.kind in "iu" and index.name is None
+
+
 def _has_dates(index: pd.Index) -> bool:
-    # Row numbers may pass for years, as they do in the tail of a long file.
-    numbered = index.dtype.kind in "iu" and index.name is None
-    return not numbered and as_dates(index) is not None
+    return not are_row_numbers(index) and as_dates(index) is not None

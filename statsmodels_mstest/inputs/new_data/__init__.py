@@ -1,0 +1,1 @@
+"""Data that come after a fit: future regressors, new observations, other samples."""

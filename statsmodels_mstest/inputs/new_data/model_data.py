@@ -1,0 +1,386 @@
+"""All that a fit keeps of its data, in order to forecast and to take new values."""
+
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import partial
+from typing import Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.deterministic import DeterministicProcess
+
+from ...core import limits
+from ...core.arrays import Array
+from ...core.errors import ArgumentError, InputError
+from ...core.formatting import listed
+from .. import arguments
+from ..dates.following import following
+from ..sample import Sample, build_sample, build_vector_sample
+from ..source import Source, exog_columns, regressor_values, rows_between
+from ..specification import Specification
+from ..switching import Columns, SwitchingSpecification
+from ..terms import GENERIC_NAME, Term, time_terms
+from .formulas import for_storage
+from .observations import longer_sample, other_sample
+from .row_labels import RowLabels
+from .variables import Request, Variables
+
+# A DeterministicProcess's values are kept for so many dates after the sample, or for
+# fewer if timestamps do not reach that far.
+_HORIZONS = (1000, 100)
+
+
+class FutureData(NamedTuple):
+    """The dates and the regressors of a forecast."""
+
+    index: pd.Index  # of the sample and then of the steps
+    x: Array  # from the row at which the forecast starts; zero where it has no effect
+    tvtp: Array  # on the same rows
+    notes: tuple[str, ...]
+
+
+def _process_values(process: DeterministicProcess) -> pd.DataFrame:
+    """Its terms in the sample, and as far after it as can be had."""
+    parts, count = [process.in_sample()], len(process.index)
+    for steps in _HORIZONS:
+        # Users' own terms may fail in any way, and that must not cost them the test.
+        with suppress(Exception):
+            if (dates := following(process.index, steps)) is None:
+                dates = pd.RangeIndex(count, count + steps)
+            parts.append(process.out_of_sample(steps, dates))
+            break
+    return pd.concat(parts, ignore_index=True).rename(columns=str)
+
+
+def _stored_source(sample: Sample, terms: Sequence[Term], stop: int) -> Source:
+    """A copy of the first `stop` rows, and only of the columns that `terms` use.
+
+    Any other column may be a lag of the series, and so hold an excluded value.
+    """
+    source, columns = sample.specification.source, list(exog_columns(terms))
+    exog = np.full((stop, len(source.exog_names)), np.nan)
+    if columns:
+        exog[:, columns] = rows_between(source.exog[:, columns], 0, stop)
+    process, formula, levels = source.process, source.formula, source.levels
+    if not any(term.from_process for term in terms):
+        process = None
+    elif isinstance(process, DeterministicProcess):
+        process = _process_values(process)
+    if formula is not None:
+        names = [*sample.names, *(source.exog_names[i] for i in columns)]
+        formula = for_storage(formula, names, source.skipped + stop)
+    levels = None if levels is None else levels.iloc[:stop].copy()
+    return source._replace(exog=exog, process=process, formula=formula, levels=levels)
+
+
+@dataclass(frozen=True, eq=False)
+class ModelData:
+    """A model's series and regressors, with a row for every date.
+
+    The first lags and the excluded dates have rows too. Fits pickle this object, so a
+    new field needs a default. It holds no value of an excluded date.
+    """
+
+    names: tuple[str, ...]  # of the series
+    labels: RowLabels
+    y: Array  # (dates, series); NaN at excluded dates
+    x: Array  # (dates, terms); NaN where unknown, which is never beside a residual
+    terms: tuple[Term, ...]
+    in_mean: bool  # whether the lags apply to the regressors too
+    tvtp: Array  # (dates, columns in use); NaN as in `x`
+    tvtp_names: tuple[str, ...]  # of all the columns that the user gave
+    tvtp_columns: tuple[int, ...]  # those in use
+    source: Source
+    start: int  # the source's row at the first date
+    lags: tuple[int, ...] = ()
+    lag_names: tuple[str, ...] = ()
+    model_name: str = ""
+    # Its `slopes` run over `terms`. It is None in fits stored by version 3 or earlier,
+    # which hold only their last rows.
+    switching: SwitchingSpecification | None = None
+    model_notes: tuple[str, ...] = ()  # those that hold on any data
+    notes: tuple[str, ...] = ()
+
+    @classmethod
+    def of(
+        cls,
+        sample: Sample,
+        switching: SwitchingSpecification,
+        x_names: Sequence[str],
+        tvtp_columns: Sequence[int],
+    ) -> "ModelData":
+        """The data of a sample, with the regressors that the fitted model uses."""
+        spec = sample.specification
+        index, count = spec.index.copy(deep=True), len(spec.index)
+        if spec.excluded_after is not None:
+            index = index.append(spec.excluded_after)
+        chosen = [spec.fixed_names.index(name) for name in x_names]
+        terms, stop = tuple(spec.terms[i] for i in chosen), spec.start + len(index)
+        source = _stored_source(sample, terms, stop)
+        x, used = (
+            regressor_values(terms, source, spec.start, stop),
+            sample.model.design.positions,
+        )
+        x[used] = spec.fixed[used - spec.order][:, chosen]
+        tvtp = switching.tvtp or Columns(np.empty((count, 0)), ())
+        moves = np.where(spec.excluded[:, None], np.nan, tvtp.values[:, tvtp_columns])
+        return cls(
+            names=sample.names,
+            labels=RowLabels.of_model(index, source, spec.start),
+            y=rows_between(sample.series.T, 0, len(index)),
+            x=x,
+            terms=terms,
+            in_mean=switching.mean_exog is not None,
+            tvtp=rows_between(moves, 0, len(index)),
+            tvtp_names=tvtp.names,
+            tvtp_columns=tuple(tvtp_columns),
+            source=source._replace(row_labels=None),
+            start=spec.start,
+            lags=spec.lags,
+            lag_names=spec.lag_names,
+            model_name=sample.model_name,
+            switching=switching._replace(
+                slopes=switching.slopes[chosen], tvtp=None, mean_exog=None
+            ),
+            model_notes=sample.given[1].notes,
+            notes=(*sample.cautions, *sample.notes),
+        )
+
+    @classmethod
+    def from_origin(
+        cls, origin: dict[str, Any], index: pd.Index, names: tuple[str, ...]
+    ) -> "ModelData":
+        """The last rows, as version 3 stored them. `index` has the fit's own dates."""
+        old, y = origin["regressors"], origin["y"]
+        terms, reach = tuple(Term(**fields) for fields in old["terms"]), old["reach"]
+        exog = np.full((reach + len(y), len(old["exog_names"])), np.nan)
+        exog[:, exog_columns(terms)] = old["exog"]
+        process = pd.DataFrame(
+            rows_between(old["process"], -reach, len(old["process"])),
+            columns=[term.name for term in terms if term.from_process],
+        )
+        source = Source(
+            exog,
+            old["exog_names"],
+            old["differences"],
+            process,
+            old["time"] - reach,
+            made_up_names=frozenset(filter(GENERIC_NAME.fullmatch, old["exog_names"])),
+            skipped=origin["rows"] - len(exog),
+        )
+        labels = RowLabels.of_model(index, source, reach)
+        if origin["excluded_after"]:
+            labels = labels.extended(origin["excluded_after"])
+        return cls(
+            names=names,
+            labels=labels,
+            y=y,
+            x=regressor_values(terms, source, reach, len(exog)),
+            terms=terms,
+            in_mean=bool(np.any(origin["equation"]["in_mean"])),
+            tvtp=origin["tvtp"],
+            tvtp_names=origin["tvtp_names"],
+            tvtp_columns=origin["tvtp_columns"],
+            source=source,
+            start=reach,
+        )
+
+    @property
+    def index(self) -> pd.Index:
+        """The labels of the dates."""
+        return self.labels.index
+
+    @property
+    def exog_variables(self) -> Variables:
+        """What the argument `exog` holds."""
+        source, columns = self.source, exog_columns(self.terms)
+        return Variables(
+            "exog",
+            source.exog_names,
+            columns,
+            source.made_up_names,
+            source.exog[:, columns],
+            source.formula,
+        )
+
+    @property
+    def tvtp_variables(self) -> Variables:
+        """What the argument `exog_tvtp` holds."""
+        names = self.tvtp_names
+        made_up = frozenset(name for name in names if name.startswith("tvtp"))
+        known = rows_between(self.tvtp, -self.start, len(self.tvtp))
+        return Variables("exog_tvtp", names, self.tvtp_columns, made_up, known)
+
+    def regressors(self, source: Source, start: int, stop: int, first: int) -> Array:
+        """The terms on some rows. A process's must be known from the row `first` on."""
+        x = regressor_values(self.terms, source, start, stop)
+        own = [term.from_process for term in self.terms]
+        if source.process is not None and np.isnan(x[first - start :, own]).any():
+            ahead = len(pd.DataFrame(self.source.process)) - len(self.source.exog)
+            names = [term.name for term in self.terms if term.from_process]
+            raise ArgumentError(
+                f"The fit holds its DeterministicProcess's terms ({listed(names)}) for "
+                f"its sample, and for {max(ahead, 0):,} dates after it. Stay within "
+                "those, or fit the model with these terms as exog, and pass their "
+                "values."
+            )
+        return x
+
+    def _cells_needed(self, dates: Array) -> Array:
+        """Which values of exog's columns in use the terms need at these dates."""
+        columns = exog_columns(self.terms)
+        cells = np.zeros((len(dates), len(columns)), dtype=bool)
+        for term in self.terms:
+            if term.column is not None:
+                later = dates[term.lag :]
+                cells[: len(later), columns.index(term.column)] |= later
+        for step in self.source.differences:
+            cells[:-step] |= cells[step:].copy()
+        return cells
+
+    def _future_exog(self, labels: RowLabels, exog: Any, start: int) -> Array:
+        """The source's exog, through the forecast's last date."""
+        own, steps = self.exog_variables, len(labels) - len(self.labels)
+        count, source = len(own.known), self.source
+        predicted = np.arange(count + steps) >= count
+        # In the mean, a date's regressors cancel out if its value is predicted too.
+        if not self.in_mean:
+            predicted[
+                self.start + start + np.flatnonzero(np.isnan(self.y[start:, 0]))
+            ] = True
+        values = rows_between(own.known, 0, count + steps)
+        asked = self._cells_needed(predicted) & np.isnan(values)
+        first, remarks = count, []
+        if source.differences:
+            remarks.append("Give the values before any differencing.")
+        if asked[:count].any():
+            reach = sum(source.differences) + max(term.lag for term in self.terms)
+            first = max(self.start + start - reach, 0)
+            first += int(np.isnan(values[first:]).any(axis=1).argmax())
+            remarks.append(
+                "That starts inside the sample: the forecast must cross dates that "
+                "were left out, where the fit holds no values."
+            )
+        new = _forecast_values(
+            own, exog, labels, asked[first:], steps, " ".join(remarks)
+        )
+        values[first:] = np.where(np.isnan(values[first:]), new, values[first:])
+        whole = np.full((len(values), len(own.names)), np.nan)
+        whole[:, own.in_use] = values
+        return whole
+
+    def future(self, steps: int, exog: Any, exog_tvtp: Any, start: int) -> FutureData:
+        """Check a forecast's arguments, and make its regressors from row `start` on."""
+        steps = arguments.integer("steps", steps, 1, limits.STEPS)
+        labels, notes = self.labels.extended(steps), []
+        source = self.source._replace(exog=self._future_exog(labels, exog, start))
+        count = len(source.exog)
+        x = self.regressors(source, self.start + start, count, count - steps)
+        asked = np.ones((steps, len(self.tvtp_columns)), dtype=bool)
+        tvtp = _forecast_values(self.tvtp_variables, exog_tvtp, labels, asked, steps)
+        if pd.isna((index := labels.index)[-1]):
+            stop = source.skipped + count
+            index = pd.RangeIndex(stop - len(index), stop)
+            notes.append(
+                "The data's labels follow no rule that could continue them, so the "
+                "forecasts are labelled by position."
+            )
+        elif isinstance(index, pd.DatetimeIndex) and index.freq is None:
+            index = pd.DatetimeIndex(index, freq="infer")
+        if source.differences:
+            notes.append(
+                "The model differenced the series, and these are forecasts of the "
+                "differences, not of its level."
+            )
+        x = np.where(np.isfinite(x), x, 0.0)
+        return FutureData(index, x, np.r_[self.tvtp[start:], tvtp], tuple(notes))
+
+    def append(
+        self, endog: Any, exog: Any = None, exog_tvtp: Any = None, exclude: Any = None
+    ) -> "ModelData":
+        """These data, continued by new observations."""
+        return longer_sample(self._whole(), endog, exog, exog_tvtp, exclude)
+
+    def apply(
+        self, endog: Any, exog: Any = None, exog_tvtp: Any = None, exclude: Any = None
+    ) -> "ModelData":
+        """The same model's data on another sample."""
+        return other_sample(self._whole(), endog, exog, exog_tvtp, exclude)
+
+    def _whole(self) -> "ModelData":
+        if self.switching is None:
+            raise InputError(
+                "This fit was stored by an earlier release, which kept too little of "
+                "its data to take new ones. Fit the model again."
+            )
+        return self
+
+    def for_estimation(self) -> tuple[Sample, SwitchingSpecification]:
+        """These data as a checked sample, and what switches in it."""
+        switching, order = self._whole().switching, max(self.lags, default=0)
+        assert switching is not None
+        x = np.c_[np.ones(len(self.x)), self.x]
+        source = self.source
+        if (own := self.labels.table_index) is not None:
+            rows = np.arange(-source.skipped - self.start, len(own))
+            source = source._replace(row_labels=own[np.maximum(rows, 0)])
+        spec = Specification(
+            self.lags,
+            self.index,
+            x[order:],
+            (*time_terms([0]), *self.terms),
+            excluded=np.isnan(self.y[:, 0]),
+            lag_names=self.lag_names,
+            notes=self.model_notes,
+            source=source,
+            start=self.start,
+        )
+        if len(self.names) == 1:
+            sample = build_sample(self.y[:, 0], self.names[0], spec)
+        else:
+            sample = build_vector_sample(self.y.T, self.names, spec)
+        first = sample.specification.start - self.start
+        in_sample = partial(
+            rows_between, start=first, stop=first + sample.series.shape[1]
+        )
+        switching = switching._replace(slopes=np.r_[switching.mean, switching.slopes])
+        if self.in_mean:
+            mean_exog = Columns(in_sample(x), sample.specification.fixed_names)
+            switching = switching._replace(mean_exog=mean_exog)
+        if self.tvtp_names:
+            tvtp = np.zeros((len(x), len(self.tvtp_names)))  # the others are dropped
+            tvtp[:, self.tvtp_columns] = self.tvtp
+            switching = switching._replace(
+                tvtp=Columns(in_sample(tvtp), self.tvtp_names)
+            )
+        ar_errors = self.in_mean and bool(self.terms)
+        return replace(
+            sample, model_name=self.model_name, ar_errors=ar_errors
+        ), switching
+
+
+def _forecast_values(
+    variables: Variables,
+    given: Any,
+    labels: RowLabels,
+    asked: Array,
+    steps: int,
+    remark: str = "",
+) -> Array:
+    """The values on the last dates of `labels`, which are finite where `asked` for."""
+    required = np.asarray(asked.any(axis=1))
+    request = Request(
+        variables,
+        labels,
+        required,
+        np.zeros_like(required),
+        inside=len(asked) - steps,
+        lenient=True,
+        remark=remark,
+    )
+    values = request.read(given).numbers
+    if (unknown := (asked & ~np.isfinite(values)).any(axis=1)).any():
+        date = request.date(int(unknown.argmax()))
+        raise request.error(f"A value is missing or infinite at {date}.")
+    return values

@@ -1,0 +1,171 @@
+"""The dates of new observations, which continue a sample or make another."""
+
+from dataclasses import replace
+
+import numpy as np
+import pandas as pd
+from statsmodels.tools.sm_exceptions import SpecificationWarning
+
+from ...core import limits
+from ...core.errors import InputError, warn
+from ...core.formatting import show
+from ..dates.labels import holds_plain_numbers, instants
+from ..dates.matching import written_like
+from ..dates.order import check_dates
+from ..dates.spacing import frequency, spacing
+from .row_labels import RowLabels
+
+_LONG_WEEKEND = np.timedelta64(4, "D")
+
+
+def _span(labels: RowLabels) -> str:
+    first, last = show(labels.index[0]), show(labels.index[-1])
+    return f"is dated {first}" if len(labels) == 1 else f"runs from {first} to {last}"
+
+
+def _starts_too_early(ours: RowLabels, theirs: RowLabels) -> bool:
+    rows = ours.rows_in(theirs, len(ours))
+    if rows is not None and (rows >= 0).any():
+        return True
+    if ours.dates is not None and theirs.dates is not None:
+        return bool(instants(theirs.dates)[0] <= instants(ours.dates, "end")[-1])
+    numbers = holds_plain_numbers(ours.index) and holds_plain_numbers(theirs.index)
+    return numbers and bool(theirs.index[0] <= ours.index[-1])
+
+
+def _mismatch(ours: RowLabels, theirs: RowLabels, absent: pd.Index) -> InputError:
+    """Why the new rows do not continue ours; `absent` are the labels that they lack."""
+    last, start = show(ours.index[-1]), f"endog {_span(theirs)}"
+    if _starts_too_early(ours, theirs):
+        return InputError(
+            f"{start}, which overlaps the sample: that ends at {last}. Pass only the "
+            "later rows, or an array if its labels mean nothing. For revised data, "
+            "pass them all to apply()."
+        )
+    if not len(absent) or pd.isna(absent[0]):
+        return InputError(
+            f"{start}, which leaves a gap after {last}, or has dates that the sample's "
+            "calendar lacks. Pass the rows between too. If there are none, as when a "
+            "market was closed, pass all the data to apply()."
+        )
+    return InputError(
+        f"{start} and lacks {show(absent[0])}, which leaves a gap: the sample ends at "
+        f"{last}. Pass a row for every date, with NaN and exclude= where a value is "
+        "unknown. For a separate sample, use apply()."
+    )
+
+
+def _after_holidays(ours: RowLabels, theirs: RowLabels) -> pd.Index | None:
+    """All dates, if the sample's weekdays just happened to include no holiday."""
+    dates = ours.dates
+    if dates is None or theirs.dates is None or not isinstance(dates, pd.DatetimeIndex):
+        return None
+    if dates.freq is not None or frequency(dates) != pd.offsets.BDay():
+        return None
+    if (new := written_like(dates, theirs.dates)) is None:
+        return None
+    pauses = np.diff(instants(dates[-1:].append(new)))
+    if pauses.min() <= np.timedelta64(0, "D") or pauses.max() > _LONG_WEEKEND:
+        return None
+    warn(
+        "endog skips a weekday, which the sample never does. It is taken for a "
+        "holiday. If it is not, pass a row with NaN, and name it in exclude=.",
+        SpecificationWarning,
+    )
+    return dates.append(new)
+
+
+def appended(ours: RowLabels, theirs: RowLabels) -> RowLabels:
+    """The labels of the sample and of the new rows, which must follow it directly."""
+    count = len(theirs)
+    if theirs.dates is not None:
+        check_dates(theirs.dates)
+    whole = ours.extended(count).completed(theirs)
+    rows = whole.rows_in(theirs, count)
+    undated = ours.dates is None or theirs.dates is None
+    if rows is None or (theirs.are_default and ours.dates is not None):
+        rows = None if ours.table_index is None or count <= len(ours) else rows
+    if rows is not None and (rows != np.arange(count)).any():
+        if (dates := _after_holidays(ours, theirs)) is None:
+            absent = whole.index[len(ours) :][rows < 0]
+            raise _mismatch(ours, theirs, absent)
+        whole = replace(whole, index=dates, dates=dates)
+
+    index, dates = whole.index, whole.dates
+    if not undated and ours.in_our_spelling(theirs.index) is not None:
+        index = ours.index.append(theirs.index).set_names(ours.index.names)
+    elif dates is not None and not dates[len(ours) :].hasnans:
+        index = dates if index.hasnans else index
+    elif index.to_flat_index()[len(ours) :].hasnans:
+        comparable = ours.dates is None and not (theirs.made_up or theirs.are_default)
+        if not comparable:
+            raise InputError(
+                "The sample's labels follow no rule that could continue them. Pass "
+                "endog as a Series or a DataFrame, with labels like the sample's."
+            )
+        if _starts_too_early(ours, theirs):
+            raise _mismatch(ours, theirs, index[:0])
+        index = ours.index.append(theirs.index)
+    own = None
+    if ours.table_index is not None and whole.table_index is not None:
+        given = theirs.table_index
+        own = whole.table_index if given is None else ours.table_index.append(given)
+    return replace(whole, index=index, table_index=own)
+
+
+def _steps_to_reach(earlier: RowLabels, later: RowLabels) -> int:
+    """Ample steps for the earlier labels to arrive at the first of the later ones."""
+    if earlier.dates is not None and later.dates is not None:
+        times = [
+            instants(x.dates.dropna()).astype(float)
+            for x in (earlier, later)
+            if x.dates is not None
+        ]
+    elif holds_plain_numbers(earlier.index) and holds_plain_numbers(later.index):
+        times = [x.index.to_numpy(dtype=float) for x in (earlier, later)]
+    else:
+        return 0
+    step = np.ptp(times[0]) / max(len(earlier) - 1, 1)
+    distance = (times[1][0] - times[0][-1]) / step if step else 0
+    return int(np.clip(1.05 * distance + 5, 0, limits.OBSERVATIONS))
+
+
+def offset(ours: RowLabels, theirs: RowLabels) -> int | None:
+    """By how many of our rows another sample starts later; None if it has no dates.
+
+    Trends and seasons are functions of the date, so they depend on this.
+    """
+    if theirs.are_default and not ours.index.equals(
+        pd.RangeIndex(len(ours)) + _first(ours)
+    ):
+        return None
+    if ours.rows_in(theirs, len(ours)) is None:
+        return None
+    for earlier, later, sign in ((ours, theirs, 1), (theirs, ours, -1)):
+        longer = earlier.extended(max(_steps_to_reach(earlier, later), 1))
+        known = np.flatnonzero(longer.index.to_flat_index().notna())
+        longer = longer[: known[-1] + 1]
+        rows = longer.rows_in(later, len(longer))
+        if rows is None or not len(shared := np.flatnonzero(rows >= 0)):
+            continue
+        shifts = set((shared - rows[shared]).tolist())
+        if len(shifts) == 1 and same_spacing(ours, theirs):
+            return int(sign * shifts.pop())
+    raise InputError(
+        f"The model has a trend or seasons, and endog, which {_span(theirs)}, is not "
+        "on the fit's calendar. Pass data that include some of the fit's dates, at "
+        "the same frequency; or an array, whose first row counts as the fit's first."
+    )
+
+
+def _first(labels: RowLabels) -> int:
+    """The first label, if the labels are the row numbers of a table; else -1."""
+    numbered = labels.dates is None and labels.index.dtype.kind in "iu"
+    return int(labels.index[0]) if numbered else -1
+
+
+def same_spacing(ours: RowLabels, theirs: RowLabels) -> bool:
+    """Whether the dates, if both have any, are as far apart."""
+    if ours.dates is None or theirs.dates is None or len(theirs) < 2:
+        return True
+    return spacing(ours.dates.dropna()) == spacing(theirs.dates.dropna())

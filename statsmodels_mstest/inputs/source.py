@@ -1,0 +1,98 @@
+"""What a model's regressors are made from, and how to make them at any date.
+
+Fits pickle a `Source` and a `Formula`, so a new field goes last, with a default.
+"""
+
+from collections.abc import Hashable, Sequence
+from typing import NamedTuple
+
+import numpy as np
+import pandas as pd
+from statsmodels.tsa.deterministic import DeterministicProcess
+
+from ..core.arrays import Array
+from .terms import Term, time_columns
+
+
+class Formula(NamedTuple):
+    """A formula, with the rows of the table that it was evaluated on."""
+
+    text: str
+    columns: pd.DataFrame  # those that it names
+    excluded: Array
+    terms: tuple[str, ...]  # the names of the columns that it gave, on both sides
+
+    def head(self, count: int) -> "Formula":
+        """The same on the first rows."""
+        columns, excluded = self.columns.iloc[:count], self.excluded[:count]
+        return self._replace(columns=columns, excluded=excluded)
+
+
+class Source(NamedTuple):
+    """The user's data behind a model. Row 0 is the first that the model was given."""
+
+    exog: Array = np.empty((0, 0))  # the user's regressors; NaN at excluded dates
+    exog_names: tuple[str, ...] = ()  # as the user gave them
+    differences: tuple[int, ...] = ()  # the steps of those taken of series and exog
+    # A fit keeps the process's values, in the sample and beyond, and not the object.
+    process: DeterministicProcess | pd.DataFrame | None = None
+    first_time: int = 1  # the time at row 0, for trends and seasons
+    levels: pd.Series | None = None  # the series before any `differences`
+    hold_back: int = 0  # as the user passed it
+    # The columns' names that were made up, such as statsmodels' y and x1.
+    made_up_names: frozenset[str] = frozenset()
+    made_up_index: bool = False  # whether the rows' labels are only positions
+    formula: Formula | None = None
+    # If the data came from a table: how many of its rows lie before row 0, all its
+    # row labels, and the columns that hold its dates.
+    skipped: int = 0
+    row_labels: pd.Index | None = None
+    date_columns: tuple[Hashable, ...] = ()
+
+
+def differencing(steps: Sequence[int]) -> str:
+    """The pandas code that takes these differences, to follow a name."""
+    calls = "".join(f".diff({step if step > 1 else ''})" for step in steps)
+    return f"{calls}.dropna()" if steps else ""
+
+
+def rows_between(values: Array, start: int, stop: int) -> Array:
+    """These rows as a new array, with NaN for any that lie outside."""
+    rows = np.arange(start, stop)
+    inside = (rows >= 0) & (rows < len(values))
+    taken = np.full((len(rows), *values.shape[1:]), np.nan)
+    taken[inside] = values[rows[inside]]
+    return taken
+
+
+def differenced(values: Array, steps: Sequence[int]) -> Array:
+    """Differences along the rows, with NaN in those that they use up."""
+    for step in steps:
+        with np.errstate(invalid="ignore"):  # infinite values are refused later
+            values = values - rows_between(values, -step, len(values) - step)
+    return values
+
+
+def exog_columns(terms: Sequence[Term]) -> tuple[int, ...]:
+    """The positions of the user's columns that these terms are made of."""
+    return tuple(sorted({term.column for term in terms if term.column is not None}))
+
+
+def regressor_values(
+    terms: Sequence[Term], source: Source, start: int, stop: int
+) -> Array:
+    """The terms at these rows of the source; NaN where it does not determine them."""
+    exog, process = differenced(source.exog, source.differences), source.process
+    if isinstance(process, DeterministicProcess):
+        process = process.in_sample().rename(columns=str)
+    values = np.empty((stop - start, len(terms)))
+    for column, term in zip(values.T, terms, strict=True):
+        if term.column is not None:
+            own = exog[:, term.column]
+            column[:] = rows_between(own, start - term.lag, stop - term.lag)
+        elif term.from_process and process is not None:
+            column[:] = rows_between(process[term.name].to_numpy(float), start, stop)
+        else:
+            times = source.first_time + np.arange(start, stop)
+            column[:] = time_columns([term], times)[:, 0]
+    return values
