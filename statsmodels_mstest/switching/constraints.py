@@ -35,7 +35,7 @@ def _contrasts(k: int) -> Array:
     return helmert(k) * np.sqrt(k) if k > 1 else np.empty((0, 1))
 
 
-def _apart(likelihood: Likelihood, field: str, moves: Array) -> Array:
+def _between_regimes(likelihood: Likelihood, field: str, moves: Array) -> Array:
     """Every contrast between the regimes, of each of one regime's `moves`."""
     patterns = np.multiply.outer(_contrasts(likelihood.k), moves).swapaxes(1, 2)
     count = (likelihood.k - 1) * len(moves)
@@ -135,11 +135,13 @@ def contrast_directions(likelihood: Likelihood) -> Array:
         if model.variance
         else np.empty((0, q, q)),
     }
-    contrasts = [_apart(likelihood, field, move) for field, move in moves.items()]
+    contrasts = [
+        _between_regimes(likelihood, field, move) for field, move in moves.items()
+    ]
     if model.has_slopes:
         together = slope_moves(likelihood)[0].items()
         contrasts.append(
-            np.sum([_apart(likelihood, *part) for part in together], axis=0)
+            np.sum([_between_regimes(likelihood, *part) for part in together], axis=0)
         )
     return np.concatenate(contrasts)
 

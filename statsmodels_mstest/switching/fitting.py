@@ -25,7 +25,7 @@ class Maximum(NamedTuple):
     llf: float
 
 
-def climb(
+def maximize_from(
     likelihood: Likelihood, starts: Array, directions: Array, goal: float | None = None
 ) -> Maximum:
     """The best of the points that the starts lead to, or the first past `goal`."""
@@ -45,7 +45,7 @@ def one_more_regime(
     """The next fit. Its search starts from this one too, so it is never worse."""
     points = split_starts(fit.likelihood, fit.theta, starts, memory)
     larger = fit.likelihood.with_regimes(fit.likelihood.k + 1)
-    return climb(larger, points, free_directions(larger, memory), goal)
+    return maximize_from(larger, points, free_directions(larger, memory), goal)
 
 
 def maxima(
@@ -55,7 +55,7 @@ def maxima(
     theta, (q, n) = likelihood.least_squares(), likelihood.linear.fit.resid.shape
     best = Maximum(likelihood, theta, -n * q / 2 * (1 + np.log(2 * np.pi)))
     if likelihood.sizes.mean_exog:  # least squares is then not yet the maximum
-        best = climb(likelihood, theta[None], common_directions(likelihood))
+        best = maximize_from(likelihood, theta[None], common_directions(likelihood))
     while True:
         yield best
         best = one_more_regime(best, starts, memory)
@@ -71,11 +71,11 @@ def with_and_without_memory(
     """
     likelihood = markov.likelihood
     mixture = next(islice(maxima(linear, starts, memory=False), likelihood.k - 1, None))
-    forgetful = markov.theta.copy()
-    parts = likelihood.unpack(forgetful)
+    independent = markov.theta.copy()
+    parts = likelihood.unpack(independent)
     transition = likelihood.transitions(parts).mean(axis=0)
     parts.sqrt_odds[:], parts.logits[:] = np.sqrt(ergodic_probabilities(transition)), 0
-    both = np.array([mixture.theta, forgetful])
-    mixture = climb(likelihood, both, free_directions(likelihood, memory=False))
+    both = np.array([mixture.theta, independent])
+    mixture = maximize_from(likelihood, both, free_directions(likelihood, memory=False))
     both = np.array([markov.theta, mixture.theta])
-    return climb(likelihood, both, free_directions(likelihood)), mixture
+    return maximize_from(likelihood, both, free_directions(likelihood)), mixture

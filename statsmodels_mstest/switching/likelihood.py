@@ -13,7 +13,7 @@ from .kernels.layout import FilterInputs, Objective, Parameters, Sizes, blank, u
 from .model import SwitchingModel
 
 
-class Record(NamedTuple):
+class FilterOutput(NamedTuple):
     """What the filter finds at each point, for each date of the design's span."""
 
     log_densities: Array  # (points, dates): given the past; zero in holes
@@ -157,14 +157,14 @@ class Likelihood:
         self.objective()(np.array(points, order="C"), found)
         return found[:, :-1]
 
-    def record(self, points: Array) -> Record:
+    def record(self, points: Array) -> FilterOutput:
         """The log densities and the regimes' probabilities at each point."""
         k, lead = self.k, self.model.lead
         records = implementation().record(self.inputs, np.array(points, order="C"))
         log_densities = np.diff(records[..., k], prepend=0.0)[:, lead:]
         probabilities = records[:, lead:]
         np.clip(probabilities, 0, 1, out=probabilities)
-        return Record(
+        return FilterOutput(
             log_densities, probabilities[..., :k], probabilities[..., k + 1 :]
         )
 

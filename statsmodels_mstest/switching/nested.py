@@ -12,7 +12,7 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.markov_chain import regime_paths
 from .constraints import contrast_directions, free_directions
-from .fitting import SAME, Maximum, climb, maxima
+from .fitting import SAME, Maximum, maxima, maximize_from
 from .likelihood import Likelihood, long_run_level
 from .model import SwitchingModel
 
@@ -50,7 +50,7 @@ def _in_restricted_model(full: Maximum, restricted: Likelihood) -> Array:
 
 def _also_from(fit: Maximum, start: Array) -> Maximum:
     """The better of this fit and the local maximum that `start` leads to."""
-    other = climb(fit.likelihood, start[None], free_directions(fit.likelihood))
+    other = maximize_from(fit.likelihood, start[None], free_directions(fit.likelihood))
     return other if other.llf > fit.llf + SAME else fit
 
 

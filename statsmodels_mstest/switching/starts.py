@@ -56,8 +56,8 @@ def _splits(likelihood: Likelihood, count: int) -> _Splits:
     q, n = resid.shape
     side = np.copysign(1, (resid**2 * resid).sum(axis=1))
     # The last axis has the heaviest tails.
-    facing = side[-1] * resid[-1]
-    extremes = resid[:, [facing.argmax(), facing.argmin()]].T
+    along_last = side[-1] * resid[-1]
+    extremes = resid[:, [along_last.argmax(), along_last.argmin()]].T
     wide = 0.0 if model.mean else np.log(np.abs(resid).max())
 
     first = _Splits(
@@ -98,7 +98,7 @@ def _transitions(parent: Array, regime: int, leaving: Array, memory: bool) -> Ar
     k = len(parent)
     origin, pair = np.array([*range(k), regime]), np.array([regime, k])
     weights = np.ones((len(leaving), k + 1, k + 1))
-    weights[:, :, pair] = _shares(leaving)[:, None]
+    weights[:, :, pair] = _ergodic_pair(leaving)[:, None]
     if memory:
         stay = np.eye(2, dtype=bool)
         within = np.where(stay, 1 - leaving[..., None], leaving[..., None])
@@ -108,7 +108,7 @@ def _transitions(parent: Array, regime: int, leaving: Array, memory: bool) -> Ar
     return transition
 
 
-def _shares(leaving: Array) -> Array:
+def _ergodic_pair(leaving: Array) -> Array:
     """The ergodic probabilities of two regimes."""
     return leaving[:, ::-1] / leaving.sum(axis=1, keepdims=True)
 
@@ -119,8 +119,8 @@ def split_starts(
     """For each regime of the fit `theta`: the fit itself, then `count` splits."""
     model, k, parent = likelihood.model, likelihood.k, likelihood.unpack(theta)
     gap, log_ratio, leaving = _splits(likelihood, count)
-    # The two halves move apart, and their weighted mean stays.
-    apart = np.array([0, 1]) - _shares(leaving)[:, 1:]
+    # The two halves move deviations, and their weighted mean stays.
+    deviations = np.array([0, 1]) - _ergodic_pair(leaving)[:, 1:]
     slope_gaps = _slope_gaps(likelihood, count) if model.has_slopes else {}
     covariances = likelihood.covariances(parent)
     cholesky = np.linalg.cholesky(covariances)
@@ -137,12 +137,12 @@ def split_starts(
         new.sqrt_odds[:] = np.sqrt(_transitions(transition, regime, leaving, memory))
 
         root = cholesky[regime]
-        new.means[:, pair] += apart[..., None] * (gap @ root.T)[:, None]
+        new.means[:, pair] += deviations[..., None] * (gap @ root.T)[:, None]
         for field, gaps in slope_gaps.items():
             getattr(new, field)[:, pair] += np.einsum(
-                "sr,ab,sb...->sra...", apart, root, gaps
+                "sr,ab,sb...->sra...", deviations, root, gaps
             )
-        scaled = root * np.exp(apart[..., None] * log_ratio[:, None])[..., None, :]
+        scaled = root * np.exp(deviations[..., None] * log_ratio[:, None])[..., None, :]
         split = np.repeat(covariances[None, origin], count + 1, axis=0)
         if model.variance:
             split[:, pair] = scaled @ scaled.swapaxes(-1, -2)

@@ -22,10 +22,10 @@ from .options import Hypotheses
 from .statistic import Fits, LeastFavourable, random_numbers, replicate
 
 _ATTEMPTS = 4  # proposals for each point of the budget, since some repeat or fail
-_CLEARLY = 1e-3  # above the observed ratio, whatever the optimizer's error
+_MARGIN = 1e-3  # above the observed ratio, whatever the optimizer's error
 
 
-def _falls_short(observed: float, simulated: Array) -> Array:
+def _below_observed(observed: float, simulated: Array) -> Array:
     """Which simulated ratios count toward rejection."""
     return settle(np.array([observed]), simulated)[:, 0] < observed
 
@@ -51,7 +51,7 @@ def _ratios(
     return np.concatenate(list(workers.run(tasks, "Replications")))
 
 
-def _challenge(
+def _ratios_if_larger_pvalue(
     hypotheses: Hypotheses,
     null: Maximum,
     draws: Array,
@@ -64,18 +64,18 @@ def _challenge(
     The p-value asks only whether a ratio reaches the observed one, so a fit ends once
     it does. Such a ratio is then a guess, good only for ordering the samples.
     """
-    enough = observed + _CLEARLY
+    enough = observed + _MARGIN
     # The samples with the smallest ratios so far are the likeliest to fall short again.
     waiting = np.argsort(best[:, 0], kind="stable")
-    allowed, ratios = int(_falls_short(observed, best).sum()), np.empty_like(best)
+    allowed, ratios = int(_below_observed(observed, best).sum()), np.empty_like(best)
     while len(waiting):
         if not allowed:
             return None
         now, waiting = waiting[:allowed], waiting[allowed:]
         ratios[now] = _ratios(hypotheses, null, draws[now], workers, enough)
-        allowed -= int(_falls_short(observed, ratios[now]).sum())
-    guesses = np.where(ratios > observed, np.fmax(ratios, best), ratios)
-    return guesses if allowed else None
+        allowed -= int(_below_observed(observed, ratios[now]).sum())
+    ranked = np.where(ratios > observed, np.fmax(ratios, best), ratios)
+    return ranked if allowed else None
 
 
 def _proposals(dimensions: int, count: int) -> Array:
@@ -112,7 +112,7 @@ def maximize_pvalue(
         ratios = _ratios(hypotheses, null, draws, quiet)
         bar.advance()
         for point, chart in product(proposals, range(len(near.charts))):
-            if len(tried) == budget or not _falls_short(observed, ratios).any():
+            if len(tried) == budget or not _below_observed(observed, ratios).any():
                 break
             if 2 * len(tried) > budget:
                 radius = 1.05 - len(tried) / budget
@@ -121,7 +121,9 @@ def maximize_pvalue(
             if model is None or (np.array(tried) == model.theta).all(axis=1).any():
                 continue
             tried.append(model.theta)
-            better = _challenge(hypotheses, model, draws, observed, ratios, quiet)
+            better = _ratios_if_larger_pvalue(
+                hypotheses, model, draws, observed, ratios, quiet
+            )
             if better is not None:
                 ratios, best, best_chart, best_point = better, model, chart, point
             bar.advance()

@@ -12,7 +12,7 @@ from ..moments.options import search_region
 from ..moments.regions import Chart, LagCoefficients
 from .options import NullRegion
 
-_RETREAT, _MAX_RETREATS = 0.9, 60
+_SHRINK, _MAX_SHRINKS = 0.9, 60
 
 
 @dataclass(frozen=True, eq=False)
@@ -38,8 +38,8 @@ class Neighbourhood:
     def model_at(self, chart: int, point: Array) -> Maximum | None:
         """The model at a point, or nearer the centre if it must be stationary."""
         count, likelihood = len(self.phi_axes), self.null.likelihood
-        for retreat in _RETREAT ** np.arange(_MAX_RETREATS):
-            phi = self.charts[chart](retreat * point[None, :count])[0]
+        for factor in _SHRINK ** np.arange(_MAX_SHRINKS):
+            phi = self.charts[chart](factor * point[None, :count])[0]
             rows = with_gaps(
                 phi.reshape(likelihood.sizes.q, -1), likelihood.model.design.lags
             )

@@ -335,7 +335,7 @@ def ratio_results(
         fit=fit,
         llf=fit.llf,
         llf_null=outcome.llf_null,
-        llf_mixture=outcome.llf_rival if hypotheses.any_law else None,
+        llf_mixture=outcome.llf_baseline if hypotheses.any_law else None,
         null_regimes=k,
         points_tried=searched.points if searched else 1,
         _title=f"Maximized {_TITLE}" if searched else _TITLE,

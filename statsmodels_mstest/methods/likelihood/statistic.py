@@ -28,13 +28,15 @@ class Fits(NamedTuple):
     """The maxima of one sample."""
 
     null: Maximum
-    rival: Maximum  # what the alternative is measured against: the null, or a mixture
+    baseline: (
+        Maximum  # what the ratio is measured from: the null, or a mixture
+    )
     alternative: Maximum
 
     @property
     def ratio(self) -> float:
         """The statistic. The optimizer's error around a true zero counts as zero."""
-        ratio = 2 * (self.alternative.llf - self.rival.llf)
+        ratio = 2 * (self.alternative.llf - self.baseline.llf)
         return 0.0 if ratio < 10 * SAME else ratio
 
 
@@ -52,7 +54,7 @@ class RatioOutcome:
     observed: Array
     simulated: Array
     llf_null: float
-    llf_rival: float
+    llf_baseline: float
     alternative: Estimates
     searched: LeastFavourable | None
 
@@ -61,7 +63,7 @@ class RatioOutcome:
         cls, fits: Fits, simulated: Array, searched: LeastFavourable | None
     ) -> "RatioOutcome":
         """The outcome for the data's `fits`."""
-        llfs = data_llf(fits.null), data_llf(fits.rival)
+        llfs = data_llf(fits.null), data_llf(fits.baseline)
         alternative = estimates(fits.alternative)
         return cls(np.array([fits.ratio]), simulated, *llfs, alternative, searched)
 
@@ -124,7 +126,7 @@ def _sample_ratio(
         return _nested_fits(hypotheses, sample).ratio
     found = list(islice(maxima(sample, hypotheses.starts), hypotheses.regimes - 1))
     goal = None
-    if enough is not None and not hypotheses.any_law:  # whose rival is fitted last
+    if enough is not None and not hypotheses.any_law:  # whose baseline is fitted last
         goal = found[hypotheses.null_regimes - 1].llf + enough / 2
     found.append(one_more_regime(found[-1], hypotheses.starts, goal=goal))
     return compare(hypotheses, found).ratio

@@ -1,6 +1,6 @@
 """One step of a climb: the quasi-Newton update, and the line search.
 
-`promised` is the gain that the slope predicts for a move.
+`predicted_gain` is the gain that the slope predicts for a move.
 """
 
 from ...core.arrays import Array
@@ -57,7 +57,7 @@ def bfgs_update(
 
 
 @borrowing
-def first_share(move: Array) -> float:
+def first_step_length(move: Array) -> float:
     """The share of a full quasi-Newton move that is tried first."""
     plain_loops()
     longest = _MAX_MOVE
@@ -67,13 +67,13 @@ def first_share(move: Array) -> float:
 
 
 @borrowing
-def is_enough(gain: float, promised: float, value: float) -> bool:
+def meets_armijo(gain: float, predicted_gain: float, value: float) -> bool:
     """Armijo's condition, with room for the value's rounding error."""
-    return gain >= 1e-4 * promised - 1e-14 * abs(value)
+    return gain >= 1e-4 * predicted_gain - 1e-14 * abs(value)
 
 
 @borrowing
-def next_share(gain: float, promised: float) -> float:
+def shorter_step_length(gain: float, predicted_gain: float) -> float:
     """After a failed move, the share of it at the top of a parabola, within limits."""
-    share = 0.5 * promised / (promised - gain)
+    share = 0.5 * predicted_gain / (predicted_gain - gain)
     return min(share, 0.5) if share > 0.1 else 0.1

@@ -14,7 +14,11 @@ from ...core.compiling import borrowing, plain_loops
 
 @borrowing
 def set_whiteners(
-    cov_factors: Array, floor: float, whiteners: Array, peaks: Array, scratch: Array
+    cov_factors: Array,
+    floor: float,
+    whiteners: Array,
+    log_scales: Array,
+    scratch: Array,
 ) -> None:
     """Gaussian elimination on twice the covariance turns the identity into W."""
     plain_loops()
@@ -27,10 +31,10 @@ def set_whiteners(
                     entry += cov_factors[now, a, c] * cov_factors[now, b, c]
                 scratch[a, b] = 2.0 * entry
             whiteners[now, a, a] = 1.0
-        peaks[now] = 0.0
+        log_scales[now] = 0.0
         for a in range(q):
             pivot = scratch[a, a]
-            peaks[now] -= 0.5 * log(pi * pivot)
+            log_scales[now] -= 0.5 * log(pi * pivot)
             for b in range(a + 1, q):
                 multiple = scratch[b, a] / pivot
                 for c in range(q):

@@ -29,7 +29,7 @@ class Densities(NamedTuple):
     peak, no innovation, and the first row of the offsets, which is zero.
     """
 
-    peaks: Array  # (k,)
+    log_scales: Array  # (k,)
     innovations: Array  # (dates, q, k)
     offsets: Array  # (1 + dates, q, states), or (2, q, states) if they are constant
 
@@ -95,7 +95,7 @@ def forward(
     each date's filtered probabilities, then the log likelihood up to there.
     """
     plain_loops()
-    peaks, innovations, offsets = densities
+    log_scales, innovations, offsets = densities
     histories = k * older
     # A weight grows at most k-fold in a step. It moves into the level long before it
     # could outweigh exp(-300), where `exp` stops falling.
@@ -105,9 +105,10 @@ def forward(
         matrix = np.uintp(min(start + t, len(log_moves) - 1))
         row = np.uintp(min(t + 1, len(offsets) - 1) if observed[date] else 0)
         for now in range(k):
-            own, peak = innovations[t, 0, now], peaks[now] if observed[date] else 0.0
+            own = innovations[t, 0, now]
+            log_scale = log_scales[now] if observed[date] else 0.0
             for last in range(k):
-                step = log_moves[matrix, last, now] + peak
+                step = log_moves[matrix, last, now] + log_scale
                 for rank in range(older):
                     history = np.uintp(last * older + rank)
                     j = np.uintp(now * histories) + history
@@ -121,20 +122,20 @@ def forward(
                     j = np.uintp(now * histories + h)
                     error = own - offsets[row, a, j]
                     joint[LEVEL, j] -= error * error
-        for way in range(k - 1):
+        for oldest in range(k - 1):
             # Whichever has the lower level is scaled down to the other's. That ratio
             # has a loop of its own, since processors overlap short steps better.
             for h in range(histories):
-                i, j = np.uintp(h * k + way), np.uintp(h * k + way + 1)
-                shares[t, way, h] = exp(-abs(joint[LEVEL, j] - joint[LEVEL, i]))
+                i, j = np.uintp(h * k + oldest), np.uintp(h * k + oldest + 1)
+                shares[t, oldest, h] = exp(-abs(joint[LEVEL, j] - joint[LEVEL, i]))
             for h in range(histories):
-                i, j = np.uintp(h * k + way), np.uintp(h * k + way + 1)
-                gap, ratio = joint[LEVEL, j] - joint[LEVEL, i], shares[t, way, h]
+                i, j = np.uintp(h * k + oldest), np.uintp(h * k + oldest + 1)
+                gap, ratio = joint[LEVEL, j] - joint[LEVEL, i], shares[t, oldest, h]
                 new = joint[WEIGHT, j] * if_positive(gap, 1.0, ratio)
                 total = joint[WEIGHT, i] * if_positive(gap, ratio, 1.0) + new
-                shares[t, way, h] = new / total
+                shares[t, oldest, h] = new / total
                 top = larger(joint[LEVEL, j], joint[LEVEL, i])
-                if way < k - 2:
+                if oldest < k - 2:
                     joint[LEVEL, j], joint[WEIGHT, j] = top, total
                 else:
                     filtered[LEVEL, h], filtered[WEIGHT, h] = top, total
@@ -188,9 +189,9 @@ def backward(
             h = histories - 1 - from_last
             rest = smoothed[np.uintp(h)]
             for later in range(k - 1):
-                way = k - 2 - later
-                part = rest * shares[t, np.uintp(way), np.uintp(h)]
-                joint[np.uintp(h * k + way + 1)] = part
+                oldest = k - 2 - later
+                part = rest * shares[t, np.uintp(oldest), np.uintp(h)]
+                joint[np.uintp(h * k + oldest + 1)] = part
                 rest -= part
             joint[np.uintp(h * k)] = rest
             # Not zero: products of tiny probabilities would become subnormal.

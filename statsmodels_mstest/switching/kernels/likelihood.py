@@ -140,7 +140,11 @@ def _evaluate(
         ergodic, inverse = zeros((k,)), zeros((k, k))
 
         covariance.set_whiteners(
-            theta.cov_factors, inputs.floor, whiteners, densities.peaks, zeros((q, q))
+            theta.cov_factors,
+            inputs.floor,
+            whiteners,
+            densities.log_scales,
+            zeros((q, q)),
         )
         innovations.set_weights(inputs, theta, whiteners, weights)
         chain.set_transitions(
@@ -215,7 +219,7 @@ def _evaluate(
             inputs, theta, whiteners, weights, products, squares, by
         )
         covariance.set_cov_gradient(
-            theta.cov_factors, whiteners, expected.peaks, squares, by.cov_factors
+            theta.cov_factors, whiteners, expected.log_scales, squares, by.cov_factors
         )
         chain.count_start(transition, ergodic, inverse, smoothed, moves)
         chain.add_gradient(

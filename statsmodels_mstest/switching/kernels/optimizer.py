@@ -1,4 +1,4 @@
-"""BFGS from many starts. Some climbs run at a time, and a finished one makes room."""
+"""BFGS from many starts. Some runs run at a time, and a finished one makes room."""
 
 from typing import Any, NamedTuple
 
@@ -9,11 +9,11 @@ from ...core.compiling import borrowing, compiled, plain_loops
 from ...core.workers import stop_if_abandoned
 from .bfgs import (
     bfgs_update,
-    first_share,
-    is_enough,
+    first_step_length,
+    meets_armijo,
     multiply,
     multiply_sparse,
-    next_share,
+    shorter_step_length,
 )
 from .layout import WIDTH, Objective
 
@@ -23,8 +23,8 @@ _EMPTY = -1
 _BEGUN, _TURN = range(2)
 
 
-class _Shared(NamedTuple):
-    """What all climbs share. Each moves only along the directions."""
+class _Problem(NamedTuple):
+    """What all runs share. Each moves only along the directions."""
 
     points: Array  # for each start, the best point so far
     values: Array
@@ -37,7 +37,7 @@ class _Shared(NamedTuple):
     scratch: Array
 
 
-class _Climbs(NamedTuple):
+class _Runs(NamedTuple):
     """A row for each slot. Vectors have a coordinate for each direction."""
 
     start: Array
@@ -46,84 +46,84 @@ class _Climbs(NamedTuple):
     inverse_hessian: Array
     move: Array
     shift: Array  # the move, in the parameters themselves
-    promised: Array
+    predicted_gain: Array
 
 
 @borrowing
-def _step(shared: _Shared, climbs: _Climbs, slot: int, found: Array) -> bool:
+def _step(problem: _Problem, runs: _Runs, slot: int, found: Array) -> bool:
     """Take or refuse the trial move, and set the next. Say whether it is worth it."""
     plain_loops()
-    start, move, shift = climbs.start[slot], climbs.move[slot], climbs.shift[slot]
-    gradient, inverse_hessian = climbs.gradient[slot], climbs.inverse_hessian[slot]
-    value, promised = found[-1], climbs.promised[slot]
-    gain = value - shared.values[start]
-    if is_enough(gain, promised, value):
-        shared.values[start] = value
+    start, move, shift = runs.start[slot], runs.move[slot], runs.shift[slot]
+    gradient, inverse_hessian = runs.gradient[slot], runs.inverse_hessian[slot]
+    value, predicted_gain = found[-1], runs.predicted_gain[slot]
+    gain = value - problem.values[start]
+    if meets_armijo(gain, predicted_gain, value):
+        problem.values[start] = value
         for i in range(len(shift)):
-            shared.points[start, i] += shift[i]
-        change = shared.scratch[0]
-        multiply_sparse(found, shared.columns, shared.rows, shared.entries, change)
+            problem.points[start, i] += shift[i]
+        change = problem.scratch[0]
+        multiply_sparse(found, problem.columns, problem.rows, problem.entries, change)
         for i in range(len(move)):
             gradient[i], change[i] = change[i], gradient[i] - change[i]
-        if climbs.evaluations[slot]:
-            bfgs_update(inverse_hessian, move, change, shared.scratch[1])
+        if runs.evaluations[slot]:
+            bfgs_update(inverse_hessian, move, change, problem.scratch[1])
         multiply(gradient, inverse_hessian, move)
-        multiply_sparse(move, shared.rows, shared.columns, shared.entries, shift)
-        promised, share = 0.0, first_share(shift)
+        multiply_sparse(move, problem.rows, problem.columns, problem.entries, shift)
+        predicted_gain, length = 0.0, first_step_length(shift)
         for i in range(len(move)):
-            promised += move[i] * gradient[i]
-        left = promised
+            predicted_gain += move[i] * gradient[i]
+        remaining = predicted_gain
     else:
-        share = next_share(gain, promised)
-        left = promised * share
+        length = shorter_step_length(gain, predicted_gain)
+        remaining = predicted_gain * length
     for i in range(len(move)):
-        move[i] *= share
+        move[i] *= length
     for i in range(len(shift)):
-        shift[i] *= share
-    climbs.promised[slot] = promised * share
-    climbs.evaluations[slot] += 1
-    return left > shared.tolerance and climbs.evaluations[slot] < _MAX_EVALUATIONS
+        shift[i] *= length
+    runs.predicted_gain[slot] = predicted_gain * length
+    runs.evaluations[slot] += 1
+    return remaining > problem.tolerance and runs.evaluations[slot] < _MAX_EVALUATIONS
 
 
 @borrowing
-def _begin(climbs: _Climbs, slot: int, start: int) -> None:
+def _begin(runs: _Runs, slot: int, start: int) -> None:
     plain_loops()
-    climbs.start[slot], climbs.evaluations[slot], climbs.promised[slot] = start, 0, 0.0
-    for i in range(climbs.shift.shape[1]):
-        climbs.shift[slot, i] = 0.0
-    for i in range(climbs.move.shape[1]):
-        for j in range(climbs.move.shape[1]):
-            climbs.inverse_hessian[slot, i, j] = i == j
+    runs.start[slot], runs.evaluations[slot], runs.predicted_gain[slot] = start, 0, 0.0
+    for i in range(runs.shift.shape[1]):
+        runs.shift[slot, i] = 0.0
+    for i in range(runs.move.shape[1]):
+        for j in range(runs.move.shape[1]):
+            runs.inverse_hessian[slot, i, j] = i == j
 
 
 @compiled
-def _take_turns(state: tuple[Any, Any], found: Array, trials: Array) -> int:
+def _advance(state: tuple[Any, Any], found: Array, trials: Array) -> int:
     """Act on what was `found`, then fill the first rows of `trials`; say how many."""
     plain_loops()
-    shared, climbs = _Shared(*state[0]), _Climbs(*state[1])
+    problem, runs = _Problem(*state[0]), _Runs(*state[1])
     for row in range(len(found)):
-        if not _step(shared, climbs, shared.queue[row], found[row]):
-            climbs.start[shared.queue[row]] = _EMPTY
+        if not _step(problem, runs, problem.queue[row], found[row]):
+            runs.start[problem.queue[row]] = _EMPTY
     running = 0
     for slot in range(len(trials)):
-        if climbs.start[slot] == _EMPTY and shared.counters[_BEGUN] < len(
-            shared.points
+        if runs.start[slot] == _EMPTY and problem.counters[_BEGUN] < len(
+            problem.points
         ):
-            _begin(climbs, slot, shared.counters[_BEGUN])
-            shared.counters[_BEGUN] += 1
-        running += climbs.start[slot] != _EMPTY
+            _begin(runs, slot, problem.counters[_BEGUN])
+            problem.counters[_BEGUN] += 1
+        running += runs.start[slot] != _EMPTY
     # Empty lanes cost as much as full ones, so the odd few wait for the next turn.
     count = running - running % WIDTH if running > WIDTH else running
-    row, slot = 0, shared.counters[_TURN]
+    row, slot = 0, problem.counters[_TURN]
     while row < count:
         slot = (slot + 1) % len(trials)
-        start = climbs.start[slot]
+        start = runs.start[slot]
         if start != _EMPTY:
             for i in range(trials.shape[1]):
-                trials[row, i] = shared.points[start, i] + climbs.shift[slot, i]
-            shared.queue[row] = slot
+                trials[row, i] = problem.points[start, i] + runs.shift[slot, i]
+            problem.queue[row] = slot
             row += 1
-    shared.counters[_TURN] = slot
+    problem.counters[_TURN] = slot
     return count
 
 
@@ -137,14 +137,14 @@ def maximize(
     """Climb from each start until a step promises less than `tolerance`.
 
     The rows of `directions` are the only ways to move, so they carry the constraints.
-    They should be about a standard error long, and nearly independent. All climbs
+    They should be about a standard error long, and nearly independent. All runs
     end as soon as one of them passes the value `goal`.
 
     Returns the points reached and their values.
     """
     slots, (free, size) = min(_SLOTS, len(starts)), directions.shape
     rows, columns = np.array(directions.nonzero(), np.uintp, order="C")
-    shared = _Shared(
+    problem = _Problem(
         points=np.array(starts, order="C"),
         values=np.full(len(starts), -np.inf),
         rows=rows,
@@ -155,22 +155,22 @@ def maximize(
         counters=np.zeros(2, dtype=np.intp),
         scratch=np.zeros((2, free)),
     )
-    climbs = _Climbs(
+    runs = _Runs(
         start=np.full(slots, _EMPTY, dtype=np.intp),
         evaluations=np.zeros(slots, dtype=np.intp),
         gradient=np.zeros((slots, free)),
         inverse_hessian=np.empty((slots, free, free)),
         move=np.zeros((slots, free)),
         shift=np.zeros((slots, size)),
-        promised=np.zeros(slots),
+        predicted_gain=np.zeros(slots),
     )
     trials, found, count = np.empty((slots, size)), np.empty((slots, size + 1)), 0
-    state = tuple(shared), tuple(climbs)
+    state = tuple(problem), tuple(runs)
     with np.errstate(all="ignore"):  # a failed trial is NaN, and is simply refused
         # This loop is in Python, so that Ctrl-C can stop a long fit.
-        while count := _take_turns(state, found[:count], trials):
+        while count := _advance(state, found[:count], trials):
             stop_if_abandoned()
-            if goal is not None and shared.values.max() > goal:
+            if goal is not None and problem.values.max() > goal:
                 break
             objective(trials[:count], found[:count])
-    return shared.points, shared.values
+    return problem.points, problem.values
