@@ -1,8 +1,10 @@
 """A model's constraints, as the directions in which its parameters may move.
 
-Every regime has its own copy of each parameter. A common direction moves all copies
-together. A contrast moves them apart, and exists only for what switches. Each
-direction is about one standard error long, which gives BFGS its first Hessian.
+The optimizer maximizes over z in theta = start + z D, where the rows of D are the
+directions. Every regime has its own copy of each parameter in theta. A common direction
+moves all copies together. A contrast moves them apart, and exists only for what
+switches. Each direction is about one standard error long, so that the identity is a
+good first Hessian for BFGS.
 """
 
 from functools import cache
@@ -43,14 +45,14 @@ def _between_regimes(likelihood: Likelihood, field: str, moves: Array) -> Array:
 
 
 def _cov_factor_moves(q: int, n: int) -> Array:
-    """A triangle of S is enough to reach every covariance."""
+    """Moves of the lower triangle of S, with which S S' can be any covariance."""
     return (
         np.eye(q * q).reshape(-1, q, q)[np.tri(q, dtype=bool).ravel()] / (3 * n) ** 0.5
     )
 
 
 def _orthonormal(coordinates: Array, regressors: Array) -> Array:
-    """Coordinates of orthonormal series with the span of these."""
+    """Coordinates, on `regressors`, of an orthonormal basis of these combinations."""
     if not len(coordinates):
         return coordinates
     r = np.asarray(np.linalg.qr((coordinates @ regressors).T, mode="r"))
@@ -90,7 +92,7 @@ def slope_moves(likelihood: Likelihood) -> tuple[dict[str, Array], Array]:
 
     A slope that switches while the constant does not is a slope on the regressor as
     the user gave it. If both switch, its origin does not matter, and we centre it.
-    The regressors are made orthonormal, and come back too.
+    The regressors are made orthonormal, and are returned too.
     """
     inside, mean_exog = (
         _switching_coefficients(likelihood),

@@ -1,4 +1,8 @@
-"""Maximum likelihood, for one regime and then for each further one."""
+"""Maximum likelihood, for one regime and then for each further one.
+
+The likelihood has many local maxima, so each fit is the best from many starts. A chain
+has `memory` if its regime depends on the one before; without, the model is a mixture.
+"""
 
 from collections.abc import Iterator
 from itertools import islice
@@ -28,7 +32,7 @@ class Maximum(NamedTuple):
 def maximize_from(
     likelihood: Likelihood, starts: Array, directions: Array, goal: float | None = None
 ) -> Maximum:
-    """The best of the points that the starts lead to, or the first past `goal`."""
+    """The best local maximum from these starts, or the first point above `goal`."""
     from .kernels.optimizer import maximize
 
     points, values = maximize(
@@ -42,7 +46,7 @@ def maximize_from(
 def one_more_regime(
     fit: Maximum, starts: int, memory: bool = True, goal: float | None = None
 ) -> Maximum:
-    """The next fit. Its search starts from this one too, so it is never worse."""
+    """The fit with one more regime. `fit` is among the starts, so it is no worse."""
     points = split_starts(fit.likelihood, fit.theta, starts, memory)
     larger = fit.likelihood.with_regimes(fit.likelihood.k + 1)
     return maximize_from(larger, points, free_directions(larger, memory), goal)
@@ -66,8 +70,8 @@ def with_and_without_memory(
 ) -> tuple[Maximum, Maximum]:
     """The fit `markov`, and the best of the same model with i.i.d. regimes.
 
-    Each is also sought from the other. So a peak that only one search found does not
-    pass for a gain from memory, and that gain is never negative.
+    Each is also maximized from the other's estimate. So a mode that only one search
+    found does not pass for persistence of the regimes, and the ratio is never negative.
     """
     likelihood = markov.likelihood
     mixture = next(islice(maxima(linear, starts, memory=False), likelihood.k - 1, None))

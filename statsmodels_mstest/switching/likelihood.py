@@ -16,7 +16,7 @@ from .model import SwitchingModel
 class FilterOutput(NamedTuple):
     """What the filter finds at each point, for each date of the design's span."""
 
-    log_densities: Array  # (points, dates): given the past; zero in holes
+    log_densities: Array  # (points, dates): given the past; zero where excluded
     filtered: Array  # (points, dates, k)
     smoothed: Array
 
@@ -24,8 +24,9 @@ class FilterOutput(NamedTuple):
 def _canonical_axes(resid: Array) -> Array:
     """A rotation of white residuals that their fourth and third moments determine.
 
-    Whitening leaves a rotation that depends on the series' order. After this one,
-    the search is the same for any order, units or mix of the series.
+    Its rows are the eigenvectors of the sum of |e|^2 e e', signed to make each skewness
+    positive. Whitening alone leaves a rotation that depends on the series' order. After
+    this one, the search is the same for any order, units or mix of the series.
     """
     axes = np.linalg.eigh(resid * (resid**2).sum(axis=0) @ resid.T)[1].T
     return axes * np.copysign(1, ((axes @ resid) ** 3).sum(axis=1, keepdims=True))
@@ -35,7 +36,9 @@ def _canonical_axes(resid: Array) -> Array:
 class Likelihood:
     """The likelihood of `k` regimes, for the series of a standardized linear model.
 
-    That series has had the effect `exog_effect` of the mean's regressors taken out.
+    `kernels.plain` has the model's equation. The series is centred and whitened by the
+    linear model, and the least-squares effect `exog_effect` of the mean's regressors is
+    taken out. So the parameters are of order 1, whatever the data's units.
     """
 
     model: SwitchingModel
@@ -81,7 +84,7 @@ class Likelihood:
 
     @cached_property
     def lag_columns(self) -> Array:
-        """The lags themselves."""
+        """The lagged series, with a row for each lag and series."""
         return stacked_columns(self.model.design, self.linear.y)[: -self.sizes.q]
 
     @cached_property
@@ -170,7 +173,7 @@ class Likelihood:
 
 
 def long_run_level(phi: Array, intercept: Array) -> Array:
-    """Where series with these lag coefficients and intercepts would settle."""
+    """The long-run mean (I - sum of phi)^-1 c of an autoregression with intercept c."""
     q = intercept.shape[-1]
     persistence = phi.reshape(*phi.shape[:-1], phi.shape[-1] // q, q).sum(axis=-2)
     return (np.linalg.pinv(np.eye(q) - persistence) @ intercept[..., None])[..., 0]

@@ -1,4 +1,4 @@
-"""The panels that show a switching model's regimes."""
+"""The regimes' colours and labels, and the panels of a forecast's plot."""
 
 from collections.abc import Sequence
 from typing import TYPE_CHECKING

@@ -1,7 +1,8 @@
 """Where the search for k + 1 regimes starts: from the best k, with one split in two.
 
-The starts are the same function of every sample, observed or simulated. They turn
-with the data's third moments, so that no series' or regressor's sign matters.
+The starts are the same function of every sample, observed or simulated, which the
+Monte Carlo test needs. Their signs follow the data's third moments, so that changing
+the sign of a series or a regressor changes no result.
 """
 
 from functools import cache
@@ -28,7 +29,7 @@ class _Splits(NamedTuple):
 
 @cache
 def _scattered_normals(count: int, dimensions: int) -> Array:
-    """Rows that fill the standard normal evenly, and are the same in every release."""
+    """Standard normal rows from an unscrambled Sobol sequence, so they never vary."""
     points = qmc.Sobol(dimensions, scramble=False).random_base2(
         (count + 1).bit_length()
     )
@@ -37,7 +38,11 @@ def _scattered_normals(count: int, dimensions: int) -> Array:
 
 @cache
 def _scattered_splits(count: int, q: int) -> _Splits:
-    """Splits that fill the plausible ones evenly."""
+    """Splits at the points of a Halton sequence.
+
+    The means differ by 0.5 to 3 sigmas, the sigmas by a factor of up to 5, and each
+    regime is left with a probability from 0.02 to 0.98, more often a small one.
+    """
     size, ratio, *odds = qmc.Halton(4, scramble=False).random(count + 1)[1:].T
     direction, uneven = np.ones((count, 1)), np.zeros((count, 1))
     if q > 1:
@@ -86,7 +91,7 @@ def _slope_gaps(likelihood: Likelihood, count: int) -> dict[str, Array]:
 def _cov_factors(covariances: Array, floor: float) -> Array:
     """Factors for somewhat smaller covariances, since the split explains a part.
 
-    They keep off the floor, because a parameter that starts on its bound stays there.
+    They stay above the floor, where the gradient is zero and a start would be stuck.
     """
     variances, axes = np.linalg.eigh(covariances)
     above = np.maximum(0.85**2 * variances, (1.2 * floor) ** 2) - floor**2

@@ -1,8 +1,10 @@
-"""The maximized Monte Carlo likelihood-ratio test, of Rodriguez-Rondon and Dufour.
+"""The maximized Monte Carlo likelihood-ratio test (Rodriguez-Rondon and Dufour, 2026).
 
-It keeps the observed ratio, and seeks the null model that gives it the largest
-p-value. Every model gets the same random numbers. Each costs a whole test, so the
-search has a budget, and what it finds is a lower bound on the maximum.
+    p = max over theta of (1 + #{simulated LR(theta) >= observed LR}) / (reps + 1),
+
+where theta ranges over null models near the estimate, and all get the same random
+numbers. Each model costs a whole test, so the search tries a limited number of them,
+and what it finds is a lower bound on the maximum.
 """
 
 from dataclasses import replace
@@ -59,13 +61,14 @@ def _ratios_if_larger_pvalue(
     best: Array,
     workers: Workers,
 ) -> Array | None:
-    """The ratios from `null`, or None once it cannot beat the p-value from `best`.
+    """The ratios from `null`, or None once its p-value cannot exceed `best`'s.
 
     The p-value asks only whether a ratio reaches the observed one, so a fit ends once
-    it does. Such a ratio is then a guess, good only for ordering the samples.
+    it does. Such a ratio is only a lower bound, and serves only to order the samples.
     """
     enough = observed + _MARGIN
-    # The samples with the smallest ratios so far are the likeliest to fall short again.
+    # Samples with small ratios so far go first: they are the likeliest to be below the
+    # observed one again. The p-value is larger only if fewer than `allowed` are.
     waiting = np.argsort(best[:, 0], kind="stable")
     allowed, ratios = int(_below_observed(observed, best).sum()), np.empty_like(best)
     while len(waiting):

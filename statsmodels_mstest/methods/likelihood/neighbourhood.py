@@ -28,7 +28,7 @@ class Neighbourhood:
     charts: tuple[Chart, ...]
     stationary: bool
     phi_axes: Array  # the move of the parameters that adds 1 to each coefficient
-    other_axes: Array  # each reaches the edge of the box
+    other_axes: Array  # for each other coordinate, the move to the edge of the box
 
     @property
     def dimensions(self) -> int:

@@ -1,4 +1,14 @@
-"""The local Monte Carlo likelihood-ratio test for the number of regimes."""
+"""The local Monte Carlo likelihood-ratio test, of Rodriguez-Rondon and Dufour (2026).
+
+    LR = 2 (max log L under the alternative - max log L under the null).
+
+In a test of the number of regimes, the alternative's transition probabilities are not
+identified under the null, so LR is not chi-squared. It is ranked among the ratios of
+samples from the fitted null, each maximized by the same search as the data.
+
+With errors of any law, the second term is that of a mixture, the alternative with
+i.i.d. regimes. With `null_switching`, it is that of a model in which less switches.
+"""
 
 from dataclasses import dataclass
 from functools import partial
@@ -28,9 +38,7 @@ class Fits(NamedTuple):
     """The maxima of one sample."""
 
     null: Maximum
-    baseline: (
-        Maximum  # what the ratio is measured from: the null, or a mixture
-    )
+    baseline: Maximum  # what the ratio is measured from: the null, or a mixture
     alternative: Maximum
 
     @property
@@ -126,7 +134,7 @@ def _sample_ratio(
         return _nested_fits(hypotheses, sample).ratio
     found = list(islice(maxima(sample, hypotheses.starts), hypotheses.regimes - 1))
     goal = None
-    if enough is not None and not hypotheses.any_law:  # whose baseline is fitted last
+    if enough is not None and not hypotheses.any_law:  # a mixture is fitted last
         goal = found[hypotheses.null_regimes - 1].llf + enough / 2
     found.append(one_more_regime(found[-1], hypotheses.starts, goal=goal))
     return compare(hypotheses, found).ratio
@@ -137,7 +145,7 @@ def replicate(
 ) -> Array:
     """The ratio of a sample from the `null` model, for each row of `draws`.
 
-    A ratio above `enough` may be only a lower bound, itself above it.
+    A fit may stop once its ratio exceeds `enough`, which makes it a lower bound.
     """
     likelihood, linear = null.likelihood, null.likelihood.linear
     resid, regimes = linear.fit.resid, np.zeros((len(draws), linear.y.shape[1]), int)

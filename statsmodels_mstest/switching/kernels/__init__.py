@@ -1,4 +1,4 @@
-"""All compiled code, and the plain likelihood that specifies it.
+"""The compiled filters, and the plain likelihood that specifies them.
 
 Rules for every kernel
 ----------------------
@@ -15,8 +15,8 @@ Rules for every kernel
    keeps results the same for any workers and batches.
 6. A call returns soon, since Ctrl-C is noticed only in Python.
 
-Rules for the likelihood, which runs on lanes
----------------------------------------------
+Rules for the likelihood, which runs on the lanes of SIMD registers
+-------------------------------------------------------------------
 7. A value that depends on the parameters holds `WIDTH` numbers, one for each of as many
    points, although it is annotated and written as a float. Data are plain numbers.
 8. Lanes have ``+ - * /``, `abs`, `sqrt`, `log`, and `exp` of numbers up to 0. They
@@ -27,6 +27,8 @@ Rules for the likelihood, which runs on lanes
 11. The type rests on numba's private interfaces. Where it fails, or where numba is
     switched off, `plain` runs in its place. So change a model in `plain` first: the
     tests hold the kernels to it.
+12. `by` holds the derivatives of the log likelihood by the parameters, and a name such
+    as `by_offset` those by that quantity.
 """
 
 from functools import cache

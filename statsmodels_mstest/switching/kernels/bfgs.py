@@ -1,6 +1,8 @@
-"""One step of a climb: the quasi-Newton update, and the line search.
+"""One iteration of BFGS with a backtracking line search, for a maximum.
 
-`predicted_gain` is the gain that the slope predicts for a move.
+With g the gradient and H the estimate of minus the inverse Hessian, the full move is
+s = H g, and its `predicted_gain` is g's. See Nocedal and Wright (2006), Numerical
+Optimization, sections 3.1 and 6.1.
 """
 
 from ...core.arrays import Array
@@ -36,8 +38,11 @@ def multiply_sparse(
 def bfgs_update(
     inverse_hessian: Array, move: Array, change: Array, scratch: Array
 ) -> None:
-    """Learn from a `move` that made the gradient fall by `change`."""
-    predicted = scratch  # the move that would have been expected to do that
+    """Update H after a `move` s that made the gradient fall by `change` y.
+
+    H += (1 + y'Hy / s'y) s s' / s'y - (H y s' + s y'H) / s'y.
+    """
+    predicted = scratch  # H y
     multiply(change, inverse_hessian, predicted)
     curvature = expected = 0.0
     for i in range(len(move)):
@@ -50,15 +55,15 @@ def bfgs_update(
             for j in range(len(move)):
                 inverse_hessian[i, j] += along * move[j] - across * predicted[j]
         else:
-            # Where the surface bends upward there is nothing to learn but to stride
-            # longer.
+            # Where the function is not concave, the update would make H indefinite.
+            # Doubling H lengthens the next move instead.
             for j in range(len(move)):
                 inverse_hessian[i, j] *= 2
 
 
 @borrowing
 def first_step_length(move: Array) -> float:
-    """The share of a full quasi-Newton move that is tried first."""
+    """The fraction of the full move that is tried first: all, unless it is long."""
     plain_loops()
     longest = _MAX_MOVE
     for i in range(len(move)):
@@ -74,6 +79,6 @@ def meets_armijo(gain: float, predicted_gain: float, value: float) -> bool:
 
 @borrowing
 def shorter_step_length(gain: float, predicted_gain: float) -> float:
-    """After a failed move, the share of it at the top of a parabola, within limits."""
-    share = 0.5 * predicted_gain / (predicted_gain - gain)
-    return min(share, 0.5) if share > 0.1 else 0.1
+    """After a rejected move: the maximum of a parabola, from 0.1 to 0.5 of the move."""
+    length = 0.5 * predicted_gain / (predicted_gain - gain)
+    return min(length, 0.5) if length > 0.1 else 0.1

@@ -1,8 +1,9 @@
 """The regimes' Markov chain, on lanes: its probabilities and their gradient.
 
-The odds of a move are sqrt_odds^2 * exp(logits @ tvtp). Without `tvtp` there is one
-matrix for all dates, and `sqrt_odds` is fitted, so that a probability can reach zero.
-With it `sqrt_odds` stays as it starts, and each row is a multinomial logit.
+p_ij is proportional to sqrt_odds_ij^2 * exp(logits_ij @ tvtp). Without `tvtp` there is
+one matrix for all dates, and `sqrt_odds` is fitted, so that a probability can be zero.
+With it `sqrt_odds` is held fixed, and each row is a multinomial logit, as in Filardo
+(1994).
 The chain starts at the ergodic probabilities of the first matrix.
 """
 
@@ -86,7 +87,7 @@ def set_ergodic(transition: Array, ergodic: Array, inverse: Array) -> None:
 def count_start(
     transition: Array, ergodic: Array, inverse: Array, smoothed: Array, moves: Array
 ) -> None:
-    """Add to the first date's `moves` what they do through the ergodic start.
+    """Add to the first date's `moves` the score of the ergodic initial probabilities.
 
     `smoothed` is the law of the history before the first date.
     """
@@ -113,7 +114,7 @@ def add_gradient(
     by_sqrt_odds: Array,
     by_logit: Array,
 ) -> None:
-    """A logit's score is the expected `moves` less those that it predicts."""
+    """A logit's score is n_ij - n_i p_ij, with n the expected numbers of `moves`."""
     plain_loops()
     k = len(sqrt_odds)
     for t in range(len(tvtp)):

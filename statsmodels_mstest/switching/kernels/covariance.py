@@ -1,7 +1,8 @@
 """Each regime's error covariance, on lanes: whitening by it, and its gradient.
 
-A regime's whitener W is lower triangular, and 2 W'W inverts the covariance. So a log
-density is its peak, less the squared length of the whitened error.
+The covariance is floor^2 I + S S'. Its whitener W is lower triangular, and 2 W'W is
+its inverse. So the normal log density of an error e is log_scale - |W e|^2, with
+log_scale = log det W - q log(pi) / 2.
 """
 
 from math import log, pi, sqrt

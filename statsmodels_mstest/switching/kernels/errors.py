@@ -1,11 +1,12 @@
-"""Each state's error, on lanes: its current regime's innovation, less its offset.
+"""The part of each state's error that comes from the regimes' means, on lanes.
 
-The innovation is what the regime's own coefficients leave of the series. The offset is
-m_t(s_t) - sum phi_l(s_t) m_{t-l}(s_{t-l}), over the lags that the model remembers. The
-mean m_t(s) is a constant plus the effect of `mean_exog`. If no slope on that switches,
-its effect counts in the innovation, and one date's offsets serve all.
+A state's error is its current regime's innovation (see `innovations`), less the offset
 
-Each function that sets values has one that passes their scores on to the parameters.
+    m_t(s_t) - sum_l phi_l(s_t) m_{t-l}(s_{t-l}),
+
+where the sum runs over the lags in the mean form, and is empty in the intercept form.
+The mean m_t(s) is a constant plus the effect of `mean_exog`. If no slope on that
+switches, its effect counts in the innovation, and one date's offsets serve all.
 """
 
 import numpy as np
@@ -72,7 +73,7 @@ def add_offsets_gradient(
     by: Parameters,
     scratch: Array,
 ) -> None:
-    """Pass on the scores of the offsets, and reset them to zero."""
+    """Add the offsets' part of the gradient to `by`, and reset `scores` to zero."""
     plain_loops()
     means, by_mean = scratch[0], scratch[1]
     regimes, k, (count, q, states) = inputs.regimes, len(means), scores.shape

@@ -1,12 +1,21 @@
-"""Hamilton's filter and its smoother, on lanes.
+"""Hamilton's (1989) filter and its smoother, on lanes.
+
+The filter's recursion for the joint probability of the data so far and a history h is
+
+    a_t(h) = sum of a_{t-1}(g) P(s_t | s_{t-1}) f(y_t | state),
+
+over the k states that lead to h, where g is the history that the state continues.
 
 A history lists the latest regimes as the digits of a number in base k, newest
 first. A state is a history with the current regime put before it. So state j
 continues history ``j % histories``, and leads to history ``j // k``.
 
-A history's filtered probability is held as ``weight * exp(level)``. The level follows
-the best path alone, and the weight, at least 1, adds the others. Nothing underflows,
-however long the series or wild an outlier.
+Each a_t(h) is held as ``weight * exp(level)``. The level is the log probability of the
+most probable path alone, and the weight, at least 1, adds the other paths. So nothing
+underflows, however long the series or large an outlier.
+
+The filter also keeps each state's share of the sum above. That is the probability of
+the state's oldest regime given the history, which is all that the smoother needs.
 """
 
 from math import exp, log
@@ -24,12 +33,12 @@ LEVEL, WEIGHT = range(2)
 class Densities(NamedTuple):
     """The states' normal densities on a block of dates; or a gradient in these.
 
-    A state's log density is its current regime's peak, less the squared distance from
-    that regime's innovation to the state's offset. A date without a residual has no
-    peak, no innovation, and the first row of the offsets, which is zero.
+    log f(y_t | state) = log_scales[s_t] - |innovations[t, s_t] - offsets[t, state]|^2,
+    where both vectors are whitened. At a date without a residual it is 0: the scale is
+    skipped, the innovation is zero, and so is the first row of the offsets, used there.
     """
 
-    log_scales: Array  # (k,)
+    log_scales: Array  # (k,): the log of each regime's normalizing constant
     innovations: Array  # (dates, q, k)
     offsets: Array  # (1 + dates, q, states), or (2, q, states) if they are constant
 
@@ -51,14 +60,14 @@ def log_total(filtered: Array, probabilities: Array) -> float:
 
 
 def _with_constant_sizes(function: F) -> F:
-    """Add copies for the usual sizes, whose loops are simpler.
+    """Also compile copies for two regimes, in which some loops have constant lengths.
 
     The first arguments are k, and the number of histories with the same newest regime.
     """
     body = borrowing(function, forceinline=True)
 
     @borrowing
-    def unrolled(*arguments: Any) -> None:  # so without `plain_loops`
+    def unrolled(*arguments: Any) -> None:  # no `plain_loops`, so that LLVM unrolls
         body(2, 1, *arguments)
 
     def either(k: int, older: int, *arguments: Any) -> None:
@@ -97,8 +106,8 @@ def forward(
     plain_loops()
     log_scales, innovations, offsets = densities
     histories = k * older
-    # A weight grows at most k-fold in a step. It moves into the level long before it
-    # could outweigh exp(-300), where `exp` stops falling.
+    # A weight grows at most k-fold in a step. Every `fold` + 1 dates its log is added
+    # to the level, long before it could offset exp(-300), the least that `exp` returns.
     fold = 255 if k == 2 else 63
     for t in range(stop - start):
         date = np.uintp(start + t)
@@ -170,10 +179,12 @@ def backward(
 ) -> None:
     """Carry the histories' `smoothed` probabilities back through a block of dates.
 
-    It adds up expectations, given all data: the `moves` between regimes, laid out like
-    `log_moves`; and in `by`, the residuals in each regime, and the errors of each
-    innovation and offset. Unless it is empty, `record` gets each date's smoothed
-    probabilities, after what `forward` put there.
+    It adds up the expectations, given all data, from which the gradient follows. One is
+    the number of `moves` between regimes, laid out like `log_moves`. The others are in
+    `by`: the number of residuals in each regime, and the whitened errors, weighted by
+    their states' probabilities and summed over the states that share an innovation or
+    an offset. Unless it is empty, `record` gets each date's smoothed probabilities,
+    after what `forward` put there.
     """
     plain_loops()
     _, innovations, offsets = densities

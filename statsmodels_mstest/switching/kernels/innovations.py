@@ -108,7 +108,7 @@ def add_gradient(
     squares: Array,
     by: Parameters,
 ) -> None:
-    """Pass on the gradient in B, which is -2 W'G, and add G A' to `squares`."""
+    """Add to `by` what follows from the gradient -2 W'G in B; add G A' to `squares`."""
     plain_loops()
     k, q, rows = weights.shape
     regressors, exog = theta.coefficients.shape[2], theta.slopes.shape[2]

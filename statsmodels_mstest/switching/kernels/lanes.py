@@ -108,7 +108,7 @@ def _larger(builder: Any, a: Any, b: Any) -> Any:
 def _exp(builder: Any, x: Any) -> Any:
     """exp(x) = 2^m exp(r) for x <= 0. Libraries would take the lanes one by one.
 
-    It stops falling at exp(-300), since subnormal products would be very slow.
+    The result is at least exp(-300), since subnormal products would be very slow.
     """
 
     def constant(value: float) -> Any:

@@ -10,7 +10,7 @@ import numpy as np
 
 from ...core.arrays import Array
 
-# The points that the compiled likelihood evaluates for the price of one.
+# The compiled likelihood evaluates this many points at once, one in each SIMD lane.
 WIDTH = 8
 # No move is quite impossible, so the ergodic probabilities always exist.
 LEAST_ODDS = 1e-12

@@ -1,4 +1,9 @@
-"""The log likelihood of any switching model, and its exact gradient, on lanes."""
+"""The log likelihood of any switching model, and its exact gradient, on lanes.
+
+It computes what `plain` does. `innovations`, `errors` and `covariance` give each
+state's density, `chain` the transition probabilities, and `filter` the likelihood and
+the smoothed expectations. The same modules then turn those into the gradient.
+"""
 
 from functools import partial
 from math import isqrt, log
@@ -157,7 +162,7 @@ def _evaluate(
             for h in range(regime * histories // k, (regime + 1) * histories // k):
                 filtered[LEVEL, h], filtered[WEIGHT, h] = level, 1.0
 
-        # Out through the blocks with the filter, and back with the smoother. A block
+        # Forward through the blocks with the filter, then back with the smoother. One
         # whose shares were not kept is filtered again on the way back.
         for step in range(2 * blocks):
             returning = step >= blocks
@@ -167,7 +172,7 @@ def _evaluate(
             offsets = window(densities.offsets, q * states, shape)
             by_offset = window(expected.offsets, q * states, shape)
             in_block = window(by_block, 0, (min(block, z.shape[1] - start), q, k))
-            if step != blocks:  # at the turn they stand already
+            if step != blocks:  # the last block's values are still in place
                 innovations.set_innovations(weights, z, start, in_block)
                 if step == 0 or inputs.slopes_switch:
                     errors.set_offsets(inputs, theta, start, offsets, means[0])

@@ -1,4 +1,9 @@
-"""BFGS from many starts. Some runs run at a time, and a finished one makes room."""
+"""Maximization by BFGS from many starts, of which several run side by side.
+
+The compiled likelihood evaluates `WIDTH` points at once. So each run from a start takes
+a slot, all runs propose their next trial points together, and a run that has converged
+hands its slot to the next start. No run depends on the others.
+"""
 
 from typing import Any, NamedTuple
 
@@ -24,7 +29,7 @@ _BEGUN, _TURN = range(2)
 
 
 class _Problem(NamedTuple):
-    """What all runs share. Each moves only along the directions."""
+    """What all runs share. Each may move only along the directions."""
 
     points: Array  # for each start, the best point so far
     values: Array
@@ -38,20 +43,23 @@ class _Problem(NamedTuple):
 
 
 class _Runs(NamedTuple):
-    """A row for each slot. Vectors have a coordinate for each direction."""
+    """The state of the run in each slot. Vectors have a coordinate a direction."""
 
-    start: Array
+    start: Array  # the number of the run's start, or _EMPTY
     evaluations: Array
     gradient: Array
     inverse_hessian: Array
-    move: Array
+    move: Array  # from the best point so far to the trial point
     shift: Array  # the move, in the parameters themselves
     predicted_gain: Array
 
 
 @borrowing
 def _step(problem: _Problem, runs: _Runs, slot: int, found: Array) -> bool:
-    """Take or refuse the trial move, and set the next. Say whether it is worth it."""
+    """Accept or reject the trial point, and propose the next; False once converged.
+
+    `found` holds the gradient and the value at the trial point.
+    """
     plain_loops()
     start, move, shift = runs.start[slot], runs.move[slot], runs.shift[slot]
     gradient, inverse_hessian = runs.gradient[slot], runs.inverse_hessian[slot]
@@ -98,7 +106,10 @@ def _begin(runs: _Runs, slot: int, start: int) -> None:
 
 @compiled
 def _advance(state: tuple[Any, Any], found: Array, trials: Array) -> int:
-    """Act on what was `found`, then fill the first rows of `trials`; say how many."""
+    """Step the runs that were just evaluated, and put the next points in `trials`.
+
+    Returns the number of those points, which is 0 when all runs have ended.
+    """
     plain_loops()
     problem, runs = _Problem(*state[0]), _Runs(*state[1])
     for row in range(len(found)):
@@ -112,7 +123,7 @@ def _advance(state: tuple[Any, Any], found: Array, trials: Array) -> int:
             _begin(runs, slot, problem.counters[_BEGUN])
             problem.counters[_BEGUN] += 1
         running += runs.start[slot] != _EMPTY
-    # Empty lanes cost as much as full ones, so the odd few wait for the next turn.
+    # Empty lanes cost as much as full ones, so a remainder waits for the next round.
     count = running - running % WIDTH if running > WIDTH else running
     row, slot = 0, problem.counters[_TURN]
     while row < count:
@@ -134,7 +145,7 @@ def maximize(
     tolerance: float,
     goal: float | None = None,
 ) -> tuple[Array, Array]:
-    """Climb from each start until a step promises less than `tolerance`.
+    """Maximize from each start, until a step's predicted gain is below `tolerance`.
 
     The rows of `directions` are the only ways to move, so they carry the constraints.
     They should be about a standard error long, and nearly independent. All runs

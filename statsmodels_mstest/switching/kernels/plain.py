@@ -1,12 +1,19 @@
 """The log likelihood of any switching model, and its gradient, in plain NumPy.
 
+For regimes s_t that follow a Markov chain, the model is Hamilton's (1989):
+
+    y_t - m_t(s_t) = B(s_t) x_t + sum_l phi_l(s_t) (y_{t-l} - m_{t-l}(s_{t-l})) + e_t,
+
+with e_t ~ N(0, Sigma(s_t)). In the intercept form the lagged means drop out.
+
 This is what the kernels compute, and it runs where they cannot be compiled. The filter
 and the smoother are those of Hamilton (1994), Time Series Analysis, section 22.4, with
 a state that lists the latest regimes, newest first. By Fisher's identity, the gradient
 is that of the log likelihood with known regimes, averaged over the smoothed states.
 
 In einsum, p is a point, t a date, s a state, i and j are regimes, a and b series,
-l is a lag and x a regressor.
+l is a lag and x a regressor. `by` holds the derivatives by the parameters, and a name
+such as `by_mean` the derivative by that quantity.
 """
 
 from functools import partial
@@ -36,7 +43,7 @@ def covariances(parameters: Parameters, floor: float) -> Array:
 
 
 def _inverse(matrices: Array) -> Array:
-    """NaN where there is none, so that the optimizer turns back."""
+    """NaN for a singular matrix, so that the optimizer rejects the point."""
     regular = np.linalg.slogdet(matrices)[0][..., None, None] != 0
     return np.linalg.inv(np.where(regular, matrices, np.nan))
 
@@ -108,7 +115,7 @@ def _evaluate(inputs: FilterInputs, points: Array, found: Array) -> Array:
     llf, filtered, smoothed = _filter_and_smooth(log_steps, ergodic)
 
     weights = observed * smoothed
-    by_error = weights[..., None] * scores  # as it falls
+    by_error = weights[..., None] * scores  # minus the derivative by the error
     by_mean = _sum("ptsa,psalb->ptslb", by_error, polynomial)
     by.means[:] = _sum("pslb,sli->pib", by_mean.sum(axis=1), is_at_lag)
     by.slopes[:] = _sum("ptslb,tlx,sli->pibx", by_mean, exog, is_at_lag)

@@ -13,13 +13,13 @@ NEAR_UNIT_ROOT = mst.MarkovSwitchingProcess(ar=[0.97]).generate_sample(60, rng=0
 @pytest.fixture
 def tried(monkeypatch):
     """Each null model after the first, with all its ratios: none is abandoned."""
-    models, challenge = [], maximized._challenge
+    models, challenge = [], maximized._ratios_if_larger_pvalue
 
     def record(hypotheses, null, draws, *rest):
         models.append((null, maximized.replicate(hypotheses, null, draws)))
         return challenge(hypotheses, null, draws, *rest)
 
-    monkeypatch.setattr(maximized, "_challenge", record)
+    monkeypatch.setattr(maximized, "_ratios_if_larger_pvalue", record)
     return models
 
 
