@@ -43,6 +43,8 @@ from ..methods.permutation.results import PermutationResults, permutation_result
 from ..methods.permutation.statistic import permutation_test
 from ..results.base import MonteCarloResults
 from ..results.report import Report
+from ..switching.estimator import STARTS, FitOptions, regime_count
+from ..switching.fit import SwitchingFit, fit_sample
 from . import catalog
 from .default_report import default_tests
 from .sample_test import SampleTest
@@ -170,7 +172,7 @@ class LinearityTest(SampleTest):
         See Also
         --------
         omnibus : Whether anything switches, and whether GARCH explains it.
-        likelihood_ratio : Estimates and dates of the regimes.
+        fit : Estimates and dates of the regimes.
 
         Notes
         -----
@@ -225,7 +227,7 @@ class LinearityTest(SampleTest):
         See Also
         --------
         changes : What changes, when, and whether it comes back.
-        likelihood_ratio : Estimates and dates of the regimes.
+        fit : Estimates and dates of the regimes.
 
         Notes
         -----
@@ -505,7 +507,7 @@ class LinearityTest(SampleTest):
         n_se: float = 2.0,
         max_points: int = 50,
         min_sigma: float = 0.1,
-        starts: int = ratio_options.STARTS,
+        starts: int = STARTS,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -558,6 +560,7 @@ class LinearityTest(SampleTest):
         See Also
         --------
         select_regimes : These tests in sequence, beside AIC, BIC and HQIC.
+        fit : The alternative alone, without the test.
         RegimeTest : The same for a switching model that you have fitted.
 
         Notes
@@ -621,7 +624,7 @@ class LinearityTest(SampleTest):
         n_se: float = 2.0,
         max_points: int = 50,
         min_sigma: float = 0.1,
-        starts: int = ratio_options.STARTS,
+        starts: int = STARTS,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -665,7 +668,7 @@ class LinearityTest(SampleTest):
         1
         """
         sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
-        regimes = 1, ratio_options.regime_count("max_regimes", max_regimes, 2)
+        regimes = 1, regime_count("max_regimes", max_regimes, 2)
         alternative = chosen_switching(sample, switching, form, exog_tvtp)
         largest = ratio_options.checked_hypotheses(
             sample,
@@ -680,6 +683,78 @@ class LinearityTest(SampleTest):
             starts,
         )
         return self._deliver(select_regimes(sample, largest, level, mc))
+
+    def fit(
+        self,
+        k_regimes: int = 2,
+        *,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        lags: Lags = None,
+        errors: str = "normal",
+        cov_type: str = "hessian",
+        order_by: str = "mean",
+        form: str = "mean",
+        exog_tvtp: ArrayLike | None = None,
+        min_sigma: float = 0.1,
+        starts: int = STARTS,
+    ) -> SwitchingFit:
+        """Fit a switching model by maximum likelihood, without running a test.
+
+        Parameters
+        ----------
+        k_regimes : int
+            The number of regimes; 1 gives the linear model.
+        switching : str or list of str
+            What switches, as in `likelihood_ratio`.
+        lags : int or list of int, optional
+            Lags to use in place of the linear model's own; 0 for none.
+        errors : "normal" or "iid"
+            With "iid", extreme dates are left out of the estimates, so that a crash
+            does not become a regime of its own. They still get probabilities.
+        cov_type : "hessian" or "robust"
+            The inverse Hessian, or the sandwich that allows errors that are not normal.
+            Neither allows for autocorrelation that the lags leave behind.
+        order_by : "mean" or "variance"
+            What numbers the regimes, from the lowest up, if both switch.
+        form, exog_tvtp, min_sigma, starts
+            As in `likelihood_ratio`.
+
+        Returns
+        -------
+        SwitchingFit
+            The same as the `fit` of `likelihood_ratio` with these arguments. It does
+            not depend on any random numbers.
+
+        See Also
+        --------
+        changes, likelihood_ratio : Whether there are regimes. A fit always finds some.
+
+        Notes
+        -----
+        To date recessions, use ``fit(switching="mean", lags=0, errors="iid")``. A test
+        needs lags, to give the linear model its chance. But in a fit they take over
+        the persistence that the regimes should carry, and a switching variance finds
+        calm and turbulent decades instead.
+
+        References
+        ----------
+        Hamilton, J. D. (1989). A new approach to the economic analysis of
+        nonstationary time series and the business cycle. Econometrica 57, 357-384.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.fit(switching="mean", lags=0).means.round(1).tolist()
+        [-0.5, 1.1]
+        """
+        k = regime_count("k_regimes", k_regimes, 1)
+        chosen = FitOptions.checked(errors, min_sigma, starts, cov_type, order_by)
+        sample = self._with_lags(lags)
+        return fit_sample(
+            sample, chosen_switching(sample, switching, form, exog_tvtp), chosen, k
+        )
 
     def hansen(
         self,

@@ -6,14 +6,18 @@ from dataclasses import replace
 from numpy.typing import ArrayLike
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegressionResults
 
-from ..core.aliases import Seed
+from ..core.aliases import Lags, Seed
 from ..inputs import arguments
 from ..inputs.dates.exclusion import Exclude
+from ..inputs.new_data.lags import switching_with_lags
 from ..inputs.readers.markov import read_markov_results
 from ..methods.likelihood import options
+from ..methods.likelihood.models import chosen_switching
 from ..methods.likelihood.results import LikelihoodRatioResults
 from ..methods.likelihood.run import ratio_test, select_regimes
 from ..methods.likelihood.selection_results import RegimeSelection
+from ..switching.estimator import STARTS, FitOptions, regime_count
+from ..switching.fit import SwitchingFit, fit_sample
 from .sample_test import SampleTest
 
 
@@ -74,7 +78,7 @@ class RegimeTest(SampleTest):
         n_se: float = 2.0,
         max_points: int = 50,
         min_sigma: float = 0.1,
-        starts: int = options.STARTS,
+        starts: int = STARTS,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -152,7 +156,7 @@ class RegimeTest(SampleTest):
         n_se: float = 2.0,
         max_points: int = 50,
         min_sigma: float = 0.1,
-        starts: int = options.STARTS,
+        starts: int = STARTS,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -184,7 +188,7 @@ class RegimeTest(SampleTest):
         2
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        regimes = 1, options.regime_count("max_regimes", max_regimes, 2)
+        regimes = 1, regime_count("max_regimes", max_regimes, 2)
         largest = options.checked_hypotheses(
             self._sample,
             self._given.alternative,
@@ -198,3 +202,58 @@ class RegimeTest(SampleTest):
             starts,
         )
         return self._deliver(select_regimes(self._sample, largest, level, mc))
+
+    def fit(
+        self,
+        k_regimes: int | None = None,
+        *,
+        switching: str | Sequence[str] | None = None,
+        lags: Lags = None,
+        errors: str = "normal",
+        cov_type: str = "hessian",
+        order_by: str = "mean",
+        min_sigma: float = 0.1,
+        starts: int = STARTS,
+    ) -> SwitchingFit:
+        """Estimate this model again from many starts, without running a test.
+
+        Parameters
+        ----------
+        k_regimes : int, optional
+            The number of regimes; by default the model's own.
+        switching : str or list of str, optional
+            What switches, as in `LinearityTest.likelihood_ratio`; by default what
+            switches in the model.
+        lags, errors, cov_type, order_by, min_sigma, starts
+            As in `LinearityTest.fit`.
+
+        Returns
+        -------
+        SwitchingFit
+
+        See Also
+        --------
+        likelihood_ratio : Whether fewer regimes would do.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.api import MarkovRegression
+        >>> fitted = MarkovRegression(mst.datasets.load_hamilton_gnp(), 2).fit()
+        >>> mst.RegimeTest(fitted).fit().means.round(1).tolist()
+        [-0.5, 1.1]
+        """
+        given = self._given
+        k = regime_count(
+            "k_regimes", given.regimes if k_regimes is None else k_regimes, 1
+        )
+        chosen = FitOptions.checked(errors, min_sigma, starts, cov_type, order_by)
+        sample, alternative = self._with_lags(lags), given.alternative
+        if sample is not self._sample:
+            alternative = switching_with_lags(alternative, self._sample, sample)
+        if switching is not None:
+            own = chosen_switching(sample, switching, "mean", None)
+            alternative = alternative._replace(
+                mean=own.mean, variance=own.variance, ar=own.ar, slopes=own.slopes
+            )
+        return fit_sample(sample, alternative, chosen, k)

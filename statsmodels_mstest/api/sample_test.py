@@ -4,7 +4,9 @@ from typing import TypeVar
 
 from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarning
 
+from ..core.aliases import Lags
 from ..core.errors import warn
+from ..inputs.new_data.lags import with_lags
 from ..inputs.sample import Sample
 from ..methods.likelihood.selection_results import RegimeSelection, selection_notes
 from ..results.base import MonteCarloResults, notes_of
@@ -31,6 +33,16 @@ class SampleTest:
         for caution in cautions_of(results):
             warn(caution, PrecisionWarning)
         return results
+
+    def _with_lags(self, lags: Lags) -> Sample:
+        """The sample with these lags in place of its own; None keeps those."""
+        if lags is None:
+            return self._sample
+        sample = with_lags(self._sample, lags)
+        for caution in sample.cautions:
+            if caution not in self._sample.cautions:
+                warn(caution, SpecificationWarning)
+        return sample
 
     def __repr__(self) -> str:
         sample = self._sample

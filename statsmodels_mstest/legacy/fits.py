@@ -1,188 +1,87 @@
-"""Fitted values and an origin for a fit that was stored before fits held them.
+"""A `SwitchingFit` of version 3 or earlier, whose fields were all side by side."""
 
-Such a fit has its labelled estimates and its series, but regressors and first lags
-only if it can be handed to statsmodels. So we filter what there is, and keep what
-reproduces the probabilities that the fit stored.
-"""
-
-import re
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
-from ..core.design import dates_kept
-from ..switching.equation import Data, FilterOutput
-from ..switching.equation import SwitchingEquation as Equation
-from ..switching.forecasting.origin import Origin
-from ..switching.forecasting.regressors import Continuation
-from ..switching.handover import Recipe
-
-_SAME = 1e-5  # of two probabilities
-_EARLIER = "it was stored by an earlier release, {}. Run the test again."
-_NO_REGRESSORS = _EARLIER.format("which did not keep how to continue its regressors")
-_NO_FIRST_LAGS = _EARLIER.format(
-    "without the first values, on which its regimes depend"
-)
-_NO_ASIDE = _EARLIER.format("which did not keep which last dates it set aside")
-
-# For each lag, its coefficients' labels, with a row for each equation.
-Labels: TypeAlias = dict[int, list[list[str]]]
+from ..inputs.new_data.model_data import ModelData
+from ..switching.equation import Data, ForecastOrigin, SwitchingEquation
+from ..switching.fitted_model import DatedRegimes, FittedModel
+from ..switching.inference import ParameterTable
+from ..switching.labels import parameter_bounds
+from .version_2_origin import EarlierFit, fitted_and_origin
 
 
-class EarlierFit(NamedTuple):
-    """The fields of such a fit."""
-
-    names: tuple[str, ...]
-    params: pd.Series
-    complete: bool  # whether `params` has every parameter
-    sigmas: Array
-    correlations: Array
-    series: Array
-    filtered: Array
-    smoothed: Array
-    recipe: Recipe
-
-
-def _lags(stems: list[str], names: tuple[str, ...]) -> Labels:
-    if len(names) > 1:
-        found = {int(m[1]) for x in stems if (m := re.match(r"L(\d+)\.", x))}
-        labels = {n: [[f"L{n}.{b}.{a}" for b in names] for a in names] for n in found}
-        return {n: labels[n] for n in sorted(found) if labels[n][0][0] in stems}
-    own = re.compile(rf"(?:ar|{re.escape(names[0])})\.L(\d+)")
-    return {int(m[1]): [[x]] for x in stems if (m := own.fullmatch(x))}
-
-
-class _Table:
-    """Labelled coefficients, and which of them have been read."""
-
-    def __init__(self, params: pd.Series, k: int) -> None:
-        self._params, self._k = params.to_dict(), k
-        stems = (re.sub(r"\[\d+\]$", "", label) for label in params.index)
-        self.stems = list(dict.fromkeys(stems))
-        self.unread = set(self.stems)
-
-    def read(self, labels: Any) -> Array:
-        """The coefficients with these labels, on a first axis for the regimes."""
-        flat, find = np.ravel(labels).tolist(), self._params.get
-        self.unread -= set(flat)
-        rows = [[find(f"{x}[{s}]", find(x)) for x in flat] for s in range(self._k)]
-        return np.array(rows, dtype=float).reshape(self._k, *np.shape(labels))
-
-
-def _data(fit: EarlierFit, lags: Labels) -> tuple[Data, list[str]]:
-    """As much of the data as the fit holds, and the regressors' names."""
-    order, holes = max(lags, default=0), np.isnan(fit.smoothed[:, 0])
-    y = np.pad(fit.series.T, ((order, 0), (0, 0)), constant_values=np.nan)
-    x, tvtp = pd.DataFrame(), np.empty((0, 0))
-    if not isinstance(recipe := fit.recipe, str):
-        y[-len(recipe["endog"]) :, 0] = recipe["endog"]
-        x = pd.DataFrame(recipe["exog"], columns=list(recipe["names"][1:]))
-        for lag, [[label]] in lags.items():
-            if label in x:
-                y[order - lag : -lag, 0] = x.pop(label)
-        if recipe["k"] > 1:
-            tvtp = recipe["options"].get("exog_tvtp", tvtp)[:, 1:]
-    elif (holes & dates_kept(np.isnan(y[:, 0]), tuple(lags))).any():
-        # A date that was set aside kept its value, and shows only by its holes.
-        later = np.pad(holes, (0, order), constant_values=True)
-        aside = np.all([later[lag:][: len(holes)] for lag in (0, *lags)], axis=0)
-        y[order:][aside] = np.nan
-    padded = (
-        np.pad(v, ((len(y) - len(v), 0), (0, 0))) for v in (x.to_numpy(float), tvtp)
+def _version_3(state: dict[str, Any]) -> dict[str, Any]:
+    """With the two fields that version 3 added."""
+    if state.get("_fitted") is not None and state.get("_origin") is not None:
+        return state
+    fit = EarlierFit(
+        names=state["_names"],
+        params=pd.Series(state["_params"], list(state["_labels"])),
+        complete=not np.isnan(state["_k_params"]),
+        sigmas=state["_sigmas"],
+        correlations=state["_correlations"],
+        series=state["_series"],
+        filtered=state["_filtered"],
+        smoothed=state["_smoothed"],
+        recipe=state["_recipe"],
     )
-    return Data(y, *padded), list(x)
+    fitted, origin = fitted_and_origin(fit)
+    return state | {"_fitted": fitted, "_origin": origin}
 
 
-def _model(fit: EarlierFit) -> tuple[Equation, Data, tuple[str, ...]] | None:
-    """The equation, its data and the names in `tvtp`; None if regressors are lost."""
-    (k, q), params = fit.sigmas.shape, fit.params
-    if not isinstance(fit.recipe, str):
-        params = pd.Series(fit.recipe["params"], list(fit.recipe["labels"]))
-    if not fit.complete or not params.index.is_unique:
-        return None
-    table = _Table(params, k)
-    lags = _lags(table.stems, fit.names)
-    data, regressors = _data(fit, lags)
-    terms = [x.removeprefix("p[0->0]") for x in table.stems if x.startswith("p[0->0]")]
-    moves = [f"p[{i}->{j}]{x}" for i in range(k) for j in range(k - 1) for x in terms]
-    chain = table.read(moves)[0].reshape(k, k - 1, max(len(terms), 1))
-    constants = table.read([f"const.{y}" for y in fit.names] if q > 1 else ["const"])
-    slopes = table.read([regressors] * q)
-    phi = np.concatenate(
-        [np.empty((k, q, 0)), *map(table.read, lags.values())], axis=-1
+def fit_state(state: dict[str, Any]) -> dict[str, Any]:
+    """Today's fields of a fit."""
+    if "_regimes" in state:
+        return state
+    old = _version_3(state)
+    origin, equation, data = old["_origin"], None, None
+    if not isinstance(origin, str):
+        equation = SwitchingEquation(**origin["equation"])
+        data = ModelData.from_origin(origin, old["_index"], old["_names"])
+        recent = Data(origin["y"], data.x, origin["tvtp"])
+        origin = ForecastOrigin(0, recent, origin["filtered"])
+    parameters = ParameterTable(
+        labels=old["_labels"],
+        values=old["_params"],
+        errors=old["_bse"],
+        correlations=None,
+        bounds=parameter_bounds(old["_labels"], old["_names"]),
+        by_regime=np.empty((0, len(old["_means"])), dtype=int),
     )
-    covariances = q * (q + 1) // 2
-    if len(table.unread) > covariances or len(terms[1:]) > data.tvtp.shape[1]:
-        return None
-    # In the mean form the lags are labelled after the variance.
-    mean_form = table.stems[-1] not in table.unread
-    switches = np.ptp(constants, axis=0).any() or (slopes != slopes[0]).any()
-    equation = Equation(
-        lags=tuple(lags),
-        mean_form=mean_form,
-        memory=max(lags) if mean_form and switches else 0,
-        means=constants if mean_form else np.zeros((k, q)),
-        intercepts=np.zeros((k, q)) if mean_form else constants,
-        slopes=slopes,
-        in_mean=np.full(len(regressors), mean_form),
-        phi=phi,
-        sigmas=fit.sigmas,
-        correlations=fit.correlations,
-        chain=chain,
-    )
-    return equation, data, tuple(term.removeprefix(".") for term in terms[1:])
-
-
-def _last_states(
-    fit: EarlierFit, equation: Equation, found: FilterOutput
-) -> Array | None:
-    """The states to forecast from, if the stored probabilities confirm them."""
-    assert found.origin is not None
-    last = np.flatnonzero(~np.isnan(fit.smoothed[:, 0]))[-1]
-    states, ours, stored = found.origin.states, found.filtered[last], fit.smoothed[last]
-    if found.origin.start == len(fit.smoothed) == last + 1:
-        # The last regime's probabilities are stored: only those before it are in doubt.
-        states = states * (stored / (ours + 1e-300))[equation.regimes()]
-        ages = range(equation.memory + 1)
-        ours = np.array([np.bincount(equation.regimes(n), states[0]) for n in ages])
-        stored = fit.smoothed[::-1][: len(ours)]
-    return None if (np.abs(ours - stored) > _SAME).any() else states
-
-
-def fitted_and_origin(fit: EarlierFit) -> tuple[Array, dict[str, Any] | str]:
-    """The fitted values, NaN where lost; and an origin, or why there is none."""
-    if (model := _model(fit)) is None:
-        return np.full_like(fit.series, np.nan), _NO_REGRESSORS
-    equation, data, tvtp_names = model
-    if not dates_kept(np.isnan(data.y[:, 0]), equation.lags).any():
-        return np.full_like(fit.series, np.nan), _NO_FIRST_LAGS
-    found = equation.filter(data)
-    fitted = found.fitted.T
-    if np.isnan(data.y[: equation.order]).any() and equation.k > 1:
-        same = np.abs(found.filtered - fit.filtered).max(axis=1) <= _SAME
-        # A prediction rests on the probabilities of its whole state's dates.
-        ages = tuple(range(1, equation.depth))
-        doubtful = np.pad(~same, (len(ages), 0), constant_values=True)
-        fitted = np.where(dates_kept(doubtful, ages), fitted, np.nan)
-    if data.x.size:
-        return fitted, _NO_REGRESSORS
-    if found.origin is None or (states := _last_states(fit, equation, found)) is None:
-        return fitted, _NO_FIRST_LAGS
-    recent = data.since(found.origin.start)
-    guessed = np.isnan(data.y[equation.order :, 0]) & ~np.isnan(fit.series[0])
-    if guessed[found.origin.start :].sum() > 1:
-        return fitted, _NO_ASIDE
-    origin = Origin(
+    model = FittedModel(
+        title=old["_model"],
+        parameters=parameters,
+        k_params=old["_k_params"],
+        means=old["_means"],
+        sigmas=old["_sigmas"],
+        correlations=old["_correlations"],
+        transition=old["_transition"],
+        notes=old["_notes"],
+        fit_notes=old["_error_notes"],
+        for_statsmodels=old["_recipe"],
         equation=equation,
-        regressors=Continuation((), 0, np.empty((0, 0)), (), recent.x, (), 0),
-        y=recent.y,
-        filtered=states,
-        tvtp=recent.tvtp,
-        tvtp_names=tvtp_names,
-        tvtp_columns=tuple(range(len(tvtp_names))),
-        excluded_after=0,
-        rows=len(data.y),
+        tvtp_means=np.empty(0),
+        options=None,
+        extreme_rule=None,
     )
-    return fitted, origin.stored()
+    regimes = DatedRegimes(
+        names=old["_names"],
+        index=old["_index"],
+        series=old["_series"].T,
+        fitted=old["_fitted"].T,
+        filtered=old["_filtered"],
+        smoothed=old["_smoothed"],
+        extreme=np.empty(0, dtype=int),
+        origin=origin,
+    )
+    return {
+        "llf": old["llf"],
+        "nobs": old["nobs"],
+        "_model": model,
+        "_data": data,
+        "_regimes": regimes,
+        "_sample_notes": old["_sample_notes"],
+    }

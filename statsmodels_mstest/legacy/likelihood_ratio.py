@@ -5,6 +5,7 @@ from typing import Any
 import numpy as np
 
 from ..switching.fit import SwitchingFit
+from .fits import fit_state
 
 _AGAIN = "this result was stored by an earlier release. Run the test again."
 
@@ -37,31 +38,32 @@ def likelihood_ratio_from_version_1(state: dict[str, Any]) -> dict[str, Any]:
             params[name] = values[0]
     params |= {f"ar.L{lag}": x for lag, x in zip(lags, phi, strict=True)}
     has_regressors = any("Fixed regressors" in note for note in state["_sample_notes"])
-    state["fit"] = SwitchingFit(
-        llf=state["llf"],
-        nobs=state["nobs"],
-        _names=(state["_name"],),
-        _model=state["_model"],
-        _k_params=np.nan if has_regressors else len(params),
-        _labels=tuple(params),
-        _params=np.array(list(params.values())),
-        _bse=np.full(len(params), np.nan),
-        _means=means[:, None],
-        _sigmas=sigmas[:, None],
-        _correlations=np.ones((k, 1, 1)),
-        _transition=transition,
-        _index=index,
-        _series=series[None],
-        _filtered=np.full_like(smoothed, np.nan),
-        _smoothed=smoothed,
-        _sample_notes=state["_sample_notes"],
-        _notes=(),
-        _error_notes=(
+    version_2 = {
+        "llf": state["llf"],
+        "nobs": state["nobs"],
+        "_names": (state["_name"],),
+        "_model": state["_model"],
+        "_k_params": np.nan if has_regressors else len(params),
+        "_labels": tuple(params),
+        "_params": np.array(list(params.values())),
+        "_bse": np.full(len(params), np.nan),
+        "_means": means[:, None],
+        "_sigmas": sigmas[:, None],
+        "_correlations": np.ones((k, 1, 1)),
+        "_transition": transition,
+        "_index": index,
+        "_series": series[None],
+        "_filtered": np.full_like(smoothed, np.nan),
+        "_smoothed": smoothed,
+        "_sample_notes": state["_sample_notes"],
+        "_notes": (),
+        "_error_notes": (
             "There are no standard errors, filtered probabilities or slopes of "
             f"regressors: {_AGAIN}",
         ),
-        _recipe=_AGAIN,
-    )
+        "_recipe": _AGAIN,
+    }
+    state["fit"] = SwitchingFit(**fit_state(version_2))
     state["_ar_labels"] = tuple(f"{state['_name']}.L{lag}" for lag in lags)
     state["_ar"] = phi
     state["null_regimes"] = 1 if "linear" in state["null_hypothesis"] else k - 1

@@ -1,12 +1,17 @@
-"""How well a maximum is determined: the inverse Hessian, from the exact gradient."""
+"""The covariance of the estimates at a maximum of the likelihood.
+
+It is the inverse of minus the Hessian H, which comes from differences of the exact
+gradient; or White's (1982) sandwich H^-1 (sum_t s_t s_t') H^-1, for the scores s_t.
+"""
 
 from typing import NamedTuple
 
 import numpy as np
 
-from ..core.arrays import Array
+from ..core.arrays import Array, in_batches
 from .constraints import common_directions, contrast_directions, tangent_directions
 from .fitting import Maximum
+from .kernels.layout import WIDTH
 
 _STEP = 1e-4  # along a direction, and so about that many standard errors
 _FLAT = 1e-6  # a curvature this small, where 1 is usual, determines nothing
@@ -21,8 +26,20 @@ class Curvature(NamedTuple):
     flat: Array  # rows of coordinates along which the likelihood does not fall
 
 
-def curvature(maximum: Maximum) -> Curvature:
-    """Invert the Hessian where it is negative.
+def _scores(maximum: Maximum, directions: Array) -> Array:
+    """The slope of each date's log density along each direction."""
+    likelihood, theta = maximum.likelihood, maximum.theta
+
+    def slopes(rows: Array) -> Array:
+        points = np.concatenate([theta + _STEP * rows, theta - _STEP * rows])
+        above, below = np.split(likelihood.record(points).log_densities, 2)
+        return (above - below) / (2 * _STEP)
+
+    return in_batches(slopes, WIDTH // 2, directions)
+
+
+def curvature(maximum: Maximum, robust: bool = False) -> Curvature:
+    """Invert the Hessian where it is negative; if `robust`, form the sandwich.
 
     A parameter on its bound needs no special care. It enters as a square, so it has
     no cross derivatives there, and the others' errors are as if it were fixed.
@@ -38,4 +55,7 @@ def curvature(maximum: Maximum) -> Curvature:
     sizes, axes = np.linalg.eigh((information + information.T) / 2)
     curved = sizes > _FLAT
     covariance = axes[:, curved] / sizes[curved] @ axes[:, curved].T
+    if robust:
+        influences = covariance @ _scores(maximum, directions)
+        covariance = influences @ influences.T
     return Curvature(directions, len(common), covariance, axes[:, ~curved].T)

@@ -1,4 +1,4 @@
-"""A switching model and its fit, in words and labels."""
+"""A switching model and its estimates, in words and labels."""
 
 from itertools import compress
 
@@ -6,12 +6,15 @@ import numpy as np
 
 from ..core.arrays import Array
 from ..core.formatting import joined, listed, plural, show
+from ..core.sentences import with_advice
+from ..inputs.new_data.model_data import ModelData
 from ..inputs.sample import Sample
-from .estimates import Estimates
-from .fit import SwitchingFit
-from .forecasting.origin import fitted_and_origin
-from .handover import recipe
-from .labels import labelled
+from .estimates import Estimates, coefficients, equation_of
+from .estimator import Estimator
+from .extreme_values import ExtremeRule
+from .fitted_model import FittedModel, filter_inputs
+from .handover import statsmodels_arguments
+from .labels import parameter_table
 from .model import SwitchingModel
 
 
@@ -39,7 +42,7 @@ def _switching_parts(sample: Sample, model: SwitchingModel) -> list[tuple[str, i
 def what_switches(sample: Sample, model: SwitchingModel, k: int | str) -> str:
     """A sentence such as "The mean and the variance switch between 2 regimes."."""
     parts, counts = zip(*_switching_parts(sample, model), strict=True)
-    subject = joined([f"the {part}" for part in parts]).removeprefix("the ")
+    subject = joined([parts[0], *(f"the {part}" for part in parts[1:])])
     verb = "switch" if sum(counts) > 1 else "switches"
     text = f"The {subject} {verb} between {k} regimes"
     if model.tvtp.names:
@@ -52,20 +55,29 @@ def aside_notes(sample: Sample, aside: Array) -> list[str]:
     dates = [show(date) for date in sample.specification.index[aside]]
     if not dates:
         return []
-    text = f"Set aside as extreme: {listed(dates)}. The test and the fit leave them out"
-    if sample.specification.lags:
-        text += ", with the dates that have them as lags"
-    return [f"{text}."]
+    lags = sample.specification.lags
+    later = ", with the dates that have them as lags" if lags else ""
+    return [
+        f"Set aside as extreme: {listed(dates)}. The test and the estimates leave them "
+        f"out{later}. The regimes' probabilities include them."
+    ]
 
 
 def _meaning_notes(
     sample: Sample, model: SwitchingModel, found: Estimates
 ) -> list[str]:
     notes = [
-        f"The sigma of regime {regime} sits on its floor, {model.floor:g} times the "
-        "linear model's. Such a regime often fits just a few points: try a larger "
-        "min_sigma before you interpret it."
+        with_advice(
+            f"The sigma of regime {regime} sits on its floor, {model.floor:g} times "
+            "the linear model's. Such a regime often fits just a few points:",
+            "try a larger min_sigma before you interpret it.",
+        )
         for regime in np.flatnonzero(found.on_floor)
+    ]
+    notes += [
+        f"The autoregression of regime {regime} is not stationary, so that regime has "
+        "no long-run mean."
+        for regime in np.flatnonzero(~found.stationary)
     ]
     kept = {"const", "Intercept", *model.fixed.names, *model.mean_exog.names}
     if dropped := [x for x in sample.specification.fixed_names if x not in kept]:
@@ -80,18 +92,19 @@ def _meaning_notes(
         )
     if model.tvtp.names and len(found.on_floor) > 1:
         notes.append(
-            "The transition probabilities vary; the table has their means. The "
-            "simulations hold their regressors fixed."
+            "The transition probabilities vary; the table has their means. Their "
+            "regressors are taken as given, in any simulations too."
         )
     return notes
 
 
-def _error_notes(model: SwitchingModel, found: Estimates) -> list[str]:
+def _error_notes(model: SwitchingModel, found: Estimates, robust: bool) -> list[str]:
     notes = []
     if len(found.on_floor) > 1:
+        law = "are robust, but assume" if robust else "assume normal errors and"
         notes.append(
-            "The standard errors assume normal errors and this number of regimes. They "
-            "mean little unless fewer regimes are rejected."
+            f"The standard errors {law} this number of regimes. They mean little "
+            "unless fewer regimes are rejected, and no z or Wald test can show that."
         )
     if found.undetermined:
         notes.append(
@@ -109,42 +122,64 @@ def _error_notes(model: SwitchingModel, found: Estimates) -> list[str]:
     return notes
 
 
-def switching_fit(
-    sample: Sample, model: SwitchingModel, aside: Array, found: Estimates
-) -> SwitchingFit:
-    """Label the estimates of a model that was fitted without the dates `aside`."""
-    k, q = found.values.means.shape
-    design, params = model.design, labelled(sample, model, found.values)
-    holes = design.with_holes(np.zeros(design.nobs), np.nan)[:, None]
-    title = sample.model_name
-    if k > 1 and design.lags and "Markov" not in title:
-        title += ", mean form" if model.mean_form else ", intercept form"
-    fitted, origin = fitted_and_origin(sample, model, found, aside)
-    return SwitchingFit(
-        llf=found.llf,
-        nobs=design.nobs,
-        _names=sample.names,
-        _model=title,
-        _k_params=model.count_parameters(k, q),
-        _labels=tuple(params.index),
-        _params=params.to_numpy(),
-        _bse=labelled(sample, model, found.values, found.stderr).to_numpy(),
-        _means=found.values.means,
-        _sigmas=found.values.sigmas,
-        _correlations=found.values.correlations,
-        _transition=found.transition,
-        _index=sample.specification.index[design.order :].copy(deep=True),
-        _series=sample.series[:, design.order :].copy(),
-        _filtered=found.filtered + holes,
-        _smoothed=found.smoothed + holes,
-        _sample_notes=(
-            *sample.cautions,
-            *sample.notes,
-            *aside_notes(sample, aside),
-        ),
-        _notes=tuple(_meaning_notes(sample, model, found)),
-        _error_notes=tuple(_error_notes(model, found)),
-        _recipe=recipe(sample, model, found),
-        _fitted=fitted,
-        _origin=origin,
+def _dating_notes(model: SwitchingModel, k: int) -> list[str]:
+    """Only where the regimes may stand for episodes of low and high growth."""
+    regression = model.has_slopes or model.fixed.names or model.mean_exog.names
+    if regression or not (k > 1 and model.mean and model.design.lags):
+        return []
+    advice = (
+        "To date episodes such as recessions, compare fit(switching='mean', lags=0): "
+        "lags take over persistence that the regimes would carry."
     )
+    return [with_advice("", advice)]
+
+
+def _extreme_rule(
+    estimator: Estimator, found: Estimates, data: ModelData
+) -> ExtremeRule:
+    """The rule for new values, from the linear model without the extreme dates."""
+    model, likelihood = estimator.model, found.maximum.likelihood.with_regimes(1)
+    linear = equation_of(model, coefficients(likelihood, likelihood.least_squares()))
+    no_tvtp = np.zeros(data.tvtp.shape[1])
+    inputs = filter_inputs(data, linear.lags, no_tvtp, without=estimator.aside)
+    return ExtremeRule.of(linear, inputs)
+
+
+def fitted_model(
+    sample: Sample, estimator: Estimator, found: Estimates
+) -> tuple[FittedModel, ModelData]:
+    """Label the estimates, and gather the data that the model reads."""
+    model, options, (k, q) = (
+        estimator.model,
+        estimator.options,
+        found.values.means.shape,
+    )
+    # With one regime, nothing is left for the transitions' regressors to do.
+    tvtp, in_use = model.tvtp, len(model.tvtp.names) if k > 1 else 0
+    regressors = (*model.fixed.names, *model.mean_exog.names)
+    data = ModelData.of(sample, estimator.switching, regressors, tvtp.columns[:in_use])
+    title, parameters = sample.model_name, parameter_table(sample, model, found)
+    if k > 1 and model.design.lags:
+        title += ", mean form" if model.mean_form else ", intercept form"
+    fitted = FittedModel(
+        title=title,
+        parameters=parameters,
+        k_params=model.count_parameters(k, q),
+        means=np.where(found.stationary[:, None], found.values.means, np.nan),
+        sigmas=found.values.sigmas,
+        correlations=found.values.correlations,
+        transition=found.transition,
+        notes=tuple(_meaning_notes(sample, model, found)),
+        fit_notes=(
+            *_error_notes(model, found, options.robust),
+            *_dating_notes(model, k),
+        ),
+        for_statsmodels=statsmodels_arguments(
+            sample, model, found, parameters, options.robust
+        ),
+        equation=equation_of(model, found.values),
+        tvtp_means=tvtp.values[tvtp.used, :in_use].mean(axis=0),
+        options=options,
+        extreme_rule=_extreme_rule(estimator, found, data) if options.any_law else None,
+    )
+    return fitted, data

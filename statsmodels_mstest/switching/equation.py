@@ -38,20 +38,20 @@ class Data(NamedTuple):
 
     def since(self, row: int) -> "Data":
         """The rows from this one on."""
-        return Data(*(values[row:] for values in self))
+        return Data(*(values[row:].copy() for values in self))
 
 
 class ForecastOrigin(NamedTuple):
     """The end of a sample, from the last run of dates that supplies all the lags."""
 
     start: int  # the row of the data at which that run starts
-    y: Array  # the values from that row on
+    data: Data  # from that row on
     # The states' filtered probabilities, from the run's last date to the last date with
     # a residual. Only a model that skips lags can have more than one row.
     states: Array
 
 
-class FilterOutput(NamedTuple):
+class FilteredSample(NamedTuple):
     """A row for each date after the first lags; NaN where it has no residual."""
 
     fitted: Array  # (dates, q): the mean of y, given the dates before
@@ -165,7 +165,7 @@ class SwitchingEquation:
             states = self.advance(states, transition)
         return states
 
-    def filter(self, data: Data) -> FilterOutput:
+    def filter(self, data: Data) -> FilteredSample:
         """Run the filter and the smoother. The chain moves on across missing dates."""
         order, transitions = self.order, self.transitions(data.tvtp)
         count, q = data.y[order:].shape
@@ -205,8 +205,8 @@ class SwitchingEquation:
             last = count - missing[::-1].argmin()
             kept = np.concatenate([first[None][: int(start == 0)], *last_states])
             kept = kept[: max(last - start, 0) + 1]
-            origin = ForecastOrigin(start, data.y[start:].copy(), kept)
-        return FilterOutput(fitted, filtered, smoothed, llf, origin)
+            origin = ForecastOrigin(start, data.since(start), kept)
+        return FilteredSample(fitted, filtered, smoothed, llf, origin)
 
     def simulate(
         self,

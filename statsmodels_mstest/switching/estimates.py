@@ -4,15 +4,19 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
+from scipy.optimize import linear_sum_assignment
 
 from ..core.arrays import Array
+from ..core.polynomial import smallest_root, with_gaps
 from .curvature import curvature
+from .equation import SwitchingEquation
 from .fitting import Maximum
 from .kernels.layout import LEAST_ODDS, Parameters
 from .likelihood import Likelihood, long_run_level
-from .model import LOGIT_UNIT
+from .model import LOGIT_UNIT, SwitchingModel
 
 _STEP = 1e-5
+_TIE = 1e-4  # a covariance of two probabilities, which is at most 1/4
 # This near to its bound, a probability or a variance is on it.
 NO_CHANCE, _ON_FLOOR = 1e-6, 2e-4
 
@@ -34,6 +38,7 @@ class Coefficients(NamedTuple):
 class Estimates:
     """A fitted model. A standard error is NaN where there is none."""
 
+    maximum: Maximum  # with the regimes in their final order
     llf: float
     values: Coefficients
     stderr: Coefficients
@@ -42,8 +47,7 @@ class Estimates:
     transition: Array  # if it varies, each row's mean over its regime's dates
     on_floor: Array  # (k,)
     undetermined: bool  # whether the likelihood is flat along some parameters
-    filtered: Array  # (span, k)
-    smoothed: Array
+    stationary: Array  # (k,): whether each regime's own autoregression is
 
 
 def _user_slopes(standardized: Array, values: Array) -> tuple[Array, Array]:
@@ -139,11 +143,33 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     )
 
 
-def in_order(maximum: Maximum) -> Maximum:
+def equation_of(model: SwitchingModel, found: Coefficients) -> SwitchingEquation:
+    """The equation with these coefficients, for the regressors that `model` uses."""
+    count = len(model.fixed.names)
+    means, intercepts = np.zeros_like(found.constants), found.constants
+    if model.mean_form:  # the mean is then that at the fixed regressors' own means
+        centre = model.fixed.values[model.design.positions].mean(axis=0)
+        means, intercepts = found.constants, -found.slopes[..., :count] @ centre
+    return SwitchingEquation(
+        lags=tuple(map(int, model.design.lags)),
+        mean_form=bool(model.mean_form),
+        memory=int(model.memory) if len(means) > 1 else 0,
+        means=means,
+        intercepts=intercepts,
+        slopes=found.slopes,
+        in_mean=np.arange(found.slopes.shape[-1]) >= count,
+        phi=found.phi,
+        sigmas=found.sigmas,
+        correlations=found.correlations,
+        chain=found.chain,
+    )
+
+
+def in_order(maximum: Maximum, by_variance: bool = False) -> Maximum:
     """Number the regimes by the first series' mean, else its sigma, else its slopes.
 
-    In the intercept form we go by the prediction at the mean regressors, since a
-    regime near a unit root has no mean to speak of.
+    With `by_variance` the sigma comes first. In the intercept form the mean is the
+    prediction at the mean regressors, since a long-run mean may not exist.
     """
     likelihood, model = maximum.likelihood, maximum.likelihood.model
     old, found = (
@@ -153,14 +179,33 @@ def in_order(maximum: Maximum) -> Maximum:
     # Only what switches is a key: the rest differs by rounding alone.
     keys = [old.means @ likelihood.linear.scale[0]] if model.mean else []
     if model.variance:
-        keys.append(found.sigmas[:, 0])
+        keys.insert(0 if by_variance else len(keys), found.sigmas[:, 0])
     keys += [
         *found.slopes[:, 0].T[np.r_[model.fixed.switching, model.mean_exog.switching]],
         *found.phi[:, 0].T[np.repeat(model.ar, likelihood.sizes.q)],
     ]
-    order = np.lexsort(keys[::-1])
+    return _renumbered(maximum, np.lexsort(keys[::-1]))
+
+
+def matched_to(maximum: Maximum, probabilities: Array) -> Maximum:
+    """Number the regimes so that they hold the same dates as those of another fit.
+
+    `probabilities` are that fit's, on dates that end with this one's. The numbering
+    maximizes the sum of the covariances between the two fits' smoothed probabilities.
+    """
+    own = maximum.likelihood.record(maximum.theta[None]).smoothed[0]
+    own, other = own[-len(probabilities) :], probabilities[-len(own) :]
+    known = ~np.isnan(other[:, 0])
+    covariances = other[known].T @ (own[known] - own[known].mean(axis=0)) / known.sum()
+    # Where the other fit cannot tell the dates apart, the present order stays.
+    scores = covariances + _TIE * np.eye(len(covariances))
+    return _renumbered(maximum, linear_sum_assignment(scores, maximize=True)[1])
+
+
+def _renumbered(maximum: Maximum, order: Array) -> Maximum:
+    """The same maximum, in which regime i is what regime ``order[i]`` was."""
     theta = np.empty_like(maximum.theta)
-    new = likelihood.unpack(theta)
+    old, new = map(maximum.likelihood.unpack, (maximum.theta, theta))
     for part, source in zip(new, old, strict=True):
         part[:] = source[order]
     for part in (new.sqrt_odds, new.logits):
@@ -174,12 +219,15 @@ def data_llf(maximum: Maximum) -> float:
     return float(maximum.llf - linear.nobs * np.linalg.slogdet(linear.scale)[1])
 
 
-def _standard_errors(maximum: Maximum) -> tuple[Coefficients, Coefficients, bool]:
+def _standard_errors(
+    maximum: Maximum, robust: bool
+) -> tuple[Coefficients, Coefficients, bool]:
     """The errors, their loadings, and whether the likelihood is flat anywhere.
 
-    They come from the delta method, which at a maximum equals the users' own Hessian.
+    They come from the delta method. At a maximum that gives the same as the Hessian in
+    the parameters that users read.
     """
-    directions, _, covariance, flat = curvature(maximum)
+    directions, _, covariance, flat = curvature(maximum, robust)
     above, below = (
         coefficients(maximum.likelihood, maximum.theta + step * directions)
         for step in (_STEP, -_STEP)
@@ -194,42 +242,54 @@ def _standard_errors(maximum: Maximum) -> tuple[Coefficients, Coefficients, bool
         unit = np.ldexp(1.0, np.frexp(np.abs(slope).max(axis=-1))[1])
         slope /= unit[..., None]
         variance = np.maximum((slope @ covariance * slope).sum(axis=-1), 0)
-        adrift = np.linalg.norm(slope @ flat.T, axis=-1) > 1e-3
-        errors.append(np.where(adrift, np.nan, unit * np.sqrt(variance)))
+        unidentified = np.linalg.norm(slope @ flat.T, axis=-1) > 1e-3
+        errors.append(np.where(unidentified, np.nan, unit * np.sqrt(variance)))
     return Coefficients(*errors), Coefficients(*loadings), bool(len(flat))
 
 
-def _mean_transition(maximum: Maximum, smoothed: Array) -> Array:
-    """Each row counts by the chance that the chain is in its regime as it moves."""
+def _mean_transition(maximum: Maximum) -> Array:
+    """The mean matrix; a row's dates are weighted by its regime's probability."""
     likelihood = maximum.likelihood
     moves = likelihood.transitions(likelihood.unpack(maximum.theta))
     if len(moves) == 1:
         return moves[0]
+    smoothed = likelihood.record(maximum.theta[None]).smoothed[0]
     weights = np.maximum(smoothed[:-1, :, None], 1e-12)
     return (weights * moves[1 - len(smoothed) :]).sum(axis=0) / weights.sum(axis=0)
 
 
+def _is_stationary(phi: Array, lags: tuple[int, ...]) -> bool:
+    if np.abs(phi).sum(axis=-1).max() < 1:  # then no root can be inside the circle
+        return True
+    return smallest_root(with_gaps(phi, lags)) > 1
+
+
 def estimates(maximum: Maximum) -> Estimates:
-    """All that results say about a fit."""
-    maximum = in_order(maximum)
+    """The estimates, with the regimes in the default order and the Hessian's errors."""
+    return estimates_as_numbered(in_order(maximum), robust=False)
+
+
+def estimates_as_numbered(maximum: Maximum, robust: bool) -> Estimates:
+    """The estimates in the data's units, with their standard errors."""
     likelihood, theta = maximum.likelihood, maximum.theta
     values = coefficients(likelihood, theta)
-    stderr, loadings, undetermined = _standard_errors(maximum)
+    stderr, loadings, undetermined = _standard_errors(maximum, robust)
     parameters, model = likelihood.unpack(theta), likelihood.model
     least = np.linalg.eigvalsh(likelihood.covariances(parameters))[:, 0]
     on_floor = least < model.floor**2 * (1 + _ON_FLOOR)
     stderr.sigmas[on_floor] = stderr.correlations[on_floor] = np.nan
     if not model.tvtp.names:
         stderr.chain[np.minimum(values.chain, 1 - values.chain) < NO_CHANCE] = np.nan
-    record = likelihood.record(theta[None])
+    phi = likelihood.phi(parameters)[: likelihood.k if model.ar.any() else 1]
+    stationary = [_is_stationary(own, model.design.lags) for own in phi]
     return Estimates(
+        maximum=maximum,
         llf=data_llf(maximum),
         values=values,
         stderr=stderr,
         loadings=loadings,
-        transition=_mean_transition(maximum, record.smoothed[0]),
+        transition=_mean_transition(maximum),
         on_floor=on_floor,
         undetermined=undetermined,
-        filtered=record.filtered[0],
-        smoothed=record.smoothed[0],
+        stationary=np.resize(stationary, likelihood.k),
     )

@@ -1,63 +1,78 @@
-"""A fitted switching model."""
+"""A fitted switching model, as users see it: a model, a sample and its regimes."""
 
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from os import PathLike
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
 from numpy.typing import ArrayLike
-from scipy import stats
+from statsmodels.iolib.smpickle import load_pickle, save_pickle
+from statsmodels.stats.contrast import ContrastResults
 from statsmodels.tools import eval_measures
+from statsmodels.tools.sm_exceptions import SpecificationWarning
 
-from ..core import limits
 from ..core.aliases import Seed
 from ..core.arrays import Array
-from ..core.formatting import counted, listed, show
+from ..core.errors import InputError, warn
 from ..core.monte_carlo import LEVEL
+from ..core.workers import one_blas_thread
 from ..inputs import arguments
-from ..legacy import fits as earlier
+from ..inputs.dates.exclusion import Exclude
+from ..inputs.new_data.model_data import ModelData
+from ..inputs.sample import Sample
+from ..inputs.switching import SwitchingSpecification
+from ..legacy.fits import fit_state
 from ..results import plots
 from ..results.base import significance_level
-from ..results.tables import (
-    MAX_COLUMNS,
-    ShowsSummary,
-    Summary,
-    Table,
-    facts_table,
-    frame_table,
-)
-from . import regime_plots
-from .forecasting.origin import Origin, Outlook
-from .forecasting.results import Past, SwitchingForecast, by_series, simulated_forecast
-from .handover import Recipe, statsmodels_results
+from ..results.tables import ShowsSummary, Summary
+from . import handover, reporting
+from .describing import fitted_model
+from .equation import Data
+from .estimates import Estimates, estimates_as_numbered, in_order, matched_to
+from .estimator import Estimator, FitOptions
+from .fitted_model import DatedRegimes, FittedModel, filter_inputs
+from .forecasting.problem import ForecastProblem, forecast_problem
+from .forecasting.results import SwitchingForecast, by_series, simulated_forecast
+from .kernels import warn_if_slow
+from .regime_chart import regime_chart
 
 if TYPE_CHECKING:
-    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
-
-_TITLE = "Markov-Switching Model"
-_MAX_SPELLS = 24  # in the summary
-# A regime describes outliers if it has fewer dates than this, or is this short.
-_FEW, _BRIEF = 6, 1.25
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
 class SwitchingFit(ShowsSummary):
-    """A switching model, fitted by maximum likelihood. It is immutable, and pickles.
+    r"""A switching model, fitted by maximum likelihood. It is immutable, and pickles.
 
-    Its regimes are numbered from 0 by rising mean; if that is common, by rising
+    In Hamilton's (1989) mean form, with the regime s following a Markov chain,
+
+    .. math::
+
+        y_t - \mu_{s_t} = \sum_k \phi_{k,s_t} (y_{t-k} - \mu_{s_{t-k}})
+        + \sigma_{s_t} e_t
+
+    In the intercept form the lags enter as they are.
+
+    The regimes are numbered from 0 by rising mean; if that is common, by rising
     sigma or slope. In the intercept form, what counts is the prediction at the
     regressors' and lags' means. With several series, the first one decides.
+
+    With ``errors="iid"``, extreme dates are left out of the estimates. The
+    probabilities, spells, fitted values and forecasts include them, with each such
+    value pulled in to 3 sigmas beyond the furthest regime's prediction.
 
     Attributes
     ----------
     llf : float
-        The log likelihood, conditional on the values that serve as lags.
+        The log likelihood, conditional on the values that serve as lags, and without
+        any extreme dates.
     nobs : int
-        The number of dates with a residual.
+        The number of dates in that likelihood.
 
     See Also
     --------
+    LinearityTest.fit : Makes one.
     LinearityTest.likelihood_ratio : Its results hold one as `fit`.
     LinearityTest.select_regimes : Its results hold one for each number of regimes.
 
@@ -66,84 +81,88 @@ class SwitchingFit(ShowsSummary):
     >>> import statsmodels_mstest as mst
     >>> from statsmodels.tsa.ar_model import AutoReg
     >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-    >>> fit = test.likelihood_ratio(1, switching="mean").fit
+    >>> fit = test.fit(switching="mean")
     >>> fit.params[["const[0]", "const[1]"]].round(2).tolist()
     [-0.36, 1.16]
     """
 
     llf: float
     nobs: int
-    _names: tuple[str, ...]  # of the series
-    _model: str
-    _k_params: float
-    _labels: tuple[str, ...]
-    _params: Array
-    _bse: Array
-    _means: Array  # (k, series)
-    _sigmas: Array
-    _correlations: Array  # (k, series, series)
-    _transition: Array
-    _index: pd.Index  # the dates after the first lags, holes included
-    _series: Array  # (series, dates)
-    _filtered: Array  # (dates, k); NaN in holes
-    _smoothed: Array
+    _model: FittedModel
+    _data: (
+        ModelData | None
+    )  # a fit of an earlier release has only the last rows, or none
+    _regimes: DatedRegimes
     _sample_notes: tuple[str, ...]
-    _notes: tuple[str, ...]  # on what the estimates mean
-    _error_notes: tuple[str, ...]  # on their standard errors
-    _recipe: Recipe
-    # Earlier releases stored neither of these.
-    _fitted: Array | None = None  # (series, dates); NaN in holes
-    _origin: dict[str, Any] | str | None = None  # an `Origin`, or why there is none
+    _estimated_on: str | None = None  # the dates, if that was another sample
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(fit_state(state))
 
     @property
     def k_regimes(self) -> int:
         """The number of regimes."""
-        return len(self._means)
+        return len(self._model.means)
 
     @property
     def params(self) -> pd.Series:
         """Every coefficient, labelled as by statsmodels: ``const[0]`` is regime 0's."""
-        return pd.Series(self._params, list(self._labels), copy=True)
+        return self._by_parameter(self._model.parameters.values)
 
     @property
     def bse(self) -> pd.Series:
-        """Standard errors, from the Hessian; NaN for a parameter on its bound."""
-        return pd.Series(self._bse, list(self._labels), copy=True)
+        """Standard errors, as `cov_type` asked; NaN for a parameter on its bound."""
+        return self._by_parameter(self._model.parameters.errors)
+
+    @property
+    def tvalues(self) -> pd.Series:
+        """Each coefficient over its standard error."""
+        return self._by_parameter(self._model.parameters.tvalues())
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """Two-sided p-values for a coefficient of zero, from the normal law.
+
+        They take the regimes as given, and are no evidence for them. Probabilities and
+        variances have NaN, since zero is their bound.
+        """
+        return self._by_parameter(self._model.parameters.pvalues())
 
     @property
     def aic(self) -> float:
         """Akaike's information criterion."""
-        return float(eval_measures.aic(self.llf, self.nobs, self._k_params))
+        return float(eval_measures.aic(self.llf, self.nobs, self._model.k_params))
 
     @property
     def bic(self) -> float:
         """Schwarz's information criterion."""
-        return float(eval_measures.bic(self.llf, self.nobs, self._k_params))
+        return float(eval_measures.bic(self.llf, self.nobs, self._model.k_params))
 
     @property
     def hqic(self) -> float:
         """Hannan and Quinn's information criterion."""
-        return float(eval_measures.hqic(self.llf, self.nobs, self._k_params))
+        return float(eval_measures.hqic(self.llf, self.nobs, self._model.k_params))
 
     @property
     def means(self) -> pd.Series | pd.DataFrame:
         """Each regime's mean, with any regressors at their sample means.
 
         In the intercept form, that is where the series would settle if the regime
-        lasted. Several series get a column each.
+        lasted. It is NaN for a regime whose autoregression is not stationary. Several
+        series get a column each.
         """
-        return self._by_regime(self._means, "mean")
+        return self._by_regime(self._model.means, "mean")
 
     @property
     def sigmas(self) -> pd.Series | pd.DataFrame:
         """Each regime's error standard deviation; a column for each series."""
-        return self._by_regime(self._sigmas, "sigma")
+        return self._by_regime(self._model.sigmas, "sigma")
 
     @property
     def correlations(self) -> pd.DataFrame:
         """The errors' correlations: ``correlations.loc[0]`` is regime 0's matrix."""
-        rows = pd.MultiIndex.from_product([self._regimes, self._names])
-        values = self._correlations.reshape(len(rows), -1)
+        rows = pd.MultiIndex.from_product([self._numbers, self._names])
+        values = self._model.correlations.reshape(len(rows), -1)
         return pd.DataFrame(values, rows, list(self._names), copy=True)
 
     @property
@@ -152,52 +171,53 @@ class SwitchingFit(ShowsSummary):
 
         If it varies over time, a row is its mean over the dates in that regime.
         """
-        names = self._regimes.rename("from"), self._regimes.rename("to")
-        return pd.DataFrame(self._transition, *names, copy=True)
+        names = self._numbers.rename("from"), self._numbers.rename("to")
+        return pd.DataFrame(self._model.transition, *names, copy=True)
 
     @property
     def expected_durations(self) -> pd.Series:
         """The number of periods that each regime lasts on average."""
-        leaving = (self._transition * (1 - np.eye(self.k_regimes))).sum(axis=1)
-        return 1 / pd.Series(leaving, self._regimes, name="duration")
+        leaving = (self._model.transition * (1 - np.eye(self.k_regimes))).sum(axis=1)
+        return 1 / pd.Series(leaving, self._numbers, name="duration")
 
     @property
     def smoothed_probabilities(self) -> pd.DataFrame:
         """Each regime's probability at each date, given the whole sample."""
-        return self._by_date(self._smoothed, self._regimes)
+        return self._by_date(self._regimes.smoothed, self._numbers)
 
     @property
     def filtered_probabilities(self) -> pd.DataFrame:
         """Each regime's probability at each date, given the data up to there."""
-        return self._by_date(self._filtered, self._regimes)
+        return self._by_date(self._regimes.filtered, self._numbers)
 
     @property
     def fittedvalues(self) -> pd.Series | pd.DataFrame:
         """Each date's mean given the dates before it; a column for each series.
 
         They use the predicted regime probabilities. statsmodels' own use the smoothed
-        ones, which look ahead. A fit stored by an earlier release has NaN where it
+        ones, which look ahead. At dates that `append` added without refitting, they are
+        out-of-sample forecasts. A fit stored by an earlier release has NaN where it
         lacks the data.
         """
-        return self._by_series(self._predictions()[0])
+        return self._by_series(self._regimes.fitted)
 
     @property
     def resid(self) -> pd.Series | pd.DataFrame:
         """The one-step forecast errors: the series less `fittedvalues`."""
-        return self._by_series(self._series - self._predictions()[0])
+        return self._by_series(self._regimes.series - self._regimes.fitted)
 
     @property
     def spells(self) -> pd.DataFrame:
         """A row for each unbroken stay in a regime: regime, start, end and length.
 
-        Each date goes to the regime with the largest smoothed probability. Dates
-        that were left out end a spell.
+        Each date goes to the regime with the largest smoothed probability. Excluded
+        dates end a spell.
         """
-        regime = self._likeliest
+        regime = self._regimes.likeliest
         starts = np.flatnonzero(np.diff(regime, prepend=-2))
         stops = np.r_[starts[1:], len(regime)]
         starts, stops = (edge[regime[starts] >= 0] for edge in (starts, stops))
-        index = self._index.to_flat_index()
+        index = self._regimes.index.to_flat_index()
         columns = regime[starts], index[starts], index[stops - 1], stops - starts
         return pd.DataFrame(
             dict(zip(["regime", "start", "end", "length"], columns, strict=True))
@@ -220,17 +240,221 @@ class SwitchingFit(ShowsSummary):
         --------
         bse : The standard errors.
 
+        Notes
+        -----
+        So that they stay in range, the intervals are taken on the logit scale for a
+        probability, the log scale for a variance and Fisher's z for a correlation.
+
         Examples
         --------
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit = test.fit(switching="mean")
         >>> fit.conf_int().loc["const[1]"].round(2).tolist()
         [1.02, 1.31]
         """
-        reach = stats.norm.isf(significance_level(alpha) / 2) * self.bse
-        return pd.concat([self.params - reach, self.params + reach], axis=1)
+        limits = self._model.parameters.intervals(significance_level(alpha))
+        return pd.DataFrame(limits.T, self.params.index, [0, 1])
+
+    def cov_params(self) -> pd.DataFrame:
+        """Compute the covariance matrix of `params`.
+
+        Returns
+        -------
+        DataFrame
+            The inverse of minus the Hessian or, with ``cov_type="robust"``, the
+            sandwich with each date's score. It is NaN for a parameter on its bound.
+
+        See Also
+        --------
+        bse : The square roots of its diagonal.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> round(float(fit.cov_params().loc["const[1]", "const[1]"]) ** 0.5, 3)
+        0.075
+        """
+        labels = self.params.index
+        return pd.DataFrame(self._model.parameters.covariance(), labels, labels)
+
+    def t_test(self, r_matrix: Any) -> ContrastResults:
+        """Test linear hypotheses on `params`, each on its own.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like or tuple
+            As in statsmodels: text such as ``"ar.L1 = 0, x[0] = x[1]"``, the matrix R
+            of R b = 0, or the pair (R, q) of R b = q.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+            With effect, sd, tvalue, pvalue and ``conf_int()``, from the normal law.
+
+        See Also
+        --------
+        wald_test : The same hypotheses jointly.
+        LinearityTest.likelihood_ratio : The test of the number of regimes.
+
+        Notes
+        -----
+        The test takes the regimes as given. A hypothesis that would make two of them
+        identical, or put a parameter on its bound, gets a warning and a p-value of NaN.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> round(float(fit.t_test("ar.L3 = 0").pvalue), 2)
+        0.02
+        """
+        return self._model.parameters.t_test(r_matrix)
+
+    def wald_test(self, r_matrix: Any, *, scalar: bool = True) -> ContrastResults:
+        """Test linear hypotheses on `params` jointly.
+
+        Parameters
+        ----------
+        r_matrix : str, array_like or tuple
+            As in `t_test`.
+        scalar : bool
+            As in statsmodels: with False the statistic is a 1 by 1 array.
+
+        Returns
+        -------
+        statsmodels.stats.contrast.ContrastResults
+            With the statistic, and its pvalue from the chi-squared law.
+
+        See Also
+        --------
+        t_test : Each hypothesis on its own, and which ones get no p-value.
+        LinearityTest.likelihood_ratio : The test of the number of regimes.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> round(float(fit.wald_test("ar.L1 = 0, ar.L2 = 0").pvalue), 1)
+        0.9
+        """
+        scalar = arguments.flag("scalar", scalar)
+        return self._model.parameters.wald_test(r_matrix, scalar)
+
+    def append(
+        self,
+        endog: ArrayLike,
+        exog: ArrayLike | None = None,
+        exog_tvtp: ArrayLike | None = None,
+        refit: bool = False,
+        *,
+        exclude: Exclude = None,
+    ) -> "SwitchingFit":
+        """Continue the sample with new observations.
+
+        Parameters
+        ----------
+        endog : array_like
+            The next values, as the model took them. Their dates must follow the
+            sample's last without a gap; without dates they are the next ones.
+        exog, exog_tvtp : array_like, optional
+            The regressors at those dates, matched as in `forecast`.
+        refit : bool
+            Whether to estimate the model again on the longer sample, with the same
+            options. Each regime then keeps its number, judged by the dates it holds.
+        exclude : optional
+            New dates to leave out, as in `LinearityTest`. Their values may be missing.
+
+        Returns
+        -------
+        SwitchingFit
+            A new fit, of the whole sample. Without `refit` it has this one's parameters
+            and standard errors, and the same filtered probabilities at the old dates.
+            Its `fittedvalues` at the new ones are out-of-sample forecasts.
+
+        Raises
+        ------
+        InputError
+            If the dates overlap or leave a gap, or a column or a value is missing.
+
+        See Also
+        --------
+        apply : The same model on another sample.
+
+        Notes
+        -----
+        With ``errors="iid"`` and no `refit`, a new value is extreme if it is 5 robust
+        sigmas from the linear model of the estimation sample.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> gnp = mst.datasets.load_hamilton_gnp()
+        >>> test = mst.LinearityTest(AutoReg(gnp[:"1979"], 0).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> later = fit.append(gnp["1980":])
+        >>> bool(later.filtered_probabilities.loc["1980Q2", 0] > 0.9)
+        True
+        """
+        refit = arguments.flag("refit", refit)
+        data = self._stored_data().append(endog, exog, exog_tvtp, exclude)
+        # The old dates stay as they were judged, which was under a cap of 3%.
+        old = self._regimes.extreme + max(data.lags, default=0)
+        rows = self._model.extreme_rows(data)
+        new = rows[rows >= len(self._stored_data().y)]
+        return self._on_data(data, np.concatenate([old, new]), refit)
+
+    def apply(
+        self,
+        endog: ArrayLike,
+        exog: ArrayLike | None = None,
+        exog_tvtp: ArrayLike | None = None,
+        refit: bool = False,
+        *,
+        exclude: Exclude = None,
+    ) -> "SwitchingFit":
+        """Apply the model to another sample, such as revised data.
+
+        Parameters
+        ----------
+        endog : array_like
+            The whole series, whose first values serve as lags. Trends and seasons are
+            placed by its dates.
+        exog, exog_tvtp, refit, exclude
+            As in `append`.
+
+        Returns
+        -------
+        SwitchingFit
+            A new fit, of that sample alone. Without `refit` it has this one's
+            parameters and standard errors.
+
+        See Also
+        --------
+        append : New observations that continue this sample.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> gnp = mst.datasets.load_hamilton_gnp()
+        >>> test = mst.LinearityTest(AutoReg(gnp[:"1979"], 0).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> fit.apply(gnp["1970":]).nobs
+        60
+        """
+        refit = arguments.flag("refit", refit)
+        data = self._stored_data().apply(endog, exog, exog_tvtp, exclude)
+        return self._on_data(data, self._model.extreme_rows(data), refit)
 
     def forecast(
         self,
@@ -275,23 +499,23 @@ class SwitchingFit(ShowsSummary):
         If an ARIMA model differenced the series, this forecasts the differences, under
         a name such as ``D.y``. Give `exog` undifferenced, as that model takes it.
 
-        Where dates near the end were excluded or set aside, the model's own
-        predictions stand in for their values.
+        Where dates near the end were excluded, the model's own predictions stand in
+        for their values. An extreme value counts as it does in the probabilities.
 
         Examples
         --------
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit = test.fit(switching="mean")
         >>> fit.forecast(2).round(2)
         quarter
         1985Q1    0.62
         1985Q2    1.05
         Freq: Q-DEC, Name: gnp_growth, dtype: float64
         """
-        outlook = self._outlook(steps, exog, exog_tvtp)
-        return by_series(outlook.means()[0], outlook.future, self._names)
+        problem = self._forecast_problem(steps, exog, exog_tvtp)
+        return by_series(problem.distribution.means()[0], problem.future, self._names)
 
     def get_forecast(
         self,
@@ -324,23 +548,23 @@ class SwitchingFit(ShowsSummary):
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit = test.fit(switching="mean")
         >>> fit.get_forecast(2, rng=0).regime_probabilities[0].round(2).tolist()
         [0.14, 0.19]
         """
         generator = arguments.generator(rng)
-        past = Past(self._names, self._series, self._smoothed, *_legend(self))
-        return simulated_forecast(
-            self._outlook(steps, exog, exog_tvtp), past, generator
-        )
+        problem = self._forecast_problem(steps, exog, exog_tvtp)
+        return simulated_forecast(problem, self._model, self._regimes, generator)
 
-    def summary(self, alpha: float = LEVEL) -> Summary:
+    def summary(self, alpha: float = LEVEL, *, verbose: bool = False) -> Summary:
         """Tabulate the regimes, every coefficient, and the spells.
 
         Parameters
         ----------
         alpha : float
             The confidence intervals' level is 1 - alpha.
+        verbose : bool
+            Whether to list the spells however many they are.
 
         Returns
         -------
@@ -356,52 +580,23 @@ class SwitchingFit(ShowsSummary):
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit = test.fit(switching="mean")
         >>> "1974Q1" in fit.summary().as_latex()
         True
         """
-        bounds = self.conf_int(alpha)
-        bounds.columns = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
-        estimates = pd.concat(
-            [self.params.rename("coef"), self.bse.rename("std err"), bounds], axis=1
-        )
-        left = {
-            "Dep. Variable": self._name,
-            "Model": self._model,
-            "Sample": f"{show(self._index[0])} - {show(self._index[-1])}",
-            "Regimes": self.k_regimes,
-            "No. Observations": self.nobs,
-        }
-        right = {
-            "Log Likelihood": self.llf,
-            "AIC": self.aic,
-            "BIC": self.bic,
-            "HQIC": self.hqic,
-        }
-        tables = [
-            facts_table(_TITLE, left, right),
-            *regime_tables(self),
-            frame_table(estimates),
-        ]
-        notes = [
-            *outlier_notes(self),
-            *self._sample_notes,
-            *self._notes,
-            *self._error_notes,
-        ]
-        spells = self.spells
-        if len(spells) > _MAX_SPELLS:
-            notes.append(f"The attribute spells lists all {len(spells)} spells.")
-        elif self.k_regimes > 1:
-            dates = spells[["start", "end"]].map(show).assign(length=spells["length"])
-            dates.index = [f"regime {number}" for number in spells["regime"]]
-            tables.append(frame_table(dates, "Spells"))
-        return Summary(tables, notes=notes)
+        return reporting.fit_summary(self, alpha, arguments.flag("verbose", verbose))
 
     def plot(
-        self, fig: "Figure | None" = None, figsize: plots.Size | None = None
+        self,
+        fig: "Figure | None" = None,
+        figsize: plots.Size | None = None,
+        *,
+        probabilities: str = "smoothed",
+        shade: pd.DataFrame | pd.Series | None = None,
     ) -> "Figure":
-        """Plot each series over its shaded spells, then the regimes' probabilities.
+        """Plot each series, and below it the probability of the rarer regime.
+
+        The most common regime is left white, and the spells of any other are shaded.
 
         Parameters
         ----------
@@ -409,6 +604,12 @@ class SwitchingFit(ShowsSummary):
             Where to draw the panels. By default a new figure is made.
         figsize : (float, float), optional
             The width and height of a new figure, in inches.
+        probabilities : "smoothed" or "filtered"
+            Given the whole sample, or given the data up to each date.
+        shade : DataFrame or Series, optional
+            Reference spans to compare with: columns peak and trough, as from
+            `datasets.load_nber_recessions`, or a Boolean Series of any frequency. A
+            span runs from the date after its peak through its trough.
 
         Returns
         -------
@@ -416,19 +617,18 @@ class SwitchingFit(ShowsSummary):
 
         See Also
         --------
-        spells, smoothed_probabilities : What is drawn.
+        spells, smoothed_probabilities, filtered_probabilities : What is drawn.
 
         Examples
         --------
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-        >>> len(test.likelihood_ratio(1, switching="mean").fit.plot().axes)
+        >>> len(test.fit(switching="mean").plot().axes)
         2
         """
-        figure, axes = regime_plots.stacked_panels(_TITLE, self._names, fig, figsize)
-        draw_regimes(self, axes)
-        return figure
+        history, title = reporting.regime_history(self), reporting.TITLE
+        return regime_chart(history, title, probabilities, shade, fig, figsize)
 
     def to_statsmodels(self) -> Any:
         """Build statsmodels' own results at these estimates.
@@ -438,12 +638,14 @@ class SwitchingFit(ShowsSummary):
         MarkovAutoregressionResults or MarkovRegressionResults
             With the same log likelihood, labels and standard errors. If neither the
             mean nor an AR coefficient switches, it is a MarkovRegression on the lags,
-            whose const is the intercept and not the mean. One regime gives OLS results.
+            whose const is the intercept and not the mean. One regime gives OLS results
+            on the lags, with the same information criteria; their params lack sigma2.
 
         Raises
         ------
         InputError
-            If statsmodels lacks this model. The message says why.
+            If statsmodels lacks this model. The message says why, and names what
+            this fit offers in its place.
 
         See Also
         --------
@@ -454,131 +656,175 @@ class SwitchingFit(ShowsSummary):
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit = test.fit(switching="mean")
         >>> round(fit.llf, 4), round(float(fit.to_statsmodels().llf), 4)
         (-181.2634, -181.2634)
         """
-        return statsmodels_results(self._recipe, self.llf, self.bse)
+        made, regimes, data = self._model.for_statsmodels, self._regimes, self._data
+        if isinstance(made, str):
+            raise handover.refusal(made)
+        if self._model.options is not None:  # or else `made` is old, and holds its data
+            assert data is not None
+            if len(regimes.extreme) or (regimes.likeliest < 0).any():
+                raise handover.refusal("it cannot leave out dates inside the sample.")
+            if self.k_regimes == 1 and self._estimated_on:
+                raise handover.refusal("OLS would estimate the parameters again.")
+            rows = slice(max(data.lags, default=0) + len(regimes.index))
+            inputs = filter_inputs(data, data.lags, self._model.tvtp_means)
+            inputs = Data(*(values[rows] for values in inputs))
+            made = handover.with_data(made, inputs, data.index[rows], data.names[0])
+        return handover.statsmodels_results(made, self.llf, self.bse)
+
+    def save(self, path: "str | PathLike[str] | IO[bytes]") -> None:
+        """Save the fit, with its data, as a pickle.
+
+        Parameters
+        ----------
+        path : str, path or binary file
+            Where to write. An existing file is replaced.
+
+        See Also
+        --------
+        load : Read it back.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> import io
+        >>> fit.save(file := io.BytesIO())
+        >>> mst.SwitchingFit.load(io.BytesIO(file.getvalue())).nobs
+        131
+        """
+        save_pickle(self, path)
+
+    @classmethod
+    def load(cls, path: "str | PathLike[str] | IO[bytes]") -> "SwitchingFit":
+        """Load a fit that was saved, by this release or an earlier one.
+
+        Parameters
+        ----------
+        path : str, path or binary file
+            What `save` wrote. Loading a pickle can run any code, so load only files
+            that you trust.
+
+        Returns
+        -------
+        SwitchingFit
+
+        See Also
+        --------
+        save : Write one.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> fit = mst.SwitchingFit.load("gdp.pickle")  # doctest: +SKIP
+        """
+        if not isinstance(fit := load_pickle(path), cls):
+            raise InputError(
+                f"This file holds a {type(fit).__name__}, not a {cls.__name__}. Open "
+                "it with pickle.load; a likelihood ratio's results hold theirs as fit."
+            )
+        return fit
+
+    def _stored_data(self) -> ModelData:
+        if self._data is None or self._model.options is None:
+            raise InputError(
+                "This fit was stored by an earlier release, which kept too little of "
+                "its data to take new ones. Fit the model again."
+            )
+        return self._data
+
+    def _on_data(self, data: ModelData, extreme: Array, refit: bool) -> "SwitchingFit":
+        """The model on these data, in which the rows `extreme` are so."""
+        model = self._model
+        regimes, llf = model.classify(data, extreme)
+        if refit:
+            sample, switching = data.for_estimation()
+            for caution in sample.cautions:
+                if caution not in (*self._sample_notes, *data.notes):
+                    warn(caution, SpecificationWarning)
+            assert model.options is not None
+            k = self.k_regimes
+            return fit_sample(sample, switching, model.options, k, regimes.smoothed)
+        nobs = int(np.count_nonzero(regimes.likeliest >= 0))
+        if len(extreme):
+            llf, nobs = model.log_likelihood(data, extreme)
+        return SwitchingFit(
+            llf=llf,
+            nobs=nobs,
+            _model=model,
+            _data=data,
+            _regimes=regimes,
+            _sample_notes=data.notes,
+            _estimated_on=self._estimated_on or reporting.sample_dates(self),
+        )
+
+    def _forecast_problem(self, steps: int, exog: Any, tvtp: Any) -> ForecastProblem:
+        return forecast_problem(
+            self._model, self._data, self._regimes, steps, exog, tvtp
+        )
 
     @property
-    def _name(self) -> str:
-        return ", ".join(self._names)
+    def _names(self) -> tuple[str, ...]:
+        return self._regimes.names
 
     @property
-    def _regimes(self) -> pd.RangeIndex:
+    def _numbers(self) -> pd.RangeIndex:
         return pd.RangeIndex(self.k_regimes, name="regime")
 
-    @property
-    def _likeliest(self) -> Array:
-        """Each date's most probable regime, or -1 in a hole."""
-        return np.where(
-            np.isnan(self._smoothed[:, 0]), -1, self._smoothed.argmax(axis=1)
-        )
-
-    def _predictions(self) -> tuple[Array, dict[str, Any] | str]:
-        """The fitted values and the origin; worked out anew for an earlier release."""
-        if self._fitted is not None and self._origin is not None:
-            return self._fitted, self._origin
-        stored = earlier.EarlierFit(
-            names=self._names,
-            params=self.params,
-            complete=not np.isnan(self._k_params),
-            sigmas=self._sigmas,
-            correlations=self._correlations,
-            series=self._series,
-            filtered=self._filtered,
-            smoothed=self._smoothed,
-            recipe=self._recipe,
-        )
-        return earlier.fitted_and_origin(stored)
-
-    def _outlook(self, steps: int, exog: Any, exog_tvtp: Any) -> Outlook:
-        steps = arguments.integer("steps", steps, 1, limits.STEPS)
-        origin = Origin.from_stored(self._predictions()[1])
-        return origin.outlook(self._index, steps, exog, exog_tvtp)
+    def _by_parameter(self, values: Array) -> pd.Series:
+        return pd.Series(values, list(self._model.parameters.labels), copy=True)
 
     def _by_series(self, values: Array) -> pd.Series | pd.DataFrame:
-        rows = self._by_date(values.T, self._names)
+        rows = self._by_date(values, self._names)
         return by_series(rows.to_numpy(), rows.index, self._names)
 
     def _by_regime(self, values: Array, name: str) -> pd.Series | pd.DataFrame:
         if len(self._names) == 1:
-            return pd.Series(values[:, 0], self._regimes, name=name, copy=True)
-        return pd.DataFrame(values, self._regimes, list(self._names), copy=True)
+            return pd.Series(values[:, 0], self._numbers, name=name, copy=True)
+        return pd.DataFrame(values, self._numbers, list(self._names), copy=True)
 
     def _by_date(self, values: Array, columns: Any) -> pd.DataFrame:
-        kept = self._likeliest >= 0
-        index = self._index.copy(deep=True) if kept.all() else self._index[kept]
+        kept, index = self._regimes.likeliest >= 0, self._regimes.index
+        index = index.copy(deep=True) if kept.all() else index[kept]
         return pd.DataFrame(values[kept], index, columns)
 
 
-# The parts of a fit that other results show too.
+def switching_fit(
+    sample: Sample, estimator: Estimator, found: Estimates
+) -> SwitchingFit:
+    """The fit that users see, from the estimates of a model on this sample."""
+    model, data = fitted_model(sample, estimator, found)
+    return SwitchingFit(
+        llf=found.llf,
+        nobs=estimator.model.design.nobs,
+        _model=model,
+        _data=data,
+        _regimes=model.classify(data, estimator.aside)[0],
+        _sample_notes=(*sample.cautions, *sample.notes),
+    )
 
 
-def names_of(fit: SwitchingFit) -> tuple[str, str]:
-    """What the series and the model are called."""
-    return fit._name, fit._model
+def fit_sample(
+    sample: Sample,
+    switching: SwitchingSpecification,
+    options: FitOptions,
+    k: int,
+    numbered_as: Array | None = None,
+) -> SwitchingFit:
+    """Estimate a model with `k` regimes.
 
-
-def meaning_notes(fit: SwitchingFit) -> list[str]:
-    """What a reader of the estimates should know."""
-    return [*outlier_notes(fit), *fit._notes]
-
-
-def outlier_notes(fit: SwitchingFit) -> list[str]:
-    """Name the regimes that are only a few dates, or that last one period."""
-    notes, sizes = [], np.nansum(fit._smoothed, axis=0)
-    for regime, duration in fit.expected_durations.items():
-        few, dates = sizes[regime] < _FEW, fit._index[fit._likeliest == regime]
-        if not (few or duration < _BRIEF):
-            continue
-        what = f"holds about {counted(round(sizes[regime]), 'observation')}"
-        if duration < _BRIEF:
-            what += " and lasts about one period"
-        which = f" ({listed(dates)})" if len(dates) else ""
-        notes.append(
-            f"Regime {regime} {what}{which}. It describes outliers, or the errors' "
-            "shape, not a state that lasts."
-        )
-    return notes
-
-
-def regime_tables(fit: SwitchingFit, corner: str = "") -> list[Table]:
-    """Each regime's means, sigmas, correlations, duration and moves."""
-    if len(fit._names) == 1:
-        columns = [fit.means, fit.sigmas]
-    else:
-        pairs = {
-            f"corr {fit._names[a]}, {fit._names[b]}": fit._correlations[:, a, b]
-            for a, b in zip(*np.triu_indices(len(fit._names), 1), strict=True)
-        }
-        columns = [fit.means.add_prefix("mean "), fit.sigmas.add_prefix("sigma ")]
-        columns.append(pd.DataFrame(pairs, fit._regimes))
-    if fit.k_regimes > 1:
-        moves = fit.transition.round(10).add_prefix("P(to ").add_suffix(")")
-        columns += [fit.expected_durations, moves]
-    frame = pd.concat(columns, axis=1).rename("regime {}".format)
-    tall = len(fit._names) > 1 or frame.shape[1] >= MAX_COLUMNS
-    return [frame_table(frame.T if tall else frame, corner)]
-
-
-def _legend(fit: SwitchingFit) -> tuple[list[str], list[str]]:
-    """Each regime's label and colour in a plot."""
-    labels = [
-        f"regime {regime}: mean {', '.join(f'{x:.3g}' for x in means)}; "
-        f"sigma {', '.join(f'{x:.3g}' for x in sigmas)}"
-        for regime, (means, sigmas) in enumerate(
-            zip(fit._means, fit._sigmas, strict=True)
-        )
-    ]
-    return labels, regime_plots.regime_colors(fit._means, fit._sigmas)
-
-
-def draw_regimes(fit: SwitchingFit, axes: list["Axes"]) -> None:
-    """Fill a panel for each series, and a last one for the probabilities."""
-    labels, colors = _legend(fit)
-    series = pd.DataFrame(fit._series.T, fit._index, list(fit._names))
-    for ax in axes[1:]:
-        ax.sharex(axes[0])
-    regime_plots.shaded_series(axes[:-1], series, fit._likeliest, labels, colors)
-    regime_plots.probabilities(axes[-1], fit._index, fit._smoothed, colors)
+    Their numbers follow the options, or else the probabilities `numbered_as`.
+    """
+    estimator = Estimator.of(sample, switching, options, k)
+    warn_if_slow()
+    with one_blas_thread:
+        maximum = in_order(estimator.maximum(k), options.by_variance)
+        if numbered_as is not None:
+            maximum = matched_to(maximum, numbered_as)
+        found = estimates_as_numbered(maximum, options.robust)
+    return switching_fit(sample, estimator, found)

@@ -6,19 +6,31 @@ from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import OLS
+from statsmodels.regression.linear_model import OLS, RegressionResultsWrapper
 
 from ..core.arrays import Array
 from ..core.errors import InputError
 from ..inputs.sample import Sample
 from . import statsmodels_models
+from .equation import Data
 from .estimates import NO_CHANCE, Estimates
-from .labels import covariance, labelled
+from .inference import ParameterTable
+from .labels import parameter_table
 from .model import SwitchingModel
 
-# The model's arguments and our estimates, in types that pickle; or why there is none.
-Recipe: TypeAlias = dict[str, Any] | str
+# The arguments of statsmodels' model and our estimates, in types that pickle; or why
+# statsmodels lacks this model.
+StatsmodelsArguments: TypeAlias = dict[str, Any] | str
 _USE_INTERCEPT = "It has the intercept form: pass form='intercept'."
+
+
+def refusal(cause: str) -> InputError:
+    """The error of `to_statsmodels`, which names what the fit itself offers."""
+    return InputError(
+        f"statsmodels cannot hold this fit: {cause} The fit itself has params, bse, "
+        "cov_params(), t_test(), wald_test(), smoothed_probabilities, "
+        "filtered_probabilities, forecast(), append(), apply() and save()."
+    )
 
 
 def _obstacle(model: SwitchingModel, k: int, q: int) -> str | None:
@@ -26,8 +38,6 @@ def _obstacle(model: SwitchingModel, k: int, q: int) -> str | None:
     design = model.design
     if q > 1:
         return "it has no switching model of several series."
-    if design.kept is not None:
-        return "it cannot leave out dates inside the sample."
     if k == 1 and model.mean_exog.names:
         return "with one regime this is a regression with AR errors. Fit it by ARIMA."
     if k == 1 or not model.mean_form:
@@ -56,48 +66,61 @@ def _with_intercepts(found: Estimates) -> Estimates:
     return replace(found, values=values, stderr=stderr, loadings=loadings)
 
 
-def recipe(sample: Sample, model: SwitchingModel, found: Estimates) -> Recipe:
-    """How to build statsmodels' results at these estimates."""
+def statsmodels_arguments(
+    sample: Sample,
+    model: SwitchingModel,
+    found: Estimates,
+    parameters: ParameterTable,
+    robust: bool,
+) -> StatsmodelsArguments:
+    """All but the data that statsmodels needs for results at these estimates."""
     k, q = found.values.means.shape
-    plain = not (model.mean or model.ar.any() or model.tvtp.names)
-    if model.mean_form and not model.mean_exog.names and (k == 1 or plain):
-        # The mean is then one intercept, and statsmodels has that form in all cases.
+    one_intercept = k == 1 or not (model.mean or model.ar.any() or model.tvtp.names)
+    # The mean is then an intercept too, and statsmodels has that form in all cases.
+    converted = model.mean_form and not model.mean_exog.names and one_intercept
+    if converted:
         model = replace(model, mean_form=False)
-        found = _with_intercepts(found)
     if obstacle := _obstacle(model, k, q):
         return obstacle
-    spec, first = sample.specification, model.design.order - model.lead
+    if converted:
+        parameters = parameter_table(sample, model, _with_intercepts(found))
+    spec = sample.specification
     regressors = model.mean_exog if model.mean_form else model.fixed
-    exog, names, moves = (
-        regressors.values[first:],
-        regressors.names,
-        regressors.switching,
-    )
+    names, switches = regressors.names, regressors.switching
     options: dict[str, Any] = {"switching_trend": model.mean}
     if model.mean_form:
         options |= {"order": spec.order, "switching_ar": model.ar.tolist()}
     else:
-        exog = np.c_[exog, model.design.columns(sample.series[0])[:-1].T]
-        names, moves = (*names, *spec.lag_names), np.r_[moves, model.ar]
-    if model.tvtp.names:
-        tvtp = model.tvtp
-        values = tvtp.values.copy()
-        values[~tvtp.used] = values[tvtp.used].mean(axis=0)
-        options["exog_tvtp"] = np.c_[np.ones(len(values)), values][first:]
-    params = labelled(sample, model, found.values)
+        names, switches = (*names, *spec.lag_names), np.r_[switches, model.ar]
+    options |= {
+        "switching_exog": switches.tolist(),
+        "switching_variance": model.variance,
+    }
     return {
-        "endog": sample.series[0, first:].copy(),
-        "index": spec.index[first:].copy(deep=True),
-        "name": sample.name,
-        "exog": exog.copy(),
         "names": ("const", *names),
         "k": k,
-        "options": options
-        | {"switching_exog": moves.tolist(), "switching_variance": model.variance},
-        "params": params.to_numpy(),
-        "labels": tuple(params.index),
-        "covariance": covariance(sample, model, found),
+        "lags": model.design.lags,
+        "options": options,
+        "params": parameters.values,
+        "labels": parameters.labels,
+        "covariance": parameters.covariance(),
+        "robust": robust,
     }
+
+
+def with_data(
+    made: dict[str, Any], data: Data, index: pd.Index, name: str
+) -> dict[str, Any]:
+    """Add a sample that has no missing value to the arguments `made`."""
+    y, lags, options = data.y[:, 0], made["lags"], dict(made["options"])
+    first, exog = 0, data.x
+    if "order" not in options:  # the lags are regressors
+        first = max(lags, default=0)
+        exog = np.column_stack([exog[first:], *(y[first - n : -n] for n in lags)])
+    if data.tvtp.size:
+        options["exog_tvtp"] = np.c_[np.ones(len(y)), data.tvtp][first:]
+    sample = {"endog": y[first:], "index": index[first:].copy(deep=True), "name": name}
+    return made | sample | {"exog": exog, "options": options}
 
 
 def _free_directions(made: dict[str, Any], bse: pd.Series) -> Array:
@@ -123,23 +146,37 @@ def _markov_results(made: dict[str, Any], endog: pd.Series, bse: pd.Series) -> A
     model.estimates = made["params"].copy()
     model.covariance = deepcopy(made.get("covariance"))
     model.free = _free_directions(made, bse)
-    return model.smooth(made["params"].copy(), cov_type="approx")
+    model.robust = made.get("robust", False)
+    cov_type = "robust" if model.robust else "approx"
+    return model.smooth(made["params"].copy(), cov_type=cov_type)
 
 
-def statsmodels_results(made: Recipe, llf: float, bse: pd.Series) -> Any:
-    """Follow a recipe, and check that it gives our log likelihood."""
-    if isinstance(made, str):
-        raise InputError(f"statsmodels cannot hold this fit: {made}")
+def _linear_results(made: dict[str, Any], endog: pd.Series) -> Any:
+    """Least squares, with the standard errors of maximum likelihood."""
+    columns = np.c_[np.ones(len(endog)), made["exog"]]
+    plain = OLS(endog, pd.DataFrame(columns, endog.index, made["names"])).fit()
+    errors = {"cov_type": "fixed scale", "cov_kwds": {"scale": plain.ssr / plain.nobs}}
+    results = statsmodels_models.OLSResults(
+        plain.model,
+        plain.params.to_numpy(),
+        plain.model.normalized_cov_params,
+        use_t=False,
+        **({"cov_type": "HC0"} if made.get("robust") else errors),
+    )
+    return RegressionResultsWrapper(results)
+
+
+def statsmodels_results(made: dict[str, Any], llf: float, bse: pd.Series) -> Any:
+    """Build statsmodels' results, and check that they have our log likelihood."""
     endog = pd.Series(made["endog"], made["index"], name=made["name"], copy=True)
     if made["k"] == 1:
-        columns = np.c_[np.ones(len(endog)), made["exog"]]
-        results = OLS(endog, pd.DataFrame(columns, endog.index, made["names"])).fit()
+        results = _linear_results(made, endog)
     else:
         results = _markov_results(made, endog, bse)
     if not abs(results.llf - llf) <= 1e-4 + 1e-9 * abs(llf):
-        raise InputError(
-            f"statsmodels cannot hold this fit: its log likelihood there is "
-            f"{results.llf:.4f}, not {llf:.4f}. That happens when transition "
-            "probabilities round to 0 or 1, or the data's units are extreme."
+        raise refusal(
+            f"its log likelihood there is {results.llf:.4f}, not {llf:.4f}. That "
+            "happens when transition probabilities round to 0 or 1, or the data's "
+            "units are extreme."
         )
     return results

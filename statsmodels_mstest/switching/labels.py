@@ -1,7 +1,8 @@
 """A switching model's coefficients, labelled and ordered as by statsmodels."""
 
-from collections.abc import Iterator
-from itertools import combinations
+import re
+from collections.abc import Iterator, Sequence
+from itertools import accumulate, combinations
 
 import numpy as np
 import pandas as pd
@@ -9,8 +10,10 @@ import pandas as pd
 from ..core.arrays import Array
 from ..inputs.sample import Sample
 from .estimates import Coefficients, Estimates
+from .inference import ParameterTable
 from .model import SwitchingModel
 
+_PROBABILITY, _REGIME = re.compile(r"p\[\d+->\d+\]"), re.compile(r"\[\d+\]$")
 # A coefficient's name, its value in each regime, and whether it switches.
 Entry = tuple[str, Array, bool]
 
@@ -80,47 +83,75 @@ def flatten(entries: list[Entry]) -> pd.Series:
     return pd.Series([value for _, value in pairs], labels, dtype=float)
 
 
-def _entries(
-    sample: Sample,
-    model: SwitchingModel,
-    found: Coefficients,
-    stderr: Coefficients | None,
-) -> list[Entry]:
-    shown = found if stderr is None else stderr
-    with np.errstate(over="ignore"):  # sigma^2, in extreme units
-        variances = found.sigmas * (
-            found.sigmas if stderr is None else 2 * stderr.sigmas
-        )
+def _entries(sample: Sample, model: SwitchingModel, found: Coefficients) -> list[Entry]:
+    """All coefficients, with the field `sigmas` in the variances' places."""
     mean = [
-        *_by_equation(sample, "const", shown.constants, model.mean),
-        *regressor_entries(sample, model, shown),
+        *_by_equation(sample, "const", found.constants, model.mean),
+        *regressor_entries(sample, model, found),
     ]
-    lags = list(lag_entries(sample, model, shown))
-    spread = list(_covariance(sample, model.variance, variances, shown.correlations))
+    lags = list(lag_entries(sample, model, found))
+    spread = list(_covariance(sample, model.variance, found.sigmas, found.correlations))
     # In the intercept form the lags are regressors like the others.
     rest = [*spread, *lags] if model.mean_form else [*lags, *spread]
-    return [*_chain(model, shown.chain), *mean, *rest]
+    return [*_chain(model, found.chain), *mean, *rest]
 
 
-def labelled(
-    sample: Sample,
-    model: SwitchingModel,
-    found: Coefficients,
-    stderr: Coefficients | None = None,
-) -> pd.Series:
-    """All coefficients or, if it is given, their `stderr`."""
-    return flatten(_entries(sample, model, found, stderr))
+def _with_variances(found: Coefficients, factor: Array) -> Coefficients:
+    """With sigma^2 for sigma; for a standard error the factor is 2 sigma."""
+    with np.errstate(over="ignore"):  # in extreme units
+        return found._replace(sigmas=found.sigmas * factor)
 
 
-def covariance(sample: Sample, model: SwitchingModel, found: Estimates) -> Array:
-    """That of the labelled coefficients; NaN for those without a standard error."""
+def labelled(sample: Sample, model: SwitchingModel, found: Coefficients) -> pd.Series:
+    """All coefficients, under their labels."""
+    return flatten(_entries(sample, model, _with_variances(found, found.sigmas)))
 
-    def in_order(errors: Coefficients) -> list[float]:
-        entries = _entries(sample, model, found.values, errors)
-        return [value for _, value in _flattened(entries)]
 
-    loadings = zip(*found.loadings, strict=True)
-    rows = np.array([in_order(Coefficients(*row)) for row in loadings])
-    rows[:, np.isnan(in_order(found.stderr))] = np.nan
-    with np.errstate(over="ignore", invalid="ignore"):  # in extreme units
-        return rows.T @ rows
+def parameter_bounds(labels: Sequence[str], names: Sequence[str]) -> Array:
+    """The lowest and the highest possible value of each, given the series' `names`."""
+    variances = [f"sigma2.{y}" for y in names] if len(names) > 1 else ["sigma2"]
+    ranges = dict.fromkeys(variances, (0.0, np.inf))
+    ranges |= {f"corr.{a}.{b}": (-1.0, 1.0) for a, b in combinations(names, 2)}
+
+    def bounds(label: str) -> tuple[float, float]:
+        if _PROBABILITY.fullmatch(label):
+            return 0.0, 1.0
+        return ranges.get(label) or ranges.get(
+            _REGIME.sub("", label), (-np.inf, np.inf)
+        )
+
+    return np.array(list(map(bounds, labels))).T
+
+
+def parameter_table(
+    sample: Sample, model: SwitchingModel, found: Estimates
+) -> ParameterTable:
+    """The labelled estimates, with their standard errors and correlations."""
+    # Labelling the numbers 0, 1, 2, ... shows where each label's value stands.
+    starts = accumulate((part.size for part in found.values), initial=0)
+    numbered = [
+        start + np.arange(part.size).reshape(part.shape)
+        for start, part in zip(starts, found.values, strict=False)
+    ]
+    entries = _entries(sample, model, Coefficients(*numbered))
+    labels, places = zip(*_flattened(entries), strict=True)
+
+    def in_order(parts: Coefficients) -> Array:
+        batch = parts.means.shape[:-2]
+        flat = [part.reshape(*batch, -1) for part in parts]
+        return np.concatenate(flat, axis=-1)[..., list(places)]
+
+    with np.errstate(divide="ignore", invalid="ignore"):
+        loadings = in_order(found.loadings) / in_order(found.stderr)
+    sigmas = found.values.sigmas
+    by_regime = [
+        list(map(places.index, own)) for _, own, switches in entries if switches
+    ]
+    return ParameterTable(
+        labels=labels,
+        values=in_order(_with_variances(found.values, sigmas)),
+        errors=in_order(_with_variances(found.stderr, 2 * sigmas)),
+        correlations=loadings.T @ loadings,
+        bounds=parameter_bounds(labels, sample.names),
+        by_regime=np.array(by_regime, dtype=int).reshape(-1, len(sigmas)),
+    )

@@ -1,6 +1,6 @@
-"""statsmodels' Markov-switching classes, with lasting labels and unit-free errors.
+"""The subclasses of statsmodels' models and results that `to_statsmodels` returns.
 
-statsmodels labels the parameters anew whenever it filters, and it inverts their
+Its Markov models label the parameters anew whenever they filter, and invert their
 information by a pseudo-inverse, which drops a direction whose units are large. These
 subclasses keep statsmodels' names, since summaries print them. Users' pickles of
 what `to_statsmodels` returns refer to this module.
@@ -11,6 +11,7 @@ from typing import Any
 
 import numpy as np
 from patsy import DesignInfo
+from statsmodels.regression import linear_model
 from statsmodels.tools.numdiff import approx_hess_cs
 from statsmodels.tsa.regime_switching import markov_autoregression, markov_regression
 
@@ -43,6 +44,10 @@ class _Results:
     def _at_estimates(self) -> bool:
         return np.array_equal(self.params, self.model.estimates)
 
+    def _has_our_covariance(self, robust: bool) -> bool:
+        stored = self.model.covariance is not None and self.model.robust == robust
+        return stored and self._at_estimates
+
     @property
     def _free(self) -> Array:
         return self.model.free if self._at_estimates else np.eye(len(self.params))
@@ -67,7 +72,7 @@ class _Results:
     @cached_property
     def cov_params_approx(self) -> Array:
         """The covariance from the Hessian."""
-        if self._at_estimates and self.model.covariance is not None:
+        if self._has_our_covariance(robust=False):
             return self.model.covariance.copy()
         hessian = approx_hess_cs(
             np.zeros(len(self._units)),
@@ -85,6 +90,8 @@ class _Results:
     @cached_property
     def cov_params_robust(self) -> Array:
         """The sandwich of the other two."""
+        if self._has_our_covariance(robust=True):
+            return self.model.covariance.copy()
         influence = _product(self._scores, self.cov_params_approx)
         return influence.T @ influence
 
@@ -124,6 +131,14 @@ class MarkovAutoregressionResults(
     """statsmodels' results of this name."""
 
 
+class OLSResults(linear_model.OLSResults):
+    """statsmodels' results of this name, with the variance counted as a parameter."""
+
+    def info_criteria(self, crit: str, dk_params: int = 0) -> float:
+        """As in statsmodels. Its `aic` and `bic` come from here."""
+        return float(super().info_criteria(crit, dk_params + 1))
+
+
 class _Model:
     """A model that knows our estimates of it."""
 
@@ -131,6 +146,7 @@ class _Model:
     estimates: Array
     free: Array  # a row for each direction in which no bound holds them
     covariance: Array | None  # an earlier release stored none
+    robust = False  # whether that is the sandwich
 
     @property
     def param_names(self) -> list[str]:

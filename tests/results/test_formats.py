@@ -138,8 +138,11 @@ def test_the_regimes_are_plotted_under_the_series(gnp, labels):
     figure.canvas.draw()
     by_label = {ax.get_ylabel(): ax for ax in figure.axes}
     np.testing.assert_array_equal(by_label["gnp_growth"].lines[0].get_ydata(), gnp[1:])
-    outline = by_label["smoothed probability"].collections[0].get_paths()[0].vertices
-    assert np.isin(results.smoothed_probabilities[0], outline[:, 1]).all()
+    chances, (line,) = (
+        results.smoothed_probabilities,
+        by_label["smoothed probability"].lines,
+    )
+    np.testing.assert_array_equal(line.get_ydata(), chances[chances.sum().idxmin()])
 
 
 def test_without_matplotlib_the_error_names_the_extra(gnp, monkeypatch):

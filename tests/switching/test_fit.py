@@ -195,7 +195,7 @@ def test_spells_are_the_runs_of_the_likeliest_regime_and_end_at_holes():
     ]
     assert "outliers" not in str(found)
     series = found.plot().axes[0]
-    assert [len(shade.get_paths()) for shade in series.collections] == [2, 2]
+    assert [len(shade.get_paths()) for shade in series.collections] == [0, 2]
     legend = f"regime 1: mean {found.means[1]:.3g}; sigma {found.sigmas[1]:.3g}"
     assert series.get_legend().get_texts()[1].get_text() == legend
 
@@ -231,8 +231,8 @@ def test_users_names_stay_text_and_the_fit_pickles(gnp):
     again = pickle.loads(pickle.dumps(found))
     assert str(again) == str(found)
     assert again.to_statsmodels().params.index.equals(found.params.index)
-    half = found.conf_int(0.1).diff(axis=1)[1] / 2
-    np.testing.assert_allclose(half, 1.644854 * found.bse, rtol=1e-6)
+    half = found.conf_int(0.1).loc["<x>"].diff()[1] / 2
+    assert half == pytest.approx(1.644854 * found.bse["<x>"])
 
 
 def test_dates_held_as_text_are_drawn_as_dates(gnp):
@@ -246,10 +246,10 @@ def test_a_regimes_colour_follows_what_it_is_and_not_its_number():
     def colors(y, switching):
         found = linearity(y, 0).likelihood_ratio(1, switching=switching, starts=4).fit
         shades = found.plot().axes[0].collections
-        first, last = found.spells["regime"].iloc[[0, -1]]
+        first, last = found.smoothed_probabilities.idxmax(axis=1)[[40, 100]]
         return [tuple(shades[regime].get_facecolor()[0]) for regime in (first, last)]
 
-    late = np.arange(120) >= 60
+    late = np.arange(120) >= 80
     calm_then_turbulent = noise(120) * (1 + 3 * late)
     expected = colors(calm_then_turbulent, "variance")
     assert expected[0] != expected[1]

@@ -64,8 +64,13 @@ def test_a_fit_stored_without_its_covariance_has_the_same_errors(k):
     y = 1e6 * (4 * np.tile(np.arange(k).repeat(8), 5) + noise(40 * k))
     found = linearity(y, 0).likelihood_ratio(1, k_regimes=k, starts=4).fit
     assert k == 2 or found.transition.loc[0, 2] < 1e-6
-    recipe = {name: x for name, x in found._recipe.items() if name != "covariance"}
-    errors = replace(found, _recipe=recipe).to_statsmodels().bse
+    recipe = {
+        name: x
+        for name, x in found._model.for_statsmodels.items()
+        if name != "covariance"
+    }
+    model = replace(found._model, for_statsmodels=recipe)
+    errors = replace(found, _model=model).to_statsmodels().bse
     pd.testing.assert_series_equal(errors, found.bse, rtol=1e-3)
 
 

@@ -1,22 +1,20 @@
-"""From a sample and what should switch in it to a `SwitchingModel`."""
+"""The arguments `switching` and `null_switching`: from names to coefficients."""
 
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from dataclasses import replace
 from itertools import compress
 
 import numpy as np
-import pandas as pd
 from numpy.typing import ArrayLike
 
 from ...core.arrays import Array
-from ...core.design import COLLINEAR, ROUNDING, Design, centre
-from ...core.errors import ArgumentError, InputError
-from ...core.formatting import listed, show
+from ...core.errors import ArgumentError
+from ...core.formatting import listed
 from ...inputs import arguments
 from ...inputs.sample import Sample
-from ...inputs.switching import Columns, SwitchingSpecification
+from ...inputs.switching import SwitchingSpecification
 from ...inputs.tvtp import read_tvtp
-from ...switching.model import Regressors, SwitchingModel
+from ...switching.model import SwitchingModel
 
 _PARTS = ("mean", "variance", "ar", "exog")
 
@@ -77,85 +75,6 @@ def chosen_switching(
         slopes=np.array(slopes, dtype=bool),
         tvtp=None if exog_tvtp is None else read_tvtp(sample, exog_tvtp),
     )
-
-
-def _independent(columns: Columns, used: Array, switching: Array) -> Regressors:
-    """The columns that add to a constant and to the others; switching ones first."""
-    values = np.where(used[:, None], columns.values, 0.0)
-    rows = centre(values[used].T)[0]
-    varies = np.abs(rows).max(axis=1) > ROUNDING
-    # These have the same lengths and angles, and are short however long the sample.
-    rows = np.asarray(np.linalg.qr(rows.T, mode="r")).T
-    basis, kept = rows[:0], []
-    for i in np.argsort(~switching, kind="stable"):
-        rest = rows[i]
-        for _ in range(2):  # once leaves rounding error
-            rest = rest - basis @ rest @ basis
-        if varies[i] and np.linalg.norm(rest) > 2 * COLLINEAR * np.linalg.norm(rows[i]):
-            basis = np.concatenate([basis, [rest / np.linalg.norm(rest)]])
-            kept.append(int(i))
-    kept.sort()
-    names = tuple(columns.names[i] for i in kept)
-    return Regressors(
-        values[:, kept], used, names, switching[kept], columns.names, tuple(kept)
-    )
-
-
-def _checked_tvtp(tvtp: Columns, index: pd.Index, design: Design) -> Regressors:
-    """Where there is no residual, a regressor that is unknown stands at its mean."""
-    known = np.asarray(np.isfinite(tvtp.values).all(axis=1))
-    if not known[design.positions].all():
-        date = index[design.positions[known[design.positions].argmin()]]
-        raise InputError(
-            f"exog_tvtp is missing or infinite at {show(date)}. Fill it in, cut the "
-            "sample there, or name the date in exclude=."
-        )
-    used = np.isin(np.arange(len(index)), design.positions)
-    used[: design.order] = known[: design.order]
-    return _independent(tvtp, used, np.ones(len(tvtp.names), dtype=bool))
-
-
-def switching_model(
-    sample: Sample,
-    switching: SwitchingSpecification,
-    design: Design,
-    aside: Sequence[int],
-    floor: float,
-) -> SwitchingModel:
-    """The model on `design`, which is the sample's without the dates set `aside`."""
-    spec, count = sample.specification, len(sample.specification.index)
-    assert spec.excluded is not None
-    excluded = spec.excluded | np.isin(np.arange(count), aside)
-    fixed = mean_exog = tvtp = Regressors.none(~excluded)
-    if switching.mean_exog is None:
-        columns = Columns(
-            np.pad(spec.fixed, ((spec.order, 0), (0, 0))), spec.fixed_names
-        )
-        has_residual = np.isin(np.arange(count), design.positions)
-        fixed = _independent(columns, has_residual, switching.slopes)
-    else:
-        mean_exog = _independent(switching.mean_exog, ~excluded, switching.slopes)
-        design = replace(design, basis=design.basis[:1])
-    mean, ar = switching.mean, switching.ar
-    # The two forms are one model without lags, or if only fixed slopes switch.
-    only_slopes = fixed.switching.any() and not (mean or ar.any())
-    mean_form = switching.mean_form and bool(design.lags) and not only_slopes
-    if switching.tvtp is not None:
-        values = np.where(excluded[:, None], np.nan, switching.tvtp.values)
-        if not mean_form:  # the chain then starts with the first residual
-            values[: design.order] = np.nan
-        given = Columns(values, switching.tvtp.names)
-        tvtp = _checked_tvtp(given, spec.index, design)
-    model = SwitchingModel(
-        design, mean_form, mean, switching.variance, ar, fixed, mean_exog, tvtp, floor
-    )
-    if not (model.mean or model.variance or model.has_slopes):
-        raise InputError(
-            "This is a model with nothing that switches: a regressor that is zero or "
-            "constant on the dates in use has no slope. Let the constant or the "
-            "variance switch."
-        )
-    return model
 
 
 def _switches(model: SwitchingModel) -> Array:

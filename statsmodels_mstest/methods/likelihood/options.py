@@ -3,25 +3,21 @@
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
 
-import numpy as np
 from numpy.typing import ArrayLike
 
 from ...core import limits
 from ...core.arrays import Array
-from ...core.design import MIN_RESIDUAL_DF
 from ...core.error_nulls import IID, NORMAL, ErrorNull
-from ...core.errors import ArgumentError, InputError
-from ...core.extremes import set_aside
+from ...core.errors import ArgumentError
 from ...core.linear_model import LinearModel
 from ...inputs import arguments
 from ...inputs.sample import Sample
 from ...inputs.switching import SwitchingSpecification
+from ...switching.estimator import Estimator, FitOptions, regime_count
 from ...switching.model import SwitchingModel
 from ..moments.options import search_region
 from ..moments.regions import LagCoefficients
-from .models import restricted_model, switching_model
-
-STARTS = 32
+from .models import restricted_model
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,16 +33,33 @@ class NullRegion:
 class Hypotheses:
     """The null and the alternative of a likelihood ratio, and how they are fitted."""
 
-    model: SwitchingModel
-    linear: LinearModel  # holds the series
+    estimator: Estimator  # of the alternative
     null_regimes: int
     regimes: int
-    starts: int
     errors: ErrorNull
-    aside: Array  # the positions of the extreme dates that are left out
     region: NullRegion | None  # None for the local test
     # With `null_switching`: the null's model, which has as many regimes as `model`.
     restricted: SwitchingModel | None = None
+
+    @property
+    def model(self) -> SwitchingModel:
+        """The alternative's model."""
+        return self.estimator.model
+
+    @property
+    def linear(self) -> LinearModel:
+        """The linear model, which holds the series."""
+        return self.estimator.linear
+
+    @property
+    def aside(self) -> Array:
+        """The positions of the extreme dates that are left out."""
+        return self.estimator.aside
+
+    @property
+    def starts(self) -> int:
+        """The optimizer's starts for each regime that it splits in two."""
+        return self.estimator.options.starts
 
     @property
     def any_law(self) -> bool:
@@ -57,11 +70,6 @@ class Hypotheses:
         """Those of `k` regimes against one more, on the same dates."""
         errors = self.errors if k == 1 else NORMAL
         return replace(self, null_regimes=k, regimes=k + 1, errors=errors)
-
-
-def regime_count(name: str, value: int, least: int) -> int:
-    """A checked number of regimes."""
-    return arguments.integer(name, value, least, limits.REGIMES)
 
 
 def regimes_to_compare(
@@ -85,31 +93,6 @@ def regimes_to_compare(
         alternative = fitted + 1 if null is None else max(fitted, null + 1)
     alternative = regime_count("k_regimes", alternative, 2)
     return min(fitted, alternative - 1) if null is None else null, alternative
-
-
-def _check_size(model: SwitchingModel, k: int, q: int) -> None:
-    depth = 1 + max(1, model.memory)
-    if k**depth > limits.FILTER_STATES:
-        raise ArgumentError(
-            f"The filter would need {k} ** {depth} states, and the limit is "
-            f"{limits.FILTER_STATES:,}. The intercept form takes any lags: pass "
-            "form='intercept' to a linear model's test, or fit a MarkovRegression "
-            "with the lags in exog. Or use fewer regimes or lags."
-        )
-    count, nobs = model.count_parameters(k, q), model.design.nobs
-    if count > limits.PARAMETERS:
-        raise ArgumentError(
-            f"With {k} regimes the model has {count:,} parameters, and the limit is "
-            f"{limits.PARAMETERS}. Use fewer regimes, series, lags or regressors."
-        )
-    # Each date has a number for each series; one variance for each comes free.
-    if q * nobs - (count - q) < q * MIN_RESIDUAL_DF:
-        raise InputError(
-            f"Too few observations: {nobs} after the lags, for the {count} parameters "
-            f"of {k} regimes. The tests need at least {MIN_RESIDUAL_DF} residual "
-            "degrees of freedom. Use a longer sample or fewer regimes, or let less "
-            "switch."
-        )
 
 
 def _null_region(
@@ -156,33 +139,21 @@ def checked_hypotheses(
             f"k_regimes, {regimes[1]}, must be larger than null_regimes, {regimes[0]}. "
             f"Pass k_regimes={regimes[0] + 1}."
         )
-    any_law = arguments.choice("errors", errors, ("normal", "iid")) == "iid"
-    if any_law and null_switching is not None:
+    options = FitOptions.checked(errors, min_sigma, starts)
+    if options.any_law and null_switching is not None:
         raise ArgumentError(
             "errors='iid' tests one regime, whose residuals can be permuted. With "
             "null_switching use errors='normal', and name extreme dates in exclude=."
         )
-    if any_law and regimes[0] > 1:
+    if options.any_law and regimes[0] > 1:
         raise ArgumentError(
             "errors='iid' tests one regime, whose residuals can be permuted. Pass "
             "null_regimes=1, or use errors='normal'."
         )
-    floor = arguments.between("min_sigma", min_sigma, 0, 1)
-    count = arguments.integer("starts", starts, 1, limits.STARTS)
     nulls = _null_region(sample, region, n_se, max_points, reps)
-    linear, aside = sample.model, np.empty(0, dtype=int)
-    if any_law:
-        linear, aside = set_aside(linear)
-    model = switching_model(sample, switching, linear.design, aside.tolist(), floor)
-    _check_size(model, regimes[1], len(sample.names))
-    size = model.count_parameters(regimes[1], len(sample.names)) * regimes[1] ** 2
-    if count * size > limits.ELEMENTS:
-        raise ArgumentError(
-            f"starts={count} is too many for a model of this size: the limit is "
-            f"{limits.ELEMENTS // size:,}."
-        )
-    law = IID if any_law else NORMAL
+    estimator = Estimator.of(sample, switching, options, regimes[1])
     restricted = None
     if null_switching is not None:
-        restricted = restricted_model(sample, model, null_switching)
-    return Hypotheses(model, linear, *regimes, count, law, aside, nulls, restricted)
+        restricted = restricted_model(sample, estimator.model, null_switching)
+    law = IID if options.any_law else NORMAL
+    return Hypotheses(estimator, *regimes, law, nulls, restricted)

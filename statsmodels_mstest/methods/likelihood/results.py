@@ -15,9 +15,10 @@ from ...legacy.likelihood_ratio import likelihood_ratio_from_version_1
 from ...results import plots
 from ...results.base import MonteCarloResults, common_fields
 from ...results.tables import MAX_COLUMNS, Table, frame_table, number
-from ...switching.describing import aside_notes, switching_fit, what_switches
-from ...switching.fit import SwitchingFit, draw_regimes, meaning_notes, regime_tables
+from ...switching.describing import aside_notes, what_switches
+from ...switching.fit import SwitchingFit, switching_fit
 from ...switching.labels import flatten, labelled, lag_entries
+from ...switching.reporting import draw_regimes, meaning_notes, regime_tables
 from .options import Hypotheses
 from .restrictions import Restriction, restriction_words, slope_warning
 from .statistic import RatioOutcome
@@ -285,7 +286,7 @@ def ratio_results(
 ) -> LikelihoodRatioResults:
     """Describe the outcome. `own_fit` is the user's regimes and log likelihood."""
     model, k, searched = hypotheses.model, hypotheses.null_regimes, outcome.searched
-    fit = switching_fit(sample, model, hypotheses.aside, outcome.alternative)
+    fit = switching_fit(sample, hypotheses.estimator, outcome.alternative)
     notes = [
         *aside_notes(sample, hypotheses.aside),
         *meaning_notes(fit),

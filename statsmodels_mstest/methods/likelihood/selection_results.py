@@ -25,8 +25,9 @@ from ...results.tables import (
     percent,
 )
 from ...results.wording import MORE_DETAIL, is_borderline
-from ...switching.describing import aside_notes, switching_fit, what_switches
-from ...switching.fit import SwitchingFit, names_of, outlier_notes
+from ...switching.describing import aside_notes, what_switches
+from ...switching.fit import SwitchingFit, switching_fit
+from ...switching.reporting import names_of, outlier_notes
 from .options import Hypotheses
 from .restrictions import ANY_SWITCHING
 from .results import EXTRA_REGIME, method_notes
@@ -264,8 +265,7 @@ def selection_results(
         reps=mc.reps,
         seed=mc.seed,
         _fits=tuple(
-            switching_fit(sample, largest.model, largest.aside, found)
-            for found in outcome.fits
+            switching_fit(sample, largest.estimator, found) for found in outcome.fits
         ),
         _statistics=outcome.statistics,
         _pvalues=outcome.pvalues,

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, NamedTuple
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -12,11 +12,13 @@ from ...core.arrays import Array
 from ...core.errors import ArgumentError
 from ...core.formatting import show
 from ...core.monte_carlo import LEVEL
+from ...core.sentences import with_advice
 from ...results import plots
 from ...results.base import significance_level
 from ...results.tables import ShowsSummary, Summary, facts_table, frame_table, percent
 from .. import regime_plots
-from .origin import Outlook
+from ..fitted_model import DatedRegimes, FittedModel
+from .problem import ForecastProblem
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -55,7 +57,7 @@ class SwitchingForecast(ShowsSummary):
     >>> import statsmodels_mstest as mst
     >>> from statsmodels.tsa.ar_model import AutoReg
     >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-    >>> fit = test.likelihood_ratio(1, switching="mean").fit
+    >>> fit = test.fit(switching="mean")
     >>> fit.get_forecast(3, rng=0).predicted_mean.round(2).tolist()
     [0.62, 1.05, 1.2]
     """
@@ -106,7 +108,7 @@ class SwitchingForecast(ShowsSummary):
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit = test.fit(switching="mean")
         >>> fit.get_forecast(rng=0).conf_int(0.2).round(1).to_numpy().tolist()
         [[-0.6, 1.8]]
         """
@@ -138,7 +140,7 @@ class SwitchingForecast(ShowsSummary):
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit = test.fit(switching="mean")
         >>> fit.get_forecast(2, rng=0).summary_frame()["mean_se"].round(1).tolist()
         [0.9, 1.0]
         """
@@ -173,7 +175,7 @@ class SwitchingForecast(ShowsSummary):
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit = test.fit(switching="mean")
         >>> "1985Q4" in fit.get_forecast(4, rng=0).summary().as_text()
         True
         """
@@ -196,7 +198,8 @@ class SwitchingForecast(ShowsSummary):
         ]
         notes = [*self._notes, "The intervals treat the parameters as known."]
         if len(future) > _MAX_ROWS:
-            notes.append(f"summary_frame() has all {len(future):,} steps.")
+            more = f"summary_frame() has all {len(future):,} steps."
+            notes.append(with_advice("", more))
         return Summary([facts_table(_TITLE, left, right), *tables], notes=notes)
 
     def plot(
@@ -226,7 +229,7 @@ class SwitchingForecast(ShowsSummary):
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
-        >>> fit = test.likelihood_ratio(1, switching="mean").fit
+        >>> fit = test.fit(switching="mean")
         >>> len(fit.get_forecast(8, rng=0).plot().axes)
         2
         """
@@ -259,45 +262,38 @@ class SwitchingForecast(ShowsSummary):
         return self._paths[[rank - 1, -rank]]
 
 
-class Past(NamedTuple):
-    """What a forecast shows of its fit."""
-
-    names: tuple[str, ...]
-    series: Array  # (series, dates)
-    smoothed: Array  # (dates, k)
-    regime_labels: Sequence[str]
-    regime_colors: Sequence[str]
-
-
 def simulated_forecast(
-    outlook: Outlook, past: Past, rng: np.random.Generator
+    problem: ForecastProblem,
+    model: FittedModel,
+    past: DatedRegimes,
+    rng: np.random.Generator,
 ) -> SwitchingForecast:
     """Work out the means, and simulate the paths."""
-    steps, q = outlook.steps, len(past.names)
-    if steps > (most := limits.ELEMENTS // (q * _PATHS[0])):
+    distribution, q = problem.distribution, len(past.names)
+    if (steps := distribution.steps) > (most := limits.ELEMENTS // (q * _PATHS[0])):
         raise ArgumentError(
             f"With {q} series, intervals can be simulated for at most {most:,} steps. "
             "Ask for fewer, or call forecast() for the means alone."
         )
-    means, regimes = outlook.means()
-    count = np.clip(_NUMBERS // (q * outlook.projection.dates), *_PATHS)
-    paths = outlook.paths(int(count), rng)
+    means, regimes = distribution.means()
+    count = np.clip(_NUMBERS // (q * distribution.dates), *_PATHS)
+    paths = distribution.simulate(int(count), rng)
     paths.sort(axis=0)
     recent = slice(max(len(past.smoothed) - max(_RECENT, 3 * steps), 0), None)
-    after = (0, len(outlook.dates) - len(past.smoothed)), (0, 0)
+    after = (0, len(problem.dates) - len(past.smoothed)), (0, 0)
     series, probabilities = (
         np.pad(values[recent], after, constant_values=np.nan)
-        for values in (past.series.T, past.smoothed)
+        for values in (past.series, past.smoothed)
     )
     probabilities[-steps:] = regimes
     return SwitchingForecast(
         _names=past.names,
         _means=means,
         _paths=paths,
-        _dates=outlook.dates[recent],
+        _dates=problem.dates[recent],
         _series=series,
         _probabilities=probabilities,
-        _regime_labels=tuple(past.regime_labels),
-        _regime_colors=tuple(past.regime_colors),
-        _notes=outlook.notes,
+        _regime_labels=tuple(regime_plots.regime_labels(model.means, model.sigmas)),
+        _regime_colors=tuple(regime_plots.regime_colors(model.means, model.sigmas)),
+        _notes=problem.notes,
     )

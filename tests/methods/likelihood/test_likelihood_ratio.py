@@ -17,7 +17,7 @@ from support import (
 )
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.likelihood import models
+from statsmodels_mstest.switching import specifying
 
 
 def test_hamiltons_estimates(gnp):
@@ -213,7 +213,7 @@ def test_with_iid_errors_extreme_dates_are_set_aside_and_only_memory_counts(gnp)
     options = {"errors": "iid", "starts": 8, "rng": 0}
     results = linearity(gnp, 1).likelihood_ratio(9, **options)
     assert "Set aside as extreme: 1970Q1." in str(results)
-    assert results.nobs == len(results.smoothed_probabilities) == 132
+    assert (results.nobs, len(results.smoothed_probabilities)) == (132, 134)
     assert results.llf_null <= results.llf_mixture <= results.llf
     assert results.statistic == pytest.approx(2 * (results.llf - results.llf_mixture))
     without = mst.LinearityTest(fit(gnp, 1), exclude="1970Q1")
@@ -276,7 +276,7 @@ def test_an_oversized_exog_tvtp_is_refused_before_it_is_orthogonalized(monkeypat
     test = linearity(noise(600))
     with pytest.raises(mst.InputError, match="505 parameters"):
         test.likelihood_ratio(exog_tvtp=noise((600, 249), 1))
-    monkeypatch.setattr(models, "_independent", None)
+    monkeypatch.setattr(specifying, "_independent", None)
     with pytest.raises(mst.InputError, match="501 columns"):
         test.likelihood_ratio(exog_tvtp=noise((600, 501), 1))
 

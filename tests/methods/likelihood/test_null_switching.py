@@ -16,6 +16,7 @@ from statsmodels_mstest.methods.likelihood import models
 from statsmodels_mstest.switching import nested
 from statsmodels_mstest.switching.fitting import maxima, one_more_regime
 from statsmodels_mstest.switching.likelihood import Likelihood
+from statsmodels_mstest.switching.specifying import switching_model
 
 SLOPE = {"switching": ("x", "variance"), "null_switching": "variance"}
 
@@ -65,7 +66,7 @@ def test_each_estimate_carries_over_to_the_other_model(null, form):
     sample = regression(1, lags=2)._sample
     everything = ("mean", "variance", "ar", "exog")
     chosen = models.chosen_switching(sample, everything, form, None)
-    full = models.switching_model(sample, chosen, sample.model.design, [], 0.1)
+    full = switching_model(sample, chosen, sample.model.design, [], 0.1)
     linear = Likelihood.of_linear(
         models.restricted_model(sample, full, null), sample.model
     )
@@ -86,7 +87,7 @@ def test_the_simulated_regimes_have_the_smoothed_probabilities(options):
     y, _ = volatile_spell(0, 120)
     sample = linearity(y, 2, exclude=[40])._sample
     chosen = models.chosen_switching(sample, "variance", "mean", options.get("tvtp"))
-    model = models.switching_model(sample, chosen, sample.model.design, [], 0.1)
+    model = switching_model(sample, chosen, sample.model.design, [], 0.1)
     fits = maxima(Likelihood.of_linear(model, sample.model), 8)
     fit = [next(fits) for _ in range(options.get("k_regimes", 2))][-1]
     paths = nested.regimes_given_data(fit, np.random.default_rng(0).random((2000, 120)))

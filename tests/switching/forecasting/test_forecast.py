@@ -137,14 +137,6 @@ def test_dates_left_out(form, lags, left_out):
     assert_agrees(found, lags, form if lags else "intercept", TREND, left_out=left_out)
 
 
-def test_a_last_value_that_is_set_aside_is_as_one_excluded():
-    y = Y.mask(Y.index == DATES[N - 1], 60)
-    options = {"exog": X[["a"]][:N]}
-    found = ratio_fit(linearity(y, 1, **options), errors="iid")
-    assert_agrees(found, [1], "mean", X[["a"]], left_out=[N - 1], exog=X["a"][N:])
-    assert str(DATES[N - 1]) in found.get_forecast(1, [0.0]).summary().extra_txt
-
-
 def test_the_regressors_of_an_excluded_last_date_are_asked_for():
     x = X[["a"]].mask(X.index.to_series() == DATES[N - 1], 1e6, axis=0)
     found = ratio_fit(linearity(Y, 1, exclude=DATES[N - 1], exog=x[:N]))

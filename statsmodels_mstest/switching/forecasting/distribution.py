@@ -1,8 +1,8 @@
-"""The law of a switching model's next values: its exact means, and simulated paths.
+"""The predictive distribution of a switching model: exact means, and simulated paths.
 
-A projection starts after dates whose values are all known, and runs over the rest of
+It starts after the last run of dates that supplies all the lags, and covers the rest of
 the sample and the future. It predicts every value that is not known, and takes the
-others as given.
+others as given. See Hamilton (1994), Time Series Analysis, section 22.4.
 """
 
 from dataclasses import dataclass
@@ -11,6 +11,7 @@ from functools import cached_property
 import numpy as np
 
 from ...core.arrays import Array, rows_per_batch
+from ...core.errors import InputError
 from ...core.markov_chain import regime_paths
 from ..equation import Data, SwitchingEquation
 
@@ -18,26 +19,36 @@ _ELEMENTS = 2**17  # of the paths that are simulated at once
 
 
 def _draw(weights: Array, rows: Array, rng: np.random.Generator) -> Array:
-    """A column for each of `rows`, with chances in proportion to that row's weights."""
+    """Draw a column for each of `rows`, in proportion to that row's weights."""
     sums = (weights + 1e-300).cumsum(axis=1)
     edges = sums / sums[:, -1:] + np.arange(len(sums))[:, None]
     cells = np.searchsorted(edges.ravel(), rows + rng.random(len(rows)), "right")
     return np.minimum(cells - rows * weights.shape[1], weights.shape[1] - 1)
 
 
+def _finite(values: Array) -> Array:
+    if not np.isfinite(values).all():
+        raise InputError(
+            "The forecasts overflow, because the fitted autoregression is explosive. "
+            "Ask for fewer steps, or difference the series."
+        )
+    return values
+
+
 @dataclass(frozen=True, eq=False)
-class Projection:
-    """An equation, carried over the dates of `data` that follow its first lags."""
+class PredictiveDistribution:
+    """That of the last `steps` dates of `data`, whose first rows are the lags."""
 
     equation: SwitchingEquation
     data: Data
     # The states' filtered probabilities, from the last of those lags to the last date
     # with a residual. Only a model that skips lags can have more than one row.
     filtered: Array
+    steps: int
 
     @property
     def dates(self) -> int:
-        """How many dates it runs over."""
+        """How many dates follow the first lags."""
         return len(self.data.y) - self.equation.order
 
     @cached_property
@@ -63,36 +74,43 @@ class Projection:
         return lags, self.equation.phi[..., : len(lags) * self.data.y.shape[1]]
 
     def means(self) -> tuple[Array, Array]:
-        """Each date's mean, which is zero if it is known, and regime probabilities.
+        """The means and the regimes' probabilities, with a row for each step."""
+        with np.errstate(over="ignore", invalid="ignore"):
+            means, regimes = self._means()
+        return _finite(means[-self.steps :]), regimes[-self.steps :]
+
+    def _means(self) -> tuple[Array, Array]:
+        """The same for all dates; the mean is zero where the value is known.
 
         E[y_t 1(state)] is linear in the same moments of its lags, even if the slopes
-        switch. So we carry those of the last predicted values along.
+        switch, so a recursion over those moments is exact.
         """
         equation, (lags, phi) = self.equation, self._autoregression
         probabilities, phi = self.filtered[0], phi[equation.regimes()]
         moments = np.zeros((len(phi), max(lags, default=0), phi.shape[1]))
         ages = np.array(lags, dtype=int) - 1
-        means, chances = [], []
+        means, by_regime = [], []
         for t, transition in enumerate(self._transitions):
             probabilities = equation.advance(probabilities, transition)
             moments = equation.advance(moments, transition)
             if t + 1 < len(self.filtered):
-                news = self.filtered[t + 1] / (probabilities + 1e-300)
+                revision = self.filtered[t + 1] / (probabilities + 1e-300)
                 probabilities = self.filtered[t + 1]
-                moments = moments * news[:, None, None]
+                moments = moments * revision[:, None, None]
             newest = probabilities[:, None] * self._from_known[t]
             if not self._known[t]:
                 newest += (phi @ moments[:, ages].reshape(len(phi), -1, 1))[..., 0]
             moments = np.concatenate([newest[:, None], moments], axis=1)[:, :-1]
             means.append(newest.sum(axis=0))
-            chances.append(equation.by_regime(probabilities))
-        return np.array(means), np.array(chances)
+            by_regime.append(equation.by_regime(probabilities))
+        return np.array(means), np.array(by_regime)
 
     def _states(self, count: int, rng: np.random.Generator) -> Array:
         """Paths of the states given the data, from the last lag: (count, 1 + dates)."""
         k, last = self.equation.k, len(self.filtered) - 1
         newest = self.filtered.shape[1] // k  # the place value of a state's own regime
-        # Column 0 is the date before the first. We go out both ways from `last`.
+        # Column 0 is the date before the first. The chain runs forwards from `last`,
+        # and earlier states are drawn backwards, given the filtered probabilities.
         states = np.empty((count, 1 + self.dates), dtype=np.intp)
         moves = np.concatenate([np.eye(k)[None], self._transitions[last:]])
         law = self.filtered[last].reshape(k, newest)
@@ -108,7 +126,7 @@ class Projection:
         return states
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
-        """Paths of the series: (count, dates, q)."""
+        """Paths of the series: (count, steps, q)."""
         equation, dates, q = self.equation, self.dates, self.data.y.shape[1]
         effects = equation.carried_effects(self.data, dates)
         data, first_dates = self.data.since(equation.order), np.arange(len(effects))
@@ -118,7 +136,7 @@ class Projection:
             regimes = equation.regimes()[states[:, 1:]]
             errors = rng.standard_normal((*regimes.shape, q))
             carried = effects[first_dates, regimes[:, : len(effects)], states[:, :1]]
-            paths[first : first + size] = equation.simulate(
-                regimes, errors, data, carried
-            )
-        return paths
+            with np.errstate(over="ignore", invalid="ignore"):
+                made = equation.simulate(regimes, errors, data, carried)
+            paths[first : first + size] = made
+        return _finite(paths[:, -self.steps :])

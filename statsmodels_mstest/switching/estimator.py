@@ -1,0 +1,126 @@
+"""The maximum-likelihood estimator of a switching model, set up on one sample."""
+
+from dataclasses import dataclass
+from itertools import islice
+
+import numpy as np
+
+from ..core import limits
+from ..core.arrays import Array
+from ..core.design import MIN_RESIDUAL_DF
+from ..core.errors import ArgumentError, InputError
+from ..core.extremes import set_aside
+from ..core.linear_model import LinearModel
+from ..inputs import arguments
+from ..inputs.sample import Sample
+from ..inputs.switching import SwitchingSpecification
+from .fitting import Maximum, maxima, with_and_without_memory
+from .likelihood import Likelihood
+from .model import SwitchingModel
+from .specifying import switching_model
+
+STARTS = 32
+
+
+@dataclass(frozen=True)
+class FitOptions:
+    """The user's checked choices on estimation. A fit pickles them, for a refit."""
+
+    any_law: bool  # errors="iid": extreme dates are left out of the estimates
+    min_sigma: float
+    starts: int
+    robust: bool = False  # whether the standard errors are
+    by_variance: bool = False  # whether that numbers the regimes, before the mean
+
+    @classmethod
+    def checked(
+        cls,
+        errors: str,
+        min_sigma: float,
+        starts: int,
+        cov_type: str = "hessian",
+        order_by: str = "mean",
+    ) -> "FitOptions":
+        """The options for these arguments of `LinearityTest.fit`."""
+        return cls(
+            arguments.choice("errors", errors, ("normal", "iid")) == "iid",
+            arguments.between("min_sigma", min_sigma, 0, 1),
+            arguments.integer("starts", starts, 1, limits.STARTS),
+            arguments.choice("cov_type", cov_type, ("hessian", "robust")) == "robust",
+            arguments.choice("order_by", order_by, ("mean", "variance")) == "variance",
+        )
+
+
+def regime_count(name: str, value: int, least: int) -> int:
+    """A checked number of regimes."""
+    return arguments.integer(name, value, least, limits.REGIMES)
+
+
+@dataclass(frozen=True, eq=False)
+class Estimator:
+    """A model with the series that it is to be fitted to, and how to fit it."""
+
+    switching: SwitchingSpecification
+    options: FitOptions
+    model: SwitchingModel
+    linear: LinearModel  # holds the series
+    aside: Array  # the positions of the extreme dates that are left out
+
+    @classmethod
+    def of(
+        cls,
+        sample: Sample,
+        switching: SwitchingSpecification,
+        options: FitOptions,
+        k: int,
+    ) -> "Estimator":
+        """The estimator, if a model with up to `k` regimes is within the limits."""
+        linear, aside = sample.model, np.empty(0, dtype=int)
+        if options.any_law:
+            linear, aside = set_aside(linear)
+        model = switching_model(
+            sample, switching, linear.design, aside.tolist(), options.min_sigma
+        )
+        _check_size(model, k, len(sample.names), options.starts)
+        return cls(switching, options, model, linear, aside)
+
+    def maximum(self, k: int) -> Maximum:
+        """The best fit with `k` regimes, by the search of the likelihood-ratio test."""
+        linear, starts = (
+            Likelihood.of_linear(self.model, self.linear),
+            self.options.starts,
+        )
+        best = next(islice(maxima(linear, starts), k - 1, None))
+        if self.options.any_law and k > 1:
+            return with_and_without_memory(linear, best, starts)[0]
+        return best
+
+
+def _check_size(model: SwitchingModel, k: int, q: int, starts: int) -> None:
+    depth = 1 + max(1, model.memory)
+    if k**depth > limits.FILTER_STATES:
+        raise ArgumentError(
+            f"The filter would need {k} ** {depth} states, and the limit is "
+            f"{limits.FILTER_STATES:,}. The intercept form takes any lags: pass "
+            "form='intercept' to a linear model's test, or fit a MarkovRegression "
+            "with the lags in exog. Or use fewer regimes or lags."
+        )
+    count, nobs = model.count_parameters(k, q), model.design.nobs
+    if count > limits.PARAMETERS:
+        raise ArgumentError(
+            f"With {k} regimes the model has {count:,} parameters, and the limit is "
+            f"{limits.PARAMETERS}. Use fewer regimes, series, lags or regressors."
+        )
+    # Each date has a number for each series; one variance for each comes free.
+    if q * nobs - (count - q) < q * MIN_RESIDUAL_DF:
+        raise InputError(
+            f"Too few observations: {nobs} after the lags, for the {count} parameters "
+            f"of {k} regimes. The tests need at least {MIN_RESIDUAL_DF} residual "
+            "degrees of freedom. Use a longer sample or fewer regimes, or let less "
+            "switch."
+        )
+    if starts > (most := limits.ELEMENTS // (count * k**2)):
+        raise ArgumentError(
+            f"starts={starts} is too many for a model of this size: the limit is "
+            f"{most:,}."
+        )

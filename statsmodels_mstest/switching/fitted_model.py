@@ -1,0 +1,128 @@
+"""An estimated switching model, and what it says about the dates of any sample."""
+
+from dataclasses import dataclass
+
+import numpy as np
+import pandas as pd
+
+from ..core import limits
+from ..core.arrays import Array
+from ..core.design import dates_kept
+from ..inputs.new_data.model_data import ModelData
+from .equation import Data, ForecastOrigin, SwitchingEquation
+from .estimator import FitOptions
+from .extreme_values import ExtremeRule, pulled_in
+from .handover import StatsmodelsArguments
+from .inference import ParameterTable
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class DatedRegimes:
+    """The filter's results, from the end of the first lags to the last value.
+
+    Rows of NaN stand for excluded dates, and for those that have one as a lag. Fits
+    pickle it.
+    """
+
+    names: tuple[str, ...]  # of the series
+    index: pd.Index
+    series: Array  # (dates, q): as observed, not pulled in
+    fitted: Array
+    filtered: Array  # (dates, k)
+    smoothed: Array
+    extreme: Array  # the positions in `index` of the extreme dates
+    origin: ForecastOrigin | str  # or why there can be no forecast
+
+    @property
+    def likeliest(self) -> Array:
+        """Each date's most probable regime, or -1 if it has none."""
+        missing = np.isnan(self.smoothed[:, 0])
+        return np.where(missing, -1, self.smoothed.argmax(axis=1))
+
+
+def filter_inputs(
+    data: ModelData,
+    lags: tuple[int, ...],
+    tvtp_means: Array,
+    without: Array | None = None,
+) -> Data:
+    """The data as the likelihood reads them, `without` the values in some rows.
+
+    Where there is no residual, the transitions' regressors stand at their means.
+    """
+    y = data.y.copy()
+    if without is not None:
+        y[without] = np.nan
+    tvtp = data.tvtp
+    if tvtp.size:
+        known = np.asarray(np.isfinite(tvtp).all(axis=1))
+        known[max(lags, default=0) :] &= dates_kept(np.isnan(y[:, 0]), lags)
+        tvtp = np.where(known[:, None], tvtp, tvtp_means)
+    return Data(y, np.where(np.isfinite(data.x), data.x, 0.0), tvtp)
+
+
+@dataclass(frozen=True, eq=False, kw_only=True)
+class FittedModel:
+    """All that estimation gives, and that new data leave as it is. Fits pickle it."""
+
+    title: str
+    parameters: ParameterTable
+    k_params: float
+    means: Array  # (k, q); NaN for a regime that has no long-run mean
+    sigmas: Array
+    correlations: Array  # (k, q, q)
+    transition: Array
+    notes: tuple[str, ...]  # on what the estimates mean
+    fit_notes: tuple[str, ...]  # those for the fit's own summary only
+    for_statsmodels: StatsmodelsArguments
+    # A fit that an earlier release stored may lack any of these.
+    equation: SwitchingEquation | None
+    tvtp_means: Array
+    options: FitOptions | None
+    extreme_rule: ExtremeRule | None  # only with errors="iid"
+
+    def _inputs(
+        self, data: ModelData, without: Array | None = None
+    ) -> tuple[SwitchingEquation, Data]:
+        assert self.equation is not None
+        lags = self.equation.lags
+        return self.equation, filter_inputs(data, lags, self.tvtp_means, without)
+
+    def extreme_rows(self, data: ModelData) -> Array:
+        """The rows of new data that the estimation would have set aside."""
+        if self.extreme_rule is None:
+            return np.empty(0, dtype=int)
+        return self.extreme_rule.rows(self._inputs(data)[1])
+
+    def classify(self, data: ModelData, extreme: Array) -> tuple[DatedRegimes, float]:
+        """Filter and smooth the data, with the values in the `extreme` rows pulled in.
+
+        The log likelihood of those values comes back too.
+        """
+        equation, inputs = self._inputs(data)
+        found, order = (
+            equation.filter(pulled_in(equation, inputs, extreme)),
+            equation.order,
+        )
+        stop = len(data.y) - np.isnan(data.y[::-1, 0]).argmin()
+        no_origin = (
+            f"it needs {order} dates in a row that are not left out, and the last "
+            f"{limits.STEPS:,} have none. Exclude fewer, or end the data earlier."
+        )
+        regimes = DatedRegimes(
+            names=data.names,
+            index=data.index[order:stop].copy(deep=True),
+            series=data.y[order:stop],
+            fitted=found.fitted[: stop - order],
+            filtered=found.filtered[: stop - order],
+            smoothed=found.smoothed[: stop - order],
+            extreme=extreme - order,
+            origin=found.origin or no_origin,
+        )
+        return regimes, found.llf
+
+    def log_likelihood(self, data: ModelData, extreme: Array) -> tuple[float, int]:
+        """That of the data without the `extreme` rows, and its number of dates."""
+        equation, inputs = self._inputs(data, extreme)
+        found = equation.filter(inputs)
+        return found.llf, int(np.count_nonzero(~np.isnan(found.fitted[:, 0])))

@@ -1,0 +1,302 @@
+"""`fit`, `append` and `apply`, and the extreme dates, against independent filters."""
+
+import pickle
+from copy import deepcopy
+from functools import cache
+
+import numpy as np
+import pandas as pd
+import pytest
+from plain_forecast import PlainForecast
+from statsmodels.tsa.api import VAR, MarkovAutoregression, MarkovRegression
+from support import PERSISTENT, at_start, linearity, noise, quietly
+
+import statsmodels_mstest as mst
+from statsmodels_mstest.switching import equation
+
+N, OLD = 120, 100
+DATES = pd.period_range("1990Q1", periods=N + 1, freq="Q")
+PROCESS = mst.MarkovSwitchingProcess([0, 3], [1, 1.4], [0.4], PERSISTENT)
+X = pd.DataFrame(1 + noise((N + 1, 2), 1), DATES, ["a", "b"])
+Y = (PROCESS.generate_sample(N, rng=3) + X["a"][:N]).rename("y")
+TWO = pd.concat([Y, (0.5 * Y.shift(fill_value=0) + noise(N, 2)).rename("w")], axis=1)
+TERMS = pd.DataFrame(
+    {f"s({s},4)": 1.0 * (DATES.quarter == s) for s in (2, 3, 4)}, DATES
+)
+TERMS = TERMS.assign(trend=1.0 + np.arange(N + 1), a=X["a"])
+ALL = ["mean", "variance", "ar"]
+A, B = X[["a"]], X[["b"]]
+
+
+def markov(kind, n, *order, **options):
+    model = kind(Y[:n], 2, *order, exog=A[:n], **options)
+    return mst.RegimeTest(at_start(model), exog_names="a")
+
+
+# For each family: its fit on the first n dates, and what the plain filter needs.
+FAMILIES = {
+    "no lags": (lambda n: linearity(Y[:n], 0).fit(starts=4), [], "intercept", {}),
+    "Hamilton": (
+        lambda n: linearity(Y[:n], [1, 3]).fit(switching=ALL, starts=4),
+        [1, 3],
+        "mean",
+        {},
+    ),
+    "three regimes": (
+        lambda n: linearity(Y[:n]).fit(3, switching="mean", starts=4),
+        [1],
+        "mean",
+        {},
+    ),
+    "trend, seasons, regressors and transitions": (
+        lambda n: linearity(Y[:n], trend="ct", seasonal=True, exog=A[:n]).fit(
+            switching=["mean", "exog"], form="intercept", exog_tvtp=B[:n], starts=4
+        ),
+        [1],
+        "intercept",
+        {"x": TERMS, "z": B},
+    ),
+    "VAR": (
+        lambda n: mst.LinearityTest(VAR(TWO[:n]).fit(1)).fit(starts=4),
+        [1],
+        "mean",
+        {"y": TWO},
+    ),
+    "regressors in the mean": (
+        lambda n: markov(MarkovAutoregression, n, 2, switching_exog=True).fit(starts=4),
+        [1, 2],
+        "errors",
+        {"x": A},
+    ),
+    "regression": (
+        lambda n: markov(MarkovRegression, n).fit(starts=4),
+        [],
+        "intercept",
+        {"x": A},
+    ),
+}
+every_family = pytest.mark.parametrize("family", FAMILIES)
+
+
+@cache
+def fitted(family, n=OLD):
+    return FAMILIES[family][0](n)
+
+
+def rows(family, start, stop):
+    """The arguments of `append` or `apply` for these rows."""
+    given = FAMILIES[family][3]
+    return [
+        given.get("y", Y)[start:stop],
+        A[start:stop] if "x" in given else None,
+        B[start:stop] if "z" in given else None,
+    ]
+
+
+def assert_same_fit(first, second, tolerance=1e-9):
+    assert (first.llf, first.nobs) == (pytest.approx(second.llf), second.nobs)
+    for name in ("params", "bse", "smoothed_probabilities", "fittedvalues", "resid"):
+        a, b = getattr(first, name), getattr(second, name)
+        assert a.index.equals(b.index)
+        np.testing.assert_allclose(a, b, rtol=tolerance, atol=tolerance)
+
+
+@every_family
+def test_appended_values_are_filtered_as_by_a_sum_over_paths(family):
+    (_, lags, form, given), old = FAMILIES[family], fitted(family)
+    before = deepcopy(old)
+    new = old.append(*rows(family, OLD, N))
+    assert_same_fit(old, before, 0)
+    assert str(old) == str(before)
+    assert new.params.equals(old.params)
+    assert new.cov_params().equals(old.cov_params())
+    assert new.nobs == old.nobs + N - OLD
+    earlier = old.filtered_probabilities
+    np.testing.assert_allclose(new.filtered_probabilities[: len(earlier)], earlier)
+
+    y = pd.DataFrame(given.get("y", Y)).reindex(DATES)
+    plain = PlainForecast(new, y, lags, form, 6, given.get("x"), given.get("z"))
+    np.testing.assert_allclose(pd.DataFrame(new.fittedvalues), plain.fitted, atol=1e-6)
+    smoothed = new.smoothed_probabilities[-5:]
+    np.testing.assert_allclose(smoothed, plain.regimes(6)[:-1], atol=1e-8)
+    forecast = new.forecast(1, *rows(family, N, N + 1)[1:])
+    assert forecast.index.equals(DATES[N:])
+    np.testing.assert_allclose(pd.DataFrame(forecast), plain.means(1), atol=1e-8)
+
+
+@every_family
+def test_new_fitted_values_are_the_forecasts_made_a_date_earlier(family):
+    fit, at_once = fitted(family), fitted(family).append(*rows(family, OLD, OLD + 3))
+    for t in range(OLD, OLD + 3):
+        y, *regressors = rows(family, t, t + 1)
+        expected = fit.forecast(1, *regressors)
+        np.testing.assert_allclose(at_once.fittedvalues.loc[y.index], expected)
+        fit = fit.append(y, *regressors)
+    assert_same_fit(fit, at_once)
+
+
+@every_family
+def test_apply_repeats_the_fit_and_the_appended_one(family):
+    old = fitted(family)
+    # The log likelihood of the estimation is that of the compiled filter.
+    assert_same_fit(old.apply(*rows(family, 0, OLD)), old)
+    assert_same_fit(old.apply(*rows(family, 0, N)), old.append(*rows(family, OLD, N)))
+    # The filter forgets its start, and trends and seasons go by the dates.
+    later = old.apply(*rows(family, 9, OLD))
+    np.testing.assert_allclose(later.resid[-9:], old.resid[-9:], atol=1e-6)
+
+
+@every_family
+def test_a_refit_is_the_fit_of_the_whole_sample(family):
+    old, whole = fitted(family), fitted(family, N)
+    assert_same_fit(old.apply(*rows(family, 0, N), refit=True), whole, 1e-4)
+    new = old.append(*rows(family, OLD, N - 1), refit=True)
+    assert_same_fit(new.append(*rows(family, N - 1, N), refit=True), whole, 1e-4)
+
+
+@pytest.mark.parametrize(
+    ("kind", "order", "options"),
+    [
+        (MarkovAutoregression, [3], {"trend": "ct"}),
+        (MarkovRegression, [], {"switching_variance": True}),
+    ],
+)
+def test_appended_values_are_filtered_as_by_statsmodels(kind, order, options):
+    z = np.c_[np.ones(N), B[:N]]
+    old = markov(kind, OLD, *order, exog_tvtp=z[:OLD], **options).fit(starts=4)
+    new = old.append(Y[OLD:], A[OLD:N], z[OLD:])
+    model = kind(Y, 2, *order, exog=A[:N], exog_tvtp=z, **options)
+    with quietly():
+        theirs, handed = model.smooth(old.params.to_numpy()), new.to_statsmodels()
+    assert new.llf == pytest.approx(theirs.llf) == handed.llf
+    for name in ("filtered", "smoothed"):
+        expected = getattr(theirs, f"{name}_marginal_probabilities")
+        np.testing.assert_allclose(
+            getattr(new, f"{name}_probabilities"), expected, atol=1e-9
+        )
+
+
+@pytest.mark.parametrize("family", ["Hamilton", "VAR"])
+def test_the_smoother_may_take_the_dates_in_any_blocks(monkeypatch, family):
+    old = fitted(family)
+    monkeypatch.setattr(equation, "_ELEMENTS", 64)
+    assert_same_fit(old.apply(*rows(family, 0, OLD)), old)
+
+
+def test_in_a_refit_each_regime_keeps_its_number():
+    turbulent = np.arange(400) // 25 % 2
+    y = noise(400) * (1 + 3 * turbulent) + turbulent * np.repeat([-2, 2], [100, 300])
+    old = linearity(y[:100], 0).fit()
+    new = old.append(y[100:], refit=True)
+    assert old.sigmas.idxmax() == new.sigmas.idxmax() == 0
+    assert new.means.idxmax() == 0 == linearity(y, 0).fit().means.idxmin()
+    assert linearity(y[:100], 0).fit(order_by="variance").sigmas.idxmax() == 1
+    # Far from the old regimes, the dates say nothing, and the means decide.
+    assert old.apply(Y + 1e4, refit=True).means.is_monotonic_increasing
+
+
+def test_a_missing_new_value_may_be_excluded():
+    y = Y.mask(Y.index == DATES[110])
+    with pytest.raises(mst.InputError, match="exclude"):
+        fitted("Hamilton").append(y[OLD:])
+    new = fitted("Hamilton").append(y[OLD:], exclude=DATES[110])
+    plain = PlainForecast(new, y.to_frame().reindex(DATES), [1, 3], "mean", 5)
+    np.testing.assert_allclose(new.fittedvalues, np.ravel(plain.fitted), atol=1e-6)
+    assert new.nobs == N - 3 - 3
+
+
+@pytest.mark.parametrize(
+    "options",
+    [{}, {"errors": "iid", "switching": "mean"}, {"k_regimes": 3, "form": "intercept"}],
+)
+def test_fit_is_the_fit_of_the_likelihood_ratio(options):
+    test = linearity(Y.mask(Y.index == DATES[50], -30))
+    with quietly():
+        expected = test.likelihood_ratio(1, starts=4, **options).fit
+        assert_same_fit(test.fit(starts=4, **options), expected, 0)
+
+
+def test_lags_replace_the_models_own_and_fit_works_by_name():
+    options = {"switching": "mean", "starts": 4}
+    expected = linearity(Y, 0, exog=A[:N]).fit(**options)
+    assert_same_fit(linearity(Y, 4, exog=A[:N]).fit(lags=0, **options), expected)
+    model = at_start(MarkovAutoregression(Y, 2, 2, exog=A[:N]))
+    found = model.test_markov_switching("fit", lags=0, exog_names="a", **options)
+    assert_same_fit(found, expected, 1e-5)
+    for wrong in ({"cov_type": "opg"}, {"order_by": "ar"}, {"k_regimes": 0}):
+        with pytest.raises(mst.InputError, match=next(iter(wrong))):
+            linearity(Y).fit(**wrong)
+
+
+def test_a_saved_fit_loads_and_takes_new_data(tmp_path):
+    old = fitted("VAR")
+    old.save(tmp_path / "fit")
+    again = mst.SwitchingFit.load(str(tmp_path / "fit"))
+    assert str(again.append(TWO[OLD:])) == str(old.append(TWO[OLD:]))
+    (tmp_path / "other").write_bytes(pickle.dumps(Y))
+    with pytest.raises(mst.InputError, match="Series"):
+        mst.SwitchingFit.load(tmp_path / "other")
+
+
+def crashed(size, row, y=Y):
+    y = y.copy()
+    y.iloc[row] -= size
+    return y
+
+
+def robust_fit(y, lags, **options):
+    with quietly():
+        model = VAR(y).fit(lags) if y.ndim > 1 else None
+        test = linearity(y, lags) if model is None else mst.LinearityTest(model)
+        return test.fit(errors="iid", starts=4, **{"switching": "mean"} | options)
+
+
+@pytest.mark.parametrize("row", [50, N - 1])
+@pytest.mark.parametrize(("lags", "form"), [([], "intercept"), ([1], "mean")])
+def test_an_extreme_value_is_filtered_as_one_three_sigmas_out(lags, form, row):
+    y = crashed(40, row)
+    found = robust_fit(y, lags or 0, form=form)
+    with quietly():
+        without = linearity(y, lags or 0, exclude=DATES[row])
+    without = without.fit(switching="mean", errors="iid", form=form, starts=4)
+    assert (found.llf, found.nobs) == (pytest.approx(without.llf), without.nobs)
+    np.testing.assert_allclose(found.params, without.params, atol=1e-4)
+
+    carried = found.params.get("ar.L1", 0) * (y.iloc[row - 1] - found.means)
+    lowest = found.means[0] + carried.min()
+    pulled = y.mask(y.index == DATES[row], lowest - 3 * found.sigmas[0])
+    plain = PlainForecast(found, pulled.to_frame().reindex(DATES), lags, form, 5)
+    np.testing.assert_allclose(found.fittedvalues, np.ravel(plain.fitted), atol=1e-6)
+    np.testing.assert_allclose(found.forecast(), plain.means(1)[0], atol=1e-8)
+    np.testing.assert_allclose(found.resid + found.fittedvalues, y[len(lags) :])
+    assert found.filtered_probabilities.loc[DATES[row], 0] > 0.95
+    assert found.spells["length"].sum() == N - len(lags)
+    notes = found.get_forecast(rng=0).summary().extra_txt
+    assert str(DATES[row]) in notes
+    assert str(DATES[row]) in found.summary().extra_txt
+    assert ("did not expect" in " ".join(notes.split())) == (row == N - 1)
+
+
+@pytest.mark.parametrize(("y", "lags"), [(Y, 0), (Y, 2), (TWO, 1)])
+def test_new_extreme_values_are_treated_as_old_ones_whatever_their_size(y, lags):
+    old = robust_fit(crashed(40, 30, y)[:OLD], lags)
+    assert_same_fit(old.apply(crashed(40, 30, y)[:OLD]), old)
+    with quietly():
+        large, huge = (old.append(crashed(size, 110, y)[OLD:]) for size in (1e6, 1e200))
+    assert large.nobs == old.nobs + N - OLD - 1 - lags
+    assert large.llf == pytest.approx(huge.llf)
+    np.testing.assert_allclose(large.fittedvalues, huge.fittedvalues, atol=1e-4)
+    assert large.filtered_probabilities.loc[DATES[110], 0] > 0.9
+    assert str(DATES[110]) in large.summary().extra_txt
+    with pytest.raises(mst.InputError, match=r"itself has .*cov_params"):
+        large.to_statsmodels()
+
+
+def test_an_excluded_value_stays_unread():
+    with quietly():
+        fits = [
+            linearity(crashed(size, 50), exclude=DATES[50]).fit(errors="iid", starts=2)
+            for size in (0, 40)
+        ]
+    assert DATES[50] not in fits[1].smoothed_probabilities.index
+    assert_same_fit(*fits, 0)
