@@ -18,6 +18,7 @@ from statsmodels.tsa.regime_switching.markov_switching import (
 from ..core.arrays import Array
 
 _TINY = 1e-300  # in place of a probability of zero, which has no logarithm
+_WIDEST = 1e9  # range of a date's log densities; a wider one would cost all the digits
 
 
 class StateProbabilities(NamedTuple):
@@ -50,13 +51,18 @@ def _forward(log_start: Array, transitions: Array, densities: Array) -> _Forward
     # its filtered probabilities. statsmodels' matrices have a column for each origin.
     moves = np.concatenate([np.full((older + 1, k, k), 1 / k), transitions])
     moves = np.ascontiguousarray(moves.T)
-    largest = densities.max(axis=1)
-    logs = np.concatenate([log_start.reshape(1, -1), densities - largest[:, None]])
+    # statsmodels guards its sum of exponentials against overflow, but not underflow. So
+    # each date's log densities are shifted until none is negative.
+    largest = densities.max(axis=1, keepdims=True)
+    relative = np.maximum(densities - largest, -_WIDEST)
+    lowest = relative.min(axis=1, keepdims=True)
+    logs = np.concatenate([log_start.reshape(1, -1), relative - lowest])
     logs = np.ascontiguousarray(logs.T).reshape(*log_start.shape, -1)
     _, _, likelihoods, _, predicted, filtered = cy_hamilton_filter_log(
         np.full(k, 1 / k), moves, logs, older
     )
-    return _ForwardPass(moves, predicted, filtered, likelihoods[1:] + largest)
+    likelihoods = likelihoods[1:] + (lowest + largest)[:, 0]
+    return _ForwardPass(moves, predicted, filtered, likelihoods)
 
 
 def _by_date(probabilities: Array) -> Array:

@@ -141,6 +141,8 @@ class SwitchingFit(ShowsSummary):
     @property
     def hqic(self) -> float:
         """Hannan and Quinn's information criterion."""
+        if self.nobs == 1:  # it has log(log(nobs))
+            return np.nan
         return float(eval_measures.hqic(self.llf, self.nobs, self._model.k_params))
 
     @property

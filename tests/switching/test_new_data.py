@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from plain_forecast import PlainForecast
+from plain_switching import plain_filter
 from statsmodels.tsa.api import VAR, MarkovAutoregression, MarkovRegression
 from support import PERSISTENT, at_start, linearity, noise, quietly
 
@@ -181,6 +182,16 @@ def test_the_smoother_may_take_the_dates_in_any_blocks(monkeypatch, family):
     old = fitted(family)
     monkeypatch.setattr(equation, "_ELEMENTS", 64)
     assert_same_fit(old.apply(*rows(family, 0, OLD)), old)
+
+
+@pytest.mark.parametrize("size", [30, 1e3, 1e5])
+def test_a_wild_value_that_conflicts_with_the_next_does_not_underflow(gnp, size):
+    old = linearity(gnp, 4).fit(switching="mean", starts=4)
+    y = np.r_[gnp, size, np.ones(6)]
+    new, phi = old.append(y[135:]), old.params.filter(like="ar.").to_numpy()
+    given = old.means.to_numpy(), old.sigmas.to_numpy(), phi, old.transition.to_numpy()
+    assert new.llf == pytest.approx(plain_filter(y, *given), rel=1e-11)
+    np.testing.assert_allclose(new.smoothed_probabilities.sum(axis=1), 1)
 
 
 def test_in_a_refit_each_regime_keeps_its_number():
