@@ -216,7 +216,7 @@ class LinearityTest(SampleTest):
             The errors of the linear model: i.i.d. normal, i.i.d. of any law, or
             GARCH(1,1), with or without leverage, with innovations of any law. Each
             gives a row, whose p-value does not depend on which others run. The last
-            is the headline.
+            gives `pvalue`.
         rng, n_jobs, progress
             As in `lmc`.
 

@@ -128,13 +128,13 @@ def _largest(model: LinearModel, dates: Array, sizes: Array) -> tuple[Array, Arr
     n, design, series = model.nobs, model.design, model.k_series
     needed = len(design.basis) + series * (len(design.lags) + 1) - 1 + MIN_RESIDUAL_DF
     # However short the sample, there is room for a crash and its rebound.
-    spare = min(max(_MAX_LOST * n, 2 * (len(design.lags) + 1)), n - needed)
+    most_lost = min(max(_MAX_LOST * n, 2 * (len(design.lags) + 1)), n - needed)
     ranked = np.argsort(-np.abs(sizes), kind="stable")[: max(2, int(_MAX_DATES * n))]
     lost: set[int] = set()
     chosen = []
     for i in ranked:
         lost.update(dates[i] + lag for lag in (0, *design.lags))
-        if len(lost) > spare:
+        if len(lost) > most_lost:
             break
         chosen.append(i)
     chosen.sort()

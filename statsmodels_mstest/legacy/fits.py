@@ -26,7 +26,7 @@ def _version_3(state: dict[str, Any]) -> dict[str, Any]:
         series=state["_series"],
         filtered=state["_filtered"],
         smoothed=state["_smoothed"],
-        recipe=state["_recipe"],
+        for_statsmodels=state["_recipe"],
     )
     fitted, origin = fitted_and_origin(fit)
     return state | {"_fitted": fitted, "_origin": origin}

@@ -40,7 +40,7 @@ class EarlierFit(NamedTuple):
     series: Array
     filtered: Array
     smoothed: Array
-    recipe: StatsmodelsArguments
+    for_statsmodels: StatsmodelsArguments
 
 
 def _lags(stems: list[str], names: tuple[str, ...]) -> Labels:
@@ -71,21 +71,21 @@ class _Table:
 
 def _data(fit: EarlierFit, lags: Labels) -> tuple[Data, list[str]]:
     """As much of the data as the fit holds, and the regressors' names."""
-    order, holes = max(lags, default=0), np.isnan(fit.smoothed[:, 0])
+    order, no_residual = max(lags, default=0), np.isnan(fit.smoothed[:, 0])
     y = np.pad(fit.series.T, ((order, 0), (0, 0)), constant_values=np.nan)
     x, tvtp = pd.DataFrame(), np.empty((0, 0))
-    if not isinstance(recipe := fit.recipe, str):
-        y[-len(recipe["endog"]) :, 0] = recipe["endog"]
-        x = pd.DataFrame(recipe["exog"], columns=list(recipe["names"][1:]))
+    if not isinstance(made := fit.for_statsmodels, str):
+        y[-len(made["endog"]) :, 0] = made["endog"]
+        x = pd.DataFrame(made["exog"], columns=list(made["names"][1:]))
         for lag, [[label]] in lags.items():
             if label in x:
                 y[order - lag : -lag, 0] = x.pop(label)
-        if recipe["k"] > 1:
-            tvtp = recipe["options"].get("exog_tvtp", tvtp)[:, 1:]
-    elif (holes & dates_kept(np.isnan(y[:, 0]), tuple(lags))).any():
-        # A date that was set aside kept its value, and shows only by its holes.
-        later = np.pad(holes, (0, order), constant_values=True)
-        aside = np.all([later[lag:][: len(holes)] for lag in (0, *lags)], axis=0)
+        if made["k"] > 1:
+            tvtp = made["options"].get("exog_tvtp", tvtp)[:, 1:]
+    elif (no_residual & dates_kept(np.isnan(y[:, 0]), tuple(lags))).any():
+        # A date that was set aside kept its value, and shows only by lost residuals.
+        later = np.pad(no_residual, (0, order), constant_values=True)
+        aside = np.all([later[lag:][: len(no_residual)] for lag in (0, *lags)], axis=0)
         y[order:][aside] = np.nan
     padded = (
         np.pad(v, ((len(y) - len(v), 0), (0, 0))) for v in (x.to_numpy(float), tvtp)
@@ -96,8 +96,10 @@ def _data(fit: EarlierFit, lags: Labels) -> tuple[Data, list[str]]:
 def _model(fit: EarlierFit) -> tuple[SwitchingEquation, Data, tuple[str, ...]] | None:
     """The equation, its data and the names in `tvtp`; None if regressors are lost."""
     (k, q), params = fit.sigmas.shape, fit.params
-    if not isinstance(fit.recipe, str):
-        params = pd.Series(fit.recipe["params"], list(fit.recipe["labels"]))
+    if not isinstance(fit.for_statsmodels, str):
+        params = pd.Series(
+            fit.for_statsmodels["params"], list(fit.for_statsmodels["labels"])
+        )
     if not fit.complete or not params.index.is_unique:
         return None
     table = _Table(params, k)

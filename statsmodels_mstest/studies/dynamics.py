@@ -20,9 +20,10 @@ def by_equation(ar: Array) -> Array:
 def memory(ar: Array, transition: Array, weight: float) -> int | None:
     """The periods until starting values have at most this weight, in mean square.
 
-    None if that takes more than `MAX_MEMORY`. The weight dies out if and only if the
-    process is mean-square stable. Stable regimes do not ensure that, and a short-lived
-    explosive one does not rule it out.
+    With F_j the companion matrix of regime j, their second moments follow
+    M_j <- F_j (sum_i p_ij M_i) F_j'. These die out if and only if the process is
+    mean-square stable. Stable regimes do not ensure that, and a short-lived explosive
+    one does not rule it out. The result is None after `MAX_MEMORY` periods.
     """
     k, p, q, _ = ar.shape
     if not p:

@@ -1,4 +1,8 @@
-"""From a maximum to what users read: coefficients in the data's units, with errors."""
+"""From a maximum to what users read: coefficients in the data's units, with errors.
+
+The likelihood is maximized for the standardized series u, where y = location + scale u,
+and for orthonormal regressors. This module undoes both.
+"""
 
 from dataclasses import dataclass
 from typing import NamedTuple
@@ -18,7 +22,7 @@ from .model import LOGIT_UNIT, SwitchingModel
 _STEP = 1e-5
 _TIE = 1e-4  # a covariance of two probabilities, which is at most 1/4
 # This near to its bound, a probability or a variance is on it.
-NO_CHANCE, _ON_FLOOR = 1e-6, 2e-4
+ZERO_PROBABILITY, _ON_FLOOR = 1e-6, 2e-4
 
 
 class Coefficients(NamedTuple):
@@ -59,6 +63,7 @@ def _user_slopes(standardized: Array, values: Array) -> tuple[Array, Array]:
 
 
 def _chain(likelihood: Likelihood, theta: Array) -> Array:
+    """The transition probabilities, or their logits on the user's regressors."""
     parameters, tvtp = likelihood.unpack(theta), likelihood.model.tvtp
     odds = parameters.sqrt_odds**2 + LEAST_ODDS
     if not tvtp.names:
@@ -112,10 +117,10 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     exog_slopes = scale @ (parameters.slopes + likelihood.exog_effect) @ to_user
 
     if model.mean_form:
-        settled = long_run_level(phi, on_basis[..., 0]) + parameters.means
+        long_run = long_run_level(phi, on_basis[..., 0]) + parameters.means
     else:
-        settled = long_run_level(phi, on_basis[..., 0] + parameters.means)
-    means = linear.location + settled @ scale.T
+        long_run = long_run_level(phi, on_basis[..., 0] + parameters.means)
+    means = linear.location + long_run @ scale.T
     # In the data's units, with all that does not depend on the lags on the right.
     lag_sum = np.tile(np.eye(len(scale)), (len(model.ar), 1))
     own = parameters.means
@@ -279,7 +284,9 @@ def estimates_as_numbered(maximum: Maximum, robust: bool) -> Estimates:
     on_floor = least < model.floor**2 * (1 + _ON_FLOOR)
     stderr.sigmas[on_floor] = stderr.correlations[on_floor] = np.nan
     if not model.tvtp.names:
-        stderr.chain[np.minimum(values.chain, 1 - values.chain) < NO_CHANCE] = np.nan
+        stderr.chain[np.minimum(values.chain, 1 - values.chain) < ZERO_PROBABILITY] = (
+            np.nan
+        )
     phi = likelihood.phi(parameters)[: likelihood.k if model.ar.any() else 1]
     stationary = [_is_stationary(own, model.design.lags) for own in phi]
     return Estimates(

@@ -111,7 +111,7 @@ def _check_size(model: SwitchingModel, k: int, q: int, starts: int) -> None:
             f"With {k} regimes the model has {count:,} parameters, and the limit is "
             f"{limits.PARAMETERS}. Use fewer regimes, series, lags or regressors."
         )
-    # Each date has a number for each series; one variance for each comes free.
+    # There are q numbers at each date. As in least squares, q variances do not count.
     if q * nobs - (count - q) < q * MIN_RESIDUAL_DF:
         raise InputError(
             f"Too few observations: {nobs} after the lags, for the {count} parameters "

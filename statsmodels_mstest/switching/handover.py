@@ -13,7 +13,7 @@ from ..core.errors import InputError
 from ..inputs.sample import Sample
 from . import statsmodels_models
 from .equation import Data
-from .estimates import NO_CHANCE, Estimates
+from .estimates import ZERO_PROBABILITY, Estimates
 from .inference import ParameterTable
 from .labels import parameter_table
 from .model import SwitchingModel
@@ -124,14 +124,17 @@ def with_data(
 
 
 def _free_directions(made: dict[str, Any], bse: pd.Series) -> Array:
-    """Moves of the parameters that have standard errors, within the bounds."""
+    """Directions in which the parameters with standard errors can move."""
     labels, k = np.array(made["labels"]), made["k"]
     known = ~np.isin(labels, bse.index[bse.isna()])
     moves = np.diag(known.astype(float))
     for regime in range(k):
         row = np.isin(labels, [f"p[{regime}->{to}]" for to in range(k - 1)])
-        # If the move to the last regime has no chance, the others keep their sum.
-        if made["params"][row].sum() > 1 - NO_CHANCE and (row := row & known).any():
+        # If the move to the last regime is impossible, the others keep their sum.
+        if (
+            made["params"][row].sum() > 1 - ZERO_PROBABILITY
+            and (row := row & known).any()
+        ):
             moves[row] -= moves[row.argmax()]
     return moves[moves.any(axis=1)]
 

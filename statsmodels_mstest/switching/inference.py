@@ -175,8 +175,8 @@ class ParameterTable:
                 return _FEWER_REGIMES
         values = _implied(unit, matrix, constants)
         # The probabilities come first, by destination. Those of the last are left out.
-        chances = unit[(self.bounds.T == [0, 1]).all(axis=1)]
-        sums = chances.reshape(-1, k, len(unit)).sum(axis=0)
+        probabilities = unit[(self.bounds.T == [0, 1]).all(axis=1)]
+        sums = probabilities.reshape(-1, k, len(unit)).sum(axis=0)
         outside = (values <= self.bounds[0]) | (values >= self.bounds[1] - _ROUNDING)
         if outside.any() or (_implied(sums, matrix, constants) > 1 - _ROUNDING).any():
             return _ON_BOUND

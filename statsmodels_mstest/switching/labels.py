@@ -18,10 +18,12 @@ _PROBABILITY, _REGIME = re.compile(r"p\[\d+->\d+\]"), re.compile(r"\[\d+\]$")
 Entry = tuple[str, Array, bool]
 
 
-def _by_equation(sample: Sample, name: str, values: Array, moves: bool) -> list[Entry]:
+def _by_equation(
+    sample: Sample, name: str, values: Array, switches: bool
+) -> list[Entry]:
     if len(sample.names) == 1:
-        return [(name, values[:, 0], moves)]
-    return [(f"{name}.{y}", values[:, a], moves) for a, y in enumerate(sample.names)]
+        return [(name, values[:, 0], switches)]
+    return [(f"{name}.{y}", values[:, a], switches) for a, y in enumerate(sample.names)]
 
 
 def _chain(model: SwitchingModel, chain: Array) -> Iterator[Entry]:
@@ -38,9 +40,9 @@ def regressor_entries(
 ) -> Iterator[Entry]:
     """The slopes of the regressors."""
     names = (*model.fixed.names, *model.mean_exog.names)
-    moves = (*model.fixed.switching, *model.mean_exog.switching)
+    switches = (*model.fixed.switching, *model.mean_exog.switching)
     for i, name in enumerate(names):
-        yield from _by_equation(sample, name, found.slopes[..., i], moves[i])
+        yield from _by_equation(sample, name, found.slopes[..., i], switches[i])
 
 
 def lag_entries(
@@ -60,17 +62,21 @@ def lag_entries(
 
 
 def _covariance(
-    sample: Sample, moves: bool, variances: Array, correlations: Array
+    sample: Sample, switches: bool, variances: Array, correlations: Array
 ) -> Iterator[Entry]:
-    yield from _by_equation(sample, "sigma2", variances, moves)
+    yield from _by_equation(sample, "sigma2", variances, switches)
     for a, b in combinations(range(len(sample.names)), 2):
-        yield f"corr.{sample.names[a]}.{sample.names[b]}", correlations[:, a, b], moves
+        yield (
+            f"corr.{sample.names[a]}.{sample.names[b]}",
+            correlations[:, a, b],
+            switches,
+        )
 
 
 def _flattened(entries: list[Entry]) -> Iterator[tuple[str, float]]:
     """One value for a coefficient that is common, and one a regime for the others."""
-    for name, by_regime, moves in entries:
-        if moves and len(by_regime) > 1:
+    for name, by_regime, switches in entries:
+        if switches and len(by_regime) > 1:
             yield from ((f"{name}[{s}]", value) for s, value in enumerate(by_regime))
         else:
             yield name, by_regime[0]

@@ -1,4 +1,7 @@
-"""A switching model's specification."""
+"""A switching model's specification: which of its coefficients switch.
+
+`equation.py` has the equation itself, and holds the coefficients' values.
+"""
 
 from dataclasses import dataclass
 from functools import cached_property
@@ -8,8 +11,8 @@ import numpy as np
 from ..core.arrays import Array
 from ..core.design import Design, orthonormal_basis
 
-# No step moves a parameter by more than 1. Where a regressor predicts the moves
-# perfectly its logit runs into the hundreds, so that is counted in a larger unit.
+# No step of the optimizer moves a parameter by more than 1. Where a regressor predicts
+# the transitions perfectly its logit runs into the hundreds, so logits have this unit.
 LOGIT_UNIT = 16.0
 
 
@@ -58,7 +61,7 @@ class SwitchingModel:
 
     @property
     def lead(self) -> int:
-        """The dates on which the chain runs before the series has a residual."""
+        """The number of dates on which the chain runs before the first residual."""
         return self.design.order if self.mean_form else 0
 
     @property
@@ -83,10 +86,10 @@ class SwitchingModel:
 
     @property
     def has_intercept(self) -> bool:
-        """Whether a common intercept can stand in for the means' common level.
+        """Whether the means' common level is estimated as an intercept.
 
-        That is better behaved near a unit root. But where the mean form's
-        autoregression switches, it would add a parameter to the model.
+        An intercept is better determined than a mean near a unit root. But where the
+        mean form's autoregression switches, it would add a parameter to the model.
         """
         return not (self.mean_form and self.ar.any())
 

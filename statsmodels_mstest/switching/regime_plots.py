@@ -66,33 +66,6 @@ def stacked_panels(
     return plots.new_figure(f"{title}: {', '.join(names)}", layout, fig, size)
 
 
-def shaded_series(
-    axes: Sequence["Axes"],
-    series: pd.DataFrame,
-    regime: Array,
-    labels: Sequence[str],
-    colors: Sequence[str],
-) -> None:
-    """Each series in its panel, over the colour of each date's regime; -1 has none."""
-    x, edges = time_cells(series.index)
-    for ax, (name, values) in zip(axes, series.items(), strict=True):
-        for number, text in enumerate(labels):
-            ax.fill_between(
-                edges.repeat(2)[1:-1],
-                0,
-                1,
-                where=(regime == number).repeat(2),
-                transform=ax.get_xaxis_transform(),
-                color=colors[number],
-                linewidth=0,
-                label=text,
-            )
-        ax.plot(x, values.to_numpy(), color=plots.REFERENCE, linewidth=1.1)
-        ax.set_xlim(edges[0], edges[-1])
-        plots.label(ax, "", "", str(name))
-    legend_above(axes[0], labels)
-
-
 def legend_above(ax: "Axes", labels: Sequence[str], most: int = 2) -> None:
     columns = most if max(map(len, labels)) < 45 else 1
     plots.legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)

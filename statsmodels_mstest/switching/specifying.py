@@ -16,16 +16,16 @@ from .model import Regressors, SwitchingModel
 
 
 def _independent(columns: Columns, used: Array, switching: Array) -> Regressors:
-    """The columns that add to a constant and to the others; switching ones first."""
+    """Drop collinear columns; those that switch are the last to be dropped."""
     values = np.where(used[:, None], columns.values, 0.0)
     rows = centre(values[used].T)[0]
     varies = np.abs(rows).max(axis=1) > ROUNDING
-    # These have the same lengths and angles, and are short however long the sample.
+    # The rows of R' have the same inner products, however long the sample is.
     rows = np.asarray(np.linalg.qr(rows.T, mode="r")).T
     basis, kept = rows[:0], []
     for i in np.argsort(~switching, kind="stable"):
         rest = rows[i]
-        for _ in range(2):  # once leaves rounding error
+        for _ in range(2):  # Gram-Schmidt twice, since once leaves rounding error
             rest = rest - basis @ rest @ basis
         if varies[i] and np.linalg.norm(rest) > 2 * COLLINEAR * np.linalg.norm(rows[i]):
             basis = np.concatenate([basis, [rest / np.linalg.norm(rest)]])

@@ -139,7 +139,7 @@ class OLSResults(linear_model.OLSResults):
         return float(super().info_criteria(crit, dk_params + 1))
 
 
-class _Model:
+class _ModelWithEstimates:
     """A model that knows our estimates of it."""
 
     labels: tuple[str, ...]
@@ -158,7 +158,7 @@ class _Model:
         return super().predict(params, 0 if start is None else start, *a, **k)  # type: ignore[misc]
 
 
-class MarkovRegression(_Model, markov_regression.MarkovRegression):
+class MarkovRegression(_ModelWithEstimates, markov_regression.MarkovRegression):
     """statsmodels' model of this name."""
 
     @property
@@ -166,7 +166,9 @@ class MarkovRegression(_Model, markov_regression.MarkovRegression):
         return {"fit": (MarkovRegressionResults, super()._res_classes["fit"][1])}
 
 
-class MarkovAutoregression(_Model, markov_autoregression.MarkovAutoregression):
+class MarkovAutoregression(
+    _ModelWithEstimates, markov_autoregression.MarkovAutoregression
+):
     """statsmodels' model of this name."""
 
     @property

@@ -67,7 +67,7 @@ class Hypotheses:
         return self.errors.name == IID.name
 
     def one_more(self, k: int) -> "Hypotheses":
-        """Those of `k` regimes against one more, on the same dates."""
+        """The hypotheses of `k` regimes against one more, on the same dates."""
         errors = self.errors if k == 1 else NORMAL
         return replace(self, null_regimes=k, regimes=k + 1, errors=errors)
 
