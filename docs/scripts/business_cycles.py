@@ -57,15 +57,15 @@ def low_regime() -> dict[str, pd.Series]:
     later = fit(early[:"1999"]).append(early["2000":]).filtered_probabilities["2000":]
     chances = {
         "GDP, 1947-2024": fit(gdp),
-        "with four lags": fit(gdp, lags=4),
-        "with a switching variance": fit(gdp, switching=["mean", "variance"]),
+        "GDP, with four lags": fit(gdp, lags=4),
+        "GDP, with a switching variance": fit(gdp, switching=["mean", "variance"]),
         "The monthly index, 1967-2023": fit(index),
-        "with one lag": fit(index, lags=1),
-        "its four series as a vector": fit(four),
+        "The index, with one lag": fit(index, lags=1),
+        "Its four series as a vector": fit(four),
     }
     chances = {name: found.smoothed_probabilities for name, found in chances.items()}
-    chances["filtered, not smoothed"] = fit(index).filtered_probabilities
-    chances["filtered from 2000, estimated to 1999"] = later
+    chances["The index, filtered"] = fit(index).filtered_probabilities
+    chances["The same from 2000, estimated to 1999"] = later
     return {name: frame[0] for name, frame in chances.items()}
 
 
