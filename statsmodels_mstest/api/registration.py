@@ -2,11 +2,10 @@
 
 from typing import Any
 
-from statsmodels.regression.linear_model import OLSResults
-from statsmodels.tsa.ar_model import AutoRegResults
+from statsmodels.base.model import Results
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegressionResults
-from statsmodels.tsa.statespace.sarimax import SARIMAXResults
 from statsmodels.tsa.vector_ar.var_model import VARResults
+from statsmodels.tsa.vector_ar.vecm import VECMResults
 
 from ..inputs import arguments
 from ..inputs.dates.exclusion import Exclude
@@ -16,8 +15,9 @@ from .regime_test import RegimeTest
 
 _NAME = "test_markov_switching"
 _METHODS = (*catalog.METHODS, "report", "select_regimes", "fit")
-# The results of ARDL and of ARIMA are subclasses of these.
-_LINEAR_RESULTS = (AutoRegResults, OLSResults, SARIMAXResults, VARResults)
+# Nearly all results derive from `Results`. Those that we cannot test get the method
+# too, so that its error can say what to fit instead.
+_OTHER_RESULTS = (Results, VARResults, VECMResults)
 
 
 def _test_linearity(
@@ -113,10 +113,10 @@ def _test_regimes(
 
 def register() -> None:
     """Add the method to each results class that does not have one by that name."""
-    methods = dict.fromkeys(_LINEAR_RESULTS, _test_linearity)
-    for results_class, method in (
-        methods | {MarkovRegressionResults: _test_regimes}
-    ).items():
+    # The subclass comes first, or it would inherit a method and so get none.
+    methods: dict[type, Any] = {MarkovRegressionResults: _test_regimes}
+    methods |= dict.fromkeys(_OTHER_RESULTS, _test_linearity)
+    for results_class, method in methods.items():
         if not hasattr(results_class, _NAME):
             method.__name__ = _NAME
             setattr(results_class, _NAME, method)
