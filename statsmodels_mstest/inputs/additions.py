@@ -10,6 +10,7 @@ from ..core.arrays import Array
 from ..core.design import ROUNDING, centre
 from ..core.linear_model import LinearModel
 from ..core.model_check import LEVEL, Candidate, better_model
+from .dates.gaps import trim
 from .dates.seasons import Seasons
 from .specification import Interface, Specification
 
@@ -21,7 +22,7 @@ _EXOG_COLUMNS = 60  # more would take long to compare, and could hardly win
 
 
 @dataclass(frozen=True)
-class Given:
+class StatedModel:
     """The tested model, so far as advice may have to state it anew."""
 
     interface: Interface = "AutoReg"
@@ -31,6 +32,13 @@ class Given:
     exog: tuple[str, ...] = ()  # the names of the other columns, without their lags
     exog_lags: tuple[int, ...] = ()  # at which any of them enters
     differences: tuple[int, ...] = ()
+    hold_back: int = 0  # as in `Source`
+    arrays: bool = False  # whether the data came without labels
+    trimmed: tuple[int, int] = (0, 0)  # the missing rows at their start and their end
+    gaps: bool = False  # whether values are missing inside too
+
+
+Given = StatedModel  # its name in pickles of version 3
 
 
 @dataclass(frozen=True)
@@ -43,18 +51,23 @@ class Addition:
     period: int | None = None  # if ``seasonal=True`` gives those seasons
     attribute: str | None = None  # of a DatetimeIndex, which gives them too, if known
     exog_lags: int | None = None  # the regressors' new largest lag
-    given: Given = field(default=Given(), compare=False)
+    given: StatedModel = field(default=StatedModel(), compare=False)
 
 
 def find_addition(
-    model: LinearModel, spec: Specification, seasons: Sequence[Seasons], extremes: Array
+    model: LinearModel,
+    spec: Specification,
+    seasons: Sequence[Seasons],
+    extremes: Array,
+    y: Array,
 ) -> Addition | None:
     """The additions that fit best, if any fit clearly better than the model.
 
     The dates in `extremes` take no part: a crash and its rebound would pass for
     autocorrelation. But those that most years bring, such as Christmas, are a season.
+    `y` holds the series as they were read.
     """
-    seasons = [cycle for cycle in seasons if _comes_back(model, cycle)]
+    seasons = [cycle for cycle in seasons if _repeats_each_cycle(model, cycle)]
     candidates = {cycle.name: _seasonal(cycle) for cycle in seasons}
     for cycle in seasons:
         own = cycle.codes[extremes]
@@ -81,10 +94,10 @@ def find_addition(
     if taken := [cycle for cycle in seasons if cycle.name in choice.sizes]:
         found |= {"season": taken[0].name, "period": taken[0].period}
         found["attribute"] = taken[0].attribute
-    return Addition(**found, given=_given(spec, power))
+    return Addition(**found, given=_stated(spec, power, y))
 
 
-def _given(spec: Specification, power: int) -> Given:
+def _stated(spec: Specification, power: int, y: Array) -> StatedModel:
     source = spec.source
     own = [term for term in spec.terms if not (term.power or term.period)]
     own = [term for term in own if term.kind != "constant"]
@@ -92,7 +105,9 @@ def _given(spec: Specification, power: int) -> Given:
     # A DeterministicProcess overrides trend= and seasonal=, and lags= may repeat a lag
     # that is among the regressors.
     plain = source.process is None and not spec.adopted
-    return Given(
+    missing = np.isnan(np.atleast_2d(y).sum(axis=0))
+    rows, used_up = trim(missing), sum(source.differences)
+    return StatedModel(
         interface=spec.interface if plain else "other",
         lags=spec.lags,
         trend=_TRENDS[min(power, len(_TRENDS) - 1)],
@@ -100,10 +115,17 @@ def _given(spec: Specification, power: int) -> Given:
         exog=tuple(dict.fromkeys(names)),
         exog_lags=tuple(sorted({term.lag for term in own})),
         differences=source.differences,
+        hold_back=source.hold_back,
+        arrays=source.made_up_index,
+        trimmed=(
+            source.skipped + max(rows.start - used_up, 0),
+            source.dropped_after + len(missing) - rows.stop,
+        ),
+        gaps=bool(missing[rows].any()),
     )
 
 
-def _comes_back(model: LinearModel, cycle: Seasons) -> bool:
+def _repeats_each_cycle(model: LinearModel, cycle: Seasons) -> bool:
     """Whether seasons that last for several dates are alike from cycle to cycle.
 
     Their dummies would fit any regimes of about their length. So each stretch in one
@@ -128,7 +150,7 @@ def _comes_back(model: LinearModel, cycle: Seasons) -> bool:
 
 
 def _seasonal(cycle: Seasons) -> Candidate:
-    """Dummies. Where they are many, one wave may show what they are too dear for."""
+    """Dummies. With many seasons, first try one Fourier pair: just two parameters."""
     dummies = cycle.codes[:, None] == np.arange(1, cycle.number)
     if cycle.number <= _FEW_SEASONS or len(cycle.codes) < _FEWEST_CYCLES * cycle.number:
         return Candidate(dummies, [cycle.number - 1])

@@ -61,7 +61,8 @@ class Sample:
         """The same, for someone who knows the dates' seasons already."""
         if self.ar_errors:
             return None
-        return find_addition(self.model, self.specification, seasons, self.extremes[0])
+        spec, extremes = self.specification, self.extremes[0]
+        return find_addition(self.model, spec, seasons, extremes, self.given[0])
 
     @property
     def holds_counts(self) -> bool:
@@ -107,11 +108,12 @@ def _unit_root(model: LinearModel) -> list[str]:
         return []
     if (root := smallest_root(with_gaps(phi, model.design.lags))) > 1:
         return []
-    return [
+    fact = (
         f"The estimated autoregression is not stationary (smallest root {root:.4f}), "
-        "which the tests assume. If the series is in levels, difference it or use "
-        "growth rates."
-    ]
+        "which the tests assume."
+    )
+    advice = "If the series is in levels, difference it or use growth rates."
+    return [f"{fact} {advice}"]
 
 
 def _sample(

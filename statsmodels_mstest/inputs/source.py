@@ -38,22 +38,24 @@ class Source(NamedTuple):
     process: DeterministicProcess | pd.DataFrame | None = None
     first_time: int = 1  # the time at row 0, for trends and seasons
     levels: pd.Series | None = None  # the series before any `differences`
-    hold_back: int = 0  # as the user passed it
+    hold_back: int = 0  # if the user passed one; statsmodels hides the smallest
     # The columns' names that were made up, such as statsmodels' y and x1.
     made_up_names: frozenset[str] = frozenset()
     made_up_index: bool = False  # whether the rows' labels are only positions
     formula: Formula | None = None
-    # If the data came from a table: how many of its rows lie before row 0, all its
-    # row labels, and the columns that hold its dates.
-    skipped: int = 0
+    skipped: int = 0  # the user's rows before row 0, dropped for a missing value
+    dropped_after: int = 0  # and those after the last row
+    # If the data came from a table: all its row labels, and its columns of dates.
     row_labels: pd.Index | None = None
     date_columns: tuple[Hashable, ...] = ()
 
 
-def differencing(steps: Sequence[int]) -> str:
-    """The pandas code that takes these differences, to follow a name."""
+def differencing(name: str, steps: Sequence[int], array: bool) -> str:
+    """The code that takes these differences of y or x, an array or a pandas object."""
+    if steps and array:
+        name = f"pd.{'Series' if name[0] == 'y' else 'DataFrame'}({name})"
     calls = "".join(f".diff({step if step > 1 else ''})" for step in steps)
-    return f"{calls}.dropna()" if steps else ""
+    return f"{name}{calls}.dropna()" if steps else name
 
 
 def rows_between(values: Array, start: int, stop: int) -> Array:

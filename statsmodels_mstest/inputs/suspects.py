@@ -10,6 +10,7 @@ import pandas as pd
 
 from ..core.arrays import Array
 from ..core.formatting import show
+from ..core.sentences import with_advice
 from .dates.exclusion import offer
 
 _FAR = 50  # times the usual size
@@ -39,9 +40,10 @@ def _sizes(deviations: Array, values: Array) -> Array:
 def _caution(what: str, index: pd.Index, rows: Array, excluded: tuple[str, ...]) -> str:
     others = f"; {rows.sum() - 1} more dates are as far out" if rows.sum() > 1 else ""
     argument = offer(rows, index, excluded)
-    return (
-        f"{what}{others}. If it is a mistake or stands for a missing value, read it as "
-        f"NaN (na_values= in read_csv). To leave it out, pass {argument}."
+    return with_advice(
+        f"{what}{others}.",
+        "If it is a mistake or stands for a missing value, read it as NaN (na_values= "
+        f"in read_csv). To leave it out, pass {argument}.",
     )
 
 

@@ -1,13 +1,14 @@
 """What to change in a model whose results may mislead, with the code that does it."""
 
 from ..core.formatting import counted, joined, listed
+from ..core.sentences import with_advice
 from ..inputs.additions import Addition
 from ..inputs.source import differencing
 
-COUNTS = (
+COUNTS = with_advice(
     "The series holds counts, whose variance rises and falls with their level. That "
-    "alone can pass for a switching variance, with any law for the errors: trust only "
-    "what changes() says of the mean."
+    "alone can pass for a switching variance, with any law for the errors:",
+    "trust only what changes() says of the mean.",
 )
 
 
@@ -34,9 +35,10 @@ def on_addition(addition: Addition, k_series: int) -> str:
         steps += " (dates is the series' DatetimeIndex)"
     if interface in ("AutoReg", "other") and addition.trend == "ctt":
         steps += " (that trend needs statsmodels 0.15)"
-    return (
+    return with_advice(
         f"A linear model with {joined(what)} fits clearly better, and what this one "
-        f"misses can pass for a change: {steps}, and test that model first."
+        "misses can pass for a change:",
+        f"{steps}, and test that model first.",
     )
 
 
@@ -67,6 +69,8 @@ def _amendments(addition: Addition, dummies: bool, var: bool) -> str:
             arguments.insert(0, f"maxlags={addition.lags}")
     else:
         arguments = _arguments(addition.lags, addition.period, addition.trend)
+    if 0 < addition.given.hold_back < (addition.lags or 0):
+        arguments.append(f"hold_back={addition.lags}")
     steps = [f"pass {', '.join(arguments)}"] if arguments else []
     place = "exog" if var else "the formula"
     if dummies:
@@ -75,6 +79,11 @@ def _amendments(addition: Addition, dummies: bool, var: bool) -> str:
     if addition.exog_lags:
         steps.append(f"add those lags to {place}, with shift()")
     return joined(steps)
+
+
+def _rows(first: int, last: int) -> str:
+    """The slice that drops so many rows at the start and at the end."""
+    return f"[{first or ''}:{-last or ''}]" if first or last else ""
 
 
 def _new_model(addition: Addition, dummies: bool) -> str:
@@ -88,19 +97,23 @@ def _new_model(addition: Addition, dummies: bool) -> str:
     )
     exog_order = addition.exog_lags or max(given.exog_lags, default=0)
     distributed = bool(exog_order or (given.exog and dummies))
-    differenced = differencing(given.differences)
+    rows = _rows(*given.trimmed)
+    y, x = (differencing(z + rows, given.differences, given.arrays) for z in "yx")
     if given.exog:
-        arguments.append(f"exog=x{differenced}")
+        # Before statsmodels 0.15, ARDL takes no Series.
+        several = len(given.exog) > 1 or not distributed or given.arrays
+        arguments.append(f"exog={x if several else f'pd.DataFrame({x})'}")
     if distributed:
         arguments.append(f"order={exog_order}")
         if min(given.exog_lags):
             arguments.append("causal=True")
     if dummies:
-        first = sum(given.differences)
-        rows = f"[{first}:]" if first else ""
+        rows = _rows(given.trimmed[0] + sum(given.differences), given.trimmed[1])
         arguments.append(
             f"{'fixed' if distributed else 'exog'}={_dummies(addition)}{rows}"
         )
     model = "ARDL" if distributed else "AutoReg"
-    call = f"fit {model}(y{differenced}, {', '.join(arguments)})"
-    return f"{call}, where x holds {listed(given.exog)}" if given.exog else call
+    call = f"fit {model}({y}, {', '.join(arguments)})"
+    if given.exog:
+        call += f", where x holds {listed(given.exog)}"
+    return f"{call} (with any number at the excluded dates)" if given.gaps else call

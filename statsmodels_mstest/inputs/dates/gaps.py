@@ -1,6 +1,6 @@
 """Missing rows: those at the ends are trimmed, and those inside must be excluded."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 
 import numpy as np
 import pandas as pd
@@ -102,6 +102,7 @@ class Rows:
     excluded: Array
     kept: Array  # where the model's own rows stand in `index`
     made_up: bool = False  # whether `index` only holds positions
+    trimmed: tuple[int, int] = (0, 0)  # the rows dropped before and after `index`
 
     def spread(self, values: Array) -> Array:
         """From values for the model's rows, or its last ones, to values for ours."""
@@ -133,9 +134,10 @@ def restore_rows(labels: pd.Index, dropped: list[int], exclude: Exclude) -> Rows
     count = len(labels) + len(dropped)
     kept = np.delete(np.arange(count), dropped)
     inside = slice(kept[0], kept[-1] + 1)
+    trimmed = int(inside.start), int(count - inside.stop)
     unbroken = inside.stop - inside.start == len(labels)
     if unbroken and exclude is None:
-        return restore_rows(labels, [], None)
+        return replace(restore_rows(labels, [], None), trimmed=trimmed)
     index = regular_labels(labels, kept, count)
     for part in parts(exclude):
         # Such a mask may still have the labels that were lost.
@@ -156,4 +158,5 @@ def restore_rows(labels: pd.Index, dropped: list[int], exclude: Exclude) -> Rows
             if excluded.any():
                 stretch = f"[{', '.join(as_arguments(excluded, index))}, {stretch}]"
             raise _gap_error(f"after {show(before)}", f"Pass exclude={stretch}", labels)
-    return Rows(labels if unbroken else index[inside], excluded[inside], kept - kept[0])
+    index = labels if unbroken else index[inside]
+    return Rows(index, excluded[inside], kept - kept[0], trimmed=trimmed)

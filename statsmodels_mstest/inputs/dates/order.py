@@ -5,6 +5,7 @@ import pandas as pd
 
 from ...core.errors import InputError
 from ...core.formatting import show
+from ...core.sentences import with_advice
 from .labels import as_dates, as_text, holds_plain_numbers, holds_text
 from .serials import read_serials, unread_numbers
 from .sorting import how_to_sort
@@ -58,7 +59,12 @@ def refuse_disorder(
             "The tests take one series, with one row for each date: select one "
             f"series, or drop or average the duplicates.{unless}"
         )
-        if _clocks_went_back(times):
+        if str(getattr(times, "freqstr", "")).startswith("Y"):
+            remedy = (
+                "If a year's rows are its seasons, label them by month or quarter. If "
+                f"they are different series, select one.{unless}"
+            )
+        elif _clocks_went_back(times):
             remedy = (
                 "If the clocks went back then, keep both rows, and give the dates "
                 "their time zone, as in tz_localize('Europe/Berlin', "
@@ -79,11 +85,12 @@ def _skipped(index: pd.Index, dates: pd.Index, unless: str) -> list[str]:
         return []
     at, step = skipped.argmax(), spacing(dates)
     what = f"{step} index" if step else "index"
-    return [
+    fact = (
         f"The {what} skips periods, first between {show(index[at])} and "
-        f"{show(index[at + 1])}, so the lags reach across a gap. Test an unbroken "
-        f"stretch, or put the rows back and name them in exclude=.{unless}"
-    ]
+        f"{show(index[at + 1])}, so the lags reach across a gap."
+    )
+    advice = "Test an unbroken stretch, or put the rows back and name them in exclude=."
+    return [with_advice(fact, advice + unless)]
 
 
 def _outer_dates(index: pd.MultiIndex) -> list[str]:
@@ -121,20 +128,44 @@ def check_dates(
     if dates.hasnans and (holds_text(index) or not index.hasnans):
         strays, illegible = _unread(index, dates)
         if not all(strays):
-            cautions.append(f"Some rows have no date. {BLANK_ROWS}")
+            cautions.append(with_advice("Some rows have no date.", BLANK_ROWS))
         if strays := list(filter(None, strays)):
-            cautions.append(
+            fact = (
                 f"The row labelled {strays[0]!r} is tested as an observation, though "
-                f"it is not a date like the other labels ({len(strays)} such in all). "
-                f"Drop it if it is a total, an average or a note.{unless}"
+                f"it is not a date like the other labels ({len(strays)} such in all)."
             )
+            advice = f"Drop it if it is a total, an average or a note.{unless}"
+            cautions.append(with_advice(fact, advice))
         columns = None if columns is None else columns[dates.notna()]
         index, dates = index[dates.notna()], dates.dropna()
     refuse_disorder(index, dates, columns, unless)
     return cautions if illegible else cautions + _skipped(index, dates, unless)
 
 
+def _unordered_numbers(index: pd.Index) -> list[str]:
+    """A note on numbers that do not rise, as sort_values or concat leaves them."""
+    falls = np.flatnonzero(np.diff(index.to_numpy(dtype=float, na_value=np.nan)) <= 0)
+    return [
+        with_advice(
+            f"The rows' labels do not rise ({show(index[at + 1])} follows "
+            f"{show(index[at])}), so they name rows, not times. The rows are taken to "
+            "run from oldest to newest as they stand.",
+            "If these are old row numbers, call reset_index(drop=True), or set_index "
+            "with the dates.",
+        )
+        for at in falls[:1]
+    ]
+
+
 def unchecked_dates(index: pd.Index) -> list[str]:
+    """A note, if the labels could not confirm the rows' order, and may mislead."""
+    notes = unread_dates(index)
+    if not notes and holds_plain_numbers(index) and as_dates(index) is None:
+        return _unordered_numbers(index)
+    return notes
+
+
+def unread_dates(index: pd.Index) -> list[str]:
     """A note, if labels look like dates but cannot be read."""
     if (dates := as_dates(index)) is not None:
         illegible = _unread(index, dates)[1] if dates.hasnans else []
@@ -149,8 +180,10 @@ def unchecked_dates(index: pd.Index) -> list[str]:
         texts = as_text(labels) if holds_text(labels) else ()
         illegible = list(texts[:1]) if look_like_dates(texts) else []
     return [
-        f"Labels such as {label!r} look like dates but cannot be read, so their order "
-        "was not checked. The rows must run from oldest to newest; parse them with "
-        "pd.to_datetime and its format= to have that checked."
+        with_advice(
+            f"Labels such as {label!r} look like dates but cannot be read, so their "
+            "order was not checked. The rows must run from oldest to newest;",
+            "parse them with pd.to_datetime and its format= to have that checked.",
+        )
         for label in illegible[:1]
     ]

@@ -10,7 +10,7 @@ from statsmodels.tsa.tsatools import freq_to_period
 from ...core.arrays import Array
 from ...core.errors import InputError
 from .labels import as_dates, instants
-from .spacing import spacing
+from .spacing import frequency, spacing
 
 # For each spacing, the seasons that its dates fall in.
 _CYCLES: dict[str | None, tuple[str, ...]] = {
@@ -29,6 +29,13 @@ _ATTRIBUTES = {
     "weekday": "day_of_week",
     "hour": "hour",
 }
+_ROWS_A_YEAR = {
+    "annual": 1,
+    "half-yearly": 2,
+    "quarterly": 4,
+    "monthly": 12,
+    "weekly": 52,
+}
 _GUESSES = (4, 12)  # rows without dates may well be quarters or months
 
 
@@ -44,19 +51,20 @@ class Seasons(NamedTuple):
 
 def count_seasons(index: pd.Index) -> int:
     """The number of rows in the cycle of ``seasonal=True``."""
-    dates, frequency = as_dates(index), None
+    dates, offset, regular = as_dates(index), None, False
     if isinstance(dates, pd.PeriodIndex) and not dates.hasnans:
         steps = set(np.diff(dates.asi8).tolist())
-        if steps == {3} and dates.freqstr == "M":
-            return 4
-        frequency = dates.freq if steps == {1} else None
-    elif dates is not None and not dates.hasnans:
-        frequency = dates.freq or pd.DatetimeIndex(dates, freq="infer").freq
+        offset, regular = dates.freq if steps == {1} else None, len(steps) == 1
+    elif dates is not None:
+        regular = (offset := frequency(dates)) is not None
+    if offset is not None:
+        with suppress(ValueError, NotImplementedError):  # it knows only some offsets
+            return int(freq_to_period(offset))
     cause = "are not regular dates"
-    if frequency is not None:
-        with suppress(ValueError):
-            return int(freq_to_period(frequency))
-        cause = f"have the frequency {frequency.freqstr}, with no usual cycle"
+    if regular and dates is not None:
+        if (step := spacing(dates)) in _ROWS_A_YEAR:
+            return _ROWS_A_YEAR[step]
+        cause = f"have no usual cycle at their frequency, {dates.freqstr or offset}"
     raise InputError(
         f"The seasons cannot be told from the labels, which {cause}. If no period is "
         "skipped, pass period=, the number of rows in one cycle, such as 4 or 12."

@@ -11,6 +11,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.sentences import with_advice
 from .labels import holds_plain_numbers, holds_text
 
 # For each of pandas' units: how many make a day, and the range of plausible counts.
@@ -79,10 +80,11 @@ def _note(example: float, unit: str) -> str:
     whose, origin = "Unix times", ""
     if unit == "D":
         whose, origin = "a spreadsheet's dates", ", origin='1899-12-30'"
-    return (
+    return with_advice(
         f"Labels such as {example:.15g} seem to count time. Their order and gaps were "
-        f"checked, but they are not read as dates. If they are {whose}, "
-        f"pd.to_datetime(labels, unit={unit!r}{origin}) converts them."
+        "checked, but they are not read as dates.",
+        f"If they are {whose}, pd.to_datetime(labels, unit={unit!r}{origin}) converts "
+        "them.",
     )
 
 

@@ -19,6 +19,8 @@ _SPACINGS = {
 }
 _LONGEST_HOLIDAY = 21  # days that daily and weekly data may pause
 _LONG_WEEKEND = 4.5
+_LULL = 0.5  # days without a trade that are no gap, in irregular data
+_SATURDAY_NOON = 60  # the first one, in hours since 1970
 _SUMMER_TIME = 1.01 / 24
 _CONFIRMING = 30  # dates on which an inferred frequency is tried
 
@@ -54,13 +56,23 @@ def frequency(dates: pd.DatetimeIndex) -> pd.DateOffset | None:
     return None
 
 
-def _longest_closure(days: Array, usual: float) -> float:
-    """How long intraday data may pause: the longer they run unbroken, the less."""
-    pauses = np.flatnonzero(days > max(1.5 * usual, usual + _SUMMER_TIME))
-    run = usual * np.diff(pauses, prepend=-1, append=len(days)).max()
+def _intraday_skips(dates: pd.Index, days: Array, usual: float) -> Array:
+    """The pauses that are no closure: of the night, a weekend or a holiday.
+
+    A night starts or ends where the data never run. Any other long pause may only be a
+    long weekend, or a holiday as short, in data that stop for weekends.
+    """
+    pauses = days > max(1.5 * usual, usual + _SUMMER_TIME)
+    run = usual * np.diff(np.flatnonzero(pauses), prepend=-1, append=len(days)).max()
     if run > 7:  # nothing ever closes
-        return usual + _SUMMER_TIME
-    return _LONG_WEEKEND if run > 1.5 else _LONGEST_HOLIDAY
+        return pauses
+    hours = instants(dates).astype("M8[h]").astype(np.int64)
+    reach, is_open = max(round(24 * usual), 1), np.isin(np.arange(24), hours % 24)
+    interrupts = is_open[(hours[:-1] + reach) % 24] & is_open[(hours[1:] - reach) % 24]
+    weekends = np.diff((hours - _SATURDAY_NOON) // (7 * 24)) > 0
+    closes = (pauses & weekends & (days <= _LONG_WEEKEND)).any()
+    longest = np.where(interrupts, _LONG_WEEKEND if closes else _LULL, _LONGEST_HOLIDAY)
+    return pauses & (days > longest)
 
 
 def skips(dates: pd.Index) -> Array:
@@ -69,7 +81,7 @@ def skips(dates: pd.Index) -> Array:
     if not len(days):
         return np.zeros(0, dtype=bool)
     if step == "intraday":
-        return days > max(1.5 * usual, _longest_closure(days, usual))
+        return _intraday_skips(dates, days, usual)
     regular = step or (np.abs(days - usual) <= usual / 4).mean() >= 0.9
     longest = 1.5 * usual if regular else 10 * np.quantile(days, 0.9)
     return days > max(longest, _LONGEST_HOLIDAY)

@@ -20,9 +20,14 @@ _MONTHS = (
     *("jul", "aug", "sep", "oct", "nov", "dec"),
 )
 _QUARTERS = ("i", "ii", "iii", "iv")
+# Three months by their initials, such as DJF, stand for the middle one.
+_SEASONS = tuple("djfmamjjasondj"[i : i + 3] for i in range(12))
 _NUMBERS = {
-    name: i + 1 for names in (_MONTHS, _QUARTERS) for i, name in enumerate(names)
+    name: i + 1
+    for names in (_MONTHS, _SEASONS, _QUARTERS)
+    for i, name in enumerate(names)
 }
+MONTH_NAME = rf"(?P<month>{'|'.join(_MONTHS + _SEASONS)})[a-z]*"
 _FIELDS = {
     "Y": r"(?P<year>1[6-9]\d\d|2[01]\d\d|2200)",
     "Z": r"(?P<short_year>\d\d)",
@@ -30,7 +35,7 @@ _FIELDS = {
     "H": r"(?P<half>[12])",
     "Q": r"(?P<quarter>0?[1-4]|i{1,3}|iv)",
     "M": r"(?P<month>0?[1-9]|1[0-2])",
-    "B": rf"(?P<month>{'|'.join(_MONTHS)})[a-z]*",
+    "B": MONTH_NAME,
     "W": r"(?P<week>[0-4]?\d|5[0-3])",
     "J": r"(?P<day_of_year>[0-2]?\d?\d|3[0-6]\d)",
     "D": r"(?P<day>0?[1-9]|[12]\d|3[01])",
@@ -170,7 +175,9 @@ def read_text(labels: tuple[str, ...]) -> pd.Index | None:
     if span in _FREQUENCIES:
         return pd.DatetimeIndex(days).to_period(_FREQUENCIES[span])
     clock = days + time
-    if not (clock[1:] > clock[:-1]).all():  # summer time may have ended
+    if (
+        np.ptp(times) and not (clock[1:] > clock[:-1]).all()
+    ):  # summer time may have ended
         clock -= (np.array(offsets) - min(offsets)).astype("m8[s]")
     return pd.DatetimeIndex(clock)
 

@@ -263,7 +263,7 @@ class ModelData:
                 "were left out, where the fit holds no values."
             )
         new = _forecast_values(
-            own, exog, labels, asked[first:], steps, " ".join(remarks)
+            own, exog, labels, self.labels, asked[first:], " ".join(remarks)
         )
         values[first:] = np.where(np.isnan(values[first:]), new, values[first:])
         whole = np.full((len(values), len(own.names)), np.nan)
@@ -278,7 +278,9 @@ class ModelData:
         count = len(source.exog)
         x = self.regressors(source, self.start + start, count, count - steps)
         asked = np.ones((steps, len(self.tvtp_columns)), dtype=bool)
-        tvtp = _forecast_values(self.tvtp_variables, exog_tvtp, labels, asked, steps)
+        tvtp = _forecast_values(
+            self.tvtp_variables, exog_tvtp, labels, self.labels, asked
+        )
         if pd.isna((index := labels.index)[-1]):
             stop = source.skipped + count
             index = pd.RangeIndex(stop - len(index), stop)
@@ -364,8 +366,8 @@ def _forecast_values(
     variables: Variables,
     given: Any,
     labels: RowLabels,
+    sample_labels: RowLabels,
     asked: Array,
-    steps: int,
     remark: str = "",
 ) -> Array:
     """The values on the last dates of `labels`, which are finite where `asked` for."""
@@ -373,9 +375,10 @@ def _forecast_values(
     request = Request(
         variables,
         labels,
+        sample_labels,
         required,
         np.zeros_like(required),
-        inside=len(asked) - steps,
+        inside=len(asked) - (len(labels) - len(sample_labels)),
         lenient=True,
         remark=remark,
     )

@@ -1,6 +1,7 @@
 """Taking new observations: those that continue a sample, or another sample."""
 
 from dataclasses import replace
+from functools import partial
 from typing import TYPE_CHECKING, Any, NamedTuple
 
 import numpy as np
@@ -97,21 +98,28 @@ def _read(
     labels = appended(data.labels, theirs) if continues else theirs
     dates = labels[-count:]
     excluded = excluded_dates(exclude, dates.index, dates.table_index)
-    everywhere = np.ones(count, dtype=bool)
+    request_for = partial(
+        Request,
+        labels=labels,
+        sample_labels=data.labels if continues else theirs,
+        required=np.ones(count, dtype=bool),
+        excluded=excluded,
+        continues=continues,
+    )
 
     if table is None:
-        values = [Request(own, labels, everywhere, excluded, continues).read(endog)]
+        values = [request_for(own).read(endog)]
     else:
         rest = [x for x in table if x not in theirs.date_columns]
         if not continues and len(rest) == len(own.names) == 1:
             name = rest[0]  # another sample may well be another series
             if isinstance(name, str) and name not in variables:
                 own = replace(own, names=(name,))
-        request = Request(own, labels, everywhere, excluded, continues)
+        request = request_for(own)
         one_column = isinstance(endog, pd.Series) and table.shape[1] == 1
         values = [request.from_table(table, theirs, one_column)]
     for more, argument in zip(others, given[1:], strict=True):
-        request = Request(more, labels, everywhere, excluded, continues)
+        request = request_for(more)
         if (
             argument is None
             and table is not None
@@ -249,9 +257,10 @@ def other_sample(
     order, count = max(data.lags, default=0), len(y)
     # As in the fit, only a formula or a mean needs regressors beside the first lags.
     lags = 0 if data.in_mean or source.formula is not None else order
-    x = data.regressors(source, 0, count, min(max(order, source.hold_back), count))
+    held_back = max(order, source.hold_back)
+    x = data.regressors(source, 0, count, min(held_back, count))
     has_y, has_x = (~np.isnan(values.sum(axis=1)) for values in (y, x))
-    first = max(trim(~has_y).start, trim(~has_x).start - lags, source.hold_back - order)
+    first = max(trim(~has_y).start, trim(~has_x).start - lags, held_back - order)
     rows = slice(first, trim(~(has_y & has_x) & ~new.excluded).stop)
     _refuse_unknown(data, new, rows, lags)
     if not dates_kept(~has_y[rows], data.lags).any():

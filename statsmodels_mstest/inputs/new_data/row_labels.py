@@ -15,6 +15,7 @@ from ...core.arrays import Array
 from ..dates.following import following
 from ..dates.labels import as_dates, holds_plain_numbers, holds_text
 from ..dates.matching import date_rows, label_rows, next_dates
+from ..dates.spacing import spacing
 from ..source import Source
 from ..tables.date_columns import labels_of
 from ..tables.timeline import are_row_numbers, timeline
@@ -32,6 +33,13 @@ def _kind(index: pd.Index) -> object:
     if isinstance(index, pd.MultiIndex):
         return index.nlevels
     return "dates" if _is_timed(index) else holds_plain_numbers(index)
+
+
+def _instants(index: pd.Index) -> pd.Index | None:
+    """The labels as timestamps with a time zone, if they state one."""
+    if holds_text(index) and _ZONED.fullmatch(str(index[0])):
+        return pd.to_datetime(index, format="ISO8601", errors="coerce", utc=True)
+    return index if getattr(index, "tz", None) else None
 
 
 def _padded(index: pd.Index, steps: int) -> pd.Index:
@@ -130,14 +138,20 @@ class RowLabels:
         return both[len(last) :]
 
     def _read(self, index: pd.Index) -> pd.Index | None:
+        """A table's labels as dates, in the light of the model's."""
+        ours = self.dates
+        if ours is not None and (moments := _instants(index)) is not None:
+            if getattr(ours, "tz", None):
+                return moments
+            # Text with UTC offsets was read without them, on one steady clock.
+            last = ours.notna().nonzero()[0][-1]
+            anchor = _instants(self.index[last : last + 1])
+            if anchor is not None and spacing(ours.dropna()) == "intraday":
+                return ours[last] + (moments - anchor[0])
         if _is_timed(index):
             return index
         if (dates := self.in_our_spelling(index)) is not None:
             return dates
-        ours = self.dates
-        zoned = holds_text(index) and _ZONED.fullmatch(str(index[0]))
-        if zoned and getattr(ours, "tz", None):
-            return pd.to_datetime(index, format="ISO8601", errors="coerce", utc=True)
         if not isinstance(dates := as_dates(index), pd.PeriodIndex):
             return dates
         if isinstance(ours, pd.PeriodIndex) and type(ours.freq) is type(dates.freq):

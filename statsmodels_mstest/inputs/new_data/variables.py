@@ -95,6 +95,7 @@ class Request:
 
     variables: Variables
     labels: RowLabels  # they end with those dates
+    sample_labels: RowLabels  # as the user wrote them, which shows how to read others
     required: Array  # for each of those dates, whether a row must be given
     excluded: Array
     continues: bool = True  # whether the dates follow the sample's
@@ -143,7 +144,7 @@ class Request:
         if (table := own.as_table(given)) is None:
             numbers = arguments.numbers(own.argument, given)
             return Values(self._by_position(numbers), nothing, None)
-        theirs = self.labels.of_table(table, own.recognized)
+        theirs = self.sample_labels.of_table(table, own.recognized)
         one_column = isinstance(given, pd.Series) and table.shape[1] == 1
         return self.from_table(self._rows(table, theirs), theirs, one_column)
 

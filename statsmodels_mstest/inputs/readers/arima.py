@@ -29,9 +29,11 @@ def _refuse_moving_average(model: SARIMAX, steps: list[int], order: int) -> None
     else:
         return
     lags = order + max(4 * model.k_ma + model.k_seasonal_ma, 4)
+    y = differencing("y", steps, isinstance(model.data.orig_endog, np.ndarray))
+    missing = ', missing="drop"' if np.isnan(model.endog).any() else ""
     remedy = (
-        f"test AutoReg(y{differencing(steps)}, lags={lags}).fit(), or let "
-        "ar_select_order choose the lags"
+        f"test AutoReg({y}, lags={lags}{missing}).fit(), or let ar_select_order "
+        "choose the lags"
     )
     if model.k_exog or max(_trend(model, steps, lags)[0], default=0):
         # AutoReg would lose the trend, and has no lags of the regressors.

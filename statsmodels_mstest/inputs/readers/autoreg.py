@@ -77,8 +77,8 @@ def read_autoreg(results: AutoRegResults, exclude: Exclude) -> Sample:
         terms = time_terms(TRENDS[model.trend], period)
         values = time_columns(terms, np.arange(1, len(rows.index) + 1))
     fixed = np.hstack([values, rows.spread(regressors[:, count + len(lags) :])])
-    if held_back > max([*lags, *(term.lag for term in others)], default=0):
-        source = source._replace(hold_back=held_back)
+    largest = max([*lags, *(term.lag for term in others)], default=0)
+    source = source._replace(hold_back=held_back if held_back > largest else 0)
     specification = specification_of(
         results,
         rows,

@@ -6,6 +6,8 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
+from statsmodels.tools.tools import pinv_extended
+from statsmodels.tsa.ar_model import AutoRegResults
 
 from ...core.arrays import Array
 from ...core.errors import InputError
@@ -140,14 +142,30 @@ def _made_up_names(model: Any, exog_names: Sequence[str]) -> frozenset[str]:
     return frozenset(x for x in names if GENERIC_NAME.fullmatch(x) and x not in own)
 
 
+def _has_robust_covariance(results: AutoRegResults) -> bool:
+    """These results do not say, but the usual covariance is a multiple of (X'X)^-1."""
+    x, inverse = results.model._x, results.normalized_cov_params
+    if not x.size or not np.isfinite(results.cov_params_default).all():
+        return False
+    if np.ndim(inverse) == 2:
+        usual = np.diag(inverse)
+    else:  # ARDL loses it
+        usual = (pinv_extended(x)[0] ** 2).sum(axis=1)
+    ratios = np.diag(results.cov_params_default)[usual > 0] / usual[usual > 0]
+    return bool(len(ratios) and np.ptp(ratios) > 1e-6 * ratios.max())
+
+
 def _covariance_notes(results: Any) -> tuple[str, ...]:
     """A robust covariance may be meant to guard the test, which it does not."""
-    kind = getattr(results, "cov_type", "nonrobust")
+    kind = getattr(results, "cov_type", None)
+    what = f"cov_type={kind!r}"
+    if isinstance(results, AutoRegResults) and _has_robust_covariance(results):
+        kind, what = "robust", "robust cov_type"
     if kind in _PLAIN_COVARIANCES:
         return ()
     fact = (
-        f"The fit's cov_type={kind!r} has no effect here: the p-values come from "
-        "simulating the model, with the errors that the null states."
+        f"The fit's {what} has no effect here: the p-values come from simulating the "
+        "model, with the errors that the null states."
     )
     advice = "changes() allows for a moving variance; for autocorrelation, add lags."
     return (with_advice(fact, advice),)
@@ -169,6 +187,8 @@ def specification_of(
     source = source._replace(
         made_up_names=_made_up_names(results.model, source.exog_names),
         made_up_index=rows.made_up,
+        skipped=rows.trimmed[0],
+        dropped_after=rows.trimmed[1],
     )
     return Specification(
         tuple(lags),

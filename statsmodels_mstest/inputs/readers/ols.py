@@ -58,9 +58,7 @@ def _formula_rows(
     if not frame.index[kept].equals(model.data.row_labels):
         return None
     time, inside = timeline(without_arrow(frame), None), slice(kept[0], kept[-1] + 1)
-    source = Source(
-        skipped=int(kept[0]), row_labels=frame.index, date_columns=time.names
-    )
+    source = Source(row_labels=frame.index, date_columns=time.names)
     if isinstance(text := getattr(model, "formula", None), str):
         refuse_bad_columns(text, frame.set_axis(time.index), time)
     excluded = time.excluded(exclude)
@@ -68,7 +66,8 @@ def _formula_rows(
         columns = without_arrow(frame[mentioned(text, frame)]).copy()
         terms = (model.endog_names, *model.exog_names)
         source = source._replace(formula=Formula(text, columns, excluded, terms))
-    rows = Rows(time.index[inside], excluded[inside], kept - kept[0])
+    trimmed = int(inside.start), int(count - inside.stop)
+    rows = Rows(time.index[inside], excluded[inside], kept - kept[0], trimmed=trimmed)
     cautions = time.check(inside, "drop it from the data")
     return rows, source, {"cautions": cautions, "notes": time.notes}
 

@@ -9,9 +9,10 @@ import pandas as pd
 from ...core.design import MIN_RESIDUAL_DF
 from ...core.formatting import show
 from ..dates.labels import as_dates, from_parts, holds_text, with_missing
-from ..dates.order import unchecked_dates
+from ..dates.order import unread_dates
 from ..dates.serials import name_in_words, names_dates, read_serials, steady
 from ..dates.spacing import skips
+from ..dates.spellings import MONTH_NAME
 from .numbers import holds_numbers
 
 MOST_COLUMNS = 5  # from the year to the minute
@@ -80,6 +81,11 @@ def _can_be(part: str, cells: pd.Series) -> bool:
     return part != "time" and bool(cells.dropna().isin(range(367)).all())
 
 
+def _names_months(cells: pd.Series) -> bool:
+    names = (str(cell).strip().lower() for cell in cells.iloc[:_PROBED])
+    return cells.dtype.kind == "O" and all(re.fullmatch(MONTH_NAME, x) for x in names)
+
+
 def _combinations(frame: pd.DataFrame) -> list[tuple[int, ...]]:
     """Columns whose names say that they make dates together."""
     words = [name_in_words(name) for name in frame.columns]
@@ -91,6 +97,10 @@ def _combinations(frame: pd.DataFrame) -> list[tuple[int, ...]]:
         ][:3]
         for part, pattern in _NAMES.items()
     }
+    if named["year"] and not named["month"]:  # then the cells may tell
+        named["month"] = [
+            i for i in range(len(words)) if _names_months(frame.iloc[:, i])
+        ]
     return [
         (*(named[part][0] for part in first), column)
         for *first, last in _COMBINATIONS
@@ -145,7 +155,7 @@ def _merit(labels: pd.Index, count: int) -> float:
         return 0 if vintages else dates.nunique() - (count > 1)
     if repeats or (numeric and not names_dates(labels.name)):
         return 0
-    return 0.5 if unchecked_dates(labels) else 0
+    return 0.5 if unread_dates(labels) else 0
 
 
 def guess_columns(frame: pd.DataFrame) -> tuple[int, ...]:
