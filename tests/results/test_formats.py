@@ -7,12 +7,15 @@ from html.parser import HTMLParser
 import numpy as np
 import pytest
 from matplotlib import pyplot
+from scipy.signal import lfilter
 from statsmodels.iolib.summary import Summary
+from statsmodels.tools.sm_exceptions import SpecificationWarning
 from support import QUICK, linearity, noise, run
 
 from statsmodels_mstest import InputError
 from statsmodels_mstest.results.tables import number
 
+CODE = r"[a-z]\(\)|[a-z]=|\(\.\.\."
 NAMES = ["<b>x</b>", "gdp_growth & 5%", "$x^$", "=1+1", 'a,"b"', r"\input{x}~[#]"]
 
 
@@ -76,11 +79,22 @@ def test_latex_keeps_the_facts_and_drops_the_advice_on_calls(verbose):
     assert "test_markov_switching(" in str(report)
     for results in (report, *report.values()):
         latex = results.summary(verbose=verbose).as_latex()
-        assert not re.findall(r"[a-z]\(\)|[a-z]=|\(\.\.\.", latex)
+        assert not re.findall(CODE, latex)
         assert "Conclusion" in latex
         assert re.search(r"[Ee]xtreme[^\n]*100", latex)
         numbers = list(map(int, re.findall(r"\{\[\}(\d+)\{\]\}", latex)))
         assert numbers == list(range(1, len(numbers) + 1))
+
+
+def test_latex_keeps_warnings_on_the_model_and_the_data_without_their_remedies():
+    y = lfilter([1], [1, -0.2, -0.5], noise(200))
+    y[100] = -999
+    with pytest.warns(SpecificationWarning):
+        summary = linearity(y).report({"lmc": QUICK["lmc"]}).summary()
+    latex = summary.as_latex()
+    assert all(x in summary.extra_txt for x in ("lags=2", "exclude=", "na_values="))
+    assert all(x in latex for x in ("2 lags", "-999"))
+    assert not re.findall(CODE, latex)
 
 
 def test_negative_numbers_stay_numbers_in_csv(gnp):
