@@ -113,15 +113,17 @@ class SwitchingEquation:
 
     def advance(self, by_state: Array, transition: Array) -> Array:
         """Carry probabilities, or moments weighted by them, to the next states."""
-        rest = by_state.shape[1:]
-        kept = by_state.reshape(self.k, by_state.shape[0] // self.k**2, self.k, *rest)
-        moved = transition.T[..., None] * kept.sum(axis=2).reshape(self.k, -1)
+        k = len(transition)
+        kept = by_state.reshape(k, len(by_state) // k**2, k, *by_state.shape[1:])
+        moved = transition.T[..., None] * kept.sum(axis=2).reshape(k, -1)
         return moved.reshape(by_state.shape)
 
     def _levels(self, x: Array) -> tuple[Array, Array]:
         """The mean m and the intercept c, each of shape (dates, k, q)."""
-        means = np.einsum("kqr,tr->tkq", self.slopes * self.in_mean, x)
-        intercepts = np.einsum("kqr,tr->tkq", self.slopes * ~self.in_mean, x)
+        slopes = self.slopes.reshape(self.means.size, x.shape[1]).T
+        shape = len(x), *self.means.shape
+        means = ((x * self.in_mean) @ slopes).reshape(shape)
+        intercepts = ((x * ~self.in_mean) @ slopes).reshape(shape)
         return self.means + means, self.intercepts + intercepts
 
     def predictions(self, y: Array, x: Array) -> Array:

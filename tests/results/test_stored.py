@@ -98,6 +98,21 @@ def test_a_stored_fit_its_forecast_and_advice_on_a_model_open():
     assert notes_of(advised).addition.trend == "ct"
 
 
+def continued(fit, new):
+    """What a fit gives on new data, without a refit and with one."""
+    fits = fit.append(**new), fit.append(**new, refit=True)
+    parts = [(x.params, x.cov_params(), x.fittedvalues) for x in fits]
+    return np.concatenate([np.ravel(part) for own in parts for part in own])
+
+
+@pytest.mark.parametrize(
+    "path", sorted(STORED.glob("*-fits.pickle")), ids=lambda x: x.name
+)
+def test_stored_fits_take_new_data(path):
+    for fit, new, then in pickle.loads(path.read_bytes()):
+        np.testing.assert_allclose(continued(fit, new), then, rtol=1e-3, atol=1e-5)
+
+
 def test_a_process_of_version_1_opens_in_a_new_interpreter():
     code = f"""
 import pickle, numpy as np
@@ -139,4 +154,23 @@ if __name__ == "__main__":
     advised = linearity(series() + np.arange(40), 0).lmc(19, rng=0)
     made = fit, forecast, forecast.predicted_mean.to_numpy(), advised
     name = sys.argv[1].replace(".pickle", "-others.pickle")
+    (STORED / name).write_bytes(pickle.dumps(made, protocol=4))
+
+    y = series() + 4 * (np.arange(40) // 8 % 2) - 25 * (np.arange(40) == 20)
+    data = pd.concat([y, series(1, "x"), series(2, "z")], axis=1)
+    with quietly():
+        model = mst.LinearityTest.from_formula(
+            "y ~ np.exp(x)", data[:36], 1, trend="ct"
+        )
+        pair = mst.LinearityTest(VAR(data[["y", "x"]][:36]).fit(1))
+    options = {"switching": "mean", "errors": "iid", "cov_type": "robust"}
+    made = [
+        (
+            model.fit(exog_tvtp=data["z"][:36], **options),
+            {"endog": data[36:], "exog_tvtp": data["z"][36:]},
+        ),
+        (pair.fit(**options), {"endog": data[["y", "x"]][36:]}),
+    ]
+    made = [(fit, new, continued(fit, new)) for fit, new in made]
+    name = sys.argv[1].replace(".pickle", "-fits.pickle")
     (STORED / name).write_bytes(pickle.dumps(made, protocol=4))

@@ -59,20 +59,6 @@ class PredictiveDistribution:
     def _transitions(self) -> Array:
         return self.equation.transitions(self.data.tvtp[self.equation.order :])
 
-    @cached_property
-    def _from_known(self) -> Array:
-        """What each date's prediction owes to the regressors and to known values."""
-        y = np.nan_to_num(self.data.y)
-        by_state = self.equation.predictions(y, self.data.x)
-        by_state[self._known] = 0
-        return by_state
-
-    @cached_property
-    def _autoregression(self) -> tuple[list[int], Array]:
-        """The lags that can reach a predicted value, and their coefficients."""
-        lags = [lag for lag in self.equation.lags if lag < self.dates]
-        return lags, self.equation.phi[..., : len(lags) * self.data.y.shape[1]]
-
     def means(self) -> tuple[Array, Array]:
         """The means and the regimes' probabilities, with a row for each step."""
         with np.errstate(over="ignore", invalid="ignore"):
@@ -85,25 +71,36 @@ class PredictiveDistribution:
         E[y_t 1(state)] is linear in the same moments of its lags, even if the slopes
         switch, so a recursion over those moments is exact.
         """
-        equation, (lags, phi) = self.equation, self._autoregression
-        probabilities, phi = self.filtered[0], phi[equation.regimes()]
-        moments = np.zeros((len(phi), max(lags, default=0), phi.shape[1]))
-        ages = np.array(lags, dtype=int) - 1
-        means, by_regime = [], []
+        equation, (y, x, _), known = self.equation, self.data, self._known
+        # What each date's prediction owes to the regressors and to the known values.
+        from_known = equation.predictions(np.where(np.isnan(y), 0.0, y), x)
+        from_known[known] = 0
+        # Only these lags can reach a predicted value.
+        lags, q = [lag for lag in equation.lags if lag < self.dates], y.shape[1]
+        phi = equation.phi[equation.regimes(), :, : len(lags) * q]
+        # A column for the state's probability, then its moments from the newest back.
+        moments = np.zeros((len(phi), 1 + max(lags, default=0) * q))
+        moments[:, 0] = self.filtered[0]
+        columns = (
+            1 + q * np.array(lags, dtype=int)[:, None] - q + np.arange(q)
+        ).ravel()
+        means, probabilities = (
+            np.empty(from_known.shape),
+            np.empty(from_known.shape[:2]),
+        )
         for t, transition in enumerate(self._transitions):
-            probabilities = equation.advance(probabilities, transition)
             moments = equation.advance(moments, transition)
-            if t + 1 < len(self.filtered):
-                revision = self.filtered[t + 1] / (probabilities + 1e-300)
-                probabilities = self.filtered[t + 1]
-                moments = moments * revision[:, None, None]
-            newest = probabilities[:, None] * self._from_known[t]
-            if not self._known[t]:
-                newest += (phi @ moments[:, ages].reshape(len(phi), -1, 1))[..., 0]
-            moments = np.concatenate([newest[:, None], moments], axis=1)[:, :-1]
-            means.append(newest.sum(axis=0))
-            by_regime.append(equation.by_regime(probabilities))
-        return np.array(means), np.array(by_regime)
+            if t + 1 < len(
+                self.filtered
+            ):  # this date's value revises the probabilities
+                moments *= self.filtered[t + 1, :, None] / (moments[:, :1] + 1e-300)
+            probabilities[t], means[t] = moments[:, 0], moments[:, :1] * from_known[t]
+            if lags:
+                if not known[t]:
+                    means[t] += (phi @ moments[:, columns, None])[..., 0]
+                moments[:, 1 + q :] = moments[:, 1:-q]
+                moments[:, 1 : 1 + q] = means[t]
+        return means.sum(axis=1), equation.by_regime(probabilities)
 
     def _states(self, count: int, rng: np.random.Generator) -> Array:
         """Paths of the states given the data, from the last lag: (count, 1 + dates)."""

@@ -18,7 +18,8 @@ class ForecastProblem(NamedTuple):
     """What is to be forecast, on which dates, and what a reader should know of it."""
 
     distribution: PredictiveDistribution
-    dates: pd.Index  # the fit's own, any excluded ones after them, and the steps
+    dates: pd.Index  # they end with the fit's own, any excluded ones, and the steps
+    after: int  # how many of those follow the fit's own
     notes: tuple[str, ...]
 
     @property
@@ -29,7 +30,9 @@ class ForecastProblem(NamedTuple):
 
 def _extreme_notes(regimes: DatedRegimes, order: int) -> list[str]:
     """Name the extreme dates, and warn if the forecast starts from one."""
-    rows, notes = regimes.extreme, []
+    if not len(rows := regimes.extreme):
+        return []
+    notes = []
     if len(recent := rows[rows >= len(regimes.index) - max(order, 1)]):
         notes.append(
             f"The forecast starts from extreme data: {listed(regimes.index[recent])}. "
@@ -37,12 +40,11 @@ def _extreme_notes(regimes: DatedRegimes, order: int) -> list[str]:
             f"{REACH:g} sigmas beyond its regimes. What follows may be far outside "
             "these intervals."
         )
-    if len(rows):
-        notes.append(
-            f"Extreme dates: {listed(regimes.index[rows])}. They count in the regimes' "
-            "probabilities, but not in the estimates or the intervals."
-        )
-    return notes
+    return [
+        *notes,
+        f"Extreme dates: {listed(regimes.index[rows])}. They count in the regimes' "
+        "probabilities, but not in the estimates or the intervals.",
+    ]
 
 
 def forecast_problem(
@@ -71,6 +73,6 @@ def forecast_problem(
         )
     # The labels start with those of the first lags, unless the fit is an old pickle.
     first = equation.order if model.options else 0
-    dates = future.index[first:]
+    after = len(future.index) - first - len(regimes.index)
     distribution = PredictiveDistribution(equation, inputs, origin.states, steps)
-    return ForecastProblem(distribution, dates, tuple(notes))
+    return ForecastProblem(distribution, future.index, after, tuple(notes))

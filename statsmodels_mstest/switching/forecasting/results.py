@@ -35,9 +35,10 @@ def by_series(
     values: Array, index: pd.Index, names: Sequence[str]
 ) -> pd.Series | pd.DataFrame:
     """A copy of values of shape (dates, q): a Series, or a frame for several series."""
+    values, index = values.copy(), index.copy(deep=True)
     if len(names) == 1:
-        return pd.Series(values[:, 0], index.copy(deep=True), name=names[0], copy=True)
-    return pd.DataFrame(values, index.copy(deep=True), list(names), copy=True)
+        return pd.Series(values[:, 0], index, name=names[0], copy=False)
+    return pd.DataFrame(values, index, list(names), copy=False)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -280,7 +281,7 @@ def simulated_forecast(
     paths = distribution.simulate(int(count), rng)
     paths.sort(axis=0)
     recent = slice(max(len(past.smoothed) - max(_RECENT, 3 * steps), 0), None)
-    after = (0, len(problem.dates) - len(past.smoothed)), (0, 0)
+    after = (0, problem.after), (0, 0)
     series, probabilities = (
         np.pad(values[recent], after, constant_values=np.nan)
         for values in (past.series, past.smoothed)
@@ -290,7 +291,7 @@ def simulated_forecast(
         _names=past.names,
         _means=means,
         _paths=paths,
-        _dates=problem.dates[recent],
+        _dates=problem.dates[-len(series) :],
         _series=series,
         _probabilities=probabilities,
         _regime_labels=tuple(regime_plots.regime_labels(model.means, model.sigmas)),

@@ -60,12 +60,13 @@ def test_the_plot_has_the_fan_after_the_data_and_the_regimes_below():
 
 
 @pytest.mark.slow
-def test_a_stored_fit_forecasts_without_numba(tmp_path):
+def test_a_stored_fit_forecasts_and_appends_without_numba(tmp_path):
     found = with_regressors()
     (path := tmp_path / "fit").write_bytes(pickle.dumps((found, X)))
     code = f"""
 import pickle, sys
 fit, x = pickle.load(open({str(path)!r}, "rb"))
+fit.append([1.0], x, x["b"])
 print(fit.get_forecast(4, x, x["b"]).predicted_mean.sum(), "numba" in sys.modules)
 """
     assert python(code) == f"{found.forecast(4, X, X['b']).sum()} False"
