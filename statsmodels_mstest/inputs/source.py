@@ -3,8 +3,8 @@
 Fits pickle a `Source` and a `Formula`, so a new field goes last, with a default.
 """
 
-from collections.abc import Hashable, Sequence
-from typing import NamedTuple
+from collections.abc import Hashable, Iterable, Sequence
+from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
@@ -18,14 +18,24 @@ class Formula(NamedTuple):
     """A formula, with the rows of the table that it was evaluated on."""
 
     text: str
-    columns: pd.DataFrame  # those that it names
+    columns: dict[Any, Any]  # an array for each that it names
     excluded: Array
     terms: tuple[str, ...]  # the names of the columns that it gave, on both sides
 
-    def head(self, count: int) -> "Formula":
-        """The same on the first rows."""
-        columns, excluded = self.columns.iloc[:count], self.excluded[:count]
-        return self._replace(columns=columns, excluded=excluded)
+    def take(self, rows: slice | Array) -> "Formula":
+        """The same on some rows."""
+        columns = {name: cells[rows] for name, cells in self.columns.items()}
+        return self._replace(columns=columns, excluded=self.excluded[rows])
+
+
+def column_arrays(table: pd.DataFrame, names: Iterable[Hashable]) -> dict[Any, Any]:
+    """Copies of these columns: NumPy's arrays, or pandas' for dates and categories."""
+    arrays = {}
+    for name in names:
+        column = table[name]
+        numeric = isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufb"
+        arrays[name] = (column.to_numpy() if numeric else column.array).copy()
+    return arrays
 
 
 class Source(NamedTuple):
@@ -49,6 +59,15 @@ class Source(NamedTuple):
     row_labels: pd.Index | None = None
     date_columns: tuple[Hashable, ...] = ()
 
+    def head(self, count: int) -> "Source":
+        """The rows before row `count`."""
+        levels, formula = self.levels, self.formula
+        return self._replace(
+            exog=self.exog[:count],
+            levels=None if levels is None else levels.iloc[:count].copy(),
+            formula=formula and formula.take(slice(self.skipped + count)),
+        )
+
 
 def differencing(name: str, steps: Sequence[int], array: bool) -> str:
     """The code that takes these differences of y or x, an array or a pandas object."""
@@ -60,10 +79,10 @@ def differencing(name: str, steps: Sequence[int], array: bool) -> str:
 
 def rows_between(values: Array, start: int, stop: int) -> Array:
     """These rows as a new array, with NaN for any that lie outside."""
-    rows = np.arange(start, stop)
-    inside = (rows >= 0) & (rows < len(values))
-    taken = np.full((len(rows), *values.shape[1:]), np.nan)
-    taken[inside] = values[rows[inside]]
+    taken = np.full((stop - start, *values.shape[1:]), np.nan)
+    first = max(start, 0)
+    inside = values[first : max(stop, 0)]
+    taken[first - start :][: len(inside)] = inside
     return taken
 
 

@@ -10,6 +10,7 @@ import pandas as pd
 from ...core.arrays import Array
 from .labels import instants
 from .spacing import skips, spacing
+from .spellings import DAY
 
 # The period that a timestamp stands for, by the usual step between a model's dates.
 _PERIODS = {"daily": "D", "weekly": "D", "monthly": "M", "half-yearly": "M"}
@@ -22,6 +23,12 @@ _EDGE_MONTHS = {
 
 def label_rows(wanted: pd.Index, labels: pd.Index) -> Array:
     """The row of each wanted label; -1 if it is missing, absent or repeated."""
+    if (
+        labels.is_unique
+        and wanted.equals(labels)
+        and not wanted.to_flat_index().hasnans
+    ):
+        return np.arange(len(labels))
     usable = ~labels.duplicated(keep=False)
     if not isinstance(labels, pd.MultiIndex):
         usable &= labels.notna()
@@ -119,8 +126,14 @@ def next_dates(ours: pd.Index, theirs: pd.Index) -> pd.Index:
     later = written_like(ours, theirs)
     if later is None:
         return ours[:0]
-    shared = np.isin(np.arange(len(theirs)), date_rows(ours, theirs, len(ours)))
-    later = later[~shared].dropna().unique().sort_values()
+    # Unless it plainly starts later, the table may have some of our dates too.
+    if not (
+        spacing(ours) == "daily"
+        and (instants(later) >= instants(ours[-1:]) + DAY).all()
+    ):
+        rows = date_rows(ours, theirs, len(ours))
+        later = later.delete(rows[rows >= 0])
+    later = later.dropna().unique().sort_values()
     later = later[later > ours[0]]
     if not len(later) or later[0] <= ours[-1]:
         return ours[:0]
@@ -128,5 +141,5 @@ def next_dates(ours: pd.Index, theirs: pd.Index) -> pd.Index:
     pauses = np.diff(instants(whole)).astype(float)
     broken = (skips(whole) | (pauses > 1.5 * pauses[:last].max(initial=0)))[last:]
     if spacing(ours) in ("daily", "intraday"):
-        broken |= ~later.day_of_week.isin(ours.day_of_week)
+        broken |= ~np.isin(later.array.day_of_week, ours.array.day_of_week)
     return later[: np.r_[broken, True].argmax()]

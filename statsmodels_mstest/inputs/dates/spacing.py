@@ -42,18 +42,21 @@ def frequency(dates: pd.DatetimeIndex) -> pd.DateOffset | None:
     """The offset that leads from each timestamp to the next, if there is one."""
     if dates.freq is not None or len(dates) < 3 or dates.hasnans:
         return dates.freq
-    months = np.diff(12 * dates.year + dates.month)
-    inferred = pd.DatetimeIndex(dates, freq="infer").freq
-    offsets = [] if inferred is None else [inferred]
-    if months[0] > 0 and (months == months[0]).all() and dates.day.nunique() == 1:
-        offsets.append(pd.DateOffset(months=int(months[0])))  # such as every 15th
-    # pandas infers business hours that it cannot generate again, so we try each.
-    last = dates[-_CONFIRMING:]
-    for offset in offsets:
-        again = pd.date_range(last[0], periods=len(last), freq=offset, unit=last.unit)
-        if again.equals(last):
+    if (offset := pd.DatetimeIndex(dates, freq="infer").freq) is not None:
+        if not isinstance(offset, pd.offsets.BusinessHour):
             return offset
-    return None
+        # pandas infers these from any office hours, and then means 9 to 5.
+        last = dates[-_CONFIRMING:]
+        again = pd.date_range(last[0], periods=len(last), freq=offset, unit=last.unit)
+        return offset if again.equals(last) else None
+    if dates[0].day != dates[1].day or dates.day.nunique() > 1:
+        return None
+    months = set(np.diff(12 * dates.year + dates.month).tolist())  # as every 15th
+    return (
+        pd.DateOffset(months=min(months))
+        if len(months) == 1 and min(months) > 0
+        else None
+    )
 
 
 def _intraday_skips(dates: pd.Index, days: Array, usual: float) -> Array:

@@ -7,6 +7,7 @@ the fit, which rules out ``center(x)``, new categories and the user's own functi
 """
 
 from collections.abc import Sequence
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -14,55 +15,67 @@ import patsy
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ..source import Formula
+from ..source import Formula, column_arrays
 from ..tables.evaluation import evaluate, mentioned, nearest_kept
 
 _NAMES = {"np": np, "numpy": np, "pd": pd, "log": np.log, "exp": np.exp}
 
 
-def for_storage(formula: Formula, terms: Sequence[str], stop: int) -> Formula:
-    """The first `stop` rows of the columns in these terms, with no excluded value."""
-    _, columns, excluded, _ = formula.head(stop)
-    columns = columns[mentioned(" ".join(terms), columns)].iloc[nearest_kept(excluded)]
-    columns = columns.reset_index(drop=True)
-    return formula._replace(columns=columns, excluded=excluded.copy())
+def for_storage(formula: Formula, terms: Sequence[str]) -> Formula:
+    """Only the columns that these terms are computed from, with no excluded value.
+
+    A neighbour's value stands in for that, so that a column keeps its dtype.
+    """
+    computed = not set(terms) <= formula.columns.keys()
+    names = raw_columns(formula, terms) if computed else []
+    formula = formula._replace(columns={name: formula.columns[name] for name in names})
+    if formula.excluded.any():
+        neighbours = formula.take(nearest_kept(formula.excluded))
+        formula = formula._replace(columns=neighbours.columns)
+    return formula
 
 
 def raw_columns(formula: Formula | None, terms: Sequence[str]) -> list[str]:
     """The columns that these terms are computed from."""
-    if formula is None:
+    if formula is None or not formula.columns:
         return []
     return list(map(str, mentioned(" ".join(terms), formula.columns)))
 
 
-def with_rows(formula: Formula, table: pd.DataFrame, excluded: Array) -> Formula:
-    """The formula on new rows alone. Columns that the table lacks are missing."""
-    table = table.loc[:, ~table.columns.duplicated()].reset_index(drop=True)
-    columns = table.reindex(columns=formula.columns.columns)
+def with_rows(
+    formula: Formula, tables: Sequence[pd.DataFrame], excluded: Array
+) -> Formula:
+    """The formula on new rows alone. Columns that no table has are missing."""
+    columns = dict.fromkeys(formula.columns, np.full(len(excluded), np.nan))
+    for table in tables if columns else ():
+        names = list(table.columns)
+        columns |= column_arrays(table, [x for x in columns if names.count(x) == 1])
     return formula._replace(columns=columns, excluded=excluded)
 
 
 def joined(first: Formula, second: Formula) -> Formula:
     """The formula on the rows of both."""
     columns = {
-        name: pd.concat(
-            [_typed(first, second, name), _typed(second, first, name)]
-        ).reset_index(drop=True)
-        for name in first.columns
+        x: _concatenated(first.columns[x], second.columns[x]) for x in first.columns
     }
-    excluded = np.r_[first.excluded, second.excluded]
-    table = pd.DataFrame(columns, pd.RangeIndex(len(excluded)))
-    return first._replace(columns=table, excluded=excluded)
+    return first._replace(
+        columns=columns, excluded=np.r_[first.excluded, second.excluded]
+    )
 
 
-def _typed(part: Formula, other: Formula, name: str) -> pd.Series:
-    """A column, with the other part's categories; or with its dtype, if it is empty."""
-    column, dtype = part.columns[name], other.columns[name].dtype
-    if isinstance(dtype, pd.CategoricalDtype):
-        fits = column.dropna().isin(dtype.categories).all()
-    else:
-        fits = dtype.kind in "OM" and not column.count()
-    return column.astype(dtype) if fits else column
+def _concatenated(*arrays: Any) -> Any:
+    """One array of them all, which keeps the categories or the dates of either."""
+    if all(isinstance(array, np.ndarray) for array in arrays):
+        return np.concatenate(arrays)
+    parts = [pd.Series(array) for array in arrays]
+    for i, other in enumerate(parts[::-1]):
+        known = parts[i].dropna()
+        if isinstance(other.dtype, pd.CategoricalDtype):
+            fits = known.isin(other.dtype.categories).all()
+        else:
+            fits = other.dtype.kind in "OM" and known.empty
+        parts[i] = parts[i].astype(object).astype(other.dtype) if fits else parts[i]
+    return pd.concat([part for part in parts if len(part)] or parts).array
 
 
 def _evaluated(formula: Formula, terms: Sequence[str]) -> tuple[Array, Array] | None:
@@ -77,9 +90,10 @@ def _evaluated(formula: Formula, terms: Sequence[str]) -> tuple[Array, Array] | 
             if all(any(f.name() in name for name in terms) for f in term.factors)
         ]
         text = " + ".join([f"I(np.zeros({len(formula.excluded)})) ~ 0", *wanted])
-        side = evaluate(
-            text, formula.columns, patsy.EvalEnvironment([_NAMES]), formula.excluded
-        )[1]
+        table = pd.DataFrame(formula.columns)
+        side = evaluate(text, table, patsy.EvalEnvironment([_NAMES]), formula.excluded)[
+            1
+        ]
     except (patsy.PatsyError, InputError):
         return None
     names = list(map(_plain, side.info.column_names))

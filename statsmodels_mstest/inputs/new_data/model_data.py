@@ -58,20 +58,19 @@ def _stored_source(sample: Sample, terms: Sequence[Term], stop: int) -> Source:
 
     Any other column may be a lag of the series, and so hold an excluded value.
     """
-    source, columns = sample.specification.source, list(exog_columns(terms))
+    source, columns = sample.specification.source.head(stop), list(exog_columns(terms))
     exog = np.full((stop, len(source.exog_names)), np.nan)
     if columns:
         exog[:, columns] = rows_between(source.exog[:, columns], 0, stop)
-    process, formula, levels = source.process, source.formula, source.levels
+    process, formula = source.process, source.formula
     if not any(term.from_process for term in terms):
         process = None
     elif isinstance(process, DeterministicProcess):
         process = _process_values(process)
     if formula is not None:
         names = [*sample.names, *(source.exog_names[i] for i in columns)]
-        formula = for_storage(formula, names, source.skipped + stop)
-    levels = None if levels is None else levels.iloc[:stop].copy()
-    return source._replace(exog=exog, process=process, formula=formula, levels=levels)
+        formula = for_storage(formula, names)
+    return source._replace(exog=exog, process=process, formula=formula)
 
 
 @dataclass(frozen=True, eq=False)
@@ -243,6 +242,8 @@ class ModelData:
         """The source's exog, through the forecast's last date."""
         own, steps = self.exog_variables, len(labels) - len(self.labels)
         count, source = len(own.known), self.source
+        if exog is None and not own.in_use:
+            return rows_between(source.exog, 0, count + steps)
         predicted = np.arange(count + steps) >= count
         # In the mean, a date's regressors cancel out if its value is predicted too.
         if not self.in_mean:
@@ -371,6 +372,8 @@ def _forecast_values(
     remark: str = "",
 ) -> Array:
     """The values on the last dates of `labels`, which are finite where `asked` for."""
+    if given is None and not asked.any():
+        return np.full(asked.shape, np.nan)
     required = np.asarray(asked.any(axis=1))
     request = Request(
         variables,

@@ -42,6 +42,11 @@ def _mismatch(ours: RowLabels, theirs: RowLabels, absent: pd.Index) -> InputErro
             "later rows, or an array if its labels mean nothing. For revised data, "
             "pass them all to apply()."
         )
+    if not same_spacing(ours, theirs) and len(theirs) > 2:
+        return InputError(
+            f"{start}, in other steps than the sample's, or with gaps. Pass a row for "
+            f"every date after {last}, at the sample's frequency."
+        )
     if not len(absent) or pd.isna(absent[0]):
         return InputError(
             f"{start}, which leaves a gap after {last}, or has dates that the sample's "
@@ -154,7 +159,8 @@ def offset(ours: RowLabels, theirs: RowLabels) -> int | None:
     raise InputError(
         f"The model has a trend or seasons, and endog, which {_span(theirs)}, is not "
         "on the fit's calendar. Pass data that include some of the fit's dates, at "
-        "the same frequency; or an array, whose first row counts as the fit's first."
+        "the same frequency and without gaps; or an array, "
+        "whose first row counts as the fit's first."
     )
 
 

@@ -39,6 +39,7 @@ _RESTARTED = (
     "The new data have no dates to compare with the fit's, so for trends and seasons "
     "their first row stands for the first row of the fit's data."
 )
+_RAW_PAST = " A formula's difference or lag needs the raw column's past too."
 
 
 class _NewRows(NamedTuple):
@@ -96,8 +97,10 @@ def _read(
         continues * len(data.y) + count, data.lags, len(data.terms), len(own.names)
     )
     labels = appended(data.labels, theirs) if continues else theirs
-    dates = labels[-count:]
-    excluded = excluded_dates(exclude, dates.index, dates.table_index)
+    excluded = np.zeros(count, dtype=bool)
+    if exclude is not None:
+        dates = labels[-count:]
+        excluded = excluded_dates(exclude, dates.index, dates.table_index)
     request_for = partial(
         Request,
         labels=labels,
@@ -132,9 +135,8 @@ def _read(
 
     formula = data.source.formula
     if formula is not None:
-        tables = [x.table.reset_index(drop=True) for x in values if x.table is not None]
-        raw = pd.concat([pd.DataFrame(index=range(count)), *tables], axis=1)
-        formula = with_rows(formula, raw, excluded)
+        tables = [x.table for x in values if x.table is not None]
+        formula = with_rows(formula, tables, excluded)
     y, x, tvtp = (np.where(excluded[:, None], np.nan, v.numbers) for v in values)
     derived = values[0].derived, values[1].derived
     return _NewRows(labels, own.names, y, x, tvtp, excluded, *derived, formula)
@@ -142,7 +144,6 @@ def _read(
 
 def _refuse_unknown(data: "ModelData", new: _NewRows, rows: slice, lags: int) -> None:
     """Refuse a value that is needed in these rows. The first `lags` only need endog."""
-    index = new.labels.index[-len(new.excluded) :][rows]
     for argument, values, derived, first in (
         ("endog", new.endog, new.derived_series, 0),
         ("exog", new.exog, new.derived_regressors, lags),
@@ -151,11 +152,14 @@ def _refuse_unknown(data: "ModelData", new: _NewRows, rows: slice, lags: int) ->
         unknown = (_incomplete(values) & ~new.excluded & ~derived)[rows]
         unknown[:first] = False
         if unknown.any():
+            index = new.labels.index[-len(new.excluded) :][rows]
             earlier = as_arguments(new.excluded[rows], index)
+            hint = _RAW_PAST if new.formula and new.formula.columns else ""
             raise InputError(
                 f"{argument} is missing (NaN) or infinite at "
                 f"{show(index[unknown.argmax()])}. Fill it in, end the new data before "
                 f"that date, or leave it out with {offer(unknown, index, earlier)}."
+                + hint
             )
 
 
@@ -173,9 +177,7 @@ def _with_rows(
     if (formula := new.formula) is not None and source.formula is not None:
         formula = joined(source.formula, formula)
         names = [*data.names, *data.exog_variables.needed]
-        source = source._replace(
-            formula=for_storage(formula, names, len(formula.excluded))
-        )
+        source = source._replace(formula=for_storage(formula, names))
     return source, y
 
 
@@ -183,12 +185,17 @@ def _finished(data: "ModelData", named: Array, notes: list[str]) -> "ModelData":
     """Leave out what cannot be computed, and caution. `named` covers the new dates."""
     count, unknown = len(named), _incomplete(data.y)
     lost = _incomplete(data.x)
-    excluded = unknown | lost if data.in_mean else widen(unknown, lost, data.lags)
+    lost[: 0 if data.in_mean else max(data.lags, default=0)] = False
+    excluded = unknown | lost
+    if lost.any() and not data.in_mean:
+        excluded = widen(unknown, lost, data.lags)
     y, index = np.where(excluded[:, None], np.nan, data.y), data.index
-    notes += exclusion_notes(named, excluded[-count:], index[-count:], data.lags)
+    earlier: tuple[str, ...] = ()
+    if named.any():
+        notes += exclusion_notes(named, excluded[-count:], index[-count:], data.lags)
+        earlier = as_arguments(named, index[-count:])
     values = np.c_[y, data.x].T
     names = (*data.names, *(term.name for term in data.terms))
-    earlier = as_arguments(named, index[-count:])
     cautions = missing_value_codes(names, values, index, earlier, len(y) - count)
     for caution in cautions:
         warn(caution, SpecificationWarning)
@@ -226,12 +233,15 @@ def _emptied(data: "ModelData", new: _NewRows) -> tuple[Source, list[str]]:
     if isinstance(process, pd.DataFrame):
         values = rows_between(process.to_numpy(float), shift, max(len(process), shift))
         process = pd.DataFrame(values, columns=process.columns)
-    source = _head(old, 0)._replace(
-        process=process,
-        first_time=old.first_time + shift,
-        made_up_index=new.labels.made_up,
-        skipped=0,
-        date_columns=new.labels.date_columns,
+    source = (
+        old._replace(skipped=0)
+        .head(0)
+        ._replace(
+            process=process,
+            first_time=old.first_time + shift,
+            made_up_index=new.labels.made_up,
+            date_columns=new.labels.date_columns,
+        )
     )
     return source, notes
 
@@ -287,16 +297,8 @@ def other_sample(
         y=y[rows],
         x=x[rows],
         tvtp=new.tvtp[rows],
-        source=_head(source, rows.stop),
+        source=source.head(rows.stop),
         start=rows.start,
         notes=(*cautions, *data.model_notes, *unchecked_dates(labels.index)),
     )
     return _finished(other, new.excluded[rows], notes)
-
-
-def _head(source: Source, stop: int) -> Source:
-    """The first `stop` rows."""
-    levels, formula = source.levels, source.formula
-    formula = None if formula is None else formula.head(stop)
-    levels = None if levels is None else levels.iloc[:stop]
-    return source._replace(exog=source.exog[:stop], levels=levels, formula=formula)

@@ -189,16 +189,26 @@ class RowLabels:
             found = date_rows(self.completed(theirs).dates, theirs.dates, count)
             if (found >= 0).any() or not are_row_numbers(self.index):
                 return found
-        own = (None if self.made_up else self.index, self.table_index)
-        for ours in (x for x in own if x is not None and not _is_timed(x)):
-            for labels in (theirs.table_index, theirs.index):
-                if labels is None or theirs.made_up or _kind(labels) != _kind(ours):
-                    continue
-                wanted = _completed(ours, labels)[len(ours) - count :]
-                if wanted.equals(labels):
-                    return np.arange(count)
-                rows = label_rows(wanted, labels)
-                known = wanted.to_flat_index().notna().any()
-                if known and (found is None or (rows >= 0).sum() > (found >= 0).sum()):
-                    found = rows
+        for ours, labels in self._pairs(theirs):
+            if _is_timed(ours) or _kind(ours) != _kind(labels):
+                continue
+            wanted = _completed(ours, labels)[len(ours) - count :]
+            if wanted.equals(labels):
+                return np.arange(count)
+            if wanted.to_flat_index().notna().any():
+                return label_rows(wanted, labels)
         return found
+
+    def _pairs(self, theirs: "RowLabels") -> list[tuple[pd.Index, pd.Index]]:
+        """The labels that mean the same: those from columns, then the tables' own."""
+        if self.made_up or theirs.made_up:
+            return []
+        ours, other = (
+            x.index if x.table_index is None else x.table_index for x in (self, theirs)
+        )
+        only_rows = self.table_index is not None and are_row_numbers(theirs.index)
+        return (
+            [(ours, other)]
+            if only_rows
+            else [(self.index, theirs.index), (ours, other)]
+        )

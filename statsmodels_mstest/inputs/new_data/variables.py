@@ -17,6 +17,7 @@ from ...core.arrays import Array
 from ...core.errors import ArgumentError, warn
 from ...core.formatting import listed, show
 from .. import arguments
+from ..dates.labels import holds_text
 from ..dates.order import DisorderError, check_dates, unchecked_dates
 from ..foreign import as_pandas
 from ..source import Formula, rows_between
@@ -67,25 +68,26 @@ class Variables:
         if isinstance(given, Mapping):
             given = {k: [v] if np.isscalar(v) else v for k, v in given.items()}
         elif isinstance(given, pd.Series):
-            if not self.recognized.isdisjoint(given.index[:1000].tolist()):
+            if holds_text(given.index) and not self.recognized.isdisjoint(given.index):
                 return given.to_frame().T.infer_objects()  # one row of a table
         elif not isinstance(given, pd.DataFrame):
             return None
-        return to_frame(given, self.argument)
+        plain = isinstance(given, pd.Series) and isinstance(given.dtype, np.dtype)
+        return (
+            given.to_frame() if plain and len(given) else to_frame(given, self.argument)
+        )
 
 
 def _floats(table: pd.DataFrame) -> Array:
-    try:
-        if all(dtype.kind not in "mMc" for dtype in table.dtypes):
-            return table.to_numpy(dtype=float, na_value=np.nan, copy=True)
-    except (TypeError, ValueError):
-        pass
+    """The cells as numbers, or an error that names one which is not."""
+    if (values := table.to_numpy()).dtype.kind in "iufb":
+        return values.astype(float)
     columns = []
     for name, column in table.items():
-        numbers = pd.to_numeric(column.astype(str), errors="coerce")
-        if (numbers.isna() & column.notna()).any() and column.dtype.kind != "b":
-            raise not_numbers(f"The column {name!r}", column)
-        columns.append(column.to_numpy(dtype=float, na_value=np.nan))
+        try:
+            columns.append(column.astype(object).to_numpy(float, na_value=np.nan))
+        except (TypeError, ValueError):
+            raise not_numbers(f"The column {name!r}", column) from None
     return np.column_stack(columns)
 
 
@@ -103,7 +105,7 @@ class Request:
     lenient: bool = False  # whether to warn and go by position, rather than refuse
     remark: str = ""
 
-    def error(self, cause: str) -> ArgumentError:
+    def error(self, cause: str, offer_raw: bool = True) -> ArgumentError:
         """The cause, followed by what is needed."""
         own, count = self.variables, len(self.required)
         first, last = self.date(0), self.date(count - 1)
@@ -116,6 +118,12 @@ class Request:
             wanted += (
                 f" All the model's columns will do too: {(count, len(own.names))}."
             )
+        if (
+            (raw := raw_columns(own.formula, own.needed))
+            and offer_raw
+            and set(raw) != set(own.needed)
+        ):
+            wanted += f" Or pass a DataFrame with the formula's {listed(raw)}."
         return ArgumentError(f"{cause} {wanted} {self.remark}".rstrip())
 
     def date(self, row: int) -> str:
@@ -211,10 +219,18 @@ class Request:
             check_dates(theirs.index)
         except DisorderError as error:
             self._doubt(f"In {own.argument}: {error}", "rows")
-        if theirs.dates is None:
-            for note in unchecked_dates(theirs.index):
-                warn(f"{own.argument} goes by position. {note}", SpecificationWarning)
-        if self._fits(len(table)):
+        # Old row numbers may be just as much out of order in the model's own data.
+        notes = unchecked_dates(theirs.index) if theirs.dates is None else []
+        if notes and not unchecked_dates(self.sample_labels.index):
+            warn(f"{own.argument} goes by position. {notes[0]}", SpecificationWarning)
+        # A table that was cut where the sample ends may well go on for longer.
+        first = self.labels.index[-count] if self.labels.made_up else None
+        numbered = first is not None and are_row_numbers(theirs.index)
+        if self._fits(len(table)) or (
+            numbered
+            and self.lenient
+            and theirs.index[:count].equals(pd.RangeIndex(count) + first)
+        ):
             return np.arange(count)
         # A longer table may go on from the sample, if it starts with the same values.
         known, names = own.known, [str(name) for name in table]
@@ -225,7 +241,6 @@ class Request:
                 with np.errstate(invalid="ignore"):
                     if ((_floats(head) == known) | np.isnan(known)).all():
                         return len(known) - self.inside + np.arange(count)
-        numbered = are_row_numbers(theirs.index) and self.labels.made_up
         raise self.error(
             f"Got {len(table)} rows, whose labels cannot be compared with the model's"
             + (", which has only positions." if numbered else ".")
@@ -279,14 +294,15 @@ class Request:
                 f"The formula needs {listed(absent)} too. Pass all its columns, or "
                 f"else {ready}."
             )
-        old = formula.head(len(formula.excluded) - self.inside)
-        new = with_rows(formula, table, self.excluded)
+        old = formula.take(slice(len(formula.excluded) - self.inside))
+        new = with_rows(formula, [table], self.excluded)
         fitted = own.known[: len(own.known) - self.inside]
         found = computed_terms(old, new, own.needed, fitted, self.continues)
         if found is None:
             raise self.error(
                 "The formula's terms cannot be computed for new rows as they were in "
                 "the fit: they use a statistic of the whole sample, a new category, or "
-                f"a function or variable of your own. Pass {ready}."
+                f"a function or variable of your own. Pass {ready}.",
+                offer_raw=False,
             )
         return Values(*found, table)

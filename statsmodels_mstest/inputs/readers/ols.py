@@ -11,7 +11,7 @@ from ..dates.exclusion import Exclude
 from ..dates.gaps import Rows
 from ..foreign import as_pandas, without_arrow
 from ..sample import Sample, build_sample
-from ..source import Formula, Source
+from ..source import Formula, Source, column_arrays
 from ..specification import check_size
 from ..tables.evaluation import mentioned
 from ..tables.formula import refuse_bad_columns
@@ -63,7 +63,7 @@ def _formula_rows(
         refuse_bad_columns(text, frame.set_axis(time.index), time)
     excluded = time.excluded(exclude)
     if isinstance(text, str):
-        columns = without_arrow(frame[mentioned(text, frame)]).copy()
+        columns = column_arrays(without_arrow(frame), mentioned(text, frame.columns))
         terms = (model.endog_names, *model.exog_names)
         source = source._replace(formula=Formula(text, columns, excluded, terms))
     trimmed = int(inside.start), int(count - inside.stop)

@@ -1,7 +1,7 @@
 """Evaluating a patsy formula on every row, also those that are missing or excluded."""
 
 import re
-from collections.abc import Callable, Collection, Hashable
+from collections.abc import Callable, Collection, Hashable, Iterable
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -111,12 +111,12 @@ def nearest_kept(excluded: Array) -> Array:
     return kept[np.searchsorted(kept[:-1], np.arange(len(excluded)))]
 
 
-def mentioned(formula: str, frame: pd.DataFrame) -> list[Hashable]:
+def mentioned(formula: str, columns: Iterable[Hashable]) -> list[Hashable]:
     """The columns that the formula names, bare or in ``Q()``."""
     words = set(_NAME.findall(formula))
     quoted = re.findall(r"""Q\(\s*(?:'(.*?)'|"(.*?)")\s*\)""", formula)
     words.update(single or double for single, double in quoted)
-    return [name for name in frame.columns.unique() if name in words]
+    return [name for name in dict.fromkeys(columns) if name in words]
 
 
 def _sides(
@@ -164,7 +164,7 @@ def evaluate(
 
     The `calendar` columns are the dates themselves, and stay whole.
     """
-    data = {name: frame[name] for name in mentioned(formula, frame)}
+    data = {name: frame[name] for name in mentioned(formula, frame.columns)}
     transforms = {}
     for name in set(_NAME.findall(formula)) - data.keys():
         value = names.namespace.get(name, getattr(patsy.builtins, name, None))

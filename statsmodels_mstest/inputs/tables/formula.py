@@ -18,7 +18,7 @@ from ...core.errors import ArgumentError, InputError
 from ..dates.exclusion import Exclude
 from ..dates.gaps import trim
 from ..sample import Sample, build_sample
-from ..source import Formula
+from ..source import Formula, column_arrays
 from ..specification import specify
 from .evaluation import Side, evaluate, mentioned
 from .frames import (
@@ -55,7 +55,7 @@ def _false_dummies(name: str, cells: pd.Series, more: str) -> InputError:
 def _mended(formula: str, frame: pd.DataFrame, excluded: Array) -> pd.DataFrame:
     """A copy in which text at the excluded dates does no harm."""
     frame = frame.copy(deep=False)
-    for name in mentioned(formula, frame):
+    for name in mentioned(formula, frame.columns):
         if isinstance(frame[name], pd.DataFrame):
             raise InputError(f"Several columns are named {name!r}. Rename or drop one.")
         frame.isetitem(
@@ -66,14 +66,14 @@ def _mended(formula: str, frame: pd.DataFrame, excluded: Array) -> pd.DataFrame:
 
 def refuse_bad_columns(formula: str, frame: pd.DataFrame, time: Timeline) -> None:
     """Refuse numbers that are held as text, unless the formula treats them as text."""
-    for name in mentioned(formula, frame):
+    for name in mentioned(formula, frame.columns):
         if not frame[name].count():
             raise InputError(f"The column {name!r} has no observations. Drop it.")
     left, _, right = _AS_TEXT.sub("", formula).partition("~")
-    for name in mentioned(left, frame):
+    for name in mentioned(left, frame.columns):
         if numbers_as_text(frame[name]):
             raise not_numbers(f"The column {name!r}", frame[name], misread(frame))
-    for name in mentioned(right, frame):
+    for name in mentioned(right, frame.columns):
         column = frame[name]
         if name not in time.names and numbers_as_text(column) and not are_codes(column):
             more = " If it holds categories, wrap it in C()."
@@ -125,7 +125,7 @@ def _failure(error: Exception, frame: pd.DataFrame) -> InputError:
         return InputError(unknown_column(quoted[1], frame))
     origin = getattr(error, "origin", None)
     if isinstance(error.__cause__, TypeError | AttributeError) and origin:
-        for used in mentioned(origin.relevant_code(), frame):
+        for used in mentioned(origin.relevant_code(), frame.columns):
             if not holds_numbers(frame[used]):
                 return not_numbers(f"The column {used!r}", frame[used], misread(frame))
     return InputError(f"The formula cannot be evaluated. {error}")
@@ -195,7 +195,10 @@ def read_formula(
         trim(unknown).start, trim(unknown & ~left.derived & ~right.derived).stop
     )
     # A row that a difference or a shift uses up must be in its place too.
-    read = frame[mentioned(formula, frame)].notna().to_numpy().all(axis=1) & ~excluded
+    read = (
+        frame[mentioned(formula, frame.columns)].notna().to_numpy().all(axis=1)
+        & ~excluded
+    )
     read[inside] = True
     cautions, index = time.check(trim(~read)), time.index[rows]
 
@@ -207,6 +210,7 @@ def read_formula(
     options.setdefault("trend", "c" if "Intercept" in exog else "n")
     exog = exog.drop(columns="Intercept", errors="ignore")
     model = specify(index, lags, exog=exog if exog.size else None, **options)
+    columns = column_arrays(frame, mentioned(formula, frame.columns))
     terms = (*left.info.column_names, *right.info.column_names)
     model = replace(
         model,
@@ -214,7 +218,7 @@ def read_formula(
         notes=(*time.notes, *model.notes),
         excluded=excluded[rows],
         source=model.source._replace(
-            formula=Formula(formula, frame[mentioned(formula, frame)], excluded, terms),
+            formula=Formula(formula, columns, excluded, terms),
             skipped=rows.start,
             row_labels=frame.index,
             date_columns=time.names,
