@@ -4,17 +4,15 @@ from collections.abc import Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
-from typing import Any, NamedTuple
+from typing import Any
 
 import numpy as np
 import pandas as pd
 from statsmodels.tsa.deterministic import DeterministicProcess
 
-from ...core import limits
 from ...core.arrays import Array
 from ...core.errors import ArgumentError, InputError
 from ...core.formatting import listed
-from .. import arguments
 from ..dates.following import following
 from ..sample import Sample, build_sample, build_vector_sample
 from ..source import Source, exog_columns, regressor_values, rows_between
@@ -22,22 +20,14 @@ from ..specification import Specification
 from ..switching import Columns, SwitchingSpecification
 from ..terms import GENERIC_NAME, Term, time_terms
 from .formulas import for_storage
+from .future import FutureData, future_data
 from .observations import longer_sample, other_sample
 from .row_labels import RowLabels
-from .variables import Request, Variables
+from .variables import Variables
 
 # A DeterministicProcess's values are kept for so many dates after the sample, or for
 # fewer if timestamps do not reach that far.
 _HORIZONS = (1000, 100)
-
-
-class FutureData(NamedTuple):
-    """The dates and the regressors of a forecast."""
-
-    index: pd.Index  # of the sample and then of the steps
-    x: Array  # from the row at which the forecast starts; zero where it has no effect
-    tvtp: Array  # on the same rows
-    notes: tuple[str, ...]
 
 
 def _process_values(process: DeterministicProcess) -> pd.DataFrame:
@@ -117,10 +107,8 @@ class ModelData:
         chosen = [spec.fixed_names.index(name) for name in x_names]
         terms, stop = tuple(spec.terms[i] for i in chosen), spec.start + len(index)
         source = _stored_source(sample, terms, stop)
-        x, used = (
-            regressor_values(terms, source, spec.start, stop),
-            sample.model.design.positions,
-        )
+        x = regressor_values(terms, source, spec.start, stop)
+        used = sample.model.design.positions
         x[used] = spec.fixed[used - spec.order][:, chosen]
         tvtp = switching.tvtp or Columns(np.empty((count, 0)), ())
         moves = np.where(spec.excluded[:, None], np.nan, tvtp.values[:, tvtp_columns])
@@ -226,78 +214,9 @@ class ModelData:
             )
         return x
 
-    def _cells_needed(self, dates: Array) -> Array:
-        """Which values of exog's columns in use the terms need at these dates."""
-        columns = exog_columns(self.terms)
-        cells = np.zeros((len(dates), len(columns)), dtype=bool)
-        for term in self.terms:
-            if term.column is not None:
-                later = dates[term.lag :]
-                cells[: len(later), columns.index(term.column)] |= later
-        for step in self.source.differences:
-            cells[:-step] |= cells[step:].copy()
-        return cells
-
-    def _future_exog(self, labels: RowLabels, exog: Any, start: int) -> Array:
-        """The source's exog, through the forecast's last date."""
-        own, steps = self.exog_variables, len(labels) - len(self.labels)
-        count, source = len(own.known), self.source
-        if exog is None and not own.in_use:
-            return rows_between(source.exog, 0, count + steps)
-        predicted = np.arange(count + steps) >= count
-        # In the mean, a date's regressors cancel out if its value is predicted too.
-        if not self.in_mean:
-            predicted[
-                self.start + start + np.flatnonzero(np.isnan(self.y[start:, 0]))
-            ] = True
-        values = rows_between(own.known, 0, count + steps)
-        asked = self._cells_needed(predicted) & np.isnan(values)
-        first, remarks = count, []
-        if source.differences:
-            remarks.append("Give the values before any differencing.")
-        if asked[:count].any():
-            reach = sum(source.differences) + max(term.lag for term in self.terms)
-            first = max(self.start + start - reach, 0)
-            first += int(np.isnan(values[first:]).any(axis=1).argmax())
-            remarks.append(
-                "That starts inside the sample: the forecast must cross dates that "
-                "were left out, where the fit holds no values."
-            )
-        new = _forecast_values(
-            own, exog, labels, self.labels, asked[first:], " ".join(remarks)
-        )
-        values[first:] = np.where(np.isnan(values[first:]), new, values[first:])
-        whole = np.full((len(values), len(own.names)), np.nan)
-        whole[:, own.in_use] = values
-        return whole
-
     def future(self, steps: int, exog: Any, exog_tvtp: Any, start: int) -> FutureData:
         """Check a forecast's arguments, and make its regressors from row `start` on."""
-        steps = arguments.integer("steps", steps, 1, limits.STEPS)
-        labels, notes = self.labels.extended(steps), []
-        source = self.source._replace(exog=self._future_exog(labels, exog, start))
-        count = len(source.exog)
-        x = self.regressors(source, self.start + start, count, count - steps)
-        asked = np.ones((steps, len(self.tvtp_columns)), dtype=bool)
-        tvtp = _forecast_values(
-            self.tvtp_variables, exog_tvtp, labels, self.labels, asked
-        )
-        if pd.isna((index := labels.index)[-1]):
-            stop = source.skipped + count
-            index = pd.RangeIndex(stop - len(index), stop)
-            notes.append(
-                "The data's labels follow no rule that could continue them, so the "
-                "forecasts are labelled by position."
-            )
-        elif isinstance(index, pd.DatetimeIndex) and index.freq is None:
-            index = pd.DatetimeIndex(index, freq="infer")
-        if source.differences:
-            notes.append(
-                "The model differenced the series, and these are forecasts of the "
-                "differences, not of its level."
-            )
-        x = np.where(np.isfinite(x), x, 0.0)
-        return FutureData(index, x, np.r_[self.tvtp[start:], tvtp], tuple(notes))
+        return future_data(self, steps, exog, exog_tvtp, start)
 
     def append(
         self, endog: Any, exog: Any = None, exog_tvtp: Any = None, exclude: Any = None
@@ -361,32 +280,3 @@ class ModelData:
         return replace(
             sample, model_name=self.model_name, ar_errors=ar_errors
         ), switching
-
-
-def _forecast_values(
-    variables: Variables,
-    given: Any,
-    labels: RowLabels,
-    sample_labels: RowLabels,
-    asked: Array,
-    remark: str = "",
-) -> Array:
-    """The values on the last dates of `labels`, which are finite where `asked` for."""
-    if given is None and not asked.any():
-        return np.full(asked.shape, np.nan)
-    required = np.asarray(asked.any(axis=1))
-    request = Request(
-        variables,
-        labels,
-        sample_labels,
-        required,
-        np.zeros_like(required),
-        inside=len(asked) - (len(labels) - len(sample_labels)),
-        lenient=True,
-        remark=remark,
-    )
-    values = request.read(given).numbers
-    if (unknown := (asked & ~np.isfinite(values)).any(axis=1)).any():
-        date = request.date(int(unknown.argmax()))
-        raise request.error(f"A value is missing or infinite at {date}.")
-    return values

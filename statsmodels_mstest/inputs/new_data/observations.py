@@ -29,8 +29,9 @@ from ..specification import check_size
 from ..suspects import missing_value_codes
 from .formulas import for_storage, joined, with_rows
 from .new_dates import appended, offset, same_spacing
+from .request import ValuesRequest
 from .row_labels import RowLabels
-from .variables import Request, Variables
+from .variables import Variables
 
 if TYPE_CHECKING:
     from .model_data import ModelData
@@ -102,7 +103,7 @@ def _read(
         dates = labels[-count:]
         excluded = excluded_dates(exclude, dates.index, dates.table_index)
     request_for = partial(
-        Request,
+        ValuesRequest,
         labels=labels,
         sample_labels=data.labels if continues else theirs,
         required=np.ones(count, dtype=bool),
@@ -123,12 +124,7 @@ def _read(
         values = [request.from_table(table, theirs, one_column)]
     for more, argument in zip(others, given[1:], strict=True):
         request = request_for(more)
-        if (
-            argument is None
-            and table is not None
-            and more.in_use
-            and more.are_in(table)
-        ):
+        if argument is None and table is not None and more.are_in(table):
             values.append(request.from_table(table, theirs, False))
         else:
             values.append(request.read(argument))

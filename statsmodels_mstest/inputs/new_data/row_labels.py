@@ -189,26 +189,30 @@ class RowLabels:
             found = date_rows(self.completed(theirs).dates, theirs.dates, count)
             if (found >= 0).any() or not are_row_numbers(self.index):
                 return found
-        for ours, labels in self._pairs(theirs):
-            if _is_timed(ours) or _kind(ours) != _kind(labels):
-                continue
+        complete = []
+        for ours, labels in self._comparable(theirs):
             wanted = _completed(ours, labels)[len(ours) - count :]
             if wanted.equals(labels):
                 return np.arange(count)
             if wanted.to_flat_index().notna().any():
-                return label_rows(wanted, labels)
-        return found
+                found = label_rows(wanted, labels)
+                complete += [found] if (found >= 0).all() else []
+        if len(complete) > 1 and (complete[0] != complete[1]).any():
+            return np.full(count, -1)  # numbers that could be either kind of label
+        return complete[0] if complete else found
 
-    def _pairs(self, theirs: "RowLabels") -> list[tuple[pd.Index, pd.Index]]:
-        """The labels that mean the same: those from columns, then the tables' own."""
+    def _comparable(self, theirs: "RowLabels") -> list[tuple[pd.Index, pd.Index]]:
+        """The pairs of our labels and theirs that may mean the same, other than dates.
+
+        A table's index may hold what the model had in a column, or in its index.
+        """
         if self.made_up or theirs.made_up:
             return []
-        ours, other = (
-            x.index if x.table_index is None else x.table_index for x in (self, theirs)
-        )
-        only_rows = self.table_index is not None and are_row_numbers(theirs.index)
-        return (
-            [(ours, other)]
-            if only_rows
-            else [(self.index, theirs.index), (ours, other)]
-        )
+        ours = [x for x in (self.index, self.table_index) if x is not None]
+        if self.table_index is not None and theirs.are_default:
+            ours = [self.table_index]
+        pairs = [(labels, theirs.index) for labels in ours]
+        if theirs.table_index is not None:
+            pairs = [(self.index, theirs.index), (ours[-1], theirs.table_index)]
+        pairs = [(a, b) for a, b in pairs if not _is_timed(a) and _kind(a) == _kind(b)]
+        return pairs if theirs.table_index is None else pairs[:1]

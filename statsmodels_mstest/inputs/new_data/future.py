@@ -1,0 +1,130 @@
+"""The dates and the regressors of a forecast."""
+
+from typing import TYPE_CHECKING, Any, NamedTuple
+
+import numpy as np
+import pandas as pd
+
+from ...core import limits
+from ...core.arrays import Array
+from .. import arguments
+from ..source import exog_columns, rows_between
+from .request import ValuesRequest
+from .row_labels import RowLabels
+from .variables import Variables
+
+if TYPE_CHECKING:
+    from .model_data import ModelData
+
+
+class FutureData(NamedTuple):
+    """The dates and the regressors of a forecast."""
+
+    index: pd.Index  # of the sample and then of the steps
+    x: Array  # from the row at which the forecast starts; zero where it has no effect
+    tvtp: Array  # on the same rows
+    notes: tuple[str, ...]
+
+
+def _forecast_values(
+    variables: Variables,
+    given: Any,
+    labels: RowLabels,
+    sample_labels: RowLabels,
+    asked: Array,
+    remark: str = "",
+) -> Array:
+    """The values on the last dates of `labels`, which are finite where `asked` for."""
+    if given is None and not asked.any():
+        return np.full(asked.shape, np.nan)
+    required = np.asarray(asked.any(axis=1))
+    request = ValuesRequest(
+        variables,
+        labels,
+        sample_labels,
+        required,
+        np.zeros_like(required),
+        inside=len(asked) - (len(labels) - len(sample_labels)),
+        lenient=True,
+        remark=remark,
+    )
+    values = request.read(given).numbers
+    if (unknown := (asked & ~np.isfinite(values)).any(axis=1)).any():
+        date = request.date(int(unknown.argmax()))
+        raise request.error(f"A value is missing or infinite at {date}.")
+    return values
+
+
+def _cells_needed(data: "ModelData", dates: Array) -> Array:
+    """Which values of exog's columns in use the terms need at these dates."""
+    columns = exog_columns(data.terms)
+    cells = np.zeros((len(dates), len(columns)), dtype=bool)
+    for term in data.terms:
+        if term.column is not None:
+            later = dates[term.lag :]
+            cells[: len(later), columns.index(term.column)] |= later
+    for step in data.source.differences:
+        cells[:-step] |= cells[step:].copy()
+    return cells
+
+
+def _future_exog(data: "ModelData", labels: RowLabels, exog: Any, start: int) -> Array:
+    """The source's exog, through the forecast's last date."""
+    own, steps = data.exog_variables, len(labels) - len(data.labels)
+    count, source = len(own.known), data.source
+    if exog is None and not own.in_use:
+        return rows_between(source.exog, 0, count + steps)
+    predicted = np.arange(count + steps) >= count
+    # In the mean, a date's regressors cancel out if its value is predicted too.
+    if not data.in_mean:
+        left_out = start + np.flatnonzero(np.isnan(data.y[start:, 0]))
+        predicted[data.start + left_out] = True
+    values = rows_between(own.known, 0, count + steps)
+    asked = _cells_needed(data, predicted) & np.isnan(values)
+    first, remarks = count, []
+    if source.differences:
+        remarks.append("Give the values before any differencing.")
+    if asked[:count].any():
+        reach = sum(source.differences) + max(term.lag for term in data.terms)
+        first = max(data.start + start - reach, 0)
+        first += int(np.isnan(values[first:]).any(axis=1).argmax())
+        remarks.append(
+            "That starts inside the sample: the forecast must cross dates that "
+            "were left out, where the fit holds no values."
+        )
+    new = _forecast_values(
+        own, exog, labels, data.labels, asked[first:], " ".join(remarks)
+    )
+    values[first:] = np.where(np.isnan(values[first:]), new, values[first:])
+    whole = np.full((len(values), len(own.names)), np.nan)
+    whole[:, own.in_use] = values
+    return whole
+
+
+def future_data(
+    data: "ModelData", steps: int, exog: Any, exog_tvtp: Any, start: int
+) -> FutureData:
+    """Check a forecast's arguments, and make its regressors from row `start` on."""
+    steps = arguments.integer("steps", steps, 1, limits.STEPS)
+    labels, notes = data.labels.extended(steps), []
+    source = data.source._replace(exog=_future_exog(data, labels, exog, start))
+    count = len(source.exog)
+    x = data.regressors(source, data.start + start, count, count - steps)
+    asked = np.ones((steps, len(data.tvtp_columns)), dtype=bool)
+    tvtp = _forecast_values(data.tvtp_variables, exog_tvtp, labels, data.labels, asked)
+    if pd.isna((index := labels.index)[-1]):
+        stop = source.skipped + count
+        index = pd.RangeIndex(stop - len(index), stop)
+        notes.append(
+            "The data's labels follow no rule that could continue them, so the "
+            "forecasts are labelled by position."
+        )
+    elif isinstance(index, pd.DatetimeIndex) and index.freq is None:
+        index = pd.DatetimeIndex(index, freq="infer")
+    if source.differences:
+        notes.append(
+            "The model differenced the series, and these are forecasts of the "
+            "differences, not of its level."
+        )
+    x = np.where(np.isfinite(x), x, 0.0)
+    return FutureData(index, x, np.r_[data.tvtp[start:], tvtp], tuple(notes))
