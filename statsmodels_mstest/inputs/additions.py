@@ -1,4 +1,7 @@
-"""What a linear model may lack: lags, seasons, a trend, or its regressors' lags."""
+"""What a linear model may lack: lags, seasons, a trend, or its regressors' lags.
+
+This module lists the candidate regressors. `core.model_check` compares the models.
+"""
 
 from collections.abc import Sequence
 from dataclasses import dataclass, field
@@ -17,13 +20,13 @@ from .specification import Interface, Specification
 _TRENDS = ("c", "ct", "ctt")  # by the largest power of the time
 _EXOG_LAGS = 4
 _FEW_SEASONS = 12
-_FEWEST_CYCLES = 3  # in which to tell a season from chance
-_EXOG_COLUMNS = 60  # more would take long to compare, and could hardly win
+_FEWEST_CYCLES = 3  # that a sample needs, to tell a seasonal pattern from chance
+_EXOG_COLUMNS = 60  # more would be slow to compare, and their penalty prohibitive
 
 
 @dataclass(frozen=True)
 class StatedModel:
-    """The tested model, so far as advice may have to state it anew."""
+    """The tested model, in enough detail for advice to write its call."""
 
     interface: Interface = "AutoReg"
     lags: tuple[int, ...] = ()
@@ -64,7 +67,7 @@ def find_addition(
     """The additions that fit best, if any fit clearly better than the model.
 
     The dates in `extremes` take no part: a crash and its rebound would pass for
-    autocorrelation. But those that most years bring, such as Christmas, are a season.
+    autocorrelation. Those that recur in most years, such as Christmas, stay in.
     `y` holds the series as they were read.
     """
     seasons = [cycle for cycle in seasons if _repeats_each_cycle(model, cycle)]
@@ -128,9 +131,9 @@ def _stated(spec: Specification, power: int, y: Array) -> StatedModel:
 def _repeats_each_cycle(model: LinearModel, cycle: Seasons) -> bool:
     """Whether seasons that last for several dates are alike from cycle to cycle.
 
-    Their dummies would fit any regimes of about their length. So each stretch in one
-    season counts as one observation, in an analysis of variance of the residuals.
-    Seasons that are only guessed, for want of dates, must pass that too.
+    Seasonal dummies would also fit regimes of about a season's length. So this is an
+    F test of equal seasonal means of the residuals, in which each unbroken run of one
+    season counts as one observation. Seasons guessed without dates must pass it too.
     """
     codes = cycle.codes[model.design.positions]
     starts = np.flatnonzero(np.diff(codes, prepend=-1))

@@ -25,9 +25,9 @@ from .terms import Term
 
 
 def _extended(basis: Array, column: Array) -> Array:
-    """The orthonormal rows, and one more if they do not span `column`."""
+    """One Gram-Schmidt step: the basis, with a row for `column` unless it spans it."""
     rest = row = centre(column)[0]
-    for _ in range(2):  # once leaves rounding error
+    for _ in range(2):  # a second pass removes the rounding error of the first
         rest = rest - basis @ rest @ basis
     size = np.linalg.norm(rest)
     if np.abs(row).max() <= ROUNDING or size <= COLLINEAR * np.linalg.norm(row):
@@ -38,7 +38,7 @@ def _extended(basis: Array, column: Array) -> Array:
 def _lags_needed(
     y: Array, fixed: Array, model: Specification
 ) -> list[tuple[Term, Array]]:
-    """The lags that add something. Those of a full set of seasonal dummies do not."""
+    """The regressors' lags that raise the rank, as lags of seasonal dummies do not."""
     unknown = ~np.isfinite(np.c_[y, fixed]).all(axis=1) | model.derived_series
     rows = dates_kept(unknown | model.excluded, model.lags)
     check_length(int(rows.sum()), len(model.lags) + 1)

@@ -25,7 +25,8 @@ def _lag_of(column: Array, y: Array, tolerance: float) -> int | None:
     late = rows[len(rows) // 2 :]
     if len(late) < MIN_RESIDUAL_DF // 2:
         return None
-    # A few rows rule out nearly every lag. The extremes do so even among ties.
+    # Comparing a few rows rules out nearly every lag. The column's largest and smallest
+    # values do so even if most of its values are equal.
     extremes = late[[column[late].argmax(), column[late].argmin()]]
     lags = np.arange(1, late[0] + 1)
     for row in (*extremes, *late[:: max(1, len(late) // _PROBES)]):
@@ -45,11 +46,11 @@ def _lag_of(column: Array, y: Array, tolerance: float) -> int | None:
 
 
 def _fill_from_lags(y: Array, lagged: list[tuple[int, Array]]) -> Array:
-    """Fill the unknown values of `y` that its lags tell, if they agree on them."""
-    told = np.full((len(lagged), len(y)), np.nan)
-    for row, (lag, column) in zip(told, lagged, strict=True):
+    """Fill in unknown values of `y` from its lagged columns, where those agree."""
+    implied = np.full((len(lagged), len(y)), np.nan)
+    for row, (lag, column) in zip(implied, lagged, strict=True):
         row[len(y) - len(column) - lag : len(y) - lag] = column
-    low, high = np.fmin.reduce(told), np.fmax.reduce(told)
+    low, high = np.fmin.reduce(implied), np.fmax.reduce(implied)
     return np.where(np.isnan(y) & (high - low <= _tolerance(y)), low, y)
 
 
@@ -69,8 +70,8 @@ def find_lags(y: Array, model: Specification) -> dict[int, int]:
         fixed.T[varying], ((0, 0), (model.order, 0)), constant_values=np.nan
     )
     columns[np.isinf(columns)] = np.nan
-    # The user's mistake of repeating a lag is refused later. With autoregressive
-    # errors it is none, and the lags that we added may do so too.
+    # A regressor that repeats one of the model's lags is refused later, as collinear.
+    # With autoregressive errors it is legitimate, so it is merged with that lag.
     free = any(term.kind == "added lag" for term in model.terms)
     return {
         int(position): lag

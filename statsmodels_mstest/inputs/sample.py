@@ -1,4 +1,4 @@
-"""Data that are fit to be tested: their null model and their labels.
+"""A checked sample: the data, their labels and their estimated linear model.
 
 Every kind of input comes down to values and a `Specification`, and passes through
 `build_sample`.
@@ -44,7 +44,7 @@ class Sample:
     described: bool  # False where nobody will read a summary
     given: tuple[Array, Specification]  # the series and the model as they were read
     # Whether the switching model's lags apply to its regressors too. The linear model
-    # is then no null, and there is no point in checking it.
+    # is then not nested in it, so we do not check what the linear model lacks.
     ar_errors: bool = False
 
     @cached_property
@@ -58,7 +58,7 @@ class Sample:
         return self.addition_among(calendar_seasons(self.specification.index))
 
     def addition_among(self, seasons: Sequence[Seasons]) -> Addition | None:
-        """The same, for someone who knows the dates' seasons already."""
+        """As `addition`, with the dates' seasons given."""
         if self.ar_errors:
             return None
         spec, extremes = self.specification, self.extremes[0]
@@ -86,7 +86,7 @@ class Sample:
 
 
 def _are_counts(y: Array) -> bool:
-    """Large whole numbers that vary little, such as a river's flow, are not counts."""
+    """Whether these look like counts. Large integers that vary little do not."""
     y = y[~np.isnan(y)]
     if not 0 <= y.min() <= y.max() < 2**53 or (y % 1).any():
         return False
@@ -108,12 +108,11 @@ def _unit_root(model: LinearModel) -> list[str]:
         return []
     if (root := smallest_root(with_gaps(phi, model.design.lags))) > 1:
         return []
-    fact = (
+    return [
         f"The estimated autoregression is not stationary (smallest root {root:.4f}), "
-        "which the tests assume."
-    )
-    advice = "If the series is in levels, difference it or use growth rates."
-    return [f"{fact} {advice}"]
+        "which the tests assume. If the series is in levels, difference it or use "
+        "growth rates."
+    ]
 
 
 def _sample(

@@ -41,7 +41,7 @@ def _no_dates() -> Array:
 
 @dataclass(frozen=True, eq=False)
 class Specification:
-    """A linear model without its series.
+    """A linear model without its series: y_t = x_t'b + sum_l phi_l y_{t-l} + e_t.
 
     `index` labels the whole series, and the masks run over it. `fixed` leaves out the
     rows held back as lags, and has a column for each of `terms`. Any of their names
@@ -56,7 +56,7 @@ class Specification:
     excluded: Array = field(default_factory=_no_dates)
     lag_names: tuple[str, ...] = ()  # in a Sample, one for each lag
     notes: tuple[str, ...] = ()
-    named: tuple[str, ...] = ()  # in a Sample, exclude= as a few items to type
+    named: tuple[str, ...] = ()  # in a Sample, the user's exclude=, as code for advice
     # Dates at which the series, or a regressor, is computed from excluded ones.
     derived_series: Array = field(default_factory=_no_dates)
     derived_regressors: Array = field(default_factory=_no_dates)
@@ -66,7 +66,7 @@ class Specification:
     # The user's columns that turned out to be lags of the series: (column, lag).
     adopted: tuple[tuple[int, int], ...] = ()
     interface: Interface = "other"
-    ar_errors: bool = False  # whether the regressors' lags stand for such errors
+    ar_errors: bool = False  # whether regressors are lagged to allow for AR errors
 
     def __post_init__(self) -> None:
         for name in ("excluded", "derived_series", "derived_regressors"):

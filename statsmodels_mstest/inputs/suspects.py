@@ -1,6 +1,6 @@
 """Values so far from the rest that they are more likely mistakes than data.
 
-`excluded` is what the user leaves out already, as typed: the advice must keep it.
+`excluded` holds the items of the user's exclude=, which any proposed one must repeat.
 """
 
 from collections.abc import Sequence
@@ -23,10 +23,10 @@ _CODES = frozenset(
 
 
 def _sizes(deviations: Array, values: Array) -> Array:
-    """The deviations over their usual size, which no number of wild ones can inflate.
+    """The absolute deviations from the median, in units of a robust sigma.
 
-    That size comes from the dates at which `values` move. Were ties counted, as in a
-    policy rate or in rainfall, it could be zero.
+    That sigma comes from their upper quartile at the dates at which `values` move. With
+    ties counted, as in a policy rate or in rainfall, it could be zero.
     """
     moves = values != np.sort(values)[len(values) // 2]
     moves[1:] &= values[1:] != values[:-1]

@@ -1,4 +1,4 @@
-"""What each fixed column of a model is, and a name that it shares with nothing else."""
+"""The kind of each fixed regressor of a model, and its unique name."""
 
 import re
 from collections.abc import Iterable, Sequence
@@ -91,7 +91,7 @@ def process_terms(in_sample: pd.DataFrame) -> tuple[Term, ...]:
 
 
 def _kind(name: str, values: Array) -> Kind:
-    """A name alone proves nothing: "trend" may well be an estimate of trend output."""
+    """Classify a user's column by its values too: "trend" may be trend output."""
     rows = np.flatnonzero(np.isfinite(values))
     known = values[rows]
     if len(known) and known[0] and (known == known[0]).all():

@@ -15,7 +15,9 @@ from .lagged import adopt_lags
 from .specification import Specification
 
 
-def _blank(y: Array, model: Specification, more: Array) -> tuple[Array, Specification]:
+def _with_excluded(
+    y: Array, model: Specification, more: Array
+) -> tuple[Array, Specification]:
     """Exclude `more` dates too, and forget the values at all excluded dates."""
     excluded = model.excluded | more
     if not excluded.any():
@@ -51,7 +53,7 @@ def _refuse_infinity(name: str, rows: Array, index: pd.Index) -> None:
         )
 
 
-def _unbroken(y: Array, model: Specification) -> tuple[Array, Specification]:
+def _without_gaps(y: Array, model: Specification) -> tuple[Array, Specification]:
     """Trim the ends, and refuse any other value that is needed and is not finite."""
     if np.isfinite(y).all() and np.isfinite(model.fixed).all():
         return y, model
@@ -70,19 +72,21 @@ def _unbroken(y: Array, model: Specification) -> tuple[Array, Specification]:
 def usable(y: Array, given: Specification) -> tuple[Array, Specification]:
     """The data and the model on the dates in use, with all their lags found."""
     count = y.shape[-1]
-    y, model = _blank(y, given, given.derived_series)
+    y, model = _with_excluded(y, given, given.derived_series)
     y, model = _cut(y, model, slice(count - len(model.fixed) - model.order, count))
     if y.ndim == 1:
         y, model = adopt_lags(y, model)
     if not given.excluded.any():
-        return _unbroken(y, model)
+        return _without_gaps(y, model)
     # The dates may now start earlier or later, but they end where they did.
     derived = _last(given.derived_regressors, y.shape[-1])
-    y, model = _blank(y, model, widen(model.excluded, derived, model.lags))
+    y, model = _with_excluded(y, model, widen(model.excluded, derived, model.lags))
     excluded = _last(model.excluded, count)
     notes = exclusion_notes(given.excluded, excluded, given.index, model.lags)
     named = as_arguments(given.excluded, given.index)
-    y, model = _unbroken(y, replace(model, notes=(*model.notes, *notes), named=named))
+    y, model = _without_gaps(
+        y, replace(model, notes=(*model.notes, *notes), named=named)
+    )
     lost = excluded | given.derived_regressors
     end, last = model.start + len(model.index), count - lost[::-1].argmax()
     if lost[end:].any():

@@ -22,7 +22,7 @@ Exclude: TypeAlias = Hashable | slice | Iterable[Hashable | slice] | None
 # The first and last instant of a date.
 _Span: TypeAlias = tuple[np.datetime64, np.datetime64]
 _MAX_OFFERED = 5  # stretches that a message spells out
-_MAX_REPEATED = 3  # and of those that the user excluded already
+_MAX_REPEATED = 3  # stretches of the user's own exclude= that a message repeats
 _ISO = re.compile(r"\d{4}([-/]\d\d?([-/]\d\d?([ T][\d:.]+)?)?)?")
 _NAMED_PART = re.compile(r"[a-z]{3}|q|\dm\d", re.IGNORECASE)
 _ZONED = re.compile(r":\d\d(\.\d+)?\s*(Z|[-+]\d\d:?\d\d)$")
@@ -104,6 +104,7 @@ class _Labels:
         return found
 
     def _beyond(self, label: Hashable, later: bool) -> Array:
+        """The rows from this label on if `later`, and else those up to it."""
         if self.dates is not None and (span := self._span(label)):
             return self.ends >= span[0] if later else self.starts <= span[1]
         found = self._named(label)
@@ -241,7 +242,7 @@ def widen(excluded: Array, derived: Array, lags: tuple[int, ...]) -> Array:
     excluded, order = excluded.copy(), max(lags, default=0)
     for row in order + np.flatnonzero(derived[order:] & dates_kept(excluded, lags)):
         if not excluded[[row - lag for lag in lags]].any():
-            # A date next to the hole costs least: most of its residuals are gone.
+            # A date next to excluded ones loses the fewest further residuals.
             edge = [lag for lag in lags if row > lag and excluded[row - lag - 1]]
             excluded[row - max(edge, default=0)] = True
     return excluded
@@ -282,7 +283,7 @@ def _count_stretches(mask: Array) -> int:
 
 
 def as_arguments(mask: Array, index: pd.Index) -> tuple[str, ...]:
-    """What the user excluded, as items of `exclude=`; a stand-in if they are many."""
+    """What the user excluded, as items of `exclude=`; a placeholder for many."""
     if _count_stretches(mask) > _MAX_REPEATED:
         return ("your_exclude",)
     return tuple(as_argument(*ends, among=index) for ends in _ends(mask, index))

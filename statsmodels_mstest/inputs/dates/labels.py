@@ -63,8 +63,8 @@ def _from_numbers(values: Array) -> pd.Index | None:
     dates = read_text(tuple(_WITH_CLOCK.sub(_with_clock, x) for x in labels))
     if dates is None or not dates.hasnans:
         return dates
-    # Annual rows may stand among the others, as 1990 or as 199013. But many row
-    # numbers pass for weeks, and some for quarters.
+    # Some labels were not read. That is plausible if they are annual totals, such as
+    # 1990 or 199013 among months. Otherwise these are row numbers that resemble dates.
     other_kind = not np.isin(digits[dates.isna()], digits[dates.notna()]).any()
     few = isinstance(dates, pd.PeriodIndex) and dates.isna().mean() < 0.25
     return dates if other_kind or few else None

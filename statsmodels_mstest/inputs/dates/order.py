@@ -22,10 +22,10 @@ class DisorderError(InputError):
 
 
 def _unread(index: pd.Index, dates: pd.Index) -> tuple[list[str], list[str]]:
-    """The labels without a date: those that are something else, and the rest."""
+    """The unread labels: those unlike the dates, such as "Total", and those alike."""
     labels = np.array(as_text(index), dtype=object)
     usual, unread = word_pattern(labels[dates.notna().argmax()]), labels[dates.isna()]
-    # Such as a 13th month: there is no room for them among the others.
+    # If the dates skip no period, an unread label such as a 13th month is no date.
     if isinstance(dates, pd.PeriodIndex) and not skips(dates.dropna()).any():
         return list(unread), []
     return (
@@ -35,7 +35,7 @@ def _unread(index: pd.Index, dates: pd.Index) -> tuple[list[str], list[str]]:
 
 
 def _clocks_went_back(times: pd.Index) -> bool:
-    """Whether just the hours repeat at which summer time may end."""
+    """Whether the only repeated times are those at which summer time may end."""
     if not isinstance(times, pd.DatetimeIndex) or times.tz is not None:
         return False
     again = times[times.duplicated()]
@@ -126,13 +126,13 @@ def check_dates(
     cautions: list[str] = []
     illegible: list[str] = []
     if dates.hasnans and (holds_text(index) or not index.hasnans):
-        strays, illegible = _unread(index, dates)
-        if not all(strays):
+        others, illegible = _unread(index, dates)
+        if not all(others):
             cautions.append(with_advice("Some rows have no date.", BLANK_ROWS))
-        if strays := list(filter(None, strays)):
+        if others := list(filter(None, others)):
             fact = (
-                f"The row labelled {strays[0]!r} is tested as an observation, though "
-                f"it is not a date like the other labels ({len(strays)} such in all)."
+                f"The row labelled {others[0]!r} is tested as an observation, though "
+                f"it is not a date like the other labels ({len(others)} such in all)."
             )
             advice = f"Drop it if it is a total, an average or a note.{unless}"
             cautions.append(with_advice(fact, advice))

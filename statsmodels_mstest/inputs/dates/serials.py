@@ -49,12 +49,12 @@ def names_dates(name: Hashable) -> bool:
 
 
 def unread_numbers(index: pd.Index) -> bool:
-    """Whether these are numbers that are meant as dates, given that none were read."""
+    """Whether numbers that could not be read as dates are still meant as dates."""
     if isinstance(index, pd.RangeIndex) or not holds_plain_numbers(index):
         return False
     if name_in_words(index.name).rpartition(" ")[2] == "date":
         return True
-    # Or else they start with years, and go on in several ways.
+    # Or else they all start with a year, but differ in their number of digits.
     values = np.maximum(index.dropna().to_numpy(dtype=float), 1)
     digits = np.floor(np.log10(values))
     years = values // 10 ** np.maximum(digits - 3, 0)
@@ -98,7 +98,7 @@ def read_serials(index: pd.Index) -> Serials | None:
     """The labels as counts of time, if their name or their steps show that they are."""
     if isinstance(index, pd.TimedeltaIndex) and steady(index.asi8):
         return Serials(pd.Timestamp(0) + index, "")
-    if holds_text(index):  # as a note below them makes them
+    if holds_text(index):  # a footnote in the file turns numbers into text
         index = pd.to_numeric(index.astype(object), errors="coerce")
     if isinstance(index, pd.RangeIndex) or not holds_plain_numbers(index):
         return None

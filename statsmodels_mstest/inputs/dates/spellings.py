@@ -40,7 +40,7 @@ _FIELDS = {
     "J": r"(?P<day_of_year>[0-2]?\d?\d|3[0-6]\d)",
     "D": r"(?P<day>0?[1-9]|[12]\d|3[01])",
 }
-# Capitals are fields, and a space is any punctuation. Of equals, the first wins.
+# Capitals are fields, and a space is any punctuation. Ties go to the first.
 _LAYOUTS = (
     *("Y", "Y N", r"Y(?=\d$)Q", r"Y(?=\d\d$)M", r"Y(?=\d{4}$)M(?=\d\d$)D"),
     *("Y Q", "Y q Q", "Y Q q", "q Q Y", "Q q Y", "q Q Z", "Q q Z", "Z q Q", "Q Y"),
@@ -94,7 +94,7 @@ def _split(label: str) -> tuple[str, float, float]:
 
 
 def _some(labels: Sequence[str]) -> Sequence[str]:
-    """A few labels from all along."""
+    """About seven labels, spread over the sample."""
     return labels[:: max(1, len(labels) // 7)]
 
 
@@ -133,7 +133,7 @@ def _read(texts: Sequence[str], layout: str) -> tuple[Array, int]:
     valid = day.astype("M8[M]") == month
     if "next_year" in field:
         valid = (field["next_year"] - year) % 100 == 1
-    # With nothing to say so, numbers count weeks or days only if nothing coarser fits.
+    # Unmarked numbers count weeks or days only if they are too large for months.
     if "week" in field:
         day = _week_starts(year, field["week"])
         valid &= "w" in layout or field["week"].max() > 13
@@ -145,8 +145,8 @@ def _read(texts: Sequence[str], layout: str) -> tuple[Array, int]:
     return days, 0 if {"day", "week", "day_of_year"} & set(field) else span
 
 
-def _oddity(dates: Array) -> tuple[int, int, int]:
-    """How many labels are unread, how many steps turn round, how many are uneven."""
+def _irregularity(dates: Array) -> tuple[int, int, int]:
+    """How many labels are unread, how many steps reverse, how many are uneven."""
     unread = np.isnat(dates)
     steps = np.diff(dates[~unread]).astype(float)
     usual = np.median(steps) if len(steps) else 0
@@ -168,7 +168,7 @@ def read_text(labels: tuple[str, ...]) -> pd.Index | None:
     texts, times, offsets = zip(*map(_split, labels), strict=True)
     readings = {layout: _read(texts, layout) for layout in layouts}
     time = (1e6 * np.array(times)).astype("m8[us]")
-    best = min(layouts, key=lambda layout: _oddity(readings[layout][0] + time))
+    best = min(layouts, key=lambda layout: _irregularity(readings[layout][0] + time))
     days, span = readings[best]
     if not {"Y", "Z"} & set(best) or np.isnat(days).mean() >= 0.5:
         return None

@@ -13,6 +13,7 @@ from ..dates.labels import holds_plain_numbers, instants
 from ..dates.matching import written_like
 from ..dates.order import check_dates
 from ..dates.spacing import frequency, spacing
+from ..tables.timeline import are_row_numbers
 from .row_labels import RowLabels
 
 _LONG_WEEKEND = np.timedelta64(4, "D")
@@ -61,7 +62,7 @@ def _mismatch(ours: RowLabels, theirs: RowLabels, absent: pd.Index) -> InputErro
 
 
 def _after_holidays(ours: RowLabels, theirs: RowLabels) -> pd.Index | None:
-    """All dates, if the sample's weekdays just happened to include no holiday."""
+    """The old and the new dates, if the new ones skip the first holiday of all."""
     dates = ours.dates
     if dates is None or theirs.dates is None or not isinstance(dates, pd.DatetimeIndex):
         return None
@@ -80,30 +81,31 @@ def _after_holidays(ours: RowLabels, theirs: RowLabels) -> pd.Index | None:
     return dates.append(new)
 
 
-def appended(ours: RowLabels, theirs: RowLabels) -> RowLabels:
-    """The labels of the sample and of the new rows, which must follow it directly."""
+def _continuing_dates(ours: RowLabels, theirs: RowLabels) -> RowLabels:
+    """Our labels and the next ones, which must be theirs if the two can be compared."""
     count = len(theirs)
-    if theirs.dates is not None:
-        check_dates(theirs.dates)
     whole = ours.extended(count).completed(theirs)
     rows = whole.rows_in(theirs, count)
-    undated = ours.dates is None or theirs.dates is None
-    if rows is None or (theirs.are_default and ours.dates is not None):
-        rows = None if ours.table_index is None or count <= len(ours) else rows
-    if rows is not None and (rows != np.arange(count)).any():
-        if (dates := _after_holidays(ours, theirs)) is None:
-            absent = whole.index[len(ours) :][rows < 0]
-            raise _mismatch(ours, theirs, absent)
-        whole = replace(whole, index=dates, dates=dates)
+    # Beside dates, a few rows numbered from 0 have no labels. Many are the whole table.
+    if theirs.are_default and ours.dates is not None and count <= len(ours):
+        return whole
+    if rows is None or (rows == np.arange(count)).all():
+        return whole
+    if (dates := _after_holidays(ours, theirs)) is None:
+        raise _mismatch(ours, theirs, whole.index[len(ours) :][rows < 0])
+    return replace(whole, index=dates, dates=dates)
 
+
+def appended(ours: RowLabels, theirs: RowLabels) -> RowLabels:
+    """The labels of the sample and of the new rows, which must follow it directly."""
+    if theirs.dates is not None:
+        check_dates(theirs.dates)
+    whole = _continuing_dates(ours, theirs)
     index, dates = whole.index, whole.dates
-    if not undated and ours.in_our_spelling(theirs.index) is not None:
+    if theirs.dates is not None and ours.in_our_spelling(theirs.index) is not None:
         index = ours.index.append(theirs.index).set_names(ours.index.names)
-    elif dates is not None and not dates[len(ours) :].hasnans:
-        index = dates if index.hasnans else index
-    elif index.to_flat_index()[len(ours) :].hasnans:
-        comparable = ours.dates is None and not (theirs.made_up or theirs.are_default)
-        if not comparable:
+    elif index.to_flat_index()[len(ours) :].hasnans:  # no rule gave the new labels
+        if dates is not None or theirs.made_up or theirs.are_default:
             raise InputError(
                 "The sample's labels follow no rule that could continue them. Pass "
                 "endog as a Series or a DataFrame, with labels like the sample's."
@@ -111,28 +113,24 @@ def appended(ours: RowLabels, theirs: RowLabels) -> RowLabels:
         if _starts_too_early(ours, theirs):
             raise _mismatch(ours, theirs, index[:0])
         index = ours.index.append(theirs.index)
-    own = None
-    if ours.table_index is not None and whole.table_index is not None:
-        given = theirs.table_index
-        own = whole.table_index if given is None else ours.table_index.append(given)
+    own = whole.table_index
+    if ours.table_index is not None and theirs.table_index is not None:
+        own = ours.table_index.append(theirs.table_index)
     return replace(whole, index=index, table_index=own)
 
 
 def _steps_to_reach(earlier: RowLabels, later: RowLabels) -> int:
-    """Ample steps for the earlier labels to arrive at the first of the later ones."""
+    """More than enough steps for the earlier labels to reach the later ones."""
     if earlier.dates is not None and later.dates is not None:
-        times = [
-            instants(x.dates.dropna()).astype(float)
-            for x in (earlier, later)
-            if x.dates is not None
-        ]
+        first, second = instants(earlier.dates.dropna()), instants(later.dates.dropna())
     elif holds_plain_numbers(earlier.index) and holds_plain_numbers(later.index):
-        times = [x.index.to_numpy(dtype=float) for x in (earlier, later)]
+        first, second = earlier.index.to_numpy(), later.index.to_numpy()
     else:
-        return 0
-    step = np.ptp(times[0]) / max(len(earlier) - 1, 1)
-    distance = (times[1][0] - times[0][-1]) / step if step else 0
-    return int(np.clip(1.05 * distance + 5, 0, limits.OBSERVATIONS))
+        return 1
+    if first[-1] <= first[0]:
+        return 1
+    steps = (second[0] - first[-1]) / (first[-1] - first[0]) * len(first)
+    return int(np.clip(1.05 * steps + 5, 1, limits.OBSERVATIONS))
 
 
 def offset(ours: RowLabels, theirs: RowLabels) -> int | None:
@@ -140,14 +138,11 @@ def offset(ours: RowLabels, theirs: RowLabels) -> int | None:
 
     Trends and seasons are functions of the date, so they depend on this.
     """
-    if theirs.are_default and not ours.index.equals(
-        pd.RangeIndex(len(ours)) + _first(ours)
-    ):
-        return None
-    if ours.rows_in(theirs, len(ours)) is None:
+    numbered = are_row_numbers(ours.index) and ours.index.is_monotonic_increasing
+    if (theirs.are_default and not numbered) or ours.rows_in(theirs, len(ours)) is None:
         return None
     for earlier, later, sign in ((ours, theirs, 1), (theirs, ours, -1)):
-        longer = earlier.extended(max(_steps_to_reach(earlier, later), 1))
+        longer = earlier.extended(_steps_to_reach(earlier, later))
         known = np.flatnonzero(longer.index.to_flat_index().notna())
         longer = longer[: known[-1] + 1]
         rows = longer.rows_in(later, len(longer))
@@ -159,15 +154,9 @@ def offset(ours: RowLabels, theirs: RowLabels) -> int | None:
     raise InputError(
         f"The model has a trend or seasons, and endog, which {_span(theirs)}, is not "
         "on the fit's calendar. Pass data that include some of the fit's dates, at "
-        "the same frequency and without gaps; or an array, "
-        "whose first row counts as the fit's first."
+        "the same frequency and without gaps; or an array, whose first row counts as "
+        "the fit's first."
     )
-
-
-def _first(labels: RowLabels) -> int:
-    """The first label, if the labels are the row numbers of a table; else -1."""
-    numbered = labels.dates is None and labels.index.dtype.kind in "iu"
-    return int(labels.index[0]) if numbered else -1
 
 
 def same_spacing(ours: RowLabels, theirs: RowLabels) -> bool:

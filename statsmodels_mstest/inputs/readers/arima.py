@@ -1,4 +1,8 @@
-"""Reading ARIMA and SARIMAX models that are autoregressions of a differenced series."""
+"""Reading ARIMA and SARIMAX models that are autoregressions of a differenced series.
+
+Without moving-average terms, phi(L) Phi(L^s) (1 - L)^d (1 - L^s)^D (y_t - x_t'b) = e_t.
+We test the differenced series on every lag in that product, with free coefficients.
+"""
 
 from dataclasses import replace
 

@@ -69,7 +69,7 @@ def _check_fit(results: MarkovRegressionResults, data: Array, index: pd.Index) -
         raise edited_error()
 
 
-def _on_sample(values: Array, in_use: Array, count: int) -> Array:
+def _on_sample_dates(values: Array, in_use: Array, count: int) -> Array:
     """Rows for a sample's `count` dates, which end with the last one in use."""
     end = np.flatnonzero(in_use)[-1] + 1
     before = np.full((max(count - end, 0), values.shape[1]), np.nan)
@@ -156,10 +156,11 @@ def read_markov_results(
         slopes=slopes,
     )
     if order:
-        levels = Columns(_on_sample(exog, in_use, count), spec.fixed_names)
+        levels = Columns(_on_sample_dates(exog, in_use, count), spec.fixed_names)
         alternative = alternative._replace(mean_exog=levels)
 
-    # statsmodels gives a lagged regime's variance to models of order 2 or more.
+    # The user's log likelihood is ours only if both use the same dates and model. With
+    # two or more lags, statsmodels takes the variance from an earlier date's regime.
     comparable = bool(in_use.all()) and not (order > 1 and model.switching_variance)
     comparable &= model._initialization == "steady-state" and spans_constant(
         exog[in_use]
@@ -169,7 +170,7 @@ def read_markov_results(
         if not spans_constant(values[np.isfinite(values).all(axis=1)]):
             note = "exog_tvtp has no constant; the test adds one."
             sample, comparable = replace(sample, notes=(*sample.notes, note)), False
-        tvtp = Columns(_on_sample(rows.spread(values), in_use, count), labels)
+        tvtp = Columns(_on_sample_dates(rows.spread(values), in_use, count), labels)
         alternative = alternative._replace(tvtp=tvtp)
     llf = float(results.llf) if comparable else None
     return MarkovSample(

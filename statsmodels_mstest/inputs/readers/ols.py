@@ -26,7 +26,7 @@ _UNPENALIZED = (
 
 
 def _refuse_edits(results: OLSResults) -> None:
-    """OLS keeps no copy of its data, but it keeps a factorization to compare with."""
+    """Refuse data that were edited since the fit, as its factorization shows."""
     model = results.model
     y, x = np.ravel(model.endog), model.exog
     if not np.isfinite(results.params).all():
@@ -81,7 +81,7 @@ def read_ols(results: OLSResults, exclude: Exclude) -> Sample:
             "The model has no regressors. Fit AutoReg(y, 0) for a constant."
         )
     check_size(len(y), (), model.exog.shape[1])
-    # A penalized fit keeps nothing by which to tell an edit.
+    # A penalized fit keeps no factorization, so edits cannot be detected.
     regularized = isinstance(results, RegularizedResults) or hasattr(
         results, "regularized"
     )

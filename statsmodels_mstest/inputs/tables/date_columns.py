@@ -73,7 +73,7 @@ def _is_numeric(labels: pd.Index) -> bool:
 
 
 def _can_be(part: str, cells: pd.Series) -> bool:
-    """Yields of 10 years and of 3 months have such names too."""
+    """Whether the cells can be this part of a date. "10 year" may name a yield."""
     if part == "year":
         return as_dates(pd.Index(cells.dropna())) is not None
     if part == "date" or not holds_numbers(cells):
@@ -121,7 +121,7 @@ def _single_columns(frame: pd.DataFrame) -> list[tuple[int, ...]]:
     possible[numeric] = large & (turns <= 1)
     for i in np.flatnonzero(numeric & ~possible):
         possible[i] = names_dates(frame.columns[i])
-    # Of equals the first wins, and dates that can be shown should beat counts.
+    # Ties go to the first, so columns of text or dates come before serial numbers.
     found = np.r_[
         np.flatnonzero(possible & ~numeric), np.flatnonzero(possible & numeric)
     ]
@@ -132,7 +132,9 @@ def _plainly_dates(numbers: pd.Index, dates: pd.Index) -> bool:
     """Whether numbers are dates whatever their name: a price may stay near 2000."""
     if dates.nunique() < 2 * _PROBED or not steady(dates.dropna().asi8):
         return False
-    if pd.to_numeric(numbers, errors="coerce").max() > 1e5:  # all valid, by no chance
+    if (
+        pd.to_numeric(numbers, errors="coerce").max() > 1e5
+    ):  # too long to be valid by chance
         return True
     dates = dates.dropna().sort_values()
     return (
@@ -140,8 +142,8 @@ def _plainly_dates(numbers: pd.Index, dates: pd.Index) -> bool:
     )
 
 
-def _merit(labels: pd.Index, count: int) -> float:
-    """The number of distinct dates; a half for what only looks like dates."""
+def _date_score(labels: pd.Index, count: int) -> float:
+    """A column's number of distinct dates, or 0.5 if it only looks like dates."""
     numeric = _is_numeric(labels)
     dates = as_dates(labels)
     if dates is not None and numeric and not names_dates(labels.name):
@@ -150,7 +152,7 @@ def _merit(labels: pd.Index, count: int) -> float:
         dates = serials.dates
     repeats = (labels[1:] == labels[:-1]).sum() > 0.4 * count
     if dates is not None:
-        # A few vintages repeat by right; the dates of a panel do not.
+        # A few repeated dates name the data's vintages. Many are the dates of a panel.
         vintages = repeats and not numeric and dates.nunique() <= MIN_RESIDUAL_DF
         return 0 if vintages else dates.nunique() - (count > 1)
     if repeats or (numeric and not names_dates(labels.name)):
@@ -164,7 +166,10 @@ def guess_columns(frame: pd.DataFrame) -> tuple[int, ...]:
     most = 0.0
     for columns in (*_single_columns(frame), *_combinations(frame)):
         labels = labels_of(frame, columns).dropna()
-        if len(labels) >= len(frame) / 2 and (m := _merit(labels, len(frame))) > most:
+        if (
+            len(labels) >= len(frame) / 2
+            and (m := _date_score(labels, len(frame))) > most
+        ):
             best, most = columns, m
     return best
 

@@ -91,18 +91,20 @@ def _plain(column: pd.Series) -> pd.Series:
     return column
 
 
-def _without(variable: _Variable, excluded: Array, donors: Array | None) -> _Variable:
-    """A copy whose excluded rows are missing, or else are those of `donors`."""
+def _without(
+    variable: _Variable, excluded: Array, fill_from: Array | None
+) -> _Variable:
+    """A copy whose excluded rows are missing, or else copied from `fill_from`."""
     if isinstance(variable, np.ndarray):
         held = pd.Series(variable) if variable.ndim == 1 else pd.DataFrame(variable)
-        return np.asarray(_without(held, excluded, donors))
+        return np.asarray(_without(held, excluded, fill_from))
     if isinstance(variable, pd.DataFrame):
-        return variable.apply(_without, args=(excluded, donors))
-    if variable.dtype == bool and donors is None:  # it has no NaN
+        return variable.apply(_without, args=(excluded, fill_from))
+    if variable.dtype == bool and fill_from is None:  # it has no NaN
         return variable & ~excluded
-    if donors is None:
+    if fill_from is None:
         return _plain(variable.mask(excluded))
-    return _plain(variable.iloc[donors].set_axis(variable.index))
+    return _plain(variable.iloc[fill_from].set_axis(variable.index))
 
 
 def nearest_kept(excluded: Array) -> Array:
@@ -144,8 +146,9 @@ def _derived(side: Side, filled: Side, excluded: Array) -> Array:
     """The rows that change when the excluded ones are filled in."""
     rows = np.isnan(side.values).any(axis=1) & ~np.isnan(filled.values).any(axis=1)
     if side.values.shape == filled.values.shape:
-        # Comparisons, and pct_change in pandas 2, make a number out of NaN. But a
-        # change that lasts to an end of the sample is that of a mean, which skips it.
+        # Comparisons, and pct_change in pandas 2, turn NaN into a number, so changed
+        # values count too. A column that changes up to an end of the sample does not:
+        # it uses a statistic such as the mean, which skips the missing rows.
         close = np.isclose(side.values, filled.values, 1e-7, 0, equal_nan=True)
         changed = ~close & ~np.isnan(side.values) & ~excluded[:, None]
         lasting = changed[: excluded.argmax()].any(axis=0) | changed[~excluded][-1]
@@ -179,9 +182,10 @@ def evaluate(
     if not excluded.any():
         return _sides(formula, data, names, len(frame))
 
-    def sides(donors: Array | None) -> list[Side]:
+    def sides(fill_from: Array | None) -> list[Side]:
         changed = {
-            k: _without(data[k], excluded, donors) for k in data.keys() - set(calendar)
+            k: _without(data[k], excluded, fill_from)
+            for k in data.keys() - set(calendar)
         }
         return _sides(formula, data | changed, names, len(frame))
 

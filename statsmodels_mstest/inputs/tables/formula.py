@@ -47,13 +47,15 @@ _AS_TEXT = re.compile(
 _QUOTED = r"'[^']*'|\"[^\"]*\""
 
 
-def _false_dummies(name: str, cells: pd.Series, more: str) -> InputError:
+def _unintended_dummies(name: str, cells: pd.Series, more: str) -> InputError:
     what = f"The regressor {name} would become {cells.nunique()} dummies, because it"
     return not_numbers(what, cells, more)
 
 
-def _mended(formula: str, frame: pd.DataFrame, excluded: Array) -> pd.DataFrame:
-    """A copy in which text at the excluded dates does no harm."""
+def _without_excluded_text(
+    formula: str, frame: pd.DataFrame, excluded: Array
+) -> pd.DataFrame:
+    """A copy in which columns with text only at excluded dates are numbers."""
     frame = frame.copy(deep=False)
     for name in mentioned(formula, frame.columns):
         if isinstance(frame[name], pd.DataFrame):
@@ -77,7 +79,7 @@ def refuse_bad_columns(formula: str, frame: pd.DataFrame, time: Timeline) -> Non
         column = frame[name]
         if name not in time.names and numbers_as_text(column) and not are_codes(column):
             more = " If it holds categories, wrap it in C()."
-            raise _false_dummies(str(name), column, more)
+            raise _unintended_dummies(str(name), column, more)
 
 
 def _refuse_unquoted(formula: str, names: Iterable[Hashable]) -> None:
@@ -131,7 +133,7 @@ def _failure(error: Exception, frame: pd.DataFrame) -> InputError:
     return InputError(f"The formula cannot be evaluated. {error}")
 
 
-def _refuse_false_categories(left: Side, right: Side, frame: pd.DataFrame) -> None:
+def _refuse_unintended_categories(left: Side, right: Side, frame: pd.DataFrame) -> None:
     """Refuse text and dates that patsy has turned into dummies."""
     for factor, info in (left.info.factor_infos | right.info.factor_infos).items():
         if not info.categories:
@@ -142,7 +144,9 @@ def _refuse_false_categories(left: Side, right: Side, frame: pd.DataFrame) -> No
             what = f"The formula's left side, {name},"
             raise not_numbers(what, cells, misread(frame))
         if len(info.categories) > max(MIN_RESIDUAL_DF, 0.9 * len(frame)):
-            raise _false_dummies(name, cells, " For a time trend, pass trend='ct'.")
+            raise _unintended_dummies(
+                name, cells, " For a time trend, pass trend='ct'."
+            )
 
 
 def read_formula(
@@ -168,7 +172,7 @@ def read_formula(
         refuse_misread(frame)
     excluded = time.excluded(exclude)
     trim(excluded)
-    frame = _mended(formula, frame, excluded)
+    frame = _without_excluded_text(formula, frame, excluded)
     in_use = frame.set_axis(time.index)[~excluded]  # for messages that name a date
     refuse_bad_columns(formula, in_use, time)
     try:
@@ -176,7 +180,7 @@ def read_formula(
     except (patsy.PatsyError, SyntaxError, TokenError) as error:
         _refuse_unquoted(formula, frame.columns)
         raise _failure(error, in_use) from error
-    _refuse_false_categories(left, right, in_use)
+    _refuse_unintended_categories(left, right, in_use)
     if left.values.shape != (len(frame), 1):
         raise InputError(
             f"The formula's left side, {formula.partition('~')[0].strip()}, has "
@@ -194,7 +198,7 @@ def read_formula(
     rows = slice(
         trim(unknown).start, trim(unknown & ~left.derived & ~right.derived).stop
     )
-    # A row that a difference or a shift uses up must be in its place too.
+    # The dates of rows that a difference or a shift uses up are checked too.
     read = (
         frame[mentioned(formula, frame.columns)].notna().to_numpy().all(axis=1)
         & ~excluded

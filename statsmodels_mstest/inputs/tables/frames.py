@@ -57,7 +57,7 @@ def _misreading(frame: pd.DataFrame) -> tuple[str, str] | None:
             if len(names) == 1 and mark != ",":
                 return "a title above its header", f"skiprows= and sep={mark!r}"
     # Under a title of one cell, pandas takes all columns but the last for the index.
-    spilt = (
+    in_index = (
         len(names) == 1
         and frame.index.get_level_values(0).name is None
         and (
@@ -66,7 +66,7 @@ def _misreading(frame: pd.DataFrame) -> tuple[str, str] | None:
         )
     )
     unnamed = any(name.startswith("Unnamed: ") for name in names[1:])
-    if spilt or (unnamed and not _has_numbers(frame)):
+    if in_index or (unnamed and not _has_numbers(frame)):
         return "a title above its header", "skiprows="
     if re.fullmatch(r"-?\d*\.\d+", names[-1]):
         return "no header", "header=None and names="

@@ -20,9 +20,9 @@ _WRITTEN = re.compile(
     r"[.,]?\d[\d.,'\N{RIGHT SINGLE QUOTATION MARK}\s]*([eE][-+]?\d+)?"
     r"[-)\"%$€£¥*\s]*(\(?[a-z]\)?|[A-Z]{3})?"
 )
-# Words, as in a note, and no mere mark on a number.
+# At least two words, as in a footnote, rather than a unit or a mark on a number.
 _PROSE = re.compile(r".*[^\W\d]{2}\W+[^\W\d]{2}")
-# Other ways to write a negative number, whose sign must not go with the other marks.
+# Other ways to write a negative number. Stripping such marks would lose its sign.
 _NEGATIVE = "^[\N{MINUS SIGN}\N{EN DASH}(]([^)]*)[)]?$|^(.+)-$"
 # Options of read_csv, each with the numbers that it reads.
 _SPELLINGS = {

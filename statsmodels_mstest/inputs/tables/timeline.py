@@ -49,7 +49,7 @@ class Timeline:
     def check(self, rows: slice, opt_out: str = "pass dates=False") -> tuple[str, ...]:
         """Check the dates of these rows, and return any cautions.
 
-        A column that we only guessed may be something else, so it refuses nothing.
+        A column that we only guessed may hold no dates, so it gives no errors.
         """
         index = self.index[rows]
         if self.cells is None:
@@ -60,7 +60,8 @@ class Timeline:
             unless = f" If {which!r} does not hold the rows' dates, {opt_out}."
         try:
             unread = as_dates(index) is None and read_serials(index) is None
-            # Other numbers count time, unless we guessed, and 31011999 may be a date.
+            # Unread numbers must rise if the user named the column. A guessed one may
+            # hold dates such as 31011999, so it is only faulted if it always falls.
             counter = not self.guessed or index.is_monotonic_decreasing
             if unread and index.dtype.kind in "iufm" and counter:
                 refuse_disorder(index, index, cells, unless)
