@@ -5,6 +5,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import reproduce_paper
+import slope_switching
 from cells import Cell, Study
 from designs import PaperDesign, linear
 from support import assert_rate
@@ -20,6 +21,14 @@ def test_a_cell_of_the_papers_table_3(tmp_path):
     comparison = reproduce_paper.compare(study.read(), designs)
     assert len(comparison) == 8
     assert (comparison.query("run != 'MMC 2 s.e.'")["gap"].abs() < 3.5).all()
+
+
+@pytest.mark.slow
+def test_the_test_of_one_slope_has_power_after_one_volatile_spell():
+    assert not slope_switching.STUDY.missing()
+    process = slope_switching.VolatileRegression("one spell", rise=0.6)
+    rates = slope_switching.cell(process, series=15).rates()
+    assert_rate(rates["simulated"] / 100, 0.75, 1.0, 15)
 
 
 def test_m_and_v_in_a_row_of_the_papers_table_1():

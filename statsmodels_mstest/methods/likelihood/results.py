@@ -124,8 +124,8 @@ class LikelihoodRatioResults(MonteCarloResults):
     def pvalue_chi2(self) -> float | None:
         """With `null_switching`, the p-value from the chi-squared law with `df`.
 
-        It is valid in large samples, if the null's regimes exist and differ. A test of
-        the number of regimes has no such limit, and gives None.
+        It is valid in large samples if the null's regimes exist, and far too small if
+        they do not. A test of the number of regimes has no such limit, and gives None.
         """
         if self.df is None:
             return None
@@ -295,7 +295,8 @@ def ratio_results(
     if hypotheses.restricted is not None:
         notes.append(
             with_advice(
-                f"The test takes the {k} regimes of H0 as given.",
+                f"The test takes the {k} regimes of H0 as given. If there are none, "
+                "the chi-squared p-value is far too small.",
                 "To ask whether there are any, run likelihood_ratio(null_regimes=1) "
                 "without null_switching.",
             )
