@@ -124,8 +124,9 @@ def forward(
                     error = own - offsets[row, 0, j]
                     joint[LEVEL, j] = filtered[LEVEL, history] + (step - error * error)
                     joint[WEIGHT, j] = filtered[WEIGHT, history]
-            for others in range(offsets.shape[1] - 1):
-                a = np.uintp(others + 1)
+        for others in range(offsets.shape[1] - 1):
+            a = np.uintp(others + 1)
+            for now in range(k):
                 own = innovations[t, a, now]
                 for h in range(histories):
                     j = np.uintp(now * histories + h)
@@ -223,8 +224,13 @@ def backward(
                 moves[matrix, last, now] += moved
                 in_regime += moved
             by_innovation[t, 0, now] = total
-            for others in range(offsets.shape[1] - 1):
-                a = np.uintp(others + 1)
+            if observed[date]:
+                counts[now] += in_regime
+            if len(record):
+                record[date, k + 1 + now] = in_regime
+        for others in range(offsets.shape[1] - 1):
+            a = np.uintp(others + 1)
+            for now in range(k):
                 own, total = innovations[t, a, now], 0.0
                 for h in range(histories):
                     j = np.uintp(now * histories + h)
@@ -232,7 +238,3 @@ def backward(
                     by_offset[row, a, j] += error
                     total += error
                 by_innovation[t, a, now] = total
-            if observed[date]:
-                counts[now] += in_regime
-            if len(record):
-                record[date, k + 1 + now] = in_regime

@@ -19,7 +19,8 @@ from ...core.compiling import borrowing, plain_loops
 from .errors import lag_weight
 from .layout import FilterInputs, Parameters
 
-# The products take four dates at a time, whose sums the processor can overlap.
+# The products take four dates and two regimes r and s at a time, so that each number
+# read from memory is used several times. An odd last regime is both r and s.
 GROUP = 4
 
 
@@ -57,26 +58,33 @@ def set_weights(
 
 
 @borrowing
+def _four_from(first: int) -> tuple[np.uintp, np.uintp, np.uintp, np.uintp]:
+    t = np.uintp(first)
+    return t, t + np.uintp(1), t + np.uintp(2), t + np.uintp(3)
+
+
+@borrowing
 def set_innovations(weights: Array, z: Array, start: int, innovations: Array) -> None:
     """Fill (dates, q, k) with A z_t, from the date `start` on."""
     plain_loops()
     k, q, rows = weights.shape
-    one, two, three = np.uintp(1), np.uintp(2), np.uintp(3)
     for group in range(len(innovations) // GROUP):
-        t, date = np.uintp(GROUP * group), np.uintp(start + GROUP * group)
+        t0, t1, t2, t3 = _four_from(GROUP * group)
+        d0, d1, d2, d3 = _four_from(start + GROUP * group)
         for a in range(q):
-            for now in range(k):
-                first = second = third = fourth = 0.0
+            for pair in range((k + 1) // 2):
+                r, s = np.uintp(2 * pair), np.uintp(min(2 * pair + 1, k - 1))
+                r0 = r1 = r2 = r3 = s0 = s1 = s2 = s3 = 0.0
                 for i in range(rows - q + a + 1):
-                    weight = weights[now, a, i]
-                    first += weight * z[i, date]
-                    second += weight * z[i, date + one]
-                    third += weight * z[i, date + two]
-                    fourth += weight * z[i, date + three]
-                innovations[t, a, now] = first
-                innovations[t + one, a, now] = second
-                innovations[t + two, a, now] = third
-                innovations[t + three, a, now] = fourth
+                    z0, z1, z2, z3 = z[i, d0], z[i, d1], z[i, d2], z[i, d3]
+                    w = weights[r, a, i]
+                    r0, r1, r2, r3 = r0 + w * z0, r1 + w * z1, r2 + w * z2, r3 + w * z3
+                    w = weights[s, a, i]
+                    s0, s1, s2, s3 = s0 + w * z0, s1 + w * z1, s2 + w * z2, s3 + w * z3
+                innovations[t0, a, r], innovations[t0, a, s] = r0, s0
+                innovations[t1, a, r], innovations[t1, a, s] = r1, s1
+                innovations[t2, a, r], innovations[t2, a, s] = r2, s2
+                innovations[t3, a, r], innovations[t3, a, s] = r3, s3
 
 
 @borrowing
@@ -84,18 +92,23 @@ def add_products(errors: Array, z: Array, start: int, products: Array) -> None:
     """Add to G the terms of these expected `errors`, from the date `start` on."""
     plain_loops()
     k, q, rows = products.shape
-    one, two, three = np.uintp(1), np.uintp(2), np.uintp(3)
     for group in range(len(errors) // GROUP):
-        t, date = np.uintp(GROUP * group), np.uintp(start + GROUP * group)
+        t0, t1, t2, t3 = _four_from(GROUP * group)
+        d0, d1, d2, d3 = _four_from(start + GROUP * group)
         for a in range(q):
-            for now in range(k):
-                first, second = errors[t, a, now], errors[t + one, a, now]
-                third, fourth = errors[t + two, a, now], errors[t + three, a, now]
+            for pair in range((k + 1) // 2):
+                r, s = np.uintp(2 * pair), np.uintp(min(2 * pair + 1, k - 1))
+                r0, s0 = errors[t0, a, r], errors[t0, a, s]
+                r1, s1 = errors[t1, a, r], errors[t1, a, s]
+                r2, s2 = errors[t2, a, r], errors[t2, a, s]
+                r3, s3 = errors[t3, a, r], errors[t3, a, s]
                 for i in range(rows - q + a + 1):
-                    total = products[now, a, i] + first * z[i, date]
-                    total += second * z[i, date + one]
-                    total += third * z[i, date + two]
-                    products[now, a, i] = total + fourth * z[i, date + three]
+                    z0, z1, z2, z3 = z[i, d0], z[i, d1], z[i, d2], z[i, d3]
+                    # Both are read before either is written, since r may be s.
+                    products[r, a, i], products[s, a, i] = (
+                        products[r, a, i] + r0 * z0 + r1 * z1 + r2 * z2 + r3 * z3,
+                        products[s, a, i] + s0 * z0 + s1 * z1 + s2 * z2 + s3 * z3,
+                    )
 
 
 @borrowing
