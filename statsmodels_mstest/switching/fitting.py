@@ -74,12 +74,16 @@ def with_and_without_memory(
     found does not pass for persistence of the regimes, and the ratio is never negative.
     """
     likelihood = markov.likelihood
-    mixture = next(islice(maxima(linear, starts, memory=False), likelihood.k - 1, None))
     independent = markov.theta.copy()
     parts = likelihood.unpack(independent)
     transition = likelihood.transitions(parts).mean(axis=0)
     parts.sqrt_odds[:], parts.logits[:] = np.sqrt(ergodic_probabilities(transition)), 0
-    both = np.array([mixture.theta, independent])
-    mixture = maximize_from(likelihood, both, free_directions(likelihood, memory=False))
+    # That start runs beside the mixture's others, in a lane that would stand idle.
+    fewer = next(islice(maxima(linear, starts, memory=False), likelihood.k - 2, None))
+    splits = split_starts(fewer.likelihood, fewer.theta, starts, memory=False)
+    directions = free_directions(likelihood, memory=False)
+    mixture = maximize_from(likelihood, np.r_[splits, [independent]], directions)
+    # Starting again resets BFGS, which helps a run that had stalled.
+    mixture = maximize_from(likelihood, mixture.theta[None], directions)
     both = np.array([markov.theta, mixture.theta])
     return maximize_from(likelihood, both, free_directions(likelihood)), mixture
