@@ -165,7 +165,7 @@ def _draw_series(ax: "Axes", x: pd.Index, values: Array) -> None:
                 ax.annotate(
                     rounded(values[date]).replace("-", "\N{MINUS SIGN}"),
                     (ax.convert_xunits(x[date]), height),
-                    xytext=(-5 if late else 5, -3 * sign),
+                    xytext=(-5 if late else 5, -5 * sign),
                     xycoords=on_edge["transform"],
                     textcoords="offset points",
                     ha="right" if late else "left",

@@ -160,6 +160,18 @@ def test_a_slope_that_is_tested_alone_comes_with_a_call_that_clears_it(options):
     assert "null_switching" not in alone.summary().as_latex()
 
 
+def test_the_conclusion_names_a_lag_as_the_fit_does():
+    results = regression(0, lags=1).likelihood_ratio(
+        19,
+        rng=0,
+        switching=("ar", "variance"),
+        null_switching="variance",
+        form="intercept",
+    )
+    assert "x.L1[0]" in results.fit.params
+    assert "the coefficient of x.L1," in " ".join(str(results.summary()).split())
+
+
 def test_the_units_do_not_matter():
     y, x = volatile_spell(0.3)
     first, second = (
