@@ -9,5 +9,6 @@ results.py           The notes and the null hypothesis of any test, before versi
 likelihood_ratio.py  The estimates of version 1, which had no `SwitchingFit`
 fits.py              A `SwitchingFit` of version 2 or 3
 version_2_origin.py  What a fit of version 1 or 2 needs in order to forecast
+model_data.py        The last rows of data that such a fit holds
 ===================  ==================================================================
 """

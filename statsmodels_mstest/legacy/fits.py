@@ -5,11 +5,11 @@ from typing import Any
 import numpy as np
 import pandas as pd
 
-from ..inputs.new_data.model_data import ModelData
 from ..switching.equation import Data, ForecastOrigin, SwitchingEquation
 from ..switching.fitted_model import DatedRegimes, FittedModel
 from ..switching.inference import ParameterTable
 from ..switching.labels import parameter_bounds
+from .model_data import model_data_of
 from .version_2_origin import EarlierFit, fitted_and_origin
 
 
@@ -40,7 +40,7 @@ def fit_state(state: dict[str, Any]) -> dict[str, Any]:
     origin, equation, data = old["_origin"], None, None
     if not isinstance(origin, str):
         equation = SwitchingEquation(**origin["equation"])
-        data = ModelData.from_origin(origin, old["_index"], old["_names"])
+        data = model_data_of(origin, old["_index"], old["_names"])
         recent = Data(origin["y"], data.x, origin["tvtp"])
         origin = ForecastOrigin(0, recent, origin["filtered"])
     parameters = ParameterTable(

@@ -18,7 +18,7 @@ from ..sample import Sample, build_sample, build_vector_sample
 from ..source import Source, exog_columns, regressor_values, rows_between
 from ..specification import Specification
 from ..switching import Columns, SwitchingSpecification
-from ..terms import GENERIC_NAME, Term, time_terms
+from ..terms import Term, time_terms
 from .formulas import for_storage
 from .future import FutureData, future_data
 from .observations import longer_sample, other_sample
@@ -132,45 +132,6 @@ class ModelData:
             ),
             model_notes=sample.given[1].notes,
             notes=(*sample.cautions, *sample.notes),
-        )
-
-    @classmethod
-    def from_origin(
-        cls, origin: dict[str, Any], index: pd.Index, names: tuple[str, ...]
-    ) -> "ModelData":
-        """The last rows, as version 3 stored them. `index` has the fit's own dates."""
-        old, y = origin["regressors"], origin["y"]
-        terms, reach = tuple(Term(**fields) for fields in old["terms"]), old["reach"]
-        exog = np.full((reach + len(y), len(old["exog_names"])), np.nan)
-        exog[:, exog_columns(terms)] = old["exog"]
-        process = pd.DataFrame(
-            rows_between(old["process"], -reach, len(old["process"])),
-            columns=[term.name for term in terms if term.from_process],
-        )
-        source = Source(
-            exog,
-            old["exog_names"],
-            old["differences"],
-            process,
-            old["time"] - reach,
-            made_up_names=frozenset(filter(GENERIC_NAME.fullmatch, old["exog_names"])),
-            skipped=origin["rows"] - len(exog),
-        )
-        labels = RowLabels.of_model(index, source, reach)
-        if origin["excluded_after"]:
-            labels = labels.extended(origin["excluded_after"])
-        return cls(
-            names=names,
-            labels=labels,
-            y=y,
-            x=regressor_values(terms, source, reach, len(exog)),
-            terms=terms,
-            in_mean=bool(np.any(origin["equation"]["in_mean"])),
-            tvtp=origin["tvtp"],
-            tvtp_names=origin["tvtp_names"],
-            tvtp_columns=origin["tvtp_columns"],
-            source=source,
-            start=reach,
         )
 
     @property
