@@ -100,8 +100,8 @@ def _new_model(addition: Addition, dummies: bool) -> str:
     rows = _rows(*given.trimmed)
     y, x = (differencing(z + rows, given.differences, given.arrays) for z in "yx")
     if given.exog:
-        # Before statsmodels 0.15, ARDL takes no Series.
-        several = len(given.exog) > 1 or not distributed or given.arrays
+        # Before statsmodels 0.15, ARDL needs two dimensions.
+        several = len(given.exog) > 1 or not distributed or x.startswith("pd.")
         arguments.append(f"exog={x if several else f'pd.DataFrame({x})'}")
     if distributed:
         arguments.append(f"order={exog_order}")

@@ -6,7 +6,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
-from .spellings import read_text
+from .spellings import LastStep, read_text
 
 _YEARS = (1600, 2200)
 _WITH_CLOCK = re.compile(r"^(\d{8})(\d\d)(\d\d)?(\d\d)?$")
@@ -127,7 +127,7 @@ def holds_plain_numbers(index: pd.Index) -> bool:
     return index.inferred_type in numbers
 
 
-def as_dates(index: pd.Index) -> pd.Index | None:
+def as_dates(index: pd.Index, after: LastStep | None = None) -> pd.Index | None:
     """The labels as periods or timestamps, if most plainly are; NaT for the rest."""
     if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex):
         return index
@@ -149,7 +149,7 @@ def as_dates(index: pd.Index) -> pd.Index | None:
     labels = as_text(index)
     if all(map(_NUMBER.fullmatch, labels)):
         return _from_numbers(np.array(labels, dtype=float))
-    return read_text(labels)
+    return read_text(labels, after)
 
 
 def instants(dates: pd.Index, how: str = "start") -> Array:

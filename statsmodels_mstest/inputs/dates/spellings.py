@@ -8,6 +8,7 @@ labels, and the one that makes the most regular calendar wins.
 import re
 from collections.abc import Sequence
 from functools import cache, lru_cache
+from typing import TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -15,6 +16,7 @@ import pandas as pd
 from ...core.arrays import Array
 
 DAY = np.timedelta64(1, "D")
+LastStep: TypeAlias = tuple[np.datetime64, np.datetime64]  # a sample's last two dates
 _MONTHS = (
     *("jan", "feb", "mar", "apr", "may", "jun"),
     *("jul", "aug", "sep", "oct", "nov", "dec"),
@@ -154,9 +156,30 @@ def _irregularity(dates: Array) -> tuple[int, int, int]:
     return unread.sum(), turns, (np.abs(steps - usual) > abs(usual) / 5).sum()
 
 
+def _distance(days: Array, span: int, after: LastStep | None) -> tuple[float, ...]:
+    """How far a reading is from continuing other dates; smaller is nearer.
+
+    We compare the step, then the day of the month if steps are months, then the dates.
+    """
+    if after is None or not len(days := np.unique(days[~np.isnat(days)])):
+        return ()
+    step = (after[1] - after[0]) / DAY
+    own = np.diff(days).min() / DAY if len(days) > 1 else 30.4 * span or step
+    day, usual = ((x - x.astype("M8[M]")) // DAY + 1 for x in (days[0], after[1]))
+    mid_month = step > 25 and 1 < day < 26 and day != usual
+    away = np.abs((days - after[1]) / DAY - step).min()
+    return round(abs(np.log(own / step))), bool(mid_month), away
+
+
 @lru_cache(maxsize=2)
-def read_text(labels: tuple[str, ...]) -> pd.Index | None:
-    """Periods or timestamps if most labels are dates, with NaT for the others."""
+def read_text(
+    labels: tuple[str, ...], after: LastStep | None = None
+) -> pd.Index | None:
+    """Periods or timestamps if most labels are dates, with NaT for the others.
+
+    A few labels, such as 2005-01 and 2005-02, may be read equally well in several ways.
+    Then the dates that they are expected to come `after` decide.
+    """
     if all(map(_PLAIN_ISO.fullmatch, _some(labels))):
         stamps = pd.to_datetime(labels, format="ISO8601", errors="coerce", utc=True)
         if not stamps.hasnans:
@@ -168,7 +191,11 @@ def read_text(labels: tuple[str, ...]) -> pd.Index | None:
     texts, times, offsets = zip(*map(_split, labels), strict=True)
     readings = {layout: _read(texts, layout) for layout in layouts}
     time = (1e6 * np.array(times)).astype("m8[us]")
-    best = min(layouts, key=lambda layout: _irregularity(readings[layout][0] + time))
+    scores = {
+        layout: (_irregularity(days + time), _distance(days, span, after))
+        for layout, (days, span) in readings.items()
+    }
+    best = min(layouts, key=scores.__getitem__)
     days, span = readings[best]
     if not {"Y", "Z"} & set(best) or np.isnat(days).mean() >= 0.5:
         return None

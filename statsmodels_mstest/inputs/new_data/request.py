@@ -160,7 +160,8 @@ class ValuesRequest:
             return False
         if isinstance(ours, pd.PeriodIndex):
             return bool((rows >= 0).any())
-        return bool(ours[-len(rows) :].dropna().isin(theirs.dates).any())
+        last = ours[-len(rows) :].dropna()
+        return type(theirs.dates) is type(ours) and bool(last.isin(theirs.dates).any())
 
     def _unlabelled_rows(self, table: pd.DataFrame, theirs: RowLabels) -> Array:
         """The rows of a table whose labels cannot be compared with ours."""

@@ -13,7 +13,7 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ..dates.following import following
-from ..dates.labels import as_dates, holds_plain_numbers, holds_text
+from ..dates.labels import as_dates, holds_plain_numbers, holds_text, instants
 from ..dates.matching import date_rows, label_rows, next_dates
 from ..dates.spacing import spacing
 from ..source import Source
@@ -35,7 +35,7 @@ def _kind(index: pd.Index) -> object:
     return "dates" if _is_timed(index) else holds_plain_numbers(index)
 
 
-def _instants(index: pd.Index) -> pd.Index | None:
+def _with_zone(index: pd.Index) -> pd.Index | None:
     """The labels as timestamps with a time zone, if they state one."""
     if holds_text(index) and _ZONED.fullmatch(str(index[0])):
         return pd.to_datetime(index, format="ISO8601", errors="coerce", utc=True)
@@ -140,19 +140,25 @@ class RowLabels:
     def _read(self, index: pd.Index) -> pd.Index | None:
         """A table's labels as dates, in the light of the model's."""
         ours = self.dates
-        if ours is not None and (moments := _instants(index)) is not None:
+        if ours is not None and (moments := _with_zone(index)) is not None:
             if getattr(ours, "tz", None):
                 return moments
             # Text with UTC offsets was read without them, on one steady clock.
             last = ours.notna().nonzero()[0][-1]
-            anchor = _instants(self.index[last : last + 1])
+            anchor = _with_zone(self.index[last : last + 1])
             if anchor is not None and spacing(ours.dropna()) == "intraday":
                 return ours[last] + (moments - anchor[0])
         if _is_timed(index):
             return index
         if (dates := self.in_our_spelling(index)) is not None:
             return dates
-        if not isinstance(dates := as_dates(index), pd.PeriodIndex):
+        after = None
+        if (
+            ours is not None
+            and len(last := np.unique(instants(ours.dropna()[-2:]))) > 1
+        ):
+            after = last[0], last[1]
+        if not isinstance(dates := as_dates(index, after), pd.PeriodIndex):
             return dates
         if isinstance(ours, pd.PeriodIndex) and type(ours.freq) is type(dates.freq):
             # A fiscal 2020Q1 may start in any month.

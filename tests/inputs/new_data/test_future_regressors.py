@@ -139,6 +139,35 @@ def test_no_forecast_is_wrong_in_silence(data):
             assert result == "right" or not comparable, given
 
 
+@settings(max_examples=15)
+@given(st.data())
+def test_appended_rows_are_the_next_ones_or_refused(data):
+    calendar = data.draw(st.sampled_from(list(CALENDARS)))
+    ways = CALENDARS[calendar]
+    ours, theirs = (data.draw(st.integers(0, len(ways) - 1)) for _ in range(2))
+    in_column = data.draw(st.booleans())
+    found = model(calendar, ours, in_column, 0, ("a", "b"), "log")[0]
+    whole = table({"y": Y, "a": RAW[0], "b": RAW[1]}, ways[theirs], in_column)
+    expected = None
+    for count in (STEPS, 1):
+        for first in (N - 1, N + 8):
+            with pytest.raises(mst.InputError):
+                found.append(whole[first : first + count])
+        try:
+            with quietly():
+                resid = found.append(whole[N : N + count], exog=whole[::-1]).resid
+        except mst.InputError:
+            # Midnight in Tokyo, written in UTC, names no day. Nor does the first day of
+            # a fiscal quarter tell its last.
+            zones = [str(getattr(ways[i], "tz", "")) for i in (ours, theirs)]
+            assert ours != theirs
+            assert "UTC" in zones or calendar == "fiscal quarters"
+            return
+        expected = resid.to_numpy()[-count] if expected is None else expected
+        assert len(resid) == found.nobs + count
+        assert resid.iloc[-count] == pytest.approx(expected)
+
+
 @cache
 def monthly():
     x = RAW.set_axis(["a", "b"], axis=1).set_axis(MONTHS.to_timestamp())
@@ -152,6 +181,17 @@ def test_dates_are_matched_however_they_are_written(number):
     for given_ in (x, x[::-1]):
         labels = CALENDARS["months"][number][:: 1 if given_ is x else -1]
         assert outcome(found, right, exog=given_.set_axis(labels)) == "right"
+
+
+@pytest.mark.parametrize("layout", ["%Y-%m", "%d/%m/%Y", "%m/%d/%y", "%Y%m"])
+def test_a_few_ambiguous_labels_are_read_as_the_next_dates(layout):
+    found, x, _ = monthly()
+    for row in range(N, N + 7):
+        labels = x.index[row : row + 1].strftime(layout)
+        found = found.append(
+            pd.Series([Y[row]], labels), x[row : row + 1].set_axis(labels)
+        )
+    assert found.resid.index.equals(x.index[1 : N + 7])
 
 
 def test_a_table_that_used_to_go_by_position_still_does_but_warns():
