@@ -137,4 +137,7 @@ def computed_terms(
         if not same.any(axis=0).all():  # as after cumsum()
             return None
         values, derived = np.where(same, values, np.nan), before[1][: len(values)]
-    return np.where(derived[:, None], np.nan, values), derived
+    # A comparison such as x > 0 makes a number of a missing value.
+    missing = [pd.isna(new.columns[name]) for name in raw_columns(new, terms)]
+    unknown = np.any([derived, *missing], axis=0)
+    return np.where(unknown[:, None], np.nan, values), derived

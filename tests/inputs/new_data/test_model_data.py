@@ -277,6 +277,12 @@ def test_terms_that_cannot_be_computed_as_in_the_fit_are_refused(term):
         first.append(DATA[N:].assign(a=50.0, half="other"))
 
 
+def test_a_comparison_does_not_hide_a_missing_value():
+    first = model_data(formula("y ~ I(a > 5)")(DATA[:N]))
+    with pytest.raises(mst.InputError, match="exog is missing"):
+        first.append(DATA[N:].assign(a=np.nan))
+
+
 def test_a_series_with_a_raw_columns_name_may_be_either_and_is_refused():
     first = model_data(formula("np.log(y) ~ 1")(DATA[:N]))
     with pytest.raises(mst.InputError, match="may hold that column"):
