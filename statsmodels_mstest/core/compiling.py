@@ -12,6 +12,7 @@ import numba
 from numba.core import event
 from numba.extending import lower_builtin, register_jitable, type_callable
 
+from .errors import warn
 from .workers import someone_is_watching
 
 F = TypeVar("F", bound=Callable[..., Any])
@@ -33,6 +34,16 @@ def compiled(function: F) -> F:
 
         dispatcher._cache = DiskCache(function)
     return cast(F, dispatcher)
+
+
+def warn_if_interpreted() -> None:
+    """Warn that a test will be slow, if the user has switched numba off."""
+    if numba.config.DISABLE_JIT:
+        warn(
+            "This test will be very slow, because NUMBA_DISABLE_JIT has switched off "
+            "numba's compiler. Unset that variable, and restart Python.",
+            RuntimeWarning,
+        )
 
 
 def inner(function: F) -> F:

@@ -145,6 +145,31 @@ def orthonormal_basis(fixed: Array) -> Array:
     return np.concatenate([constant, directions[singular > COLLINEAR]])
 
 
+def independent_rows(rows: Array) -> Array:
+    """The positions of the rows that are no combination of those before them."""
+    # The rows of R' have the same inner products, however long the sample is.
+    rows = np.asarray(np.linalg.qr(rows.T, mode="r")).T
+    basis, kept = rows[:0], []
+    for i, row in enumerate(rows):
+        rest = row
+        for _ in range(2):  # Gram-Schmidt twice, since once leaves rounding error
+            rest = rest - basis @ rest @ basis
+        if np.linalg.norm(rest) > 2 * COLLINEAR * np.linalg.norm(row):
+            basis = np.concatenate([basis, [rest / np.linalg.norm(rest)]])
+            kept.append(i)
+    return np.array(kept, dtype=int)
+
+
+def varying_rows(centred: Array, preferred: Array) -> Array:
+    """The positions of the rows that add to a constant and to each other.
+
+    Of collinear rows, the `preferred` ones are the last to be dropped.
+    """
+    order = np.argsort(~preferred, kind="stable")
+    order = order[np.abs(centred[order]).max(axis=1) > ROUNDING]
+    return np.sort(order[independent_rows(centred[order])])
+
+
 def spans_constant(fixed: Array) -> bool:
     """Whether a constant is a combination of these columns."""
     if ((fixed == fixed[0]) & (fixed != 0)).all(axis=0).any():

@@ -7,7 +7,7 @@ import numpy as np
 import pandas as pd
 
 from ..core.arrays import Array
-from ..core.design import COLLINEAR, ROUNDING, Design, centre
+from ..core.design import Design, centre, varying_rows
 from ..core.errors import InputError
 from ..core.formatting import show
 from ..inputs.sample import Sample
@@ -18,19 +18,7 @@ from .model import Regressors, SwitchingModel
 def _independent(columns: Columns, used: Array, switching: Array) -> Regressors:
     """Drop collinear columns; those that switch are the last to be dropped."""
     values = np.where(used[:, None], columns.values, 0.0)
-    rows = centre(values[used].T)[0]
-    varies = np.abs(rows).max(axis=1) > ROUNDING
-    # The rows of R' have the same inner products, however long the sample is.
-    rows = np.asarray(np.linalg.qr(rows.T, mode="r")).T
-    basis, kept = rows[:0], []
-    for i in np.argsort(~switching, kind="stable"):
-        rest = rows[i]
-        for _ in range(2):  # Gram-Schmidt twice, since once leaves rounding error
-            rest = rest - basis @ rest @ basis
-        if varies[i] and np.linalg.norm(rest) > 2 * COLLINEAR * np.linalg.norm(rows[i]):
-            basis = np.concatenate([basis, [rest / np.linalg.norm(rest)]])
-            kept.append(int(i))
-    kept.sort()
+    kept = varying_rows(centre(values[used].T)[0], switching).tolist()
     names = tuple(columns.names[i] for i in kept)
     return Regressors(
         values[:, kept], used, names, switching[kept], columns.names, tuple(kept)
