@@ -314,10 +314,12 @@ FRESH = [
 # Where the test is known to be weak.
 HARD = [
     Case("ARMA(0.98, -0.85)", Noisy(phi=0.98, theta=-0.85)),
+    Case("random walk, t(3) steps", Noisy(unit_t3, phi=1)),
     Case("long memory", Drawn(long_memory)),
     Case("Poisson autoregression", Drawn(poisson_autoregression), VARIANCE_RECURS),
     Case("survivors plus arrivals", Counts(0.6), VARIANCE_RECURS),
     Case(
         "errors 90% zeros", Noisy(lambda rng, n: (rng.random(n) < 0.1) * normal(rng, n))
     ),
+    Case("Poisson(0.1) counts", Drawn(lambda rng, n: rng.poisson(0.1, n) * 1.0)),
 ]

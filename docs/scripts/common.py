@@ -11,14 +11,20 @@ import pandas as pd
 DOCS = Path(__file__).resolve().parents[1]
 
 
-def reference_growth(name: str) -> pd.Series | None:
-    """Growth in percent from a file of the reference data, if there are any."""
+def reference_table(name: str, freq: str = "Q") -> pd.DataFrame | None:
+    """A file of the reference data, if there are any."""
     folder = os.environ.get("MSTEST_REFERENCE_DATA")
     if not folder:
         return None
-    levels = pd.read_csv(Path(folder) / f"{name}.csv", index_col=0).iloc[:, 0]
-    levels.index = pd.PeriodIndex(levels.index, freq="Q")
-    return 100 * np.log(levels).diff().dropna()
+    table = pd.read_csv(Path(folder) / f"{name}.csv", index_col=0)
+    return table.set_axis(pd.PeriodIndex(table.index, freq=freq))
+
+
+def reference_growth(name: str) -> pd.Series | None:
+    """Growth in percent from a quarterly file of the reference data."""
+    if (table := reference_table(name)) is None:
+        return None
+    return 100 * np.log(table.iloc[:, 0]).diff().dropna()
 
 
 def seed_of(name: str) -> int:

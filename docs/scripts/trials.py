@@ -16,16 +16,39 @@ def what_changes(y, lags, case: Case, **options) -> dict[str, bool]:
     fitted = AutoReg(y, lags, **(case.design(len(y)).model or {})).fit()
     test = mst.LinearityTest(fitted, exclude=list(case.excluded) or None)
     results = test.changes(**options)
-    covered, breaks = {}, results.breaks
-    for part, shares in (case.breaks or {}).items():
-        found = breaks[breaks.index == part]
-        if len(found) == len(shares):
-            dates = [first_after(share, len(y)) for share in shares]
-            inside = (found["lower"] <= dates) & (dates <= found["upper"])
-            covered[f"{part} covered"] = inside.mean()
-        else:
-            covered[f"{part} covered"] = float("nan")
+    breaks = results.breaks
+    covered = {
+        f"{part} covered": _covered(breaks[breaks.index == part], shares, len(y))
+        for part, shares in (case.breaks or {}).items()
+    }
     return covered | rejections(results)
+
+
+def _covered(found, shares: tuple[float, ...], nobs: int) -> float:
+    """The share of the intervals that hold their dates; NaN with a wrong count."""
+    if len(found) != len(shares):
+        return float("nan")
+    dates = [first_after(share, nobs) for share in shares]
+    return ((found["lower"] <= dates) & (dates <= found["upper"])).mean()
+
+
+def verdicts(y, lags, **options) -> dict[str, bool]:
+    """The verdict on the mean, and whether the other parts were said to change."""
+    found = mst.LinearityTest(AutoReg(y, lags).fit()).changes(**options).verdicts
+    others = {x: found.get(x, "none") != "none" for x in ("slopes", "variance")}
+    return {x: found["mean"] == x for x in ("none", "break", "regimes")} | others
+
+
+def counted_breaks(y, lags, case: Case, **options) -> dict[str, float]:
+    """Whether `bai_perron` counts the breaks right, and then whether it dates them."""
+    results = mst.LinearityTest(AutoReg(y, lags).fit()).bai_perron(**options)
+    shares = case.breaks["mean"]
+    return {
+        "right count": results.k_breaks == len(shares),
+        "too many": results.k_breaks > len(shares),
+        "covered": _covered(results.breaks, shares, len(y)),
+        "UDmax": results.pvalue <= LEVEL,
+    }
 
 
 def several_series(y, lags, method, **options) -> dict[str, bool]:

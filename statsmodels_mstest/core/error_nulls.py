@@ -65,7 +65,26 @@ class IIDErrors(ErrorNull):
         return "i.i.d. errors of any law"
 
 
-NORMAL, IID = NormalErrors(), IIDErrors()
+class WildErrors(ErrorNull):
+    """Errors of any size at any date: the residuals, with random signs."""
+
+    name = "wild"
+
+    def fit(self, model: LinearModel) -> Draw:
+        return partial(draw_signs, model.fit.resid[0])
+
+    def __str__(self) -> str:
+        return "errors whose variance follows any path"
+
+
+NORMAL, IID, WILD = NormalErrors(), IIDErrors(), WildErrors()
+
+
+def draw_signs(
+    values: Array, rng: np.random.Generator, shape: tuple[int, int]
+) -> Array:
+    """Rows that each hold the `values` with random signs."""
+    return np.where(rng.random(shape) < 0.5, -values, values)
 
 
 def draw_permuted(

@@ -16,7 +16,7 @@ SWITCHING_MEANS = Alternatives(*np.hstack([
     #      count  gap        ratio       share         persistence
     spread(16, (2.0, 3.4), (1.0, 1.0), (0.07, 0.25), (0.62, 0.88), MODERATE),  # cycles
     spread( 8, (1.3, 2.8), (1.0, 1.0), (0.20, 0.50), (0.80, 0.97), MODERATE),  # eras
-    spread( 8, (3.0, 6.0), (1.0, 1.0), (0.05, 0.40), (0.60, 0.95), MODERATE),  # crises
+    spread( 8, (3.0, 8.0), (1.0, 1.0), (0.05, 0.40), (0.60, 0.95), MODERATE),  # crises
 ]))
 SWITCHING_VARIANCES = Alternatives(*np.hstack([
     spread(32, (0.0, 0.0), (1.6, 3.2), (0.10, 0.60), (0.75, 0.96), MODERATE),
@@ -26,6 +26,7 @@ MIXTURES = Alternatives(*np.hstack([
     spread( 1, (0.0, 0.0), (1.0, 1.0), (0.50, 0.50), (0.00, 0.00), MODERATE),
     spread( 4, (0.0, 0.0), (1.4, 3.6), (0.05, 0.50), (0.00, 0.00), MODERATE)[:, :3],
     spread(16, (1.2, 3.5), (1.0, 1.0), (0.08, 0.50), (0.00, 0.00), MODERATE),
+    spread( 8, (4.0, 8.0), (1.0, 1.0), (0.03, 0.35), (0.00, 0.00), MODERATE),
     spread( 8, (0.8, 2.4), (1.4, 2.8), (0.08, 0.50), (0.00, 0.00), MODERATE),
     spread( 4, (1.0, 2.2), (1.3, 2.2), (0.20, 0.60), (0.00, 0.00), MODERATE),
 ]))

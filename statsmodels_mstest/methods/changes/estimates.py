@@ -1,99 +1,156 @@
-"""The values around each part's best break, and the volatility, in the data's units."""
+"""The dates of each part's best breaks, and the values around them in the data's units.
+
+They are estimated whether or not a row rejects, since a summary may use any level.
+"""
+
+from typing import NamedTuple
 
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.break_dates.estimates import fit_segments, long_run_multiplier
+from ...core.break_dates.intervals import DatedBreak, date_intervals
+from ...core.break_dates.search import BreakRegression, SegmentLimits
 from ...core.design import orthonormal_basis
-from ...core.linear_model import LinearModel, fit_series
-from ...core.polynomial import smallest_root, with_gaps
-from .dating import Dated, date_mean, date_variance
-from .findings import Break, Findings
-from .regressors import Regressors, extended, steps
-from .weighting import Weighting, local_scale, regress
+from ...core.extremes import robust_sigma
+from ...core.linear_model import LinearModel
+from ...core.local_scale import local_scale
+from .dating import date_variance
+from .findings import Break, MeanChanges
+from .levels import returning_spells
+from .mean_paths import ANY_LENGTH, PathSearch
+from .regressors import FixedRegressors
+from .series import PreparedSeries
+from .shifts import SHORTEST, Shifts, ShiftScores, segment_limits, shifting_columns
+from .weighting import Weighting, regress
 
-# There is no long-run mean unless the lags' sum is so many standard errors below 1.
-_MEAN_REVERSION = 2.0
+_UNUSUAL = 4.0  # in standard errors, for the mean of the last few residuals
+_RECENT = 40  # residuals, whose size those are measured against if it is the larger
 
 
-def describe(
-    model: LinearModel,
-    steady: LinearModel,
-    regressors: Regressors,
-    shifts: Array,
-    slope_break: Dated | None,
-    aside: Array,
-) -> Findings:
-    """Date and measure each part's best break, whether or not it is significant.
+class Residuals(NamedTuple):
+    """The residuals net of all likely changes, and weights that even out their size."""
 
-    The residuals of `steady` are net of the clear changes, among them `shifts`.
-    """
-    design, sigma = model.design, steady.scale[0, 0]
-    positions, weights = design.positions, 1 / local_scale(design, steady.fit.resid[0])
-    # Unweighted, a wild stretch would blur the residuals of a calm one.
-    columns = Weighting(steady.design, weights).columns(steady.y)
-    resid = regress(columns).resid[0] / weights
+    values: Array
+    weights: Array
+    unit: float  # of the values, in the data's units
 
-    def placed(part: str, dated: Dated, values: Array) -> Break:
-        """From residuals to positions in the series: a break may lie in a hole."""
-        date, upper = positions[dated.date], positions[dated.upper]
-        jumps = aside[(aside > positions[dated.date - 1]) & (aside < date)]
-        if part == "mean" and len(jumps):  # a large shift is itself an extreme date
-            date = jumps[0]
-        lower = positions[dated.lower - 1] + 1
-        return Break(part, int(date), int(lower), int(upper), *map(float, values))
+    @classmethod
+    def of(cls, steady: LinearModel) -> "Residuals":
+        """Those of a model that is net of the likely changes."""
+        weights = 1 / local_scale(steady.design, steady.fit.resid[0])
+        # Unweighted, a wild stretch would blur the residuals of a calm one.
+        columns = Weighting(steady.design, weights).columns(steady.y)
+        return cls(regress(columns).resid[0] / weights, weights, steady.scale[0, 0])
 
-    mean_breaks = date_mean(Weighting(design, weights), model.y)
-    jumps, means = long_run_means(model, np.array([x.date for x in mean_breaks]))
-    if regressors.trending:
-        means[:] = np.nan
-    breaks = [placed("mean", x, means[i : i + 2]) for i, x in enumerate(mean_breaks)]
 
-    slopes = np.empty((2, 0))
-    if slope_break:
-        breaks.append(placed("slopes", slope_break, np.full(2, np.nan)))
-        slopes = slopes_around(model, weights, regressors, shifts, slope_break.date)
+def mean_changes(series: PreparedSeries, weights: Array) -> MeanChanges:
+    """The clear shifts, or else the best shift or shifts with these weights."""
+    if (clear := series.clear) is not None:
+        y = series.whole.y[0] - clear.path + clear.mean
+        found = _measured(series.whole, y, clear.weights, clear.shifts, ANY_LENGTH)
+        found = found._replace(levels_return=clear.levels_return)
+        breaks = found.breaks
+    else:
+        model, design = series.model, series.model.design
+        (y,), limits = model.y, segment_limits(design)
+        weighting = Weighting(design, weights)
+        dates, k = ShiftScores.of(weighting, series.ordered.k_level, y[None]).best()
+        dates = PathSearch(design, weights, k).better_dates(y, limits, dates)
+        found = _measured(model, y, weights, Shifts(dates, k), limits)
+        breaks = tuple(_among_extremes(x, series) for x in found.breaks)
+    if series.regressors.trends:  # then there is no long-run mean
+        breaks = tuple(x._replace(before=np.nan, after=np.nan) for x in breaks)
+    return found._replace(breaks=breaks)
 
-    variance_break = date_variance(resid)
-    variances = [side.mean() for side in np.split(resid**2, [variance_break.date])]
-    breaks.append(placed("variance", variance_break, sigma * np.sqrt(variances)))
 
-    scale = local_scale(design, resid, own=True)
-    volatility = sigma * scale * np.sqrt((resid @ resid) / (scale @ scale))
-    dated_resid = np.full(model.y.shape[1], np.nan)
-    dated_resid[positions] = sigma * resid
-    return Findings(
-        breaks=tuple(breaks),
-        intercept_shifts=jumps,
-        slopes=slopes,
-        resid=dated_resid,
-        volatility=np.interp(np.arange(len(dated_resid)), positions, volatility),
-        aside=aside,
+def _among_extremes(shift: Break, series: PreparedSeries) -> Break:
+    """A shift just after extreme dates has caused them, so it came at the first."""
+    positions, aside = series.model.design.positions, series.aside
+    before = positions[positions < shift.date][-1]
+    return shift._replace(date=int(min([*aside[aside > before], shift.date])))
+
+
+def _measured(
+    model: LinearModel, y: Array, weights: Array, shifts: Shifts, limits: SegmentLimits
+) -> MeanChanges:
+    """The shifts' intervals, and the long-run means at the regressors' averages."""
+    design, (dates, k), scale = model.design, shifts, model.scale[0, 0]
+    columns, k_lags = shifting_columns(design, y, k), len(design.lags)
+    regression = BreakRegression.of(columns[None] * weights, k, k_lags)
+    dated = date_intervals(regression, limits, dates)
+
+    fit = fit_segments(columns, k, dates)
+    lags = slice(len(fit.common) - k_lags, None)
+    covariance = np.linalg.pinv(fit.net @ fit.net.T)[lags, lags] * np.mean(fit.resid**2)
+    multiplier = long_run_multiplier(fit.common[lags], design.lags, covariance)
+    # The rows of the basis that do not shift have a mean of zero.
+    means = model.location[0] + scale * fit.breaking[:, 0] * multiplier
+    time = (design.positions[dates] / design.span) ** np.arange(k)[:, None]
+    jumps = scale * (np.diff(fit.breaking, axis=0) * time.T).sum(axis=1)
+    breaks = tuple(
+        Break("mean", *x.in_series(design.positions), *means[i : i + 2].tolist())
+        for i, x in enumerate(dated)
     )
+    sigma = np.sqrt(np.mean((fit.resid * weights) ** 2))
+    precisions = np.add.reduceat((weights / sigma) ** 2, np.r_[0, dates])
+    every = np.ones(len(precisions), dtype=bool)
+    returning, _ = returning_spells(fit.breaking[:, 0], precisions, every, design.nobs)
+    return MeanChanges(breaks, jumps, k > 1, k == 1 and bool(returning.any()))
 
 
-def long_run_means(model: LinearModel, dates: Array) -> tuple[Array, Array]:
-    """The intercept's shift at each date, and the long-run mean of each stretch.
+def unusual_end(series: PreparedSeries) -> int:
+    """How many of the last dates, too few for a shift, lie far from their forecasts.
 
-    The regressors are at their averages. The means are NaN if the series does not
-    clearly return to one.
+    The model is fitted without them. Among rare events, any event would be unusual.
     """
-    design, scale = model.design, model.scale[0, 0]
-    dummies = steps(design, dates)
-    fit = fit_series(extended(design, dummies), model.y[0])
-    columns = design.columns(model.y[0])
-    fixed_part = columns[-1] - fit.phi @ columns[:-1] - fit.resid
-    shifts = np.linalg.pinv(design.partial_out(dummies).T) @ fixed_part
-    intercepts = np.mean(fixed_part - shifts @ dummies) + np.r_[0, shifts.cumsum()]
-    reversion = 1 - fit.phi.sum()
-    stderr = fit.sigma * np.linalg.norm(fit.whitener.sum(axis=0))
-    reverts = reversion > _MEAN_REVERSION * stderr
-    if not (reverts and smallest_root(with_gaps(fit.phi[None], design.lags)) > 1):
-        return scale * shifts, np.full(len(intercepts), np.nan)
-    return scale * shifts, model.location[0] + scale * intercepts / reversion
+    model, clear = series.whole, series.clear
+    if series.sparse:
+        return 0
+    design, y = model.design, model.y[0] - (0 if clear is None else clear.mean)
+    columns, last = shifting_columns(design, y, 1), SHORTEST - 1
+    fitted = np.linalg.lstsq(columns[:-1, :-last].T, columns[-1, :-last], 1e-8)[0]
+    resid = columns[-1] - fitted @ columns[:-1]
+    sigma = max(robust_sigma(resid[:-last]), robust_sigma(resid[-_RECENT:-last]))
+    counts = np.arange(1, SHORTEST)
+    sizes = np.abs(resid[::-1][:last].cumsum()) / np.sqrt(counts)
+    return int(counts[sizes.argmax()]) if sizes.max() > _UNUSUAL * sigma else 0
 
 
-def slopes_around(
-    model: LinearModel, weights: Array, regressors: Regressors, shifts: Array, date: int
+def slopes_and_variance(
+    model: LinearModel,
+    residuals: Residuals,
+    regressors: FixedRegressors,
+    shifts: Shifts,
+    slope_break: DatedBreak | None,
+) -> tuple[tuple[Break, ...], Array, Array, Array]:
+    """The fields `other_breaks`, `slopes`, `resid` and `volatility` of `Estimates`."""
+    (resid, weights, unit), positions = residuals, model.design.positions
+    breaks, slopes = [], np.empty((2, 0))
+    if slope_break:
+        breaks.append(
+            Break("slopes", *slope_break.in_series(positions), np.nan, np.nan)
+        )
+        slopes = _slopes_around(model, weights, regressors, shifts, slope_break.date)
+
+    dated = date_variance(resid)
+    sigmas = [unit * np.sqrt(side.mean()) for side in np.split(resid**2, [dated.date])]
+    breaks.append(Break("variance", *dated.in_series(positions), *map(float, sigmas)))
+
+    scale = local_scale(model.design, resid, own=True)
+    volatility = unit * scale * np.sqrt((resid @ resid) / (scale @ scale))
+    dated_resid = np.full(model.y.shape[1], np.nan)
+    dated_resid[positions] = unit * resid
+    volatility = np.interp(np.arange(len(dated_resid)), positions, volatility)
+    return tuple(breaks), slopes, dated_resid, volatility
+
+
+def _slopes_around(
+    model: LinearModel,
+    weights: Array,
+    regressors: FixedRegressors,
+    shifts: Shifts,
+    date: int,
 ) -> Array:
     """The coefficients of the lags and regressors before and after a break: (2, k).
 
@@ -104,8 +161,8 @@ def slopes_around(
     units = np.ptp(rows, axis=1, keepdims=True)
     rows = (rows - rows.mean(axis=1, keepdims=True)) / units
     breaking = np.concatenate([columns[:-1], rows])
-    others = orthonormal_basis(regressors.of_time.T), steps(model.design, shifts), after
-    design = np.vstack([breaking * ~after, breaking * after, *others]) * weights
+    others = orthonormal_basis(regressors.of_time.T), shifts.regressors(model.design)
+    design = np.vstack([breaking * ~after, breaking * after, *others, after]) * weights
     estimates = np.linalg.lstsq(design.T, columns[-1] * weights, rcond=1e-10)[0]
     slopes = estimates[: 2 * len(breaking)].reshape(2, -1)
     slopes[:, len(columns) - 1 :] *= model.scale[0, 0] / units[:, 0]

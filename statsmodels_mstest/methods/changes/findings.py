@@ -1,4 +1,4 @@
-"""What the test finds besides its statistics, and the rule for its verdicts."""
+"""What the test estimates besides its statistics, and the rule for its verdicts."""
 
 from collections.abc import Mapping
 from typing import NamedTuple
@@ -12,13 +12,10 @@ ROWS = (
     "mean_break",
     "mean_regimes",
 )
-# Where a rival fits far better, a statistic's rank says nothing of its row. So those of
-# the slopes and the mean stop here, where ties count against rejection.
-BOUND = -5.0
 
 
 class Break(NamedTuple):
-    """A part's best break. Dates are positions in the whole series."""
+    """A break in one part of the model. Dates are positions in the whole series."""
 
     part: str  # mean, slopes or variance
     date: int  # the first after the change
@@ -28,36 +25,49 @@ class Break(NamedTuple):
     after: float
 
 
-class Findings(NamedTuple):
-    """Estimates, whether or not a row rejects. Values are in the data's units."""
+class MeanChanges(NamedTuple):
+    """The shifts of the mean that fit best, whether or not a row rejects."""
 
     breaks: tuple[Break, ...]
-    intercept_shifts: Array  # one for each break in the mean
+    intercept_shifts: Array  # one for each break
+    in_trend: bool  # whether the trend takes a new slope at each
+    levels_return: bool  # whether repeated changes would be regimes, and not breaks
+
+
+class Estimates(NamedTuple):
+    """What the results report beside the statistics, in the data's units."""
+
+    mean: MeanChanges
+    other_breaks: tuple[Break, ...]  # the best one in the slopes, and in the variance
     slopes: Array  # (2, slopes): before and after their break
-    resid: Array  # at each date of the whole series, or NaN; net of clear changes
+    resid: Array  # at each date of the whole series, or NaN; net of likely changes
     volatility: Array  # at each date too
     aside: Array  # the positions of the extreme dates
-    drifts: bool = False  # whether the best linear model has a root near one
+    drifts: bool  # whether the best linear model has a root near one
+    unusual_end: int  # how many of the last dates lie far from the others
+    regime_means: Array | None  # the mean's path at each date, if it has regimes
 
 
-def verdicts(rejected: Mapping[str, bool], mean_breaks: int) -> dict[str, str]:
+def verdicts(
+    rejected: Mapping[str, bool], mean_breaks: int, levels_return: bool
+) -> dict[str, str]:
     """Each part's verdict, from the rows that reject.
 
-    `mean_breaks` is how many shifts of the mean fit best, 1 or 2. Without the row
-    slope_break there is no verdict on the slopes.
+    `mean_breaks` is how many shifts of the mean fit best. Without the row slope_break
+    there is no verdict on the slopes.
     """
     found = {"mean": "none"}
-    if rejected["mean_regimes"]:
+    if rejected["mean_regimes"] and (levels_return or mean_breaks < 2):
         found["mean"] = "regimes"
-    elif rejected["mean_break"]:
+    elif rejected["mean_break"] or rejected["mean_regimes"]:
         found["mean"] = "break"
 
     if "slope_break" in rejected:
         # A mean that moves more than once can pass for new slopes.
-        twice = found["mean"] == "break" and mean_breaks > 1
+        repeatedly = found["mean"] == "break" and mean_breaks > 1
         found["slopes"] = "none"
         if rejected["slope_break"]:
-            unclear = twice or found["mean"] == "regimes"
+            unclear = repeatedly or found["mean"] == "regimes"
             found["slopes"] = "unclear" if unclear else "break"
 
     found["variance"] = "none"

@@ -1,8 +1,16 @@
 """The rows slope_break, mean_break and mean_regimes.
 
-Each score is the log of an average likelihood ratio to the autoregression, by weighted
-least squares. A row's statistic is its own score less that of its rivals: the other
-things that its null allows, and that would otherwise pass for what it looks for.
+Each score is the log of a likelihood ratio to the autoregression, by weighted least
+squares, averaged over its parameters or penalized for them. A row's statistic is the
+score of its alternative less that of the competing models: those that its null allows,
+and that would otherwise pass for the alternative. With a (+) b for log(e^a + e^b),
+
+    slope_break  = slopes - (0 (+) (regimes - 2))
+    mean_break   = (one (+) many) - (0.9 (0 (+) drift) (+) new_slopes)
+    mean_regimes = (regimes (+) (many - 8))
+                   - (0 (+) (drift + 1) (+) one (+) (level - 3) (+) new_slopes)
+
+where new_slopes = slopes - 2 - 1.5 k, for k slopes.
 """
 
 from typing import NamedTuple
@@ -11,33 +19,34 @@ import numpy as np
 
 from ...core.arrays import Array, log_mean_exp
 from .averages import level_ratio, switching_mean_ratio
-from .findings import BOUND
 from .moving_average import THETAS, MovingAverage, arma_ratios
-from .regressors import steps
-from .shifts import Shifts, ShiftScan
+from .regressors import OrderedDesign
+from .shifts import Shifts, ShiftScores
 from .slopes import candidate_dates, slope_ratios, thinned
 from .weighting import Weighting, orthonormal, regress
 
-CLEAR = 3.0  # the score beyond which other rows allow for a change or a moving average
+LIKELY = 3.0  # the score beyond which other rows allow for a change or a moving average
 _SLOPE_DATES = 15
 # The simulations allow for a drift too, so against shifts it need not count in full.
 _DRIFT_WEIGHT = 0.9
 # A short sample understates a drift, so against regimes its score gains this much.
 _DRIFT_BONUS = 1.0
-# The price, in log likelihood, of new slopes as a rival: for any, and for each.
-_SLOPES_PRICE, _SLOPE_PRICE = 2.0, 1.5
-_LEVEL_PRICE = 3.0  # of a variance that follows the level, as a rival of regimes
-_REGIMES_PRICE = 2.0  # as a rival of new slopes
+_SLOPES_PENALTY, _SLOPE_PENALTY = 2.0, 1.5  # for new slopes at all, and for each
+_LEVEL_PENALTY = 3.0  # for a variance that follows the level
+_REGIMES_PENALTY = 2.0  # for regimes, where they compete with new slopes
+# For many shifts, as evidence of repeated change. The simulated samples have no shift,
+# so without it a second shift by chance, beside one that is real, would reject.
+_MANY_PENALTY = 8.0
 
 
 class Scores(NamedTuple):
-    """A value for each sample."""
+    """The scores of a batch of samples."""
 
     arma: Array  # (samples, THETAS)
-    shifts: Shifts
+    shifts: ShiftScores
     regimes: Array
     level: Array  # of a variance that follows the level; -inf without lags
-    slopes: Array  # -inf without any
+    slopes: Array  # -inf if the model has none
     k_slopes: int
 
     @property
@@ -47,39 +56,71 @@ class Scores(NamedTuple):
 
     @property
     def new_slopes(self) -> Array:
-        """The score of a break in the slopes, less the price of estimating them."""
-        return self.slopes - _SLOPES_PRICE - _SLOPE_PRICE * self.k_slopes
+        """The score of a break in the slopes, less the penalty for estimating them."""
+        return self.slopes - _SLOPES_PENALTY - _SLOPE_PENALTY * self.k_slopes
 
     @property
-    def shifted(self) -> Array:
-        """The score of one or two shifts, less that of a constant mean."""
-        steady = _DRIFT_WEIGHT * np.logaddexp(0, self.drift)
-        either = np.logaddexp(self.shifts.one, self.shifts.two)
-        return either - np.logaddexp(steady, self.new_slopes)
+    def slope_break(self) -> Array:
+        """That row's statistic."""
+        return self.slopes - np.logaddexp(0, self.regimes - _REGIMES_PENALTY)
+
+    @property
+    def mean_break(self) -> Array:
+        """That row's statistic."""
+        constant = _DRIFT_WEIGHT * np.logaddexp(0, self.drift)
+        shifts = np.logaddexp(self.shifts.one, self.shifts.many)
+        return shifts - np.logaddexp(constant, self.new_slopes)
+
+    @property
+    def mean_regimes(self) -> Array:
+        """That row's statistic."""
+        competing = [
+            self.drift + _DRIFT_BONUS,
+            self.shifts.one,
+            self.level - _LEVEL_PENALTY,
+            self.new_slopes,
+        ]
+        repeated = np.logaddexp(self.regimes, self.shifts.many - _MANY_PENALTY)
+        return repeated - np.logaddexp.reduce(competing, initial=0.0)
+
+    @property
+    def switching_wins(self) -> Array:
+        """Whether regimes, and not many shifts, are most of mean_regimes' evidence."""
+        return self.regimes > self.shifts.many
+
+    @property
+    def statistics(self) -> Array:
+        """For each sample: slope_break (with slopes), mean_break and mean_regimes."""
+        rows = [self.slope_break] if self.k_slopes else []
+        return np.column_stack([*rows, self.mean_break, self.mean_regimes])
 
 
 class MeanRows:
-    """The statistics for one design and its weights."""
+    """Computes the scores and statistics for one design and its weights."""
 
-    def __init__(self, weighting: Weighting, regressors: int) -> None:
-        """The basis ends in so many `regressors` whose slopes may break."""
-        self.weighting, self.regressors = weighting, regressors
-        self.k_slopes = regressors + len(weighting.design.lags)
-        self.terms = [MovingAverage(weighting, theta) for theta in THETAS]
-        self.slope_dates = candidate_dates(weighting.design.nobs, self.k_slopes)
+    def __init__(self, ordered: OrderedDesign, weights: Array) -> None:
+        design, self.k_level, self.k_regressors = ordered
+        self.design, self.weighting = design, Weighting(design, weights)
+        self.k_slopes = self.k_regressors + len(design.lags)
+        self.terms = [MovingAverage(self.weighting, theta) for theta in THETAS]
+        self.slope_dates = candidate_dates(design.nobs, self.k_slopes)
 
     def __call__(self, y: Array) -> Array:
-        return self.statistics(self.scores(y))
+        return self.scores(y).statistics
 
-    def scores(self, y: Array) -> Scores:
-        """The scores of each row of `y`."""
+    def scores(self, y: Array, given_shifts: bool = True) -> Scores:
+        """The scores of each row of `y`.
+
+        A shift of the mean at one date would pass for new slopes at another. So the
+        slopes are scored given any likely shifts, unless `given_shifts` is False.
+        """
         columns = self.weighting.columns(y)
         fit = regress(columns)
         rows = orthonormal(fit)
         scores = Scores(
             arma_ratios(self.terms, rows),
-            ShiftScan(self.weighting, rows).shifts(),
-            switching_mean_ratio(self.weighting.design, fit),
+            ShiftScores(self.weighting, self.k_level, columns, rows),
+            switching_mean_ratio(self.design, fit),
             level_ratio(fit, self.weighting.weights),
             np.full(len(y), -np.inf),
             self.k_slopes,
@@ -87,42 +128,24 @@ class MeanRows:
         if self.k_slopes:
             dates = thinned(self.slope_dates, _SLOPE_DATES)
             ratios = self.slope_ratios(rows, dates)
-            # A shift of the mean at one date would pass for new slopes at another.
-            for i in np.flatnonzero(scores.shifted > CLEAR).tolist():
-                shifted = self.net_of_shifts(columns[i], scores.shifts.best(i))
-                ratios[i] = self.slope_ratios(shifted[None], dates)[0]
+            for i in np.flatnonzero(given_shifts & (scores.mean_break > LIKELY)):
+                net = self.net_of_shifts(columns[i], scores.shifts.best(int(i)))
+                ratios[i] = self.slope_ratios(net[None], dates)[0]
             scores.slopes[:] = log_mean_exp(ratios)
         return scores
 
-    def statistics(self, scores: Scores) -> Array:
-        """For each sample: slope_break (with slopes), mean_break, mean_regimes."""
-        rivals = [
-            scores.drift + _DRIFT_BONUS,
-            scores.shifts.one,
-            scores.level - _LEVEL_PRICE,
-            scores.new_slopes,
-        ]
-        at_most_once = np.logaddexp.reduce(rivals, initial=0.0)
-        rows = [scores.shifted, scores.regimes - at_most_once]
-        if self.k_slopes:
-            same_slopes = np.logaddexp(0, scores.regimes - _REGIMES_PRICE)
-            rows.insert(0, scores.slopes - same_slopes)
-        return np.maximum(np.column_stack(rows), BOUND)
-
-    def net_of_shifts(self, columns: Array, dates: Array) -> Array:
-        """One sample's orthonormal lags, steps at these dates, and residual."""
+    def net_of_shifts(self, columns: Array, shifts: Shifts) -> Array:
+        """One sample's orthonormal rows: the lags, the shifts' terms, the residual."""
         weighting = self.weighting
-        added = weighting.partial_out(
-            steps(weighting.design, dates) * weighting.weights
-        )
-        rows = np.linalg.qr(np.concatenate([added, columns]).T)[0].T
-        return np.concatenate([rows[len(dates) : -1], rows[: len(dates)], rows[-1:]])
+        added = shifts.regressors(weighting.design) * weighting.weights
+        rows = np.linalg.qr(np.vstack([weighting.partial_out(added), columns]).T)[0].T
+        return np.vstack([rows[len(added) : -1], rows[: len(added)], rows[-1:]])
 
-    def slope_ratios(self, rows: Array, dates: range) -> Array:
+    def slope_ratios(self, rows: Array, dates: Array) -> Array:
         """The ratios at these dates, for orthonormal rows that start with the lags."""
-        basis, lags = self.weighting.basis, len(self.weighting.design.lags)
+        basis, lags = self.weighting.basis, len(self.design.lags)
         fixed = np.broadcast_to(basis, (len(rows), *basis.shape))
-        first = len(basis) - self.regressors
+        first = len(basis) - self.k_regressors
         breaking = [fixed[:, :1], fixed[:, first:], rows[:, :lags]]
         ordered = np.concatenate([*breaking, fixed[:, 1:first], rows[:, lags:]], axis=1)
         return slope_ratios(ordered, 1 + self.k_slopes, dates)

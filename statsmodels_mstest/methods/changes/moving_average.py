@@ -1,33 +1,20 @@
-"""One moving-average term: its likelihood, and the null of the rows for the mean.
+"""The likelihood of the linear model with one moving-average term.
+
+    y_t = W_t b + sum_k phi_k y_{t-k} + e_t + theta e_{t-1}
 
 A moving-average term lets a linear model drift, which a short autoregression cannot.
 Without it, such drift would pass for a break or for regimes.
 """
 
-from collections.abc import Callable
-from dataclasses import dataclass
-from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from scipy.linalg.lapack import dpttrf, dpttrs
 
 from ...core.arrays import Array
-from ...core.error_nulls import ErrorNull
-from ...core.linear_model import LinearModel
-from ...core.monte_carlo import Draw, MonteCarlo
-from ...core.recursion import recurse
 from .weighting import Weighting
 
 THETAS = np.array([0, -0.9, -0.8, -0.7, -0.55, -0.4, -0.2, 0.3, 0.6, 0.85])
-# What each gains or loses in log likelihood when the simulated model is chosen. A drift
-# is easily missed, so it gets the benefit of the doubt. But with -0.9 the model would
-# imitate any break that the data have, and none could be found.
-_LEANING = np.select([THETAS == 0, THETAS < -0.85, THETAS < -0.5], [0, -np.inf, 1], -2)
-# Least squares understates persistence, so the simulated model has more of it, by so
-# many standard errors of the sum of its lag coefficients.
-_MORE_PERSISTENCE = 0.5
-_FEW_HOLES = 0.1  # for each residual; with more, too many signs would be held fixed
 
 
 class ArmaFit(NamedTuple):
@@ -41,7 +28,7 @@ class MovingAverage:
     """Exact generalized least squares for the errors ``e_t + theta e_{t-1}``.
 
     The weighted errors have a tridiagonal covariance L D L', which LAPACK factors and
-    solves. Errors on the two sides of a hole are independent.
+    solves. Errors on the two sides of excluded dates are independent.
     """
 
     def __init__(self, weighting: Weighting, theta: float) -> None:
@@ -96,74 +83,3 @@ def arma_ratios(terms: list[MovingAverage], columns: Array) -> Array:
     inverse_ssr = np.linalg.inv(products)[..., -1, -1]
     log_det = np.array([term.log_det for term in terms])
     return (columns.shape[-1] * np.log(inverse_ssr) - log_det) / 2
-
-
-@dataclass(frozen=True, eq=False)
-class RandomSigns(ErrorNull):
-    """The wild bootstrap. Sizes stay where they were, so any volatility is kept."""
-
-    weighting: Weighting
-    term: MovingAverage
-    estimates: ArmaFit
-    name = "wild"
-
-    def fit(self, model: LinearModel) -> Draw:
-        return partial(_draw_signs, self.estimates.innovations)
-
-    def simulate(
-        self,
-        model: LinearModel,
-        statistic: Callable[[Array], Array],
-        mc: MonteCarlo,
-        batch: int | None = None,
-    ) -> Array:
-        replicate = partial(_of_samples, self, model, statistic)
-        return mc.simulate(self.fit(model), replicate, model.nobs, batch)
-
-    def samples(self, model: LinearModel, innovations: Array) -> Array:
-        """The data, plus what these weighted innovations change in them.
-
-        That change runs on through holes. A persistent sample that started again from
-        the data would jump at each, unlike the data, and the test would over-reject.
-        """
-        design, weights = self.weighting.design, self.weighting.weights
-        change = innovations - self.estimates.innovations
-        last = np.flatnonzero(np.diff(design.positions) > 1)  # before each hole
-        if self.term.theta and design.lags and len(last) <= _FEW_HOLES * design.nobs:
-            # The error after a hole partly undoes one in its lags, whose sign stays.
-            change[:, last + 1] = 0
-        errors = change.copy()
-        errors[:, 1:] += self.term.carry * change[:, :-1]
-        shocks = np.zeros((len(change), model.y.shape[1]))
-        shocks[:, design.positions] = errors / weights
-        carried = self.term.theta * change[:, last] / weights[last]
-        shocks[:, design.positions[last] + 1] = carried
-        phi, regimes = self.estimates.phi[None, None], np.zeros(shocks.shape[1], int)
-        return model.y + recurse(phi, design.lags, shocks[:, None], regimes)[:, 0]
-
-    def __str__(self) -> str:
-        return "errors whose variance follows any path"
-
-
-def _draw_signs(
-    innovations: Array, rng: np.random.Generator, shape: tuple[int, int]
-) -> Array:
-    return np.where(rng.random(shape) < 0.5, -innovations, innovations)
-
-
-def _of_samples(
-    null: RandomSigns,
-    model: LinearModel,
-    statistic: Callable[[Array], Array],
-    innovations: Array,
-) -> Array:
-    return statistic(null.samples(model, innovations))
-
-
-def constant_mean_null(
-    model: LinearModel, weighting: Weighting, terms: list[MovingAverage], ratios: Array
-) -> RandomSigns:
-    """The model to simulate, given the data's ratio for each term."""
-    term = terms[int(np.argmax(ratios + _LEANING))]
-    estimates = term.fit(weighting.columns(model.y)[0], _MORE_PERSISTENCE)
-    return RandomSigns(weighting, term, estimates)

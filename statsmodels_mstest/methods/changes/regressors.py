@@ -1,6 +1,7 @@
-"""The fixed regressors: which have slopes, and designs with more of them."""
+"""The fixed regressors: which of them have slopes, and which is a trend."""
 
 from dataclasses import replace
+from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
@@ -15,43 +16,54 @@ _EXACT = 1e-9  # as a share of a column's range
 _INDEPENDENT = 1e-5  # the length that a unit row must keep, net of the others
 
 
-class Regressors(NamedTuple):
-    """Rows with a value for each residual."""
+class FixedRegressors(NamedTuple):
+    """The regressors other than lags, as rows with a value for each residual."""
 
     of_time: Array  # the constant, trends and seasons, which have no slopes
     explanatory: Array
-    names: tuple[str, ...]  # of the latter
-    trending: bool
+    names: tuple[str, ...]  # of the explanatory rows
+    trends: tuple[str, ...]  # the names of the rows that are polynomials in time
 
     @classmethod
-    def of(cls, spec: Specification, design: Design) -> "Regressors":
+    def of(cls, spec: Specification, design: Design) -> "FixedRegressors":
         """Sort them by their values too: users make their own trends and seasons."""
         rows = design.skip_holes(spec.fixed.T)
         seasons = np.array([_repeats(design, row) for row in rows], dtype=bool)
         trends = np.array([_is_polynomial(design, row) for row in rows], dtype=bool)
         slopes = np.array([term.has_slope for term in spec.terms], dtype=bool)
         slopes &= ~(seasons | trends)
-        names = tuple(spec.fixed_names[i] for i in np.flatnonzero(slopes))
-        return cls(rows[~slopes], rows[slopes], names, bool((trends & ~seasons).any()))
+        names = (
+            tuple(compress(spec.fixed_names, x)) for x in (slopes, trends & ~seasons)
+        )
+        return cls(rows[~slopes], rows[slopes], *names)
 
-    def slopes_last(self, design: Design) -> tuple[Design, int]:
-        """The design with a basis that ends in the explanatory rows, and their rank."""
-        first = orthonormal_basis(self.of_time.T)
-        rest = design.basis - (design.basis @ first.T) @ first
-        _, singular, directions = np.linalg.svd(rest, full_matrices=False)
-        last = directions[singular > _INDEPENDENT]
-        return replace(design, basis=np.concatenate([first, last])), len(last)
+    def ordered(self, design: Design) -> "OrderedDesign":
+        """The same design, with its basis in the order that the statistics need."""
+        of_time = orthonormal_basis(self.of_time.T)
+        first = of_time[:1]
+        if self.trends:
+            line = orthonormal_basis(design.positions[:, None].astype(float))
+            if not len(_beyond(line, of_time)):
+                first = line
+        timed = np.concatenate([first, _beyond(of_time, first)])
+        last = _beyond(design.basis, timed)
+        basis = np.concatenate([timed, last])
+        return OrderedDesign(replace(design, basis=basis), len(first), len(last))
 
 
-def steps(design: Design, dates: Array) -> Array:
-    """A dummy for each of these residuals, which is 1 from there on."""
-    return (np.arange(design.nobs) >= dates[..., None]).astype(float)
+class OrderedDesign(NamedTuple):
+    """A design whose basis has the constant, any linear trend, ..., the regressors."""
+
+    design: Design
+    k_level: int  # the rows that may shift: 1 for the constant, or 2 with the trend
+    k_regressors: int  # the last rows, which span the explanatory regressors
 
 
-def extended(design: Design, rows: Array) -> Design:
-    """The design with these regressors too."""
-    basis = orthonormal_basis(np.concatenate([design.basis[1:], rows]).T)
-    return replace(design, basis=basis)
+def _beyond(rows: Array, basis: Array) -> Array:
+    """Orthonormal rows for what these span and the orthonormal `basis` does not."""
+    rest = rows - (rows @ basis.T) @ basis
+    _, singular, directions = np.linalg.svd(rest, full_matrices=False)
+    return directions[singular > _INDEPENDENT]
 
 
 def _repeats(design: Design, row: Array) -> bool:

@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.error_nulls import WILD
 from ...core.formatting import listed, show
 from ...core.monte_carlo import LEVEL
 from ...inputs.sample import Sample
@@ -18,13 +19,14 @@ from ...results.base import (
     common_fields,
     conclusion_text,
 )
-from ...results.notes import exclude_argument
+from ...results.break_plots import SeriesPanel
+from ...results.break_wording import date_columns
 from ...results.tables import Table, frame_table
 from ...results.verdicts import Detects
 from . import conclusion, panels
-from .findings import BOUND, ROWS, Break, Findings, verdicts
-from .moving_average import RandomSigns
-from .regressors import Regressors
+from .findings import ROWS, Break, Estimates, verdicts
+from .next_calls import break_calls, regimes_call
+from .regressors import FixedRegressors
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -46,12 +48,12 @@ _NULLS = {
         "move."
     ),
 }
-_LOOK_ALIKES = (
-    "A slow drift or a missing trend can pass for a break in the mean, and three or "
-    "more breaks for regimes."
+_METHOD = (
+    "Each statistic is the log of a likelihood ratio of the row's change to what its "
+    "null allows. The test is this package's own: simulations back its p-values, not a "
+    "theorem. They are not adjusted for the number of rows."
 )
-# Hamilton's form of the switching model doubles its cost with each lag.
-_MEAN_FORM_LAGS = 4
+_LOOK_ALIKES = "A slow drift or a missing trend can pass for a change in the mean."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -60,7 +62,7 @@ class ChangesResults(MonteCarloResults):
 
     The rows are variance_changes, variance_recurs, slope_break (if the model has lags
     or regressors), mean_break and mean_regimes. The plot shows the series with its
-    mean, and the volatility below it. Each break's 95% interval is shaded.
+    mean's path, and the volatility below it. Each break's 95% interval is shaded.
 
     See Also
     --------
@@ -91,6 +93,13 @@ class ChangesResults(MonteCarloResults):
     _trending: bool
     _drifts: bool
     _regimes_call: str
+    # The defaults of the next fields describe the results of version 0.1.0.
+    _levels_return: bool = True
+    _in_trend: bool = False
+    _unusual_end: int = 0
+    _regime_means: Array | None = None
+    _break_calls: tuple[tuple[str, str], ...] = ()  # as `break_calls` gives them
+    _lowest: float | None = -5.0  # where the statistics of slopes and mean stopped
 
     _detects = Detects.CHANGING_PARTS
 
@@ -98,15 +107,17 @@ class ChangesResults(MonteCarloResults):
     def verdicts(self) -> pd.Series:
         """What the rows say of each part at the 5% level. "none" means none found.
 
-        mean is "regimes", "break" or "none". slopes is "break", "none", or "unclear"
-        where a mean that moves more than once could be the cause; it is missing without
-        lags and regressors. variance is "recurring", "break" or "none".
+        mean is "regimes" if its levels come back, "break" if it shifts to new ones, or
+        "none". slopes is "break", "none", or "unclear" where a mean that moves more
+        than once could be the cause; it is missing without lags and regressors.
+        variance is "recurring", "break" or "none". With fewer than 19 replications
+        nothing can be found, and every verdict is "unclear".
         """
         return pd.Series(self._verdicts(LEVEL), name="verdict").rename_axis("part")
 
     @property
     def breaks(self) -> pd.DataFrame:
-        """A row for each part whose verdict is "break". The mean may have two.
+        """The breaks of each part whose verdict is "break". The mean may have many.
 
         `date` is the first after the change, and `lower` and `upper` bound its 95%
         interval. `before` and `after` are the long-run mean, with any regressors at
@@ -138,35 +149,38 @@ class ChangesResults(MonteCarloResults):
     def _candidates(self) -> list[Break]:
         return [Break(*fields) for fields in self._breaks]
 
+    def _pvalues(self) -> Array:
+        pvalues = super()._pvalues()
+        # The null of variance_recurs includes that of variance_changes.
+        pvalues[1] = pvalues[:2].max()
+        return pvalues
+
     def _verdicts(self, alpha: float) -> dict[str, str]:
-        rejected = (self.pvalues <= alpha).to_dict()
-        return verdicts(rejected, len(self._intercept_shifts))
+        return verdicts_from(self, self.pvalues, alpha)
 
     def _significant(self, alpha: float) -> list[Break]:
         found = self._verdicts(alpha)
         return [x for x in self._candidates() if found[x.part] == "break"]
 
     def _frame(self, breaks: Sequence[Break]) -> pd.DataFrame:
-        columns = {
-            name: self._index[[getattr(x, name) for x in breaks]].to_flat_index()
-            for name in ("date", "lower", "upper")
-        }
+        columns = date_columns(self._index, breaks)
         for name in ("before", "after"):
             columns[name] = np.array([getattr(x, name) for x in breaks], dtype=float)
         parts = pd.Index([x.part for x in breaks], dtype=object, name="part")
-        return pd.DataFrame(columns).set_axis(parts)
+        return columns.set_axis(parts)
 
     def _answer(self, alpha: float) -> list[str]:
-        story = conclusion.Story(
-            self._verdicts(alpha),
+        facts = conclusion.Facts(
             self._candidates(),
             self._index,
             self._intercept_shifts,
+            self._in_trend,
             self._drifts,
-            self._regimes_call,
-            alpha,
+            self._unusual_end,
+            {"regimes": self._regimes_call, **dict(self._break_calls)},
         )
-        return conclusion.sentences(story)
+        found, weaker = self._verdicts(alpha), self._verdicts(2 * alpha)
+        return conclusion.sentences(facts, alpha, found, weaker, self.pvalues.to_dict())
 
     def _parts(self, alpha: float) -> dict[str, str]:
         return self._verdicts(alpha)
@@ -181,8 +195,9 @@ class ChangesResults(MonteCarloResults):
         return {row: _NULLS[row] for row in self._rows}
 
     def _bound(self, row: str) -> tuple[float, str] | None:
-        meaning = f"stopped at {BOUND:g}: the null fits far better"
-        return None if row in ROWS[:2] else (BOUND, meaning)
+        if self._lowest is None or row in ROWS[:2]:
+            return None
+        return self._lowest, f"stopped at {self._lowest:g}: the null fits far better"
 
     def _verbose_tables(self, alpha: float) -> list[Table]:
         if not can_reject(self, alpha):
@@ -197,7 +212,11 @@ class ChangesResults(MonteCarloResults):
             frame = self._frame(breaks)
             for name in ("date", "lower", "upper"):
                 frame[name] = [show(label) for label in frame[name]]
-            frame = frame.rename({"variance": "std. dev."})
+            names = {
+                "variance": "std. dev.",
+                "mean": "trend" if self._in_trend else "mean",
+            }
+            frame = frame.rename(names)
             tables.append(frame_table(frame, "Breaks, with 95% intervals"))
         if found.get("slopes") == "break":
             slopes = pd.DataFrame(
@@ -210,10 +229,22 @@ class ChangesResults(MonteCarloResults):
         return [[0, 0], [1, 1]]
 
     def _plot_panels(self, axes: list["Axes"]) -> None:
-        found, breaks = self._verdicts(LEVEL), self._significant(LEVEL)
-        timeline = panels.Timeline(self._index, found, breaks)
-        timeline.series(axes[0], self._name, self._series, self._aside, self._trending)
-        timeline.volatility(axes[1], self._resid, self._volatility)
+        found, significant = self._verdicts(LEVEL), self._significant(LEVEL)
+        breaks = {part: [x for x in significant if x.part == part] for part in found}
+        above, below = (SeriesPanel(ax, self._index) for ax in axes)
+        usual = self._series.copy()
+        usual[self._aside] = np.nan
+        means = self._regime_means if found["mean"] == "regimes" else None
+        kinks = self._in_trend and found["mean"] == "break"
+        above.series(self._series)
+        panels.draw_mean(above, usual, breaks["mean"], means, self._trending, kinks)
+        panels.draw_slopes(above, breaks.get("slopes", []))
+        above.extremes(self._series, self._aside, "set aside")
+        panels.draw_volatility(below, self._resid, self._volatility, breaks["variance"])
+        below.finish(
+            panels.title({"variance": found.pop("variance")}, breaks), "volatility"
+        )
+        above.finish(panels.title(found, breaks), self._name)
         axes[1].sharex(axes[0])
 
 
@@ -222,41 +253,20 @@ def candidate_breaks(results: ChangesResults) -> pd.DataFrame:
     return results._frame(results._candidates())
 
 
-def regimes_call(sample: Sample) -> str:
-    """The call, on the fitted model, that estimates and dates regimes of the mean."""
-    # With errors="iid" the fit sets the same extreme dates aside as this test does.
-    # Only the fit is wanted, so few replications will do.
-    arguments = ['"likelihood_ratio"', "reps=19", 'switching="mean"', 'errors="iid"']
-    if sample.specification.order > _MEAN_FORM_LAGS:
-        arguments.append('form="intercept"')
-    if sample.specification.named:
-        arguments.append(exclude_argument(sample, np.array([], dtype=int)))
-    return f"test_markov_switching({', '.join(arguments)}).fit"
+def verdicts_from(
+    results: ChangesResults, pvalues: pd.Series, alpha: float
+) -> dict[str, str]:
+    """The verdicts from these p-values: its own, or corrected for many series."""
+    count, returning = len(results._intercept_shifts), results._levels_return
+    found = verdicts((pvalues <= alpha).to_dict(), count, returning)
+    return found if can_reject(results, alpha) else dict.fromkeys(found, "unclear")
 
 
-def _standing_notes(observed: Array) -> list[str]:
-    notes = [
-        "Each statistic is the log of an average likelihood ratio of the row's change "
-        "to what its null allows. The test is this package's own: simulations back its "
-        "p-values, not a theorem. They are not adjusted for the number of rows.",
-    ]
-    if BOUND in observed:
-        notes.append(
-            "Where a row's null fits far better than its change, the statistic stops "
-            "at a lower bound, and the p-value is 1."
-        )
-    return notes
-
-
-def _notes(sample: Sample, findings: Findings) -> list[str]:
-    notes = []
-    if len(findings.aside):
-        dates = listed(list(sample.specification.index[findings.aside]))
-        notes.append(
-            f"All rows set the extreme dates aside ({dates}), so the verdicts say "
-            f"nothing of them. {np.isfinite(findings.resid).sum()} observations remain."
-        )
-    return notes
+def _notes(sample: Sample, aside: Array) -> list[str]:
+    if not len(aside):
+        return []
+    dates = listed(list(sample.specification.index[aside]))
+    return [f"The verdicts say nothing of the extreme dates set aside: {dates}."]
 
 
 def changes_results(
@@ -264,22 +274,21 @@ def changes_results(
     seed: int,
     observed: Array,
     simulated: Array,
-    signs: RandomSigns,
-    regressors: Regressors,
-    findings: Findings,
+    regressors: FixedRegressors,
+    found: Estimates,
 ) -> ChangesResults:
     """Describe the test's outcome."""
     rows = [row for row in ROWS if row != "slope_break" or len(observed) == len(ROWS)]
-    notes, (series,) = _notes(sample, findings), sample.series
+    notes, (series,) = _notes(sample, found.aside), sample.series
     fields = common_fields(
         sample,
         seed,
         observed,
         simulated,
-        signs,
+        WILD,
         notes,
-        standing=_standing_notes(observed),
-        aside=findings.aside,
+        standing=[_METHOD],
+        aside=found.aside,
     )
     fields["null_hypothesis"] = _NULLS[rows[-1]]
     return ChangesResults(
@@ -289,14 +298,20 @@ def changes_results(
         _rows=tuple(rows),
         _index=sample.specification.index.copy(deep=True),
         _series=series.copy(),
-        _aside=findings.aside,
-        _resid=findings.resid,
-        _volatility=np.where(np.isnan(series), np.nan, findings.volatility),
-        _breaks=tuple(map(tuple, findings.breaks)),
-        _intercept_shifts=tuple(findings.intercept_shifts.tolist()),
-        _slopes=findings.slopes,
+        _aside=found.aside,
+        _resid=found.resid,
+        _volatility=np.where(np.isnan(series), np.nan, found.volatility),
+        _breaks=tuple(map(tuple, found.mean.breaks + found.other_breaks)),
+        _intercept_shifts=tuple(found.mean.intercept_shifts.tolist()),
+        _slopes=found.slopes,
         _slope_names=(*sample.specification.lag_names, *regressors.names),
-        _trending=regressors.trending,
-        _drifts=findings.drifts,
+        _trending=bool(regressors.trends),
+        _drifts=found.drifts,
         _regimes_call=regimes_call(sample),
+        _levels_return=found.mean.levels_return,
+        _in_trend=found.mean.in_trend,
+        _unusual_end=found.unusual_end,
+        _regime_means=found.regime_means,
+        _break_calls=tuple(break_calls(sample, regressors, found).items()),
+        _lowest=None,
     )

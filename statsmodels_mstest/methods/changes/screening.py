@@ -6,8 +6,8 @@ import pandas as pd
 
 from ...core.arrays import Array
 from ...core.monte_carlo import LEVEL
-from .findings import ROWS, verdicts
-from .results import ChangesResults, candidate_breaks
+from .findings import ROWS
+from .results import ChangesResults, candidate_breaks, verdicts_from
 
 _PARTS = ("mean", "slopes", "variance")
 
@@ -38,6 +38,6 @@ def verdict_columns(
 
 def _row(results: ChangesResults, pvalues: pd.Series) -> dict[str, object]:
     dates = candidate_breaks(results)["date"]
-    found = verdicts((pvalues <= LEVEL).to_dict(), int((dates.index == "mean").sum()))
+    found = verdicts_from(results, pvalues, LEVEL)
     broken = (part for part in found if found[part] == "break")
     return {**found, **{f"{part}_date": dates[[part]].iloc[0] for part in broken}}

@@ -1,6 +1,14 @@
-"""One or two shifts of the intercept, at every date at once.
+"""The scores of one shift of the mean, and of many.
 
-A shift's date is the number of the first residual after it.
+A shift gives the intercept a new value. In a model with a linear trend, a second kind
+of shift gives the trend a new slope too. With LR the log likelihood ratio to the model
+without shifts, and n_j the number of residuals in segment j,
+
+    one  = log[(1 / n) sum over the dates of exp(LR)],
+    many = 3 + the largest LR - 2 m - 2.5 sum_j log(n / n_j), for m >= 2 shifts.
+
+A short segment has a larger penalty than a long one, since there are more places in
+which chance could put it.
 """
 
 from typing import NamedTuple
@@ -8,87 +16,99 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, log_mean_exp
-from .weighting import Weighting, loglik_gain
+from ...core.break_dates.intervals import date_profiles
+from ...core.break_dates.search import BreakRegression, SegmentLimits, find_breaks
+from ...core.design import Design
+from .weighting import Weighting, orthonormal, regress
 
-# As shares of the residuals: those at each end without one shift, or without either of
-# two; and the fewest between two.
-_TRIM, _TRIM_FOR_TWO, _APART = 0.05, 0.15, 0.1
-_FEWEST = 3  # residuals at an end
-# Two shifts count for this much less than one, in log likelihood.
-_SECOND_SHIFT = 2.0
-_SURE_OF_TWO = 0.5  # what they must gain beyond that to be reported
-_REDUNDANT = 1e-13  # the share of a step that is left if the regressors already have it
+SHORTEST = 5  # dates from one shift to the next, or to an end of the series
+_SHIFT_PENALTY, _LENGTH_PENALTY = 2.0, 2.5
+_MANY_BONUS = 3.0  # so that two shifts, which are common, cost little more than one
+_TREND_PENALTY = 2.0  # for each shift that gives the trend a new slope
+_SURE_OF_MANY = 0.5  # by how much `many` must exceed `one` for its dates to be reported
 
 
 class Shifts(NamedTuple):
-    """Log likelihood ratios to the model without a shift, for each sample."""
+    """Where the mean of one sample shifts."""
 
-    one: Array  # the average over the dates
-    two: Array  # the same for pairs of dates, less the price of the second
-    single: Array  # (samples, nobs): the ratio at each date; -inf where none may be
-    pair: Array  # (samples, 2): the best two dates
+    dates: Array  # each is the number of the first residual after a shift
+    k_level: int = 1  # 2 if the trend's slope changes with the intercept
 
-    def best(self, sample: int) -> Array:
-        """The date of a sample's one shift, or of its two if those fit better."""
-        if self.two[sample] > self.one[sample] + _SURE_OF_TWO:
-            return self.pair[sample]
-        return self.single[sample].argmax(keepdims=True)
+    def regressors(self, design: Design) -> Array:
+        """What they add to a model: the constant and any trend, from each date on."""
+        after = np.arange(design.nobs) >= self.dates[:, None, None]
+        return (after * level_terms(design, self.k_level)).reshape(-1, design.nobs)
 
 
-class ShiftScan:
-    """Cumulative sums give each step's products with all regressors, and so its fit."""
-
-    def __init__(self, weighting: Weighting, columns: Array) -> None:
-        """`columns` are as `orthonormal` gives them."""
-        weights = weighting.weights
-        self._dates = np.arange(len(weights))
-        self._squares = _sums_before(weights**2)
-        self._fixed = _sums_before(weighting.basis * weights)
-        sums = _sums_before(columns * weights)
-        self._lags, self._resid = sums[:, :-1], sums[:, -1]
-        # Each step's sum of squares, net of the regressors.
-        self._left = self._squares - (self._fixed**2).sum(axis=0)
-        self._left = self._left - np.einsum("skt,skt->st", self._lags, self._lags)
-        self._explained = self._share(self._resid, self._left)
-
-    def _share(self, product: Array, left: Array) -> Array:
-        """The share of the residuals that each step explains."""
-        sound = left > _REDUNDANT * self._squares[-1]
-        return np.where(sound, product**2 / np.where(sound, left, 1), 0)
-
-    def _ratios(self, explained: Array, trim: float) -> Array:
-        nobs = len(self._dates)
-        ratios, margin = loglik_gain(explained, nobs), max(int(trim * nobs), _FEWEST)
-        ratios[:, :margin] = ratios[:, nobs - margin + 1 :] = -np.inf
-        return ratios
-
-    def alone(self, trim: float = _TRIM) -> Array:
-        """The ratio of one shift at each date."""
-        return self._ratios(self._explained, trim)
-
-    def beside(self, other: Array) -> Array:
-        """The ratio of two shifts: one at each sample's `other` date, one at each."""
-        at = np.arange(len(other)), other
-        shared = np.minimum(self._squares, self._squares[other, None])
-        shared -= self._fixed[:, other].T @ self._fixed
-        shared -= (self._lags[at[0], None, :, other] @ self._lags)[:, 0]
-        slope = shared / np.maximum(self._left[at], _REDUNDANT)[:, None]
-        product = self._resid - slope * self._resid[at][:, None]
-        added = self._share(product, self._left - slope * shared)
-        ratios = self._ratios(self._explained[at][:, None] + added, _TRIM_FOR_TWO)
-        near = np.abs(self._dates - other[:, None]) < _APART * len(self._dates)
-        return np.where(near, -np.inf, ratios)
-
-    def shifts(self) -> Shifts:
-        """Find a second shift given the best one, and then place the first again."""
-        single = self.alone()
-        second = self.beside(self.alone(_TRIM_FOR_TWO).argmax(axis=1))
-        first = self.beside(second.argmax(axis=1))
-        # The average over pairs, as if the two dates' likelihoods were independent.
-        two = log_mean_exp(first) + log_mean_exp(second) - second.max(axis=1)
-        pair = np.sort([first.argmax(axis=1), second.argmax(axis=1)], axis=0).T
-        return Shifts(log_mean_exp(single), two - _SECOND_SHIFT, single, pair)
+NO_SHIFTS = Shifts(np.empty(0, int))
 
 
-def _sums_before(values: Array) -> Array:
-    return np.cumsum(values, axis=-1) - values
+def level_terms(design: Design, k_level: int, dates: Array | None = None) -> Array:
+    """A row of ones and, if `k_level` is 2, the time: at the residuals or `dates`."""
+    time = (design.positions if dates is None else dates) / design.span
+    return time ** np.arange(k_level)[:, None]
+
+
+def shifting_columns(
+    design: Design, y: Array, k_level: int, lags: bool = True
+) -> Array:
+    """The rows that shift, the other fixed regressors, any `lags`, and the series.
+
+    The design's basis must be that of an `OrderedDesign`.
+    """
+    own = design.columns(y)[0 if lags else -1 :]
+    return np.vstack([level_terms(design, k_level), design.basis[k_level:], own])
+
+
+def segment_limits(design: Design) -> SegmentLimits:
+    """The first lags count among the dates of the first segment."""
+    return SegmentLimits(max(SHORTEST - design.order, 1), SHORTEST)
+
+
+def segment_penalty(nobs: int, k_level: int) -> Array:
+    """The penalty of a segment of each length from 0 to `nobs`."""
+    lengths = np.maximum(np.arange(nobs + 1), 1)
+    each = _SHIFT_PENALTY + _TREND_PENALTY * (k_level - 1)
+    return each + _LENGTH_PENALTY * np.log(nobs / lengths)
+
+
+class ShiftScores:
+    """The scores `one` and `many` of a batch of samples, and the shifts behind them."""
+
+    def __init__(
+        self, weighting: Weighting, k_level: int, columns: Array, rows: Array
+    ) -> None:
+        """`columns` are as `Weighting.columns` gives them, and `rows` as `orthonormal`.
+
+        `k_level` is 2 if the second row of the design's basis is a linear trend.
+        """
+        design, basis = weighting.design, weighting.basis
+        limits, fixed = segment_limits(design), (len(rows), len(basis))
+        every = np.concatenate([np.broadcast_to(basis, (*fixed, design.nobs)), rows], 1)
+        static = None
+        if design.lags:
+            loadings = (rows @ columns[:, -1, :, None])[..., 0]
+            static = np.hstack([np.zeros(fixed), loadings / loadings[:, -1:]])
+        ones, manys, self._partitions = [], [], []
+        for k in range(1, k_level + 1):
+            regression = BreakRegression(every, k, static)
+            penalty = segment_penalty(design.nobs, k)
+            found = find_breaks(regression, limits, 2, penalty)
+            ratios = date_profiles(regression, limits, np.array([limits.first]))[:, 0]
+            ones.append(log_mean_exp(ratios) - _TREND_PENALTY * (k - 1))
+            manys.append(found.score[2] - found.score[0] + _MANY_BONUS)
+            self._partitions.append(found)
+        self._scores = np.array([ones, manys])  # (2, kinds of shift, samples)
+        self.one, self.many = np.logaddexp.reduce(self._scores, axis=1)
+
+    @classmethod
+    def of(cls, weighting: Weighting, k_level: int, y: Array) -> "ShiftScores":
+        """The scores of the rows of `y`."""
+        columns = weighting.columns(y)
+        return cls(weighting, k_level, columns, orthonormal(regress(columns)))
+
+    def best(self, sample: int = 0) -> Shifts:
+        """The shift or shifts with the highest score."""
+        scores = self._scores[..., sample] - np.array([[0], [_SURE_OF_MANY]])
+        row, kind = np.unravel_index(scores.argmax(), scores.shape)
+        return Shifts(self._partitions[kind].dates(int(row) + 1, sample), int(kind) + 1)

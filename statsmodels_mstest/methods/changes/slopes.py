@@ -3,11 +3,11 @@
 import numpy as np
 
 from ...core.arrays import Array
-from .weighting import loglik_gain
 
 SPARE = 5  # residuals on each side of a break, beyond its coefficients
 _TRIM = 0.15  # the share of the residuals at each end without a break
 _RIDGE = 1e-9  # for a regressor that is constant on one side, such as a dummy
+_PERFECT = 1e-12  # a smaller share of the sum of squares is rounding error
 
 
 def candidate_dates(nobs: int, slopes: int) -> range:
@@ -16,21 +16,23 @@ def candidate_dates(nobs: int, slopes: int) -> range:
     return range(margin, nobs - margin + 1)
 
 
-def thinned(dates: range, count: int) -> range:
-    """At most `count` evenly spaced dates, with equal shares left off at both ends."""
-    step = max(1, -(-(len(dates) - 1) // (count - 1)))
-    return dates[(len(dates) - 1) % step // 2 :: step]
+def thinned(dates: range, count: int) -> Array:
+    """At most `count` evenly spaced dates, which move little if the sample grows."""
+    spaced = np.linspace(dates[0], dates[-1], min(count, len(dates)))
+    return spaced.round().astype(int)
 
 
-def slope_ratios(rows: Array, breaking: int, dates: range) -> Array:
+def slope_ratios(rows: Array, breaking: int, dates: Array) -> Array:
     """The log likelihood ratio of a break in the slopes, given one in the intercept.
 
     `rows`, (samples, rows, nobs), are orthonormal: the constant, the slopes' regressors
     (`breaking` rows with the constant), all other regressors, and the residual.
     """
-    samples, count, nobs = rows.shape
-    head = rows[..., : dates[0]]
-    blocks = rows[..., dates[0] : dates[-1]].reshape(samples, count, -1, dates.step)
+    nobs, head = rows.shape[-1], rows[..., : dates[0]]
+    # The stretches between the dates, padded with zeros to one length.
+    at = dates[:-1, None] + np.arange(np.diff(dates).max(initial=0))
+    blocks = rows.take(at, axis=-1, mode="clip")
+    blocks[..., at >= dates[1:, None]] = 0
     blocks = blocks.swapaxes(1, 2)
     parts = [
         (head[:, :breaking] @ head.swapaxes(1, 2))[:, None],
@@ -43,4 +45,7 @@ def slope_ratios(rows: Array, breaking: int, dates: range) -> Array:
     left += _RIDGE * np.eye(breaking)
     by_all = (score * np.linalg.solve(left, score)).sum(axis=(2, 3))
     by_intercept = score[..., 0, 0] ** 2 / left[..., 0, 0]
-    return loglik_gain(by_all, nobs) - loglik_gain(by_intercept, nobs)
+    left_by_all, left_by_intercept = np.maximum(
+        [1 - by_all, 1 - by_intercept], _PERFECT
+    )
+    return nobs / 2 * np.log(left_by_intercept / left_by_all)

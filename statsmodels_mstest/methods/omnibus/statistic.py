@@ -25,6 +25,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, log_mean_exp, rows_per_batch, total
+from ...core.compiling import warn_if_interpreted
 from ...core.design import Design
 from ...core.error_nulls import NORMAL, ErrorNull
 from ...core.extremes import set_aside
@@ -62,6 +63,7 @@ def omnibus_test(
     model: LinearModel, nulls: Sequence[ErrorNull], mc: MonteCarlo
 ) -> OmnibusOutcome:
     """Rank the average likelihood ratio under each null."""
+    warn_if_interpreted()
     # A crash with its rebound looks like a regime, whatever the law of the errors. So
     # the wider nulls leave out extreme dates, the same ones in every simulated sample.
     trimmed, aside = model, np.array([], dtype=int)

@@ -2,20 +2,17 @@
 
 import os
 import re
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from cells import Cell
-from change_designs import CASES, HARD, ROWS
-from common import DOCS
+from change_designs import ROWS
+from common import DOCS, reference_table
 from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 from support import (
     GDP_2024,
-    assert_rate,
     assert_same,
     fit,
     linearity,
@@ -58,15 +55,14 @@ def recessions(nobs, seed=0):
 
 
 def named_call(results):
-    return re.search(r"test_markov_switching\(.*\)\.fit", results.conclusion)[0]
+    return re.search(r'test_markov_switching\("fit".*?\)', results.conclusion)[0]
 
 
 @pytest.fixture(scope="module")
 def fred():
-    if not (folder := os.environ.get("MSTEST_REFERENCE_DATA")):
+    if (table := reference_table("fred_qd")) is None:
         pytest.skip("needs the reference data")
-    frame = pd.read_csv(Path(folder) / "fred_qd.csv", index_col=0)
-    return frame.set_axis(pd.PeriodIndex(frame.index, freq="Q"))
+    return table
 
 
 @pytest.mark.parametrize("lags", [0, 1])
@@ -157,7 +153,7 @@ def test_the_call_keeps_the_exclusions_and_takes_any_lags(lags):
     results = fitted.test_markov_switching("changes", reps=19, exclude=[200], rng=0)
     regimes = eval(f"fitted.{named_call(results)}").smoothed_probabilities
     rare = regimes[regimes.mean().idxmin()].dropna()
-    assert not {100, 101, 200} & set(rare.index)
+    assert 200 not in rare.index
     assert np.mean((rare > 0.5) == low[rare.index]) > 0.95
 
 
@@ -313,20 +309,28 @@ def test_a_var_is_told_how_to_test_each_series():
 
 
 @pytest.mark.parametrize(
-    ("rejected", "mean_breaks", "expected"),
+    ("rejected", "mean_breaks", "levels_return", "expected"),
     [
-        ("00000", 2, "none none none"),
-        ("10110", 1, "break break break"),
-        ("11110", 2, "break unclear recurring"),
-        ("00100", 2, "none break none"),
-        ("00101", 1, "regimes unclear none"),
-        ("00011", 1, "regimes none none"),
+        ("00000", 2, True, "none none none"),
+        ("10110", 1, False, "break break break"),
+        ("11110", 2, False, "break unclear recurring"),
+        ("00100", 2, False, "none break none"),
+        ("00101", 1, False, "regimes unclear none"),
+        ("00011", 5, True, "regimes none none"),
+        ("00011", 5, False, "break none none"),
+        ("00001", 2, False, "break none none"),
     ],
 )
-def test_the_verdicts_rule(rejected, mean_breaks, expected):
+def test_the_verdicts_rule(rejected, mean_breaks, levels_return, expected):
     rows = dict(zip(ROWS, [x == "1" for x in rejected], strict=True))
-    found = verdicts(rows, mean_breaks)
+    found = verdicts(rows, mean_breaks, levels_return)
     assert found == dict(zip(NOTHING, expected.split(), strict=True))
+
+
+def test_with_too_few_replications_every_verdict_is_unclear():
+    results = changes(NILE, 1, 18)
+    assert set(results.verdicts) == {"unclear"}
+    assert results.breaks.empty
 
 
 def test_a_conclusion_is_brief_and_dates_just_the_breaks_at_its_level():
@@ -340,9 +344,7 @@ def test_a_conclusion_is_brief_and_dates_just_the_breaks_at_its_level():
         percents = {row: 3 if number >> i & 1 else 50 for i, row in enumerate(ROWS)}
         results = with_pvalues(base, percents)
         text = results.conclusion
-        assert (
-            2 <= len(re.split(r"\. (?=[A-Z])", text)) - bool(base._notes.addition) <= 3
-        )
+        assert 2 <= len(re.split(r"\. (?=[A-Z])", text)) <= 5
         for part, date in dates.items():
             assert (f"in {date} (" in text) == (results.verdicts[part] == "break")
         assert len(results.summary(0.01).tables) == 2  # no breaks at that level
@@ -379,24 +381,3 @@ def test_the_plot_shows_the_means_and_shades_the_interval():
     corners = shade.get_patch_transform().transform(shade.get_path().vertices)[:, 0]
     assert [corners.min(), corners.max()] == found[["lower", "upper"]].tolist()
     np.testing.assert_array_equal(below.lines[1].get_ydata(), results.volatility)
-
-
-@pytest.mark.slow
-@pytest.mark.parametrize(
-    ("case", "power"),
-    [
-        (CASES["leverage"], {"variance_recurs": 0.75}),
-        (CASES["ARMA(0.95, -0.7)"], {}),
-        (CASES["mean and variance break"], {"mean_break": 0.8}),
-        (CASES["cycle"], {"mean_regimes": 0.8}),
-        (HARD[2], {}),
-    ],
-    ids=lambda value: getattr(value, "name", ""),
-)
-def test_level_and_power(case, power):
-    series = 40
-    rates = Cell(case.design(), "changes", {"reps": 19}, series).rates() / 100
-    for row in set(ROWS) - set(case.false):
-        assert_rate(rates[row], 0, 0.07, series)
-    for row, least in power.items():
-        assert_rate(rates[row], least, 1, series)

@@ -6,21 +6,15 @@ from scipy import stats
 from scipy.signal import lfilter
 from support import noise
 
+from statsmodels_mstest.core.break_dates.intervals import interval
 from statsmodels_mstest.core.linear_model import estimate
 from statsmodels_mstest.methods.changes import averages, dating
 from statsmodels_mstest.methods.changes.mean import MeanRows
-from statsmodels_mstest.methods.changes.moving_average import (
-    THETAS,
-    constant_mean_null,
-)
-from statsmodels_mstest.methods.changes.shifts import ShiftScan
+from statsmodels_mstest.methods.changes.moving_average import THETAS
+from statsmodels_mstest.methods.changes.regressors import OrderedDesign
+from statsmodels_mstest.methods.changes.shifts import NO_SHIFTS, Shifts
 from statsmodels_mstest.methods.changes.variance import break_ratios
-from statsmodels_mstest.methods.changes.weighting import (
-    Weighting,
-    local_scale,
-    orthonormal,
-    regress,
-)
+from statsmodels_mstest.methods.changes.wild_bootstrap import RandomSigns
 
 T, LAGS = 120, (1, 3)
 TIME = np.arange(T)
@@ -35,8 +29,8 @@ class Regression:
         self.design = self.model.design
         self.at, self.n = self.design.positions, self.design.nobs
         self.w = np.exp(0.4 * noise(self.n, 2))
-        self.weighting = Weighting(self.design, self.w)
-        self.rows = orthonormal(regress(self.weighting.columns(self.model.y)))
+        self.rows = MeanRows(OrderedDesign(self.design, 1, 2), self.w)
+        self.weighting = self.rows.weighting
         series = self.model.y[0]
         self.y = series[self.at]
         lags = [series[self.at - lag] for lag in LAGS]
@@ -80,24 +74,8 @@ def plain():
     return Regression(noise(T) + 1.5 * (TIME >= 30) + 1.5 * (TIME >= 85))
 
 
-def test_the_local_scale_discounts_the_other_dates_across_holes(plain):
-    resid = noise(plain.n, 3) * np.where(plain.at % 40 < 20, 4, 1)
-    sizes, distance = np.abs(resid), np.abs(plain.at - plain.at[:, None])
-    candidates = []
-    for discount in (0.98, 0.95, 0.9, 0.8):
-        kernel = np.where(distance, discount**distance, 0)
-        candidates.append((kernel @ sizes + 2 * sizes.mean()) / (kernel.sum(1) + 2))
-    spread = stats.t(8).expect(abs)
-    best = max(candidates, key=lambda s: stats.t.logpdf(resid, 8, 0, s / spread).sum())
-    np.testing.assert_allclose(local_scale(plain.design, resid, 2), best)
-
-
-def test_errors_of_one_size_get_one_scale(plain):
-    assert np.ptp(local_scale(plain.design, np.sign(noise(plain.n)))) < 1e-12
-
-
 def test_moving_averages_are_exact_generalized_least_squares(plain):
-    rows = MeanRows(plain.weighting, 2)
+    rows = plain.rows
     expected = [plain.gls(theta)[2] - plain.gls(0)[2] for theta in THETAS]
     np.testing.assert_allclose(rows.scores(plain.model.y).arma[0], expected, atol=1e-8)
     beta, innovations, _ = plain.gls(THETAS[2])
@@ -106,43 +84,38 @@ def test_moving_averages_are_exact_generalized_least_squares(plain):
     np.testing.assert_allclose(fit.innovations / plain.w, innovations, atol=1e-9)
 
 
-def test_a_new_sign_changes_the_data_by_its_impulse_response_through_holes(plain):
-    rows = MeanRows(plain.weighting, 2)
-    ratios = 10.0 * (THETAS == -0.7)
-    null = constant_mean_null(plain.model, plain.weighting, rows.terms, ratios)
-    (phi1, phi3), innovations = null.estimates
+def test_a_new_sign_changes_the_data_by_its_impulse_response_through_a_gap(plain):
+    (y,), ratios = plain.model.y, 10.0 * (THETAS == -0.7)
+    null = RandomSigns.of(y, plain.weighting, plain.rows.terms, ratios)
+    ((_, ((phi1, phi3), innovations)),) = null.fits
     assert plain.gls(-0.7)[0][1:3].sum() < phi1 + phi3 <= 1 + 1e-12
-    (row,) = np.flatnonzero(plain.at == 39)  # the last before a hole
-    signs = np.where(np.arange(plain.n) == row, -1, 1)
+    (row,) = np.flatnonzero(plain.at == 39)  # the last before excluded dates
+    uniform = np.where(np.arange(plain.n + 1) == row, 0.1, 0.9)
     impulse = -2 * innovations[row] / plain.w[row] * (TIME == 39)
     response = lfilter([1, -0.7], [1, -phi1, 0, -phi3], impulse)
-    sample = null.samples(plain.model, (signs * innovations)[None])
-    np.testing.assert_allclose(sample, plain.model.y + response, atol=1e-12)
+    np.testing.assert_allclose(
+        null.samples(y, uniform[None])[0], y + response, atol=1e-12
+    )
 
 
-def test_shifts_at_every_date_are_least_squares(plain):
-    scan = ShiftScan(plain.weighting, plain.rows)
-    for ratios, given in (scan.alone(), []), (scan.beside(np.array([25])), [25]):
-        dates = np.flatnonzero(np.isfinite(ratios[0]))
-        expected = [plain.loglik(*map(plain.step, [*given, t])) for t in dates]
-        assert len(dates) > plain.n / 2
-        np.testing.assert_allclose(
-            ratios[0, dates], np.array(expected) - plain.loglik(), atol=1e-7
-        )
+def test_moving_averages_that_fit_equally_well_are_simulated_equally_often(plain):
+    ratios = 10.0 * np.isin(THETAS, [-0.8, -0.7, -0.9])
+    null = RandomSigns.of(plain.model.y[0], plain.weighting, plain.rows.terms, ratios)
+    assert [term.theta for term, _ in null.fits] == [-0.8, -0.7]
+    np.testing.assert_allclose(null.probabilities, 0.5)
 
 
-def test_the_pair_of_shifts_is_the_best_of_all_pairs():
-    plain = Regression(noise(T) + 3.0 * (TIME >= 30) - 3.0 * (TIME >= 70))
-    pairs = [(a, b) for a in range(16, 45) for b in range(a + 11, 75)]
-    best = max(pairs, key=lambda pair: plain.loglik(*map(plain.step, pair)))
-    assert tuple(ShiftScan(plain.weighting, plain.rows).shifts().best(0)) == best
+def test_one_shift_averages_least_squares_over_its_dates(plain):
+    ratios = [plain.loglik(plain.step(t)) for t in range(2, plain.n - 4)]
+    expected = np.log(np.exp(np.array(ratios) - plain.loglik()).sum() / plain.n)
+    assert plain.rows.scores(plain.model.y).shifts.one[0] == pytest.approx(expected)
 
 
 @pytest.mark.parametrize("shifts", [[], [25, 75]])
 def test_new_slopes_are_least_squares_even_with_a_one_sided_dummy(plain, shifts):
-    rows, dates = MeanRows(plain.weighting, 2), range(20, 91, 7)
+    rows, dates = plain.rows, np.arange(20, 91, 7)
     columns = plain.weighting.columns(plain.model.y)[0]
-    net = rows.net_of_shifts(columns, np.array(shifts, dtype=int))
+    net = rows.net_of_shifts(columns, Shifts(np.array(shifts, dtype=int)))
     given = [plain.step(date) for date in shifts]
     # The lags break net of the shifts, so that their means do not count as slopes.
     x = np.column_stack([plain.x, *(net[:2] / plain.w)]) if shifts else plain.x
@@ -159,11 +132,13 @@ def test_a_long_samples_slope_break_is_dated_as_by_trying_every_date():
     n, x = 3000, noise(3000, 1)
     y = x * (1 + 0.6 * (np.arange(n) >= 1234)) + noise(n)
     model = estimate(y, x[:, None], (), np.zeros(n, dtype=bool))
-    rows, none = MeanRows(Weighting(model.design, np.ones(n)), 1), np.empty(0, int)
-    net = rows.net_of_shifts(rows.weighting.columns(model.y)[0], none)
+    rows = MeanRows(OrderedDesign(model.design, 1, 1), np.ones(n))
+    net = rows.net_of_shifts(rows.weighting.columns(model.y)[0], NO_SHIFTS)
     every = np.full(n, -np.inf)
-    every[rows.slope_dates] = rows.slope_ratios(net[None], rows.slope_dates)[0]
-    assert dating.date_slopes(rows, model.y, none) == dating.interval(every)
+    every[rows.slope_dates] = rows.slope_ratios(net[None], np.array(rows.slope_dates))[
+        0
+    ]
+    assert dating.date_slopes(rows, model.y, NO_SHIFTS) == interval(every)
 
 
 def test_a_variance_break_has_a_laplace_likelihood():
@@ -178,13 +153,6 @@ def test_a_variance_break_has_a_laplace_likelihood():
     assert np.ptp(loglik[10:191] - expected) < 1
     sides = np.split(np.abs(resid), [loglik.argmax()])
     np.testing.assert_allclose(scale[[0, -1]], [x.mean() for x in sides], 0.01)
-
-
-def test_an_interval_spans_the_near_best_dates_and_runs_on_to_an_end():
-    loglik = np.array([-np.inf, -np.inf, 0, 6.4, 0, 10, 6.3, 0, -np.inf, -np.inf])
-    assert dating.interval(loglik) == (5, 3, 5)
-    loglik[7] = 9
-    assert dating.interval(loglik) == (5, 3, 9)
 
 
 def test_the_iid_likelihood_is_an_average_of_t_mixtures():

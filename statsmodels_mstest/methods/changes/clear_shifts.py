@@ -1,0 +1,151 @@
+"""Shifts of the mean that are too plain to doubt.
+
+They are looked for before anything else. Left in the series, large steps would be
+absorbed by the lags or set aside as extreme dates, and would pass for changes in the
+slopes and the variance. So the test takes their path out of the series, and treats the
+rest like any other series. Shifts are clear in two cases:
+
+- with brief spikes replaced by a running median, the statistic of mean_break exceeds 9;
+- spells of any length come back to the same levels again and again, and their path has
+  a score above 9.
+"""
+
+from typing import NamedTuple
+
+import numpy as np
+from scipy.ndimage import median_filter
+
+from ...core.arrays import Array
+from ...core.break_dates.estimates import fit_segments
+from ...core.design import Design
+from ...core.extremes import THRESHOLD, robust_sigma
+from ...core.linear_model import fit_series
+from ...core.local_scale import local_scale
+from .checks import NOISELESS
+from .mean import MeanRows
+from .mean_paths import ANY_LENGTH, FittedPath, PathSearch
+from .regressors import OrderedDesign
+from .shifts import SHORTEST, Shifts, ShiftScores, segment_limits, shifting_columns
+from .weighting import PRIOR_DATES, Weighting, regress
+
+_CLEAR = 9.0
+_WINDOW = 2 * SHORTEST - 1  # of a running median that removes only shorter spells
+# Regimes need so many spells of two dates or more, and this share of all the spells.
+_VISITS, _RETURNING = 6, 0.8
+_UNEVEN = 1.25  # the ratio of weights from which the path is searched again with them
+_KNOWN_LEVELS = 0.5  # the share of the penalty that a visit to a known level must earn
+# A jump of a random walk is no shift of a mean. So the series net of the path must
+# reject a unit root: n (1 - sum phi) must exceed Dickey and Fuller's 5% point.
+_REVERSION = 14.0
+
+
+class ClearShifts(NamedTuple):
+    """The mean's path at each date of the series, in the units of the model's y."""
+
+    path: Array
+    mean: Array  # the same without the outliers
+    outliers: Array  # the positions of brief spells, but for visits to a regime's level
+    shifts: Shifts  # of the mean
+    weights: Array  # of the residuals, in the search
+    levels_return: bool
+    score: float  # the mean's log likelihood ratio to a constant one, less its penalty
+
+
+def find_clear_shifts(
+    ordered: OrderedDesign, y: Array, observed: Array
+) -> ClearShifts | None:
+    """The clear shifts of `y`, if it has any. `observed` is False at excluded dates."""
+    design, spikes = ordered.design, _spikes(ordered.design, y, observed)
+    k_level = _lasting_shifts(ordered, y, spikes)
+    search = unweighted = PathSearch(design, np.ones(design.nobs), max(k_level, 1))
+    first = search.first(y)
+    if not (k_level or _clear_regimes(search, y, first)):
+        return None
+    best = search.best(y, first)
+    if not best.net.sigma[0] > NOISELESS:  # nothing would be left to test
+        return None
+    weights = 1 / local_scale(design, best.net.resid[0], PRIOR_DATES)
+    if weights.max() > _UNEVEN * weights.min():
+        search = PathSearch(design, weights, search.k_level)
+        best = search.best(y, search.first(y))
+    if design.lags and design.nobs * (1 - best.net.phi.sum()) < _REVERSION:
+        return None
+    clear = _traced(search, y, best)
+    if clear.levels_return:
+        # Once regimes are known, a smaller spell is evidence enough of a visit to one.
+        # Weights would hide such spells, since they have raised the local scale.
+        form = best.path.gradual, _KNOWN_LEVELS * best.path.strictness
+        visits = search.values(unweighted.search(y - clear.path, ANY_LENGTH, *form))
+        return clear._replace(path=clear.path + visits, mean=clear.mean + visits)
+    return clear if k_level and len(clear.shifts.dates) else None
+
+
+def _clear_regimes(search: PathSearch, y: Array, found: FittedPath) -> bool:
+    """Whether a path with spells of any length shows regimes beyond doubt."""
+    visits = np.count_nonzero(found.returning & (found.lengths > 1))
+    if visits < _VISITS or found.returning.mean() < _RETURNING:
+        return False
+    # Weights from the linear model keep bursts of volatility from passing for visits.
+    design = search.design
+    weights = 1 / local_scale(design, fit_series(design, y).resid, PRIOR_DATES)
+    weighted = PathSearch(design, weights, 1)
+    return _traced(weighted, y, weighted.fitted(y, found.path)).score > _CLEAR
+
+
+def _spikes(design: Design, y: Array, observed: Array) -> Array:
+    """How far the series lies from its running median, where that is extremely far."""
+    at, dates = design.positions, np.flatnonzero(observed)
+    fixed_part = y[at] - design.partial_out(y[at])
+    level = y[dates] - np.interp(dates, at, fixed_part)
+    median, half = median_filter(level, _WINDOW), _WINDOW // 2
+    median[:half], median[-half:] = median[half], median[-half - 1]
+    excess = (level - median)[np.searchsorted(dates, at)]
+    spikes = np.zeros(len(y))
+    spikes[at] = np.where(np.abs(excess) > THRESHOLD * robust_sigma(excess), excess, 0)
+    return spikes
+
+
+def _lasting_shifts(ordered: OrderedDesign, y: Array, spikes: Array) -> int:
+    """The `k_level` of the clear shifts in `y` net of its spikes; 0 if it has none."""
+    design, calm = ordered.design, y - spikes
+    unweighted = Weighting(design, np.ones(design.nobs))
+    with np.errstate(all="ignore"):  # a series of nothing but spikes gives NaN
+        first = ShiftScores.of(unweighted, ordered.k_level, calm[None])
+        if not np.logaddexp(first.one, first.many)[0] > _CLEAR:
+            return 0
+    dates, k_level = first.best()
+    resid = fit_segments(shifting_columns(design, calm, k_level), k_level, dates).resid
+    # The spikes count here: without them, a burst of volatility would look like a step.
+    sizes = np.abs(resid) + np.abs(spikes[design.positions])
+    if not sizes.any():
+        return k_level
+    weights = 1 / local_scale(design, sizes, PRIOR_DATES)
+    scores = MeanRows(ordered, weights).scores(calm[None], given_shifts=False)
+    return scores.shifts.best().k_level if scores.mean_break[0] > _CLEAR else 0
+
+
+def _traced(search: PathSearch, y: Array, best: FittedPath) -> ClearShifts:
+    """Tell the path's outliers from the rest, which is the mean."""
+    design, weights, path = search.design, search.weighting.weights, best.path
+    lengths, returning = best.lengths, best.returning
+    kept = np.flatnonzero((lengths >= SHORTEST) | returning)
+    # An outlier takes the level of the next spell that is kept, or else of the last.
+    later = np.searchsorted(kept, np.arange(len(lengths)))
+    stand_in = kept[np.minimum(later, len(kept) - 1)] if len(kept) else 0 * later
+    values, mean = search.values(path), search.values(path, path.levels[stand_in])
+    outlying = stand_in != np.arange(len(lengths))
+    dates, cleaned = path.dates[~outlying[:-1]], y - values + mean
+    if outlying.any() and not returning.any():
+        # The spells on the two sides of an outlier may have the same level.
+        form = path.gradual, path.strictness
+        dates = search.search(cleaned, segment_limits(design), *form).dates
+    constant = regress(search.weighting.columns(cleaned[None])).sigma[0]
+    return ClearShifts(
+        values,
+        mean,
+        np.flatnonzero(outlying[search.segments(path)]),
+        Shifts(dates, search.k_level),
+        weights,
+        bool(returning.any()),
+        best.score + design.nobs * np.log(constant) + search.penalty[-1],
+    )
