@@ -1,8 +1,12 @@
 """Whether a larger linear model fits clearly better.
 
-Every combination of more lags and other additions is fitted to the same dates, and
-pays for its coefficients. Shifts of the mean compete too: a break or two can pass for
-a trend or for autocorrelation, and they are what the tests are there to find.
+Every combination of more lags and other additions is fitted to the same dates. With
+S the residuals' covariance and f their degrees of freedom, the best one maximizes
+
+    f (log det S_0 - log det S) - penalty.
+
+Shifts of the mean compete too: they can pass for a trend or for autocorrelation, and
+they are what the tests are there to find.
 """
 
 from collections.abc import Mapping, Sequence
@@ -10,29 +14,30 @@ from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from scipy.ndimage import uniform_filter1d
 from scipy.special import chdtri
 
 from . import limits
 from .arrays import Array
-from .design import MIN_RESIDUAL_DF, Design
+from .break_dates.estimates import fit_segments, segment_numbers
+from .break_dates.search import BreakRegression, SegmentLimits, find_breaks
+from .design import MIN_RESIDUAL_DF, Design, independent_rows
 from .linear_model import LinearModel
+from .local_scale import local_scale
 from .workers import one_blas_thread
 
-# Lags pay BIC's price. That alone overfits a right model one time in 25. A smaller gain
-# than this is not worth a mention (Kass and Raftery, 1995), which makes it one in 100.
+# Lags have BIC's penalty, which alone overfits a right model one time in 25. They must
+# also gain this margin (Kass and Raftery, 1995), which makes it one time in 100.
 _MARGIN = 2.0
 # Other additions must be significant at this level: BIC would overlook many dummies.
 LEVEL = 0.001
-_SHIFT_MARKUP = 1.11  # a shift costs this much more than a trend: 12, for one series
-_EDGE = 0.05  # the share of the dates at each end in which no shift falls
-_WINDOW = 25  # dates that a local scale averages over
+_SHIFT_MARKUP = 1.11  # a shift's penalty over that of a trend: it is 12, for one series
+_SPELLS = SegmentLimits(2, 2)  # the fewest dates between shifts
 _MAX_ORDER = 26  # two years of months and a little more, unless the model has as many
 _MAX_LOST = 0.3  # the share of the residuals that the longer lags may cost
 _FEWEST = 20  # residuals that can tell orders apart
 _EXACT = 1e-12  # a share of a variance that is only rounding error
 _ROWS = 4096  # factored at once, so that memory does not grow with the sample
-_SHIFTS = "shifts"
+_SHIFTS = ("one shift", "many shifts")
 
 
 class Candidate(NamedTuple):
@@ -40,6 +45,7 @@ class Candidate(NamedTuple):
 
     columns: Array  # (dates of the whole series, count)
     sizes: Sequence[int]
+    penalty: float | None = None  # by default, a chi-squared critical value
 
 
 class Choice(NamedTuple):
@@ -59,12 +65,15 @@ def better_model(
         return None
     choice = best_model(model, candidates, longest, rows, np.ones(len(rows)))
     if choice.order or choice.sizes:
-        # A second look, at few samples: is it only a volatile stretch, or a break?
-        size = np.linalg.norm(model.fit.resid[:, rows], axis=0)
-        weights = 1 / (uniform_filter1d(size, _WINDOW) + 0.1 * size.mean())
-        candidates = {**candidates, _SHIFTS: _shifts(model, rows, weights)}
-        choice = best_model(model, candidates, longest, rows, weights / weights.mean())
-        choice.sizes.pop(_SHIFTS, None)
+        # Few samples come this far. Is it only a volatile stretch, or shifts?
+        sizes = np.linalg.norm(model.fit.resid, axis=0)
+        weights = 1 / local_scale(model.design, sizes)[rows]
+        weights /= weights.mean()
+        shifts = dict(zip(_SHIFTS, _shifts(model, rows, weights), strict=True))
+        order, taken = best_model(
+            model, {**candidates, **shifts}, longest, rows, weights
+        )
+        choice = Choice(order, {x: taken[x] for x in taken if x not in shifts})
     return choice if choice.order or choice.sizes else None
 
 
@@ -98,10 +107,11 @@ def best_model(
     more = np.arange(log_det.shape[1])
     # Sims' (1980) count of observations, less the coefficients, suits short samples.
     free = n - given - ranks.sum(axis=1, keepdims=True) - q * more
-    prices = np.where(ranks, chdtri(q * np.maximum(ranks, 1), LEVEL), 0)
-    if _SHIFTS in candidates:
-        prices[:, -1] = np.minimum(ranks[:, -1], 2) * _SHIFT_MARKUP * chdtri(q, LEVEL)
-    gain = free * (log_det[0, 0] - log_det) - prices.sum(axis=1, keepdims=True)
+    penalties = np.where(ranks, chdtri(q * np.maximum(ranks, 1), LEVEL), 0)
+    for i, candidate in enumerate(candidates.values()):
+        if candidate.penalty is not None:
+            penalties[:, i] = candidate.penalty * (ranks[:, i] > 0)
+    gain = free * (log_det[0, 0] - log_det) - penalties.sum(axis=1, keepdims=True)
     gain -= np.log(n) * q * q * more + _MARGIN * (more > 0)
     gain[free < MIN_RESIDUAL_DF] = -np.inf
     gain[((combinations > 0) & (ranks == 0)).any(axis=1)] = -np.inf  # nothing new
@@ -135,28 +145,36 @@ def _net_of(
     return ranks, left[:, :, len(place) :]
 
 
-def _shifts(model: LinearModel, rows: Array, weights: Array) -> Candidate:
-    """Steps at the date of the best shift, and then at those of the best two."""
-    design, fit, n = model.design, model.fit, len(rows)
-    regressors = np.concatenate([design.basis, fit.lagged])[:, rows].T
-    own = np.linalg.qr(regressors * weights[:, None])[0]
-    resid = np.linalg.qr((fit.resid[:, rows] * weights).T)[0]  # uncorrelated columns
-    inside, q = slice(int(_EDGE * n) + 1, -int(_EDGE * n)), model.k_series
+def _shifts(model: LinearModel, rows: Array, weights: Array) -> list[Candidate]:
+    """The best single shift, and the best two or more, each as a path for each series.
 
-    def best(*others: int) -> int:
-        steps = (np.arange(n)[:, None] < others) * weights[:, None]
-        basis = np.c_[own, np.linalg.qr(steps - own @ (own.T @ steps))[0]]
-        left = resid - basis @ (basis.T @ resid)
-        sums = np.c_[left, weights, basis] * weights[:, None]
-        sums = (sums.cumsum(axis=0) - sums)[inside]
-        variance = sums[:, q] - (sums[:, q + 1 :] ** 2).sum(axis=1)
-        gains = (sums[:, :q] ** 2).sum(axis=1) / np.maximum(variance, 1e-6 * sums[:, q])
-        return inside.start + int(gains.argmax())
-
-    single = best()
-    second = best(single)
-    dates = design.positions[rows[[single, second, best(second)]]]
-    return Candidate(np.arange(model.y.shape[1])[:, None] < dates, (1, 3))
+    In a model with a linear trend, a shift may give the trend a new slope too.
+    """
+    design, q, length = model.design, model.k_series, model.y.shape[1]
+    dates, time = design.positions[rows], np.linspace(-1, 1, length)
+    trending = np.abs(design.partial_out(time[design.positions])).max() < _EXACT**0.5
+    each = _SHIFT_MARKUP * chdtri(q, LEVEL)
+    scores, paths = np.full((2, q), -np.inf), np.zeros((2, q, length))
+    penalties = np.zeros((2, q))
+    for k in range(1, 2 + trending):
+        terms = time ** np.arange(k)[:, None]
+        fixed = np.vstack([terms[:, dates], design.basis[1:, rows]])
+        own = np.vstack([fixed[independent_rows(fixed)], model.fit.lagged[:, rows]])
+        of_shift = each + (k - 1) * chdtri(q, LEVEL) / 2
+        columns = np.array([np.vstack([own, y[dates]]) for y in model.y]) * weights
+        regression = BreakRegression.of(columns, k, len(model.fit.lagged))
+        found = find_breaks(
+            regression, _SPELLS, 2, np.full(len(rows) + 1, of_shift / 2)
+        )
+        gains = found.score[1:] - found.score[0]
+        for kind, series in zip(*np.nonzero(gains > scores), strict=True):
+            breaks = found.dates(kind + 1, series)
+            levels = fit_segments(columns[series], k, breaks).breaking
+            segments = segment_numbers(dates[breaks], length)
+            paths[kind, series] = (levels[segments].T * terms).sum(axis=0)
+            penalties[kind, series] = len(breaks) * of_shift
+        scores = np.fmax(scores, gains)
+    return [Candidate(x.T, [q], max(y)) for x, y in zip(paths, penalties, strict=True)]
 
 
 def _common_sample(design: Design, series: int, ignored: Array) -> tuple[int, Array]:

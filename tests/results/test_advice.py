@@ -159,12 +159,14 @@ CYCLE = mst.MarkovSwitchingProcess([0, -2.5], 1, [0.3], [[0.95, 0.05], [0.25, 0.
         lambda seed: ar(noise(N, seed)) + 1.5 * (T > 0.4 * N),
         lambda seed: ar(noise(N, seed)) + 1.5 * (T // 120),
         lambda seed: CYCLE.generate_sample(N, rng=seed),
+        lambda seed: ar(noise(N, seed)) + 5 * (T // 50),
     ],
-    ids=["linear", "a variance break", "a break", "two steps up", "a cycle"],
+    ids=["linear", "a variance break", "a break", "two steps up", "a cycle", "stairs"],
 )
+@pytest.mark.slow
 def test_neither_a_sound_model_nor_a_true_change_gets_advice(draw):
-    tests = [linearity(pd.Series(draw(seed), MONTHS), 2) for seed in range(60)]
-    assert_rate(np.mean([x._sample.addition is not None for x in tests]), 0, 0.03, 60)
+    tests = [linearity(pd.Series(draw(seed), MONTHS), 2) for seed in range(400)]
+    assert_rate(np.mean([x._sample.addition is not None for x in tests]), 0, 0.03, 400)
 
 
 def test_a_break_in_several_series_is_no_trend():
@@ -205,12 +207,13 @@ def test_half_years_are_seasons():
     assert addition(fit(pd.Series(ar(noise(N)) + 3 * (T % 2), dates), 0)).season
 
 
+@pytest.mark.slow
 def test_regimes_that_last_for_months_are_no_seasons():
     process = mst.MarkovSwitchingProcess([0, 1], 1, [0.3], [[0.99, 0.01], [0.01, 0.99]])
     days = pd.period_range("2001-01-01", periods=1100, freq="D")
-    samples = process.generate_sample(1100, size=30, rng=0)
+    samples = process.generate_sample(1100, size=600, rng=0)
     found = [linearity(pd.Series(y, days))._sample.addition for y in samples]
-    assert_rate(np.mean([bool(x and x.season) for x in found]), 0, 0.02, 30)
+    assert_rate(np.mean([bool(x and x.season) for x in found]), 0, 0.02, 600)
 
 
 def test_counts_get_a_caution_and_large_whole_numbers_none():
