@@ -10,6 +10,7 @@ from .api.linearity_test import LinearityTest
 from .api.regime_test import RegimeTest
 from .core.errors import InputError
 from .legacy.modules import keep_old_module_names
+from .methods.breaks.results import BreakResults
 from .methods.changes.results import ChangesResults
 from .methods.chp.results import CHPResults
 from .methods.hansen.results import HansenResults
@@ -28,6 +29,7 @@ from .switching.forecasting.results import SwitchingForecast
 
 __version__ = "0.1.0"
 __all__ = [
+    "BreakResults",
     "CHPResults",
     "ChangesResults",
     "HansenResults",

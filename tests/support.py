@@ -23,6 +23,7 @@ def clustering(resid):
 # Each method, with options that make it quick.
 QUICK = {
     "changes": {"reps": 19},
+    "bai_perron": {"reps": 19},
     "omnibus": {"reps": 19},
     "lmc": {"reps": 99},
     "mmc": {"reps": 99},

@@ -41,6 +41,7 @@ SAMPLES = {
     "no lags": lambda: linearity(GDP, 0),
     "one lag": lambda: linearity(GDP, 1),
     "crash": lambda: linearity(CRASH, 2),
+    "shifts": lambda: linearity(GDP + 4 * (np.arange(len(GDP)) // 60), 2),
     "full": lambda: linearity(GDP, [1, 3], "1980", trend="ct", seasonal=True, exog=X),
     "exog": lambda: linearity(GDP, 1, exog=X),
     "var": lambda: var(1),
@@ -55,6 +56,7 @@ CASES = {
     for sample in ("gnp", "no lags", "crash", "full")
     for method, options in {
         "changes": {},
+        "bai_perron": {},
         "omnibus": {},
         "lmc": {},
         "mmc": {},
@@ -64,6 +66,8 @@ CASES = {
         "likelihood_ratio": FEW,
     }.items()
 } | {
+    "changes, shifts": ("shifts", "changes", {}),
+    "bai_perron, all": ("shifts", "bai_perron", {"breaking": "all", "level": 0.1}),
     "lmc, t": ("gnp", "lmc", {"dist": "t"}),
     "lmc, known law": ("full", "lmc", {"dist": stats.laplace(), "moments": "SK"}),
     "lmc, var": ("var", "lmc", {}),

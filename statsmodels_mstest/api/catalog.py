@@ -7,6 +7,7 @@ import pandas as pd
 
 from ..core.errors import ArgumentError
 from ..inputs.arguments import choice
+from ..methods.breaks.results import break_columns
 from ..methods.changes.screening import verdict_columns
 
 
@@ -27,6 +28,7 @@ TESTS = {
     "mmc": Entry(reported=True, columns_per_task=16),
     "chp_bootstrap": Entry(reported=True),
     "permutation": Entry(reported=True),
+    "bai_perron": Entry(more_columns=break_columns),
     "likelihood_ratio": Entry(),
     "hansen": Entry(),
     "monte_carlo": Entry(),

@@ -1,7 +1,7 @@
 """LinearityTest: it checks arguments, calls a method and returns its results."""
 
 import copy
-from collections.abc import Iterable, Mapping, Sequence
+from collections.abc import Hashable, Iterable, Mapping, Sequence
 from typing import Any
 
 import pandas as pd
@@ -14,6 +14,8 @@ from ..inputs.dates.exclusion import Exclude
 from ..inputs.readers.dispatch import read_results
 from ..inputs.tables.formula import read_formula
 from ..inputs.tables.frames import Dates
+from ..methods.breaks.options import break_options
+from ..methods.breaks.results import BreakResults
 from ..methods.changes.results import ChangesResults
 from ..methods.chp.options import chp_options
 from ..methods.chp.results import CHPResults, chp_results
@@ -172,13 +174,15 @@ class LinearityTest(SampleTest):
         See Also
         --------
         omnibus : Whether anything switches, and whether GARCH explains it.
+        bai_perron : A published test for breaks, with each segment's coefficients.
         fit : Estimates and dates of the regimes.
 
         Notes
         -----
         The test is this package's own, and unpublished. Its p-values are not exact:
-        the evidence for them is the simulations in the manual. Extreme dates are set
-        aside first. A slow drift or a missing trend can pass for a break in the mean.
+        the evidence for them is the simulations in the manual. It finds any number of
+        shifts of the mean, as near as 5 dates to an end or to each other, and sets
+        extreme dates aside. A slow drift or a missing trend can pass for a shift.
 
         Examples
         --------
@@ -196,6 +200,77 @@ class LinearityTest(SampleTest):
         from ..methods.changes.statistic import changes_test
 
         return self._deliver(changes_test(sample, mc))
+
+    def bai_perron(
+        self,
+        reps: int = 999,
+        *,
+        breaking: str | Iterable[str] = "mean",
+        max_breaks: int = 5,
+        trim: float = 0.15,
+        level: float = 0.05,
+        at: Hashable | Iterable[Hashable] = None,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> BreakResults:
+        """Bai and Perron's tests for breaks, with p-values from a wild bootstrap.
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples for each test of the sequence.
+        breaking : str or list of str
+            The coefficients that take new values at each break: "mean" (the
+            intercept), "trend", "ar", "exog", single names such as "ar.L1", or "all".
+            For a broken trend line, pass ``["mean", "trend"]``.
+        max_breaks : int
+            The most breaks that are tried. It shrinks to what `trim` allows.
+        trim : float
+            The least share of the observations in a segment.
+        level : float
+            The significance level of the tests that count the breaks.
+        at : label or list of labels, optional
+            Known dates, each the first after a break. The test is then Chow's, with the
+            one row F. A label such as "1980" stands for the first date of that year.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        BreakResults
+
+        See Also
+        --------
+        changes : Allows for a drift, dates the variance, and tells regimes from breaks.
+
+        Notes
+        -----
+        The variance may move. But the test trusts the model's lags: with too few, it
+        finds breaks far too often. It does not set extreme dates aside.
+
+        References
+        ----------
+        Bai, J. and Perron, P. (1998). Estimating and testing linear models with
+        multiple structural changes. Econometrica 66.
+
+        Examples
+        --------
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_mstest as mst
+        >>> nile = sm.datasets.nile.load_pandas().data.astype(int).set_index("year")
+        >>> test = mst.LinearityTest.from_formula("volume ~ 1", nile, lags=0)
+        >>> test.bai_perron(199, rng=0).breaks["date"].tolist()
+        [1899]
+        >>> test.bai_perron(199, at=1899, rng=0).pvalues.to_dict()
+        {'F': 0.005}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        chosen = break_options(breaking, max_breaks, trim, level, at)
+        sample = self._sample.one_series("bai_perron")
+        from ..methods.breaks.run import bai_perron_test
+
+        return self._deliver(bai_perron_test(sample, chosen, mc))
 
     def omnibus(
         self,

@@ -12,6 +12,7 @@ SERIES = 12  # Series in a VAR
 REPS = 10_000_000  # `reps`
 SAMPLES = 10_000_000  # Simulated series
 DEGREES_OF_FREEDOM = 100  # Values of `df`
+BREAKS = 100  # `max_breaks`
 REGIMES = 10  # Regimes
 FILTER_STATES = 4096  # Filter states
 PARAMETERS = 400  # Switching-model parameters

@@ -20,6 +20,7 @@ ROWS = {
         "mean_break",
         "mean_regimes",
     ],
+    "bai_perron": [*(f"supF({m})" for m in range(1, 6)), "UDmax"],
     "monte_carlo": ["clustering"],
     "lmc": ["min", "prod"],
     "mmc": ["min", "prod"],
@@ -46,6 +47,8 @@ def test_the_pvalues_follow_from_the_null_distribution(results, method):
     assert null.shape == (19, len(ROWS[method]))
     assert null.columns.tolist() == results.pvalues.index.tolist() == ROWS[method]
     p = (1 + (null >= results.statistics).sum()) / 20
+    if method == "changes":  # a variance that recurs has changed
+        p.iloc[1] = p.iloc[:2].max()
     assert p.tolist() == results.pvalues.tolist()
     assert (results.statistic, results.pvalue) == (
         results.statistics.iloc[-1],

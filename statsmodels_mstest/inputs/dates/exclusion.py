@@ -131,6 +131,18 @@ class _Labels:
         return self._named(item)
 
 
+def first_row_from(label: object, index: pd.Index) -> int | None:
+    """The first row at or after the date that one label names, if there is any."""
+    if (
+        isinstance(label, slice | bool)
+        or not isinstance(label, Hashable)
+        or label is None
+    ):
+        return None
+    rows = np.flatnonzero(_Labels(index).between(label, None))
+    return int(rows[0]) if len(rows) else None
+
+
 def is_mask(exclude: Exclude, count: int) -> bool:
     """Whether `exclude` is a Boolean mask of this length."""
     if not isinstance(exclude, list | np.ndarray | pd.Series) or len(exclude) != count:

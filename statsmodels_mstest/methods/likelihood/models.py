@@ -1,6 +1,6 @@
 """The arguments `switching` and `null_switching`: from names to coefficients."""
 
-from collections.abc import Iterable
+from collections.abc import Iterable, Sequence
 from dataclasses import replace
 from itertools import compress
 
@@ -20,7 +20,7 @@ _PARTS = ("mean", "variance", "ar", "exog")
 
 
 def _switching_names(
-    sample: Sample, switching: str | Iterable[str], argument: str
+    sample: Sample, switching: str | Iterable[str], argument: str, parts: Sequence[str]
 ) -> set[str]:
     """The chosen names, among those of the parts and of the single coefficients."""
     spec = sample.specification
@@ -31,7 +31,7 @@ def _switching_names(
     other = f"single coefficients: {listed(list(map(repr, single)))}" if single else ""
     for name in names or [switching]:
         if not (isinstance(name, str) and name in (*single, *aliases)):
-            arguments.choice(argument, name, _PARTS, other)
+            arguments.choice(argument, name, parts, other)
     return {aliases.get(str(name), str(name)) for name in names}
 
 
@@ -41,9 +41,13 @@ def chosen_switching(
     form: str,
     exog_tvtp: ArrayLike | None,
     argument: str = "switching",
+    parts: Sequence[str] = _PARTS,
 ) -> SwitchingSpecification:
-    """What the user asks to switch. Errors call the list `argument`."""
-    spec, names = sample.specification, _switching_names(sample, switching, argument)
+    """What the user asks to switch. Errors call it `argument`, and offer `parts`."""
+    spec, names = (
+        sample.specification,
+        _switching_names(sample, switching, argument, parts),
+    )
     exog = {term.name for term in spec.terms if term.has_slope}
     if "ar" in names and not spec.lags:
         raise ArgumentError(f"{argument}='ar' needs lags, and this model has none.")

@@ -1,0 +1,1 @@
+"""Bai and Perron's tests for breaks, with bootstrap p-values."""

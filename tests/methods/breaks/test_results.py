@@ -1,0 +1,177 @@
+"""What `bai_perron` concludes, warns of, draws and refuses."""
+
+import re
+
+import numpy as np
+import pandas as pd
+import pytest
+from scipy.signal import lfilter
+from statsmodels.tsa.api import VAR
+from support import fit, linearity, noise, quietly
+
+import statsmodels_mstest as mst
+from statsmodels_mstest.api import catalog
+from statsmodels_mstest.methods.breaks import notes
+
+T = 200
+TIME = np.arange(T)
+QUARTERS = pd.period_range("1970Q1", periods=T, freq="Q")
+ONE_SHIFT = pd.Series(noise(T) + 7 * (TIME >= 80), QUARTERS, name="y")
+
+
+def breaks(y, lags=1, reps=99, model=None, exclude=None, **options):
+    with quietly():
+        test = linearity(y, lags, exclude, **model or {})
+    return test.bai_perron(reps, rng=0, **options)
+
+
+def says(results, note):
+    return " ".join(note.split()[:8]) in " ".join(str(results).split())
+
+
+def test_a_mean_that_goes_up_and_comes_down_has_two_breaks():
+    results = breaks(noise(T) + 2 * (np.abs(TIME - 100) < 20), 0)
+    assert results.k_breaks == 2
+    assert results.table["pvalue_more"].notna().tolist() == [True] * 3 + [False] * 3
+    for (_, found), date in zip(results.breaks.iterrows(), (81, 120), strict=True):
+        assert found["lower"] <= date <= found["upper"]
+        assert str(found["date"]) in results.conclusion
+
+
+@pytest.mark.parametrize("size", [7, 30, 3e6])
+@pytest.mark.parametrize("lags", [0, 1, 4])
+def test_larger_steps_are_found_no_less(size, lags):
+    # The trimming leaves no room for a fourth break, so no level may find one.
+    results = breaks(noise(T) + size * (TIME // 50), lags, level=0.5)
+    assert results.breaks["date"].tolist() == [50, 100, 150]
+
+
+def test_the_long_run_means_have_the_regressors_at_their_averages():
+    x = 5 + noise(T, 1)
+    results = breaks(lfilter([1], [1, -0.5], ONE_SHIFT + x), model={"exog": x})
+    const, slope, phi = results.params.to_numpy().T
+    expected = (const + slope * x[1:].mean()) / (1 - phi)
+    np.testing.assert_allclose(results.segments["mean"], expected)
+    assert results.segments[["start", "end"]].to_numpy().tolist() == [
+        [1, 79],
+        [80, 199],
+    ]
+
+
+@pytest.mark.parametrize(
+    ("y", "model"), [(noise(T).cumsum(), {}), (ONE_SHIFT + TIME / 9, {"trend": "ct"})]
+)
+def test_a_unit_root_or_a_trend_has_no_long_run_mean(y, model):
+    assert breaks(y, model=model).with_breaks(0).segments["mean"].isna().all()
+
+
+def test_with_breaks_changes_what_is_shown_and_not_what_was_found():
+    results = breaks(ONE_SHIFT)
+    three = results.with_breaks(3)
+    assert (results.k_breaks, three.k_breaks, len(three.params)) == (1, 3, 4)
+    assert tuple(three.breaks["date"]) == results.table.loc[3, "dates"]
+    assert three.pvalues.equals(results.pvalues)
+    assert three.conclusion.startswith(results.conclusion)
+    with pytest.raises(mst.InputError, match="max_breaks"):
+        results.with_breaks(6)
+
+
+def test_max_breaks_shrinks_to_what_trim_allows():
+    assert breaks(ONE_SHIFT, trim=0.3).pvalues.index[-2] == "supF(2)"
+
+
+@pytest.mark.parametrize(
+    "at", ["1990Q1", "1990", pd.Timestamp("1990-02-01"), ["1990Q1"]]
+)
+def test_a_known_date_may_be_spelled_in_any_way(at):
+    assert breaks(ONE_SHIFT, at=at).breaks["date"].tolist() == [QUARTERS[80]]
+
+
+@pytest.mark.parametrize(
+    ("y", "options", "note"),
+    [
+        (lfilter([1], [1, -0.1, 0, -0.85], noise(T)), {}, notes.TOO_FEW_LAGS),
+        (noise(T) + 5 * (TIME >= 180), {"lags": 0}, notes.AT_EDGE),
+        (noise(T) + 5 * (TIME // 50), {"max_breaks": 2}, notes.at_most(2, 2)),
+        (ONE_SHIFT, {"breaking": "ar"}, notes.ONE_INTERCEPT),
+    ],
+    ids=["too few lags", "at the edge", "at the most", "one intercept"],
+)
+def test_a_note_comes_where_it_matters_and_not_otherwise(y, options, note):
+    assert says(breaks(y, **options), note)
+    assert not says(breaks(ONE_SHIFT), note)
+
+
+def test_an_extreme_date_that_decides_the_result_is_named_with_its_remedy():
+    y = pd.Series(noise(T) + (TIME >= 100) - 60 * (TIME == 150), QUARTERS)
+    results = breaks(y, 0)
+    text = " ".join(str(results).split())
+    assert results.k_breaks == 0
+    exclude = eval(re.search(r"decide this result.*?exclude=(\S+) ", text)[1])
+    assert breaks(y, 0, exclude=exclude).k_breaks == 1
+    y = ONE_SHIFT - 12 * (TIME == 150)
+    assert "decide this result" not in " ".join(str(breaks(y, 0)).split())
+
+
+def test_a_regressor_that_is_constant_in_a_segment_has_no_estimate_there():
+    x = pd.Series(noise(T, 1) * (TIME >= 120), QUARTERS, name="x")
+    results = breaks(ONE_SHIFT + x, model={"exog": x}, breaking=["mean", "x"])
+    assert results.breaks["date"].tolist() == [QUARTERS[80]]
+    assert results.params["x"].isna().tolist() == [True, False]
+    assert results.params.loc[1, "x"] == pytest.approx(1, abs=0.4)
+    assert says(results, notes.not_estimated(["x"]))
+
+
+@pytest.mark.parametrize(
+    ("options", "remedy"),
+    [
+        ({"trim": 0.01, "breaking": "all"}, "Raise trim to 0.016"),
+        ({"trim": 0.6}, "0.5 at most"),
+        ({"at": "1950Q1"}, "from 1971Q1 to 2019Q3|from 1970Q4 to 2019Q3"),
+        ({"at": "2030"}, "not a date inside"),
+        ({"at": ["1990Q1", "1990Q2"]}, "further from each other"),
+        ({"at": []}, "Name a date"),
+        ({"breaking": "variance"}, "changes"),
+        ({"breaking": "trend"}, "trend='ct'"),
+        ({"breaking": "z"}, "'mean'"),
+        ({"max_breaks": 0}, "max_breaks"),
+        ({"level": 5}, "level"),
+    ],
+    ids=str,
+)
+def test_a_bad_argument_gets_an_error_with_a_remedy(options, remedy):
+    with pytest.raises(mst.InputError, match=remedy):
+        breaks(ONE_SHIFT, **options)
+
+
+def test_the_trim_that_an_error_names_is_enough():
+    assert breaks(ONE_SHIFT, reps=1, trim=0.016, breaking="all").pvalue > 0
+
+
+def test_a_var_is_told_what_to_do():
+    with pytest.raises(mst.InputError, match="screen"):
+        VAR(noise((100, 2))).fit(1).test_markov_switching("bai_perron")
+
+
+def test_the_plot_shows_each_segments_level_and_shades_the_interval():
+    results = breaks(noise(T) + 1.2 * (TIME >= 80), 0)
+    (ax,) = results.plot().axes
+    levels = [line.get_ydata()[0] for line in ax.lines[1:3]]
+    np.testing.assert_allclose(levels, results.segments["mean"])
+    (shade,) = ax.patches
+    corners = shade.get_patch_transform().transform(shade.get_path().vertices)[:, 0]
+    found = results.breaks.loc[1]
+    assert [corners.min(), corners.max()] == found[["lower", "upper"]].tolist()
+
+
+def test_screen_gives_each_series_count_and_dates():
+    frame = pd.DataFrame({"shifted": ONE_SHIFT, "steady": noise(T)})
+    table = mst.screen(frame, 1, "bai_perron", reps=99, rng=0)
+    assert table["k_breaks"].tolist() == [1, 0]
+    assert table["break_dates"].tolist() == [(QUARTERS[80],), ()]
+
+
+def test_a_report_has_the_test_only_when_asked():
+    report = fit(ONE_SHIFT).test_markov_switching("report", ["bai_perron"], rng=0)
+    assert "1990Q1" in report.conclusion
+    assert "bai_perron" not in catalog.REPORTED
