@@ -4,8 +4,10 @@ from collections.abc import Iterator
 from functools import partial
 from itertools import product
 
+import break_designs
 import change_designs
 import designs
+import shift_designs
 import trials
 from cells import Cell, Study
 from designs import (
@@ -70,12 +72,31 @@ def changes() -> Iterator[Cell]:
     yield from map(rows, change_designs.MAIN)
     yield from map(rows, change_designs.FRESH)
     yield from (rows(case, series=500) for case in change_designs.HARD)
+    few = {"reps": FEW_REPS}
+    for plain in shift_designs.PLAIN:
+        yield Cell(plain.design, "verdicts", few, 500, trials.verdicts)
+    for curve in shift_designs.CURVES.values():
+        yield from (Cell(x, "verdicts", few, 200, trials.verdicts) for x in curve)
     more = {"method": "changes", "reps": 199}
     for case in change_designs.WITH_MORE_REPS:
         yield Cell(case.design(), "changes 199", more, 500)
     shapes = change_designs.LENGTHS, change_designs.LAGS, change_designs.ACROSS_SHAPES
     for nobs, lags, case in product(*shapes):
-        yield rows(case, nobs, lags)
+        yield rows(case, nobs, lags, series=500)
+
+
+def breaks() -> Iterator[Cell]:
+    def rows(design: Design, breaking: str = "mean") -> Cell:
+        options = {"method": "bai_perron", "reps": FEW_REPS, "breaking": breaking}
+        return Cell(design, f"bai_perron {breaking}", options, 1000)
+
+    cases = *break_designs.STEADY, *break_designs.BEYOND_THE_NULL
+    for case, (nobs, breaking) in product(cases, break_designs.SETTINGS):
+        yield rows(case.design(nobs), breaking)
+    yield rows(break_designs.WITH_MORE_LAGS)
+    for case in break_designs.COUNTED:
+        trial = partial(trials.counted_breaks, case=case)
+        yield Cell(case.design(), "bai_perron mean", {"reps": FEW_REPS}, 1000, trial)
 
 
 def omnibus() -> Iterator[Cell]:
@@ -228,5 +249,15 @@ def var() -> Iterator[Cell]:
 
 STUDIES = [
     Study(cells.__name__, list(cells()))
-    for cells in (changes, omnibus, quick, ratios, likelihood, regimes, maximized, var)
+    for cells in (
+        changes,
+        breaks,
+        omnibus,
+        quick,
+        ratios,
+        likelihood,
+        regimes,
+        maximized,
+        var,
+    )
 ]

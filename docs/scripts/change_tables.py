@@ -18,6 +18,7 @@ from change_designs import (
 )
 from rate_tables import number, span, table
 from rates import Rates, Row
+from shift_designs import PLAIN
 
 SHAPES = list(product(LENGTHS, LAGS))
 SHAPE_NAMES = [f"{nobs:,} / {lags}" for nobs, lags in SHAPES]
@@ -43,6 +44,18 @@ def _by_row(rates: Rates, cases: list[Case]) -> str:
         coverage = span([x for x in covered if not np.isnan(x)])
         lines.append([case.name, *(entry(case, row) for row in ROWS), coverage])
     return table(["series", *(f"`{row}`" for row in ROWS), "coverage"], lines)
+
+
+def plain_changes(rates: Rates) -> str:
+    events = ("none", "break", "regimes", "slopes", "variance")
+
+    def entry(plain, event: str) -> str:
+        text = number(rates.mean(Row("", "verdicts", event), [plain.design]))
+        return f"**{text}**" if text and event == plain.verdict else text
+
+    lines = [[x.name, str(x.lags), *(entry(x, e) for e in events)] for x in PLAIN]
+    verdicts = [f'`"{x}"`' for x in events[:3]]
+    return table(["series", "lags", *verdicts, "slopes", "variance"], lines, 2)
 
 
 def more_reps(rates: Rates) -> str:
@@ -96,6 +109,7 @@ def exceptions(rates: Rates) -> str:
 
 # By the name of their markers on the page.
 TABLES = {
+    "plain": plain_changes,
     "main": lambda rates: _by_row(rates, MAIN),
     "more reps": more_reps,
     "fresh": lambda rates: _by_row(rates, FRESH),

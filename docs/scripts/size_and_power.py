@@ -1,5 +1,6 @@
 """Measure every test's size and power, and update the manual's tables of them."""
 
+import break_tables
 import change_tables
 import rate_tables
 from catalog import STUDIES
@@ -7,14 +8,21 @@ from cells import command_line
 from common import DOCS, publish
 from rate_figure import overview
 from rates import Rates
+from shift_figure import power_curves
 
 PAGE = "size-and-power.md"
-TABLES = {PAGE: rate_tables.TABLES, "changes.md": change_tables.TABLES}
+TABLES = {
+    PAGE: rate_tables.TABLES,
+    "changes.md": change_tables.TABLES,
+    "breaks.md": break_tables.TABLES,
+}
+FIGURES = {"size-and-power.png": overview, "changes-power.png": power_curves}
 
 
 def draw() -> None:
     rates = Rates(STUDIES)
-    overview(rates).savefig(DOCS / "images" / "size-and-power.png", dpi=110)
+    for name, figure in FIGURES.items():
+        figure(rates).savefig(DOCS / "images" / name, dpi=110)
     for page, tables in TABLES.items():
         for name, table in tables.items():
             publish(page, name, table(rates))

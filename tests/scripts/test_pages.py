@@ -4,13 +4,12 @@ import catalog
 import numpy as np
 import pandas as pd
 import pytest
-import rate_figure
 import rate_tables
 from cells import Study
 from common import DOCS
 from designs import LASTING, linear
 from rates import LMC, OMNIBUS, Rates
-from size_and_power import TABLES
+from size_and_power import FIGURES, TABLES
 
 EVERY_TABLE = [table for tables in TABLES.values() for table in tables.values()]
 
@@ -23,7 +22,7 @@ def saved(folder, cells_and_rates):
 
 
 def test_the_page_draws_without_any_cell():
-    assert rate_figure.overview(Rates([])).axes
+    assert all(figure(Rates([])).axes for figure in FIGURES.values())
     tables = {table(Rates([])) for table in EVERY_TABLE}
     assert tables == {"Not measured yet."}
 
@@ -58,9 +57,8 @@ def test_every_cell_is_on_the_page():
             shown.update(f"{row.test} on {design.name}" for design in designs)
             return []
 
-    rate_figure.overview(Recording([]))
-    for table in EVERY_TABLE:
-        table(Recording([]))
+    for draw in (*FIGURES.values(), *EVERY_TABLE):
+        draw(Recording([]))
     assert {cell.name for study in catalog.STUDIES for cell in study.cells} <= shown
 
 
