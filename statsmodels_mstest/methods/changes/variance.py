@@ -21,8 +21,8 @@ _TRIM, _FEWEST = 0.05, 5  # at each end without a break: a share, and a count
 _PRIOR_DATES = 0.5  # the weight of the overall mean in each side's, which may be zero
 # For normal errors, the Laplace likelihood understates the evidence by about this.
 _LAPLACE_SHARPNESS = 1.6
-_GARCH_PRICE = 2.0  # for taking the best point of its grid
-_BREAK_PRICE = 0.5  # of one break, as a rival of changes that recur
+_GARCH_PENALTY = 2.0  # for taking the best point of its grid
+_BREAK_PENALTY = 0.5  # of one break, as a rival of changes that recur
 
 
 def break_ratios(resid: Array) -> tuple[Array, Array]:
@@ -51,7 +51,7 @@ def variance_statistics(design: Design, y: Array) -> Array:
     resid = unit_variance(fit.resid)
     iid = iid_loglik(resid)
 
-    garch = scaled_loglik(resid, fit_garch(design, resid)[1]) - iid - _GARCH_PRICE
+    garch = scaled_loglik(resid, fit_garch(design, resid)[1]) - iid - _GARCH_PENALTY
     recurring = np.logaddexp(switching_variance_loglik(design, resid) - iid, garch)
 
     loglik, scale = break_ratios(resid)
@@ -60,14 +60,14 @@ def variance_statistics(design: Design, y: Array) -> Array:
     once = scaled_loglik(resid, scale) - iid + log_mean_exp(relative)
 
     # A switching mean makes large residuals in clusters, as a moving variance does.
-    steady = np.logaddexp(0, switching_mean_ratio(design, fit))
-    changes = np.logaddexp(recurring, once) - steady
+    constant = np.logaddexp(0, switching_mean_ratio(design, fit))
+    changes = np.logaddexp(recurring, once) - constant
     # So it does beside a break, which matters only where the break is likely.
     likely = np.flatnonzero(once > 0)
-    rival = once - _BREAK_PRICE
+    one_break = once - _BREAK_PENALTY
     if len(likely):
         columns = np.concatenate([fit.lagged, fit.resid[:, None]], axis=1)[likely]
         columns[:, -1:] += fit.phi[likely, None] @ columns[:, :-1]
         means = switching_mean_ratio(design, regress(columns / scale[likely, None]))
-        rival[likely] += np.logaddexp(0, means)
-    return np.column_stack([changes, recurring - np.logaddexp(steady, rival)])
+        one_break[likely] += np.logaddexp(0, means)
+    return np.column_stack([changes, recurring - np.logaddexp(constant, one_break)])
