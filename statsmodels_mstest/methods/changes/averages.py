@@ -1,4 +1,10 @@
-"""The fixed sets of two-regime models, and their average likelihoods."""
+"""Fixed sets of two-regime models, and the log of their average likelihood.
+
+    y_t - mu(s_t) = sum_k phi_k (y_{t-k} - mu(s_{t-k})) + sigma(s_t) e_t,    e_t ~ t(15)
+
+Averaging over a fixed set (Andrews and Ploberger, 1994) needs no optimizer.
+`Alternatives` says what a model's gap, ratio, share and persistence are.
+"""
 
 from dataclasses import replace
 
@@ -31,12 +37,12 @@ MIXTURES = Alternatives(*np.hstack([
     spread( 4, (1.0, 2.2), (1.3, 2.2), (0.20, 0.60), (0.00, 0.00), MODERATE),
 ]))
 # fmt: on
-_SMALLEST_SCALE = 0.3  # of one that follows the level, as a share of its average
+_SMALLEST_SCALE = 0.3  # in `level_ratio`, as a share of the average scale
 _TINY = 1e-20
 
 
 def iid_loglik(resid: Array) -> Array:
-    """The log average likelihood of rows of residuals, as draws from one law."""
+    """The log likelihood of each row as i.i.d. draws, averaged over `MIXTURES`."""
     nobs = resid.shape[1]
     sigma = np.sqrt(dot(resid, resid) / nobs)
     loglik = mixture_loglik(MIXTURES, resid / sigma[:, None])
@@ -45,7 +51,7 @@ def iid_loglik(resid: Array) -> Array:
 
 
 def scaled_loglik(resid: Array, scale: Array) -> Array:
-    """The same for residuals that are such draws times this scale."""
+    """The log likelihood of residuals that are such i.i.d. draws times `scale`."""
     return iid_loglik(resid / scale) - total(np.log(scale))
 
 
@@ -62,6 +68,9 @@ def switching_mean_ratio(design: Design, fit: Fit) -> Array:
 
 def level_ratio(fit: Fit, weights: Array) -> Array:
     """The log ratio to i.i.d. errors of a scale that is linear in the lags' forecast.
+
+    The model is e_t = (1 + c f_t) u_t, where f_t is that forecast, centred, and u_t is
+    i.i.d. The slope c comes from regressing |e_t| / mean |e| on f_t.
 
     Counts and other positive series have such errors. Their high stretches are then
     brief and far from the rest, as a regime is. `fit` is weighted by `weights`.

@@ -1,6 +1,18 @@
 """The rows variance_changes and variance_recurs.
 
-Each score is the log of an average likelihood ratio to i.i.d. errors.
+Each score is the log of an average likelihood ratio to i.i.d. errors:
+
+    recurring   two regimes in the variance (+) the best GARCH(1,1), less 2;
+    once        one break in the variance, averaged over its date;
+    regimes     a switching mean, which makes large residuals in clusters too.
+
+With a (+) b for log(e^a + e^b), the statistics are
+
+    variance_changes = (recurring (+) once) - (0 (+) regimes)
+    variance_recurs  = recurring - (0 (+) regimes (+) one_break)
+
+Here one_break = once - 0.5. Where once > 0 it gains 0 (+) the score of a switching mean
+in the series divided by the break's scale, since the two may come together.
 """
 
 import numpy as np
@@ -17,12 +29,14 @@ from .averages import (
 )
 from .weighting import regress
 
-_TRIM, _FEWEST = 0.05, 5  # at each end without a break: a share, and a count
-_PRIOR_DATES = 0.5  # the weight of the overall mean in each side's, which may be zero
-# For normal errors, the Laplace likelihood understates the evidence by about this.
+# A break leaves at least this share of the residuals on each side, and this many.
+_TRIM, _FEWEST = 0.05, 5
+# The overall scale counts as so many dates on each side, so that none has a scale of 0.
+_PRIOR_DATES = 0.5
+# For normal errors, the Laplace likelihood understates log ratios by about this factor.
 _LAPLACE_SHARPNESS = 1.6
 _GARCH_PENALTY = 2.0  # for taking the best point of its grid
-_BREAK_PENALTY = 0.5  # of one break, as a rival of changes that recur
+_BREAK_PENALTY = 0.5  # for one break, where it competes with changes that recur
 
 
 def break_ratios(resid: Array) -> tuple[Array, Array]:
@@ -59,13 +73,13 @@ def variance_statistics(design: Design, y: Array) -> Array:
     # The last term turns the best date's ratio into the average over the dates.
     once = scaled_loglik(resid, scale) - iid + log_mean_exp(relative)
 
-    # A switching mean makes large residuals in clusters, as a moving variance does.
     constant = np.logaddexp(0, switching_mean_ratio(design, fit))
     changes = np.logaddexp(recurring, once) - constant
-    # So it does beside a break, which matters only where the break is likely.
+    # A switching mean beside a break matters only where the break is likely.
     likely = np.flatnonzero(once > 0)
     one_break = once - _BREAK_PENALTY
     if len(likely):
+        # The lags and the series itself, both net of the fixed regressors.
         columns = np.concatenate([fit.lagged, fit.resid[:, None]], axis=1)[likely]
         columns[:, -1:] += fit.phi[likely, None] @ columns[:, :-1]
         means = switching_mean_ratio(design, regress(columns / scale[likely, None]))
