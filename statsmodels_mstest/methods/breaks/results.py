@@ -191,6 +191,11 @@ class BreakResults(MonteCarloResults):
     def _main_pvalue(self) -> str:
         return f"{self._rows[-1]}: p = {number(self.pvalue)}"
 
+    @property
+    def _strongest(self) -> int:
+        """The number of breaks whose supF is UDmax; with known dates, their number."""
+        return list(self._models)[1 + int(self._observed.argmax())]
+
     def _by_segment(self, values: Array) -> pd.DataFrame:
         frame = pd.DataFrame(values.copy(), columns=list(self._coefficients))
         return frame.rename_axis("segment")
@@ -226,8 +231,11 @@ class BreakResults(MonteCarloResults):
             f"broke{where} ({self._main_pvalue})."
         ]
         if is_borderline(self.pvalue, alpha):
-            dates = "" if self._known else f": one break fits best {self._when(1)}"
-            said.append(f"At {percent(2 * alpha)} there is{dates}.")
+            count = self._strongest
+            best = f", most of all for {counted(count, 'break')}, {self._when(count)}"
+            said.append(
+                f"At {percent(2 * alpha)} there is{'' if self._known else best}."
+            )
         elif not self._known:
             said.append("A small break, or one near an end, could have gone unseen.")
         return said
@@ -256,7 +264,7 @@ class BreakResults(MonteCarloResults):
                 notes.TOO_FEW_LAGS if addition and addition.lags else notes.LOOK_ALIKES
             )
         nearly = not self.k_breaks and is_borderline(self.pvalue, alpha)
-        if shown.at_edge or (nearly and not self._known and self._models[1].at_edge):
+        if shown.at_edge or (nearly and self._models[self._strongest].at_edge):
             said.append(notes.AT_EDGE)
         if not self._known and self._chosen == max(self._models):
             said.append(notes.at_most(self._chosen, self._max_breaks))

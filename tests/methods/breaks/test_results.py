@@ -1,13 +1,14 @@
 """What `bai_perron` concludes, warns of, draws and refuses."""
 
 import re
+from dataclasses import replace
 
 import numpy as np
 import pandas as pd
 import pytest
 from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
-from support import fit, linearity, noise, quietly
+from support import fit, linearity, noise, quietly, with_pvalues
 
 import statsmodels_mstest as mst
 from statsmodels_mstest.api import catalog
@@ -74,6 +75,13 @@ def test_with_breaks_changes_what_is_shown_and_not_what_was_found():
     assert three.conclusion.startswith(results.conclusion)
     with pytest.raises(mst.InputError, match="max_breaks"):
         results.with_breaks(6)
+
+
+def test_a_borderline_result_names_the_dates_behind_its_statistic():
+    results = breaks(noise(T) + 7 * (np.abs(TIME - 100) < 20), 0)
+    percents = dict.fromkeys(results.pvalues.index, 50) | {"supF(2)": 6, "UDmax": 7}
+    nearly = replace(with_pvalues(results, percents), k_breaks=0, _chosen=0)
+    assert re.search("10%.* 2 breaks.* 81 .* 120 ", nearly.conclusion)
 
 
 def test_max_breaks_shrinks_to_what_trim_allows():
