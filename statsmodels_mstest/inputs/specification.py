@@ -162,6 +162,8 @@ def specify(
     valid = ("trend", "seasonal", "period", "exog", "hold_back", "deterministic")
     for name in unknown.keys() - {"old_names"}:
         arguments.choice("option of AutoReg", name, valid)
+    # All three follow one rule here: missing ends are trimmed, and gaps are refused.
+    arguments.choice("missing", str(missing).lower(), ("none", "drop", "raise"))
     count = len(index)
     check_length(count, 1)
     lags = lag_list(lags, count)

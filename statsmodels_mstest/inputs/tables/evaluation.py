@@ -1,7 +1,17 @@
-"""Evaluating a patsy formula on every row, also those that are missing or excluded."""
+"""Evaluating a patsy formula on every row, also those that are missing or excluded.
 
+The formula sees NaN at an excluded date t, so ``x.diff()`` is NaN at t + 1. But
+``x.diff() > 0`` is False there, which looks like data. So we evaluate a term one step
+at a time, and carry along the rows at which each intermediate result is unknown.
+
+A statistic of the whole sample, such as ``x.mean()``, ``center(x)`` or ``x.cumsum()``,
+makes no further row unknown: it is computed from the dates that are not excluded.
+"""
+
+import ast
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable
+from contextlib import suppress
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -18,6 +28,8 @@ from .numbers import holds_numbers, to_floats
 
 _Variable: TypeAlias = pd.Series | pd.DataFrame | Array
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
+_OPERATORS = (ast.BinOp, ast.UnaryOp, ast.Compare)  # these work row by row
+_STEPS = (*_OPERATORS, ast.Call, ast.Attribute, ast.Subscript)
 
 
 class Side(NamedTuple):
@@ -91,20 +103,36 @@ def _plain(column: pd.Series) -> pd.Series:
     return column
 
 
-def _without(
-    variable: _Variable, excluded: Array, fill_from: Array | None
-) -> _Variable:
-    """A copy whose excluded rows are missing, or else copied from `fill_from`."""
+def _has_rows(value: Any, count: int) -> bool:
+    """Whether this is a column or a table with `count` rows."""
+    is_array = isinstance(value, pd.Series | pd.DataFrame | np.ndarray)
+    return is_array and value.shape[:1] == (count,) and value.ndim <= 2
+
+
+def _by_column(variable: _Variable, change: Callable[[pd.Series], Any]) -> _Variable:
+    """A copy of the variable, of the same type, with each column changed."""
     if isinstance(variable, np.ndarray):
         held = pd.Series(variable) if variable.ndim == 1 else pd.DataFrame(variable)
-        return np.asarray(_without(held, excluded, fill_from))
+        return np.asarray(_by_column(held, change))
     if isinstance(variable, pd.DataFrame):
-        return variable.apply(_without, args=(excluded, fill_from))
-    if variable.dtype == bool and fill_from is None:  # it has no NaN
-        return variable & ~excluded
-    if fill_from is None:
-        return _plain(variable.mask(excluded))
-    return _plain(variable.iloc[fill_from].set_axis(variable.index))
+        return variable.apply(_by_column, args=(change,))
+    return change(variable)
+
+
+def _blanked(variable: _Variable, rows: Array, keep_bool: bool = False) -> _Variable:
+    """A copy with NaN in these rows; with `keep_bool`, False in a Boolean column."""
+
+    def blank(column: pd.Series) -> pd.Series:
+        if column.dtype != bool:
+            return _plain(column.mask(rows))
+        return column & ~rows if keep_bool else column.astype("boolean").mask(rows)
+
+    return _by_column(variable, blank)
+
+
+def _rows_from(variable: _Variable, rows: Array) -> _Variable:
+    """A copy whose row i holds the values of row ``rows[i]``."""
+    return _by_column(variable, lambda x: _plain(x.iloc[rows].set_axis(x.index)))
 
 
 def nearest_kept(excluded: Array) -> Array:
@@ -142,18 +170,103 @@ def _sides(
     return sides
 
 
-def _derived(side: Side, filled: Side, excluded: Array) -> Array:
-    """The rows that change when the excluded ones are filled in."""
-    rows = np.isnan(side.values).any(axis=1) & ~np.isnan(filled.values).any(axis=1)
-    if side.values.shape == filled.values.shape:
-        # Comparisons, and pct_change in pandas 2, turn NaN into a number, so changed
-        # values count too. A column that changes up to an end of the sample does not:
-        # it uses a statistic such as the mean, which skips the missing rows.
-        close = np.isclose(side.values, filled.values, 1e-7, 0, equal_nan=True)
-        changed = ~close & ~np.isnan(side.values) & ~excluded[:, None]
-        lasting = changed[: excluded.argmax()].any(axis=0) | changed[~excluded][-1]
-        rows |= changed[:, ~lasting].any(axis=1)
-    return rows & ~excluded
+def _differences(result: Any, other: Any) -> tuple[Array, Array]:
+    """The rows that are missing in `other` alone, and those where its value differs."""
+    a, b = (np.asarray(x).reshape(len(result), -1) for x in (result, other))
+    known, lost = ~pd.isna(a), pd.isna(b)
+    a, b = np.where(known & ~lost, a, 0), np.where(known & ~lost, b, 0)
+    same = np.isclose(a, b, 1e-7, 0) if a.dtype.kind == b.dtype.kind == "f" else a == b
+    return np.asarray((known & lost).any(axis=1)), np.asarray(~same.all(axis=1))
+
+
+def _effects(
+    step: Callable[[_Variable], object], operand: _Variable, rows: Array, result: object
+) -> tuple[Array, Array, Array]:
+    """How ``result = step(operand)`` responds if these rows of the operand change.
+
+    Returns the rows that become NaN when they are blanked, those that take another
+    value then, and those that do so when they hold the operand's minimum or maximum.
+    """
+    lost = changed = moved = np.zeros_like(rows)
+    with suppress(Exception):  # some steps, such as astype(int), cannot take NaN
+        lost, changed = _differences(result, step(_blanked(operand, rows)))
+    with suppress(Exception):
+        column = pd.DataFrame(operand).iloc[:, 0].reset_index(drop=True)
+        for extreme in column.dropna().sort_values().index[[0, -1]]:
+            other = _rows_from(operand, np.where(rows, extreme, np.arange(len(rows))))
+            moved = moved | _differences(result, step(other))[1]
+    return lost, changed, moved
+
+
+def _passed_on(
+    step: Callable[[_Variable], object],
+    operand: _Variable,
+    unknown: Array,
+    result: object,
+) -> Array:
+    """The rows of ``result = step(operand)`` that depend on the `unknown` rows."""
+    count = len(unknown)
+    lost, changed, moved = _effects(step, operand, unknown, result)
+    # Altering the whole first half shows what kind of step this is. If no NaN comes
+    # out, it hides them, as fillna() does, so the unknown rows stay unknown.
+    shown, *altered = _effects(step, operand, np.arange(count) < count / 2, result)
+    found = lost if shown.any() else lost | unknown
+    # If the last tenth responds, the step is a statistic of the whole sample.
+    if np.any(altered, axis=0)[-count // 10 :].any():
+        return found
+    # A step that skips NaN, as rolling(3, min_periods=1) does, shows its reach in
+    # `changed`. A comparison inside the user's own function may only show in `moved`.
+    skips = shown.any() and not lost.any()
+    return found | changed if skips else found | changed | moved
+
+
+class _Tracer(ast.NodeTransformer):
+    """Evaluates a term from the inside out, replacing each step by a new variable."""
+
+    def __init__(
+        self,
+        filled: dict[Any, Any],
+        unknown: dict[Any, Array],
+        names: patsy.EvalEnvironment,
+        count: int,
+    ) -> None:
+        """`filled` holds the variables, with stand-ins at their `unknown` rows."""
+        self.values, self.unknown, self.count = dict(filled), dict(unknown), count
+        self.names = names.with_outer_namespace(vars(patsy.builtins))
+
+    def unknown_rows(self, code: str) -> Array:
+        """The rows at which this expression depends on an excluded date."""
+        with np.errstate(all="ignore"):
+            rest = ast.unparse(self.visit(ast.parse(code, mode="eval")))
+        masks = [self.unknown[name] for name in mentioned(rest, self.unknown)]
+        return np.any([np.zeros(self.count, dtype=bool), *masks], axis=0)
+
+    def visit(self, node: ast.AST) -> ast.AST:
+        """The name of a new variable, if the node gives a column or a scalar."""
+        if not isinstance(node := self.generic_visit(node), _STEPS):
+            return node
+        code, new = ast.unparse(node), f"_step_{len(self.values)}"
+        try:
+            result = self.names.eval(code, inner_namespace=self.values)
+        except Exception:  # a branch that the formula does not take
+            return node
+        if _has_rows(result, self.count):
+            operands = mentioned(code, self.unknown)
+            masks = [self.unknown[name] for name in operands]
+            if not isinstance(node, _OPERATORS):
+                masks = [self._through(code, name, result) for name in operands]
+            if np.any(masks):
+                self.unknown[new] = np.any(masks, axis=0)
+        elif not np.isscalar(result):  # such as x.rolling(3), which is half a step
+            return node
+        self.values[new] = result
+        return ast.Name(new, ast.Load())
+
+    def _through(self, code: str, name: Any, result: object) -> Array:
+        def step(operand: _Variable) -> object:
+            return self.names.eval(code, inner_namespace=self.values | {name: operand})
+
+        return _passed_on(step, self.values[name], self.unknown[name], result)
 
 
 def evaluate(
@@ -173,31 +286,28 @@ def evaluate(
         value = names.namespace.get(name, getattr(patsy.builtins, name, None))
         if hasattr(value, "__patsy_stateful_transform__"):
             transforms[name] = _skipping_missing(value)
-        elif isinstance(value, pd.Series | pd.DataFrame | np.ndarray) and (
-            value.shape[:1] == excluded.shape and value.ndim <= 2
-        ):
+        elif _has_rows(value, len(frame)):
             data[name] = value  # the caller's own series have excluded rows too
     names = patsy.EvalEnvironment([transforms, names.namespace], names.flags)
     data = {k: _plain(v) if isinstance(v, pd.Series) else v for k, v in data.items()}
     if not excluded.any():
         return _sides(formula, data, names, len(frame))
-
-    def sides(fill_from: Array | None) -> list[Side]:
-        changed = {
-            k: _without(data[k], excluded, fill_from)
-            for k in data.keys() - set(calendar)
-        }
-        return _sides(formula, data | changed, names, len(frame))
-
-    filled = sides(nearest_kept(excluded))
+    hidden, stand_ins = data.keys() - set(calendar), nearest_kept(excluded)
+    filled_data = data | {k: _rows_from(data[k], stand_ins) for k in hidden}
+    blank_data = data | {k: _blanked(data[k], excluded, keep_bool=True) for k in hidden}
+    filled = _sides(formula, filled_data, names, len(frame))
     try:
-        blank = sides(None)
+        blank = _sides(formula, blank_data, names, len(frame))
     except patsy.PatsyError as error:
         raise InputError(
             "The formula sees missing values at the excluded dates, and a term cannot "
             f"take them. Compute that term first, as a column of the data. {error}"
         ) from error
-    return [
-        side._replace(derived=_derived(side, other, excluded))
-        for side, other in zip(blank, filled, strict=True)
-    ]
+    tracer = _Tracer(filled_data, dict.fromkeys(hidden, excluded), names, len(frame))
+    sides = []
+    for side, other in zip(blank, filled, strict=True):
+        rows = np.isnan(side.values).any(axis=1) & ~np.isnan(other.values).any(axis=1)
+        for factor in side.info.factor_infos:
+            rows |= tracer.unknown_rows(factor.code)
+        sides.append(side._replace(derived=rows & ~excluded))
+    return sides
