@@ -45,10 +45,11 @@ def _by_position(sample: Sample, count: int, labelled: bool) -> Array | None:
     """The row for each date, if there is one for each of the user's rows or of ours."""
     spec = sample.specification
     dates, source = len(spec.index), spec.source
-    if source.row_labels is not None and count == len(source.row_labels):
+    given = source.skipped + len(source.exog) + source.dropped_after
+    if source.row_labels is not None:
+        given = len(source.row_labels)
+    if count == given or (source.made_up_index and count == spec.index[-1] + 1):
         return np.maximum(source.skipped + spec.start + np.arange(dates), -1)
-    if source.made_up_index and count == spec.index[-1] + 1:
-        return np.maximum(spec.index.to_numpy(), -1)
     # An array may also leave out the first lags. A table so short was more likely cut.
     if dates - count in (0, 0 if labelled else spec.order):
         return np.maximum(np.arange(count - dates, count), -1)

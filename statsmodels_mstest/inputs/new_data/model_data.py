@@ -156,7 +156,7 @@ class ModelData:
     def tvtp_variables(self) -> Variables:
         """What the argument `exog_tvtp` holds."""
         names = self.tvtp_names
-        made_up = frozenset(name for name in names if name.startswith("tvtp"))
+        made_up = frozenset(name for i, name in enumerate(names) if name == f"tvtp{i}")
         known = rows_between(self.tvtp, -self.start, len(self.tvtp))
         return Variables("exog_tvtp", names, self.tvtp_columns, made_up, known)
 
