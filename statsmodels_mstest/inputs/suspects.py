@@ -78,15 +78,14 @@ def missing_value_codes(
     ends = np.fmin.reduce(rows, axis=1).tolist(), np.fmax.reduce(rows, axis=1).tolist()
     for name, row, *extremes in zip(names, rows, *ends, strict=True):
         for code in {value for value in extremes if abs(value) in _CODES}:
-            coded, others = row == code, row[(row != code) & ~np.isnan(row)]
+            coded, ordinary = row == code, (row != code) & ~np.isnan(row)
+            others = row[ordinary]
             coded[:first] = False
             steps = np.abs(np.diff(others))
             if len(steps := steps[steps > 0]) < _FEWEST or not coded.any():
                 continue
             sigma = np.quantile(steps, 0.75) / _UPPER_QUARTILE / np.sqrt(2)
-            before = np.searchsorted(
-                np.flatnonzero(~coded & ~np.isnan(row)), coded.argmax()
-            )
+            before = ordinary[: coded.argmax()].sum()
             if abs(code - others[max(before - 1, 0)]) > _FAR * sigma:
                 label = index[coded.argmax()]
                 what = f"{name} is {code:g} at {show(label)}, far from its neighbours"

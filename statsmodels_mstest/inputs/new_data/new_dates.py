@@ -70,8 +70,12 @@ def _after_holidays(ours: RowLabels, theirs: RowLabels) -> pd.Index | None:
         return None
     if (new := written_like(dates, theirs.dates)) is None:
         return None
-    pauses = np.diff(instants(dates[-1:].append(new)))
-    if pauses.min() <= np.timedelta64(0, "D") or pauses.max() > _LONG_WEEKEND:
+    days = instants(dates[-1:].append(new)).astype("M8[D]")
+    pauses = np.diff(days)
+    if not np.is_busday(days).all() or pauses.min() <= np.timedelta64(0, "D"):
+        return None
+    holidays = np.busday_count(days[0], days[-1]) - len(new)
+    if pauses.max() > _LONG_WEEKEND or not 0 < holidays <= 3 + len(new) // 10:
         return None
     warn(
         "endog skips a weekday, which the sample never does. It is taken for a "

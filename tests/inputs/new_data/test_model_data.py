@@ -226,6 +226,27 @@ def test_a_first_holiday_is_taken_with_a_warning():
     assert found.index.equals(data.index[31:])
 
 
+@pytest.mark.parametrize("step", ["h", "D", "2B"])
+def test_another_calendar_is_not_taken_for_holidays(step):
+    days = pd.DatetimeIndex(list(pd.bdate_range("2020-01-01", periods=N)))
+    later = pd.date_range(days[-1], periods=MORE + 1, freq=step)[1:]
+    with pytest.raises(mst.InputError):
+        plain(DATA[:N].set_axis(days)).append(DATA[N:].set_axis(later))
+
+
+def test_a_code_is_compared_with_the_value_before_it():
+    y = pd.Series(80 + 5 * noise(N), name="y")
+    y[30] = 99
+    data = model_data(fitted(AutoReg)(y))
+    assert data.append([99.0]).notes == data.notes
+    y = pd.Series(noise(N), name="y")
+    y[30] = 99
+    with quietly():
+        data = model_data(fitted(AutoReg)(y))
+    with pytest.warns(SpecificationWarning, match=f"is 99 at {N}"):
+        data.append([99.0])
+
+
 @pytest.mark.parametrize("method", ["append", "apply"])
 @pytest.mark.parametrize(
     ("endog", "exog", "message"),
