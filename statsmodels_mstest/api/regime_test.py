@@ -64,7 +64,7 @@ class RegimeTest(SampleTest):
         ar_errors = (
             switching.mean_exog is not None and len(sample.model.design.basis) > 1
         )
-        self._take(replace(sample, ar_errors=ar_errors))
+        self._take(replace(sample, alternative_has_ar_errors=ar_errors))
 
     def likelihood_ratio(
         self,

@@ -73,11 +73,11 @@ def find_addition(
     seasons = [cycle for cycle in seasons if _repeats_each_cycle(model, cycle)]
     candidates = {cycle.name: _seasonal(cycle) for cycle in seasons}
     for cycle in seasons:
-        own = cycle.codes[extremes]
-        count = np.bincount(own)[own]
-        extremes = extremes[
-            (count < _FEWEST_CYCLES) | (2 * count <= np.bincount(cycle.codes)[own])
-        ]
+        season = cycle.codes[extremes]
+        extreme_count = np.bincount(season)[season]
+        date_count = np.bincount(cycle.codes)[season]
+        recurs = (extreme_count >= _FEWEST_CYCLES) & (2 * extreme_count > date_count)
+        extremes = extremes[~recurs]
     power = max((term.power for term in spec.terms), default=0)
     if power + 1 < len(_TRENDS):
         time = np.linspace(-1, 1, len(spec.index))[:, None]

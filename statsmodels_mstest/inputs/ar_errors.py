@@ -36,23 +36,23 @@ def _extended(basis: Array, column: Array) -> Array:
 
 
 def _lags_needed(
-    y: Array, fixed: Array, model: Specification
+    y: Array, fixed: Array, spec: Specification
 ) -> list[tuple[Term, Array]]:
     """The regressors' lags that raise the rank, as lags of seasonal dummies do not."""
-    unknown = ~np.isfinite(np.c_[y, fixed]).all(axis=1) | model.derived_series
-    rows = dates_kept(unknown | model.excluded, model.lags)
-    check_length(int(rows.sum()), len(model.lags) + 1)
-    basis, found = orthonormal_basis(model.fixed[rows]), []
-    for term, values in zip(model.terms, fixed.T, strict=True):
-        for lag in model.lags if term.column is not None else ():
-            column, rank = values[model.order - lag : -lag], len(basis)
+    unknown = ~np.isfinite(np.c_[y, fixed]).all(axis=1) | spec.derived_series
+    rows = dates_kept(unknown | spec.excluded, spec.lags)
+    check_length(int(rows.sum()), len(spec.lags) + 1)
+    basis, found = orthonormal_basis(spec.fixed[rows]), []
+    for term, values in zip(spec.terms, fixed.T, strict=True):
+        for lag in spec.lags if term.column is not None else ():
+            column, rank = values[spec.order - lag : -lag], len(basis)
             if len(basis := _extended(basis, column[rows])) > rank:
                 kind = "added lag" if term.has_slope else term.kind
                 name = f"{term.name}.L{lag}"
                 found.append((Term(name, kind, term.column, lag), column))
                 try:
-                    check_size(len(y), model.lags, len(model.terms) + len(found))
-                    check_length(int(rows.sum()), len(model.lags) + len(basis))
+                    check_size(len(y), spec.lags, len(spec.terms) + len(found))
+                    check_length(int(rows.sum()), len(spec.lags) + len(basis))
                 except InputError as error:
                     raise InputError(
                         f"{error} With autoregressive errors, each regressor counts "
@@ -61,22 +61,22 @@ def _lags_needed(
     return found
 
 
-def with_regressor_lags(y: Array, fixed: Array, model: Specification) -> Specification:
-    """`model` with the lags of the user's regressors; `fixed` has all their rows."""
-    model = replace(model, ar_errors=True)
-    if not model.lags or all(term.column is None for term in model.terms):
-        return model
-    fixed = np.where(model.excluded[:, None], np.nan, fixed)
-    if not (found := _lags_needed(y, fixed, model)):
-        return model
+def with_regressor_lags(y: Array, fixed: Array, spec: Specification) -> Specification:
+    """`spec` with the lags of the user's regressors; `fixed` has all their rows."""
+    spec = replace(spec, nests_ar_errors=True)
+    if not spec.lags or all(term.column is None for term in spec.terms):
+        return spec
+    fixed = np.where(spec.excluded[:, None], np.nan, fixed)
+    if not (found := _lags_needed(y, fixed, spec)):
+        return spec
     terms, columns = zip(*found, strict=True)
-    fixed = np.column_stack([model.fixed, *columns])
-    return replace(model, fixed=fixed, terms=(*model.terms, *terms))
+    fixed = np.column_stack([spec.fixed, *columns])
+    return replace(spec, fixed=fixed, terms=(*spec.terms, *terms))
 
 
-def regressor_lag_notes(model: Specification) -> list[str]:
+def regressor_lag_notes(spec: Specification) -> list[str]:
     """Say which lags of the regressors were added, if any."""
-    added = [term.name for term in model.terms if model.ar_errors and term.lag]
+    added = [term.name for term in spec.terms if spec.nests_ar_errors and term.lag]
     note = (
         "The fitted model is a regression with autoregressive errors. The tested one "
         "contains it: it has the lags of the series and, with free coefficients, those "

@@ -9,7 +9,6 @@ from dataclasses import replace
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.design import MIN_RESIDUAL_DF
 from .dates.gaps import nearest_labels, regular_labels
 from .specification import Specification
 
@@ -17,13 +16,14 @@ from .specification import Specification
 # ways of computing one number may.
 _SAME = 1e-11
 _PROBES = 6
+_FEWEST_MATCHES = 5  # fewer equal values could be a coincidence
 
 
 def _lag_of(column: Array, y: Array, tolerance: float) -> int | None:
     """The lag of `y` that `column` is, on the same dates. NaN is unknown."""
     rows = np.flatnonzero(~np.isnan(column))
     late = rows[len(rows) // 2 :]
-    if len(late) < MIN_RESIDUAL_DF // 2:
+    if len(late) < _FEWEST_MATCHES:
         return None
     # Comparing a few rows rules out nearly every lag. The column's largest and smallest
     # values do so even if most of its values are equal.
@@ -40,7 +40,7 @@ def _lag_of(column: Array, y: Array, tolerance: float) -> int | None:
             continue
         # A dummy may match a series of rare events by chance, but not this often.
         values, counts = np.unique(compared, return_counts=True)
-        if len(values) > 2 or len(compared) - counts.max() >= MIN_RESIDUAL_DF // 2:
+        if len(values) > 2 or len(compared) - counts.max() >= _FEWEST_MATCHES:
             return lag
     return None
 
@@ -59,66 +59,66 @@ def _tolerance(y: Array) -> float:
     return _SAME * float(np.ptp(finite)) if len(finite) else 0.0
 
 
-def find_lags(y: Array, model: Specification) -> dict[int, int]:
+def find_lags(y: Array, spec: Specification) -> dict[int, int]:
     """For each fixed regressor that is a lag of `y`, its position and that lag."""
-    fixed = model.fixed
+    fixed = spec.fixed
     varying = np.flatnonzero((fixed != fixed[:1]).any(axis=0))
     if not len(varying):
         return {}
     known, tolerance = np.where(np.isinf(y), np.nan, y), _tolerance(y)
     columns = np.pad(
-        fixed.T[varying], ((0, 0), (model.order, 0)), constant_values=np.nan
+        fixed.T[varying], ((0, 0), (spec.order, 0)), constant_values=np.nan
     )
     columns[np.isinf(columns)] = np.nan
     # A regressor that repeats one of the model's lags is refused later, as collinear.
     # With autoregressive errors it is legitimate, so it is merged with that lag.
-    free = any(term.kind == "added lag" for term in model.terms)
+    has_ar_errors = any(term.kind == "added lag" for term in spec.terms)
     return {
         int(position): lag
         for position, column in zip(varying, columns, strict=True)
         if (lag := _lag_of(column, known, tolerance))
-        and (free or lag not in model.lags)
+        and (has_ar_errors or lag not in spec.lags)
     }
 
 
-def adopt_lags(y: Array, model: Specification) -> tuple[Array, Specification]:
+def adopt_lags(y: Array, spec: Specification) -> tuple[Array, Specification]:
     """The series and the model, with any such regressor moved among the lags.
 
     `y` is NaN at the excluded dates, and starts with just the values that serve as
     lags. It comes back longer if the largest lag has grown.
     """
-    if not (found := find_lags(y, model)):
-        return y, model
-    fixed, order = model.fixed, model.order
-    adopted = {lag: model.fixed_names[i] for i, lag in reversed(found.items())}
-    names = dict(zip(model.lags, model.lag_names, strict=True)) | adopted
+    if not (found := find_lags(y, spec)):
+        return y, spec
+    fixed, order = spec.fixed, spec.order
+    adopted = {lag: spec.fixed_names[i] for i, lag in reversed(found.items())}
+    names = dict(zip(spec.lags, spec.lag_names, strict=True)) | adopted
     lags = tuple(sorted(names))
     extra = lags[-1] - order
     y = np.pad(y, (extra, 0), constant_values=np.nan)
     y = _fill_from_lags(y, [(lag, fixed[:, i]) for i, lag in found.items()])
-    excluded = np.pad(model.excluded, (extra, 0))
+    excluded = np.pad(spec.excluded, (extra, 0))
     excluded[:extra] = np.isnan(y[:extra])
-    rows = (model.index, np.arange(extra, len(y)), len(y))
+    rows = (spec.index, np.arange(extra, len(y)), len(y))
     index = regular_labels(*rows)
-    if index is None or index.dtype != model.index.dtype:
+    if index is None or index.dtype != spec.index.dtype:
         index = nearest_labels(*rows)
     which = ", ".join(f"{adopted[lag]} (lag {lag})" for lag in sorted(adopted))
     note = (
         f"Regressors that are lags of the series, and are simulated with it: {which}."
     )
     return np.where(excluded, np.nan, y), replace(
-        model,
+        spec,
         lags=lags,
         lag_names=tuple(names[lag] for lag in lags),
         index=index,
         fixed=np.delete(fixed, list(found), axis=1),
-        terms=tuple(term for i, term in enumerate(model.terms) if i not in found),
-        start=model.start - extra,
+        terms=tuple(term for i, term in enumerate(spec.terms) if i not in found),
+        start=spec.start - extra,
         adopted=tuple(
             (term.column, lag - term.lag)
-            for term, lag in ((model.terms[i], lag) for i, lag in found.items())
+            for term, lag in ((spec.terms[i], lag) for i, lag in found.items())
             if term.column is not None and term.kind != "added lag"
         ),
         excluded=excluded,
-        notes=(*model.notes, note),
+        notes=(*spec.notes, note),
     )

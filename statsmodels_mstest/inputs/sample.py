@@ -21,7 +21,7 @@ from ..core.polynomial import smallest_root, with_gaps
 from ..core.workers import one_blas_thread
 from .additions import Addition, find_addition
 from .ar_errors import regressor_lag_notes
-from .dates.order import unchecked_dates
+from .dates.order import unchecked_order_notes
 from .dates.seasons import Seasons, calendar_seasons
 from .lagged import find_lags
 from .specification import Specification, check_size
@@ -42,10 +42,11 @@ class Sample:
     notes: tuple[str, ...]
     cautions: tuple[str, ...]  # notes that also deserve a warning
     described: bool  # False where nobody will read a summary
-    given: tuple[Array, Specification]  # the series and the model as they were read
+    series_as_read: Array
+    specification_as_read: Specification
     # Whether the switching model's lags apply to its regressors too. The linear model
     # is then not nested in it, so we do not check what the linear model lacks.
-    ar_errors: bool = False
+    alternative_has_ar_errors: bool = False
 
     @cached_property
     def extremes(self) -> tuple[Array, Array]:
@@ -59,10 +60,10 @@ class Sample:
 
     def addition_among(self, seasons: Sequence[Seasons]) -> Addition | None:
         """As `addition`, with the dates' seasons given."""
-        if self.ar_errors:
+        if self.alternative_has_ar_errors:
             return None
         spec, extremes = self.specification, self.extremes[0]
-        return find_addition(self.model, spec, seasons, extremes, self.given[0])
+        return find_addition(self.model, spec, seasons, extremes, self.series_as_read)
 
     @property
     def holds_counts(self) -> bool:
@@ -121,7 +122,8 @@ def _sample(
     title: str,
     spec: Specification,
     describe: bool,
-    given: tuple[Array, Specification],
+    series_as_read: Array,
+    specification_as_read: Specification,
 ) -> Sample:
     model = estimate(y, spec.fixed, spec.lags, spec.excluded)
     positions, order = model.design.positions, spec.order
@@ -129,16 +131,18 @@ def _sample(
     values, fixed = y[..., positions], spec.fixed[positions - order]
     resid = model.scale @ model.fit.resid  # each series' own, not the whitened ones
     suspects = [
-        *missing_value_codes(names, y, spec.index, spec.named),
-        *missing_value_codes(spec.fixed_names, fixed.T, index, spec.named),
+        *missing_value_codes(names, y, spec.index, spec.exclude_as_typed),
+        *missing_value_codes(spec.fixed_names, fixed.T, index, spec.exclude_as_typed),
     ] or [
         caution
         for rows in zip(names, values, resid, strict=True)
-        for caution in huge_residuals(*rows, index, spec.named)
+        for caution in huge_residuals(*rows, index, spec.exclude_as_typed)
     ]
     notes = []
     if describe:
-        notes = _regressor_notes(fixed, spec.fixed_names) + unchecked_dates(spec.index)
+        notes = _regressor_notes(fixed, spec.fixed_names) + unchecked_order_notes(
+            spec.index
+        )
     return Sample(
         model=model,
         names=names,
@@ -146,10 +150,11 @@ def _sample(
         specification=spec,
         series=y,
         index=index,
-        notes=(*spec.notes, *regressor_lag_notes(given[1]), *notes),
+        notes=(*spec.notes, *regressor_lag_notes(specification_as_read), *notes),
         cautions=(*spec.cautions, *suspects, *_unit_root(model)),
         described=describe,
-        given=given,
+        series_as_read=series_as_read,
+        specification_as_read=specification_as_read,
     )
 
 
@@ -161,13 +166,13 @@ def build_sample(
 
     `describe` may be False where no one will read a summary's notes.
     """
-    lags, given = specification.lags, (y, specification)
+    lags, as_read = specification.lags, y
     check_size(len(y), lags, specification.fixed.shape[1])
     lag_names = specification.lag_names or tuple(f"{name}.L{lag}" for lag in lags)
     y, spec = usable(y, replace(specification, lag_names=lag_names))
     if spec.lags != lags:
         check_size(len(y), spec.lags, spec.fixed.shape[1])
-    return _sample(y[None], (name,), str(spec), spec, describe, given)
+    return _sample(y[None], (name,), str(spec), spec, describe, as_read, specification)
 
 
 @one_blas_thread
@@ -175,7 +180,7 @@ def build_vector_sample(
     y: Array, names: Sequence[str], specification: Specification, describe: bool = True
 ) -> Sample:
     """As `build_sample`, for a vector autoregression of the rows of `y`."""
-    lags, given = specification.lags, (y, specification)
+    lags, as_read = specification.lags, y
     check_size(y.shape[1], lags, specification.fixed.shape[1], len(y))
     lag_names = tuple(f"L{lag}" for lag in lags)
     y, spec = usable(y, replace(specification, lag_names=lag_names))
@@ -188,4 +193,6 @@ def build_vector_sample(
                 "so simulations cannot hold it fixed. Drop it, and fit the VAR with "
                 f"{lag} lags."
             )
-    return _sample(y, tuple(names), f"VAR({len(lags)})", spec, describe, given)
+    return _sample(
+        y, tuple(names), f"VAR({len(lags)})", spec, describe, as_read, specification
+    )

@@ -56,7 +56,7 @@ class Specification:
     excluded: Array = field(default_factory=_no_dates)
     lag_names: tuple[str, ...] = ()  # in a Sample, one for each lag
     notes: tuple[str, ...] = ()
-    named: tuple[str, ...] = ()  # in a Sample, the user's exclude=, as code for advice
+    exclude_as_typed: tuple[str, ...] = ()
     # Dates at which the series, or a regressor, is computed from excluded ones.
     derived_series: Array = field(default_factory=_no_dates)
     derived_regressors: Array = field(default_factory=_no_dates)
@@ -66,7 +66,7 @@ class Specification:
     # The user's columns that turned out to be lags of the series: (column, lag).
     adopted: tuple[tuple[int, int], ...] = ()
     interface: Interface = "other"
-    ar_errors: bool = False  # whether regressors are lagged to allow for AR errors
+    nests_ar_errors: bool = False
 
     def __post_init__(self) -> None:
         for name in ("excluded", "derived_series", "derived_regressors"):

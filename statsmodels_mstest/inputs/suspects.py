@@ -1,6 +1,6 @@
 """Values so far from the rest that they are more likely mistakes than data.
 
-`excluded` holds the items of the user's exclude=, which any proposed one must repeat.
+A warning proposes an exclude=, which must repeat the user's own: `exclude_as_typed`.
 """
 
 from collections.abc import Sequence
@@ -37,9 +37,11 @@ def _sizes(deviations: Array, values: Array) -> Array:
     return distances / quartile * _UPPER_QUARTILE
 
 
-def _caution(what: str, index: pd.Index, rows: Array, excluded: tuple[str, ...]) -> str:
+def _caution(
+    what: str, index: pd.Index, rows: Array, exclude_as_typed: tuple[str, ...]
+) -> str:
     others = f"; {rows.sum() - 1} more dates are as far out" if rows.sum() > 1 else ""
-    argument = offer(rows, index, excluded)
+    argument = offer(rows, index, exclude_as_typed)
     return with_advice(
         f"{what}{others}.",
         "If it is a mistake or stands for a missing value, read it as NaN (na_values= "
@@ -48,7 +50,11 @@ def _caution(what: str, index: pd.Index, rows: Array, excluded: tuple[str, ...])
 
 
 def huge_residuals(
-    name: str, values: Array, resid: Array, index: pd.Index, excluded: tuple[str, ...]
+    name: str,
+    values: Array,
+    resid: Array,
+    index: pd.Index,
+    exclude_as_typed: tuple[str, ...],
 ) -> list[str]:
     """A caution, if the series has residuals that no regime would explain."""
     sizes = _sizes(resid, values)
@@ -59,14 +65,14 @@ def huge_residuals(
         f"{name} is {values[at]:g} at {show(index[at])}, which leaves a residual of "
         f"over {_FAR} times the usual size"
     )
-    return [_caution(what, index, sizes > _FAR, excluded)]
+    return [_caution(what, index, sizes > _FAR, exclude_as_typed)]
 
 
 def missing_value_codes(
     names: Sequence[str],
     rows: Array,
     index: pd.Index,
-    excluded: tuple[str, ...],
+    exclude_as_typed: tuple[str, ...],
     first: int = 0,
 ) -> list[str]:
     """A caution for each row that jumps to a value such as -999, from `first` on.
@@ -89,5 +95,5 @@ def missing_value_codes(
             if abs(code - others[max(before - 1, 0)]) > _FAR * sigma:
                 label = index[coded.argmax()]
                 what = f"{name} is {code:g} at {show(label)}, far from its neighbours"
-                cautions.append(_caution(what, index, coded, excluded))
+                cautions.append(_caution(what, index, coded, exclude_as_typed))
     return cautions

@@ -16,25 +16,25 @@ from .specification import Specification
 
 
 def _with_excluded(
-    y: Array, model: Specification, more: Array
+    y: Array, spec: Specification, more: Array
 ) -> tuple[Array, Specification]:
     """Exclude `more` dates too, and forget the values at all excluded dates."""
-    excluded = model.excluded | more
+    excluded = spec.excluded | more
     if not excluded.any():
-        return y, model
-    fixed = np.where(_last(excluded, len(model.fixed))[:, None], np.nan, model.fixed)
-    return np.where(excluded, np.nan, y), replace(model, fixed=fixed, excluded=excluded)
+        return y, spec
+    fixed = np.where(_last(excluded, len(spec.fixed))[:, None], np.nan, spec.fixed)
+    return np.where(excluded, np.nan, y), replace(spec, fixed=fixed, excluded=excluded)
 
 
-def _cut(y: Array, model: Specification, rows: slice) -> tuple[Array, Specification]:
+def _cut(y: Array, spec: Specification, rows: slice) -> tuple[Array, Specification]:
     """Keep these dates, of which the first serve as lags."""
     if rows == slice(0, y.shape[-1]):
-        return y, model
-    held_back = y.shape[-1] - len(model.fixed)
-    first, last = rows.start + model.order - held_back, max(rows.stop - held_back, 0)
-    index, excluded = model.index[rows], model.excluded[rows]
-    fixed, start = model.fixed[first:last], model.start + rows.start
-    cut = replace(model, index=index, fixed=fixed, excluded=excluded, start=start)
+        return y, spec
+    held_back = y.shape[-1] - len(spec.fixed)
+    first, last = rows.start + spec.order - held_back, max(rows.stop - held_back, 0)
+    index, excluded = spec.index[rows], spec.excluded[rows]
+    fixed, start = spec.fixed[first:last], spec.start + rows.start
+    cut = replace(spec, index=index, fixed=fixed, excluded=excluded, start=start)
     return y[..., rows], cut
 
 
@@ -53,42 +53,44 @@ def _refuse_infinity(name: str, rows: Array, index: pd.Index) -> None:
         )
 
 
-def _without_gaps(y: Array, model: Specification) -> tuple[Array, Specification]:
+def _without_gaps(y: Array, spec: Specification) -> tuple[Array, Specification]:
     """Trim the ends, and refuse any other value that is needed and is not finite."""
-    if np.isfinite(y).all() and np.isfinite(model.fixed).all():
-        return y, model
-    order, missing = model.order, np.isnan(np.atleast_2d(y)).any(axis=0)
-    used = dates_kept(missing, model.lags)  # regressors matter only with a residual
-    missing[order:] |= np.isnan(model.fixed).any(axis=1) & used
+    if np.isfinite(y).all() and np.isfinite(spec.fixed).all():
+        return y, spec
+    order, missing = spec.order, np.isnan(np.atleast_2d(y)).any(axis=0)
+    used = dates_kept(missing, spec.lags)  # regressors matter only with a residual
+    missing[order:] |= np.isnan(spec.fixed).any(axis=1) & used
     rows = trim(missing)
-    refuse_gap((missing & ~model.excluded)[rows], model.index[rows], model.named)
+    refuse_gap(
+        (missing & ~spec.excluded)[rows], spec.index[rows], spec.exclude_as_typed
+    )
     infinite = np.isinf(np.atleast_2d(y)).any(axis=0)
-    _refuse_infinity("The series", infinite[rows], model.index[rows])
-    infinite[order:] = np.isinf(model.fixed).any(axis=1) & used
-    _refuse_infinity("A regressor", infinite[rows], model.index[rows])
-    return _cut(y, model, rows)
+    _refuse_infinity("The series", infinite[rows], spec.index[rows])
+    infinite[order:] = np.isinf(spec.fixed).any(axis=1) & used
+    _refuse_infinity("A regressor", infinite[rows], spec.index[rows])
+    return _cut(y, spec, rows)
 
 
-def usable(y: Array, given: Specification) -> tuple[Array, Specification]:
+def usable(y: Array, as_read: Specification) -> tuple[Array, Specification]:
     """The data and the model on the dates in use, with all their lags found."""
     count = y.shape[-1]
-    y, model = _with_excluded(y, given, given.derived_series)
-    y, model = _cut(y, model, slice(count - len(model.fixed) - model.order, count))
+    y, spec = _with_excluded(y, as_read, as_read.derived_series)
+    y, spec = _cut(y, spec, slice(count - len(spec.fixed) - spec.order, count))
     if y.ndim == 1:
-        y, model = adopt_lags(y, model)
-    if not given.excluded.any():
-        return _without_gaps(y, model)
+        y, spec = adopt_lags(y, spec)
+    if not as_read.excluded.any():
+        return _without_gaps(y, spec)
     # The dates may now start earlier or later, but they end where they did.
-    derived = _last(given.derived_regressors, y.shape[-1])
-    y, model = _with_excluded(y, model, widen(model.excluded, derived, model.lags))
-    excluded = _last(model.excluded, count)
-    notes = exclusion_notes(given.excluded, excluded, given.index, model.lags)
-    named = as_arguments(given.excluded, given.index)
-    y, model = _without_gaps(
-        y, replace(model, notes=(*model.notes, *notes), named=named)
+    derived = _last(as_read.derived_regressors, y.shape[-1])
+    y, spec = _with_excluded(y, spec, widen(spec.excluded, derived, spec.lags))
+    excluded = _last(spec.excluded, count)
+    notes = exclusion_notes(as_read.excluded, excluded, as_read.index, spec.lags)
+    exclude_as_typed = as_arguments(as_read.excluded, as_read.index)
+    y, spec = _without_gaps(
+        y, replace(spec, notes=(*spec.notes, *notes), exclude_as_typed=exclude_as_typed)
     )
-    lost = excluded | given.derived_regressors
-    end, last = model.start + len(model.index), count - lost[::-1].argmax()
+    lost = excluded | as_read.derived_regressors
+    end, last = spec.start + len(spec.index), count - lost[::-1].argmax()
     if lost[end:].any():
-        model = replace(model, excluded_after=given.index[end:last])
-    return y, model
+        spec = replace(spec, excluded_after=as_read.index[end:last])
+    return y, spec

@@ -116,7 +116,7 @@ def exclude_argument(sample: Sample, dates: Array) -> str:
     """The argument that leaves out these positions, and what is left out already."""
     index = sample.specification.index
     labels = [as_argument(label, among=index) for label in index[dates]]
-    return f"exclude=[{', '.join([*sample.specification.named, *labels])}]"
+    return f"exclude=[{', '.join([*sample.specification.exclude_as_typed, *labels])}]"
 
 
 def _surprising(sample: Sample, sizes: Array) -> bool:

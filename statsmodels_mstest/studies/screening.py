@@ -20,7 +20,7 @@ from ..core.monte_carlo import LEVEL
 from ..core.workers import split
 from ..inputs import arguments
 from ..inputs.dates.exclusion import Exclude, exclusion_notes
-from ..inputs.dates.order import unchecked_dates
+from ..inputs.dates.order import unchecked_order_notes
 from ..inputs.specification import specify
 from ..inputs.tables.frames import Dates, refuse_misread, to_frame
 from ..inputs.tables.timeline import timeline
@@ -160,7 +160,7 @@ def screen(
     warn_of_troubles(sum(x.had_failures for each in outcomes.values() for x in each))
     aside = _dates_set_aside(outcomes.values())
     notes = exclusion_notes(excluded, excluded, time.index, ())
-    notes += [*time.notes, *unchecked_dates(time.index)]
+    notes += [*time.notes, *unchecked_order_notes(time.index)]
     if isinstance(method, str):
         table = _one_test_table(names, plan[method], outcomes[method], correction)
         if aside is not None:

@@ -301,24 +301,28 @@ def as_arguments(mask: Array, index: pd.Index) -> tuple[str, ...]:
     return tuple(as_argument(*ends, among=index) for ends in _ends(mask, index))
 
 
-def offer(mask: Array, index: pd.Index, earlier: tuple[str, ...] = ()) -> str:
-    """The argument that adds these dates to the `earlier` ones of `as_arguments`."""
+def offer(mask: Array, index: pd.Index, exclude_as_typed: tuple[str, ...] = ()) -> str:
+    """The code of an exclude= with the user's items (see `as_arguments`) and `mask`."""
     if _count_stretches(mask) > _MAX_OFFERED or np.any(pd.isna(np.array(index[mask]))):
-        if earlier:
-            return f"exclude=[{', '.join(earlier)}, mask], for a Boolean mask of them"
+        if exclude_as_typed:
+            typed = ", ".join(exclude_as_typed)
+            return f"exclude=[{typed}, mask], for a Boolean mask of them"
         return "a Boolean mask as exclude="
-    items = [*earlier, *(as_argument(*e, among=index) for e in _ends(mask, index))]
+    items = [
+        *exclude_as_typed,
+        *(as_argument(*e, among=index) for e in _ends(mask, index)),
+    ]
     return f"exclude={items[0]}" if len(items) == 1 else f"exclude=[{', '.join(items)}]"
 
 
 def exclusion_notes(
-    named: Array, excluded: Array, index: pd.Index, lags: tuple[int, ...]
+    user_excluded: Array, excluded: Array, index: pd.Index, lags: tuple[int, ...]
 ) -> list[str]:
-    """Say which dates the user `named`, and which others had to go with them."""
-    if not named.any():
+    """Say which dates the user excluded, and which others had to go with them."""
+    if not user_excluded.any():
         return []
-    note = f"Excluded: {_stretches(named, index)}."
-    if (derived := excluded & ~named).any():
+    note = f"Excluded: {_stretches(user_excluded, index)}."
+    if (derived := excluded & ~user_excluded).any():
         note += f" So is what is computed from them: {_stretches(derived, index)}."
     if lags:
         note += " Dates that have these as lags have no residual."

@@ -38,8 +38,10 @@ def _gap_error(where: str, remedy: str, index: pd.Index) -> InputError:
     return InputError(message)
 
 
-def refuse_gap(missing: Array, index: pd.Index, earlier: tuple[str, ...] = ()) -> None:
-    """Refuse any missing row, and offer to exclude them with the `earlier` ones."""
+def refuse_gap(
+    missing: Array, index: pd.Index, exclude_as_typed: tuple[str, ...] = ()
+) -> None:
+    """Refuse any missing row, and offer to add them to the user's exclude=."""
     if not missing.any():
         return
     if pd.isna(first := index[missing.argmax()]) is True:
@@ -49,7 +51,7 @@ def refuse_gap(missing: Array, index: pd.Index, earlier: tuple[str, ...] = ()) -
     if missing.sum() > 1:
         where += f", the first of {missing.sum()}"
     raise _gap_error(
-        where, f"Leave it out with {offer(missing, index, earlier)}", index
+        where, f"Leave it out with {offer(missing, index, exclude_as_typed)}", index
     )
 
 
@@ -121,10 +123,10 @@ def _excluded_among(
     """The mask for all rows, when only the `kept` ones still have their labels."""
     if is_mask(exclude, count):
         return np.array(exclude, dtype=bool)
-    named, rows = excluded_dates(exclude, labels), np.arange(count)
+    is_excluded, rows = excluded_dates(exclude, labels), np.arange(count)
     after = np.searchsorted(kept[:-1], rows)
     before = np.searchsorted(kept[1:], rows, "right")
-    return named[before] & named[after]
+    return is_excluded[before] & is_excluded[after]
 
 
 def restore_rows(labels: pd.Index, dropped: list[int], exclude: Exclude) -> Rows:

@@ -21,7 +21,7 @@ class DisorderError(InputError):
     """Dates are missing, repeated or out of order."""
 
 
-def _unread(index: pd.Index, dates: pd.Index) -> tuple[list[str], list[str]]:
+def _unparsed_labels(index: pd.Index, dates: pd.Index) -> tuple[list[str], list[str]]:
     """The unread labels: those unlike the dates, such as "Total", and those alike."""
     labels = np.array(as_text(index), dtype=object)
     usual, unread = word_pattern(labels[dates.notna().argmax()]), labels[dates.isna()]
@@ -124,22 +124,23 @@ def check_dates(
     if unless is None:
         unless = _UNLESS_NUMBERS if holds_plain_numbers(index) else ""
     cautions: list[str] = []
-    illegible: list[str] = []
+    unreadable: list[str] = []
     if dates.hasnans and (holds_text(index) or not index.hasnans):
-        others, illegible = _unread(index, dates)
-        if not all(others):
+        not_dates, unreadable = _unparsed_labels(index, dates)
+        if "" in not_dates:
             cautions.append(with_advice("Some rows have no date.", BLANK_ROWS))
-        if others := list(filter(None, others)):
+        if not_dates := list(filter(None, not_dates)):
             fact = (
-                f"The row labelled {others[0]!r} is tested as an observation, though "
-                f"it is not a date like the other labels ({len(others)} such in all)."
+                f"The row labelled {not_dates[0]!r} is tested as an observation, "
+                "though it is not a date like the other labels "
+                f"({len(not_dates)} such in all)."
             )
             advice = f"Drop it if it is a total, an average or a note.{unless}"
             cautions.append(with_advice(fact, advice))
         columns = None if columns is None else columns[dates.notna()]
         index, dates = index[dates.notna()], dates.dropna()
     refuse_disorder(index, dates, columns, unless)
-    return cautions if illegible else cautions + _skipped(index, dates, unless)
+    return cautions if unreadable else cautions + _skipped(index, dates, unless)
 
 
 def _unordered_numbers(index: pd.Index) -> list[str]:
@@ -157,33 +158,33 @@ def _unordered_numbers(index: pd.Index) -> list[str]:
     ]
 
 
-def unchecked_dates(index: pd.Index) -> list[str]:
+def unchecked_order_notes(index: pd.Index) -> list[str]:
     """A note, if the labels could not confirm the rows' order, and may mislead."""
-    notes = unread_dates(index)
+    notes = unreadable_date_notes(index)
     if not notes and holds_plain_numbers(index) and as_dates(index) is None:
         return _unordered_numbers(index)
     return notes
 
 
-def unread_dates(index: pd.Index) -> list[str]:
+def unreadable_date_notes(index: pd.Index) -> list[str]:
     """A note, if labels look like dates but cannot be read."""
     if (dates := as_dates(index)) is not None:
-        illegible = _unread(index, dates)[1] if dates.hasnans else []
+        unreadable = _unparsed_labels(index, dates)[1] if dates.hasnans else []
     elif (serials := read_serials(index)) is not None:
         return [serials.note] if serials.note else []
     elif unread_numbers(index):
-        illegible = list(as_text(index[:1]))
+        unreadable = list(as_text(index[:1]))
     else:
         labels = index.get_level_values(-1)
         if isinstance(labels, pd.CategoricalIndex):
             labels = labels.astype(object)
         texts = as_text(labels) if holds_text(labels) else ()
-        illegible = list(texts[:1]) if look_like_dates(texts) else []
+        unreadable = list(texts[:1]) if look_like_dates(texts) else []
     return [
         with_advice(
             f"Labels such as {label!r} look like dates but cannot be read, so their "
             "order was not checked. The rows must run from oldest to newest;",
             "parse them with pd.to_datetime and its format= to have that checked.",
         )
-        for label in illegible[:1]
+        for label in unreadable[:1]
     ]

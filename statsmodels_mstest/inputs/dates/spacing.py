@@ -66,15 +66,21 @@ def _intraday_skips(dates: pd.Index, days: Array, usual: float) -> Array:
     long weekend, or a holiday as short, in data that stop for weekends.
     """
     pauses = days > max(1.5 * usual, usual + _SUMMER_TIME)
-    run = usual * np.diff(np.flatnonzero(pauses), prepend=-1, append=len(days)).max()
-    if run > 7:  # nothing ever closes
+    longest_run = (
+        usual * np.diff(np.flatnonzero(pauses), prepend=-1, append=len(days)).max()
+    )
+    if longest_run > 7:  # nothing ever closes
         return pauses
     hours = instants(dates).astype("M8[h]").astype(np.int64)
-    reach, is_open = max(round(24 * usual), 1), np.isin(np.arange(24), hours % 24)
-    interrupts = is_open[(hours[:-1] + reach) % 24] & is_open[(hours[1:] - reach) % 24]
+    step_hours, is_open = max(round(24 * usual), 1), np.isin(np.arange(24), hours % 24)
+    in_open_hours = (
+        is_open[(hours[:-1] + step_hours) % 24] & is_open[(hours[1:] - step_hours) % 24]
+    )
     weekends = np.diff((hours - _SATURDAY_NOON) // (7 * 24)) > 0
-    closes = (pauses & weekends & (days <= _LONG_WEEKEND)).any()
-    longest = np.where(interrupts, _LONG_WEEKEND if closes else _LULL, _LONGEST_HOLIDAY)
+    closes_at_weekends = (pauses & weekends & (days <= _LONG_WEEKEND)).any()
+    longest = np.where(
+        in_open_hours, _LONG_WEEKEND if closes_at_weekends else _LULL, _LONGEST_HOLIDAY
+    )
     return pauses & (days > longest)
 
 

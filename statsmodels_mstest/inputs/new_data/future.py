@@ -44,7 +44,7 @@ def _forecast_values(
         sample_labels,
         required,
         np.zeros_like(required),
-        inside=len(asked) - (len(labels) - len(sample_labels)),
+        in_sample=len(asked) - (len(labels) - len(sample_labels)),
         lenient=True,
         remark=remark,
     )
@@ -68,7 +68,9 @@ def _cells_needed(data: "ModelData", dates: Array) -> Array:
     return cells
 
 
-def _future_exog(data: "ModelData", labels: RowLabels, exog: Any, start: int) -> Array:
+def _future_exog(
+    data: "ModelData", labels: RowLabels, exog: Any, first_row: int
+) -> Array:
     """The source's exog, through the forecast's last date."""
     own, steps = data.exog_variables, len(labels) - len(data.labels)
     count, source = len(own.known), data.source
@@ -77,7 +79,7 @@ def _future_exog(data: "ModelData", labels: RowLabels, exog: Any, start: int) ->
     predicted = np.arange(count + steps) >= count
     # In the mean, a date's regressors cancel out if its value is predicted too.
     if not data.in_mean:
-        left_out = start + np.flatnonzero(np.isnan(data.y[start:, 0]))
+        left_out = first_row + np.flatnonzero(np.isnan(data.y[first_row:, 0]))
         predicted[data.start + left_out] = True
     values = rows_between(own.known, 0, count + steps)
     asked = _cells_needed(data, predicted) & np.isnan(values)
@@ -86,7 +88,7 @@ def _future_exog(data: "ModelData", labels: RowLabels, exog: Any, start: int) ->
         remarks.append("Give the values before any differencing.")
     if asked[:count].any():
         reach = sum(source.differences) + max(term.lag for term in data.terms)
-        first = max(data.start + start - reach, 0)
+        first = max(data.start + first_row - reach, 0)
         first += int(np.isnan(values[first:]).any(axis=1).argmax())
         remarks.append(
             "That starts inside the sample: the forecast must cross dates that "
@@ -102,14 +104,14 @@ def _future_exog(data: "ModelData", labels: RowLabels, exog: Any, start: int) ->
 
 
 def future_data(
-    data: "ModelData", steps: int, exog: Any, exog_tvtp: Any, start: int
+    data: "ModelData", steps: int, exog: Any, exog_tvtp: Any, first_row: int
 ) -> FutureData:
-    """Check a forecast's arguments, and make its regressors from row `start` on."""
+    """Check a forecast's arguments, and make its regressors from `first_row` on."""
     steps = arguments.integer("steps", steps, 1, limits.STEPS)
     labels, notes = data.labels.extended(steps), []
-    source = data.source._replace(exog=_future_exog(data, labels, exog, start))
+    source = data.source._replace(exog=_future_exog(data, labels, exog, first_row))
     count = len(source.exog)
-    x = data.regressors(source, data.start + start, count, count - steps)
+    x = data.regressors(source, data.start + first_row, count, count - steps)
     asked = np.ones((steps, len(data.tvtp_columns)), dtype=bool)
     tvtp = _forecast_values(data.tvtp_variables, exog_tvtp, labels, data.labels, asked)
     if pd.isna((index := labels.index)[-1]):
@@ -127,4 +129,4 @@ def future_data(
             "differences, not of its level."
         )
     x = np.where(np.isfinite(x), x, 0.0)
-    return FutureData(index, x, np.r_[data.tvtp[start:], tvtp], tuple(notes))
+    return FutureData(index, x, np.r_[data.tvtp[first_row:], tvtp], tuple(notes))

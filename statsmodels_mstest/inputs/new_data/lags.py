@@ -15,7 +15,8 @@ from ..switching import Columns, SwitchingSpecification
 
 def with_lags(sample: Sample, lags: Lags) -> Sample:
     """The sample that the user's data would have given with these lags."""
-    (y, given), old = sample.given, sample.specification
+    y, old = sample.series_as_read, sample.specification
+    as_read = sample.specification_as_read
     count, lags = y.shape[-1], lag_list(lags, y.shape[-1])
     if lags == old.lags:
         return sample
@@ -23,14 +24,16 @@ def with_lags(sample: Sample, lags: Lags) -> Sample:
     if len(sample.names) > 1 and len(lags) < order:
         raise ArgumentError(f"A VAR has all lags up to its order: pass lags={order}.")
     # These terms lack any that were lags of the series.
-    terms = [term for term in old.terms if not (given.ar_errors and term.lag)]
-    x = regressor_values(terms, given.source, given.start, given.start + count)
-    known = ~np.isnan(x).any(axis=1) | given.excluded
-    first = max(order, given.source.hold_back, int(known.argmax()))
-    spec = replace(given, lags=lags, lag_names=(), terms=tuple(terms), fixed=x[first:])
+    terms = [term for term in old.terms if not (as_read.nests_ar_errors and term.lag)]
+    x = regressor_values(terms, as_read.source, as_read.start, as_read.start + count)
+    known = ~np.isnan(x).any(axis=1) | as_read.excluded
+    first = max(order, as_read.source.hold_back, int(known.argmax()))
+    spec = replace(
+        as_read, lags=lags, lag_names=(), terms=tuple(terms), fixed=x[first:]
+    )
     note = f"With the lags that were asked for, {old} becomes {spec}."
     spec = replace(spec, notes=(*spec.notes, note))
-    if given.ar_errors:
+    if as_read.nests_ar_errors:
         spec = with_regressor_lags(y, x, replace(spec, fixed=x[order:]))
     if len(sample.names) > 1:
         return build_vector_sample(y, sample.names, spec, sample.described)

@@ -130,7 +130,7 @@ class ModelData:
             switching=switching._replace(
                 slopes=switching.slopes[chosen], tvtp=None, mean_exog=None
             ),
-            model_notes=sample.given[1].notes,
+            model_notes=sample.specification_as_read.notes,
             notes=(*sample.cautions, *sample.notes),
         )
 
@@ -175,9 +175,11 @@ class ModelData:
             )
         return x
 
-    def future(self, steps: int, exog: Any, exog_tvtp: Any, start: int) -> FutureData:
-        """Check a forecast's arguments, and make its regressors from row `start` on."""
-        return future_data(self, steps, exog, exog_tvtp, start)
+    def future(
+        self, steps: int, exog: Any, exog_tvtp: Any, first_row: int
+    ) -> FutureData:
+        """Check a forecast's arguments, and make its regressors from `first_row` on."""
+        return future_data(self, steps, exog, exog_tvtp, first_row)
 
     def append(
         self, endog: Any, exog: Any = None, exog_tvtp: Any = None, exclude: Any = None
@@ -239,5 +241,5 @@ class ModelData:
             )
         ar_errors = self.in_mean and bool(self.terms)
         return replace(
-            sample, model_name=self.model_name, ar_errors=ar_errors
+            sample, model_name=self.model_name, alternative_has_ar_errors=ar_errors
         ), switching

@@ -22,7 +22,7 @@ from ..dates.exclusion import (
     widen,
 )
 from ..dates.gaps import trim
-from ..dates.order import check_dates, unchecked_dates
+from ..dates.order import check_dates, unchecked_order_notes
 from ..foreign import as_pandas
 from ..source import Formula, Source, differenced, rows_between
 from ..specification import check_size
@@ -83,10 +83,15 @@ def _count_rows(endog: Any, series: int) -> int:
 
 
 def _read(
-    data: "ModelData", given: tuple[Any, Any, Any], exclude: Exclude, continues: bool
+    data: "ModelData",
+    endog: Any,
+    exog: Any,
+    exog_tvtp: Any,
+    exclude: Exclude,
+    continues: bool,
 ) -> _NewRows:
     """Match the arguments (endog, exog, exog_tvtp) with the model and one another."""
-    endog, own = as_pandas(given[0]), _endog_variables(data)
+    endog, own = as_pandas(endog), _endog_variables(data)
     others = data.exog_variables, data.tvtp_variables
     if (table := own.as_table(endog)) is None:
         theirs = RowLabels.positions(_count_rows(endog, len(own.names)))
@@ -122,7 +127,7 @@ def _read(
         request = request_for(own)
         one_column = isinstance(endog, pd.Series) and table.shape[1] == 1
         values = [request.from_table(table, theirs, one_column)]
-    for more, argument in zip(others, given[1:], strict=True):
+    for more, argument in zip(others, (exog, exog_tvtp), strict=True):
         request = request_for(more)
         if argument is None and table is not None and more.are_in(table):
             values.append(request.from_table(table, theirs, False))
@@ -138,24 +143,31 @@ def _read(
     return _NewRows(labels, own.names, y, x, tvtp, excluded, *derived, formula)
 
 
-def _refuse_unknown(data: "ModelData", new: _NewRows, rows: slice, lags: int) -> None:
+def _refuse_unknown(
+    data: "ModelData", new: _NewRows, rows: slice, presample: int
+) -> None:
     """Refuse a value that is needed in these rows. The first `lags` only need endog."""
     for argument, values, derived, first in (
         ("endog", new.endog, new.derived_series, 0),
-        ("exog", new.exog, new.derived_regressors, lags),
-        ("exog_tvtp", new.tvtp, new.excluded, max(data.lags, default=0) * bool(lags)),
+        ("exog", new.exog, new.derived_regressors, presample),
+        (
+            "exog_tvtp",
+            new.tvtp,
+            new.excluded,
+            max(data.lags, default=0) * bool(presample),
+        ),
     ):
         unknown = (_incomplete(values) & ~new.excluded & ~derived)[rows]
         unknown[:first] = False
         if unknown.any():
             index = new.labels.index[-len(new.excluded) :][rows]
-            earlier = as_arguments(new.excluded[rows], index)
+            exclude_as_typed = as_arguments(new.excluded[rows], index)
+            argument_to_pass = offer(unknown, index, exclude_as_typed)
             hint = _RAW_PAST if new.formula and new.formula.columns else ""
             raise InputError(
                 f"{argument} is missing (NaN) or infinite at "
                 f"{show(index[unknown.argmax()])}. Fill it in, end the new data before "
-                f"that date, or leave it out with {offer(unknown, index, earlier)}."
-                + hint
+                f"that date, or leave it out with {argument_to_pass}." + hint
             )
 
 
@@ -177,22 +189,29 @@ def _with_rows(
     return source, y
 
 
-def _finished(data: "ModelData", named: Array, notes: list[str]) -> "ModelData":
-    """Leave out what cannot be computed, and caution. `named` covers the new dates."""
-    count, unknown = len(named), _incomplete(data.y)
+def _finished(data: "ModelData", user_excluded: Array, notes: list[str]) -> "ModelData":
+    """Exclude the dates that cannot be computed, and warn of missing-value codes.
+
+    `user_excluded` runs over the new dates only.
+    """
+    count, unknown = len(user_excluded), _incomplete(data.y)
     lost = _incomplete(data.x)
     lost[: 0 if data.in_mean else max(data.lags, default=0)] = False
     excluded = unknown | lost
     if lost.any() and not data.in_mean:
         excluded = widen(unknown, lost, data.lags)
     y, index = np.where(excluded[:, None], np.nan, data.y), data.index
-    earlier: tuple[str, ...] = ()
-    if named.any():
-        notes += exclusion_notes(named, excluded[-count:], index[-count:], data.lags)
-        earlier = as_arguments(named, index[-count:])
+    exclude_as_typed: tuple[str, ...] = ()
+    if user_excluded.any():
+        notes += exclusion_notes(
+            user_excluded, excluded[-count:], index[-count:], data.lags
+        )
+        exclude_as_typed = as_arguments(user_excluded, index[-count:])
     values = np.c_[y, data.x].T
     names = (*data.names, *(term.name for term in data.terms))
-    cautions = missing_value_codes(names, values, index, earlier, len(y) - count)
+    cautions = missing_value_codes(
+        names, values, index, exclude_as_typed, len(y) - count
+    )
     for caution in cautions:
         warn(caution, SpecificationWarning)
     return replace(data, y=y, notes=(*data.notes, *cautions, *notes))
@@ -202,7 +221,7 @@ def longer_sample(
     data: "ModelData", endog: Any, exog: Any, exog_tvtp: Any, exclude: Exclude
 ) -> "ModelData":
     """The data, continued by new observations."""
-    new = _read(data, (endog, exog, exog_tvtp), exclude, continues=True)
+    new = _read(data, endog, exog, exog_tvtp, exclude, continues=True)
     _refuse_unknown(data, new, slice(None), 0)
     source, y = _with_rows(data, data.source, new)
     first, stop = len(data.source.exog), len(source.exog)
@@ -256,19 +275,19 @@ def other_sample(
     data: "ModelData", endog: Any, exog: Any, exog_tvtp: Any, exclude: Exclude
 ) -> "ModelData":
     """The same model's data on another sample, without the missing rows at its ends."""
-    new = _read(data, (endog, exog, exog_tvtp), exclude, continues=False)
+    new = _read(data, endog, exog, exog_tvtp, exclude, continues=False)
     cautions = _cautions(data, new.labels)
     source, notes = _emptied(data, new)
     source, y = _with_rows(data, source, new)
     order, count = max(data.lags, default=0), len(y)
     # As in the fit, only a formula or a mean needs regressors beside the first lags.
-    lags = 0 if data.in_mean or source.formula is not None else order
+    presample = 0 if data.in_mean or source.formula is not None else order
     held_back = max(order, source.hold_back)
     x = data.regressors(source, 0, count, min(held_back, count))
     has_y, has_x = (~np.isnan(values.sum(axis=1)) for values in (y, x))
-    first = max(trim(~has_y).start, trim(~has_x).start - lags, held_back - order)
+    first = max(trim(~has_y).start, trim(~has_x).start - presample, held_back - order)
     rows = slice(first, trim(~(has_y & has_x) & ~new.excluded).stop)
-    _refuse_unknown(data, new, rows, lags)
+    _refuse_unknown(data, new, rows, presample)
     if not dates_kept(~has_y[rows], data.lags).any():
         raise InputError(
             f"endog has {counted(len(y[rows]), 'usable row')}, and the model needs "
@@ -295,6 +314,6 @@ def other_sample(
         tvtp=new.tvtp[rows],
         source=source.head(rows.stop),
         start=rows.start,
-        notes=(*cautions, *data.model_notes, *unchecked_dates(labels.index)),
+        notes=(*cautions, *data.model_notes, *unchecked_order_notes(labels.index)),
     )
     return _finished(other, new.excluded[rows], notes)

@@ -16,7 +16,7 @@ from ...core.arrays import Array
 from ...core.errors import ArgumentError, warn
 from ...core.formatting import listed, show
 from .. import arguments
-from ..dates.order import DisorderError, check_dates, unchecked_dates
+from ..dates.order import DisorderError, check_dates, unchecked_order_notes
 from ..foreign import as_pandas
 from ..source import Formula, rows_between
 from ..tables.numbers import not_numbers
@@ -58,7 +58,7 @@ class ValuesRequest:
     required: Array  # for each of those dates, whether a row must be given
     excluded: Array
     continues: bool = True  # whether the dates follow the sample's
-    inside: int = 0  # how many of them are still in the sample
+    in_sample: int = 0  # how many of them are still in the sample
     lenient: bool = False  # whether to warn and go by position, rather than refuse
     remark: str = ""
 
@@ -117,8 +117,8 @@ class ValuesRequest:
     def _by_position(self, numbers: Array) -> Array:
         own, got, count = self.variables, numbers.shape, len(self.required)
         if numbers.ndim < 2:
-            several = len(own.in_use) > 1 or numbers.size == len(own.names) > count
-            numbers = numbers.reshape((1, -1) if several else (-1, 1))
+            one_row = len(own.in_use) > 1 or numbers.size == len(own.names) > count
+            numbers = numbers.reshape((1, -1) if one_row else (-1, 1))
         if numbers.shape[1:] == (len(own.names),):
             numbers = numbers[:, own.in_use]
         if numbers.shape[1:] != (len(own.in_use),) or not self._fits(len(numbers)):
@@ -171,8 +171,8 @@ class ValuesRequest:
         except DisorderError as error:
             self._refuse_or_warn(f"In {own.argument}: {error}", "rows")
         # Old row numbers may be just as much out of order in the model's own data.
-        notes = unchecked_dates(theirs.index) if theirs.dates is None else []
-        if notes and not unchecked_dates(self.sample_labels.index):
+        notes = unchecked_order_notes(theirs.index) if theirs.dates is None else []
+        if notes and not unchecked_order_notes(self.sample_labels.index):
             warn(f"{own.argument} goes by position. {notes[0]}", SpecificationWarning)
         if self._fits(len(table)):
             return np.arange(count)
@@ -197,7 +197,7 @@ class ValuesRequest:
         known = np.isfinite(own.known)
         if self.continues and head.shape == known.shape and known.any():
             same = _floats(head)[known] == own.known[known]
-            return len(known) - self.inside if same.all() else None
+            return len(known) - self.in_sample if same.all() else None
         return None
 
     def from_table(
@@ -248,9 +248,9 @@ class ValuesRequest:
                 f"The formula needs {listed(absent)} too. Pass all its columns, or "
                 f"else {ready}."
             )
-        old = formula.take(slice(len(formula.excluded) - self.inside))
+        old = formula.take(slice(len(formula.excluded) - self.in_sample))
         new = with_rows(formula, [table], self.excluded)
-        fitted = own.known[: len(own.known) - self.inside]
+        fitted = own.known[: len(own.known) - self.in_sample]
         found = computed_terms(old, new, own.needed, fitted, self.continues)
         if found is None:
             raise self.error(

@@ -28,11 +28,13 @@ def _is_timed(index: pd.Index) -> bool:
     return isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
 
 
-def _kind(index: pd.Index) -> object:
+def _kind(index: pd.Index) -> str:
     """Labels of different kinds, such as numbers and text, cannot be compared."""
     if isinstance(index, pd.MultiIndex):
-        return index.nlevels
-    return "dates" if _is_timed(index) else holds_plain_numbers(index)
+        return f"{index.nlevels} levels"
+    if _is_timed(index):
+        return "dates"
+    return "numbers" if holds_plain_numbers(index) else "text"
 
 
 def _with_zone(index: pd.Index) -> pd.Index | None:
@@ -171,7 +173,7 @@ class RowLabels:
     def extended(self, steps: int) -> "RowLabels":
         """These and the next `steps`, which are missing if they follow no rule."""
         index, dates, own = self.index, self.dates, self.table_index
-        if dates is None or _kind(index) is True:
+        if dates is None or _kind(index) == "numbers":
             index = _padded(index, steps)
         if dates is not None:
             dates = _padded(dates, steps)
@@ -195,17 +197,17 @@ class RowLabels:
             found = date_rows(self.completed(theirs).dates, theirs.dates, count)
             if (found >= 0).any() or not are_row_numbers(self.index):
                 return found
-        complete = []
+        full_matches = []
         for ours, labels in self._comparable(theirs):
             wanted = _completed(ours, labels)[len(ours) - count :]
             if wanted.equals(labels):
                 return np.arange(count)
             if wanted.to_flat_index().notna().any():
                 found = label_rows(wanted, labels)
-                complete += [found] if (found >= 0).all() else []
-        if len(complete) > 1 and (complete[0] != complete[1]).any():
+                full_matches += [found] if (found >= 0).all() else []
+        if len(full_matches) > 1 and (full_matches[0] != full_matches[1]).any():
             return np.full(count, -1)  # numbers that could be either kind of label
-        return complete[0] if complete else found
+        return full_matches[0] if full_matches else found
 
     def _comparable(self, theirs: "RowLabels") -> list[tuple[pd.Index, pd.Index]]:
         """The pairs of our labels and theirs that may mean the same, other than dates.

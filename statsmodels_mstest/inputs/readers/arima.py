@@ -70,8 +70,8 @@ def _trend(model: SARIMAX, steps: list[int], order: int) -> tuple[list[int], int
         elif powers and order:  # a regressor of the differences
             powers = list(range(powers[-1] + 1))
     # The origin matters only if a power is skipped, since the tests add a constant.
-    skips = len({0, *powers}) <= max(powers, default=0)
-    return powers, first if skips else 1
+    omits_a_power = len({0, *powers}) <= max(powers, default=0)
+    return powers, first if omits_a_power else 1
 
 
 def _note(results: SARIMAXResults, tested: Specification, name: str) -> str:

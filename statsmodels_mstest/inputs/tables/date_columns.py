@@ -6,10 +6,9 @@ from collections.abc import Hashable
 import numpy as np
 import pandas as pd
 
-from ...core.design import MIN_RESIDUAL_DF
 from ...core.formatting import show
 from ..dates.labels import as_dates, from_parts, holds_text, with_missing
-from ..dates.order import unread_dates
+from ..dates.order import unreadable_date_notes
 from ..dates.serials import name_in_words, names_dates, read_serials, steady
 from ..dates.spacing import skips
 from ..dates.spellings import MONTH_NAME
@@ -40,6 +39,8 @@ _COMBINATIONS = (
 # The rows in a year of quarterly, monthly, weekly or daily data.
 _ROWS_A_YEAR = (4, 12, 52, 53, *range(240, 367))
 _PROBED = 12  # rows that rule out most columns of numbers
+_MOST_VINTAGES = 10  # distinct dates in a column that says when data were published
+_REPEATED_SHARE = 0.4  # a panel of two series, sorted by date, repeats half its dates
 
 
 def labels_of(frame: pd.DataFrame, columns: tuple[int, ...]) -> pd.Index:
@@ -150,14 +151,14 @@ def _date_score(labels: pd.Index, count: int) -> float:
         dates = dates if _plainly_dates(labels, dates) else None
     if dates is None and (serials := read_serials(labels)) is not None:
         dates = serials.dates
-    repeats = (labels[1:] == labels[:-1]).sum() > 0.4 * count
+    repeats = (labels[1:] == labels[:-1]).sum() > _REPEATED_SHARE * count
     if dates is not None:
         # A few repeated dates name the data's vintages. Many are the dates of a panel.
-        vintages = repeats and not numeric and dates.nunique() <= MIN_RESIDUAL_DF
+        vintages = repeats and not numeric and dates.nunique() <= _MOST_VINTAGES
         return 0 if vintages else dates.nunique() - (count > 1)
     if repeats or (numeric and not names_dates(labels.name)):
         return 0
-    return 0.5 if unread_dates(labels) else 0
+    return 0.5 if unreadable_date_notes(labels) else 0
 
 
 def guess_columns(frame: pd.DataFrame) -> tuple[int, ...]:

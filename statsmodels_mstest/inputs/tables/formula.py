@@ -13,7 +13,6 @@ import patsy
 
 from ...core.aliases import Lags
 from ...core.arrays import Array
-from ...core.design import MIN_RESIDUAL_DF
 from ...core.errors import ArgumentError, InputError
 from ..dates.exclusion import Exclude
 from ..dates.gaps import trim
@@ -45,6 +44,7 @@ _AS_TEXT = re.compile(
     r"|\s*[=!<>]=?\s*['\"])"
 )
 _QUOTED = r"'[^']*'|\"[^\"]*\""
+_FEW_CATEGORIES = 10  # so many are plausible, however short the table
 
 
 def _unintended_dummies(name: str, cells: pd.Series, more: str) -> InputError:
@@ -143,7 +143,7 @@ def _refuse_unintended_categories(left: Side, right: Side, frame: pd.DataFrame) 
         if factor in left.info.factor_infos:
             what = f"The formula's left side, {name},"
             raise not_numbers(what, cells, misread(frame))
-        if len(info.categories) > max(MIN_RESIDUAL_DF, 0.9 * len(frame)):
+        if len(info.categories) > max(_FEW_CATEGORIES, 0.9 * len(frame)):
             raise _unintended_dummies(
                 name, cells, " For a time trend, pass trend='ct'."
             )
@@ -191,20 +191,20 @@ def read_formula(
 
     # An incomplete row at an end does not even serve as a lag, as in statsmodels.
     y, complete = np.full(len(frame), np.nan), ~np.isnan(right.values).any(axis=1)
-    inside = trim(np.isnan(left.values[:, 0]) | ~complete | excluded)
-    y[inside] = left.values[inside, 0]
+    observed = trim(np.isnan(left.values[:, 0]) | ~complete | excluded)
+    y[observed] = left.values[observed, 0]
     unknown = np.isnan(y) & ~excluded
     # Last rows that are lost to an excluded one still count: forecasts follow them.
     rows = slice(
         trim(unknown).start, trim(unknown & ~left.derived & ~right.derived).stop
     )
     # The dates of rows that a difference or a shift uses up are checked too.
-    read = (
+    has_raw_data = (
         frame[mentioned(formula, frame.columns)].notna().to_numpy().all(axis=1)
         & ~excluded
     )
-    read[inside] = True
-    cautions, index = time.check(trim(~read)), time.index[rows]
+    has_raw_data[observed] = True
+    cautions, index = time.check(trim(~has_raw_data)), time.index[rows]
 
     exog = pd.DataFrame(right.values[rows], columns=right.info.column_names)
     if (deterministic := options.get("deterministic")) is not None:
@@ -213,15 +213,15 @@ def read_formula(
             options["deterministic"] = deterministic.apply(frame.index[rows])
     options.setdefault("trend", "c" if "Intercept" in exog else "n")
     exog = exog.drop(columns="Intercept", errors="ignore")
-    model = specify(index, lags, exog=exog if exog.size else None, **options)
+    spec = specify(index, lags, exog=exog if exog.size else None, **options)
     columns = column_arrays(frame, mentioned(formula, frame.columns))
     terms = (*left.info.column_names, *right.info.column_names)
-    model = replace(
-        model,
-        cautions=(*cautions, *model.cautions),
-        notes=(*time.notes, *model.notes),
+    spec = replace(
+        spec,
+        cautions=(*cautions, *spec.cautions),
+        notes=(*time.notes, *spec.notes),
         excluded=excluded[rows],
-        source=model.source._replace(
+        source=spec.source._replace(
             formula=Formula(formula, columns, excluded, terms),
             skipped=rows.start,
             row_labels=frame.index,
@@ -231,4 +231,4 @@ def read_formula(
         derived_regressors=right.derived[rows],
         interface="formula",
     )
-    return build_sample(y[rows], left.info.column_names[0], model)
+    return build_sample(y[rows], left.info.column_names[0], spec)

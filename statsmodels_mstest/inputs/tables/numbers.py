@@ -71,11 +71,11 @@ def without_text(column: pd.Series, excluded: Array) -> pd.Series:
     """The column as numbers, if only its excluded cells made it one of text."""
     if not excluded.any() or not numbers_as_text(column):
         return column
-    inside, outside = (
+    plain_where_excluded, plain_elsewhere = (
         all(map(_PLAIN.fullmatch, _cells(column[rows])))
         for rows in (excluded, ~excluded)
     )
-    if inside or not outside:
+    if plain_where_excluded or not plain_elsewhere:
         return column
     return column.astype(object).mask(excluded | column.isna().to_numpy()).astype(float)
 

@@ -69,6 +69,6 @@ def _room_for(breaks: Array, dates: Array, coefficients: int) -> list[str]:
 
 
 def _call(sample: Sample, method: str, options: list[str], aside: Array) -> str:
-    if sample.specification.named or len(aside):
+    if sample.specification.exclude_as_typed or len(aside):
         options = [*options, exclude_argument(sample, aside)]
     return f"test_markov_switching({', '.join([json.dumps(method), *options])})"

@@ -8,7 +8,7 @@ from support import linearity, noise
 
 import statsmodels_mstest as mst
 from statsmodels_mstest.inputs.dates.following import following
-from statsmodels_mstest.inputs.dates.order import check_dates, unchecked_dates
+from statsmodels_mstest.inputs.dates.order import check_dates, unchecked_order_notes
 from statsmodels_mstest.inputs.dates.seasons import count_seasons
 
 from_formula = mst.LinearityTest.from_formula
@@ -64,7 +64,7 @@ def test_old_row_numbers_get_a_note(labels):
     y = pd.Series(noise(60), labels)
     for test in (linearity(y), from_formula("y ~ 1", y.to_frame("y"), 1)):
         assert "reset_index" in str(test.lmc(9).summary())
-    assert not unchecked_dates(pd.Index(np.unique(labels)))
+    assert not unchecked_order_notes(pd.Index(np.unique(labels)))
 
 
 @pytest.mark.parametrize("step", [1, 3])
