@@ -54,6 +54,7 @@ class Addition:
     period: int | None = None  # if ``seasonal=True`` gives those seasons
     attribute: str | None = None  # of a DatetimeIndex, which gives them too, if known
     exog_lags: int | None = None  # the regressors' new largest lag
+    # The model that was tested, without the addition. Pickles fix the field's name.
     given: StatedModel = field(default=StatedModel(), compare=False)
 
 
@@ -73,6 +74,7 @@ def find_addition(
     seasons = [cycle for cycle in seasons if _repeats_each_cycle(model, cycle)]
     candidates = {cycle.name: _seasonal(cycle) for cycle in seasons}
     for cycle in seasons:
+        # A season is regularly extreme if most of its dates are, and at least three.
         season = cycle.codes[extremes]
         extreme_count = np.bincount(season)[season]
         date_count = np.bincount(cycle.codes)[season]
@@ -137,6 +139,9 @@ def _repeats_each_cycle(model: LinearModel, cycle: Seasons) -> bool:
     """
     codes = cycle.codes[model.design.positions]
     starts = np.flatnonzero(np.diff(codes, prepend=-1))
+    # Seasons that mostly last one row, as months do in monthly data, cannot mimic
+    # regimes and need no test. That requires real dates (`attribute`): a cycle that was
+    # only guessed from row numbers needs the evidence.
     if cycle.attribute and 2 * len(starts) > len(codes):
         return True
     lengths = np.diff(starts, append=len(codes))

@@ -70,8 +70,10 @@ def find_lags(y: Array, spec: Specification) -> dict[int, int]:
         fixed.T[varying], ((0, 0), (spec.order, 0)), constant_values=np.nan
     )
     columns[np.isinf(columns)] = np.nan
-    # A regressor that repeats one of the model's lags is refused later, as collinear.
-    # With autoregressive errors it is legitimate, so it is merged with that lag.
+    # A regressor equal to one of the model's own lags is left alone, and refused later
+    # as collinear. But the lags added for AR errors can repeat one innocently (lag 1 of
+    # x = y_{t-1} is y_{t-2}), so then it is merged with that lag. We ask whether any
+    # lag was added, since `nests_ar_errors` also holds for models that needed none.
     has_ar_errors = any(term.kind == "added lag" for term in spec.terms)
     return {
         int(position): lag
@@ -84,8 +86,8 @@ def find_lags(y: Array, spec: Specification) -> dict[int, int]:
 def adopt_lags(y: Array, spec: Specification) -> tuple[Array, Specification]:
     """The series and the model, with any such regressor moved among the lags.
 
-    `y` is NaN at the excluded dates, and starts with just the values that serve as
-    lags. It comes back longer if the largest lag has grown.
+    `y` is NaN at the excluded dates, and starts with just the presample. It
+    comes back longer if the largest lag has grown.
     """
     if not (found := find_lags(y, spec)):
         return y, spec
@@ -114,6 +116,8 @@ def adopt_lags(y: Array, spec: Specification) -> tuple[Array, Specification]:
         fixed=np.delete(fixed, list(found), axis=1),
         terms=tuple(term for i, term in enumerate(spec.terms) if i not in found),
         start=spec.start - extra,
+        # A term is the user's column at t - term.lag, and equals y_{t-lag}. So the
+        # column itself is y lagged by the difference.
         adopted=tuple(
             (term.column, lag - term.lag)
             for term, lag in ((spec.terms[i], lag) for i, lag in found.items())

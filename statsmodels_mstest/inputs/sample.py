@@ -42,10 +42,13 @@ class Sample:
     notes: tuple[str, ...]
     cautions: tuple[str, ...]  # notes that also deserve a warning
     described: bool  # False where nobody will read a summary
+    # Both as they were before `usable` blanked excluded dates and trimmed the ends.
     series_as_read: Array
     specification_as_read: Specification
-    # Whether the switching model's lags apply to its regressors too. The linear model
-    # is then not nested in it, so we do not check what the linear model lacks.
+    # Whether the switching model is a regression with AR errors, while `model` lacks
+    # the regressors' lags. `model` is then not its one-regime case, so we do not check
+    # what `model` lacks. (With `Specification.nests_ar_errors`, `model` has those
+    # lags.)
     alternative_has_ar_errors: bool = False
 
     @cached_property
@@ -87,7 +90,13 @@ class Sample:
 
 
 def _are_counts(y: Array) -> bool:
-    """Whether these look like counts. Large integers that vary little do not."""
+    """Whether the values are non-negative integers that are dispersed like counts.
+
+    They are if their variance is under 5 times their mean (a Poisson variable has 1),
+    or if their coefficient of variation is over 1/4, as for overdispersed counts. Both
+    bounds are rules of thumb. They rule out a rounded level, such as employment of
+    150,000 with a standard deviation of 5,000.
+    """
     y = y[~np.isnan(y)]
     if not 0 <= y.min() <= y.max() < 2**53 or (y % 1).any():
         return False

@@ -15,10 +15,10 @@ from .terms import Term, time_columns
 
 
 class Formula(NamedTuple):
-    """A formula, with the rows of the table that it was evaluated on."""
+    """A formula, with all rows of the user's table that it was evaluated on."""
 
     text: str
-    columns: dict[Any, Any]  # an array for each that it names
+    columns: dict[Any, Any]  # an array for each raw column that it names
     excluded: Array
     terms: tuple[str, ...]  # the names of the columns that it gave, on both sides
 
@@ -39,16 +39,20 @@ def column_arrays(table: pd.DataFrame, names: Iterable[Hashable]) -> dict[Any, A
 
 
 class Source(NamedTuple):
-    """The user's data behind a model. Row 0 is the first that the model was given."""
+    """The user's data behind a model, from which regressors are rebuilt at any date.
+
+    Row 0 of `exog` and `levels` is the user's row `skipped`. But `formula` and
+    `row_labels` keep all the user's rows, since a difference needs the earlier ones.
+    """
 
     exog: Array = np.empty((0, 0))  # the user's regressors; NaN at excluded dates
     exog_names: tuple[str, ...] = ()  # as the user gave them
-    differences: tuple[int, ...] = ()  # the steps of those taken of series and exog
+    differences: tuple[int, ...] = ()  # (1, 12) for (1 - L)(1 - L^12) of y and exog
     # A fit keeps the process's values, in the sample and beyond, and not the object.
     process: DeterministicProcess | pd.DataFrame | None = None
-    first_time: int = 1  # the time at row 0, for trends and seasons
+    first_time: int = 1  # the time index t at row 0, for trends and seasons
     levels: pd.Series | None = None  # the series before any `differences`
-    hold_back: int = 0  # if the user passed one; statsmodels hides the smallest
+    hold_back: int = 0  # AutoReg's hold_back; 0 if unset or no more than the lags need
     # The columns' names that were made up, such as statsmodels' y and x1.
     made_up_names: frozenset[str] = frozenset()
     made_up_index: bool = False  # whether the rows' labels are only positions

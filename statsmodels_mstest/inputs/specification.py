@@ -30,7 +30,8 @@ from .terms import (
     user_terms,
 )
 
-# Whose arguments the user wrote the model in. ARDL and screen have AutoReg's.
+# The call in which the user stated the model, so that advice can use its arguments.
+# ARDL and screen() count as AutoReg.
 Interface: TypeAlias = Literal["AutoReg", "formula", "VAR", "other"]
 
 
@@ -43,9 +44,14 @@ def _no_dates() -> Array:
 class Specification:
     """A linear model without its series: y_t = x_t'b + sum_l phi_l y_{t-l} + e_t.
 
-    `index` labels the whole series, and the masks run over it. `fixed` leaves out the
-    rows held back as lags, and has a column for each of `terms`. Any of their names
-    that is repeated, or is a parameter's, gets a suffix here.
+    `index` labels the whole series, presample included, and `excluded` runs over it.
+    `fixed` holds x_t for the last dates of `index`, with a column for each of `terms`.
+    A term's name gets a suffix here if it is repeated, or is a parameter's.
+
+    As read, a specification covers all the rows given, and `fixed` may start later than
+    the lags require (AutoReg's hold_back). `usable` then cuts it to the dates in use,
+    so that `fixed` lacks just the first `order` rows. The package's docstring explains
+    how rows are numbered.
     """
 
     lags: tuple[int, ...]
@@ -54,18 +60,25 @@ class Specification:
     terms: tuple[Term, ...]
     cautions: tuple[str, ...] = ()
     excluded: Array = field(default_factory=_no_dates)
-    lag_names: tuple[str, ...] = ()  # in a Sample, one for each lag
+    lag_names: tuple[str, ...] = ()  # one for each lag; `build_sample` fills them in
     notes: tuple[str, ...] = ()
+    # Set by `usable`: the items of the user's exclude= as Python code, such as
+    # ("slice('2020Q1', '2020Q4')",), for advice that proposes a longer exclude=.
     exclude_as_typed: tuple[str, ...] = ()
-    # Dates at which the series, or a regressor, is computed from excluded ones.
+    # The dates at which the series, or a regressor, is computed from excluded ones.
+    # These masks run over the index as read: `usable` applies but never cuts them.
     derived_series: Array = field(default_factory=_no_dates)
     derived_regressors: Array = field(default_factory=_no_dates)
     source: Source = field(default_factory=Source)
     start: int = 0  # the row of `source` at which `index` starts; it may be negative
-    excluded_after: pd.Index | None = None  # the dates after `index` that exclude= cut
-    # The user's columns that turned out to be lags of the series: (column, lag).
+    # Set by `usable`: the excluded dates that it cut from the end. A forecast starts
+    # after them, since they have passed even though their values are unknown.
+    excluded_after: pd.Index | None = None
+    # Set by `usable`: (j, l) if column j of `source.exog` at date t equals y_{t-l}.
     adopted: tuple[tuple[int, int], ...] = ()
     interface: Interface = "other"
+    # Whether the user fitted a regression with AR errors, which this model nests by
+    # including the regressors' lags. See ar_errors.py.
     nests_ar_errors: bool = False
 
     def __post_init__(self) -> None:

@@ -42,7 +42,12 @@ def named_tvtp(exog_tvtp: ArrayLike) -> Columns:
 
 
 def _by_position(sample: Sample, count: int, labelled: bool) -> Array | None:
-    """The row for each date, if there is one for each of the user's rows or of ours."""
+    """The row of exog_tvtp for each date of the index, or -1, judged by its length.
+
+    Its `count` rows may be those of the user's data, or the dates in use. If the data
+    had no labels, it may also stop at the last date in use. Returns None for other
+    lengths.
+    """
     spec = sample.specification
     dates, source = len(spec.index), spec.source
     given = source.skipped + len(source.exog) + source.dropped_after
@@ -50,7 +55,8 @@ def _by_position(sample: Sample, count: int, labelled: bool) -> Array | None:
         given = len(source.row_labels)
     if count == given or (source.made_up_index and count == spec.index[-1] + 1):
         return np.maximum(source.skipped + spec.start + np.arange(dates), -1)
-    # An array may also leave out the first lags. A table so short was more likely cut.
+    # An array may also omit the presample. A labelled table of that length is refused:
+    # it may as well have lost its last rows, and would then be shifted by the lags.
     if dates - count in (0, 0 if labelled else spec.order):
         return np.maximum(np.arange(count - dates, count), -1)
     return None

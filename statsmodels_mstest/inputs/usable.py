@@ -27,7 +27,7 @@ def _with_excluded(
 
 
 def _cut(y: Array, spec: Specification, rows: slice) -> tuple[Array, Specification]:
-    """Keep these dates, of which the first serve as lags."""
+    """Keep these rows of the index, of which the first become the presample."""
     if rows == slice(0, y.shape[-1]):
         return y, spec
     held_back = y.shape[-1] - len(spec.fixed)
@@ -39,7 +39,7 @@ def _cut(y: Array, spec: Specification, rows: slice) -> tuple[Array, Specificati
 
 
 def _last(mask: Array, count: int) -> Array:
-    """The mask for the last `count` dates, which may start before its own."""
+    """The mask's last `count` values, padded with False in front if it is shorter."""
     return np.pad(mask, (count, 0))[len(mask) :]
 
 
@@ -72,7 +72,12 @@ def _without_gaps(y: Array, spec: Specification) -> tuple[Array, Specification]:
 
 
 def usable(y: Array, as_read: Specification) -> tuple[Array, Specification]:
-    """The data and the model on the dates in use, with all their lags found."""
+    """The series and the specification on the dates in use.
+
+    Excluded dates are blanked, regressors that are lags of y become lags, dates whose
+    regressors depend on excluded values lose their residuals, and missing ends are
+    trimmed. Any other missing value is refused.
+    """
     count = y.shape[-1]
     y, spec = _with_excluded(y, as_read, as_read.derived_series)
     y, spec = _cut(y, spec, slice(count - len(spec.fixed) - spec.order, count))
@@ -80,7 +85,8 @@ def usable(y: Array, as_read: Specification) -> tuple[Array, Specification]:
         y, spec = adopt_lags(y, spec)
     if not as_read.excluded.any():
         return _without_gaps(y, spec)
-    # The dates may now start earlier or later, but they end where they did.
+    # hold_back and adopted lags may have moved the first date, but not the last. So
+    # masks over the dates as read are aligned at the end.
     derived = _last(as_read.derived_regressors, y.shape[-1])
     y, spec = _with_excluded(y, spec, widen(spec.excluded, derived, spec.lags))
     excluded = _last(spec.excluded, count)
@@ -89,6 +95,8 @@ def usable(y: Array, as_read: Specification) -> tuple[Array, Specification]:
     y, spec = _without_gaps(
         y, replace(spec, notes=(*spec.notes, *notes), exclude_as_typed=exclude_as_typed)
     )
+    # Excluded dates at the end have just been trimmed. Record them, so that forecasts
+    # and append() continue after them and not after the last residual.
     lost = excluded | as_read.derived_regressors
     end, last = spec.start + len(spec.index), count - lost[::-1].argmax()
     if lost[end:].any():

@@ -23,6 +23,7 @@ Exclude: TypeAlias = Hashable | slice | Iterable[Hashable | slice] | None
 _Span: TypeAlias = tuple[np.datetime64, np.datetime64]
 _MAX_OFFERED = 5  # stretches that a message spells out
 _MAX_REPEATED = 3  # stretches of the user's own exclude= that a message repeats
+_BITS = ("0", "1", "0.0", "1.0")  # the values of a mask that was left numeric
 _ISO = re.compile(r"\d{4}([-/]\d\d?([-/]\d\d?([ T][\d:.]+)?)?)?")
 _NAMED_PART = re.compile(r"[a-z]{3}|q|\dm\d", re.IGNORECASE)
 _ZONED = re.compile(r":\d\d(\.\d+)?\s*(Z|[-+]\d\d:?\d\d)$")
@@ -74,9 +75,9 @@ class _Labels:
             return None
         text = str(label).strip()
         periods = None
-        if _ISO.fullmatch(text):  # it lasts as long as its last digit says
+        if _ISO.fullmatch(text):  # "2020-04" is a month, and "2020-04-15" a day
             periods = pd.PeriodIndex([pd.Period(text)])
-        elif _NAMED_PART.search(text):  # or else 2020:3 and 1/4/20 are ambiguous
+        elif _NAMED_PART.search(text):  # 2020Q3, but not the ambiguous 2020:3 or 1/4/20
             periods = read_text((text,))
         if not isinstance(periods, pd.PeriodIndex):
             return periods if periods is None or ":" in text else periods.to_period("D")
@@ -154,7 +155,8 @@ def parts(exclude: Exclude) -> list[Exclude]:
     """`exclude` alone or, if it is a list with masks or lists in it, its items."""
 
     def is_collection(item: object) -> bool:
-        # Two labels in brackets are more likely meant as the ends of a stretch.
+        # [[a, b]] may mean two dates or the stretch from a to b. So a pair does not
+        # count as a collection, and `_Labels.find` refuses it and proposes slice(a, b).
         kinds = list | np.ndarray | pd.Series | pd.Index
         return isinstance(item, kinds) and len(item) != 2
 
@@ -230,7 +232,7 @@ def _mask(exclude: Exclude, indexes: list[pd.Index]) -> Array:
         if pd.api.types.infer_dtype(items, skipna=True) == "boolean":
             mask = exclude if isinstance(exclude, pd.Series) else items
             return _aligned_mask(mask, *indexes)
-        if len(items) == len(index) > 2 and all(str(x) in "0.0 1.0" for x in items):
+        if len(items) == len(index) > 2 and all(str(x) in _BITS for x in items):
             raise ArgumentError("A mask in exclude must be Boolean: use astype(bool).")
     finders = [_Labels(labels) for labels in indexes]
     for item in items:
@@ -250,7 +252,14 @@ def reached(excluded: Array, lags: Iterable[int]) -> Array:
 
 
 def widen(excluded: Array, derived: Array, lags: tuple[int, ...]) -> Array:
-    """Exclude as few more dates as will leave no residual at the `derived` ones."""
+    """Exclude as few more dates as will leave no residual at the `derived` ones.
+
+    A regressor is unknown at those dates, and the only way to drop a residual is to
+    exclude a value of y: at that date, or at one of its lags. Take one lag, date 10
+    excluded, and x.shift(2), which is unknown at 12. Residuals 10 and 11 are already
+    lost. Excluding y_12 would also cost residual 13, so we exclude the valid y_11,
+    which costs only residual 12.
+    """
     excluded, order = excluded.copy(), max(lags, default=0)
     for row in order + np.flatnonzero(derived[order:] & dates_kept(excluded, lags)):
         if not excluded[[row - lag for lag in lags]].any():

@@ -28,7 +28,9 @@ def _gap_error(where: str, remedy: str, index: pd.Index) -> InputError:
         f"Lags cannot reach across it. {remedy}, test the stretch before or after "
         "it, or fill it in."
     )
-    # Text is not parsed for this: screen comes here on threads, where that is unsafe.
+    # We do not call as_dates() on text here. screen() raises this error on worker
+    # threads, and parsing text reaches pandas_dtype(), whose warnings.catch_warnings
+    # changes the filters of all threads.
     dated = isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
     if not dated or spacing(index.dropna()) in ("daily", "intraday"):
         message += (

@@ -13,8 +13,12 @@ from .spacing import skips, spacing
 from .spellings import DAY
 
 # The period that a timestamp stands for, by the usual step between a model's dates.
+# Weeks are compared by day, since sources disagree on when one starts. pandas has no
+# half-year period, so those are compared by month.
 _PERIODS = {"daily": "D", "weekly": "D", "monthly": "M", "half-yearly": "M"}
-# These have a start and an end in different months, unless they are fiscal ones.
+# A quarter may be dated by its first or its last month: 2020-01-01 and 2020-03-31 are
+# both 2020Q1. So quarters and years are compared as such if all dates fall in these
+# months. Other months suggest a fiscal calendar, which is compared by month.
 _EDGE_MONTHS = {
     "quarterly": ("Q", (1, 3, 4, 6, 7, 9, 10, 12)),
     "annual": ("Y", (1, 12)),
@@ -36,7 +40,7 @@ def label_rows(wanted: pd.Index, labels: pd.Index) -> Array:
 
 
 def _calendar_days(dates: pd.Index, other: pd.Index) -> pd.Index | None:
-    """Timestamps without their zone, on the clock that shows the days they stand for.
+    """Timestamps without their zone, in the zone that shows the days they stand for.
 
     Converting midnight to another zone may change the day. So we look for the zone in
     which they are at midnight. Other times in UTC could belong to either day.

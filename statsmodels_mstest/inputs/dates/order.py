@@ -1,4 +1,10 @@
-"""What labels say about time: their order and their spacing."""
+"""Checking that dates rise, without repeats or gaps.
+
+A label that cannot be parsed is of one of three kinds: blank; no date at all, such as
+"Total"; or unreadable, which means shaped like a date, such as "2020-02-31".
+`check_dates` warns of the first two kinds, and `unreadable_date_notes` notes the third.
+`unchecked_order_notes` adds to that a note on row numbers that do not rise.
+"""
 
 import numpy as np
 import pandas as pd
@@ -14,7 +20,8 @@ from .spellings import look_like_dates, word_pattern
 
 BLANK_ROWS = "Drop blank rows with dropna(how='all'), and give any others their date."
 _UNLESS_NUMBERS = " If these labels are not dates, call reset_index(drop=True) instead."
-_AUTUMN = (3, 4, 9, 10, 11)  # in either hemisphere
+# The months in which summer time ends, in either hemisphere.
+_AUTUMN = (3, 4, 9, 10, 11)
 
 
 class DisorderError(InputError):
@@ -22,7 +29,7 @@ class DisorderError(InputError):
 
 
 def _unparsed_labels(index: pd.Index, dates: pd.Index) -> tuple[list[str], list[str]]:
-    """The unread labels: those unlike the dates, such as "Total", and those alike."""
+    """The labels that are no dates (with "" for blanks), and the unreadable ones."""
     labels = np.array(as_text(index), dtype=object)
     usual, unread = word_pattern(labels[dates.notna().argmax()]), labels[dates.isna()]
     # If the dates skip no period, an unread label such as a 13th month is no date.

@@ -26,7 +26,11 @@ _CONFIRMING = 30  # dates on which an inferred frequency is tried
 
 
 def _steps(dates: pd.Index) -> tuple[Array, float]:
-    """The days from each date to the next, and their usual number."""
+    """The days from each date to the next, and their usual number.
+
+    The usual step is the lower quartile. Closures and gaps only lengthen steps, so they
+    can move the median, while one stray date would set the minimum.
+    """
     days = np.diff(instants(dates)) / DAY
     return days, np.sort(days)[len(days) // 4] if len(days) else 0.0
 
@@ -49,9 +53,10 @@ def frequency(dates: pd.DatetimeIndex) -> pd.DateOffset | None:
         last = dates[-_CONFIRMING:]
         again = pd.date_range(last[0], periods=len(last), freq=offset, unit=last.unit)
         return offset if again.equals(last) else None
+    # pandas infers no frequency for a fixed day in mid-month, such as every 15th.
     if dates[0].day != dates[1].day or dates.day.nunique() > 1:
         return None
-    months = set(np.diff(12 * dates.year + dates.month).tolist())  # as every 15th
+    months = set(np.diff(12 * dates.year + dates.month).tolist())
     return (
         pd.DateOffset(months=min(months))
         if len(months) == 1 and min(months) > 0
@@ -60,16 +65,23 @@ def frequency(dates: pd.DatetimeIndex) -> pd.DateOffset | None:
 
 
 def _intraday_skips(dates: pd.Index, days: Array, usual: float) -> Array:
-    """The pauses that are no closure: of the night, a weekend or a holiday.
+    """Which steps of intraday data are gaps, and not nights, weekends or holidays.
 
-    A night starts or ends where the data never run. Any other long pause may only be a
-    long weekend, or a holiday as short, in data that stop for weekends.
+    A pause is a step that exceeds the usual one by half, and by over an hour (to allow
+    for summer time). An hour of the day is open if any observation falls in it.
+
+      1. If the data ever run for over 7 days without a pause, the market never closes,
+         and every pause is a gap.
+      2. If the first or the last observation that a pause omits would fall outside open
+         hours, it is a closure, as from 16:00 to 9:00. It may last 21 days.
+      3. Any other pause may last 4.5 days if the data stop for weekends, as currency
+         markets do, and otherwise half a day.
     """
     pauses = days > max(1.5 * usual, usual + _SUMMER_TIME)
     longest_run = (
         usual * np.diff(np.flatnonzero(pauses), prepend=-1, append=len(days)).max()
     )
-    if longest_run > 7:  # nothing ever closes
+    if longest_run > 7:
         return pauses
     hours = instants(dates).astype("M8[h]").astype(np.int64)
     step_hours, is_open = max(round(24 * usual), 1), np.isin(np.arange(24), hours % 24)

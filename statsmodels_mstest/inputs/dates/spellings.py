@@ -56,8 +56,9 @@ _LAYOUTS = (
 _MONTHS_IN = {"month": 1, "quarter": 3, "half": 6}
 _FREQUENCIES = {1: "M", 3: "Q", 12: "Y"}
 _LAST_SHORT_YEAR = 2049
-# Ways to count weeks: the day in January that week 1 holds, and the days on which a
-# week may start. They are ISO's, epidemiologists', strftime's two, and from New Year.
+# Ways to count weeks: the day in January that week 1 holds, and a NumPy weekmask of the
+# days on which a week may start ("1111111" is any day). They are ISO's,
+# epidemiologists', strftime's %U and %W, and counting from New Year's Day.
 _WEEK_ONE = ((4, "Mon"), (4, "Sun"), (7, "Sun"), (7, "Mon"), (1, "1111111"))
 
 _WORD = re.compile(r"\d+|[^\W\d_]+")
@@ -135,7 +136,9 @@ def _read(texts: Sequence[str], layout: str) -> tuple[Array, int]:
     valid = day.astype("M8[M]") == month
     if "next_year" in field:
         valid = (field["next_year"] - year) % 100 == 1
-    # Unmarked numbers count weeks or days only if they are too large for months.
+    # A number without a "w" is a week only if some exceed 13, since statistical offices
+    # number the annual average as month 13. It is a day of the year only if some exceed
+    # 53, the most weeks.
     if "week" in field:
         day = _week_starts(year, field["week"])
         valid &= "w" in layout or field["week"].max() > 13
@@ -157,13 +160,19 @@ def _irregularity(dates: Array) -> tuple[int, int, int]:
 
 
 def _distance(days: Array, span: int, after: LastStep | None) -> tuple[float, ...]:
-    """How far a reading is from continuing other dates; smaller is nearer.
+    """How far a reading is from continuing the dates `after`; smaller is nearer.
 
-    We compare the step, then the day of the month if steps are months, then the dates.
+    Readings are ranked first by the rounded log ratio of their step to the sample's.
+    Next, if the sample's step is a month or more, a reading loses if it starts in
+    mid-month (days 2 to 25) on another day than the sample's: 01/02/2005 is then 1
+    February rather than 2 January. Last comes the distance in days from the date that
+    is expected next.
     """
     if after is None or not len(days := np.unique(days[~np.isnat(days)])):
         return ()
     step = (after[1] - after[0]) / DAY
+    # A single label's step is its span, at 30.4 days a month; a single day has none, so
+    # it is given the sample's.
     own = np.diff(days).min() / DAY if len(days) > 1 else 30.4 * span or step
     day, usual = ((x - x.astype("M8[M]")) // DAY + 1 for x in (days[0], after[1]))
     mid_month = step > 25 and 1 < day < 26 and day != usual
@@ -216,6 +225,9 @@ def look_like_dates(labels: Sequence[str]) -> bool:
 
 
 def word_pattern(label: str) -> tuple[int, ...]:
-    """For each of a label's words, 0 or else its digits; a day or a month has two."""
+    """A label's shape: for each word, its number of digits (at least 2), or 0 for text.
+
+    "5 Jan 2020" and "15 Feb 2021" both give (2, 0, 4).
+    """
     words = _split(label)[0].split()
     return tuple(max(len(word), 2) if word.isdecimal() else 0 for word in words)

@@ -103,7 +103,7 @@ def _evaluated(formula: Formula, terms: Sequence[str]) -> tuple[Array, Array] | 
 
 
 def _plain(name: str) -> str:
-    """A dummy's name, which is C(q)[T.2.0] for C(q)[T.2] if some q is missing."""
+    """A dummy's name in one spelling: a NaN in q turns C(q)[T.2] into C(q)[T.2.0]."""
     return name.replace(".0]", "]")
 
 

@@ -1,4 +1,10 @@
-"""The dates and the regressors of a forecast."""
+"""The dates and the regressors of a forecast.
+
+`first_row` is the row of the sample's index from which the forecast's recursion runs.
+It is row ``data.start + first_row`` of the source. If the sample ends in or soon after
+excluded dates, the recursion must predict those too, and so needs their regressors. The
+fit keeps no excluded value, so the user is asked for them with the future ones.
+"""
 
 from typing import TYPE_CHECKING, Any, NamedTuple
 
@@ -77,7 +83,8 @@ def _future_exog(
     if exog is None and not own.in_use:
         return rows_between(source.exog, 0, count + steps)
     predicted = np.arange(count + steps) >= count
-    # In the mean, a date's regressors cancel out if its value is predicted too.
+    # With AR errors the recursion runs on u_t = y_t - x_t'b. It predicts u_t at an
+    # excluded date without x_t. Otherwise it predicts y_t there, which needs x_t.
     if not data.in_mean:
         left_out = first_row + np.flatnonzero(np.isnan(data.y[first_row:, 0]))
         predicted[data.start + left_out] = True

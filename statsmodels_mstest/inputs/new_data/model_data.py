@@ -67,16 +67,18 @@ def _stored_source(sample: Sample, terms: Sequence[Term], stop: int) -> Source:
 class ModelData:
     """A model's series and regressors, with a row for every date.
 
-    The first lags and the excluded dates have rows too. Fits pickle this object, so a
+    The presample and the excluded dates have rows too. Fits pickle this object, so a
     new field needs a default. It holds no value of an excluded date.
     """
 
     names: tuple[str, ...]  # of the series
     labels: RowLabels
     y: Array  # (dates, series); NaN at excluded dates
-    x: Array  # (dates, terms); NaN where unknown, which is never beside a residual
-    terms: tuple[Term, ...]
-    in_mean: bool  # whether the lags apply to the regressors too
+    x: Array  # (dates, terms); may be NaN, but never at a date with a residual
+    terms: tuple[Term, ...]  # never the intercept, which every switching model has
+    # Whether the model is a regression with AR errors, so that the lags apply to y_t -
+    # x_t'b. It stands for `SwitchingSpecification.mean_exog`, whose values are `x`.
+    in_mean: bool
     tvtp: Array  # (dates, columns in use); NaN as in `x`
     tvtp_names: tuple[str, ...]  # of all the columns that the user gave
     tvtp_columns: tuple[int, ...]  # those in use
@@ -205,6 +207,8 @@ class ModelData:
         """These data as a checked sample, and what switches in it."""
         switching, order = self._whole().switching, max(self.lags, default=0)
         assert switching is not None
+        # `terms` omits the intercept, and a linear model states it. So a constant goes
+        # first here, in the terms, and in the mask of slopes that switch.
         x = np.c_[np.ones(len(self.x)), self.x]
         source = self.source
         if (own := self.labels.table_index) is not None:
@@ -234,7 +238,9 @@ class ModelData:
             mean_exog = Columns(in_sample(x), sample.specification.fixed_names)
             switching = switching._replace(mean_exog=mean_exog)
         if self.tvtp_names:
-            tvtp = np.zeros((len(x), len(self.tvtp_names)))  # the others are dropped
+            # Columns that the fit did not use keep their place, as zeros.
+            # switching/specifying.py drops constant columns, so it drops them again.
+            tvtp = np.zeros((len(x), len(self.tvtp_names)))
             tvtp[:, self.tvtp_columns] = self.tvtp
             switching = switching._replace(
                 tvtp=Columns(in_sample(tvtp), self.tvtp_names)

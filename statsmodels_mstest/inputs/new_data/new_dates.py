@@ -62,7 +62,14 @@ def _mismatch(ours: RowLabels, theirs: RowLabels, absent: pd.Index) -> InputErro
 
 
 def _after_holidays(ours: RowLabels, theirs: RowLabels) -> pd.Index | None:
-    """The old and the new dates, if the new ones skip the first holiday of all."""
+    """The old and the new dates, if the new ones only differ by skipping holidays.
+
+    A sample that has had every weekday so far leads us to expect every weekday, but a
+    market's first holiday may come in the new rows. These must then be weekdays, one
+    row each, at most four days apart, and skip at most three weekdays plus one for
+    every ten rows. An explicit freq="B" says that no weekday is a holiday, so a skip is
+    then a gap.
+    """
     dates = ours.dates
     if dates is None or theirs.dates is None or not isinstance(dates, pd.DatetimeIndex):
         return None
@@ -90,7 +97,9 @@ def _continuing_dates(ours: RowLabels, theirs: RowLabels) -> RowLabels:
     count = len(theirs)
     whole = ours.extended(count).completed(theirs)
     rows = whole.rows_in(theirs, count)
-    # Beside dates, a few rows numbered from 0 have no labels. Many are the whole table.
+    # pandas labels new rows 0, 1, 2, ... by default, which says nothing of their dates,
+    # so they take the next ones. But a table longer than the sample may be the old and
+    # the new rows together, passed by mistake. Its labels are compared below.
     if theirs.are_default and ours.dates is not None and count <= len(ours):
         return whole
     if rows is None or (rows == np.arange(count)).all():

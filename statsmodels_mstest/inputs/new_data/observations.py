@@ -146,7 +146,7 @@ def _read(
 def _refuse_unknown(
     data: "ModelData", new: _NewRows, rows: slice, presample: int
 ) -> None:
-    """Refuse a value that is needed in these rows. The first `lags` only need endog."""
+    """Refuse a missing value in these rows. The first `presample` need only endog."""
     for argument, values, derived, first in (
         ("endog", new.endog, new.derived_series, 0),
         ("exog", new.exog, new.derived_regressors, presample),
@@ -237,7 +237,10 @@ def longer_sample(
 
 
 def _emptied(data: "ModelData", new: _NewRows) -> tuple[Source, list[str]]:
-    """The source without rows, and with its clock set to the first new date."""
+    """The source without rows, with the time index of trend and seasons shifted.
+
+    If the new sample starts 8 dates after the fit's, its first row has the fit's t + 8.
+    """
     old, notes, shift = data.source, [], 0
     if any(term.column is None for term in data.terms):
         if (later := offset(data.labels, new.labels)) is None:
@@ -280,7 +283,9 @@ def other_sample(
     source, notes = _emptied(data, new)
     source, y = _with_rows(data, source, new)
     order, count = max(data.lags, default=0), len(y)
-    # As in the fit, only a formula or a mean needs regressors beside the first lags.
+    # `presample` counts the first rows that need y but no regressors. As in the fit,
+    # there are none with AR errors, whose lags are y_t - x_t'b, or with a formula,
+    # which drops incomplete first rows.
     presample = 0 if data.in_mean or source.formula is not None else order
     held_back = max(order, source.hold_back)
     x = data.regressors(source, 0, count, min(held_back, count))

@@ -1,8 +1,9 @@
 """Reading the new values of a model's series or regressors.
 
-The rule: what has dates is matched by its dates (see `RowLabels`), and what has names
-by its names. Only what has neither goes by position. Anything else is refused, except
-that a forecast, which has always taken such tables by position, warns.
+Rows are matched by their dates or labels (see `RowLabels`), and columns by their names.
+That takes labels or names on both sides; if either side has none, they go by position.
+A mismatch is refused, except that a forecast takes a table of just the right size by
+position, with a warning, as it did in earlier releases.
 """
 
 from dataclasses import dataclass
@@ -58,7 +59,9 @@ class ValuesRequest:
     required: Array  # for each of those dates, whether a row must be given
     excluded: Array
     continues: bool = True  # whether the dates follow the sample's
-    in_sample: int = 0  # how many of them are still in the sample
+    # How many of those dates lie within the sample. A forecast that must predict its
+    # way across excluded dates needs their regressors, which the fit did not keep.
+    in_sample: int = 0
     lenient: bool = False  # whether to warn and go by position, rather than refuse
     remark: str = ""
 
@@ -111,12 +114,19 @@ class ValuesRequest:
         return self.from_table(self._rows(table, theirs), theirs, one_column)
 
     def _fits(self, count: int) -> bool:
-        """Whether so many rows will do by position: any last ones may be needless."""
+        """Whether `count` rows will do by position.
+
+        Trailing rows may be omitted if they are not required: a regressor that enters
+        only as x_{t-1} is not needed at a forecast's last date.
+        """
         return bool(np.flatnonzero(self.required)[-1] < count <= len(self.required))
 
     def _by_position(self, numbers: Array) -> Array:
         own, got, count = self.variables, numbers.shape, len(self.required)
         if numbers.ndim < 2:
+            # A flat array is one column of dates, unless the model uses several
+            # columns. It is also one row if it has a value for each of the model's
+            # columns, used or not, and that is too many to be dates.
             one_row = len(own.in_use) > 1 or numbers.size == len(own.names) > count
             numbers = numbers.reshape((1, -1) if one_row else (-1, 1))
         if numbers.shape[1:] == (len(own.names),):
@@ -183,9 +193,11 @@ class ValuesRequest:
         )
 
     def _first_new_row(self, table: pd.DataFrame) -> int | None:
-        """Where our dates start in a table that goes on for longer, if that is plain.
+        """Where our dates start in a table that has more rows, if we can be sure.
 
-        It is if the table starts with the sample's own values, or was cut after them.
+        We can if its row numbers start at our first position, as those of ``data[n:]``
+        do after a fit to n rows. We also can if its first rows hold the sample's own
+        values.
         """
         own, count = self.variables, len(self.required)
         if self.lenient and self.labels.made_up and are_row_numbers(table.index):
@@ -203,7 +215,18 @@ class ValuesRequest:
     def from_table(
         self, table: pd.DataFrame, theirs: RowLabels, one_column: bool
     ) -> NewValues:
-        """The values in a table that has a row for each of our dates."""
+        """The values in a table that has a row for each of our dates.
+
+        The first of these that applies decides how columns are matched:
+
+          1. The table has each needed name: by name.
+          2. It has raw columns of the formula: the terms are computed from them.
+          3. One side has no names, or both list the same ones: by position. A table has
+             none if its columns are 0, 1, ...; a model, if it was fitted to arrays.
+          4. One side's names are all like x1, x2, and none is shared: the user may have
+             chosen them, so a forecast warns and goes by position, and the rest refuse.
+          5. Otherwise the table is refused.
+        """
         own, nothing = self.variables, np.zeros(len(table), dtype=bool)
         names, needed = [str(name) for name in table], own.needed
         got = f"{own.argument} has the columns {listed(names)}."

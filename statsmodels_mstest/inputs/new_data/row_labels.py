@@ -46,7 +46,7 @@ def _with_zone(index: pd.Index) -> pd.Index | None:
 
 def _padded(index: pd.Index, steps: int) -> pd.Index:
     """The labels and the next ones, which are missing if they follow no rule."""
-    # The first lags repeat a label if their own were not among the data.
+    # Presample dates that were recovered from lagged columns may repeat a label.
     more = following(index if index.is_unique else index.unique(), steps)
     if more is not None:
         return index.append(more)
@@ -145,7 +145,8 @@ class RowLabels:
         if ours is not None and (moments := _with_zone(index)) is not None:
             if getattr(ours, "tz", None):
                 return moments
-            # Text with UTC offsets was read without them, on one steady clock.
+            # Our labels were text with UTC offsets, and `dates` holds them without a
+            # zone. Place theirs by the time that has elapsed since our last label.
             last = ours.notna().nonzero()[0][-1]
             anchor = _with_zone(self.index[last : last + 1])
             if anchor is not None and spacing(ours.dropna()) == "intraday":
@@ -191,7 +192,13 @@ class RowLabels:
         return replace(self, index=index, dates=dates)
 
     def rows_in(self, theirs: "RowLabels", count: int) -> Array | None:
-        """Their row for each of our last `count`, or -1; None if nothing compares."""
+        """Their row for each of our last `count`, or -1; None if nothing compares.
+
+        If both sides have dates, the dates decide. The exception is when none matches
+        and our labels may be row numbers that only resemble years. Otherwise each pair
+        from `_comparable` is tried. A pair with identical labels wins at once, and then
+        one that finds all our rows.
+        """
         found = None
         if self.dates is not None and theirs.dates is not None:
             found = date_rows(self.completed(theirs).dates, theirs.dates, count)
@@ -206,13 +213,24 @@ class RowLabels:
                 found = label_rows(wanted, labels)
                 full_matches += [found] if (found >= 0).all() else []
         if len(full_matches) > 1 and (full_matches[0] != full_matches[1]).any():
-            return np.full(count, -1)  # numbers that could be either kind of label
+            # Their numbers match both our index and our table's row numbers, at
+            # different rows. We cannot tell which was meant, so nothing matches.
+            return np.full(count, -1)
         return full_matches[0] if full_matches else found
 
     def _comparable(self, theirs: "RowLabels") -> list[tuple[pd.Index, pd.Index]]:
         """The pairs of our labels and theirs that may mean the same, other than dates.
 
-        A table's index may hold what the model had in a column, or in its index.
+        A side has a `table_index` if its `index` was made from columns. The pairs are:
+
+            who has one   pairs (ours, theirs)
+            neither       (index, index)
+            we do         (index, index) and (table_index, index); only the second if
+                          their index is the default 0, 1, 2, ...
+            they do       (index, index), or else (index, table_index)
+            both          (index, index), or else (table_index, table_index)
+
+        A pair counts only if both are of one `_kind`.
         """
         if self.made_up or theirs.made_up:
             return []

@@ -56,20 +56,32 @@ def _refuse_moving_average(model: SARIMAX, steps: list[int], order: int) -> None
 
 
 def _trend(model: SARIMAX, steps: list[int], order: int) -> tuple[list[int], int]:
-    """The powers of time in the tested equation, and the time at the first row."""
-    if own := getattr(model, "_spec_arima", None):  # a regressor of the levels
+    """The powers of time in the tested equation, and the time index at the first row.
+
+    With a trend polynomial A(t), and w_t for the differenced series, statsmodels fits:
+
+        ARIMA                              y_t = A(t) + u_t, with u_t an ARIMA process
+        SARIMAX                            phi(L) w_t = A(t - 1) + e_t
+        SARIMAX, hamilton_representation   phi(L) (w_t - A(t)) = e_t
+
+    In the first, each difference lowers the degree of A by one. In the first and the
+    third, differencing or applying phi(L) brings in all lower powers: t^2 lagged is t^2
+    - 2t + 1. In the second, A is the state's intercept, which acts one date later.
+    """
+    if own := getattr(model, "_spec_arima", None):  # only ARIMA has this
         powers, first = list(own.trend_terms), own.trend_offset
         if powers and (steps or order):  # differences and lags bring in lower powers
             powers = list(range(powers[-1] - len(steps) + 1))
     else:
         powers, first = list(np.flatnonzero(model.polynomial_trend)), model.trend_offset
-        if model.simple_differencing:
+        if model.simple_differencing:  # its t starts after the rows lost to differences
             first -= sum(steps)
-        if not model.hamilton_representation:  # it enters the next date's state
+        if not model.hamilton_representation:
             first -= 1
-        elif powers and order:  # a regressor of the differences
+        elif powers and order:
             powers = list(range(powers[-1] + 1))
-    # The origin matters only if a power is skipped, since the tests add a constant.
+    # The tests add a constant. With all powers up to the largest, any origin of t spans
+    # the same regressors; it matters only if one is omitted, as in a + b t^2.
     omits_a_power = len({0, *powers}) <= max(powers, default=0)
     return powers, first if omits_a_power else 1
 

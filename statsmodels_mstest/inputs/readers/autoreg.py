@@ -72,7 +72,9 @@ def read_autoreg(results: AutoRegResults, exclude: Exclude) -> Sample:
     if model._user_deterministic:
         terms, values = process_terms(in_sample), rows.spread(regressors[:, :count])
         source = source._replace(process=model._deterministics)
-    else:  # statsmodels stops the clock across dropped rows, and we do not
+    else:
+        # statsmodels' time index for trend and seasons does not count dropped rows,
+        # which shifts the seasons after a gap. Ours counts every date.
         period = model.period if model.seasonal else None
         terms = time_terms(TRENDS[model.trend], period)
         values = time_columns(terms, np.arange(1, len(rows.index) + 1))

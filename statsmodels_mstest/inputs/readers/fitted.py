@@ -20,7 +20,7 @@ from ..source import Source
 from ..specification import Specification
 from ..terms import GENERIC_NAME, Term
 
-# These only estimate the usual covariance in different ways.
+# The values of cov_type that make no claim to robustness, and so need no note.
 _PLAIN_COVARIANCES = ("nonrobust", "none", "opg", "oim", "approx", None)
 
 
@@ -65,7 +65,9 @@ def _own_labels(model: Any, count: int) -> pd.Index | None:
     original = model.data.orig_endog
     if not isinstance(original, pd.Series | pd.DataFrame):
         return None
-    # The first were taken at the fit, but some models cut them.
+    # Prefer `row_labels`, which statsmodels stored when it made the model: the user may
+    # have edited `orig_endog` since. But SARIMAX with simple_differencing and
+    # MarkovAutoregression cut the first rows from `row_labels`.
     for labels in (model.data.row_labels, original.index):
         if len(labels) == count:
             return labels
@@ -107,10 +109,12 @@ def dropped_rows(model: Any) -> list[int]:
 def read_rows(model: Any, count: int, exclude: Exclude) -> Rows:
     """The dates behind a model's `count` rows; positions if it has no labels."""
     labels, dropped = _labels(model, count), dropped_rows(model)
-    # ARIMA and SARIMAX hand their dates= to a model inside, and forget them.
+    # ARIMA and SARIMAX pass dates= to an inner model, `_spec._model`, and do not keep
+    # them.
     inner: Any = getattr(getattr(model, "_spec", None), "_model", None)
     undated = inner is not None and not model._index_dates
-    # Only that one drops rows, and then its own labels are too few.
+    # The inner model obeys missing="drop", while the outer one keeps every row. If it
+    # did drop some, its labels are too few, so prefer those of the data.
     if undated and (labels is None or len(inner.endog) == count):
         labels = _labels(inner, count)
     if made_up := labels is None:
@@ -143,7 +147,7 @@ def _made_up_names(model: Any, exog_names: Sequence[str]) -> frozenset[str]:
 
 
 def _has_robust_covariance(results: AutoRegResults) -> bool:
-    """These results do not say, but the usual covariance is a multiple of (X'X)^-1."""
+    """AutoReg's results omit cov_type, so see if theirs is no multiple of (X'X)^-1."""
     x, inverse = results.model._x, results.normalized_cov_params
     if not x.size or not np.isfinite(results.cov_params_default).all():
         return False

@@ -52,7 +52,8 @@ def labels_of(frame: pd.DataFrame, columns: tuple[int, ...]) -> pd.Index:
     levels = pd.MultiIndex.from_frame(parts[present], names=range(len(columns)))
     if present.any() and (dates := from_parts(levels)) is not None:
         named = re.fullmatch(_NAMES["month"], name_in_words(parts.columns[-1]))
-        if named and getattr(dates, "freqstr", None) == "Q-DEC":  # no month after April
+        # Parts from 1 to 4 alone were parsed as quarters, but the name says months.
+        if named and getattr(dates, "freqstr", None) == "Q-DEC":
             months = 12 * (dates.year - 1970) + dates.quarter - 1
             dates = pd.PeriodIndex.from_ordinals(months, freq="M")
         return with_missing(dates, present)
@@ -144,7 +145,13 @@ def _plainly_dates(numbers: pd.Index, dates: pd.Index) -> bool:
 
 
 def _date_score(labels: pd.Index, count: int) -> float:
-    """A column's number of distinct dates, or 0.5 if it only looks like dates."""
+    """How well a column dates the `count` rows: 0 if it does not, and more is better.
+
+    Dates score their number of distinct values less one, so that a constant column,
+    such as the day of the download, scores 0 (unless the table has just one row).
+    Labels that look like dates but cannot be read score 0.5, and so lose to any real
+    dates.
+    """
     numeric = _is_numeric(labels)
     dates = as_dates(labels)
     if dates is not None and numeric and not names_dates(labels.name):

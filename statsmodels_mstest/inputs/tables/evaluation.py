@@ -136,7 +136,7 @@ def _rows_from(variable: _Variable, rows: Array) -> _Variable:
 
 
 def nearest_kept(excluded: Array) -> Array:
-    """Each row's number; for an excluded row, that of a neighbour."""
+    """Each row's number; for an excluded row, the next kept one's, or the last's."""
     kept = np.flatnonzero(~excluded)
     return kept[np.searchsorted(kept[:-1], np.arange(len(excluded)))]
 

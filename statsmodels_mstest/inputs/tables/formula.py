@@ -168,10 +168,13 @@ def read_formula(
     frame = to_frame(data, "data")
     _refuse_hidden_columns(formula, frame)
     time = timeline(frame, dates)
-    if exclude is not None:  # or else the cause shows below, with the columns' names
+    # A misread file would make exclude= fail with "matches no row", which hides the
+    # cause. Without exclude=, the formula fails first, and that error names the
+    # misreading.
+    if exclude is not None:
         refuse_misread(frame)
     excluded = time.excluded(exclude)
-    trim(excluded)
+    trim(excluded)  # called only to raise if every row is excluded
     frame = _without_excluded_text(formula, frame, excluded)
     in_use = frame.set_axis(time.index)[~excluded]  # for messages that name a date
     refuse_bad_columns(formula, in_use, time)
@@ -189,16 +192,21 @@ def read_formula(
             "screen()."
         )
 
-    # An incomplete row at an end does not even serve as a lag, as in statsmodels.
+    # `observed` runs from the first to the last row that is complete and not excluded.
+    # Outside it y is blanked: as in statsmodels, such a row is not even a lag.
     y, complete = np.full(len(frame), np.nan), ~np.isnan(right.values).any(axis=1)
     observed = trim(np.isnan(left.values[:, 0]) | ~complete | excluded)
     y[observed] = left.values[observed, 0]
+    # `rows`, which the model gets, adds the excluded rows at either end, and the last
+    # rows that are computed from them, since forecasts must start after those. For
+    # y.diff() on rows 0 to 99 with 98 excluded, `observed` is 1 to 97 and `rows` is 1
+    # to 99.
     unknown = np.isnan(y) & ~excluded
-    # Last rows that are lost to an excluded one still count: forecasts follow them.
     rows = slice(
         trim(unknown).start, trim(unknown & ~left.derived & ~right.derived).stop
     )
-    # The dates of rows that a difference or a shift uses up are checked too.
+    # Dates are checked on all rows whose raw data are used, which includes row 0 in
+    # that example.
     has_raw_data = (
         frame[mentioned(formula, frame.columns)].notna().to_numpy().all(axis=1)
         & ~excluded

@@ -11,7 +11,7 @@ from ...core.formatting import listed, show
 from ..dates.labels import as_dates
 
 _NUMERIC = ("floating", "integer", "mixed-integer-float", "decimal", "empty")
-_MOST_CODES = 53
+_MOST_CODES = 53  # distinct category codes: enough for the weeks of a year
 _DIGITS = re.compile(r"\d[.,]?\d")
 _PLAIN = re.compile(r"[-+]?(\d+\.?\d*|\.\d+)([eE][-+]?\d+)?", re.ASCII)
 # A number as people write it: with separators, a sign or a unit, or a footnote mark.
@@ -84,7 +84,7 @@ def _footer(column: pd.Series) -> int:
     """The number of rows from the first note below the last number."""
     dates, count = as_dates(column.index), 0
     for above, cell in enumerate(map(str, column.tolist()[::-1]), 1):
-        # A code such as "not available" stands beside a date, and a note does not.
+        # A code such as "not available" is in a row with a date, and a note does not.
         dated = dates is not None and not pd.isna(dates[-above])
         if dated or _WRITTEN.fullmatch(cell.strip()):
             break
@@ -115,7 +115,9 @@ def _remedies(cells: pd.Series) -> str:
         for option, spelling in _SPELLINGS.items()
         if all(re.fullmatch(spelling, cell, re.ASCII) for cell in unsigned)
     ]
-    # 2,598 suits two options. But with three decimals, 541 would be written 541,000.
+    # "2,598" may be 2598 or 2.598. A cell without a comma, such as "541", settles it
+    # for thousands, since a file with three decimals would have "541,000". If every
+    # cell has a comma, offer both readings.
     if options[:2] == ["thousands=','", "decimal=','"] and all(
         "," in c for c in unsigned
     ):
