@@ -90,7 +90,7 @@ class Plain:
         self.weighted = residual(self.current, self.lag)
 
         self.arma = [self.generalized(theta)[0] for theta in THETAS]
-        self.drift = log_mean(self.arma)
+        self.ma = log_mean(self.arma)
         singles = {(t,): self.ratio(*self.steps([t])) for t in range(4, n - 4)}
         self.one = plus(*singles.values()) - np.log(n)
         several = self.best_several()
@@ -98,12 +98,12 @@ class Plain:
         single = max(singles, key=self.penalized)
         self.shifts = several if self.many - 0.5 > self.one else single
         self.regimes = regimes(self.lag, self.current)
-        self.level = self.level_score()
+        self.scale = self.scale_score()
 
         margin = max(int(0.15 * n), 7)
         self.slope_dates = np.arange(margin, n - margin + 1)
         dates = np.linspace(margin, n - margin, 15).round()
-        alone = plus(self.one, self.many) - 0.9 * plus(0, self.drift)
+        alone = plus(self.one, self.many) - 0.9 * plus(0, self.ma)
         self.slopes = log_mean([self.slope_ratio(t, alone > 3) for t in dates])
         self.new_slopes = self.slopes - 2 - 1.5
 
@@ -142,7 +142,7 @@ class Plain:
         ratio = self.n / 2 * np.log(self.weighted @ self.weighted / (left @ left))
         return ratio - np.log(np.diag(root) * self.w).sum(), left * np.diag(root)
 
-    def level_score(self):
+    def scale_score(self):
         forecast = (self.current - self.weighted) / self.w
         forecast -= forecast.mean()
         sizes = np.abs(self.weighted) / np.abs(self.weighted).mean()
@@ -153,14 +153,14 @@ class Plain:
 
     @property
     def mean_break(self):
-        competing = plus(0.9 * plus(0, self.drift), self.new_slopes)
+        competing = plus(0.9 * plus(0, self.ma), self.new_slopes)
         return plus(self.one, self.many) - competing
 
     def net_series(self):
         """The series rebuilt from residuals that are net of the likely changes."""
         y, constant, resid = self.y, np.ones(self.n), self.resid
-        likely = np.array([self.drift, self.mean_break, self.new_slopes])
-        of_drift, of_shifts, of_slopes = np.clip((likely - 1) / 4, 0, 1)
+        likely = np.array([self.ma, self.mean_break, self.new_slopes])
+        of_ma, of_shifts, of_slopes = np.clip((likely - 1) / 4, 0, 1)
         steps = [self.t >= date for date in self.shifts]
         ratios = [self.slope_ratio(t, self.mean_break > 3) for t in self.slope_dates]
         after = self.t >= self.slope_dates[np.argmax(ratios)]
@@ -168,9 +168,9 @@ class Plain:
         def given(*added):
             return residual(y[1:], constant, y[:-1], *added)
 
-        if of_drift:
+        if of_ma:
             innovations = self.generalized(THETAS[np.argmax(self.arma)])[1]
-            resid = (1 - of_drift) * resid + of_drift * innovations
+            resid = (1 - of_ma) * resid + of_ma * innovations
         resid = (1 - of_shifts) * resid + of_shifts * given(*steps)
         slopes = (1 - of_shifts) * given(after, after * y[:-1])
         slopes += of_shifts * given(after, after * y[:-1], *steps)
@@ -201,15 +201,15 @@ class Plain:
             iid(e, scale) - iid(e) + plus(*1.6 * (laplace - laplace.max())) - np.log(n)
         )
 
-        steady = plus(0, regimes(lag, current))
+        purged = plus(0, regimes(lag, current))
         beside = plus(0, regimes(lag / scale, current / scale)) if once > 0 else 0
         return (
-            plus(recurring, once) - steady,
-            recurring - plus(steady, once - 0.5 + beside),
+            plus(recurring, once) - purged,
+            recurring - plus(purged, once - 0.5 + beside),
         )
 
     def statistics(self):
-        competing = 0, self.drift + 1, self.one, self.level - 3, self.new_slopes
+        competing = 0, self.ma + 1, self.one, self.scale - 3, self.new_slopes
         return [
             *self.variance_rows(),
             self.slopes - plus(0, self.regimes - 2),

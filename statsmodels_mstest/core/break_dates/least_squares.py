@@ -108,7 +108,7 @@ def fit_partitions(
     """
     plain_loops()
     earliest, shortest, moves, penalty = limits
-    gram, solved, cross, old, ones = scratch
+    gram, solved, cross, with_old, ones = scratch
     all_bounds, counts, ssrs, scores, coefficients, profile = partitions
     q, size, n, width = all_sums.shape[1], len(gram), len(penalty) - 1, len(ones)
     for number in range(len(samples)):
@@ -134,7 +134,7 @@ def fit_partitions(
                 # Waugh's theorem, make them net of all the old regressors.
                 for i in range(q):
                     for j in range(size):
-                        new = cross[i, q] if j == size - 1 else old[i, j]
+                        new = cross[i, q] if j == size - 1 else with_old[i, j]
                         row = sums[i, j]
                         differences(new, row, start, first, count, 1.0)
                         if i <= j < q:
@@ -145,11 +145,17 @@ def fit_partitions(
                     inverse = 1 / solved[p, p] if solved[p, p] > REDUNDANT else 0.0
                     for i in range(q):
                         for j in range(i, q):
-                            _subtract(cross[i, j], old[i, p], old[j, p], inverse, count)
+                            _subtract(
+                                cross[i, j],
+                                with_old[i, p],
+                                with_old[j, p],
+                                inverse,
+                                count,
+                            )
                         for j in range(p + 1, size):
-                            new = cross[i, q] if j == size - 1 else old[i, j]
+                            new = cross[i, q] if j == size - 1 else with_old[i, j]
                             slope = solved[p, j] * inverse
-                            _subtract(new, old[i, p], ones, slope, count)
+                            _subtract(new, with_old[i, p], ones, slope, count)
                 explain(cross, count)
                 for t in range(first, first + count):
                     left = cross[q, q, t - first]

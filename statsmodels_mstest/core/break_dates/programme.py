@@ -56,16 +56,16 @@ def _combine(target: Array, rows: Array, coefficients: Array) -> None:
 
 @borrowing
 def _segment_costs(
-    cross: Array, kept: Array, fixed: int, first: int, count: int
+    cross: Array, sums_at: Array, fixed: int, first: int, count: int
 ) -> None:
     """Minus what z explains between one `fixed` candidate and each from `first` on.
 
     The costs go to the last row of `cross`.
     """
-    q, sign = len(kept), 1.0 if first > fixed else -1.0
+    q, sign = len(sums_at), 1.0 if first > fixed else -1.0
     costs = cross[q, q]
     if q == 1:  # the commonest case, which runs twice as fast in a single loop
-        squares, products = kept[0, 0], kept[0, 1]
+        squares, products = sums_at[0, 0], sums_at[0, 1]
         square, product = squares[fixed], products[fixed]
         for d in range(count):
             e = np.uintp(first + d)
@@ -75,7 +75,7 @@ def _segment_costs(
     else:
         for i in range(q):
             for j in range(i, q + 1):
-                differences(cross[i, j], kept[i, j], fixed, first, count, sign)
+                differences(cross[i, j], sums_at[i, j], fixed, first, count, sign)
         for d in range(count):
             costs[d] = 0.0
         explain(cross, count)
@@ -103,7 +103,7 @@ def best_partitions(
     """
     plain_loops()
     earliest, shortest, grid, penalty = limits
-    dates, kept, cross, values = scratch
+    dates, sums_at, cross, values = scratch
     coefficients, ssrs, all_bounds, counts = partitions
     q, n, most = all_sums.shape[1], len(penalty) - 1, len(values) - 1
     costs, reach, penalized = cross[q, q], cross.shape[2], penalty[1] > 0
@@ -111,20 +111,20 @@ def best_partitions(
         sums = all_sums[samples[number]]
         worth = 2 * ssrs[number] / n  # of a unit of log likelihood, as a sum of squares
         for i in range(q):
-            _combine(kept[i, q], sums[i], coefficients[number])
+            _combine(sums_at[i, q], sums[i], coefficients[number])
         for t in range(n + 1):
             dates[t] = grid[t]
         if not grid[0]:
             bounds = earliest, shortest, worth, penalty
-            _mark_peaks(dates, sums[0, 0], kept[0, q], values[0], bounds)
+            _mark_peaks(dates, sums[0, 0], sums_at[0, q], values[0], bounds)
         total = 0
         for t in range(n + 1):  # from marks to a list of the candidates
             if dates[t] or not t:
                 dates[total] = t
                 for i in range(q):
                     for j in range(i, q):
-                        kept[i, j, total] = sums[i, j, t]
-                    kept[i, q, total] = kept[i, q, t]
+                        sums_at[i, j, total] = sums[i, j, t]
+                    sums_at[i, q, total] = sums_at[i, q, t]
                 for m in range(most + 1):
                     values[m, total] = inf
                 total += 1
@@ -134,7 +134,7 @@ def best_partitions(
             while s and dates[first] - dates[s] < shortest:
                 first += 1
             count = min(s + reach, total) - first
-            _segment_costs(cross, kept, s, first, count)
+            _segment_costs(cross, sums_at, s, first, count)
             if penalized:
                 for d in range(count):
                     costs[d] += worth * penalty[np.uintp(dates[first + d] - dates[s])]
@@ -154,7 +154,7 @@ def best_partitions(
             found, breaks, row, e = all_bounds[m, number], 0, m, total - 1
             while row:
                 found[breaks], first = dates[e], max(e - reach + 1, 0)
-                _segment_costs(cross, kept, e, first, e - first)
+                _segment_costs(cross, sums_at, e, first, e - first)
                 lowest, start, source = inf, 0, 0
                 for s in range(first, e):
                     length = dates[e] - dates[s]

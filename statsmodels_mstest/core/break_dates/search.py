@@ -21,15 +21,15 @@ class BreakRegression(NamedTuple):
     k_breaking: int  # the number of rows of z
     # (samples, rows): the residual with the lags' coefficients at zero, as a linear
     # combination of the rows. None if no lags are among x.
-    static: Array | None
+    lagless: Array | None
 
     @classmethod
     def of(cls, columns: Array, k_breaking: int, k_lags: int) -> "BreakRegression":
         """From rows of full rank: z, then x with `k_lags` lags at its end, then y."""
         q, r = np.linalg.qr(columns.swapaxes(1, 2))
-        static = r[..., -1] / r[:, -1:, -1]
-        static[:, : -1 - k_lags] = 0
-        return cls(q.swapaxes(1, 2), k_breaking, static if k_lags else None)
+        lagless = r[..., -1] / r[:, -1:, -1]
+        lagless[:, : -1 - k_lags] = 0
+        return cls(q.swapaxes(1, 2), k_breaking, lagless if k_lags else None)
 
 
 class SegmentLimits(NamedTuple):
@@ -212,8 +212,8 @@ def find_breaks(
     best, everyone = search.best, search.everyone
 
     starts = [np.eye(size)[np.full(samples, -1)]]
-    if regression.static is not None:
-        starts.append(np.ascontiguousarray(regression.static))
+    if regression.lagless is not None:
+        starts.append(np.ascontiguousarray(regression.lagless))
     for start in starts:
         ssr = np.ones(samples)
         if penalty is not None and start is starts[-1]:

@@ -37,7 +37,7 @@ MIXTURES = Alternatives(*np.hstack([
     spread( 4, (1.0, 2.2), (1.3, 2.2), (0.20, 0.60), (0.00, 0.00), MODERATE),
 ]))
 # fmt: on
-_SMALLEST_SCALE = 0.3  # in `level_ratio`, as a share of the average scale
+_SMALLEST_SCALE = 0.3  # in `conditional_scale_ratio`, as a share of the average scale
 _TINY = 1e-20
 
 
@@ -66,7 +66,7 @@ def switching_mean_ratio(design: Design, fit: Fit) -> Array:
     return log_mean_exp(loglik) - iid_loglik(resid)
 
 
-def level_ratio(fit: Fit, weights: Array) -> Array:
+def conditional_scale_ratio(fit: Fit, weights: Array) -> Array:
     """The log ratio to i.i.d. errors of a scale that is linear in the lags' forecast.
 
     The model is e_t = (1 + c f_t) u_t, where f_t is that forecast, centred, and u_t is

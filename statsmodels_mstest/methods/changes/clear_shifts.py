@@ -22,7 +22,7 @@ from ...core.extremes import THRESHOLD, robust_sigma
 from ...core.linear_model import fit_series
 from ...core.local_scale import local_scale
 from .checks import NOISELESS
-from .mean import MeanRows
+from .mean import MeanStatistics
 from .mean_paths import ANY_LENGTH, FittedPath, PathSearch
 from .regressors import OrderedDesign
 from .shifts import SHORTEST, Shifts, ShiftScores, segment_limits, shifting_columns
@@ -56,28 +56,28 @@ def find_clear_shifts(
 ) -> ClearShifts | None:
     """The clear shifts of `y`, if it has any. `observed` is False at excluded dates."""
     design, spikes = ordered.design, _spikes(ordered.design, y, observed)
-    k_level = _lasting_shifts(ordered, y, spikes)
-    search = unweighted = PathSearch(design, np.ones(design.nobs), max(k_level, 1))
+    k_shifting = _lasting_shifts(ordered, y, spikes)
+    search = unweighted = PathSearch(design, np.ones(design.nobs), max(k_shifting, 1))
     first = search.first(y)
-    if not (k_level or _clear_regimes(search, y, first)):
+    if not (k_shifting or _clear_regimes(search, y, first)):
         return None
     best = search.best(y, first)
     if not best.net.sigma[0] > NOISELESS:  # nothing would be left to test
         return None
     weights = 1 / local_scale(design, best.net.resid[0], PRIOR_DATES)
     if weights.max() > _UNEVEN * weights.min():
-        search = PathSearch(design, weights, search.k_level)
+        search = PathSearch(design, weights, search.k_shifting)
         best = search.best(y, search.first(y))
     if design.lags and design.nobs * (1 - best.net.phi.sum()) < _REVERSION:
         return None
-    clear = _traced(search, y, best)
+    clear = _separate_outliers(search, y, best)
     if clear.levels_return:
         # Once regimes are known, a smaller spell is evidence enough of a visit to one.
         # Weights would hide such spells, since they have raised the local scale.
         form = best.path.gradual, _KNOWN_LEVELS * best.path.strictness
         visits = search.values(unweighted.search(y - clear.path, ANY_LENGTH, *form))
         return clear._replace(path=clear.path + visits, mean=clear.mean + visits)
-    return clear if k_level and len(clear.shifts.dates) else None
+    return clear if k_shifting and len(clear.shifts.dates) else None
 
 
 def _clear_regimes(search: PathSearch, y: Array, found: FittedPath) -> bool:
@@ -89,7 +89,9 @@ def _clear_regimes(search: PathSearch, y: Array, found: FittedPath) -> bool:
     design = search.design
     weights = 1 / local_scale(design, fit_series(design, y).resid, PRIOR_DATES)
     weighted = PathSearch(design, weights, 1)
-    return _traced(weighted, y, weighted.fitted(y, found.path)).score > _CLEAR
+    return (
+        _separate_outliers(weighted, y, weighted.fitted(y, found.path)).score > _CLEAR
+    )
 
 
 def _spikes(design: Design, y: Array, observed: Array) -> Array:
@@ -106,25 +108,27 @@ def _spikes(design: Design, y: Array, observed: Array) -> Array:
 
 
 def _lasting_shifts(ordered: OrderedDesign, y: Array, spikes: Array) -> int:
-    """The `k_level` of the clear shifts in `y` net of its spikes; 0 if it has none."""
+    """How many coefficients clearly shift in `y` net of its spikes: 0, 1 or 2."""
     design, calm = ordered.design, y - spikes
     unweighted = Weighting(design, np.ones(design.nobs))
     with np.errstate(all="ignore"):  # a series of nothing but spikes gives NaN
-        first = ShiftScores.of(unweighted, ordered.k_level, calm[None])
+        first = ShiftScores.of(unweighted, ordered.k_shifting, calm[None])
         if not np.logaddexp(first.one, first.many)[0] > _CLEAR:
             return 0
-    dates, k_level = first.best()
-    resid = fit_segments(shifting_columns(design, calm, k_level), k_level, dates).resid
+    dates, k_shifting = first.best()
+    resid = fit_segments(
+        shifting_columns(design, calm, k_shifting), k_shifting, dates
+    ).resid
     # The spikes count here: without them, a burst of volatility would look like a step.
     sizes = np.abs(resid) + np.abs(spikes[design.positions])
     if not sizes.any():
-        return k_level
+        return k_shifting
     weights = 1 / local_scale(design, sizes, PRIOR_DATES)
-    scores = MeanRows(ordered, weights).scores(calm[None], given_shifts=False)
-    return scores.shifts.best().k_level if scores.mean_break[0] > _CLEAR else 0
+    scores = MeanStatistics(ordered, weights).scores(calm[None], given_shifts=False)
+    return scores.shifts.best().k_shifting if scores.mean_break[0] > _CLEAR else 0
 
 
-def _traced(search: PathSearch, y: Array, best: FittedPath) -> ClearShifts:
+def _separate_outliers(search: PathSearch, y: Array, best: FittedPath) -> ClearShifts:
     """Tell the path's outliers from the rest, which is the mean."""
     design, weights, path = search.design, search.weighting.weights, best.path
     lengths, returning = best.lengths, best.returning
@@ -144,8 +148,8 @@ def _traced(search: PathSearch, y: Array, best: FittedPath) -> ClearShifts:
         values,
         mean,
         np.flatnonzero(outlying[search.segments(path)]),
-        Shifts(dates, search.k_level),
+        Shifts(dates, search.k_shifting),
         weights,
         bool(returning.any()),
-        best.score + design.nobs * np.log(constant) + search.penalty[-1],
+        best.penalized_loglik + design.nobs * np.log(constant) + search.penalty[-1],
     )

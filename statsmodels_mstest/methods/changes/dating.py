@@ -7,7 +7,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.break_dates.intervals import DatedBreak, interval
-from .mean import MeanRows
+from .mean import MeanStatistics
 from .shifts import Shifts
 from .slopes import thinned
 from .variance import break_ratios
@@ -16,14 +16,22 @@ from .variance import break_ratios
 _MOST_DATES, _FEWEST_DATES, _ELEMENTS = 200, 15, 2**22
 
 
-def date_slopes(mean_rows: MeanRows, y: Array, shifts: Shifts) -> DatedBreak:
+def date_slopes(
+    mean_statistics: MeanStatistics, y: Array, shifts: Shifts
+) -> DatedBreak:
     """The best break in the slopes, given these shifts of the mean."""
-    rows = mean_rows.net_of_shifts(mean_rows.weighting.columns(y)[0], shifts)[None]
-    loglik, dates = np.full(rows.shape[-1], -np.inf), mean_rows.slope_dates
-    count = min(_MOST_DATES, max(_FEWEST_DATES, _ELEMENTS // mean_rows.k_slopes**2))
+    rows = mean_statistics.net_of_shifts(
+        mean_statistics.weighting.columns(y)[0], shifts
+    )[None]
+    loglik, dates = np.full(rows.shape[-1], -np.inf), mean_statistics.slope_dates
+    count = min(
+        _MOST_DATES, max(_FEWEST_DATES, _ELEMENTS // mean_statistics.k_slopes**2)
+    )
     for _ in range(2):  # in a long sample, coarsely and then around the interval
         tried = thinned(dates, count)
-        loglik[dates] = np.interp(dates, tried, mean_rows.slope_ratios(rows, tried)[0])
+        loglik[dates] = np.interp(
+            dates, tried, mean_statistics.slope_ratios(rows, tried)[0]
+        )
         dated = interval(loglik)
         if len(tried) == len(dates):
             break

@@ -36,12 +36,12 @@ class Residuals(NamedTuple):
     unit: float  # of the values, in the data's units
 
     @classmethod
-    def of(cls, steady: LinearModel) -> "Residuals":
+    def of(cls, purged: LinearModel) -> "Residuals":
         """Those of a model that is net of the likely changes."""
-        weights = 1 / local_scale(steady.design, steady.fit.resid[0])
+        weights = 1 / local_scale(purged.design, purged.fit.resid[0])
         # Unweighted, a wild stretch would blur the residuals of a calm one.
-        columns = Weighting(steady.design, weights).columns(steady.y)
-        return cls(regress(columns).resid[0] / weights, weights, steady.scale[0, 0])
+        columns = Weighting(purged.design, weights).columns(purged.y)
+        return cls(regress(columns).resid[0] / weights, weights, purged.scale[0, 0])
 
 
 def mean_changes(series: PreparedSeries, weights: Array) -> MeanChanges:
@@ -55,7 +55,7 @@ def mean_changes(series: PreparedSeries, weights: Array) -> MeanChanges:
         model, design = series.model, series.model.design
         (y,), limits = model.y, segment_limits(design)
         weighting = Weighting(design, weights)
-        dates, k = ShiftScores.of(weighting, series.ordered.k_level, y[None]).best()
+        dates, k = ShiftScores.of(weighting, series.ordered.k_shifting, y[None]).best()
         dates = PathSearch(design, weights, k).better_dates(y, limits, dates)
         found = _measured(model, y, weights, Shifts(dates, k), limits)
         breaks = tuple(_among_extremes(x, series) for x in found.breaks)

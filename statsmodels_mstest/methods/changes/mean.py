@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from ...core.arrays import Array, log_mean_exp
-from .averages import level_ratio, switching_mean_ratio
+from .averages import conditional_scale_ratio, switching_mean_ratio
 from .moving_average import THETAS, MovingAverage, arma_ratios
 from .regressors import OrderedDesign
 from .shifts import Shifts, ShiftScores
@@ -28,11 +28,11 @@ from .weighting import Weighting, orthonormal, regress
 LIKELY = 3.0  # the score beyond which other rows allow for a change or a moving average
 _SLOPE_DATES = 15
 # The simulations allow for a drift too, so against shifts it need not count in full.
-_DRIFT_WEIGHT = 0.9
+_MA_WEIGHT = 0.9
 # A short sample understates a drift, so against regimes its score gains this much.
-_DRIFT_BONUS = 1.0
+_MA_BONUS = 1.0
 _SLOPES_PENALTY, _SLOPE_PENALTY = 2.0, 1.5  # for new slopes at all, and for each
-_LEVEL_PENALTY = 3.0  # for a variance that follows the level
+_SCALE_PENALTY = 3.0  # for a variance that follows the level
 _REGIMES_PENALTY = 2.0  # for regimes, where they compete with new slopes
 # For many shifts, as evidence of repeated change. The simulated samples have no shift,
 # so without it a second shift by chance, beside one that is real, would reject.
@@ -45,12 +45,12 @@ class Scores(NamedTuple):
     arma: Array  # (samples, THETAS)
     shifts: ShiftScores
     regimes: Array
-    level: Array  # of a variance that follows the level; -inf without lags
+    scale: Array  # of a variance that follows the level; -inf without lags
     slopes: Array  # -inf if the model has none
     k_slopes: int
 
     @property
-    def drift(self) -> Array:
+    def ma(self) -> Array:
         """The score of a moving-average term."""
         return log_mean_exp(self.arma[:, 1:])
 
@@ -67,7 +67,7 @@ class Scores(NamedTuple):
     @property
     def mean_break(self) -> Array:
         """That row's statistic."""
-        constant = _DRIFT_WEIGHT * np.logaddexp(0, self.drift)
+        constant = _MA_WEIGHT * np.logaddexp(0, self.ma)
         shifts = np.logaddexp(self.shifts.one, self.shifts.many)
         return shifts - np.logaddexp(constant, self.new_slopes)
 
@@ -75,9 +75,9 @@ class Scores(NamedTuple):
     def mean_regimes(self) -> Array:
         """That row's statistic."""
         competing = [
-            self.drift + _DRIFT_BONUS,
+            self.ma + _MA_BONUS,
             self.shifts.one,
-            self.level - _LEVEL_PENALTY,
+            self.scale - _SCALE_PENALTY,
             self.new_slopes,
         ]
         repeated = np.logaddexp(self.regimes, self.shifts.many - _MANY_PENALTY)
@@ -95,11 +95,11 @@ class Scores(NamedTuple):
         return np.column_stack([*rows, self.mean_break, self.mean_regimes])
 
 
-class MeanRows:
+class MeanStatistics:
     """Computes the scores and statistics for one design and its weights."""
 
     def __init__(self, ordered: OrderedDesign, weights: Array) -> None:
-        design, self.k_level, self.k_regressors = ordered
+        design, self.k_shifting, self.k_regressors = ordered
         self.design, self.weighting = design, Weighting(design, weights)
         self.k_slopes = self.k_regressors + len(design.lags)
         self.terms = [MovingAverage(self.weighting, theta) for theta in THETAS]
@@ -119,9 +119,9 @@ class MeanRows:
         rows = orthonormal(fit)
         scores = Scores(
             arma_ratios(self.terms, rows),
-            ShiftScores(self.weighting, self.k_level, columns, rows),
+            ShiftScores(self.weighting, self.k_shifting, columns, rows),
             switching_mean_ratio(self.design, fit),
-            level_ratio(fit, self.weighting.weights),
+            conditional_scale_ratio(fit, self.weighting.weights),
             np.full(len(y), -np.inf),
             self.k_slopes,
         )

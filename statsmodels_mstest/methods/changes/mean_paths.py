@@ -35,7 +35,9 @@ class StepPath(NamedTuple):
     gradual: bool
     strictness: float
     dates: Array
-    levels: Array  # (segments, k_level): of the mean if abrupt, else of the intercept
+    levels: (
+        Array  # (segments, k_shifting): of the mean if abrupt, else of the intercept
+    )
     phi: Array  # of a gradual path
 
 
@@ -46,17 +48,19 @@ class FittedPath(NamedTuple):
     net: Fit  # of a batch of one sample
     lengths: Array  # of the segments, in dates
     returning: Array  # whether each segment is at the level of a regime
-    score: float  # the log likelihood, less the penalty
+    penalized_loglik: float
 
 
 class PathSearch:
     """The searches for a path in one weighted design."""
 
-    def __init__(self, design: Design, weights: Array, k_level: int) -> None:
-        self.design, self.k_level = design, k_level
+    def __init__(self, design: Design, weights: Array, k_shifting: int) -> None:
+        self.design, self.k_shifting = design, k_shifting
         self.weighting = Weighting(design, weights)
-        self.penalty = segment_penalty(design.nobs, k_level)
-        self.terms = level_terms(design, k_level, np.arange(design.order + design.span))
+        self.penalty = segment_penalty(design.nobs, k_shifting)
+        self.terms = level_terms(
+            design, k_shifting, np.arange(design.order + design.span)
+        )
 
     def search(
         self, y: Array, limits: SegmentLimits, gradual: bool, strictness: float = 1
@@ -74,22 +78,22 @@ class PathSearch:
             return dates
         count = len(dates)
         others = find_breaks(self._regression(y, False), limits, count).dates(count)
-        gradual = self.fitted(y, self._path(y, dates, True)).score
-        abrupt = self.fitted(y, self._path(y, others, False)).score
+        gradual = self.fitted(y, self._path(y, dates, True)).penalized_loglik
+        abrupt = self.fitted(y, self._path(y, others, False)).penalized_loglik
         return dates if gradual > abrupt + _ABRUPT_BONUS else others
 
     def _columns(self, y: Array, gradual: bool) -> Array:
-        columns = shifting_columns(self.design, y, self.k_level, gradual)
+        columns = shifting_columns(self.design, y, self.k_shifting, gradual)
         return columns * self.weighting.weights
 
     def _regression(self, y: Array, gradual: bool) -> BreakRegression:
         columns, k_lags = self._columns(y, gradual), len(self.design.lags) * gradual
-        return BreakRegression.of(columns[None], self.k_level, k_lags)
+        return BreakRegression.of(columns[None], self.k_shifting, k_lags)
 
     def _path(
         self, y: Array, dates: Array, gradual: bool, strictness: float = 1
     ) -> StepPath:
-        fit = fit_segments(self._columns(y, gradual), self.k_level, dates)
+        fit = fit_segments(self._columns(y, gradual), self.k_shifting, dates)
         phi = fit.common[len(fit.common) - len(self.design.lags) * gradual :]
         return StepPath(gradual, strictness, dates, fit.breaking, phi)
 
@@ -101,7 +105,7 @@ class PathSearch:
         lengths[0] += self.design.order
         if not net.sigma[0] > 0:  # the path leaves no noise, or collinear lags
             return FittedPath(path, net, lengths, returning, np.inf)
-        if self.k_level == 1:
+        if self.k_shifting == 1:
             intercepts = path.levels[:, 0] * (1 if path.gradual else 1 - net.phi.sum())
             weights = np.add.reduceat(self.weighting.weights**2, np.r_[0, path.dates])
             # A single date shows no regime, even if it happens to reach one's level.
@@ -123,11 +127,11 @@ class PathSearch:
             return best
         for strictness in _STRICTNESS:
             found = self.fitted(y, self.search(y, ANY_LENGTH, False, strictness))
-            if not found.score > best.score:
+            if not found.penalized_loglik > best.penalized_loglik:
                 break
             best = found
         gradual = self.fitted(y, self.search(y, ANY_LENGTH, True))
-        return gradual if gradual.score > best.score else best
+        return gradual if gradual.penalized_loglik > best.penalized_loglik else best
 
     def segments(self, path: StepPath) -> Array:
         """The segment of each date. Those that only serve as lags join the next one."""

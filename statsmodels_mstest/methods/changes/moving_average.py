@@ -37,14 +37,18 @@ class MovingAverage:
         adjacent = np.diff(weighting.design.positions) == 1
         earlier = theta * np.r_[1, np.where(adjacent, weights[1:] / weights[:-1], 1)]
         # The diagonal of D, and the one below that of L.
-        self._variances, self.carry, _ = dpttrf(1 + earlier**2, earlier[1:] * adjacent)
+        self._variances, self.subdiagonal, _ = dpttrf(
+            1 + earlier**2, earlier[1:] * adjacent
+        )
         self.log_det = np.log(self._variances).sum()
         self._solved_basis = self._solve(self._basis)
         self._inverse = np.linalg.inv(self._solved_basis @ self._basis.T)
 
     def _solve(self, rows: Array) -> Array:
         flat = rows.reshape(-1, rows.shape[-1])
-        return dpttrs(self._variances, self.carry, flat.T)[0].T.reshape(rows.shape)
+        return dpttrs(self._variances, self.subdiagonal, flat.T)[0].T.reshape(
+            rows.shape
+        )
 
     def products(self, columns: Array) -> Array:
         """The columns' generalized cross-products, net of the fixed regressors."""
@@ -70,7 +74,9 @@ class MovingAverage:
         errors = columns[-1] - phi @ columns[:-1]
         errors = errors - self._solved_basis @ errors @ self._inverse @ self._basis
         solved = self._solve(errors)  # the inverse of L is D L' times the covariance's
-        innovations = self._variances * (solved + np.r_[self.carry * solved[1:], 0])
+        innovations = self._variances * (
+            solved + np.r_[self.subdiagonal * solved[1:], 0]
+        )
         return ArmaFit(phi, innovations)
 
 

@@ -14,7 +14,7 @@ from ...core.design import orthonormal_basis
 from ...core.linear_model import LinearModel, fit_series
 from ...inputs.sample import Sample
 from .checks import check_noise
-from .mean import MeanRows, Scores
+from .mean import MeanStatistics, Scores
 from .shifts import Shifts
 
 _NONE, _ALL = 1.0, 5.0
@@ -23,7 +23,7 @@ _NONE, _ALL = 1.0, 5.0
 def net_of_likely_changes(
     sample: Sample,
     model: LinearModel,
-    rows: MeanRows,
+    statistics: MeanStatistics,
     scores: Scores,
     explanatory: Array,
     slope_date: int | None,
@@ -33,9 +33,9 @@ def net_of_likely_changes(
     `explanatory` has the regressors whose slopes may break, at `slope_date`.
     """
     design, y = model.design, model.y[0]
-    likely = np.array([scores.mean_break, scores.new_slopes, scores.drift])[:, 0]
-    of_shifts, of_slopes, of_drift = np.clip((likely - _NONE) / (_ALL - _NONE), 0, 1)
-    if not (of_shifts or of_slopes or of_drift):
+    likely = np.array([scores.mean_break, scores.new_slopes, scores.ma])[:, 0]
+    of_shifts, of_slopes, of_ma = np.clip((likely - _NONE) / (_ALL - _NONE), 0, 1)
+    if not (of_shifts or of_slopes or of_ma):
         return model
 
     def given(*regressors: Array) -> Array:
@@ -46,10 +46,13 @@ def net_of_likely_changes(
         return resid
 
     steps, resid = scores.shifts.best().regressors(design), model.fit.resid[0]
-    if of_drift:
-        term, weighting = rows.terms[scores.arma[0].argmax()], rows.weighting
+    if of_ma:
+        term, weighting = (
+            statistics.terms[scores.arma[0].argmax()],
+            statistics.weighting,
+        )
         innovations = term.fit(weighting.columns(y)).innovations / weighting.weights
-        resid = resid + of_drift * (innovations - resid)
+        resid = resid + of_ma * (innovations - resid)
     if of_shifts:
         resid = resid + of_shifts * (given(steps) - resid)
     if of_slopes:

@@ -55,7 +55,7 @@ class OrderedDesign(NamedTuple):
     """A design whose basis has the constant, any linear trend, ..., the regressors."""
 
     design: Design
-    k_level: int  # the rows that may shift: 1 for the constant, or 2 with the trend
+    k_shifting: int  # the rows that may shift: 1 for the constant, or 2 with the trend
     k_regressors: int  # the last rows, which span the explanatory regressors
 
 

@@ -32,32 +32,32 @@ class Shifts(NamedTuple):
     """Where the mean of one sample shifts."""
 
     dates: Array  # each is the number of the first residual after a shift
-    k_level: int = 1  # 2 if the trend's slope changes with the intercept
+    k_shifting: int = 1  # 2 if the trend's slope changes with the intercept
 
     def regressors(self, design: Design) -> Array:
         """What they add to a model: the constant and any trend, from each date on."""
         after = np.arange(design.nobs) >= self.dates[:, None, None]
-        return (after * level_terms(design, self.k_level)).reshape(-1, design.nobs)
+        return (after * level_terms(design, self.k_shifting)).reshape(-1, design.nobs)
 
 
 NO_SHIFTS = Shifts(np.empty(0, int))
 
 
-def level_terms(design: Design, k_level: int, dates: Array | None = None) -> Array:
-    """A row of ones and, if `k_level` is 2, the time: at the residuals or `dates`."""
+def level_terms(design: Design, k_shifting: int, dates: Array | None = None) -> Array:
+    """Ones and, if `k_shifting` is 2, the time: at the residuals or at `dates`."""
     time = (design.positions if dates is None else dates) / design.span
-    return time ** np.arange(k_level)[:, None]
+    return time ** np.arange(k_shifting)[:, None]
 
 
 def shifting_columns(
-    design: Design, y: Array, k_level: int, lags: bool = True
+    design: Design, y: Array, k_shifting: int, lags: bool = True
 ) -> Array:
     """The rows that shift, the other fixed regressors, any `lags`, and the series.
 
     The design's basis must be that of an `OrderedDesign`.
     """
     own = design.columns(y)[0 if lags else -1 :]
-    return np.vstack([level_terms(design, k_level), design.basis[k_level:], own])
+    return np.vstack([level_terms(design, k_shifting), design.basis[k_shifting:], own])
 
 
 def segment_limits(design: Design) -> SegmentLimits:
@@ -65,10 +65,10 @@ def segment_limits(design: Design) -> SegmentLimits:
     return SegmentLimits(max(SHORTEST - design.order, 1), SHORTEST)
 
 
-def segment_penalty(nobs: int, k_level: int) -> Array:
+def segment_penalty(nobs: int, k_shifting: int) -> Array:
     """The penalty of a segment of each length from 0 to `nobs`."""
     lengths = np.maximum(np.arange(nobs + 1), 1)
-    each = _SHIFT_PENALTY + _TREND_PENALTY * (k_level - 1)
+    each = _SHIFT_PENALTY + _TREND_PENALTY * (k_shifting - 1)
     return each + _LENGTH_PENALTY * np.log(nobs / lengths)
 
 
@@ -76,22 +76,22 @@ class ShiftScores:
     """The scores `one` and `many` of a batch of samples, and the shifts behind them."""
 
     def __init__(
-        self, weighting: Weighting, k_level: int, columns: Array, rows: Array
+        self, weighting: Weighting, k_shifting: int, columns: Array, rows: Array
     ) -> None:
         """`columns` are as `Weighting.columns` gives them, and `rows` as `orthonormal`.
 
-        `k_level` is 2 if the second row of the design's basis is a linear trend.
+        `k_shifting` is 2 if the second row of the design's basis is a linear trend.
         """
         design, basis = weighting.design, weighting.basis
         limits, fixed = segment_limits(design), (len(rows), len(basis))
         every = np.concatenate([np.broadcast_to(basis, (*fixed, design.nobs)), rows], 1)
-        static = None
+        lagless = None
         if design.lags:
             loadings = (rows @ columns[:, -1, :, None])[..., 0]
-            static = np.hstack([np.zeros(fixed), loadings / loadings[:, -1:]])
+            lagless = np.hstack([np.zeros(fixed), loadings / loadings[:, -1:]])
         ones, manys, self._partitions = [], [], []
-        for k in range(1, k_level + 1):
-            regression = BreakRegression(every, k, static)
+        for k in range(1, k_shifting + 1):
+            regression = BreakRegression(every, k, lagless)
             penalty = segment_penalty(design.nobs, k)
             found = find_breaks(regression, limits, 2, penalty)
             ratios = date_profiles(regression, limits, np.array([limits.first]))[:, 0]
@@ -102,10 +102,10 @@ class ShiftScores:
         self.one, self.many = np.logaddexp.reduce(self._scores, axis=1)
 
     @classmethod
-    def of(cls, weighting: Weighting, k_level: int, y: Array) -> "ShiftScores":
+    def of(cls, weighting: Weighting, k_shifting: int, y: Array) -> "ShiftScores":
         """The scores of the rows of `y`."""
         columns = weighting.columns(y)
-        return cls(weighting, k_level, columns, orthonormal(regress(columns)))
+        return cls(weighting, k_shifting, columns, orthonormal(regress(columns)))
 
     def best(self, sample: int = 0) -> Shifts:
         """The shift or shifts with the highest score."""

@@ -40,11 +40,11 @@ def slope_ratios(rows: Array, breaking: int, dates: Array) -> Array:
     ]
     # The products of the breaking rows with all rows, before each date.
     before = np.concatenate(parts, axis=1).cumsum(axis=1)
-    score, shared = before[..., -1:], before[..., :-1]
+    moments, shared = before[..., -1:], before[..., :-1]
     left = before[..., :breaking] - shared @ shared.swapaxes(2, 3)
     left += _RIDGE * np.eye(breaking)
-    by_all = (score * np.linalg.solve(left, score)).sum(axis=(2, 3))
-    by_intercept = score[..., 0, 0] ** 2 / left[..., 0, 0]
+    by_all = (moments * np.linalg.solve(left, moments)).sum(axis=(2, 3))
+    by_intercept = moments[..., 0, 0] ** 2 / left[..., 0, 0]
     left_by_all, left_by_intercept = np.maximum(
         [1 - by_all, 1 - by_intercept], _PERFECT
     )

@@ -25,7 +25,7 @@ from ...inputs.sample import Sample
 from . import estimates
 from .dating import date_slopes
 from .findings import Estimates, MeanChanges
-from .mean import LIKELY, MeanRows, Scores
+from .mean import LIKELY, MeanStatistics, Scores
 from .net_residuals import net_of_likely_changes
 from .regime_means import regime_means
 from .results import ChangesResults, changes_results
@@ -50,34 +50,38 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
     series = prepare(sample)
     model, design, regressors = series.model, series.model.design, series.regressors
     weights = 1 / local_scale(design, model.fit.resid[0], PRIOR_DATES)
-    mean_rows = MeanRows(series.ordered, weights)
-    scores = mean_rows.scores(model.y)
-    of_mean, switching_wins = _observed_mean_rows(series, mean_rows, scores)
+    mean_statistics = MeanStatistics(series.ordered, weights)
+    scores = mean_statistics.scores(model.y)
+    of_mean, switching_wins = _observed_mean_statistics(series, mean_statistics, scores)
     signs = RandomSigns.of(
-        model.y[0], mean_rows.weighting, mean_rows.terms, scores.arma[0]
+        model.y[0], mean_statistics.weighting, mean_statistics.terms, scores.arma[0]
     )
 
     shifts = scores.shifts.best() if scores.mean_break[0] > LIKELY else NO_SHIFTS
-    slopes = date_slopes(mean_rows, model.y, shifts) if mean_rows.k_slopes else None
-    steady = model
+    slopes = (
+        date_slopes(mean_statistics, model.y, shifts)
+        if mean_statistics.k_slopes
+        else None
+    )
+    purged = model
     if not series.sparse:
         date = slopes.date if slopes else None
-        steady = net_of_likely_changes(
-            sample, model, mean_rows, scores, regressors.explanatory, date
+        purged = net_of_likely_changes(
+            sample, model, mean_statistics, scores, regressors.explanatory, date
         )
-    variance_rows = partial(variance_statistics, design)
+    of_variance = partial(variance_statistics, design)
 
     columns = len(design.lags) + len(design.basis) + 1
     batch = rows_per_batch(model.y.size * columns, _BATCH_ELEMENTS)
-    observed = np.r_[variance_rows(steady.y)[0], of_mean]
+    observed = np.r_[of_variance(purged.y)[0], of_mean]
     simulated = np.column_stack(
         [
-            IID.simulate(steady, variance_rows, mc, batch),
-            signs.simulate(model.y[0], mean_rows, mc, batch),
+            IID.simulate(purged, of_variance, mc, batch),
+            signs.simulate(model.y[0], mean_statistics, mc, batch),
         ]
     )
 
-    residuals = estimates.Residuals.of(steady)
+    residuals = estimates.Residuals.of(purged)
     mean, path = estimates.mean_changes(series, residuals.weights), None
     if pvalues(observed[-1], simulated[:, -1]) <= LEVEL:
         path = _regime_path(series, weights, mean)
@@ -86,15 +90,15 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
         mean._replace(levels_return=mean.levels_return or switching_wins),
         *estimates.slopes_and_variance(model, residuals, regressors, shifts, slopes),
         aside=np.union1d(series.aside, outliers),
-        drifts=_drifts(model.y[0], mean_rows, scores),
+        drifts=_drifts(model.y[0], mean_statistics, scores),
         unusual_end=estimates.unusual_end(series),
         regime_means=path,
     )
     return changes_results(sample, mc.seed, observed, simulated, regressors, found)
 
 
-def _observed_mean_rows(
-    series: PreparedSeries, rows: MeanRows, scores: Scores
+def _observed_mean_statistics(
+    series: PreparedSeries, statistics: MeanStatistics, scores: Scores
 ) -> tuple[Array, bool]:
     """The data's statistics, and whether a switching mean beats many shifts.
 
@@ -104,7 +108,9 @@ def _observed_mean_rows(
     """
     (observed,) = scores.statistics
     if (clear := series.clear) is not None:
-        shifted = rows.scores(series.model.y + series.clear_mean, given_shifts=False)
+        shifted = statistics.scores(
+            series.model.y + series.clear_mean, given_shifts=False
+        )
         shifts = shifted.shifts
         if len(clear.shifts.dates) == 1:
             shifts.one = np.maximum(shifts.one, clear.score)
@@ -116,10 +122,13 @@ def _observed_mean_rows(
     return observed, bool(scores.switching_wins[0])
 
 
-def _drifts(y: Array, rows: MeanRows, scores: Scores) -> bool:
+def _drifts(y: Array, statistics: MeanStatistics, scores: Scores) -> bool:
     """Whether the best model with a constant mean has a root near one."""
     best = scores.arma[0].argmax() if scores.arma[0].max() > LIKELY else 0
-    phi, lags = rows.terms[best].fit(rows.weighting.columns(y)).phi, rows.design.lags
+    phi, lags = (
+        statistics.terms[best].fit(statistics.weighting.columns(y)).phi,
+        statistics.design.lags,
+    )
     if phi.sum() < _PERSISTENT:
         return False
     return smallest_root(with_gaps(phi[None], lags)) < 1 / _PERSISTENT

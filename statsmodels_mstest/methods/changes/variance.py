@@ -73,8 +73,8 @@ def variance_statistics(design: Design, y: Array) -> Array:
     # The last term turns the best date's ratio into the average over the dates.
     once = scaled_loglik(resid, scale) - iid + log_mean_exp(relative)
 
-    constant = np.logaddexp(0, switching_mean_ratio(design, fit))
-    changes = np.logaddexp(recurring, once) - constant
+    no_change = np.logaddexp(0, switching_mean_ratio(design, fit))
+    changes = np.logaddexp(recurring, once) - no_change
     # A switching mean beside a break matters only where the break is likely.
     likely = np.flatnonzero(once > 0)
     one_break = once - _BREAK_PENALTY
@@ -84,4 +84,4 @@ def variance_statistics(design: Design, y: Array) -> Array:
         columns[:, -1:] += fit.phi[likely, None] @ columns[:, :-1]
         means = switching_mean_ratio(design, regress(columns / scale[likely, None]))
         one_break[likely] += np.logaddexp(0, means)
-    return np.column_stack([changes, recurring - np.logaddexp(constant, one_break)])
+    return np.column_stack([changes, recurring - np.logaddexp(no_change, one_break)])

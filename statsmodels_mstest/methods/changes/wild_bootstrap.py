@@ -21,7 +21,9 @@ from .weighting import Weighting
 # What each theta gains or loses in log likelihood. A drift is easily missed, so it gets
 # the benefit of the doubt. But with -0.9 the model would imitate any break in the data,
 # and none could be found.
-_LEANING = np.select([THETAS == 0, THETAS < -0.85, THETAS < -0.5], [0, -np.inf, 1], -2)
+_LOG_PRIOR = np.select(
+    [THETAS == 0, THETAS < -0.85, THETAS < -0.5], [0, -np.inf, 1], -2
+)
 _SHARPNESS = 2.0  # the power of the likelihood to which a probability is proportional
 _NEGLIGIBLE = 0.01  # a theta with a smaller probability is not simulated
 # Least squares understates persistence, so the simulated model has more of it, by so
@@ -43,7 +45,7 @@ class RandomSigns:
         cls, y: Array, weighting: Weighting, terms: list[MovingAverage], ratios: Array
     ) -> "RandomSigns":
         """The null for the series `y`, given its log likelihood ratio for each term."""
-        leaning = ratios + _LEANING
+        leaning = ratios + _LOG_PRIOR
         odds = np.exp(_SHARPNESS * (leaning - leaning.max()))
         chosen = np.flatnonzero(odds > _NEGLIGIBLE * odds.sum())
         columns = weighting.columns(y)
@@ -85,7 +87,7 @@ class RandomSigns:
             # The error after a gap partly undoes one in its lags, whose sign stays.
             change[:, last + 1] = 0
         errors = change.copy()
-        errors[:, 1:] += term.carry * change[:, :-1]
+        errors[:, 1:] += term.subdiagonal * change[:, :-1]
         shocks = np.zeros((len(change), length))
         shocks[:, design.positions] = errors / weights
         carried = term.theta * change[:, last] / weights[last]
