@@ -105,6 +105,15 @@ def fit_partitions(
     A move puts one date at its best place between its neighbours. If `profile` is not
     empty the dates stay, and ``profile[i, j % 2, t]`` receives the sum of squares
     that date j would leave at t.
+
+    `limits` has the fewest observations in the first segment and in any other, `moves`,
+    and the penalty of each length. The scratch arrays are
+
+        gram       the cross-products of x and y, net of z within each segment;
+        solved     the same after Gaussian elimination of x: the last is then the SSR;
+        cross      for each trial date, [[w'w, w'y], [y'w, SSR]], where w are the q new
+                   regressors that a break there adds;
+        with_old   for each trial date, the products of w with the old regressors.
     """
     plain_loops()
     earliest, shortest, moves, penalty = limits

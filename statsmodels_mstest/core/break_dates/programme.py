@@ -100,6 +100,14 @@ def best_partitions(
     many breaks or more. A segment spans no more candidates than `cross` has room for,
     which keeps the work linear in their number. A row that this leaves without a
     partition keeps the one that it had.
+
+    `limits` has the fewest observations in the first segment and in any other, marks
+    for the fixed candidates, and the penalty of each length. The scratch arrays are
+
+        dates     a mark for each date, which is then packed into a list of candidates;
+        sums_at   the cumulative sums of z z' and, in column q, of z times the residual:
+                  first at every date, and then packed in the same way;
+        cross     those sums over the segments from one candidate to each later one.
     """
     plain_loops()
     earliest, shortest, grid, penalty = limits
@@ -114,12 +122,12 @@ def best_partitions(
             _combine(sums_at[i, q], sums[i], coefficients[number])
         for t in range(n + 1):
             dates[t] = grid[t]
-        if not grid[0]:
+        if penalized:
             bounds = earliest, shortest, worth, penalty
             _mark_peaks(dates, sums[0, 0], sums_at[0, q], values[0], bounds)
         total = 0
         for t in range(n + 1):  # from marks to a list of the candidates
-            if dates[t] or not t:
+            if dates[t]:
                 dates[total] = t
                 for i in range(q):
                     for j in range(i, q):

@@ -19,8 +19,8 @@ class BreakRegression(NamedTuple):
     # (samples, rows, nobs), orthonormal: z, then x, then the residual without breaks.
     rows: Array
     k_breaking: int  # the number of rows of z
-    # (samples, rows): the residual with the lags' coefficients at zero, as a linear
-    # combination of the rows. None if no lags are among x.
+    # (samples, rows): the search's second start, which has the lags' coefficients at
+    # zero. It is that residual as a combination of the rows; None if x has no lags.
     lagless: Array | None
 
     @classmethod
@@ -70,11 +70,11 @@ class Segments:
         np.cumsum(self.sums, axis=-1, out=self.sums)
         self.limits = int(limits.first), int(limits.other)
         self.penalty = np.zeros(self.nobs + 1) if penalty is None else penalty.copy()
-        self._scratch = (
-            np.zeros((size, size)),
-            np.zeros((size, size)),
-            np.empty((q + 1, q + 1, _DATES_AT_ONCE + 8)),
-            np.empty((q, size, _DATES_AT_ONCE + 8)),
+        self._scratch = (  # `fit_partitions` says what each holds
+            np.zeros((size, size)),  # gram
+            np.zeros((size, size)),  # solved
+            np.empty((q + 1, q + 1, _DATES_AT_ONCE + 8)),  # cross
+            np.empty((q, size, _DATES_AT_ONCE + 8)),  # with_old
             np.ones(_DATES_AT_ONCE),
         )
 
@@ -109,6 +109,7 @@ class _Search:
     """The best partitions so far, and the two ways to improve on them."""
 
     def __init__(self, segments: Segments, most: int, grid: Array) -> None:
+        """`grid` has a 1 at each of the dates 0 to n that is always a candidate."""
         self.segments, self.grid = segments, grid
         (samples, q, _, _), n = segments.sums.shape, segments.nobs
         self.everyone = np.arange(samples)
@@ -117,17 +118,17 @@ class _Search:
         # Begin with the shortest segments, end to end. With their bounds among the
         # candidates, the programme finds a partition for every number of breaks.
         bounds = np.zeros((most + 1, samples, room + 2), np.int64)
+        dates = limits.first + limits.other * np.arange(most)
         for row in range(most + 1):
-            dates = limits.first + limits.other * np.arange(row)
-            bounds[row, :, 1 : row + 2] = *dates, n
-        grid[dates] = grid[n] = 1
+            bounds[row, :, 1 : row + 2] = *dates[:row], n
+        grid[0] = grid[dates] = grid[n] = 1
         counts = np.repeat(np.arange(most + 1), samples).reshape(most + 1, samples)
         self.best = self._fit_rows(self.everyone, bounds, counts)
-        self._scratch = (
-            np.empty(n + 1, np.int64),
-            np.empty((q, q + 1, n + 1)),
-            np.empty((q + 1, q + 1, min(n, _CANDIDATES) + 8)),
-            np.empty((most + 1, n + 1)),
+        self._scratch = (  # `best_partitions` says what each holds
+            np.empty(n + 1, np.int64),  # dates
+            np.empty((q, q + 1, n + 1)),  # sums_at
+            np.empty((q + 1, q + 1, min(n, _CANDIDATES) + 8)),  # cross
+            np.empty((most + 1, n + 1)),  # values
         )
 
     def _fit_rows(self, samples: Array, bounds: Array, counts: Array) -> Partitions:
@@ -193,21 +194,19 @@ def find_breaks(
     limits: SegmentLimits,
     most: int,
     penalty: Array | None = None,
-    exhaustive: bool = False,
 ) -> Partitions:
     """The best dates: a row for no break, for one, and so on up to `most`.
 
     There must be room for that many. ``penalty[length]`` is taken from the log
-    likelihood for each segment. With one, the last row has the best partition with
-    `most` breaks or more, and the candidates are the peaks, unless the search is to be
-    `exhaustive` and the sample is short enough.
+    likelihood for each segment. With a penalty, `most` is no limit: the last row has
+    the best partition with that many breaks or more, among the peaks of CUSUMs.
     """
     rows = regression.rows
     samples, size, nobs = rows.shape
-    spacing = -(-(nobs - sum(limits) + 1) // (_CANDIDATES - most))
-    grid = np.zeros(nobs + 1, np.int64)  # without a mark at 0, the peaks are added
-    if penalty is None or (exhaustive and spacing == 1):
-        grid[0] = grid[limits.first : nobs - limits.other + 1 : spacing] = 1
+    grid = np.zeros(nobs + 1, np.int64)
+    if penalty is None:
+        spacing = -(-(nobs - sum(limits) + 1) // (_CANDIDATES - most))
+        grid[limits.first : nobs - limits.other + 1 : spacing] = 1
     search = _Search(Segments(regression, limits, penalty), most, grid)
     best, everyone = search.best, search.everyone
 
@@ -223,7 +222,9 @@ def find_breaks(
     search.move_dates(1, everyone)
     for row in range(2, most + 1):
         moved = search.move_dates(row, everyone)
-        # Only the last row's coefficients have been tried so far.
+        # The programme has only run with the b of the fit with `most` breaks. So where
+        # there is a b, each smaller number of breaks now gets a turn with its own.
+        # Otherwise only a move can have opened the way to a better partition.
         again = everyone if row < most and size > regression.k_breaking + 1 else moved
         if len(again):
             before = best.score[row, again]

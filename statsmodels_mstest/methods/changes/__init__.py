@@ -13,7 +13,11 @@ results      `findings` (the verdicts' rule), `results`, `conclusion`, `next_cal
              `panels` and `screening`
 
 A *score* is a log likelihood ratio to the linear model, averaged over the parameters of
-its alternative or penalized for them, much as a log Bayes factor is. A *row* is one
-statistic of the results, with its p-value. Most functions take a batch of samples,
-because the data and the simulated series go through the same code.
+its alternative or penalized for them, much as a log Bayes factor is. Most functions
+take a batch of samples, because the simulated series go through the same code as the
+data. Arrays have time as their last axis, so a regressor is a row of one.
+
+The penalties and thresholds are not derived from a theory, unless their comment gives a
+source. They were tuned by simulation, for the most power that keeps false rejections
+near 5% on the designs in docs/scripts. Each comment says what goes wrong without it.
 """

@@ -30,9 +30,12 @@ SWITCHING_VARIANCES = Alternatives(*np.hstack([
 # Laws for errors without memory. The first is a single t, and has half the weight.
 MIXTURES = Alternatives(*np.hstack([
     spread( 1, (0.0, 0.0), (1.0, 1.0), (0.50, 0.50), (0.00, 0.00), MODERATE),
+    # Heavy tails. Three of these make 40 laws in all: the filter takes eight at a time.
     spread( 4, (0.0, 0.0), (1.4, 3.6), (0.05, 0.50), (0.00, 0.00), MODERATE)[:, :3],
+    # Skewness or two modes; then rare, distant values.
     spread(16, (1.2, 3.5), (1.0, 1.0), (0.08, 0.50), (0.00, 0.00), MODERATE),
     spread( 8, (4.0, 8.0), (1.0, 1.0), (0.03, 0.35), (0.00, 0.00), MODERATE),
+    # Skewness with one long tail.
     spread( 8, (0.8, 2.4), (1.4, 2.8), (0.08, 0.50), (0.00, 0.00), MODERATE),
     spread( 4, (1.0, 2.2), (1.3, 2.2), (0.20, 0.60), (0.00, 0.00), MODERATE),
 ]))
@@ -58,7 +61,9 @@ def scaled_loglik(resid: Array, scale: Array) -> Array:
 def switching_mean_ratio(design: Design, fit: Fit) -> Array:
     """The log average ratio of a switching mean to i.i.d. errors of any of the laws.
 
-    Against one law, the ratio would mostly measure how skewed the errors are.
+    Each model's phi and sigma are those that match the sample's autocovariances, given
+    what its regimes add to them (`moment_matching`). Against one law, the ratio
+    would mostly measure how skewed the errors are.
     """
     columns, resid, inverse = with_ridge(fit)
     polynomial, sigma = match_moments(SWITCHING_MEANS, design.lags, inverse)

@@ -28,27 +28,34 @@ from .regressors import OrderedDesign
 from .shifts import SHORTEST, Shifts, ShiftScores, segment_limits, shifting_columns
 from .weighting import PRIOR_DATES, Weighting, regress
 
-_CLEAR = 9.0
+_CLEAR = 9.0  # a score that series without shifts almost never reach
 _WINDOW = 2 * SHORTEST - 1  # of a running median that removes only shorter spells
-# Regimes need so many spells of two dates or more, and this share of all the spells.
+# Regimes are clear only if so many spells of two dates or more, and this share of all
+# spells, lie at a level that recurs. Heavy tails give a few such spells by chance.
 _VISITS, _RETURNING = 6, 0.8
 _UNEVEN = 1.25  # the ratio of weights from which the path is searched again with them
-_KNOWN_LEVELS = 0.5  # the share of the penalty that a visit to a known level must earn
+# Once regimes are clear, the rest of the series is searched again with this share of
+# the penalty, for brief spells that the first search passed over.
+_SECOND_SEARCH = 0.5
 # A jump of a random walk is no shift of a mean. So the series net of the path must
-# reject a unit root: n (1 - sum phi) must exceed Dickey and Fuller's 5% point.
-_REVERSION = 14.0
+# reject a unit root: n (1 - sum phi) must exceed Dickey and Fuller's 5% point, without
+# a trend and with one. A step of `_HUGE` sigmas is spared that test.
+_REVERSION, _HUGE = {1: 14.1, 2: 21.8}, 15.0
 
 
 class ClearShifts(NamedTuple):
-    """The mean's path at each date of the series, in the units of the model's y."""
+    """The step function that is taken out of the series, in the units of the model's y.
 
-    path: Array
+    An outlier is a spell of under five dates whose level does not recur.
+    """
+
+    path: Array  # at each date of the series: the mean, plus the outliers
     mean: Array  # the same without the outliers
-    outliers: Array  # the positions of brief spells, but for visits to a regime's level
+    outliers: Array  # their dates' positions
     shifts: Shifts  # of the mean
     weights: Array  # of the residuals, in the search
     levels_return: bool
-    score: float  # the mean's log likelihood ratio to a constant one, less its penalty
+    score: float  # the path's log likelihood ratio to a constant mean, less its penalty
 
 
 def find_clear_shifts(
@@ -57,9 +64,10 @@ def find_clear_shifts(
     """The clear shifts of `y`, if it has any. `observed` is False at excluded dates."""
     design, spikes = ordered.design, _spikes(ordered.design, y, observed)
     k_shifting = _lasting_shifts(ordered, y, spikes)
+    lasting = k_shifting > 0
     search = unweighted = PathSearch(design, np.ones(design.nobs), max(k_shifting, 1))
     first = search.first(y)
-    if not (k_shifting or _clear_regimes(search, y, first)):
+    if not (lasting or _clear_regimes(search, y, first)):
         return None
     best = search.best(y, first)
     if not best.net.sigma[0] > NOISELESS:  # nothing would be left to test
@@ -68,16 +76,17 @@ def find_clear_shifts(
     if weights.max() > _UNEVEN * weights.min():
         search = PathSearch(design, weights, search.k_shifting)
         best = search.best(y, search.first(y))
-    if design.lags and design.nobs * (1 - best.net.phi.sum()) < _REVERSION:
-        return None
-    clear = _separate_outliers(search, y, best)
+    clear, reversion = _separate_outliers(search, y, best), 1 - best.net.phi.sum()
+    if design.lags and design.nobs * reversion < _REVERSION[ordered.k_shifting]:
+        steps = np.diff(clear.mean, prepend=0)[design.positions] * clear.weights
+        if np.abs(steps).max() < _HUGE * best.net.sigma[0]:
+            return None
     if clear.levels_return:
-        # Once regimes are known, a smaller spell is evidence enough of a visit to one.
-        # Weights would hide such spells, since they have raised the local scale.
-        form = best.path.gradual, _KNOWN_LEVELS * best.path.strictness
+        # Weights would hide the missed spells, since those have raised the local scale.
+        form = best.path.gradual, _SECOND_SEARCH * best.path.strictness
         visits = search.values(unweighted.search(y - clear.path, ANY_LENGTH, *form))
         return clear._replace(path=clear.path + visits, mean=clear.mean + visits)
-    return clear if k_shifting and len(clear.shifts.dates) else None
+    return clear if lasting and len(clear.shifts.dates) else None
 
 
 def _clear_regimes(search: PathSearch, y: Array, found: FittedPath) -> bool:
@@ -138,12 +147,14 @@ def _separate_outliers(search: PathSearch, y: Array, best: FittedPath) -> ClearS
     stand_in = kept[np.minimum(later, len(kept) - 1)] if len(kept) else 0 * later
     values, mean = search.values(path), search.values(path, path.levels[stand_in])
     outlying = stand_in != np.arange(len(lengths))
-    dates, cleaned = path.dates[~outlying[:-1]], y - values + mean
+    dates, cleaned = path.dates[np.diff(stand_in) > 0], y - values + mean
     if outlying.any() and not returning.any():
         # The spells on the two sides of an outlier may have the same level.
         form = path.gradual, path.strictness
         dates = search.search(cleaned, segment_limits(design), *form).dates
-    constant = regress(search.weighting.columns(cleaned[None])).sigma[0]
+    # The log likelihood of a constant mean, less the penalty of its one segment.
+    sigma = regress(search.weighting.columns(cleaned[None])).sigma[0]
+    without_shifts = -design.nobs * np.log(sigma) - search.penalty[design.nobs]
     return ClearShifts(
         values,
         mean,
@@ -151,5 +162,5 @@ def _separate_outliers(search: PathSearch, y: Array, best: FittedPath) -> ClearS
         Shifts(dates, search.k_shifting),
         weights,
         bool(returning.any()),
-        best.penalized_loglik + design.nobs * np.log(constant) + search.penalty[-1],
+        best.penalized_loglik - without_shifts,
     )

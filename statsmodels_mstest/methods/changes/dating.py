@@ -44,6 +44,7 @@ def date_slopes(
 def date_variance(resid: Array) -> DatedBreak:
     """The best break in the variance."""
     (loglik,), (scale,) = break_ratios(resid[None])
-    # Dividing by this makes the Laplace ratio right for errors of any law.
+    # The Laplace likelihood takes var(|e| / scale) to be 1. Dividing by its true value
+    # gives the quasi-likelihood ratio, which has the same limit for errors of any law.
     dispersion = np.var(np.abs(resid) / scale)
     return interval(loglik / max(dispersion, 1e-6))

@@ -102,6 +102,7 @@ def _measured(
 def unusual_end(series: PreparedSeries) -> int:
     """How many of the last dates, too few for a shift, lie far from their forecasts.
 
+    The count runs from the first of them to the end, through any excluded dates.
     The model is fitted without them. Among rare events, any event would be unusual.
     """
     model, clear = series.whole, series.clear
@@ -114,7 +115,9 @@ def unusual_end(series: PreparedSeries) -> int:
     sigma = max(robust_sigma(resid[:-last]), robust_sigma(resid[-_RECENT:-last]))
     counts = np.arange(1, SHORTEST)
     sizes = np.abs(resid[::-1][:last].cumsum()) / np.sqrt(counts)
-    return int(counts[sizes.argmax()]) if sizes.max() > _UNUSUAL * sigma else 0
+    if not sizes.max() > _UNUSUAL * sigma:
+        return 0
+    return len(y) - int(design.positions[-counts[sizes.argmax()]])
 
 
 def slopes_and_variance(

@@ -44,7 +44,7 @@ class Estimates(NamedTuple):
     volatility: Array  # at each date too
     aside: Array  # the positions of the extreme dates
     drifts: bool  # whether the best linear model has a root near one
-    unusual_end: int  # how many of the last dates lie far from the others
+    unusual_end: int  # the number of dates from the first unusual one to the end, or 0
     regime_means: Array | None  # the mean's path at each date, if it has regimes
 
 
@@ -57,6 +57,8 @@ def verdicts(
     there is no verdict on the slopes.
     """
     found = {"mean": "none"}
+    # If one shift fits better than many, and yet the mean changed more than once, then
+    # the evidence for that came from the switching model.
     if rejected["mean_regimes"] and (levels_return or mean_breaks < 2):
         found["mean"] = "regimes"
     elif rejected["mean_break"] or rejected["mean_regimes"]:

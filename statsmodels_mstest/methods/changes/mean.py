@@ -6,11 +6,21 @@ score of its alternative less that of the competing models: those that its null 
 and that would otherwise pass for the alternative. With a (+) b for log(e^a + e^b),
 
     slope_break  = slopes - (0 (+) (regimes - 2))
-    mean_break   = (one (+) many) - (0.9 (0 (+) drift) (+) new_slopes)
+    mean_break   = (one (+) many) - (0.9 (0 (+) ma) (+) new_slopes)
     mean_regimes = (regimes (+) (many - 8))
-                   - (0 (+) (drift + 1) (+) one (+) (level - 3) (+) new_slopes)
+                   - (0 (+) (ma + 1) (+) one (+) (scale - 3) (+) new_slopes)
 
-where new_slopes = slopes - 2 - 1.5 k, for k slopes.
+The 0 is the autoregression's own score. The others are those of
+
+    one, many    one shift of the mean, and two or more (`shifts`);
+    slopes       a break in all k slopes (`slopes`); new_slopes = slopes - 2 - 1.5 k;
+    ma           MA(1) errors, with which a mean can wander (`moving_average`);
+    regimes      a switching mean (`averages`);
+    scale        errors whose scale follows the lags' forecast, as counts do.
+
+The simulated samples have no change at all, although the null of mean_regimes allows
+one shift. A real shift raises `one`, and so only lowers that statistic: the test is
+then conservative.
 """
 
 from typing import NamedTuple
@@ -27,12 +37,14 @@ from .weighting import Weighting, orthonormal, regress
 
 LIKELY = 3.0  # the score beyond which other rows allow for a change or a moving average
 _SLOPE_DATES = 15
-# The simulations allow for a drift too, so against shifts it need not count in full.
+# A real shift also raises the score of a moving average, in proportion to its own. At
+# full weight that would cost power, and the simulations have a moving average anyway.
 _MA_WEIGHT = 0.9
-# A short sample understates a drift, so against regimes its score gains this much.
+# Short samples understate a wandering mean, which would then pass for regimes.
 _MA_BONUS = 1.0
-_SLOPES_PENALTY, _SLOPE_PENALTY = 2.0, 1.5  # for new slopes at all, and for each
-_SCALE_PENALTY = 3.0  # for a variance that follows the level
+# For new slopes at all, and for each, or they would take the credit for a shift.
+_SLOPES_PENALTY, _SLOPE_PENALTY = 2.0, 1.5
+_SCALE_PENALTY = 3.0  # since that model's slope is estimated, and not averaged over
 _REGIMES_PENALTY = 2.0  # for regimes, where they compete with new slopes
 # For many shifts, as evidence of repeated change. The simulated samples have no shift,
 # so without it a second shift by chance, beside one that is real, would reject.
@@ -45,7 +57,7 @@ class Scores(NamedTuple):
     arma: Array  # (samples, THETAS)
     shifts: ShiftScores
     regimes: Array
-    scale: Array  # of a variance that follows the level; -inf without lags
+    scale: Array  # -inf without lags
     slopes: Array  # -inf if the model has none
     k_slopes: int
 
@@ -91,8 +103,8 @@ class Scores(NamedTuple):
     @property
     def statistics(self) -> Array:
         """For each sample: slope_break (with slopes), mean_break and mean_regimes."""
-        rows = [self.slope_break] if self.k_slopes else []
-        return np.column_stack([*rows, self.mean_break, self.mean_regimes])
+        first = [self.slope_break] if self.k_slopes else []
+        return np.column_stack([*first, self.mean_break, self.mean_regimes])
 
 
 class MeanStatistics:

@@ -3,6 +3,8 @@
     abrupt:   m_t is a step function, and y_t - m_t follows the linear model;
     gradual:  the intercept c_t is a step function, so m_t = c_t + sum_k phi_k m_{t-k}.
 
+These are Perron's additive-outlier and innovational-outlier models of a break.
+
 The statistics only know the gradual form, which least squares fits directly. But after
 a large abrupt shift it leaves residuals that would pass for other changes.
 """

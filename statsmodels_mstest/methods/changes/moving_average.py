@@ -2,8 +2,9 @@
 
     y_t = W_t b + sum_k phi_k y_{t-k} + e_t + theta e_{t-1}
 
-A moving-average term lets a linear model drift, which a short autoregression cannot.
-Without it, such drift would pass for a break or for regimes.
+With an autoregressive root near one and a negative theta, this is nearly the local
+level model: noise around a mean that wanders slowly. A short autoregression cannot
+imitate that, so the wandering would pass for a break or for regimes.
 """
 
 from typing import NamedTuple
@@ -35,10 +36,11 @@ class MovingAverage:
         self.theta = theta
         weights, self._basis = weighting.weights, weighting.basis
         adjacent = np.diff(weighting.design.positions) == 1
-        earlier = theta * np.r_[1, np.where(adjacent, weights[1:] / weights[:-1], 1)]
-        # The diagonal of D, and the one below that of L.
+        # A weighted error is u_t + theta_t u_{t-1}, where u has a constant variance.
+        thetas = theta * np.r_[1, np.where(adjacent, weights[1:] / weights[:-1], 1)]
+        # The diagonal of D, and the subdiagonal of L.
         self._variances, self.subdiagonal, _ = dpttrf(
-            1 + earlier**2, earlier[1:] * adjacent
+            1 + thetas**2, thetas[1:] * adjacent
         )
         self.log_det = np.log(self._variances).sum()
         self._solved_basis = self._solve(self._basis)
@@ -73,7 +75,8 @@ class MovingAverage:
             phi = phi + rise * direction / direction.sum()
         errors = columns[-1] - phi @ columns[:-1]
         errors = errors - self._solved_basis @ errors @ self._inverse @ self._basis
-        solved = self._solve(errors)  # the inverse of L is D L' times the covariance's
+        # The innovations are L^-1 e, which equals D L' (L D L')^-1 e.
+        solved = self._solve(errors)
         innovations = self._variances * (
             solved + np.r_[self.subdiagonal * solved[1:], 0]
         )

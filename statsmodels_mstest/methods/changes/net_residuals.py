@@ -1,8 +1,10 @@
 """The series whose variance is tested: one net of whatever else is likely to change.
 
 A shift of the mean, new slopes or a moving average would each make the residuals' sizes
-vary. So each is taken out of the residuals, in part if its score is above 1 and in full
-from 5 on. A single threshold would make the p-values jump as a score crosses it.
+vary. So the residuals move toward those of a model that has it: in part if its score is
+above 1, and all the way from 5 on. A single threshold would make the p-values jump as a
+score crosses it. The moving average comes first and gives way to the other two, since a
+break also raises its score.
 """
 
 from dataclasses import replace

@@ -93,13 +93,13 @@ class ChangesResults(MonteCarloResults):
     _trending: bool
     _drifts: bool
     _regimes_call: str
-    # The defaults of the next fields describe the results of version 0.1.0.
+    # Pickles of version 0.1.0 lack the next fields, and get these defaults.
     _levels_return: bool = True
     _in_trend: bool = False
     _unusual_end: int = 0
     _regime_means: Array | None = None
     _break_calls: tuple[tuple[str, str], ...] = ()  # as `break_calls` gives them
-    _lowest: float | None = -5.0  # where the statistics of slopes and mean stopped
+    _lowest: float | None = -5.0  # a floor that only that version's statistics had
 
     _detects = Detects.CHANGING_PARTS
 
@@ -143,7 +143,7 @@ class ChangesResults(MonteCarloResults):
 
     @property
     def set_aside(self) -> pd.Index:
-        """The extreme dates that all rows left out."""
+        """The extreme dates, whose values no row takes as evidence."""
         return self._index.copy(deep=True)[self._aside]
 
     def _candidates(self) -> list[Break]:

@@ -78,7 +78,7 @@ class ShiftScores:
     def __init__(
         self, weighting: Weighting, k_shifting: int, columns: Array, rows: Array
     ) -> None:
-        """`columns` are as `Weighting.columns` gives them, and `rows` as `orthonormal`.
+        """`columns` are the weighted lags and series, and `rows` the same, orthonormal.
 
         `k_shifting` is 2 if the second row of the design's basis is a linear trend.
         """
@@ -87,13 +87,15 @@ class ShiftScores:
         every = np.concatenate([np.broadcast_to(basis, (*fixed, design.nobs)), rows], 1)
         lagless = None
         if design.lags:
+            # The search's second start is phi = 0. Its residual is the series itself,
+            # written here as a combination of the orthonormal rows.
             loadings = (rows @ columns[:, -1, :, None])[..., 0]
             lagless = np.hstack([np.zeros(fixed), loadings / loadings[:, -1:]])
         ones, manys, self._partitions = [], [], []
         for k in range(1, k_shifting + 1):
             regression = BreakRegression(every, k, lagless)
             penalty = segment_penalty(design.nobs, k)
-            found = find_breaks(regression, limits, 2, penalty)
+            found = find_breaks(regression, limits, 2, penalty)  # row 2: two or more
             ratios = date_profiles(regression, limits, np.array([limits.first]))[:, 0]
             ones.append(log_mean_exp(ratios) - _TREND_PENALTY * (k - 1))
             manys.append(found.score[2] - found.score[0] + _MANY_BONUS)

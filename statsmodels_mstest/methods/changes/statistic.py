@@ -7,6 +7,11 @@
    residuals.
 4. `estimates` dates and measures each part's best breaks.
 
+Steps 2 and 4 have weights of their own. Those of the test come from the linear model's
+residuals, since the null holds there. Those of the estimates come from residuals that
+are net of the likely changes, which would otherwise raise the local scale just where a
+break is to be dated. So step 4 searches for the mean's shifts again.
+
 This module loads numba, so import it only to run the test.
 """
 
@@ -63,7 +68,7 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
         if mean_statistics.k_slopes
         else None
     )
-    purged = model
+    purged = model  # rebuilt from residuals that are net of the likely changes
     if not series.sparse:
         date = slopes.date if slopes else None
         purged = net_of_likely_changes(
@@ -87,6 +92,7 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
         path = _regime_path(series, weights, mean)
     outliers = series.clear.outliers if series.clear else series.aside
     found = Estimates(
+        # A switching mean that fits better than many shifts has returning levels too.
         mean._replace(levels_return=mean.levels_return or switching_wins),
         *estimates.slopes_and_variance(model, residuals, regressors, shifts, slopes),
         aside=np.union1d(series.aside, outliers),
@@ -102,24 +108,33 @@ def _observed_mean_statistics(
 ) -> tuple[Array, bool]:
     """The data's statistics, and whether a switching mean beats many shifts.
 
-    `scores` are those of the series net of any clear shifts. The mean's own rows must
-    see the shifts, so for them the path is put back, and its own score counts. Beside a
-    single shift, which its null allows, mean_regimes looks for further changes.
+    `scores` are those of the series net of any clear shifts, as the simulated samples
+    are. They give slope_break. The other two statistics depend on the case:
+
+        clear shifts   mean_break                  mean_regimes
+        none           from `scores`               from `scores`
+        one            from the shifted series     from `scores`, less 4
+        more           from the shifted series     from the shifted series
+
+    The shifted series has the path put back. Its score `one` or `many` gives way to
+    that of the path, if higher, since only the path can be abrupt or have brief spells.
+    Simulated samples get no such search. That leaves the ranks valid, because series
+    without shifts almost never have clear ones.
     """
-    (observed,) = scores.statistics
+    mean_break, mean_regimes = scores.mean_break, scores.mean_regimes
+    switching_wins = scores.switching_wins
     if (clear := series.clear) is not None:
-        shifted = statistics.scores(
-            series.model.y + series.clear_mean, given_shifts=False
-        )
-        shifts = shifted.shifts
+        y = series.model.y + series.clear_mean
+        shifted = statistics.scores(y, given_shifts=False)
         if len(clear.shifts.dates) == 1:
-            shifts.one = np.maximum(shifts.one, clear.score)
-            observed[-1] -= _BESIDE_A_SHIFT
+            shifted.shifts.one = np.maximum(shifted.shifts.one, clear.score)
+            mean_regimes = mean_regimes - _BESIDE_A_SHIFT
         else:
-            shifts.many = np.maximum(shifts.many, clear.score)
-            observed[-1], scores = shifted.mean_regimes[0], shifted
-        observed[-2] = shifted.mean_break[0]
-    return observed, bool(scores.switching_wins[0])
+            shifted.shifts.many = np.maximum(shifted.shifts.many, clear.score)
+            mean_regimes, switching_wins = shifted.mean_regimes, shifted.switching_wins
+        mean_break = shifted.mean_break
+    slope_break = scores.slope_break if scores.k_slopes else []
+    return np.r_[slope_break, mean_break, mean_regimes], bool(switching_wins[0])
 
 
 def _drifts(y: Array, statistics: MeanStatistics, scores: Scores) -> bool:

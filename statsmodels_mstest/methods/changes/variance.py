@@ -11,8 +11,9 @@ With a (+) b for log(e^a + e^b), the statistics are
     variance_changes = (recurring (+) once) - (0 (+) regimes)
     variance_recurs  = recurring - (0 (+) regimes (+) one_break)
 
-Here one_break = once - 0.5. Where once > 0 it gains 0 (+) the score of a switching mean
-in the series divided by the break's scale, since the two may come together.
+Here one_break = once - 0.5 + beside, because a break in the variance and a switching
+mean may come together. If once > 0, the series is divided by the break's scale, and
+beside = 0 (+) the score `regimes` of that series. Otherwise beside = 0.
 """
 
 import numpy as np
@@ -33,7 +34,8 @@ from .weighting import regress
 _TRIM, _FEWEST = 0.05, 5
 # The overall scale counts as so many dates on each side, so that none has a scale of 0.
 _PRIOR_DATES = 0.5
-# For normal errors, the Laplace likelihood understates log ratios by about this factor.
+# If the errors are not Laplace, its log ratios are too small by the factor
+# (E|e|)^2 / var|e|. That is 1.75 for normal errors, and less with heavier tails.
 _LAPLACE_SHARPNESS = 1.6
 _GARCH_PENALTY = 2.0  # for taking the best point of its grid
 _BREAK_PENALTY = 0.5  # for one break, where it competes with changes that recur

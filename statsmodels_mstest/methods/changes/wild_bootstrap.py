@@ -18,18 +18,24 @@ from ...core.recursion import recurse
 from .moving_average import THETAS, ArmaFit, MovingAverage
 from .weighting import Weighting
 
-# What each theta gains or loses in log likelihood. A drift is easily missed, so it gets
-# the benefit of the doubt. But with -0.9 the model would imitate any break in the data,
-# and none could be found.
+# The log prior weight of each theta:
+#     0               0
+#     -0.8 to -0.55   1      a wandering mean is easily missed, and passes for a break
+#     -0.9            -inf   it would imitate any break, and none could be found
+#     any other       -2     the lags imitate these well, so they only add noise
 _LOG_PRIOR = np.select(
     [THETAS == 0, THETAS < -0.85, THETAS < -0.5], [0, -np.inf, 1], -2
 )
-_SHARPNESS = 2.0  # the power of the likelihood to which a probability is proportional
+# The posterior is raised to this power. Unsharpened, it would often simulate a
+# wandering mean for data that have a break instead, which costs power.
+_SHARPNESS = 2.0
 _NEGLIGIBLE = 0.01  # a theta with a smaller probability is not simulated
 # Least squares understates persistence, so the simulated model has more of it, by so
 # many standard errors of the sum of its lag coefficients.
 _MORE_PERSISTENCE = 0.5
-_FEW_GAPS = 0.1  # for each residual; with more, too many signs would be held fixed
+# The first innovation after excluded dates keeps its sign, unless more than this share
+# of all innovations are such: then the samples would differ too little from the data.
+_FEW_GAPS = 0.1
 
 
 @dataclass(frozen=True, eq=False)
@@ -45,8 +51,8 @@ class RandomSigns:
         cls, y: Array, weighting: Weighting, terms: list[MovingAverage], ratios: Array
     ) -> "RandomSigns":
         """The null for the series `y`, given its log likelihood ratio for each term."""
-        leaning = ratios + _LOG_PRIOR
-        odds = np.exp(_SHARPNESS * (leaning - leaning.max()))
+        posterior = ratios + _LOG_PRIOR
+        odds = np.exp(_SHARPNESS * (posterior - posterior.max()))
         chosen = np.flatnonzero(odds > _NEGLIGIBLE * odds.sum())
         columns = weighting.columns(y)
         fits = [(terms[i], terms[i].fit(columns, _MORE_PERSISTENCE)) for i in chosen]
@@ -84,12 +90,15 @@ class RandomSigns:
         change = -2 * fit.innovations * flipped
         last = np.flatnonzero(np.diff(design.positions) > 1)  # before each gap
         if term.theta and design.lags and len(last) <= _FEW_GAPS * design.nobs:
-            # The error after a gap partly undoes one in its lags, whose sign stays.
+            # The first error after a gap is u_t + theta u_{t-1}, but u_{t-1} has no
+            # residual, and so keeps its sign within the lag y_{t-1}. With theta < 0
+            # the error undoes most of that lag's noise. A new sign would double it.
             change[:, last + 1] = 0
         errors = change.copy()
         errors[:, 1:] += term.subdiagonal * change[:, :-1]
         shocks = np.zeros((len(change), length))
         shocks[:, design.positions] = errors / weights
+        # The innovation before a gap passes its moving-average effect into the gap.
         carried = term.theta * change[:, last] / weights[last]
         shocks[:, design.positions[last] + 1] = carried
         phi, regimes = fit.phi[None, None], np.zeros(length, int)

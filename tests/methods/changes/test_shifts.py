@@ -6,7 +6,10 @@ import numpy as np
 import pandas as pd
 import pytest
 from common import reference_table
+from scipy.signal import lfilter
 from support import fit, linearity, noise, quietly
+
+from statsmodels_mstest.methods.changes.results import candidate_breaks
 
 T = 250
 TIME = np.arange(T)
@@ -83,6 +86,25 @@ def test_a_shift_too_recent_to_tell_is_an_unusual_end(count):
     assert results.verdicts["mean"] == "none"
     assert re.search(f"unusual.* {T - count}, lies? far", results.conclusion)
     assert "unusual" not in changes(noise(T)).conclusion
+
+
+def test_an_unusual_end_starts_at_its_first_date_that_is_not_excluded():
+    results = changes(noise(T) + 8 * (TIME >= 244), 0, exclude=[246, 247, 248])
+    assert re.search("unusual.* 244, lie", results.conclusion)
+
+
+@pytest.mark.parametrize(("nobs", "phi"), [(40, 0.7), (100, 0.9), (200, 0.95)])
+def test_a_huge_step_is_a_shift_in_persistent_noise_too(nobs, phi):
+    for seed in range(5):
+        y = lfilter([1], [1, -phi], noise(nobs, seed)) + 30 * (TIME[:nobs] >= nobs // 2)
+        assert nobs // 2 in mean_dates(changes(y))
+
+
+def test_a_last_outlier_is_no_break_among_regimes():
+    y = noise(T) + 8 * (TIME // 30 % 2) + 30 * (TIME == T - 1)
+    results = changes(y, 0)
+    assert results.set_aside.tolist() == [T - 1]
+    assert candidate_breaks(results).loc["mean", "date"].tolist() == [*range(30, T, 30)]
 
 
 @pytest.mark.parametrize("lags", [0, 2])
