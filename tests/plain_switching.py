@@ -22,8 +22,8 @@ def transition_matrices(chain, tvtp):
 
 def errors_on_paths(model, found, y, paths):
     """(paths, residuals, series): the errors, if the regimes took each path."""
-    inside = len(model.fixed.names)
-    fixed, dates = model.fixed.values, model.design.positions
+    inside = len(model.intercept_exog.names)
+    fixed, dates = model.intercept_exog.values, model.design.positions
     if model.mean_form:
         fixed = fixed - fixed[dates].mean(axis=0)
     mean = found.constants[paths] + np.einsum(

@@ -74,7 +74,7 @@ def fit_state(state: dict[str, Any]) -> dict[str, Any]:
         fitted=old["_fitted"].T,
         filtered=old["_filtered"],
         smoothed=old["_smoothed"],
-        extreme=np.empty(0, dtype=int),
+        extreme_after_lags=np.empty(0, dtype=int),
         origin=origin,
     )
     return {

@@ -74,14 +74,14 @@ def _data(fit: EarlierFit, lags: Labels) -> tuple[Data, list[str]]:
     order, no_residual = max(lags, default=0), np.isnan(fit.smoothed[:, 0])
     y = np.pad(fit.series.T, ((order, 0), (0, 0)), constant_values=np.nan)
     x, tvtp = pd.DataFrame(), np.empty((0, 0))
-    if not isinstance(made := fit.for_statsmodels, str):
-        y[-len(made["endog"]) :, 0] = made["endog"]
-        x = pd.DataFrame(made["exog"], columns=list(made["names"][1:]))
+    if not isinstance(arguments := fit.for_statsmodels, str):
+        y[-len(arguments["endog"]) :, 0] = arguments["endog"]
+        x = pd.DataFrame(arguments["exog"], columns=list(arguments["names"][1:]))
         for lag, [[label]] in lags.items():
             if label in x:
                 y[order - lag : -lag, 0] = x.pop(label)
-        if made["k"] > 1:
-            tvtp = made["options"].get("exog_tvtp", tvtp)[:, 1:]
+        if arguments["k"] > 1:
+            tvtp = arguments["options"].get("exog_tvtp", tvtp)[:, 1:]
     elif (no_residual & dates_kept(np.isnan(y[:, 0]), tuple(lags))).any():
         # A date that was set aside kept its value, and shows only by lost residuals.
         later = np.pad(no_residual, (0, order), constant_values=True)

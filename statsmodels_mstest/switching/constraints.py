@@ -63,15 +63,17 @@ def _switching_coefficients(likelihood: Likelihood) -> Array:
     """Coordinates, on `likelihood.regressors`, of the regressors that switch."""
     model, linear, design = likelihood.model, likelihood.linear, likelihood.model.design
     lags = np.repeat(model.ar, likelihood.sizes.q)
-    raw = likelihood.lag_columns[lags]
-    fixed = model.fixed.values[design.positions][:, model.fixed.switching].T
+    lagged = likelihood.lag_columns[lags]
+    exog = model.intercept_exog.values[design.positions][
+        :, model.intercept_exog.switching
+    ].T
     if model.mean_form or model.mean:
-        fixed = fixed - fixed.mean(axis=1, keepdims=True)
+        exog = exog - exog.mean(axis=1, keepdims=True)
     if not model.mean_form:
         origin = np.tile(np.linalg.solve(linear.scale, -linear.location), len(model.ar))
-        raw = raw - (raw.mean(axis=1) if model.mean else origin[lags])[:, None]
-    on_basis = np.concatenate([raw, fixed]) @ design.basis.T / np.sqrt(design.nobs)
-    on_lags = np.r_[np.eye(len(lags))[lags], np.zeros((len(fixed), len(lags)))]
+        lagged = lagged - (lagged.mean(axis=1) if model.mean else origin[lags])[:, None]
+    on_basis = np.concatenate([lagged, exog]) @ design.basis.T / np.sqrt(design.nobs)
+    on_lags = np.r_[np.eye(len(lags))[lags], np.zeros((len(exog), len(lags)))]
     return _orthonormal(np.c_[on_lags, on_basis], likelihood.regressors)
 
 
@@ -94,16 +96,16 @@ def slope_moves(likelihood: Likelihood) -> tuple[dict[str, Array], Array]:
     the user gave it. If both switch, its origin does not matter, and we centre it.
     The regressors are made orthonormal, and are returned too.
     """
-    inside, mean_exog = (
+    in_equation, mean_exog = (
         _switching_coefficients(likelihood),
         _switching_mean_exog(likelihood),
     )
-    rows = block_diag(inside, mean_exog)
+    rows = block_diag(in_equation, mean_exog)
     on_exog = likelihood.model.mean_exog.standardized[
         likelihood.model.design.positions
     ].T
     series = rows[:, :-1] @ np.concatenate([likelihood.regressors, on_exog])
-    moves, width = _in_each_equation(rows, likelihood.sizes.q), inside.shape[1]
+    moves, width = _in_each_equation(rows, likelihood.sizes.q), in_equation.shape[1]
     parts = moves[..., :width], moves[..., width:-1], moves[..., -1]
     return dict(zip(("coefficients", "slopes", "means"), parts, strict=True)), series
 
@@ -115,7 +117,7 @@ def common_directions(likelihood: Likelihood) -> Array:
     rows = np.eye(width) / np.sqrt(n)
     rows[:count, :count] = linear.fit.whitener.T
     means = np.empty((0, q))
-    if not likelihood.model.has_intercept:
+    if not likelihood.model.level_in_intercept:
         # The constant's column follows the lags, so that the intercept stays zero.
         rows[:count, count] = rows[:count, :count] @ likelihood.lag_columns.mean(axis=1)
         rows, means = np.delete(rows, count, axis=0), np.eye(q) / np.sqrt(n)
@@ -156,10 +158,10 @@ def _logit_directions(likelihood: Likelihood) -> Array:
     return _along(likelihood, "logits", moves.reshape(len(moves), k, k, tvtp))
 
 
-def chain_directions(likelihood: Likelihood, memory: bool = True) -> Array:
-    """The transition probabilities. Without `memory`, one row serves for all."""
+def chain_directions(likelihood: Likelihood, markov: bool = True) -> Array:
+    """The transition probabilities. Without `markov`, one row serves for all."""
     k, n = likelihood.k, likelihood.linear.nobs
-    if not memory:
+    if not markov:
         return _along(likelihood, "sqrt_odds", np.eye(k)[:, None] / np.sqrt(2 * n))
     if likelihood.sizes.tvtp:
         return _logit_directions(likelihood)
@@ -179,7 +181,7 @@ def tangent_directions(likelihood: Likelihood, theta: Array) -> Array:
     return _along(likelihood, "sqrt_odds", sqrt_odds.reshape(k * (k - 1), k, k))
 
 
-def free_directions(likelihood: Likelihood, memory: bool = True) -> Array:
+def free_directions(likelihood: Likelihood, markov: bool = True) -> Array:
     """All the directions of a model."""
     parts = common_directions(likelihood), contrast_directions(likelihood)
-    return np.concatenate([*parts, chain_directions(likelihood, memory)])
+    return np.concatenate([*parts, chain_directions(likelihood, markov)])

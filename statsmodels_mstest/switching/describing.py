@@ -32,7 +32,7 @@ def _switching_parts(sample: Sample, model: SwitchingModel) -> list[tuple[str, i
         parts.append((plural("AR coefficient", q * len(lags)), q * len(lags)))
     else:
         slopes += compress(lags, model.ar)
-    for group in (model.fixed, model.mean_exog):
+    for group in (model.intercept_exog, model.mean_exog):
         slopes += compress(group.names, group.switching)
     if count := q * len(slopes):
         parts.append((f"{plural('slope', count)} of {listed(slopes)}", count))
@@ -79,7 +79,7 @@ def _meaning_notes(
         "no long-run mean."
         for regime in np.flatnonzero(~found.stationary)
     ]
-    kept = {"const", "Intercept", *model.fixed.names, *model.mean_exog.names}
+    kept = {"const", "Intercept", *model.intercept_exog.names, *model.mean_exog.names}
     if dropped := [x for x in sample.specification.fixed_names if x not in kept]:
         notes.append(
             f"Left out as redundant beside const and the others: {listed(dropped)}. If "
@@ -117,14 +117,14 @@ def _error_notes(model: SwitchingModel, found: Estimates, robust: bool) -> list[
             "A probability of 0 or 1, or a sigma on its floor, has no standard error: "
             "the normal approximation fails on a bound."
         )
-    if model.mean_form and model.fixed.names:
+    if model.mean_form and model.intercept_exog.names:
         notes.append("const is the mean with the regressors at their sample means.")
     return notes
 
 
 def _dating_notes(model: SwitchingModel, k: int) -> list[str]:
     """Only where the regimes may stand for episodes of low and high growth."""
-    regression = model.has_slopes or model.fixed.names or model.mean_exog.names
+    regression = model.has_slopes or model.intercept_exog.names or model.mean_exog.names
     if regression or not (k > 1 and model.mean and model.design.lags):
         return []
     advice = (
@@ -141,7 +141,7 @@ def _extreme_rule(
     model, likelihood = estimator.model, found.maximum.likelihood.with_regimes(1)
     linear = equation_of(model, coefficients(likelihood, likelihood.least_squares()))
     no_tvtp = np.zeros(data.tvtp.shape[1])
-    inputs = filter_inputs(data, linear.lags, no_tvtp, without=estimator.aside)
+    inputs = filter_inputs(data, linear.lags, no_tvtp, without=estimator.extreme_rows)
     return ExtremeRule.of(linear, inputs)
 
 
@@ -156,7 +156,7 @@ def fitted_model(
     )
     # With one regime, nothing is left for the transitions' regressors to do.
     tvtp, in_use = model.tvtp, len(model.tvtp.names) if k > 1 else 0
-    regressors = (*model.fixed.names, *model.mean_exog.names)
+    regressors = (*model.intercept_exog.names, *model.mean_exog.names)
     data = ModelData.of(sample, estimator.switching, regressors, tvtp.columns[:in_use])
     title, parameters = sample.model_name, parameter_table(sample, model, found)
     if k > 1 and model.design.lags:
@@ -180,6 +180,8 @@ def fitted_model(
         equation=equation_of(model, found.values),
         tvtp_means=tvtp.values[tvtp.used, :in_use].mean(axis=0),
         options=options,
-        extreme_rule=_extreme_rule(estimator, found, data) if options.any_law else None,
+        extreme_rule=_extreme_rule(estimator, found, data)
+        if options.iid_errors
+        else None,
     )
     return fitted, data

@@ -20,7 +20,7 @@ from .likelihood import Likelihood, long_run_level
 from .model import LOGIT_UNIT, SwitchingModel
 
 _STEP = 1e-5
-_TIE = 1e-4  # a covariance of two probabilities, which is at most 1/4
+_KEEP_ORDER = 1e-4  # a covariance of two probabilities, which is at most 1/4
 # This near to its bound, a probability or a variance is on it.
 ZERO_PROBABILITY, _ON_FLOOR = 1e-6, 2e-4
 
@@ -47,7 +47,7 @@ class Estimates:
     values: Coefficients
     stderr: Coefficients
     # A batch whose products, summed, are the coefficients' covariances.
-    loadings: Coefficients
+    cov_root: Coefficients
     transition: Array  # if it varies, each row's mean over its regime's dates
     on_floor: Array  # (k,)
     undetermined: bool  # whether the likelihood is flat along some parameters
@@ -107,14 +107,14 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
 
     basis = likelihood.regressors[count:].T
     on_basis = slopes_on_basis(likelihood, parameters)
-    fixed = model.fixed.values[model.design.positions]
-    to_user, fixed_centre = _user_slopes(basis[:, 1:], fixed)
-    fixed_slopes = scale @ on_basis[..., 1:] @ to_user
+    exog = model.intercept_exog.values[model.design.positions]
+    to_user, intercept_centre = _user_slopes(basis[:, 1:], exog)
+    intercept_slopes = scale @ on_basis[..., 1:] @ to_user
     used = model.mean_exog.used
-    to_user, exog_centre = _user_slopes(
+    to_user, mean_centre = _user_slopes(
         model.mean_exog.standardized[used], model.mean_exog.values[used]
     )
-    exog_slopes = scale @ (parameters.slopes + likelihood.exog_effect) @ to_user
+    mean_slopes = scale @ (parameters.slopes + likelihood.exog_effect) @ to_user
 
     if model.mean_form:
         long_run = long_run_level(phi, on_basis[..., 0]) + parameters.means
@@ -130,7 +130,7 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     intercepts = (
         (on_basis[..., 0] + own) @ scale.T
         + (linear.location - phi @ lag_sum @ linear.location)
-        - fixed_slopes @ fixed_centre
+        - intercept_slopes @ intercept_centre
     )
     unit = np.abs(scale).max(axis=1)  # whose square might overflow
     mix = scale / unit[:, None]
@@ -138,9 +138,9 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     sigmas, correlations = sigmas_and_correlations(covariances)
     return Coefficients(
         means=means,
-        constants=means - exog_slopes @ exog_centre if model.mean_form else intercepts,
+        constants=means - mean_slopes @ mean_centre if model.mean_form else intercepts,
         intercepts=intercepts,
-        slopes=np.concatenate([fixed_slopes, exog_slopes], axis=-1),
+        slopes=np.concatenate([intercept_slopes, mean_slopes], axis=-1),
         phi=phi,
         sigmas=unit * sigmas,
         correlations=correlations,
@@ -150,10 +150,10 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
 
 def equation_of(model: SwitchingModel, found: Coefficients) -> SwitchingEquation:
     """The equation with these coefficients, for the regressors that `model` uses."""
-    count = len(model.fixed.names)
+    count = len(model.intercept_exog.names)
     means, intercepts = np.zeros_like(found.constants), found.constants
     if model.mean_form:  # the mean is then that at the fixed regressors' own means
-        centre = model.fixed.values[model.design.positions].mean(axis=0)
+        centre = model.intercept_exog.values[model.design.positions].mean(axis=0)
         means, intercepts = found.constants, -found.slopes[..., :count] @ centre
     return SwitchingEquation(
         lags=tuple(map(int, model.design.lags)),
@@ -186,7 +186,9 @@ def in_order(maximum: Maximum, by_variance: bool = False) -> Maximum:
     if model.variance:
         keys.insert(0 if by_variance else len(keys), found.sigmas[:, 0])
     keys += [
-        *found.slopes[:, 0].T[np.r_[model.fixed.switching, model.mean_exog.switching]],
+        *found.slopes[:, 0].T[
+            np.r_[model.intercept_exog.switching, model.mean_exog.switching]
+        ],
         *found.phi[:, 0].T[np.repeat(model.ar, likelihood.sizes.q)],
     ]
     return _renumbered(maximum, np.lexsort(keys[::-1]))
@@ -203,7 +205,7 @@ def matched_to(maximum: Maximum, probabilities: Array) -> Maximum:
     known = ~np.isnan(other[:, 0])
     covariances = other[known].T @ (own[known] - own[known].mean(axis=0)) / known.sum()
     # Where the other fit cannot tell the dates apart, the present order stays.
-    scores = covariances + _TIE * np.eye(len(covariances))
+    scores = covariances + _KEEP_ORDER * np.eye(len(covariances))
     return _renumbered(maximum, linear_sum_assignment(scores, maximize=True)[1])
 
 
@@ -227,7 +229,7 @@ def data_llf(maximum: Maximum) -> float:
 def _standard_errors(
     maximum: Maximum, robust: bool
 ) -> tuple[Coefficients, Coefficients, bool]:
-    """The errors, their loadings, and whether the likelihood is flat anywhere.
+    """The errors, their cov_root, and whether the likelihood is flat anywhere.
 
     They come from the delta method. At a maximum that gives the same as the Hessian in
     the parameters that users read.
@@ -239,17 +241,17 @@ def _standard_errors(
     )
     sizes, axes = np.linalg.eigh(covariance)
     root = axes * np.sqrt(np.maximum(sizes, 0))
-    errors, loadings = [], []
+    errors, cov_root = [], []
     for high, low in zip(above, below, strict=True):
         slope = np.moveaxis(high - low, 0, -1) / (2 * _STEP)
-        loadings.append(np.moveaxis(slope @ root, -1, 0))
+        cov_root.append(np.moveaxis(slope @ root, -1, 0))
         # A power of two keeps the squares of huge or tiny units within range.
         unit = np.ldexp(1.0, np.frexp(np.abs(slope).max(axis=-1))[1])
         slope /= unit[..., None]
         variance = np.maximum((slope @ covariance * slope).sum(axis=-1), 0)
         unidentified = np.linalg.norm(slope @ flat.T, axis=-1) > 1e-3
         errors.append(np.where(unidentified, np.nan, unit * np.sqrt(variance)))
-    return Coefficients(*errors), Coefficients(*loadings), bool(len(flat))
+    return Coefficients(*errors), Coefficients(*cov_root), bool(len(flat))
 
 
 def _mean_transition(maximum: Maximum) -> Array:
@@ -278,7 +280,7 @@ def estimates_as_numbered(maximum: Maximum, robust: bool) -> Estimates:
     """The estimates in the data's units, with their standard errors."""
     likelihood, theta = maximum.likelihood, maximum.theta
     values = coefficients(likelihood, theta)
-    stderr, loadings, undetermined = _standard_errors(maximum, robust)
+    stderr, cov_root, undetermined = _standard_errors(maximum, robust)
     parameters, model = likelihood.unpack(theta), likelihood.model
     least = np.linalg.eigvalsh(likelihood.covariances(parameters))[:, 0]
     on_floor = least < model.floor**2 * (1 + _ON_FLOOR)
@@ -294,7 +296,7 @@ def estimates_as_numbered(maximum: Maximum, robust: bool) -> Estimates:
         llf=data_llf(maximum),
         values=values,
         stderr=stderr,
-        loadings=loadings,
+        cov_root=cov_root,
         transition=_mean_transition(maximum),
         on_floor=on_floor,
         undetermined=undetermined,

@@ -14,7 +14,7 @@ from ..core.linear_model import LinearModel
 from ..inputs import arguments
 from ..inputs.sample import Sample
 from ..inputs.switching import SwitchingSpecification
-from .fitting import Maximum, maxima, with_and_without_memory
+from .fitting import Maximum, markov_and_mixture, maxima
 from .likelihood import Likelihood
 from .model import SwitchingModel
 from .specifying import switching_model
@@ -26,7 +26,7 @@ STARTS = 32
 class FitOptions:
     """The user's checked choices on estimation. A fit pickles them, for a refit."""
 
-    any_law: bool  # errors="iid": extreme dates are left out of the estimates
+    iid_errors: bool  # errors="iid": extreme dates are left out of the estimates
     min_sigma: float
     starts: int
     robust: bool = False  # whether the standard errors are
@@ -64,7 +64,7 @@ class Estimator:
     options: FitOptions
     model: SwitchingModel
     linear: LinearModel  # holds the series
-    aside: Array  # the positions of the extreme dates that are left out
+    extreme_rows: Array  # the positions of the extreme dates that are left out
 
     @classmethod
     def of(
@@ -75,14 +75,14 @@ class Estimator:
         k: int,
     ) -> "Estimator":
         """The estimator, if a model with up to `k` regimes is within the limits."""
-        linear, aside = sample.model, np.empty(0, dtype=int)
-        if options.any_law:
-            linear, aside = set_aside(linear)
+        linear, extreme_rows = sample.model, np.empty(0, dtype=int)
+        if options.iid_errors:
+            linear, extreme_rows = set_aside(linear)
         model = switching_model(
-            sample, switching, linear.design, aside.tolist(), options.min_sigma
+            sample, switching, linear.design, extreme_rows.tolist(), options.min_sigma
         )
         _check_size(model, k, len(sample.names), options.starts)
-        return cls(switching, options, model, linear, aside)
+        return cls(switching, options, model, linear, extreme_rows)
 
     def maximum(self, k: int) -> Maximum:
         """The best fit with `k` regimes, by the search of the likelihood-ratio test."""
@@ -91,8 +91,8 @@ class Estimator:
             self.options.starts,
         )
         best = next(islice(maxima(linear, starts), k - 1, None))
-        if self.options.any_law and k > 1:
-            return with_and_without_memory(linear, best, starts)[0]
+        if self.options.iid_errors and k > 1:
+            return markov_and_mixture(linear, best, starts)[0]
         return best
 
 

@@ -12,7 +12,7 @@ from ..core.arrays import Array
 from ..core.extremes import extreme_residuals, robust_whitener
 from .equation import Data, SwitchingEquation
 
-REACH = 3.0  # in sigmas
+WINSOR_SIGMAS = 3.0  # in sigmas
 
 
 def _residuals(linear: SwitchingEquation, data: Data) -> tuple[Array, Array]:
@@ -46,11 +46,11 @@ class ExtremeRule:
             )[0]
 
 
-def pulled_in(equation: SwitchingEquation, data: Data, rows: Array) -> Data:
+def winsorized(equation: SwitchingEquation, data: Data, rows: Array) -> Data:
     """The data with the values in these rows pulled in, each after those before it.
 
     A value moves along its residual from the states' mean prediction. In that direction
-    and each state's own metric, it may lie `REACH` beyond that state's prediction.
+    and each state's own metric, it may lie `WINSOR_SIGMAS` beyond its prediction.
     """
     y = data.y.copy()
     for row in rows:
@@ -65,7 +65,9 @@ def pulled_in(equation: SwitchingEquation, data: Data, rows: Array) -> Data:
             np.array(np.broadcast_arrays(direction, predictions - centre))
         )
         lengths = np.linalg.norm(steps, axis=1)
-        limit = (((steps * offsets).sum(axis=1) / lengths + REACH) / lengths).max()
+        limit = (
+            ((steps * offsets).sum(axis=1) / lengths + WINSOR_SIGMAS) / lengths
+        ).max()
         if distance > limit:
             y[row] = centre + limit * direction
     return data._replace(y=y)

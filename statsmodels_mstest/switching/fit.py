@@ -410,7 +410,7 @@ class SwitchingFit(ShowsSummary):
         refit = arguments.flag("refit", refit)
         data = self._stored_data().append(endog, exog, exog_tvtp, exclude)
         # The old dates stay as they were judged, which was under a cap of 3%.
-        old = self._regimes.extreme + max(data.lags, default=0)
+        old = self._regimes.extreme_after_lags + max(data.lags, default=0)
         rows = self._model.extreme_rows(data)
         new = rows[rows >= len(self._stored_data().y)]
         return self._on_data(data, np.concatenate([old, new]), refit)
@@ -517,7 +517,9 @@ class SwitchingFit(ShowsSummary):
         Freq: Q-DEC, Name: gnp_growth, dtype: float64
         """
         problem = self._forecast_problem(steps, exog, exog_tvtp)
-        return by_series(problem.distribution.means()[0], problem.future, self._names)
+        return by_series(
+            problem.distribution.means()[0], problem.forecast_dates, self._names
+        )
 
     def get_forecast(
         self,
@@ -662,20 +664,22 @@ class SwitchingFit(ShowsSummary):
         >>> round(fit.llf, 4), round(float(fit.to_statsmodels().llf), 4)
         (-181.2634, -181.2634)
         """
-        made, regimes, data = self._model.for_statsmodels, self._regimes, self._data
-        if isinstance(made, str):
-            raise handover.refusal(made)
-        if self._model.options is not None:  # or else `made` is old, and holds its data
+        stored, regimes, data = self._model.for_statsmodels, self._regimes, self._data
+        if isinstance(stored, str):
+            raise handover.refusal(stored)
+        if (
+            self._model.options is not None
+        ):  # or else `stored` is old, and holds its data
             assert data is not None
-            if len(regimes.extreme) or (regimes.likeliest < 0).any():
+            if len(regimes.extreme_after_lags) or (regimes.likeliest < 0).any():
                 raise handover.refusal("it cannot leave out dates inside the sample.")
             if self.k_regimes == 1 and self._estimated_on:
                 raise handover.refusal("OLS would estimate the parameters again.")
             rows = slice(max(data.lags, default=0) + len(regimes.index))
             inputs = filter_inputs(data, data.lags, self._model.tvtp_means)
             inputs = Data(*(values[rows] for values in inputs))
-            made = handover.with_data(made, inputs, data.index[rows], data.names[0])
-        return handover.statsmodels_results(made, self.llf, self.bse)
+            stored = handover.with_data(stored, inputs, data.index[rows], data.names[0])
+        return handover.statsmodels_results(stored, self.llf, self.bse)
 
     def save(self, path: "str | PathLike[str] | IO[bytes]") -> None:
         """Save the fit, with its data, as a pickle.
@@ -806,7 +810,7 @@ def switching_fit(
         nobs=estimator.model.design.nobs,
         _model=model,
         _data=data,
-        _regimes=model.classify(data, estimator.aside)[0],
+        _regimes=model.classify(data, estimator.extreme_rows)[0],
         _sample_notes=(*sample.cautions, *sample.notes),
     )
 

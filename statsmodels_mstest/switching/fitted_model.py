@@ -11,7 +11,7 @@ from ..core.design import dates_kept
 from ..inputs.new_data.model_data import ModelData
 from .equation import Data, ForecastOrigin, SwitchingEquation
 from .estimator import FitOptions
-from .extreme_values import ExtremeRule, pulled_in
+from .extreme_values import ExtremeRule, winsorized
 from .handover import StatsmodelsArguments
 from .inference import ParameterTable
 
@@ -30,7 +30,7 @@ class DatedRegimes:
     fitted: Array
     filtered: Array  # (dates, k)
     smoothed: Array
-    extreme: Array  # the positions in `index` of the extreme dates
+    extreme_after_lags: Array  # the positions in `index` of the extreme dates
     origin: ForecastOrigin | str  # or why there can be no forecast
 
     @property
@@ -101,7 +101,7 @@ class FittedModel:
         """
         equation, inputs = self._inputs(data)
         found, order = (
-            equation.filter(pulled_in(equation, inputs, extreme)),
+            equation.filter(winsorized(equation, inputs, extreme)),
             equation.order,
         )
         stop = len(data.y) - np.isnan(data.y[::-1, 0]).argmin()
@@ -116,7 +116,7 @@ class FittedModel:
             fitted=found.fitted[: stop - order],
             filtered=found.filtered[: stop - order],
             smoothed=found.smoothed[: stop - order],
-            extreme=extreme - order,
+            extreme_after_lags=extreme - order,
             origin=found.origin or no_origin,
         )
         return regimes, found.llf

@@ -1,7 +1,7 @@
 """Maximum likelihood, for one regime and then for each further one.
 
 The likelihood has many local maxima, so each fit is the best from many starts. A chain
-has `memory` if its regime depends on the one before; without, the model is a mixture.
+has `markov` if its regime depends on the one before; without, the model is a mixture.
 """
 
 from collections.abc import Iterator
@@ -44,46 +44,46 @@ def maximize_from(
 
 
 def one_more_regime(
-    fit: Maximum, starts: int, memory: bool = True, goal: float | None = None
+    fit: Maximum, starts: int, markov: bool = True, goal: float | None = None
 ) -> Maximum:
     """The fit with one more regime. `fit` is among the starts, so it is no worse."""
-    points = split_starts(fit.likelihood, fit.theta, starts, memory)
+    points = split_starts(fit.likelihood, fit.theta, starts, markov)
     larger = fit.likelihood.with_regimes(fit.likelihood.k + 1)
-    return maximize_from(larger, points, free_directions(larger, memory), goal)
+    return maximize_from(larger, points, free_directions(larger, markov), goal)
 
 
 def maxima(
-    likelihood: Likelihood, starts: int, memory: bool = True
+    likelihood: Likelihood, starts: int, markov: bool = True
 ) -> Iterator[Maximum]:
-    """The fits with 1, 2, ... regimes. Without `memory` the regimes are i.i.d."""
+    """The fits with 1, 2, ... regimes. Without `markov` the regimes are i.i.d."""
     theta, (q, n) = likelihood.least_squares(), likelihood.linear.fit.resid.shape
     best = Maximum(likelihood, theta, -n * q / 2 * (1 + np.log(2 * np.pi)))
     if likelihood.sizes.mean_exog:  # least squares is then not yet the maximum
         best = maximize_from(likelihood, theta[None], common_directions(likelihood))
     while True:
         yield best
-        best = one_more_regime(best, starts, memory)
+        best = one_more_regime(best, starts, markov)
 
 
-def with_and_without_memory(
-    linear: Likelihood, markov: Maximum, starts: int
+def markov_and_mixture(
+    linear: Likelihood, fit: Maximum, starts: int
 ) -> tuple[Maximum, Maximum]:
-    """The fit `markov`, and the best of the same model with i.i.d. regimes.
+    """The Markov `fit`, and the best of the same model with i.i.d. regimes.
 
     Each is also maximized from the other's estimate. So a mode that only one search
     found does not pass for persistence of the regimes, and the ratio is never negative.
     """
-    likelihood = markov.likelihood
-    independent = markov.theta.copy()
+    likelihood = fit.likelihood
+    independent = fit.theta.copy()
     parts = likelihood.unpack(independent)
     transition = likelihood.transitions(parts).mean(axis=0)
     parts.sqrt_odds[:], parts.logits[:] = np.sqrt(ergodic_probabilities(transition)), 0
     # That start runs beside the mixture's others, in a lane that would stand idle.
-    fewer = next(islice(maxima(linear, starts, memory=False), likelihood.k - 2, None))
-    splits = split_starts(fewer.likelihood, fewer.theta, starts, memory=False)
-    directions = free_directions(likelihood, memory=False)
+    fewer = next(islice(maxima(linear, starts, markov=False), likelihood.k - 2, None))
+    splits = split_starts(fewer.likelihood, fewer.theta, starts, markov=False)
+    directions = free_directions(likelihood, markov=False)
     mixture = maximize_from(likelihood, np.r_[splits, [independent]], directions)
     # Starting again resets BFGS, which helps a run that had stalled.
     mixture = maximize_from(likelihood, mixture.theta[None], directions)
-    both = np.array([markov.theta, mixture.theta])
+    both = np.array([fit.theta, mixture.theta])
     return maximize_from(likelihood, both, free_directions(likelihood)), mixture

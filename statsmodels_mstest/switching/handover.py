@@ -42,7 +42,7 @@ def _obstacle(model: SwitchingModel, k: int, q: int) -> str | None:
         return "with one regime this is a regression with AR errors. Fit it by ARIMA."
     if k == 1 or not model.mean_form:
         return None
-    if model.fixed.names:
+    if model.intercept_exog.names:
         return (
             "its MarkovAutoregression applies the lags to the regressors too, and this "
             f"model does not. {_USE_INTERCEPT}"
@@ -59,11 +59,11 @@ def _obstacle(model: SwitchingModel, k: int, q: int) -> str | None:
 
 def _with_intercepts(found: Estimates) -> Estimates:
     """The estimates, with the intercepts in place of the means."""
-    values, stderr, loadings = (
+    values, stderr, cov_root = (
         part._replace(constants=part.intercepts)
-        for part in (found.values, found.stderr, found.loadings)
+        for part in (found.values, found.stderr, found.cov_root)
     )
-    return replace(found, values=values, stderr=stderr, loadings=loadings)
+    return replace(found, values=values, stderr=stderr, cov_root=cov_root)
 
 
 def statsmodels_arguments(
@@ -85,7 +85,7 @@ def statsmodels_arguments(
     if converted:
         parameters = parameter_table(sample, model, _with_intercepts(found))
     spec = sample.specification
-    regressors = model.mean_exog if model.mean_form else model.fixed
+    regressors = model.mean_exog if model.mean_form else model.intercept_exog
     names, switches = regressors.names, regressors.switching
     options: dict[str, Any] = {"switching_trend": model.mean}
     if model.mean_form:
@@ -109,10 +109,10 @@ def statsmodels_arguments(
 
 
 def with_data(
-    made: dict[str, Any], data: Data, index: pd.Index, name: str
+    arguments: dict[str, Any], data: Data, index: pd.Index, name: str
 ) -> dict[str, Any]:
-    """Add a sample that has no missing value to the arguments `made`."""
-    y, lags, options = data.y[:, 0], made["lags"], dict(made["options"])
+    """Add a sample that has no missing value to the arguments `arguments`."""
+    y, lags, options = data.y[:, 0], arguments["lags"], dict(arguments["options"])
     first, exog = 0, data.x
     if "order" not in options:  # the lags are regressors
         first = max(lags, default=0)
@@ -120,62 +120,64 @@ def with_data(
     if data.tvtp.size:
         options["exog_tvtp"] = np.c_[np.ones(len(y)), data.tvtp][first:]
     sample = {"endog": y[first:], "index": index[first:].copy(deep=True), "name": name}
-    return made | sample | {"exog": exog, "options": options}
+    return arguments | sample | {"exog": exog, "options": options}
 
 
-def _free_directions(made: dict[str, Any], bse: pd.Series) -> Array:
+def _free_directions(arguments: dict[str, Any], bse: pd.Series) -> Array:
     """Directions in which the parameters with standard errors can move."""
-    labels, k = np.array(made["labels"]), made["k"]
+    labels, k = np.array(arguments["labels"]), arguments["k"]
     known = ~np.isin(labels, bse.index[bse.isna()])
     moves = np.diag(known.astype(float))
     for regime in range(k):
         row = np.isin(labels, [f"p[{regime}->{to}]" for to in range(k - 1)])
         # If the move to the last regime is impossible, the others keep their sum.
         if (
-            made["params"][row].sum() > 1 - ZERO_PROBABILITY
+            arguments["params"][row].sum() > 1 - ZERO_PROBABILITY
             and (row := row & known).any()
         ):
             moves[row] -= moves[row.argmax()]
     return moves[moves.any(axis=1)]
 
 
-def _markov_results(made: dict[str, Any], endog: pd.Series, bse: pd.Series) -> Any:
-    options, exog = deepcopy(made["options"]), made["exog"].copy()
+def _markov_results(arguments: dict[str, Any], endog: pd.Series, bse: pd.Series) -> Any:
+    options, exog = deepcopy(arguments["options"]), arguments["exog"].copy()
     kind = statsmodels_models.MarkovRegression
     if "order" in options:
         kind = statsmodels_models.MarkovAutoregression
-    model = kind(endog, made["k"], exog=exog if exog.size else None, **options)
-    model.data.xnames, model.labels = list(made["names"]), made["labels"]
-    model.estimates = made["params"].copy()
-    model.covariance = deepcopy(made.get("covariance"))
-    model.free = _free_directions(made, bse)
-    model.robust = made.get("robust", False)
+    model = kind(endog, arguments["k"], exog=exog if exog.size else None, **options)
+    model.data.xnames, model.labels = list(arguments["names"]), arguments["labels"]
+    model.estimates = arguments["params"].copy()
+    model.covariance = deepcopy(arguments.get("covariance"))
+    model.free = _free_directions(arguments, bse)
+    model.robust = arguments.get("robust", False)
     cov_type = "robust" if model.robust else "approx"
-    return model.smooth(made["params"].copy(), cov_type=cov_type)
+    return model.smooth(arguments["params"].copy(), cov_type=cov_type)
 
 
-def _linear_results(made: dict[str, Any], endog: pd.Series) -> Any:
+def _linear_results(arguments: dict[str, Any], endog: pd.Series) -> Any:
     """Least squares, with the standard errors of maximum likelihood."""
-    columns = np.c_[np.ones(len(endog)), made["exog"]]
-    plain = OLS(endog, pd.DataFrame(columns, endog.index, made["names"])).fit()
+    columns = np.c_[np.ones(len(endog)), arguments["exog"]]
+    plain = OLS(endog, pd.DataFrame(columns, endog.index, arguments["names"])).fit()
     errors = {"cov_type": "fixed scale", "cov_kwds": {"scale": plain.ssr / plain.nobs}}
     results = statsmodels_models.OLSResults(
         plain.model,
         plain.params.to_numpy(),
         plain.model.normalized_cov_params,
         use_t=False,
-        **({"cov_type": "HC0"} if made.get("robust") else errors),
+        **({"cov_type": "HC0"} if arguments.get("robust") else errors),
     )
     return RegressionResultsWrapper(results)
 
 
-def statsmodels_results(made: dict[str, Any], llf: float, bse: pd.Series) -> Any:
+def statsmodels_results(arguments: dict[str, Any], llf: float, bse: pd.Series) -> Any:
     """Build statsmodels' results, and check that they have our log likelihood."""
-    endog = pd.Series(made["endog"], made["index"], name=made["name"], copy=True)
-    if made["k"] == 1:
-        results = _linear_results(made, endog)
+    endog = pd.Series(
+        arguments["endog"], arguments["index"], name=arguments["name"], copy=True
+    )
+    if arguments["k"] == 1:
+        results = _linear_results(arguments, endog)
     else:
-        results = _markov_results(made, endog, bse)
+        results = _markov_results(arguments, endog, bse)
     if not abs(results.llf - llf) <= 1e-4 + 1e-9 * abs(llf):
         raise refusal(
             f"its log likelihood there is {results.llf:.4f}, not {llf:.4f}. That "

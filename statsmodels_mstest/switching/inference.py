@@ -157,12 +157,12 @@ class ParameterTable:
 
     def _contrasts(self, matrix: Array) -> tuple[Array, Array, Array]:
         """R b, its standard errors and its correlations; NaN where an error lacks."""
-        loadings = np.where(matrix != 0, matrix * self.errors, 0)
+        weights = np.where(matrix != 0, matrix * self.errors, 0)
         effects = np.where(matrix != 0, matrix * self.values, 0).sum(axis=1)
-        unit = np.abs(loadings).max(axis=1)  # whose square might overflow
+        unit = np.abs(weights).max(axis=1)  # whose square might overflow
         with np.errstate(divide="ignore", invalid="ignore"):
-            loadings /= unit[:, None]
-            products = loadings @ np.nan_to_num(self._correlations()) @ loadings.T
+            weights /= unit[:, None]
+            products = weights @ np.nan_to_num(self._correlations()) @ weights.T
             sizes = np.sqrt(np.diag(products))
             sizes = np.where(sizes > 1e-7, sizes, np.nan)
         return effects, unit * sizes, products / np.outer(sizes, sizes)

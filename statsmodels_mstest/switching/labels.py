@@ -39,8 +39,8 @@ def regressor_entries(
     sample: Sample, model: SwitchingModel, found: Coefficients
 ) -> Iterator[Entry]:
     """The slopes of the regressors."""
-    names = (*model.fixed.names, *model.mean_exog.names)
-    switches = (*model.fixed.switching, *model.mean_exog.switching)
+    names = (*model.intercept_exog.names, *model.mean_exog.names)
+    switches = (*model.intercept_exog.switching, *model.mean_exog.switching)
     for i, name in enumerate(names):
         yield from _by_equation(sample, name, found.slopes[..., i], switches[i])
 
@@ -148,7 +148,7 @@ def parameter_table(
         return np.concatenate(flat, axis=-1)[..., list(places)]
 
     with np.errstate(divide="ignore", invalid="ignore"):
-        loadings = in_order(found.loadings) / in_order(found.stderr)
+        cov_root = in_order(found.cov_root) / in_order(found.stderr)
     sigmas = found.values.sigmas
     by_regime = [
         list(map(places.index, own)) for _, own, switches in entries if switches
@@ -157,7 +157,7 @@ def parameter_table(
         labels=labels,
         values=in_order(_with_variances(found.values, sigmas)),
         errors=in_order(_with_variances(found.stderr, 2 * sigmas)),
-        correlations=loadings.T @ loadings,
+        correlations=cov_root.T @ cov_root,
         bounds=parameter_bounds(labels, sample.names),
         by_regime=np.array(by_regime, dtype=int).reshape(-1, len(sigmas)),
     )

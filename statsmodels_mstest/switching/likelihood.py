@@ -127,7 +127,7 @@ class Likelihood:
         q, phi = self.sizes.q, self.linear.fit.phi
         parameters.cov_factors[:] = np.sqrt(1 - self.model.floor**2) * np.eye(q)
         parameters.sqrt_odds[:] = self.k**-0.5
-        if not self.model.has_intercept:
+        if not self.model.level_in_intercept:
             intercept = self.linear.fixed_part().mean(axis=1)
             parameters.coefficients[:, :, phi.shape[1]] = -intercept
             parameters.means[:] = long_run_level(phi, intercept)

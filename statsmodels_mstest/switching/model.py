@@ -49,12 +49,12 @@ class SwitchingModel:
     regime's mean. In the intercept form it is in the series itself.
     """
 
-    design: Design  # its basis spans the constant and `fixed`
+    design: Design  # its basis spans the constant and `intercept_exog`
     mean_form: bool
     mean: bool  # whether the mean or the intercept switches
     variance: bool
     ar: Array  # whether each lag's coefficients switch
-    fixed: Regressors  # beside the lags, in the equation for the series
+    intercept_exog: Regressors  # beside the lags, in the equation for the series
     mean_exog: Regressors  # in the mean, so that the lags apply to them too
     tvtp: Regressors  # of time-varying transition probabilities
     floor: float  # on each sigma, as a share of the linear model's
@@ -81,11 +81,14 @@ class SwitchingModel:
     def has_slopes(self) -> bool:
         """Whether the coefficient of any lag or regressor switches."""
         return any(
-            map(np.any, (self.ar, self.fixed.switching, self.mean_exog.switching))
+            map(
+                np.any,
+                (self.ar, self.intercept_exog.switching, self.mean_exog.switching),
+            )
         )
 
     @property
-    def has_intercept(self) -> bool:
+    def level_in_intercept(self) -> bool:
         """Whether the means' common level is estimated as an intercept.
 
         An intercept is better determined than a mean near a unit root. But where the
@@ -96,7 +99,10 @@ class SwitchingModel:
     def count_parameters(self, k: int, q: int) -> int:
         """The free parameters with `k` regimes and `q` series."""
         switches = np.r_[
-            np.repeat([self.mean, *self.fixed.switching, *self.mean_exog.switching], q),
+            np.repeat(
+                [self.mean, *self.intercept_exog.switching, *self.mean_exog.switching],
+                q,
+            ),
             np.repeat(self.ar, q * q),
             np.repeat(self.variance, q * (q + 1) // 2),
         ]

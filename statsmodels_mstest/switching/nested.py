@@ -22,7 +22,7 @@ def _in_full_model(restricted: Maximum, full: SwitchingModel) -> Array:
     likelihood, theta = restricted.likelihood, restricted.theta.copy()
     parts, lags = likelihood.unpack(theta), likelihood.lag_columns
     constant = parts.coefficients[..., len(lags)]
-    if likelihood.model.has_intercept and not full.has_intercept:
+    if likelihood.model.level_in_intercept and not full.level_in_intercept:
         # A common intercept c stands for the common mean (I - sum of phi)^-1 c.
         intercept = likelihood.linear.fixed_part().mean(axis=1) + constant
         intercept -= parts.coefficients[..., : len(lags)] @ lags.mean(axis=1)

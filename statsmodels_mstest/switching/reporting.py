@@ -8,7 +8,7 @@ import pandas as pd
 from ..core.formatting import counted, listed, show
 from ..core.sentences import with_advice
 from ..results.tables import MAX_COLUMNS, Summary, Table, facts_table, frame_table
-from .extreme_values import REACH
+from .extreme_values import WINSOR_SIGMAS
 from .regime_chart import RegimeHistory, draw_history
 
 if TYPE_CHECKING:
@@ -100,11 +100,12 @@ def _data_notes(fit: "SwitchingFit") -> list[str]:
             f"The parameters and their standard errors were estimated on "
             f"{fit._estimated_on}, and are applied to this sample as they are."
         )
-    if len(regimes.extreme):
+    if len(regimes.extreme_after_lags):
+        dates = listed(regimes.index[regimes.extreme_after_lags])
         notes.append(
-            f"Extreme dates: {listed(regimes.index[regimes.extreme])}. The estimates "
-            "and the log likelihood leave them out. The probabilities include them, "
-            f"with each value pulled in to at most {REACH:g} sigmas beyond the regimes."
+            f"Extreme dates: {dates}. The estimates and the log likelihood leave them "
+            "out. The probabilities include them, with each value pulled in to at most "
+            f"{WINSOR_SIGMAS:g} sigmas beyond the regimes."
         )
     return notes
 

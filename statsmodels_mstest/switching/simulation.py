@@ -52,5 +52,5 @@ def simulate(
     y[dates], white[dates] = np.nan, errors.T
     x[dates, : on_basis.shape[-1]] = model.design.basis.T * model.design.nobs**0.5
     x[:, on_basis.shape[-1] :] = model.mean_exog.standardized
-    made = equation.simulate(regimes[None], white[None], Data(y, x, x[:, :0]))
-    return np.ascontiguousarray(made[0].T)
+    simulated = equation.simulate(regimes[None], white[None], Data(y, x, x[:, :0]))
+    return np.ascontiguousarray(simulated[0].T)

@@ -50,19 +50,19 @@ def switching_model(
     spec, count = sample.specification, len(sample.specification.index)
     assert spec.excluded is not None
     excluded = spec.excluded | np.isin(np.arange(count), aside)
-    fixed = mean_exog = tvtp = Regressors.none(~excluded)
+    intercept_exog = mean_exog = tvtp = Regressors.none(~excluded)
     if switching.mean_exog is None:
         columns = Columns(
             np.pad(spec.fixed, ((spec.order, 0), (0, 0))), spec.fixed_names
         )
         has_residual = np.isin(np.arange(count), design.positions)
-        fixed = _independent(columns, has_residual, switching.slopes)
+        intercept_exog = _independent(columns, has_residual, switching.slopes)
     else:
         mean_exog = _independent(switching.mean_exog, ~excluded, switching.slopes)
         design = replace(design, basis=design.basis[:1])
     mean, ar = switching.mean, switching.ar
     # The two forms are one model without lags, or if only fixed slopes switch.
-    only_slopes = fixed.switching.any() and not (mean or ar.any())
+    only_slopes = intercept_exog.switching.any() and not (mean or ar.any())
     mean_form = switching.mean_form and bool(design.lags) and not only_slopes
     if switching.tvtp is not None:
         values = np.where(excluded[:, None], np.nan, switching.tvtp.values)
@@ -71,7 +71,15 @@ def switching_model(
         given = Columns(values, switching.tvtp.names)
         tvtp = _checked_tvtp(given, spec.index, design)
     model = SwitchingModel(
-        design, mean_form, mean, switching.variance, ar, fixed, mean_exog, tvtp, floor
+        design,
+        mean_form,
+        mean,
+        switching.variance,
+        ar,
+        intercept_exog,
+        mean_exog,
+        tvtp,
+        floor,
     )
     if not (model.mean or model.variance or model.has_slopes):
         raise InputError(

@@ -98,13 +98,13 @@ def _cov_factors(covariances: Array, floor: float) -> Array:
     return np.linalg.cholesky(axes * above[..., None, :] @ axes.swapaxes(-1, -2))
 
 
-def _transitions(parent: Array, regime: int, leaving: Array, memory: bool) -> Array:
+def _transitions(parent: Array, regime: int, leaving: Array, markov: bool) -> Array:
     """Matrices in which `regime` and a new last one share what it had."""
     k = len(parent)
     origin, pair = np.array([*range(k), regime]), np.array([regime, k])
     weights = np.ones((len(leaving), k + 1, k + 1))
     weights[:, :, pair] = _ergodic_pair(leaving)[:, None]
-    if memory:
+    if markov:
         stay = np.eye(2, dtype=bool)
         within = np.where(stay, 1 - leaving[..., None], leaving[..., None])
         weights[:, pair[:, None], pair] = within
@@ -119,7 +119,7 @@ def _ergodic_pair(leaving: Array) -> Array:
 
 
 def split_starts(
-    likelihood: Likelihood, theta: Array, count: int, memory: bool
+    likelihood: Likelihood, theta: Array, count: int, markov: bool
 ) -> Array:
     """For each regime of the fit `theta`: the fit itself, then `count` splits."""
     model, k, parent = likelihood.model, likelihood.k, likelihood.unpack(theta)
@@ -139,7 +139,7 @@ def split_starts(
         for field in ("coefficients", "slopes", "means", "cov_factors"):
             getattr(new, field)[:] = getattr(parent, field)[origin]
         new.logits[:] = parent.logits[origin[:, None], origin]
-        new.sqrt_odds[:] = np.sqrt(_transitions(transition, regime, leaving, memory))
+        new.sqrt_odds[:] = np.sqrt(_transitions(transition, regime, leaving, markov))
 
         root = cholesky[regime]
         new.means[:, pair] += deviations[..., None] * (gap @ root.T)[:, None]

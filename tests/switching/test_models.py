@@ -84,7 +84,7 @@ def make(
         mean=mean,
         variance=variance,
         ar=np.array(ar or [False] * len(lags), bool),
-        fixed=inside,
+        intercept_exog=inside,
         mean_exog=regressors(mean_exog, ~out),
         tvtp=regressors([True] * tvtp, ~out),
         floor=0.2,
@@ -155,7 +155,10 @@ def test_only_what_should_switch_does(options):
     assert differs(found.constants) == [model.mean]
     assert differs(found.sigmas) == [model.variance]
     assert differs(found.phi) == np.repeat(model.ar, q).tolist()
-    assert differs(found.slopes) == [*model.fixed.switching, *model.mean_exog.switching]
+    assert differs(found.slopes) == [
+        *model.intercept_exog.switching,
+        *model.mean_exog.switching,
+    ]
     # A row of sqrt_odds has one direction more than it has free probabilities.
     count = model.count_parameters(likelihood.k, q) + likelihood.k * (
         not model.tvtp.names

@@ -83,7 +83,7 @@ def chosen_switching(
 
 def _switches(model: SwitchingModel) -> Array:
     """Whether each coefficient switches, in the order of `switching_names`."""
-    groups = model.ar, model.fixed.switching, model.mean_exog.switching
+    groups = model.ar, model.intercept_exog.switching, model.mean_exog.switching
     return np.concatenate([[model.mean, model.variance], *groups])
 
 
@@ -92,7 +92,13 @@ def switching_names(
 ) -> list[str]:
     """What switches in `model` `but` not in another, as `switching` would name it."""
     lags = [f"ar.L{lag}" for lag in sample.specification.lags]
-    names = ["mean", "variance", *lags, *model.fixed.names, *model.mean_exog.names]
+    names = [
+        "mean",
+        "variance",
+        *lags,
+        *model.intercept_exog.names,
+        *model.mean_exog.names,
+    ]
     return list(compress(names, _switches(model) & (but is None or ~_switches(but))))
 
 
@@ -103,14 +109,14 @@ def restricted_model(
     null = chosen_switching(sample, null_switching, "mean", None, "null_switching")
     fixed, mean_exog = (
         replace(group, switching=null.slopes[list(group.columns)])
-        for group in (full.fixed, full.mean_exog)
+        for group in (full.intercept_exog, full.mean_exog)
     )
     model = replace(
         full,
         mean=null.mean,
         variance=null.variance,
         ar=null.ar,
-        fixed=fixed,
+        intercept_exog=fixed,
         mean_exog=mean_exog,
     )
     if extra := [repr(name) for name in switching_names(sample, model, but=full)]:

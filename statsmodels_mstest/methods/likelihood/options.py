@@ -54,7 +54,7 @@ class Hypotheses:
     @property
     def aside(self) -> Array:
         """The positions of the extreme dates that are left out."""
-        return self.estimator.aside
+        return self.estimator.extreme_rows
 
     @property
     def starts(self) -> int:
@@ -140,12 +140,12 @@ def checked_hypotheses(
             f"Pass k_regimes={regimes[0] + 1}."
         )
     options = FitOptions.checked(errors, min_sigma, starts)
-    if options.any_law and null_switching is not None:
+    if options.iid_errors and null_switching is not None:
         raise ArgumentError(
             "errors='iid' tests one regime, whose residuals can be permuted. With "
             "null_switching use errors='normal', and name extreme dates in exclude=."
         )
-    if options.any_law and regimes[0] > 1:
+    if options.iid_errors and regimes[0] > 1:
         raise ArgumentError(
             "errors='iid' tests one regime, whose residuals can be permuted. Pass "
             "null_regimes=1, or use errors='normal'."
@@ -155,5 +155,5 @@ def checked_hypotheses(
     restricted = None
     if null_switching is not None:
         restricted = restricted_model(sample, estimator.model, null_switching)
-    law = IID if options.any_law else NORMAL
+    law = IID if options.iid_errors else NORMAL
     return Hypotheses(estimator, *regimes, law, nulls, restricted)

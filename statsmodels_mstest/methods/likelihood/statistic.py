@@ -24,9 +24,9 @@ from ...switching.estimates import Coefficients, Estimates, data_llf, estimates
 from ...switching.fitting import (
     SAME,
     Maximum,
+    markov_and_mixture,
     maxima,
     one_more_regime,
-    with_and_without_memory,
 )
 from ...switching.likelihood import Likelihood
 from ...switching.nested import nested_maxima, regimes_given_data
@@ -85,7 +85,7 @@ def compare(hypotheses: Hypotheses, found: list[Maximum]) -> Fits:
     if not hypotheses.any_law:
         return Fits(null, null, alternative)
     # A mixture without memory can describe the errors' law, but not regimes.
-    alternative, mixture = with_and_without_memory(
+    alternative, mixture = markov_and_mixture(
         null.likelihood, alternative, hypotheses.starts
     )
     return Fits(null, mixture, alternative)

@@ -134,6 +134,6 @@ class PredictiveDistribution:
             errors = rng.standard_normal((*regimes.shape, q))
             carried = effects[first_dates, regimes[:, : len(effects)], states[:, :1]]
             with np.errstate(over="ignore", invalid="ignore"):
-                made = equation.simulate(regimes, errors, data, carried)
-            paths[first : first + size] = made
+                simulated = equation.simulate(regimes, errors, data, carried)
+            paths[first : first + size] = simulated
         return _finite(paths[:, -self.steps :])

@@ -281,7 +281,7 @@ def simulated_forecast(
     paths = distribution.simulate(int(count), rng)
     paths.sort(axis=0)
     recent = slice(max(len(past.smoothed) - max(_RECENT, 3 * steps), 0), None)
-    after = (0, problem.after), (0, 0)
+    after = (0, problem.dates_after_fit), (0, 0)
     series, probabilities = (
         np.pad(values[recent], after, constant_values=np.nan)
         for values in (past.series, past.smoothed)

@@ -75,14 +75,14 @@ print(fit.get_forecast(4, x, x["b"]).predicted_mean.sum(), "numba" in sys.module
 def as_earlier(found, **changes):
     """The fit as it opens from the fields of version 2."""
     model, regimes, recipe = found._model, found._regimes, found._model.for_statsmodels
-    if len(regimes.extreme) or (regimes.likeliest < 0).any():
+    if len(regimes.extreme_after_lags) or (regimes.likeliest < 0).any():
         recipe = "it cannot leave out dates."
     elif not isinstance(recipe, str):
         data = filter_inputs(found._data, recipe["lags"], model.tvtp_means)
         recipe = with_data(recipe, data, found._data.index, "y")
     holes = np.zeros((len(regimes.index), 1))
     for lag in (0, *model.equation.lags):
-        holes[(rows := regimes.extreme + lag)[rows < len(holes)]] = np.nan
+        holes[(rows := regimes.extreme_after_lags + lag)[rows < len(holes)]] = np.nan
     same = ["k_params", "means", "sigmas", "correlations", "transition", "notes"]
     state = {f"_{name}": getattr(model, name) for name in same} | {
         "llf": found.llf,
