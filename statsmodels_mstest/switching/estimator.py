@@ -11,10 +11,13 @@ from ..core.design import MIN_RESIDUAL_DF
 from ..core.errors import ArgumentError, InputError
 from ..core.extremes import set_aside
 from ..core.linear_model import LinearModel
+from ..core.workers import one_blas_thread
 from ..inputs import arguments
 from ..inputs.sample import Sample
 from ..inputs.switching import SwitchingSpecification
+from .estimates import Estimates, estimates_as_numbered, in_order, matched_to
 from .fitting import Maximum, markov_and_mixture, maxima
+from .kernels import warn_if_slow
 from .likelihood import Likelihood
 from .model import SwitchingModel
 from .specifying import switching_model
@@ -94,6 +97,19 @@ class Estimator:
         if self.options.iid_errors and k > 1:
             return markov_and_mixture(linear, best, starts)[0]
         return best
+
+    def estimate(self, k: int, numbered_as: Array | None = None) -> Estimates:
+        """Maximize the likelihood of `k` regimes, and compute the standard errors.
+
+        The regimes are numbered as the options ask, unless `numbered_as` holds the
+        smoothed probabilities of another fit, whose numbering they then follow.
+        """
+        warn_if_slow()
+        with one_blas_thread:
+            maximum = in_order(self.maximum(k), self.options.by_variance)
+            if numbered_as is not None:
+                maximum = matched_to(maximum, numbered_as)
+            return estimates_as_numbered(maximum, self.options.robust)
 
 
 def _check_size(model: SwitchingModel, k: int, q: int, starts: int) -> None:

@@ -16,7 +16,6 @@ from ..core.aliases import Seed
 from ..core.arrays import Array
 from ..core.errors import InputError, warn
 from ..core.monte_carlo import LEVEL
-from ..core.workers import one_blas_thread
 from ..inputs import arguments
 from ..inputs.dates.exclusion import Exclude
 from ..inputs.new_data.model_data import ModelData
@@ -28,13 +27,11 @@ from ..results.base import significance_level
 from ..results.tables import ShowsSummary, Summary
 from . import handover, reporting
 from .describing import fitted_model
-from .equation import Data
-from .estimates import Estimates, estimates_as_numbered, in_order, matched_to
+from .estimates import Estimates
 from .estimator import Estimator, FitOptions
-from .fitted_model import DatedRegimes, FittedModel, filter_inputs
+from .fitted_model import DatedRegimes, FittedModel
 from .forecasting.problem import ForecastProblem, forecast_problem
 from .forecasting.results import SwitchingForecast, by_series, simulated_forecast
-from .kernels import warn_if_slow
 from .regime_chart import regime_chart
 
 if TYPE_CHECKING:
@@ -89,9 +86,8 @@ class SwitchingFit(ShowsSummary):
     llf: float
     nobs: int
     _model: FittedModel
-    _data: (
-        ModelData | None
-    )  # a fit of an earlier release has only the last rows, or none
+    # A fit that an earlier release stored has only the last rows of its data, or none.
+    _data: ModelData | None
     _regimes: DatedRegimes
     _sample_notes: tuple[str, ...]
     _estimated_on: str | None = None  # the dates, if that was another sample
@@ -215,15 +211,7 @@ class SwitchingFit(ShowsSummary):
         Each date goes to the regime with the largest smoothed probability. Excluded
         dates end a spell.
         """
-        regime = self._regimes.likeliest
-        starts = np.flatnonzero(np.diff(regime, prepend=-2))
-        stops = np.r_[starts[1:], len(regime)]
-        starts, stops = (edge[regime[starts] >= 0] for edge in (starts, stops))
-        index = self._regimes.index.to_flat_index()
-        columns = regime[starts], index[starts], index[stops - 1], stops - starts
-        return pd.DataFrame(
-            dict(zip(["regime", "start", "end", "length"], columns, strict=True))
-        )
+        return self._regimes.spells()
 
     def conf_int(self, alpha: float = LEVEL) -> pd.DataFrame:
         """Compute confidence intervals from the normal approximation.
@@ -408,12 +396,10 @@ class SwitchingFit(ShowsSummary):
         True
         """
         refit = arguments.flag("refit", refit)
+        old_rows = len(self._stored_data().y)
         data = self._stored_data().append(endog, exog, exog_tvtp, exclude)
-        # The old dates stay as they were judged, which was under a cap of 3%.
-        old = self._regimes.extreme_after_lags + max(data.lags, default=0)
-        rows = self._model.extreme_rows(data)
-        new = rows[rows >= len(self._stored_data().y)]
-        return self._on_data(data, np.concatenate([old, new]), refit)
+        extreme = self._model.extreme_rows_after_append(data, self._regimes, old_rows)
+        return self._on_data(data, extreme, refit)
 
     def apply(
         self,
@@ -664,22 +650,7 @@ class SwitchingFit(ShowsSummary):
         >>> round(fit.llf, 4), round(float(fit.to_statsmodels().llf), 4)
         (-181.2634, -181.2634)
         """
-        stored, regimes, data = self._model.for_statsmodels, self._regimes, self._data
-        if isinstance(stored, str):
-            raise handover.refusal(stored)
-        if (
-            self._model.options is not None
-        ):  # or else `stored` is old, and holds its data
-            assert data is not None
-            if len(regimes.extreme_after_lags) or (regimes.likeliest < 0).any():
-                raise handover.refusal("it cannot leave out dates inside the sample.")
-            if self.k_regimes == 1 and self._estimated_on:
-                raise handover.refusal("OLS would estimate the parameters again.")
-            rows = slice(max(data.lags, default=0) + len(regimes.index))
-            inputs = filter_inputs(data, data.lags, self._model.tvtp_means)
-            inputs = Data(*(values[rows] for values in inputs))
-            stored = handover.with_data(stored, inputs, data.index[rows], data.names[0])
-        return handover.statsmodels_results(stored, self.llf, self.bse)
+        return handover.to_statsmodels(self)
 
     def save(self, path: "str | PathLike[str] | IO[bytes]") -> None:
         """Save the fit, with its data, as a pickle.
@@ -737,7 +708,7 @@ class SwitchingFit(ShowsSummary):
         return fit
 
     def _stored_data(self) -> ModelData:
-        if self._data is None or self._model.options is None:
+        if self._data is None or self._model.from_earlier_release:
             raise InputError(
                 "This fit was stored by an earlier release, which kept too little of "
                 "its data to take new ones. Fit the model again."
@@ -745,20 +716,19 @@ class SwitchingFit(ShowsSummary):
         return self._data
 
     def _on_data(self, data: ModelData, extreme: Array, refit: bool) -> "SwitchingFit":
-        """The model on these data, in which the rows `extreme` are so."""
+        """The fit of other data, whose rows `extreme` hold extreme values."""
         model = self._model
-        regimes, llf = model.classify(data, extreme)
         if refit:
             sample, switching = data.for_estimation()
             for caution in sample.cautions:
                 if caution not in (*self._sample_notes, *data.notes):
                     warn(caution, SpecificationWarning)
             assert model.options is not None
-            k = self.k_regimes
-            return fit_sample(sample, switching, model.options, k, regimes.smoothed)
-        nobs = int(np.count_nonzero(regimes.likeliest >= 0))
-        if len(extreme):
-            llf, nobs = model.log_likelihood(data, extreme)
+            smoothed = model.classify(data, extreme)[0].smoothed
+            return fit_sample(
+                sample, switching, model.options, self.k_regimes, smoothed
+            )
+        regimes, llf, nobs = model.evaluate(data, extreme)
         return SwitchingFit(
             llf=llf,
             nobs=nobs,
@@ -827,10 +797,4 @@ def fit_sample(
     Their numbers follow the options, or else the probabilities `numbered_as`.
     """
     estimator = Estimator.of(sample, switching, options, k)
-    warn_if_slow()
-    with one_blas_thread:
-        maximum = in_order(estimator.maximum(k), options.by_variance)
-        if numbered_as is not None:
-            maximum = matched_to(maximum, numbered_as)
-        found = estimates_as_numbered(maximum, options.robust)
-    return switching_fit(sample, estimator, found)
+    return switching_fit(sample, estimator, estimator.estimate(k, numbered_as))

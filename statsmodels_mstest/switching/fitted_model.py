@@ -39,6 +39,18 @@ class DatedRegimes:
         missing = np.isnan(self.smoothed[:, 0])
         return np.where(missing, -1, self.smoothed.argmax(axis=1))
 
+    def spells(self) -> pd.DataFrame:
+        """A row for each unbroken run of dates with the same most probable regime."""
+        regime = self.likeliest
+        starts = np.flatnonzero(np.diff(regime, prepend=-2))
+        stops = np.r_[starts[1:], len(regime)]
+        starts, stops = (edge[regime[starts] >= 0] for edge in (starts, stops))
+        index = self.index.to_flat_index()
+        columns = regime[starts], index[starts], index[stops - 1], stops - starts
+        return pd.DataFrame(
+            dict(zip(["regime", "start", "end", "length"], columns, strict=True))
+        )
+
 
 def filter_inputs(
     data: ModelData,
@@ -81,9 +93,15 @@ class FittedModel:
     options: FitOptions | None
     extreme_rule: ExtremeRule | None  # only with errors="iid"
 
-    def _inputs(
+    @property
+    def from_earlier_release(self) -> bool:
+        """Whether `legacy` rebuilt this model from a pickle of version 3 or earlier."""
+        return self.options is None
+
+    def inputs(
         self, data: ModelData, without: Array | None = None
     ) -> tuple[SwitchingEquation, Data]:
+        """The equation, and the data for its filter `without` some rows' values."""
         assert self.equation is not None
         lags = self.equation.lags
         return self.equation, filter_inputs(data, lags, self.tvtp_means, without)
@@ -92,14 +110,26 @@ class FittedModel:
         """The rows of new data that the estimation would have set aside."""
         if self.extreme_rule is None:
             return np.empty(0, dtype=int)
-        return self.extreme_rule.rows(self._inputs(data)[1])
+        return self.extreme_rule.rows(self.inputs(data)[1])
+
+    def extreme_rows_after_append(
+        self, data: ModelData, earlier: DatedRegimes, old_rows: int
+    ) -> Array:
+        """The extreme rows of `data`, whose first `old_rows` gave the `earlier` result.
+
+        The old dates keep their classification, so that appending cannot change their
+        filtered probabilities.
+        """
+        old = earlier.extreme_after_lags + max(data.lags, default=0)
+        rows = self.extreme_rows(data)
+        return np.concatenate([old, rows[rows >= old_rows]])
 
     def classify(self, data: ModelData, extreme: Array) -> tuple[DatedRegimes, float]:
         """Filter and smooth the data, with the values in the `extreme` rows pulled in.
 
         The log likelihood of those values comes back too.
         """
-        equation, inputs = self._inputs(data)
+        equation, inputs = self.inputs(data)
         found, order = (
             equation.filter(winsorized(equation, inputs, extreme)),
             equation.order,
@@ -121,8 +151,18 @@ class FittedModel:
         )
         return regimes, found.llf
 
-    def log_likelihood(self, data: ModelData, extreme: Array) -> tuple[float, int]:
-        """That of the data without the `extreme` rows, and its number of dates."""
-        equation, inputs = self._inputs(data, extreme)
-        found = equation.filter(inputs)
-        return found.llf, int(np.count_nonzero(~np.isnan(found.fitted[:, 0])))
+    def evaluate(
+        self, data: ModelData, extreme: Array
+    ) -> tuple[DatedRegimes, float, int]:
+        """The regimes in these data, the log likelihood, and its number of dates.
+
+        As in estimation, the log likelihood leaves out the `extreme` rows and the dates
+        that have them as lags. That takes a second pass of the filter.
+        """
+        regimes, llf = self.classify(data, extreme)
+        fitted = regimes.fitted
+        if len(extreme):
+            equation, inputs = self.inputs(data, without=extreme)
+            trimmed = equation.filter(inputs)
+            fitted, llf = trimmed.fitted, trimmed.llf
+        return regimes, llf, int(np.count_nonzero(~np.isnan(fitted[:, 0])))

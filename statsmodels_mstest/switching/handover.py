@@ -2,7 +2,7 @@
 
 from copy import deepcopy
 from dataclasses import replace
-from typing import Any, TypeAlias
+from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
 
 import numpy as np
 import pandas as pd
@@ -18,9 +18,31 @@ from .inference import ParameterTable
 from .labels import parameter_table
 from .model import SwitchingModel
 
-# The arguments of statsmodels' model and our estimates, in types that pickle; or why
-# statsmodels lacks this model.
-StatsmodelsArguments: TypeAlias = dict[str, Any] | str
+if TYPE_CHECKING:
+    from .fit import SwitchingFit
+
+
+class ModelArguments(TypedDict, total=False):
+    """What statsmodels needs for results at our estimates. Fits pickle it as a dict."""
+
+    names: tuple[str, ...]  # of the constant and the regressors
+    k: int
+    options: dict[str, Any]  # the keyword arguments of statsmodels' model
+    params: Array
+    labels: tuple[str, ...]  # of `params`
+    # Earlier releases did not store these three.
+    lags: tuple[int, ...]
+    covariance: Array
+    robust: bool
+    # `with_data` adds the sample. Earlier releases stored it here.
+    endog: Array
+    exog: Array
+    index: pd.Index
+    name: str
+
+
+# The arguments, or a sentence that says why statsmodels lacks this model.
+StatsmodelsArguments: TypeAlias = ModelArguments | str
 _USE_INTERCEPT = "It has the intercept form: pass form='intercept'."
 
 
@@ -108,22 +130,33 @@ def statsmodels_arguments(
     }
 
 
+def _is_mean_form(arguments: ModelArguments) -> bool:
+    """Whether the model is a MarkovAutoregression, which alone takes an `order`."""
+    return "order" in arguments["options"]
+
+
 def with_data(
-    arguments: dict[str, Any], data: Data, index: pd.Index, name: str
-) -> dict[str, Any]:
-    """Add a sample that has no missing value to the arguments `arguments`."""
+    arguments: ModelArguments, data: Data, index: pd.Index, name: str
+) -> ModelArguments:
+    """The arguments together with a sample, which must have no missing value."""
     y, lags, options = data.y[:, 0], arguments["lags"], dict(arguments["options"])
     first, exog = 0, data.x
-    if "order" not in options:  # the lags are regressors
+    if not _is_mean_form(arguments):  # A MarkovRegression takes the lags as regressors.
         first = max(lags, default=0)
         exog = np.column_stack([exog[first:], *(y[first - n : -n] for n in lags)])
     if data.tvtp.size:
         options["exog_tvtp"] = np.c_[np.ones(len(y)), data.tvtp][first:]
-    sample = {"endog": y[first:], "index": index[first:].copy(deep=True), "name": name}
-    return arguments | sample | {"exog": exog, "options": options}
+    return {
+        **arguments,
+        "options": options,
+        "endog": y[first:],
+        "exog": exog,
+        "index": index[first:].copy(deep=True),
+        "name": name,
+    }
 
 
-def _free_directions(arguments: dict[str, Any], bse: pd.Series) -> Array:
+def _free_directions(arguments: ModelArguments, bse: pd.Series) -> Array:
     """Directions in which the parameters with standard errors can move."""
     labels, k = np.array(arguments["labels"]), arguments["k"]
     known = ~np.isin(labels, bse.index[bse.isna()])
@@ -139,10 +172,10 @@ def _free_directions(arguments: dict[str, Any], bse: pd.Series) -> Array:
     return moves[moves.any(axis=1)]
 
 
-def _markov_results(arguments: dict[str, Any], endog: pd.Series, bse: pd.Series) -> Any:
+def _markov_results(arguments: ModelArguments, endog: pd.Series, bse: pd.Series) -> Any:
     options, exog = deepcopy(arguments["options"]), arguments["exog"].copy()
     kind = statsmodels_models.MarkovRegression
-    if "order" in options:
+    if _is_mean_form(arguments):
         kind = statsmodels_models.MarkovAutoregression
     model = kind(endog, arguments["k"], exog=exog if exog.size else None, **options)
     model.data.xnames, model.labels = list(arguments["names"]), arguments["labels"]
@@ -154,7 +187,7 @@ def _markov_results(arguments: dict[str, Any], endog: pd.Series, bse: pd.Series)
     return model.smooth(arguments["params"].copy(), cov_type=cov_type)
 
 
-def _linear_results(arguments: dict[str, Any], endog: pd.Series) -> Any:
+def _linear_results(arguments: ModelArguments, endog: pd.Series) -> Any:
     """Least squares, with the standard errors of maximum likelihood."""
     columns = np.c_[np.ones(len(endog)), arguments["exog"]]
     plain = OLS(endog, pd.DataFrame(columns, endog.index, arguments["names"])).fit()
@@ -169,7 +202,7 @@ def _linear_results(arguments: dict[str, Any], endog: pd.Series) -> Any:
     return RegressionResultsWrapper(results)
 
 
-def statsmodels_results(arguments: dict[str, Any], llf: float, bse: pd.Series) -> Any:
+def _checked_results(arguments: ModelArguments, llf: float, bse: pd.Series) -> Any:
     """Build statsmodels' results, and check that they have our log likelihood."""
     endog = pd.Series(
         arguments["endog"], arguments["index"], name=arguments["name"], copy=True
@@ -185,3 +218,22 @@ def statsmodels_results(arguments: dict[str, Any], llf: float, bse: pd.Series) -
             "units are extreme."
         )
     return results
+
+
+def to_statsmodels(fit: "SwitchingFit") -> Any:
+    """statsmodels' results for this fit, or an error that says why there are none."""
+    model, regimes, data = fit._model, fit._regimes, fit._data
+    arguments = model.for_statsmodels
+    if isinstance(arguments, str):
+        raise refusal(arguments)
+    if not model.from_earlier_release:  # Those stored the sample with the arguments.
+        assert data is not None
+        if len(regimes.extreme_after_lags) or (regimes.likeliest < 0).any():
+            raise refusal("it cannot leave out dates inside the sample.")
+        if fit.k_regimes == 1 and fit._estimated_on:
+            raise refusal("OLS would estimate the parameters again.")
+        equation, inputs = model.inputs(data)
+        rows = slice(equation.order + len(regimes.index))
+        inputs = Data(*(values[rows] for values in inputs))
+        arguments = with_data(arguments, inputs, data.index[rows], data.names[0])
+    return _checked_results(arguments, fit.llf, fit.bse)

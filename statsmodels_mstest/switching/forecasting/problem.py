@@ -72,7 +72,7 @@ def forecast_problem(
             "forecast puts the model's predictions there, and allows for their error."
         )
     # The labels start with those of the first lags, unless the fit is an old pickle.
-    first = equation.order if model.options else 0
+    first = 0 if model.from_earlier_release else equation.order
     after = len(extended.index) - first - len(regimes.index)
     distribution = PredictiveDistribution(equation, inputs, origin.states, steps)
     return ForecastProblem(distribution, extended.index, after, tuple(notes))
