@@ -450,7 +450,7 @@ class SwitchingFit(ShowsSummary):
         exog: ArrayLike | None = None,
         exog_tvtp: ArrayLike | None = None,
     ) -> pd.Series | pd.DataFrame:
-        """Compute the exact mean of the next values, given the data.
+        """Compute the conditional mean of the next values, without simulation.
 
         Parameters
         ----------
@@ -477,6 +477,11 @@ class SwitchingFit(ShowsSummary):
             If regressors are missing or misshapen, or an earlier release stored too
             little of this fit.
 
+        Warns
+        -----
+        SpecificationWarning
+            If the latest value has an excluded date as a lag; see the notes.
+
         See Also
         --------
         get_forecast : Also intervals, the regimes' probabilities and a plot.
@@ -487,8 +492,14 @@ class SwitchingFit(ShowsSummary):
         If an ARIMA model differenced the series, this forecasts the differences, under
         a name such as ``D.y``. Give `exog` undifferenced, as that model takes it.
 
-        Where dates near the end were excluded, the model's own predictions stand in
-        for their values. An extreme value counts as it does in the probabilities.
+        The mean is exact given the data, unless dates near the end were excluded. The
+        model's own predictions then stand in for their values. A date that has an
+        excluded date as a lag serves only as a lag itself: it revises neither those
+        predictions nor the regimes' probabilities. So just after an excluded date, the
+        forecast misses a change of regime. The summary of `get_forecast` names such
+        dates.
+
+        An extreme value counts as it does in the probabilities.
 
         Examples
         --------
@@ -523,7 +534,7 @@ class SwitchingFit(ShowsSummary):
             As in `forecast`.
         rng : int, Generator or SeedSequence, optional
             Seeds the simulated paths, whose quantiles are the intervals. The means
-            and the regimes' probabilities are exact, and do not depend on it.
+            and the regimes' probabilities are not simulated, and do not depend on it.
 
         Returns
         -------

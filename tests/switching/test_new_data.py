@@ -1,6 +1,7 @@
 """`fit`, `append` and `apply`, and the extreme dates, against independent filters."""
 
 import pickle
+import warnings
 from copy import deepcopy
 from functools import cache
 
@@ -9,6 +10,7 @@ import pandas as pd
 import pytest
 from plain_forecast import PlainForecast
 from plain_switching import plain_filter
+from statsmodels.tools.sm_exceptions import SpecificationWarning
 from statsmodels.tsa.api import VAR, MarkovAutoregression, MarkovRegression
 from support import PERSISTENT, at_start, linearity, noise, quietly
 
@@ -311,3 +313,27 @@ def test_an_excluded_value_stays_unread():
         ]
     assert DATES[50] not in fits[1].smoothed_probabilities.index
     assert_same_fit(*fits, 0)
+
+
+@pytest.mark.parametrize("form", ["mean", "intercept"])
+@pytest.mark.parametrize("lags", [[], [1, 2], [3]])
+@pytest.mark.parametrize("count", range(1, 7))
+def test_a_forecast_names_the_lags_that_say_nothing_of_the_regime(form, lags, count):
+    old = linearity(Y[:OLD], lags or 0).fit(switching="mean", form=form, starts=2)
+    new = Y[OLD : OLD + 1 + count]
+
+    def forecast(values):
+        with warnings.catch_warnings(record=True) as caught:
+            warnings.simplefilter("always")
+            found = old.append(values, exclude=DATES[OLD]).get_forecast(rng=0)
+        return found, [w.category for w in caught] == [SpecificationWarning]
+
+    found, warned = forecast(new)
+    other = forecast(new + 2 * (new.index == new.index[-1]))[0]
+    assert warned == found.regime_probabilities.equals(other.regime_probabilities)
+    # The forecast starts from the last run of known values that supplies all the lags.
+    order = max(lags, default=0)
+    used = range(count + 1 - order if count >= order else 1, count + 1)
+    expected = [str(DATES[OLD + t]) for t in used if t in lags]
+    note = " ".join(note for note in found._notes if "ignores" in note)
+    assert [date for date in map(str, DATES) if date in note] == expected

@@ -1,11 +1,27 @@
-"""From a fit and a forecast's arguments to the distribution that is asked for."""
+"""From a fit and a forecast's arguments to the distribution that is asked for.
+
+The forecast origin is the last run of known values that supplies all the lags. Dates
+at the end of the sample may be excluded, and are then predicted like future ones. The
+arrays here start at different dates, but all of the last three end at the last step:
+
+                     | first lags | the fit's dates      | excluded | steps |
+    regimes.index                 |----------------------|
+    origin.data                              |----------------------|
+    extended.x, .tvtp                        |------------------------------|
+    extended.index   |------------------------------------------------------|
+    distribution.data                        |------------------------------|
+
+A fit from an earlier release has no labels for its first lags.
+"""
 
 from typing import Any, NamedTuple
 
 import numpy as np
 import pandas as pd
+from statsmodels.tools.sm_exceptions import SpecificationWarning
 
-from ...core.errors import InputError
+from ...core.arrays import Array
+from ...core.errors import InputError, warn
 from ...core.formatting import listed
 from ...inputs.new_data.model_data import ModelData
 from ..equation import Data
@@ -18,8 +34,8 @@ class ForecastProblem(NamedTuple):
     """What is to be forecast, on which dates, and what a reader should know of it."""
 
     distribution: PredictiveDistribution
-    dates: pd.Index  # they end with the fit's own, any excluded ones, and the steps
-    dates_after_fit: int  # how many of those follow the fit's own
+    dates: pd.Index  # of the sample, and then of the steps
+    dates_after_fit: int  # the number of excluded last dates, plus the steps
     notes: tuple[str, ...]
 
     @property
@@ -47,6 +63,34 @@ def _extreme_notes(regimes: DatedRegimes, order: int) -> list[str]:
     ]
 
 
+def _lags_only_notes(
+    regimes: DatedRegimes, y: Array, dates: pd.Index, dates_after_fit: int
+) -> list[str]:
+    """Name the values in `y` that the forecast uses as lags, but the filter did not.
+
+    `y` runs from the origin to the last step, where `dates` end too. A date with an
+    unknown lag has no density, so its value does not update the regimes' probabilities.
+    If that is so of the latest value, the forecast may start from the wrong regime
+    altogether. `forecast` has no summary, so that case also raises a warning.
+    """
+    known = np.flatnonzero(~np.isnan(y[:, 0])) - len(y)  # counted back from the end
+    filtered = np.flatnonzero(regimes.likeliest >= 0)
+    unused = np.setdiff1d(known, filtered - len(regimes.index) - dates_after_fit)
+    if regimes.smoothed.shape[1] == 1 or not len(unused):
+        return []
+    # A fit from an earlier release may lack the labels of its first lags.
+    which = listed(dates[unused]) if -unused[0] <= len(dates) else "the first dates"
+    note = (
+        f"The forecast ignores what the data at {which} say about the regime. A date "
+        "whose lag is excluded or precedes the sample serves only as a lag, and does "
+        "not update the regimes' probabilities."
+    )
+    if unused[-1] == known[-1]:
+        note += " So the forecast may start from the wrong regime."
+        warn(note, SpecificationWarning)
+    return [note]
+
+
 def forecast_problem(
     model: FittedModel,
     data: ModelData | None,
@@ -66,13 +110,16 @@ def forecast_problem(
     y = np.concatenate([past.y, np.full((steps, past.y.shape[1]), np.nan)])
     inputs = Data(y, extended.x, np.concatenate([past.tvtp, extended.tvtp[-steps:]]))
     notes = [*_extreme_notes(regimes, equation.order), *extended.notes]
+    first = 0 if model.from_earlier_release else equation.order
+    after = len(extended.index) - first - len(regimes.index)
     if len(left_out := np.flatnonzero(np.isnan(past.y[:, 0]))):
-        notes.append(
+        note = (
             f"The fit leaves out {listed(extended.index[left_out - len(y)])}. The "
             "forecast puts the model's predictions there, and allows for their error."
         )
-    # The labels start with those of the first lags, unless the fit is an old pickle.
-    first = 0 if model.from_earlier_release else equation.order
-    after = len(extended.index) - first - len(regimes.index)
+        if not np.isnan(past.y[left_out[0] :, 0]).all():
+            note += " It does not revise them in the light of later values."
+        notes.append(note)
+    notes += _lags_only_notes(regimes, y, extended.index, after)
     distribution = PredictiveDistribution(equation, inputs, origin.states, steps)
     return ForecastProblem(distribution, extended.index, after, tuple(notes))

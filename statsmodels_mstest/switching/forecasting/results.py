@@ -45,7 +45,8 @@ def by_series(
 class SwitchingForecast(ShowsSummary):
     """Forecasts of a series and of its regimes. It is immutable, and pickles.
 
-    The means and the regimes' probabilities are exact. The intervals are quantiles of
+    The means and the regimes' probabilities are not simulated. They are exact, but
+    for the case in the notes of `SwitchingFit.forecast`. The intervals are quantiles of
     simulated paths, since the law is a mixture. All treat the parameters as known, and
     the errors as normal within a regime.
 

@@ -126,6 +126,7 @@ def test_regressors_in_the_mean(k):
         ([1, 4], [N - 4]),  # later dates have residuals, and tell of the regimes
     ],
 )
+@pytest.mark.filterwarnings("ignore:The forecast ignores")
 def test_dates_left_out(form, lags, left_out):
     y = Y.copy()
     y.iloc[left_out] = 1e6
