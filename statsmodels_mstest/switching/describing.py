@@ -140,9 +140,10 @@ def _extreme_rule(
     """The rule for new values, from the linear model without the extreme dates."""
     model, likelihood = estimator.model, found.maximum.likelihood.with_regimes(1)
     linear = equation_of(model, coefficients(likelihood, likelihood.least_squares()))
-    no_tvtp = np.zeros(data.tvtp.shape[1])
-    inputs = filter_inputs(data, linear.lags, no_tvtp, without=estimator.extreme_rows)
-    return ExtremeRule.of(linear, inputs)
+    no_tvtp, extreme = np.zeros(data.tvtp.shape[1]), estimator.extreme_rows
+    whole = filter_inputs(data, linear.lags, no_tvtp)
+    trimmed = filter_inputs(data, linear.lags, no_tvtp, without=extreme)
+    return ExtremeRule.of(linear, whole, trimmed, extreme)
 
 
 def fitted_model(

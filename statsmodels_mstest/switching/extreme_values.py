@@ -4,7 +4,8 @@ The filter sees each extreme value pulled in to 3 sigmas beyond the furthest reg
 prediction. A crash then belongs to the low regime without deciding what that regime is.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from typing import NamedTuple
 
 import numpy as np
 
@@ -12,7 +13,8 @@ from ..core.arrays import Array
 from ..core.extremes import extreme_residuals, robust_whitener
 from .equation import Data, SwitchingEquation
 
-WINSOR_SIGMAS = 3.0  # in sigmas
+WINSOR_SIGMAS = 3.0
+_SAME_RESIDUAL = 1e-6  # Residuals within so many robust sigmas differ only by rounding.
 
 
 def _residuals(linear: SwitchingEquation, data: Data) -> tuple[Array, Array]:
@@ -22,28 +24,64 @@ def _residuals(linear: SwitchingEquation, data: Data) -> tuple[Array, Array]:
     return resid[rows].T, rows + linear.order
 
 
+class Override(NamedTuple):
+    """An observation that estimation classified otherwise than the threshold does."""
+
+    row: int  # in the estimation sample
+    resid: Array  # (q,): in the linear model
+    extreme: bool
+
+
 @dataclass(frozen=True, eq=False)
 class ExtremeRule:
-    """The rule of `core.extremes`, with the estimation sample's model and scale.
+    """Which values of any sample are extreme. Fits pickle it.
 
-    So whether a new value is extreme does not depend on later ones. Fits pickle it.
+    A value is extreme if its residual in the estimation sample's linear model exceeds
+    5 of that sample's robust sigmas. So the verdict does not depend on later values.
+
+    Estimation uses the same threshold (see `core.extremes`), but leaves out at most 3%
+    of the dates, and revises its linear model only a few times. Where it therefore
+    decided otherwise, its decision stands whenever the same observation comes again.
+    That makes `apply` reproduce the fit on the estimation sample.
     """
 
     linear: SwitchingEquation  # with one regime
-    whitener: Array
+    whitener: Array  # the inverse root of the residuals' robust covariance
+    overrides: tuple[Override, ...] = ()
 
     @classmethod
-    def of(cls, linear: SwitchingEquation, data: Data) -> "ExtremeRule":
-        """The rule of a model that was fitted to `data`, whose extremes are NaN."""
-        return cls(linear, robust_whitener(_residuals(linear, data)[0]))
+    def of(
+        cls, linear: SwitchingEquation, data: Data, trimmed: Data, extreme: Array
+    ) -> "ExtremeRule":
+        """The rule of an estimation that left the rows `extreme` out of `data`.
+
+        `trimmed` is the data with NaN in those rows, to which `linear` was fitted.
+        """
+        rule = cls(linear, robust_whitener(_residuals(linear, trimmed)[0]))
+        resid, rows = _residuals(linear, data)
+        overrides = tuple(
+            Override(int(row), resid[:, rows == row][:, 0], bool(row in extreme))
+            for row in np.setxor1d(rule.rows(data), extreme)
+        )
+        return replace(rule, overrides=overrides)
 
     def rows(self, data: Data) -> Array:
-        """Those of the data's rows that are extreme."""
+        """Those of the data's rows that are extreme, in the order of time."""
         linear = self.linear
-        with np.errstate(over="ignore"):  # an infinite size is extreme too
-            return extreme_residuals(
-                *_residuals(linear, data), linear.phi[0], linear.lags, self.whitener
+        resid, rows = _residuals(linear, data)
+        with np.errstate(over="ignore"):  # An infinite size is extreme too.
+            found = extreme_residuals(
+                resid, rows, linear.phi[0], linear.lags, self.whitener
             )[0]
+            for override in self.overrides:
+                # An observation is known by its residual, since another sample may
+                # start elsewhere or have no dates. Its row decides among equal ones.
+                gaps = np.abs(self.whitener @ (resid - override.resid[:, None]))
+                same = rows[gaps.max(axis=0) < _SAME_RESIDUAL]
+                if len(same) > 1:
+                    same = same[same == override.row]
+                found = (np.union1d if override.extreme else np.setdiff1d)(found, same)
+        return found
 
 
 def winsorized(equation: SwitchingEquation, data: Data, rows: Array) -> Data:

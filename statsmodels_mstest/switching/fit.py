@@ -426,9 +426,20 @@ class SwitchingFit(ShowsSummary):
             A new fit, of that sample alone. Without `refit` it has this one's
             parameters and standard errors.
 
+        Raises
+        ------
+        InputError
+            If a column or a value is missing, or no date is left for the likelihood.
+
         See Also
         --------
         append : New observations that continue this sample.
+
+        Notes
+        -----
+        With ``errors="iid"`` and no `refit`, a new or revised value is judged as in
+        `append`. An observation of the estimation sample is extreme if it was so in the
+        estimation. So on that sample, `apply` reproduces the fit.
 
         Examples
         --------

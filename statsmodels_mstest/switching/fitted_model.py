@@ -8,6 +8,8 @@ import pandas as pd
 from ..core import limits
 from ..core.arrays import Array
 from ..core.design import dates_kept
+from ..core.errors import InputError
+from ..core.formatting import listed
 from ..inputs.new_data.model_data import ModelData
 from .equation import Data, ForecastOrigin, SwitchingEquation
 from .estimator import FitOptions
@@ -107,7 +109,7 @@ class FittedModel:
         return self.equation, filter_inputs(data, lags, self.tvtp_means, without)
 
     def extreme_rows(self, data: ModelData) -> Array:
-        """The rows of new data that the estimation would have set aside."""
+        """The rows of the data that are extreme; see `ExtremeRule`."""
         if self.extreme_rule is None:
             return np.empty(0, dtype=int)
         return self.extreme_rule.rows(self.inputs(data)[1])
@@ -165,4 +167,11 @@ class FittedModel:
             equation, inputs = self.inputs(data, without=extreme)
             trimmed = equation.filter(inputs)
             fitted, llf = trimmed.fitted, trimmed.llf
-        return regimes, llf, int(np.count_nonzero(~np.isnan(fitted[:, 0])))
+        if not (nobs := int(np.count_nonzero(~np.isnan(fitted[:, 0])))):
+            raise InputError(
+                "No date is left for the log likelihood: each is extreme "
+                f"({listed(data.index[extreme])}) or has an extreme date as a lag. "
+                "Check that the data are in the units of the fit's. Otherwise pass a "
+                "longer sample, or use append() for values that follow the fit's own."
+            )
+        return regimes, llf, nobs

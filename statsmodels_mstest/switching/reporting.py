@@ -102,10 +102,14 @@ def _data_notes(fit: "SwitchingFit") -> list[str]:
         )
     if len(regimes.extreme_after_lags):
         dates = listed(regimes.index[regimes.extreme_after_lags])
+        # The estimates may be from a sample in which these dates were ordinary.
+        left_out = "The estimates and the log likelihood leave them out."
+        if fit._estimated_on:
+            left_out = "The log likelihood leaves them out."
         notes.append(
-            f"Extreme dates: {dates}. The estimates and the log likelihood leave them "
-            "out. The probabilities include them, with each value pulled in to at most "
-            f"{WINSOR_SIGMAS:g} sigmas beyond the regimes."
+            f"Extreme dates: {dates}. {left_out} The probabilities include them, with "
+            f"each value pulled in to at most {WINSOR_SIGMAS:g} sigmas beyond the "
+            "regimes."
         )
     return notes
 

@@ -337,3 +337,31 @@ def test_a_forecast_names_the_lags_that_say_nothing_of_the_regime(form, lags, co
     expected = [str(DATES[OLD + t]) for t in used if t in lags]
     note = " ".join(note for note in found._notes if "ignores" in note)
     assert [date for date in map(str, DATES) if date in note] == expected
+
+
+@pytest.mark.parametrize(("y", "lags"), [(Y, 0), (Y, 1), (TWO, 1)])
+@pytest.mark.parametrize("tied", [False, True])
+def test_apply_repeats_a_fit_that_had_too_many_extreme_values(y, lags, tied):
+    y, spikes = y.copy(), [10, 30, 50, 70, 90]
+    for row in [*spikes, 110]:
+        y.iloc[row] = -90 - (not tied) * row / 10
+    old = robust_fit(y[:OLD], lags)
+    most = int(0.03 * (OLD - lags))
+    assert old.nobs == OLD - lags - most * (1 + lags)
+    assert_same_fit(old.apply(y[:OLD]), old)
+    assert_same_fit(old.apply(y[:20]).apply(y[:OLD]), old)
+    undated = old.apply(y[:OLD].to_numpy())
+    assert (undated.llf, undated.nobs) == (pytest.approx(old.llf), old.nobs)
+
+    new = old.append(y[OLD:])
+    assert new.nobs == old.nobs + N - OLD - 1 - lags
+    assert_same_fit(old.apply(y), new)
+    earlier = old.filtered_probabilities
+    np.testing.assert_allclose(new.filtered_probabilities[: len(earlier)], earlier)
+    if not tied:
+        assert old.apply(y[5:OLD]).nobs == old.nobs - 5
+
+
+def test_apply_refuses_a_sample_of_only_extreme_values():
+    with pytest.raises(mst.InputError, match=f"No date is left.*{DATES[0]}"):
+        robust_fit(Y, 0).apply(Y[:1] + 500)

@@ -59,7 +59,7 @@ def _extreme_notes(regimes: DatedRegimes, order: int) -> list[str]:
     return [
         *notes,
         f"Extreme dates: {listed(regimes.index[rows])}. They count in the regimes' "
-        "probabilities, but not in the estimates or the intervals.",
+        "probabilities, but not in the log likelihood or the intervals.",
     ]
 
 
