@@ -63,17 +63,54 @@ def aside_notes(sample: Sample, aside: Array) -> list[str]:
     ]
 
 
-def _meaning_notes(
-    sample: Sample, model: SwitchingModel, found: Estimates
-) -> list[str]:
-    notes = [
-        with_advice(
-            f"The sigma of regime {regime} sits on its floor, {model.floor:g} times "
-            "the linear model's. Such a regime often fits just a few points:",
-            "try a larger min_sigma before you interpret it.",
+def _floor_notes(model: SwitchingModel, found: Estimates) -> list[str]:
+    """Name the variances that are on their lower bound, and say what that suggests.
+
+    With several series the bound holds for every linear combination of the errors, so
+    it may bind while each series' own sigma is far above it.
+    """
+    several = found.values.sigmas.shape[1] > 1
+    subject, size = "The sigma", f", {model.floor:g} times the linear model's."
+    if several:
+        subject = "The error covariance"
+        size = (
+            f": some combination of the series has {model.floor:g} times the sigma "
+            "that it has in the linear model."
         )
-        for regime in np.flatnonzero(found.on_floor)
+    if not model.variance and found.on_floor.any():
+        fact = (
+            f"{subject}, which all regimes share, sits on its floor{size} The regimes "
+            "explain nearly all of that variance, and the floor overstates the rest:"
+        )
+        return [with_advice(fact, "try a smaller min_sigma.")]
+    cause = "Such a regime often fits just a few points:"
+    advice = "try a larger min_sigma before you interpret it."
+    if several:
+        cause = (
+            "Either the regime fits just a few points, or its errors are nearly "
+            "collinear or small, and the floor distorts their sigmas and correlations:"
+        )
+        advice = "try a larger min_sigma if it has few dates, and else a smaller one."
+    return [
+        with_advice(f"{subject} of regime {i} sits on its floor{size} {cause}", advice)
+        for i in np.flatnonzero(found.on_floor)
     ]
+
+
+def _redundant_tvtp(estimator: Estimator) -> list[str]:
+    """The dropped columns of `exog_tvtp`, except for statsmodels' column of ones."""
+    given, kept = estimator.switching.tvtp, estimator.model.tvtp
+    if given is None:
+        return []
+    ones = (given.values[estimator.model.design.positions] == 1).all(axis=0)
+    dropped = ~np.isin(np.arange(len(ones)), kept.columns) & ~ones
+    return list(compress(given.names, dropped))
+
+
+def _meaning_notes(sample: Sample, estimator: Estimator, found: Estimates) -> list[str]:
+    """The notes that the fit's summary and those of the likelihood tests share."""
+    model = estimator.model
+    notes = _floor_notes(model, found)
     notes += [
         f"The autoregression of regime {regime} is not stationary, so that regime has "
         "no long-run mean."
@@ -84,6 +121,11 @@ def _meaning_notes(
         notes.append(
             f"Left out as redundant beside const and the others: {listed(dropped)}. If "
             "that is a dummy, the other dummies measure differences from it."
+        )
+    if len(found.on_floor) > 1 and (dropped := _redundant_tvtp(estimator)):
+        notes.append(
+            "Left out of exog_tvtp as redundant beside its constant and the other "
+            f"columns: {listed(dropped)}."
         )
     if model.design.lags and not model.mean_form and len(found.on_floor) > 1:
         notes.append(
@@ -113,9 +155,10 @@ def _error_notes(model: SwitchingModel, found: Estimates, robust: bool) -> list[
             "standard error."
         )
     elif found.on_floor.any() or np.isnan(found.stderr.chain).any():
+        spread = "covariance" if found.values.sigmas.shape[1] > 1 else "sigma"
         notes.append(
-            "A probability of 0 or 1, or a sigma on its floor, has no standard error: "
-            "the normal approximation fails on a bound."
+            f"A probability of 0 or 1, or a {spread} on its floor, has no standard "
+            "error: the normal approximation fails on a bound."
         )
     if model.mean_form and model.intercept_exog.names:
         notes.append("const is the mean with the regressors at their sample means.")
@@ -170,7 +213,7 @@ def fitted_model(
         sigmas=found.values.sigmas,
         correlations=found.values.correlations,
         transition=found.transition,
-        notes=tuple(_meaning_notes(sample, model, found)),
+        notes=tuple(_meaning_notes(sample, estimator, found)),
         fit_notes=(
             *_error_notes(model, found, options.robust),
             *_dating_notes(model, k),

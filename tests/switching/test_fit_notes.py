@@ -1,0 +1,56 @@
+"""A fit's notes on its bounds, its dropped columns and its search are true."""
+
+import numpy as np
+import pandas as pd
+import pytest
+from statsmodels.tsa.api import VAR
+from support import linearity, noise, quietly
+
+import statsmodels_mstest as mst
+
+N = 200
+HIGH = np.arange(N) // 20 % 2
+Y = 4 * HIGH + noise(N)
+
+
+def notes(results):
+    return " ".join(results.summary().extra_txt.split())
+
+
+def test_the_floor_of_several_series_is_on_a_combination_of_them():
+    y = noise((N, 2), 1)
+    y[HIGH == 1, 1] = y[HIGH == 1, 0] + 0.01 * y[HIGH == 1, 1]
+    linear = VAR(y).fit(1)
+    test = mst.LinearityTest(linear)
+    fit = test.fit()
+    regime = int(np.argmax([fit.correlations.loc[i].iloc[0, 1] for i in (0, 1)]))
+    sigmas = fit.sigmas.loc[regime].to_numpy()
+    covariance = fit.correlations.loc[regime].to_numpy() * np.outer(sigmas, sigmas)
+    ratios = np.linalg.eigvals(np.linalg.solve(linear.sigma_u_mle, covariance))
+    assert ratios.min() ** 0.5 == pytest.approx(0.1, rel=1e-3)
+    assert sigmas.min() > 0.8
+    assert f"covariance of regime {regime} sits on its floor" in notes(fit)
+    assert "The sigma of" not in notes(fit)
+    assert "floor" not in notes(test.fit(min_sigma=0.001))
+
+
+def test_a_common_sigma_on_its_floor_calls_for_a_lower_floor():
+    with quietly():
+        test = linearity(Y + 40 * HIGH, 0)
+    text = notes(test.fit(switching="mean"))
+    assert "smaller min_sigma" in text
+    assert "larger min_sigma" not in text
+    sigma = np.sqrt(np.mean([Y[i == HIGH].var() for i in (0, 1)]))
+    assert test.fit(switching="mean", min_sigma=0.01).sigmas[0] == pytest.approx(
+        sigma, rel=1e-4
+    )
+
+
+def test_a_redundant_regressor_of_the_transitions_is_named():
+    z, test = pd.DataFrame({"ones": 1.0, "z1": noise(N, 2)}), linearity(pd.Series(Y), 0)
+    plain = test.fit(exog_tvtp=z)
+    assert "redundant" not in notes(plain)
+    fit = test.fit(exog_tvtp=z.assign(z2=2 * z["z1"], zero=0.0))
+    pd.testing.assert_series_equal(fit.params, plain.params, atol=1e-4)
+    named = notes(fit).partition("redundant")[2].partition(".")[0]
+    assert [x for x in ("ones", "z1", "z2", "zero") if x in named] == ["z2", "zero"]
