@@ -15,6 +15,9 @@ from .kernels.layout import WIDTH
 
 _STEP = 1e-4  # along a direction, and so about that many standard errors
 _FLAT = 1e-6  # a curvature this small, where 1 is usual, determines nothing
+# A point is no maximum if the log likelihood curves upward by more than this in some
+# direction, or if a Newton step would raise it by more than this.
+_NOT_A_MAXIMUM = 1e-2
 
 
 class Curvature(NamedTuple):
@@ -24,6 +27,7 @@ class Curvature(NamedTuple):
     common: int
     covariance: Array
     flat: Array  # rows of coordinates along which the likelihood does not fall
+    is_maximum: bool  # whether the first- and second-order conditions hold
 
 
 def _scores(maximum: Maximum, directions: Array) -> Array:
@@ -55,7 +59,12 @@ def curvature(maximum: Maximum, robust: bool = False) -> Curvature:
     sizes, axes = np.linalg.eigh((information + information.T) / 2)
     curved = sizes > _FLAT
     covariance = axes[:, curved] / sizes[curved] @ axes[:, curved].T
+    # With the gradient g, a Newton step gains g' (-H)^-1 g / 2.
+    gradient = (above + below).mean(axis=0) @ directions.T / 2
+    gain = gradient @ covariance @ gradient / 2
+    is_maximum = bool(gain < _NOT_A_MAXIMUM and sizes[0] > -_NOT_A_MAXIMUM)
     if robust:
         influences = covariance @ _scores(maximum, directions)
         covariance = influences @ influences.T
-    return Curvature(directions, len(common), covariance, axes[:, ~curved].T)
+    flat = axes[:, ~curved].T
+    return Curvature(directions, len(common), covariance, flat, is_maximum)

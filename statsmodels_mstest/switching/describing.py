@@ -5,7 +5,7 @@ from itertools import compress
 import numpy as np
 
 from ..core.arrays import Array
-from ..core.formatting import joined, listed, plural, show
+from ..core.formatting import counted, joined, listed, plural, show
 from ..core.sentences import with_advice
 from ..inputs.new_data.model_data import ModelData
 from ..inputs.sample import Sample
@@ -63,6 +63,26 @@ def aside_notes(sample: Sample, aside: Array) -> list[str]:
     ]
 
 
+def convergence_notes(found: Estimates) -> list[str]:
+    """Say if the search stopped short, for this model or for a restricted one."""
+    notes, k = [], len(found.on_floor)
+    model = f"the model with {counted(k, 'regime')}"
+    advice = "Try more starts, fewer regimes, or a model in which less switches."
+    if not found.converged:
+        fact = (
+            f"The maximization did not converge for {model}. Its log likelihood may be "
+            "too low, and its estimates and standard errors are unreliable."
+        )
+        notes.append(with_advice(fact, advice))
+    if not found.maximum.restricted_converged:
+        fact = (
+            f"The maximization did not converge for a restricted version of {model}. "
+            "A likelihood ratio between the two may be too large."
+        )
+        notes.append(with_advice(fact, "" if notes else advice))
+    return notes
+
+
 def _floor_notes(model: SwitchingModel, found: Estimates) -> list[str]:
     """Name the variances that are on their lower bound, and say what that suggests.
 
@@ -110,7 +130,7 @@ def _redundant_tvtp(estimator: Estimator) -> list[str]:
 def _meaning_notes(sample: Sample, estimator: Estimator, found: Estimates) -> list[str]:
     """The notes that the fit's summary and those of the likelihood tests share."""
     model = estimator.model
-    notes = _floor_notes(model, found)
+    notes = [*convergence_notes(found), *_floor_notes(model, found)]
     notes += [
         f"The autoregression of regime {regime} is not stationary, so that regime has "
         "no long-run mean."

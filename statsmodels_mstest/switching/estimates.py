@@ -12,7 +12,7 @@ from scipy.optimize import linear_sum_assignment
 
 from ..core.arrays import Array
 from ..core.polynomial import smallest_root, with_gaps
-from .curvature import curvature
+from .curvature import Curvature, curvature
 from .equation import SwitchingEquation
 from .fitting import Maximum
 from .kernels.layout import LEAST_ODDS, Parameters
@@ -51,6 +51,7 @@ class Estimates:
     transition: Array  # if it varies, each row's mean over its regime's dates
     on_floor: Array  # (k,)
     undetermined: bool  # whether the likelihood is flat along some parameters
+    converged: bool  # whether the search finished, and did so at a local maximum
     stationary: Array  # (k,): whether each regime's own autoregression is
 
 
@@ -227,14 +228,15 @@ def data_llf(maximum: Maximum) -> float:
 
 
 def _standard_errors(
-    maximum: Maximum, robust: bool
-) -> tuple[Coefficients, Coefficients, bool]:
-    """The errors, their cov_root, and whether the likelihood is flat anywhere.
+    maximum: Maximum, hessian: Curvature
+) -> tuple[Coefficients, Coefficients]:
+    """The coefficients' standard errors, and a square root of their covariance.
 
-    They come from the delta method. At a maximum that gives the same as the Hessian in
-    the parameters that users read.
+    By the delta method the covariance is J V J', where V is that of the optimizer's
+    parameters and J is the Jacobian of `coefficients`. At a maximum this equals the
+    inverse information in the parameters that users read.
     """
-    directions, _, covariance, flat = curvature(maximum, robust)
+    directions, covariance, flat = hessian.directions, hessian.covariance, hessian.flat
     above, below = (
         coefficients(maximum.likelihood, maximum.theta + step * directions)
         for step in (_STEP, -_STEP)
@@ -251,7 +253,7 @@ def _standard_errors(
         variance = np.maximum((slope @ covariance * slope).sum(axis=-1), 0)
         unidentified = np.linalg.norm(slope @ flat.T, axis=-1) > 1e-3
         errors.append(np.where(unidentified, np.nan, unit * np.sqrt(variance)))
-    return Coefficients(*errors), Coefficients(*cov_root), bool(len(flat))
+    return Coefficients(*errors), Coefficients(*cov_root)
 
 
 def _mean_transition(maximum: Maximum) -> Array:
@@ -280,7 +282,8 @@ def estimates_as_numbered(maximum: Maximum, robust: bool) -> Estimates:
     """The estimates in the data's units, with their standard errors."""
     likelihood, theta = maximum.likelihood, maximum.theta
     values = coefficients(likelihood, theta)
-    stderr, cov_root, undetermined = _standard_errors(maximum, robust)
+    hessian = curvature(maximum, robust)
+    stderr, cov_root = _standard_errors(maximum, hessian)
     parameters, model = likelihood.unpack(theta), likelihood.model
     least = np.linalg.eigvalsh(likelihood.covariances(parameters))[:, 0]
     on_floor = least < model.floor**2 * (1 + _ON_FLOOR)
@@ -299,6 +302,7 @@ def estimates_as_numbered(maximum: Maximum, robust: bool) -> Estimates:
         cov_root=cov_root,
         transition=_mean_transition(maximum),
         on_floor=on_floor,
-        undetermined=undetermined,
+        undetermined=bool(len(hessian.flat)),
+        converged=maximum.converged and hessian.is_maximum,
         stationary=np.resize(stationary, likelihood.k),
     )

@@ -10,7 +10,7 @@ from numpy.typing import ArrayLike
 from statsmodels.iolib.smpickle import load_pickle, save_pickle
 from statsmodels.stats.contrast import ContrastResults
 from statsmodels.tools import eval_measures
-from statsmodels.tools.sm_exceptions import SpecificationWarning
+from statsmodels.tools.sm_exceptions import ConvergenceWarning, SpecificationWarning
 
 from ..core.aliases import Seed
 from ..core.arrays import Array
@@ -26,7 +26,7 @@ from ..results import plots
 from ..results.base import significance_level
 from ..results.tables import ShowsSummary, Summary
 from . import handover, reporting
-from .describing import fitted_model
+from .describing import convergence_notes, fitted_model
 from .estimates import Estimates
 from .estimator import Estimator, FitOptions
 from .fitted_model import DatedRegimes, FittedModel
@@ -58,6 +58,9 @@ class SwitchingFit(ShowsSummary):
     With ``errors="iid"``, extreme dates are left out of the estimates. The
     probabilities, spells, fitted values and forecasts include them, with each such
     value pulled in to 3 sigmas beyond the furthest regime's prediction.
+
+    If the maximization did not converge, the summary says so. `LinearityTest.fit` and
+    a refit then also raise a ConvergenceWarning.
 
     Attributes
     ----------
@@ -819,4 +822,9 @@ def fit_sample(
     Their numbers follow the options, or else the probabilities `numbered_as`.
     """
     estimator = Estimator.of(sample, switching, options, k)
-    return switching_fit(sample, estimator, estimator.estimate(k, numbered_as))
+    found = estimator.estimate(k, numbered_as)
+    # A likelihood test has only the note. Its Monte Carlo p-value allows for an
+    # imperfect search, since the simulated samples get the same one.
+    if not found.converged:
+        warn(convergence_notes(found)[0], ConvergenceWarning)
+    return switching_fit(sample, estimator, found)

@@ -27,6 +27,17 @@ class Maximum(NamedTuple):
     likelihood: Likelihood
     theta: Array
     llf: float
+    converged: bool = True  # False if the search ran out of evaluations
+    # The same for the restricted models that were fitted on the way, against which a
+    # likelihood ratio measures this one.
+    restricted_converged: bool = True
+
+    def compared_with(self, *restricted: "Maximum") -> "Maximum":
+        """This maximum, with a record of whether the `restricted` fits converged."""
+        converged = all(x.converged and x.restricted_converged for x in restricted)
+        return self._replace(
+            restricted_converged=self.restricted_converged and converged
+        )
 
 
 def maximize_from(
@@ -35,12 +46,13 @@ def maximize_from(
     """The best local maximum from these starts, or the first point above `goal`."""
     from .kernels.optimizer import maximize
 
-    points, values = maximize(
+    points, values, at_limit = maximize(
         likelihood.objective(), starts, directions, _TOLERANCE, goal
     )
     # Of equally good points take the first, so that rounding does not choose.
-    best = (values >= values.max() - SAME).argmax()
-    return Maximum(likelihood, points[best], float(values[best]))
+    tied = values >= values.max() - SAME
+    best, converged = tied.argmax(), not at_limit[tied].all()
+    return Maximum(likelihood, points[best], float(values[best]), converged)
 
 
 def one_more_regime(
@@ -49,7 +61,8 @@ def one_more_regime(
     """The fit with one more regime. `fit` is among the starts, so it is no worse."""
     points = split_starts(fit.likelihood, fit.theta, starts, markov)
     larger = fit.likelihood.with_regimes(fit.likelihood.k + 1)
-    return maximize_from(larger, points, free_directions(larger, markov), goal)
+    best = maximize_from(larger, points, free_directions(larger, markov), goal)
+    return best.compared_with(fit)
 
 
 def maxima(
@@ -86,4 +99,6 @@ def markov_and_mixture(
     # Starting again resets BFGS, which helps a run that had stalled.
     mixture = maximize_from(likelihood, mixture.theta[None], directions)
     both = np.array([fit.theta, mixture.theta])
-    return maximize_from(likelihood, both, free_directions(likelihood)), mixture
+    best = maximize_from(likelihood, both, free_directions(likelihood))
+    best = best._replace(restricted_converged=fit.restricted_converged)
+    return best.compared_with(mixture), mixture

@@ -70,7 +70,8 @@ def nested_maxima(
     restricted = _also_from(
         restricted, _in_restricted_model(larger, restricted.likelihood)
     )
-    return restricted, _also_from(larger, _in_full_model(restricted, full))
+    larger = _also_from(larger, _in_full_model(restricted, full))
+    return restricted, larger.compared_with(restricted)
 
 
 def regimes_given_data(fit: Maximum, uniforms: Array) -> Array:

@@ -3,10 +3,13 @@
 import numpy as np
 import pandas as pd
 import pytest
+from statsmodels.tools.sm_exceptions import ConvergenceWarning
 from statsmodels.tsa.api import VAR
 from support import linearity, noise, quietly
 
 import statsmodels_mstest as mst
+from statsmodels_mstest.switching import fitting
+from statsmodels_mstest.switching.kernels import optimizer
 
 N = 200
 HIGH = np.arange(N) // 20 % 2
@@ -54,3 +57,44 @@ def test_a_redundant_regressor_of_the_transitions_is_named():
     pd.testing.assert_series_equal(fit.params, plain.params, atol=1e-4)
     named = notes(fit).partition("redundant")[2].partition(".")[0]
     assert [x for x in ("ones", "z1", "z2", "zero") if x in named] == ["z2", "zero"]
+
+
+@pytest.mark.parametrize(
+    ("module", "name", "value"),
+    [(optimizer, "_MAX_EVALUATIONS", 3), (fitting, "_TOLERANCE", 1e3)],
+    ids=["out of evaluations", "stalled"],
+)
+def test_a_search_that_stops_short_is_reported(monkeypatch, module, name, value):
+    test = linearity(Y, 1)
+    finished = test.fit()
+    assert "converge" not in notes(finished)
+    monkeypatch.setattr(module, name, value)
+    with pytest.warns(ConvergenceWarning):
+        fit = test.fit()
+    assert fit.llf < finished.llf - 0.01
+    assert "did not converge" in notes(fit)
+    assert "did not converge" in notes(fit.append([1.0]))
+    assert "did not converge" in notes(test.likelihood_ratio(1, rng=0))
+
+
+@pytest.mark.parametrize(
+    "options",
+    [
+        {"k_regimes": 3, "null_regimes": 2},
+        {"errors": "iid"},
+        {"null_switching": "mean"},
+    ],
+)
+def test_a_ratio_reports_that_its_null_did_not_converge(monkeypatch, options):
+    monkeypatch.setattr(optimizer, "_MAX_EVALUATIONS", 2)
+    results = linearity(Y, 1).likelihood_ratio(1, rng=0, **options)
+    assert "may be too large" in notes(results)
+
+
+def test_a_saddle_point_is_reported():
+    test = linearity(noise(120), 1)
+    with pytest.warns(ConvergenceWarning):
+        fit = test.fit(starts=1)
+    # Both regimes are the linear model, where the gradient is zero.
+    assert fit.llf == pytest.approx(test.fit(1).llf)
+    assert test.fit().llf > fit.llf + 1

@@ -319,7 +319,7 @@ def test_an_excluded_value_stays_unread():
 @pytest.mark.parametrize("lags", [[], [1, 2], [3]])
 @pytest.mark.parametrize("count", range(1, 7))
 def test_a_forecast_names_the_lags_that_say_nothing_of_the_regime(form, lags, count):
-    old = linearity(Y[:OLD], lags or 0).fit(switching="mean", form=form, starts=2)
+    old = linearity(Y[:OLD], lags or 0).fit(switching="mean", form=form, starts=8)
     new = Y[OLD : OLD + 1 + count]
 
     def forecast(values):
@@ -344,7 +344,7 @@ def test_a_forecast_names_the_lags_that_say_nothing_of_the_regime(form, lags, co
 def test_apply_repeats_a_fit_that_had_too_many_extreme_values(y, lags, tied):
     y, spikes = y.copy(), [10, 30, 50, 70, 90]
     for row in [*spikes, 110]:
-        y.iloc[row] = -90 - (not tied) * row / 10
+        y.iloc[row] = -80 - (not tied) * row / 10
     old = robust_fit(y[:OLD], lags)
     most = int(0.03 * (OLD - lags))
     assert old.nobs == OLD - lags - most * (1 + lags)

@@ -107,7 +107,7 @@ def gains(linear: LinearModel, grid: Array) -> Array:
     objective, starts = likelihood.objective(), _starts(likelihood, grid)
     if grid[:, 1].any():
         objective = partial(_penalized, likelihood, objective)
-    points, _ = maximize(objective, starts, common_directions(likelihood), _TOLERANCE)
+    points = maximize(objective, starts, common_directions(likelihood), _TOLERANCE)[0]
     null = linear.design.with_holes(
         -0.5 * (np.log(2 * np.pi) + linear.fit.resid[0] ** 2)
     )

@@ -58,7 +58,7 @@ def _mean_phi(null: Maximum, theta: Array) -> Array:
 
 def neighbourhood(null: Maximum, region: NullRegion) -> Neighbourhood:
     """The region for the coefficients, times a box for the other parameters."""
-    directions, common, covariance, flat = curvature(null)
+    directions, common, covariance, flat, _ = curvature(null)
     phi = _mean_phi(null, null.theta)
     effects = _mean_phi(null, null.theta + directions) - phi
     stderr = np.sqrt(np.diag(effects.T @ covariance @ effects))

@@ -33,10 +33,12 @@ class _Problem(NamedTuple):
 
     points: Array  # for each start, the best point so far
     values: Array
+    at_limit: Array  # for each start, whether its run used up its evaluations
     rows: Array  # with the next two, the directions' entries that are not zero
     columns: Array
     entries: Array
     tolerance: float
+    max_evaluations: int
     queue: Array  # the slots whose trial points are being evaluated
     counters: Array  # how many starts have begun; the slot that had the last turn
     scratch: Array
@@ -56,7 +58,7 @@ class _Runs(NamedTuple):
 
 @borrowing
 def _step(problem: _Problem, runs: _Runs, slot: int, found: Array) -> bool:
-    """Accept or reject the trial point, and propose the next; False once converged.
+    """Accept or reject the trial point, and propose the next; False once it ends.
 
     `found` holds the gradient and the value at the trial point.
     """
@@ -90,7 +92,11 @@ def _step(problem: _Problem, runs: _Runs, slot: int, found: Array) -> bool:
         shift[i] *= length
     runs.predicted_gain[slot] = predicted_gain * length
     runs.evaluations[slot] += 1
-    return remaining > problem.tolerance and runs.evaluations[slot] < _MAX_EVALUATIONS
+    unfinished = remaining > problem.tolerance
+    problem.at_limit[start] = (
+        unfinished and runs.evaluations[slot] >= problem.max_evaluations
+    )
+    return unfinished and not problem.at_limit[start]
 
 
 @borrowing
@@ -144,24 +150,27 @@ def maximize(
     directions: Array,
     tolerance: float,
     goal: float | None = None,
-) -> tuple[Array, Array]:
+) -> tuple[Array, Array, Array]:
     """Maximize from each start, until a step's predicted gain is below `tolerance`.
 
     The rows of `directions` are the only ways to move, so they carry the constraints.
     They should be about a standard error long, and nearly independent. All runs
     end as soon as one of them passes the value `goal`.
 
-    Returns the points reached and their values.
+    Returns the points reached, their values, and whether each run was stopped by the
+    limit on its evaluations before it had converged.
     """
     slots, (free, size) = min(_SLOTS, len(starts)), directions.shape
     rows, columns = np.array(directions.nonzero(), np.uintp, order="C")
     problem = _Problem(
         points=np.array(starts, order="C"),
         values=np.full(len(starts), -np.inf),
+        at_limit=np.zeros(len(starts), dtype=bool),
         rows=rows,
         columns=columns,
         entries=directions[rows, columns],
         tolerance=tolerance,
+        max_evaluations=_MAX_EVALUATIONS,
         queue=np.zeros(slots, dtype=np.intp),
         counters=np.zeros(2, dtype=np.intp),
         scratch=np.zeros((2, free)),
@@ -184,4 +193,4 @@ def maximize(
             if goal is not None and problem.values.max() > goal:
                 break
             objective(trials[:count], found[:count])
-    return problem.points, problem.values
+    return problem.points, problem.values, problem.at_limit
