@@ -20,6 +20,7 @@ from . import dynamics, parameters
 # The burn-in lasts until the starting values' weight has fallen to this.
 _FORGOTTEN = 1e-6
 _MIN_ROOT = 1 + 1e-6
+_WELL_CONDITIONED = 1e6  # A solution then keeps about 10 of its 16 digits.
 
 
 class MixtureMoments(NamedTuple):
@@ -314,7 +315,18 @@ class MarkovSwitchingProcess:
 
     @cached_property
     def _ergodic(self) -> Array:
-        return ergodic_probabilities(self._transition)
+        """The ergodic probabilities p, which solve (I - P' + 1 1') p = 1.
+
+        Solving that system directly keeps a stored process's moments the same to the
+        last digit. It loses digits where a regime is almost never left, so there the
+        general solver takes over.
+        """
+        k = len(self._transition)
+        system = np.eye(k) - self._transition.T + 1
+        if np.linalg.cond(system) > _WELL_CONDITIONED:
+            return ergodic_probabilities(self._transition)
+        shares = np.maximum(np.linalg.solve(system, np.ones((k, 1)))[:, 0], 0)
+        return shares / shares.sum()
 
     @cached_property
     def _equation(self) -> SwitchingEquation:

@@ -115,10 +115,10 @@ def test_stored_fits_take_new_data(path):
 
 def test_a_process_of_version_1_opens_in_a_new_interpreter():
     code = f"""
-import pickle, numpy as np
+import pickle
 with open({str(STORED / "1-process.pickle")!r}, "rb") as file:
     process, moments, sample = pickle.load(file)
-print(process, np.allclose(process.mixture_moments(), moments, rtol=1e-14, atol=0))
+print(process, process.mixture_moments() == moments)
 print(abs(process.generate_sample(len(sample), rng=0) - sample).max() < 1e-12)
 """
     assert python(code).split("\n") == [

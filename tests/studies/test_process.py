@@ -10,6 +10,13 @@ THREE = np.array([[0.8, 0.15, 0.05], [0.3, 0.6, 0.1], [0.0, 0.5, 0.5]])
 PROCESS = mst.MarkovSwitchingProcess([0, 2, -3], [1, 2, 0.5], [0.6, 0.3], THREE)
 
 
+@pytest.mark.parametrize("rare", [1e-3, 1e-5, 1e-9, 1e-14])
+def test_ergodic_probabilities_of_regimes_that_are_almost_never_left(rare):
+    transition = [[1 - rare, rare], [3 * rare, 1 - 3 * rare]]
+    process = mst.MarkovSwitchingProcess([0, 1], transition=transition)
+    np.testing.assert_allclose(process.ergodic_probs, [0.75, 0.25], rtol=1e-9)
+
+
 def test_ergodic_probabilities():
     np.testing.assert_allclose(
         PROCESS.ergodic_probs, np.linalg.matrix_power(THREE, 500)[0]
