@@ -1,4 +1,7 @@
-"""Fixed sets of two-regime models, for the tests that average likelihood ratios."""
+"""Fixed sets of two-regime models, over which a likelihood ratio is averaged.
+
+They are the alternatives of the `omnibus` and `changes` tests. A fit does not use them.
+"""
 
 from typing import NamedTuple
 

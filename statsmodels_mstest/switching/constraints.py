@@ -5,6 +5,21 @@ directions. Every regime has its own copy of each parameter in theta. A common d
 moves all copies together. A contrast moves them apart, and exists only for what
 switches. Each direction is about one standard error long, so that the identity is a
 good first Hessian for BFGS.
+
+With n observations and errors of variance 1, the lengths of the directions are:
+
+=====================================  ===================  ===================
+parameter                              its standard error   the length used
+=====================================  ===================  ===================
+mean, or standardized slope            1 / sqrt(n)          the same
+diagonal of a covariance's root        1 / sqrt(2 n)        1 / sqrt(3 n)
+logit of a probability near 1/2        2 / sqrt(n)          the same
+root of a probability, from n/k dates  sqrt(k / (4 n))      sqrt(k / (2 n))
+=====================================  ===================  ===================
+
+These standard errors are those with observed regimes. Where the length differs, its
+constant is a numerical choice and has no derivation. It changes the optimizer's path,
+but not the likelihood or the constraints.
 """
 
 from functools import cache
@@ -60,7 +75,21 @@ def _orthonormal(coordinates: Array, regressors: Array) -> Array:
 
 
 def _switching_coefficients(likelihood: Likelihood) -> Array:
-    """Coordinates, on `likelihood.regressors`, of the regressors that switch."""
+    """Coordinates, on `likelihood.regressors`, of the regressors that switch.
+
+    A switching slope b(s) on x - a adds -b(s) a to each regime's intercept. So the
+    point a from which x is measured is a part of the model, unless the intercept
+    switches freely too. The cases are:
+
+    - Intercept form, with a switching intercept: any a gives the same model. The lags
+      and the regressors are centred, which makes slopes and intercepts uncorrelated.
+    - Intercept form, with a common intercept: the regimes' lines must meet where the
+      user's variables are zero. The regressors stay as given, and the lags are measured
+      from `origin`, which is y = 0 in standardized units.
+    - Mean form: the regressors are always centred, because a regime's mean is defined
+      at their sample means. The lags are left alone, since the filter itself subtracts
+      each lag's regime mean.
+    """
     model, linear, design = likelihood.model, likelihood.linear, likelihood.model.design
     lags = np.repeat(model.ar, likelihood.sizes.q)
     lagged = likelihood.lag_columns[lags]
@@ -118,7 +147,10 @@ def common_directions(likelihood: Likelihood) -> Array:
     rows[:count, :count] = linear.fit.whitener.T
     means = np.empty((0, q))
     if not likelihood.model.level_in_intercept:
-        # The constant's column follows the lags, so that the intercept stays zero.
+        # The lags enter net of their means, so with b the coefficients on the lags
+        # and b_0 that on the constant, the total intercept is
+        #     c = (least-squares intercept) + b_0 - b' (means of the lags).
+        # To hold c at zero, b_0 moves with b, and has no direction of its own.
         rows[:count, count] = rows[:count, :count] @ likelihood.lag_columns.mean(axis=1)
         rows, means = np.delete(rows, count, axis=0), np.eye(q) / np.sqrt(n)
     moves = {

@@ -186,27 +186,34 @@ class SwitchingEquation:
         fitted, llf = np.empty((count, q)), 0.0
         filtered, smoothed = np.empty((2, count, self.k))
         start = _last_full_lags(data.y, order)
+        # The forecast starts after the lags in the data's rows `start` to
+        # `start + order - 1`. The filter counts its dates from the row `order`, so the
+        # last of those lags is its date `start - 1`: the two shifts by `order` cancel.
         last_states: list[Array] = []
-        for dates, *states, log_likelihoods in filter_and_smooth(
+        for block in filter_and_smooth(
             first.reshape([self.k] * self.depth),
             transitions[order:],
             log_densities,
             rows_per_batch(len(first) * q, _ELEMENTS),
         ):
+            dates = block.dates
             by_state = predictions(dates.start, dates.stop)
-            fitted[dates] = np.einsum("ts,tsq->tq", states[0], by_state)
-            filtered[dates], smoothed[dates] = map(self.by_regime, states[1:])
-            llf += float(log_likelihoods[~missing[dates]].sum())
-            if start is not None and dates.stop >= start:
-                last_states.insert(0, states[1][max(start - 1 - dates.start, 0) :])
+            fitted[dates] = np.einsum("ts,tsq->tq", block.predicted, by_state)
+            filtered[dates] = self.by_regime(block.filtered)
+            smoothed[dates] = self.by_regime(block.smoothed)
+            llf += float(block.log_likelihoods[~missing[dates]].sum())
+            if start is not None and dates.stop >= start:  # Later blocks come first.
+                last_states.insert(0, block.filtered[max(start - 1 - dates.start, 0) :])
         fitted[missing] = filtered[missing] = smoothed[missing] = np.nan
 
         origin = None
         if start is not None:
-            # After the last residual the chain just moves on, as it does in a forecast.
-            last = count - missing[::-1].argmin()
-            kept = np.concatenate([first[None][: int(start == 0)], *last_states])
-            kept = kept[: max(last - start, 0) + 1]
+            if start == 0:  # Date -1 precedes the filter, and has its initial law.
+                last_states.insert(0, first[None])
+            # Keep the dates from `start - 1` to the last that has a residual, and at
+            # least one. After it the chain just moves on, as it does in a forecast.
+            last = count - 1 - missing[::-1].argmin()
+            kept = np.concatenate(last_states)[: max(last - (start - 1), 0) + 1]
             origin = ForecastOrigin(start, data.since(start), kept)
         return FilteredSample(fitted, filtered, smoothed, llf, origin)
 

@@ -20,18 +20,39 @@ from .likelihood import Likelihood, long_run_level
 from .model import LOGIT_UNIT, SwitchingModel
 
 _STEP = 1e-5
-_KEEP_ORDER = 1e-4  # a covariance of two probabilities, which is at most 1/4
+# In `matched_to`, the bonus for a regime that keeps its number. It only breaks ties,
+# since it is added to covariances of probabilities, which range up to 1/4.
+_KEEP_ORDER = 1e-4
 # This near to its bound, a probability or a variance is on it.
 ZERO_PROBABILITY, _ON_FLOOR = 1e-6, 2e-4
 
 
 class Coefficients(NamedTuple):
-    """Each regime's coefficients. Any axes before the regimes' are a batch."""
+    """Each regime's coefficients, in the data's units.
 
-    means: Array  # (k, q): where a lasting regime would settle, at mean regressors
-    constants: Array  # (k, q): the mean or the intercept, as the form has it
-    intercepts: Array  # (k, q): without the offsets of any past regimes
-    slopes: Array  # (k, q, regressors): the fixed ones, then those in the mean
+    For regime s, let A(s) = I - sum_l phi_l(s). Let x be the regressors in the
+    intercept, with slopes B(s), and w those in the mean, with slopes G(s).
+
+    In the intercept form, y_t = c(s) + B(s) x_t + sum_l phi_l(s) y_{t-l} + e_t, and
+
+        constants = intercepts = c(s),
+        means = A(s)^-1 (c(s) + B(s) mean(x)).
+
+    In the mean form, y_t - mu(s_t) - G(s_t) w_t follows an autoregression with the
+    regressors x_t - mean(x) and no intercept, and
+
+        constants = mu(s),
+        means = mu(s) + G(s) mean(w),
+        intercepts = A(s) mu(s) - B(s) mean(x), in a model without w.
+
+    That is the intercept if the regime never changed. `handover` uses it where the two
+    forms are the same model. Any axes before the regimes' are a batch.
+    """
+
+    means: Array  # (k, q): the long-run mean if the regime lasted
+    constants: Array  # (k, q): what `params` labels const
+    intercepts: Array  # (k, q)
+    slopes: Array  # (k, q, regressors): B, then G
     phi: Array  # (k, q, lags * q)
     sigmas: Array  # (k, q)
     correlations: Array  # (k, q, q)
@@ -46,10 +67,10 @@ class Estimates:
     llf: float
     values: Coefficients
     stderr: Coefficients
-    # A batch whose products, summed, are the coefficients' covariances.
+    # A square root L of the coefficients' covariance V = L'L. Its rows are the batch.
     cov_root: Coefficients
     transition: Array  # if it varies, each row's mean over its regime's dates
-    on_floor: Array  # (k,)
+    on_floor: Array  # (k,): whether the covariance's least eigenvalue is on its bound
     undetermined: bool  # whether the likelihood is flat along some parameters
     converged: bool  # whether the search finished, and did so at a local maximum
     stationary: Array  # (k,): whether each regime's own autoregression is
@@ -78,7 +99,7 @@ def _chain(likelihood: Likelihood, theta: Array) -> Array:
 
 
 def slopes_on_basis(likelihood: Likelihood, parameters: Parameters) -> Array:
-    """What the constant and the fixed regressors add, as slopes on the design's basis.
+    """The effect of the constant and `intercept_exog`, as slopes on their basis.
 
     The lags' coefficients contribute too, since they are estimated on lags from which
     that basis has been partialled out.
@@ -117,19 +138,23 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     )
     mean_slopes = scale @ (parameters.slopes + likelihood.exog_effect) @ to_user
 
+    # The standardized series has the common intercept on_basis[..., 0]. A regime adds
+    # `parameters.means` to the mean that this implies, or else to the intercept itself.
     if model.mean_form:
         long_run = long_run_level(phi, on_basis[..., 0]) + parameters.means
     else:
         long_run = long_run_level(phi, on_basis[..., 0] + parameters.means)
     means = linear.location + long_run @ scale.T
-    # In the data's units, with all that does not depend on the lags on the right.
+    # With A = I - sum of phi, an offset m in the mean is A m in the intercept. From
+    # u = c + phi (lags of u) and y = location + scale u, the intercept of y is then
+    # scale c + A location, less the effect of the regressors at their means.
     lag_sum = np.tile(np.eye(len(scale)), (len(model.ar), 1))
-    own = parameters.means
+    shift = parameters.means
     if model.mean_form:
-        own = own - (phi @ lag_sum @ own[..., None])[..., 0]
+        shift = shift - (phi @ lag_sum @ shift[..., None])[..., 0]
     phi = scale @ phi @ np.kron(np.eye(len(model.ar)), np.linalg.inv(scale))
     intercepts = (
-        (on_basis[..., 0] + own) @ scale.T
+        (on_basis[..., 0] + shift) @ scale.T
         + (linear.location - phi @ lag_sum @ linear.location)
         - intercept_slopes @ intercept_centre
     )
@@ -153,7 +178,7 @@ def equation_of(model: SwitchingModel, found: Coefficients) -> SwitchingEquation
     """The equation with these coefficients, for the regressors that `model` uses."""
     count = len(model.intercept_exog.names)
     means, intercepts = np.zeros_like(found.constants), found.constants
-    if model.mean_form:  # the mean is then that at the fixed regressors' own means
+    if model.mean_form:  # `constants` is the mean with `intercept_exog` at its means.
         centre = model.intercept_exog.values[model.design.positions].mean(axis=0)
         means, intercepts = found.constants, -found.slopes[..., :count] @ centre
     return SwitchingEquation(

@@ -29,11 +29,13 @@ STARTS = 32
 class FitOptions:
     """The user's checked choices on estimation. A fit pickles them, for a refit."""
 
-    iid_errors: bool  # errors="iid": extreme dates are left out of the estimates
+    # With errors="iid" the likelihood is still Gaussian, but outliers are trimmed from
+    # it: the extreme dates of `core.extremes`, and the dates that have them as lags.
+    iid_errors: bool
     min_sigma: float
     starts: int
-    robust: bool = False  # whether the standard errors are
-    by_variance: bool = False  # whether that numbers the regimes, before the mean
+    robust: bool = False  # whether the standard errors are White's sandwich ones
+    by_variance: bool = False  # whether regimes are numbered by sigma before mean
 
     @classmethod
     def checked(
@@ -67,7 +69,7 @@ class Estimator:
     options: FitOptions
     model: SwitchingModel
     linear: LinearModel  # holds the series
-    extreme_rows: Array  # the positions of the extreme dates that are left out
+    extreme_rows: Array  # the trimmed dates, counted from the series' first row
 
     @classmethod
     def of(
@@ -88,7 +90,12 @@ class Estimator:
         return cls(switching, options, model, linear, extreme_rows)
 
     def maximum(self, k: int) -> Maximum:
-        """The best fit with `k` regimes, by the search of the likelihood-ratio test."""
+        """The best fit with `k` regimes, by the search of the likelihood-ratio test.
+
+        With errors="iid" that test compares the Markov model with an i.i.d. mixture,
+        and restarts the former from the latter's estimate. A fit has no use for the
+        mixture itself, but takes the same steps so that it equals the test's fit.
+        """
         linear, starts = (
             Likelihood.of_linear(self.model, self.linear),
             self.options.starts,

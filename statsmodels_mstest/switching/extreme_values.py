@@ -1,7 +1,8 @@
 """Extreme values: left out of a fit's estimates, but not out of its regimes.
 
-The filter sees each extreme value pulled in to 3 sigmas beyond the furthest regime's
-prediction. A crash then belongs to the low regime without deciding what that regime is.
+The filter sees each extreme value winsorized ("pulled in", in the summaries) at 3
+sigmas beyond the furthest regime's prediction. A crash then belongs to the low regime
+without deciding what that regime is.
 """
 
 from dataclasses import dataclass, replace
@@ -85,10 +86,17 @@ class ExtremeRule:
 
 
 def winsorized(equation: SwitchingEquation, data: Data, rows: Array) -> Data:
-    """The data with the values in these rows pulled in, each after those before it.
+    """The data with the values in these rows winsorized, each after those before it.
 
-    A value moves along its residual from the states' mean prediction. In that direction
-    and each state's own metric, it may lie `WINSOR_SIGMAS` beyond its prediction.
+    For one series, with prediction p_j and sigma s_j in state j, a high value becomes
+    min(y, max_j (p_j + 3 s_j)), and a low value max(y, min_j (p_j - 3 s_j)).
+
+    For several, write y = centre + distance * d, where the centre is the mean of the
+    p_j. In state j's whitened units, let d_j be the direction d, and g_j the gap
+    p_j - centre. Along d, that state predicts a distance of d_j'g_j / |d_j|^2, and one
+    sigma is a distance of 1 / |d_j|. So the distance is cut to
+
+        max_j (d_j'g_j / |d_j| + 3) / |d_j|.
     """
     y = data.y.copy()
     for row in rows:
@@ -99,13 +107,12 @@ def winsorized(equation: SwitchingEquation, data: Data, rows: Array) -> Data:
         if not distance:
             continue
         direction = (y[row] - centre) / distance
-        steps, offsets = equation.whitened(
+        directions, gaps = equation.whitened(
             np.array(np.broadcast_arrays(direction, predictions - centre))
         )
-        lengths = np.linalg.norm(steps, axis=1)
-        limit = (
-            ((steps * offsets).sum(axis=1) / lengths + WINSOR_SIGMAS) / lengths
-        ).max()
+        lengths = np.linalg.norm(directions, axis=1)
+        along = (directions * gaps).sum(axis=1) / lengths
+        limit = ((along + WINSOR_SIGMAS) / lengths).max()
         if distance > limit:
             y[row] = centre + limit * direction
     return data._replace(y=y)

@@ -28,11 +28,11 @@ class DatedRegimes:
 
     names: tuple[str, ...]  # of the series
     index: pd.Index
-    series: Array  # (dates, q): as observed, not pulled in
+    series: Array  # (dates, q): as observed, not winsorized
     fitted: Array
     filtered: Array  # (dates, k)
     smoothed: Array
-    extreme_after_lags: Array  # the positions in `index` of the extreme dates
+    extreme_after_lags: Array  # positions in `index`: the data's rows less the order
     origin: ForecastOrigin | str  # or why there can be no forecast
 
     @property
@@ -127,7 +127,7 @@ class FittedModel:
         return np.concatenate([old, rows[rows >= old_rows]])
 
     def classify(self, data: ModelData, extreme: Array) -> tuple[DatedRegimes, float]:
-        """Filter and smooth the data, with the values in the `extreme` rows pulled in.
+        """Filter and smooth the data, with the values in the `extreme` rows winsorized.
 
         The log likelihood of those values comes back too.
         """

@@ -1,7 +1,8 @@
 """Maximum likelihood, for one regime and then for each further one.
 
-The likelihood has many local maxima, so each fit is the best from many starts. A chain
-has `markov` if its regime depends on the one before; without, the model is a mixture.
+The likelihood has many local maxima, so each fit is the best from many starts. With
+`markov` the regimes follow a Markov chain. Without it they are i.i.d., so that all rows
+of the transition matrix are equal and the model is a mixture.
 """
 
 from collections.abc import Iterator
@@ -81,20 +82,24 @@ def maxima(
 def markov_and_mixture(
     linear: Likelihood, fit: Maximum, starts: int
 ) -> tuple[Maximum, Maximum]:
-    """The Markov `fit`, and the best of the same model with i.i.d. regimes.
+    """The Markov `fit`, perhaps improved, and the best fit with i.i.d. regimes.
 
-    Each is also maximized from the other's estimate. So a mode that only one search
-    found does not pass for persistence of the regimes, and the ratio is never negative.
+    The likelihood-ratio test with errors="iid" compares these two. Each is also
+    maximized from the other's estimate. So a mode that only one search found does not
+    pass for persistence of the regimes, and their likelihood ratio is never negative.
     """
     likelihood = fit.likelihood
+    # One start for the mixture is the Markov fit with its ergodic probabilities in
+    # every row of the transition matrix.
     independent = fit.theta.copy()
     parts = likelihood.unpack(independent)
     transition = likelihood.transitions(parts).mean(axis=0)
     parts.sqrt_odds[:], parts.logits[:] = np.sqrt(ergodic_probabilities(transition)), 0
-    # That start runs beside the mixture's others, in a lane that would stand idle.
     fewer = next(islice(maxima(linear, starts, markov=False), likelihood.k - 2, None))
     splits = split_starts(fewer.likelihood, fewer.theta, starts, markov=False)
     directions = free_directions(likelihood, markov=False)
+    # The compiled likelihood evaluates several points at once, one in each SIMD lane.
+    # So the start `independent` costs less in this call than in one of its own.
     mixture = maximize_from(likelihood, np.r_[splits, [independent]], directions)
     # Starting again resets BFGS, which helps a run that had stalled.
     mixture = maximize_from(likelihood, mixture.theta[None], directions)

@@ -157,6 +157,7 @@ class ParameterTable:
 
     def _contrasts(self, matrix: Array) -> tuple[Array, Array, Array]:
         """R b, its standard errors and its correlations; NaN where an error lacks."""
+        # With W = R diag(errors) and C the estimates' correlations, R V R' = W C W'.
         weights = np.where(matrix != 0, matrix * self.errors, 0)
         effects = np.where(matrix != 0, matrix * self.values, 0).sum(axis=1)
         unit = np.abs(weights).max(axis=1)  # whose square might overflow

@@ -78,7 +78,11 @@ class Likelihood:
 
     @cached_property
     def regressors(self) -> Array:
-        """The lags net of the fixed regressors, then those, for each residual."""
+        """The regressors of the optimizer's `coefficients`, with a row for each.
+
+        First come the lags, with the constant and `intercept_exog` partialled out. Then
+        comes an orthogonal basis of those, which starts with the constant 1.
+        """
         design = self.model.design
         return np.concatenate([self.linear.fit.lagged, design.basis * design.nobs**0.5])
 
@@ -128,6 +132,9 @@ class Likelihood:
         parameters.cov_factors[:] = np.sqrt(1 - self.model.floor**2) * np.eye(q)
         parameters.sqrt_odds[:] = self.k**-0.5
         if not self.model.level_in_intercept:
+            # The total intercept must be zero; `constraints.common_directions` has its
+            # formula. So the constant's coefficient, which comes after those of the
+            # lags, cancels the least-squares intercept, and the means take its place.
             intercept = self.linear.fixed_part().mean(axis=1)
             parameters.coefficients[:, :, phi.shape[1]] = -intercept
             parameters.means[:] = long_run_level(phi, intercept)

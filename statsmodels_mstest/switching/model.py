@@ -54,10 +54,10 @@ class SwitchingModel:
     mean: bool  # whether the mean or the intercept switches
     variance: bool
     ar: Array  # whether each lag's coefficients switch
-    intercept_exog: Regressors  # beside the lags, in the equation for the series
-    mean_exog: Regressors  # in the mean, so that the lags apply to them too
+    intercept_exog: Regressors  # They shift the intercept; the lags do not act on them.
+    mean_exog: Regressors  # They shift the mean, so the lags act on them too.
     tvtp: Regressors  # of time-varying transition probabilities
-    floor: float  # on each sigma, as a share of the linear model's
+    floor: float  # the least sigma, in any direction, as a share of the linear model's
 
     @property
     def lead(self) -> int:
@@ -66,7 +66,7 @@ class SwitchingModel:
 
     @property
     def memory(self) -> int:
-        """How many past regimes enter an error."""
+        """The number of past regimes on which the density of y_t depends."""
         return self.lead if self.mean or self.mean_exog.switching.any() else 0
 
     @cached_property
@@ -89,10 +89,13 @@ class SwitchingModel:
 
     @property
     def level_in_intercept(self) -> bool:
-        """Whether the means' common level is estimated as an intercept.
+        """Whether the optimizer holds the regimes' common level as an intercept c.
 
-        An intercept is better determined than a mean near a unit root. But where the
-        mean form's autoregression switches, it would add a parameter to the model.
+        Every model has a constant; this only chooses its parametrization. With common
+        AR coefficients, a common mean mu is equivalent to c = (I - sum of phi) mu, and
+        c is better determined near a unit root. If phi switches in the mean form, no
+        common c is equivalent to a common mu. Then c is held at zero, and each regime's
+        mean carries the whole level.
         """
         return not (self.mean_form and self.ar.any())
 

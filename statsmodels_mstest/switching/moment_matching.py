@@ -1,6 +1,8 @@
-"""The lag coefficients and sigma of the linear model and of each alternative.
+"""Method-of-moments estimates for the `omnibus` and `changes` tests.
 
-They come from second moments alone, so no optimizer is needed.
+Those tests average the likelihood ratios of many fixed `alternatives` against the
+linear model. Each model's lag coefficients and sigma come from the sample's second
+moments, so no optimizer is needed. A maximum-likelihood fit does not use this module.
 """
 
 from typing import NamedTuple
@@ -19,7 +21,7 @@ _ITERATIONS = 3
 
 
 class LinearFit(NamedTuple):
-    """The linear fit that every ratio is measured against, in units of its sigma."""
+    """The linear model in each ratio's denominator, in units of its own sigma."""
 
     columns: Array  # (samples, lags + 1, nobs): the lags, then the series
     resid: Array  # (samples, nobs)

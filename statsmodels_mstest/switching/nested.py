@@ -1,4 +1,4 @@
-"""Two models with the same regimes, of which the first lets less switch.
+"""The two nested models that ``likelihood_ratio(null_switching=...)`` compares.
 
 The restricted model is the full one with some coefficients equal in all regimes. Both
 have the same vector of parameters, so a maximum of one is a start for the other.

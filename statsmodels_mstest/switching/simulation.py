@@ -1,6 +1,7 @@
-"""Samples from a fitted switching model, with the data's regressors and first values.
+"""The null samples of the Monte Carlo likelihood-ratio test.
 
-They are in the standardized units of the `Likelihood`, in which they are fitted again.
+They are drawn from a fitted switching model, with the data's regressors and first
+values, in the standardized units of the `Likelihood` in which they are fitted again.
 """
 
 import numpy as np

@@ -61,7 +61,8 @@ def switching_model(
         mean_exog = _independent(switching.mean_exog, ~excluded, switching.slopes)
         design = replace(design, basis=design.basis[:1])
     mean, ar = switching.mean, switching.ar
-    # The two forms are one model without lags, or if only fixed slopes switch.
+    # The mean form and the intercept form are the same model if there are no lags, or
+    # if slopes on `intercept_exog` switch while the mean and the lags' slopes do not.
     only_slopes = intercept_exog.switching.any() and not (mean or ar.any())
     mean_form = switching.mean_form and bool(design.lags) and not only_slopes
     if switching.tvtp is not None:

@@ -56,13 +56,22 @@ def _scattered_splits(count: int, q: int) -> _Splits:
 
 
 def _splits(likelihood: Likelihood, count: int) -> _Splits:
-    """How to split: not at all, at two extreme residuals, then in scattered ways."""
+    """The ways to split a regime in two; there are `count` + 1 of them.
+
+    The first leaves the two alike, so the larger model fits no worse than the smaller.
+    In the next two, one outlier is a regime of its own, which is entered about once in
+    the sample and left at once. The likelihood often has a maximum there that other
+    starts miss. The rest are the quasi-random splits of `_scattered_splits`.
+    """
     model, resid = likelihood.model, likelihood.linear.fit.resid
     q, n = resid.shape
     side = np.copysign(1, (resid**2 * resid).sum(axis=1))
-    # The last axis has the heaviest tails.
+    # The outliers are the largest and the smallest residual of the last series, which
+    # after the rotation of `likelihood._canonical_axes` has the heaviest tails.
     along_last = side[-1] * resid[-1]
     extremes = resid[:, [along_last.argmax(), along_last.argmin()]].T
+    # If the mean cannot switch, the new regime reaches an outlier by its sigma. That is
+    # the largest absolute residual in one start, and its square root in the other.
     wide = 0.0 if model.mean else np.log(np.abs(resid).max())
 
     first = _Splits(
@@ -124,7 +133,8 @@ def split_starts(
     """For each regime of the fit `theta`: the fit itself, then `count` splits."""
     model, k, parent = likelihood.model, likelihood.k, likelihood.unpack(theta)
     gap, log_ratio, leaving = _splits(likelihood, count)
-    # The two halves move deviations, and their weighted mean stays.
+    # With ergodic probabilities p_1 and p_2, the two new regimes move by -p_2 and +p_1
+    # times each gap. So they differ by the gap, and their ergodic mean is unchanged.
     deviations = np.array([0, 1]) - _ergodic_pair(leaving)[:, 1:]
     slope_gaps = _slope_gaps(likelihood, count) if model.has_slopes else {}
     covariances = likelihood.covariances(parent)

@@ -1,5 +1,7 @@
 """Log likelihoods of many two-regime models at once, compiled.
 
+They serve the `omnibus` and `changes` tests. A fit does not use them.
+
 The innermost loops run over a group of models, and the compiler turns them into vector
 instructions. A group is one record whose fields have a fixed length, so the compiler
 can see that they do not overlap. Errors follow t laws whose densities need only
@@ -60,11 +62,11 @@ def switching_loglik(
 ) -> Array:
     """The log likelihood of each sample under each model: (samples, models).
 
-    `columns` holds the lags and then the series, net of the fixed regressors:
+    `columns` holds the lags and then the series, net of the other regressors:
     (samples, lags + 1, nobs). `polynomial` holds each -phi and then 1:
     (samples, lags + 1, models). `sigma` is (samples, models).
     """
-    # The chain starts before the first lags, whose dates are like a hole.
+    # The chain starts before the first lags, which count as excluded observations.
     kept = np.concatenate([np.zeros(design.order, dtype=bool), has_residual(design)])
     loglik = np.empty(sigma.shape)
     # If the mean does not switch, past regimes have no effect on a residual.
@@ -96,7 +98,7 @@ def mixture_loglik(models: Alternatives, resid: Array) -> Array:
 
 
 def has_residual(design: Design) -> Array:
-    """The design's `kept`, as a mask even if there are no holes."""
+    """The design's `kept`, as a mask even if no observation is excluded."""
     return design.with_holes(np.ones(design.nobs)).astype(bool)
 
 
@@ -202,7 +204,7 @@ def _filter(
 
 @borrowing
 def _densities(g: Any, m: int, x: float, seen: bool) -> tuple[float, float]:
-    """Model m's density at x in each regime; in a hole, 1."""
+    """Model m's density at x in each regime; it is 1 at an excluded date."""
     q0 = g.vertex[0, m] + (g.slope[0, m] * x - g.centre[0, m]) ** 2
     q1 = g.vertex[1, m] + (g.slope[1, m] * x - g.centre[1, m]) ** 2
     inverse = 1 / (q0 * q1)  # divisions are slow, so the two share one

@@ -4,7 +4,10 @@ After an error e, the variance h becomes
 
     1 - alpha - beta + (alpha + gamma sign(e)) e^2 + beta h.
 
-It starts at 1, and moves on through a hole as its own forecast.
+It starts at 1. At an excluded observation it moves on to its own forecast.
+
+GARCH is a competing model in the `omnibus` and `changes` tests, and a law for a null's
+errors in `methods.garch_errors`. A switching fit never has GARCH errors.
 """
 
 from itertools import product

@@ -24,7 +24,7 @@ class Sizes(NamedTuple):
 
     k: int  # regimes
     q: int  # series
-    regressors: int  # in each equation: the lags of all series, then the fixed ones
+    regressors: int  # in each equation: all lags, the constant and `intercept_exog`
     mean_exog: int  # regressors that enter through the mean, before the autoregression
     tvtp: int  # regressors of the transition probabilities, with their constant
 
@@ -50,15 +50,32 @@ class FilterInputs(NamedTuple):
 
 
 class Parameters(NamedTuple):
-    """Every regime has its own copy of each; `constraints` says which are tied.
+    """The parameters that the optimizer moves, for the standardized series.
 
-    They are written so that every real vector is a valid model, and so that a sigma
-    can reach its floor and a probability zero.
+    With r_t the linear model's residual, z_t the `regressors` and w_t the `mean_exog`,
+    the error in regime s_t is
+
+        e_t = r_t - coefficients(s_t) z_t - m_t(s_t)
+              + sum_l phi_l(s_t) m_{t-l}(s_{t-l}),
+        m_t(s) = means(s) + slopes(s) w_t.
+
+    Here phi(s) is the linear model's plus the first columns of coefficients(s). The sum
+    is absent in the intercept form. The role of `means` thus depends on the model:
+
+    - In the intercept form, it is each regime's shift of a common intercept.
+    - In the mean form with common phi, it is each regime's offset from a common mean,
+      which the intercept determines.
+    - In the mean form with switching phi, the intercept is held at zero and `means` is
+      each regime's whole mean. See `SwitchingModel.level_in_intercept`.
+
+    Every regime has its own copy of each parameter, and `constraints` says which copies
+    are equal. Every real vector is a valid model, and a sigma can reach its floor and a
+    probability zero, so the optimizer needs no bounds.
     """
 
     coefficients: Array  # (k, q, regressors): departures from least squares
     slopes: Array  # (k, q, mean_exog)
-    means: Array  # (k, q)
+    means: Array  # (k, q): the constant in m_t(s)
     cov_factors: Array  # (k, q, q): S, where the covariance is floor^2 I + S S'
     sqrt_odds: Array  # (k, k): a move's odds are sqrt_odds^2 * exp(logits @ tvtp)
     logits: Array  # (k, k, tvtp)
