@@ -45,13 +45,13 @@ class Design:
     @property
     def positions(self) -> Array:
         """Where each residual's date stands in the whole series."""
-        return self.order + self.skip_holes(np.arange(self.span))
+        return self.order + self.at_residuals(np.arange(self.span))
 
-    def skip_holes(self, dated: Array) -> Array:
+    def at_residuals(self, dated: Array) -> Array:
         """From a value for each date of the span to one for each residual."""
         return dated if self.kept is None else dated.compress(self.kept, axis=-1)
 
-    def with_holes(self, values: Array, fill: float = 0.0) -> Array:
+    def at_dates(self, values: Array, fill: float = 0.0) -> Array:
         """From a value for each residual to one for each date of the span."""
         if self.kept is None:
             return values
@@ -61,7 +61,7 @@ class Design:
 
     def excluding(self, excluded: Array) -> "Design":
         """The design that also leaves out these dates, a mask over the whole series."""
-        left = self.skip_holes(dates_kept(excluded, self.lags))
+        left = self.at_residuals(dates_kept(excluded, self.lags))
         check_length(int(left.sum()), len(self.lags) + len(self.basis))
         rows = self.basis[1:, left]
         # The rows had unit length, so a small singular value is a lost dummy.
@@ -70,7 +70,7 @@ class Design:
         )
         constant = np.full((1, left.sum()), left.sum() ** -0.5)
         basis = np.concatenate([constant, directions[singular > COLLINEAR]])
-        return Design(self.lags, basis, self.with_holes(left).astype(bool))
+        return Design(self.lags, basis, self.at_dates(left).astype(bool))
 
     def partial_out(self, series: Array) -> Array:
         """The residuals of a regression on the fixed regressors."""
@@ -83,7 +83,7 @@ class Design:
         """The lags of `y`, then `y` itself: shape (..., lags + 1, nobs)."""
         starts = [self.order - lag for lag in (*self.lags, 0)]
         dated = np.stack([y[..., i : i + self.span] for i in starts], axis=-2)
-        return self.skip_holes(dated)
+        return self.at_residuals(dated)
 
 
 def dates_kept(excluded: Array, lags: tuple[int, ...]) -> Array:

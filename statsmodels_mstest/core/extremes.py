@@ -147,7 +147,7 @@ def _mask(model: LinearModel, dates: Array) -> Array:
 
 def _unaffected(model: LinearModel, dates: Array) -> Array:
     """Which residuals involve none of these dates."""
-    return model.design.skip_holes(dates_kept(_mask(model, dates), model.design.lags))
+    return model.design.at_residuals(dates_kept(_mask(model, dates), model.design.lags))
 
 
 def _refit(model: LinearModel, clean: Array) -> tuple[Array, Array] | None:

@@ -30,13 +30,13 @@ def local_scale(
     A weight must not depend on its date's `own` residual, but a description may.
     """
     terms = np.array([np.abs(resid), np.ones(design.nobs)])  # of a sum and of a count
-    dated = design.with_holes(terms)
+    dated = design.at_dates(terms)
     both_ways = np.array([dated, dated[:, ::-1]])
     overall = terms.mean(axis=1, keepdims=True)
     sums = np.empty((len(_DISCOUNTS), 2, design.nobs))
     for i, discount in enumerate(_DISCOUNTS):
         past, future = lfilter([0, discount], [1, -discount], both_ways)
-        sums[i] = design.skip_holes(past + future[:, ::-1]) + prior_dates * overall
+        sums[i] = design.at_residuals(past + future[:, ::-1]) + prior_dates * overall
 
     def scales(sums: Array) -> Array:
         return np.vstack([np.full(design.nobs, overall[0]), sums[:, 0] / sums[:, 1]])

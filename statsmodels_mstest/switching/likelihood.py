@@ -118,7 +118,7 @@ class Likelihood:
         """A row for each of the chain's dates, from a column for each residual."""
         model = self.model
         dated = np.zeros((model.lead + model.design.span, len(rows)))
-        dated[model.lead :] = model.design.with_holes(rows).T
+        dated[model.lead :] = model.design.at_dates(rows).T
         return dated
 
     def _from_lead(self, columns: Array) -> Array:

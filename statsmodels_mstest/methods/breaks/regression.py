@@ -41,7 +41,7 @@ class Regression:
         """Drop collinear regressors, and centre those whose centre does not matter."""
         spec, model = sample.specification, sample.model
         mean, slopes, lags = _chosen(sample, breaking)
-        rows, centres, units = centre(model.design.skip_holes(spec.fixed.T))
+        rows, centres, units = centre(model.design.at_residuals(spec.fixed.T))
         kept = varying_rows(rows, slopes)
         breaks = np.r_[mean, slopes[kept], lags]
         if not breaks.any():

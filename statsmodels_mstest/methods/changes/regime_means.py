@@ -31,14 +31,14 @@ def _em(
     moves, variance = _PRIOR_MOVES, np.mean((weights * level) ** 2) / 2
     for _ in range(_STEPS):
         squares = (weights * (level - means[:, None])) ** 2
-        logs = design.with_holes(-(squares / variance + np.log(variance)) / 2)
+        logs = design.at_dates(-(squares / variance + np.log(variance)) / 2)
         chain = np.broadcast_to(moves / moves.sum(axis=1)[:, None], (design.span, 2, 2))
         densities = logs.T.repeat(2, axis=1).__getitem__
         (found,) = filter_and_smooth(
             np.full((2, 2), 0.25), chain, densities, len(chain)
         )
         pairs = found.smoothed.reshape(-1, 2, 2)  # a date's regime, and the one before
-        regimes = design.skip_holes(pairs.sum(axis=2).T)
+        regimes = design.at_residuals(pairs.sum(axis=2).T)
         moves = _PRIOR_MOVES + pairs.sum(axis=0).T
         precisions = regimes * weights**2 + np.finfo(float).eps
         means = precisions @ level / precisions.sum(axis=1)

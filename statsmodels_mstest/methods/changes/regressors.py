@@ -27,7 +27,7 @@ class FixedRegressors(NamedTuple):
     @classmethod
     def of(cls, spec: Specification, design: Design) -> "FixedRegressors":
         """Sort them by their values too: users make their own trends and seasons."""
-        rows = design.skip_holes(spec.fixed.T)
+        rows = design.at_residuals(spec.fixed.T)
         seasons = np.array([_repeats(design, row) for row in rows], dtype=bool)
         trends = np.array([_is_polynomial(design, row) for row in rows], dtype=bool)
         slopes = np.array([term.has_slope for term in spec.terms], dtype=bool)
@@ -68,7 +68,7 @@ def _beyond(rows: Array, basis: Array) -> Array:
 
 def _repeats(design: Design, row: Array) -> bool:
     """Whether the values repeat exactly, as a season's dummy does, or are constant."""
-    dated, margin = design.with_holes(row, np.nan), _EXACT * np.ptp(row)
+    dated, margin = design.at_dates(row, np.nan), _EXACT * np.ptp(row)
     first = int(np.isfinite(dated).argmax())
     later = dated[first + 1 :][: min(_LONGEST_SEASON, design.nobs // 2)]
     for period in 1 + np.flatnonzero(~(np.abs(later - dated[first]) > margin)):

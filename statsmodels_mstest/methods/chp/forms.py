@@ -100,7 +100,7 @@ def _scores_and_fixed_rows(
     lags = fit.whitener.swapaxes(1, 2) @ fit.lagged
     scores = [u * design.basis, u * lags, v / np.sqrt(design.nobs)]
     fixed = np.concatenate([*present, *scores, np.ones(u.shape)], axis=1)
-    return design.with_holes(np.concatenate(moving, axis=1)), design.with_holes(fixed)
+    return design.at_dates(np.concatenate(moving, axis=1)), design.at_dates(fixed)
 
 
 def _lagged_products(moving: Array, fixed: Array, nodes: Array) -> tuple[Array, Array]:

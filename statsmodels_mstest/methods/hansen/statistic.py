@@ -108,9 +108,7 @@ def gains(linear: LinearModel, grid: Array) -> Array:
     if grid[:, 1].any():
         objective = partial(_penalized, likelihood, objective)
     points = maximize(objective, starts, common_directions(likelihood), _TOLERANCE)[0]
-    null = linear.design.with_holes(
-        -0.5 * (np.log(2 * np.pi) + linear.fit.resid[0] ** 2)
-    )
+    null = linear.design.at_dates(-0.5 * (np.log(2 * np.pi) + linear.fit.resid[0] ** 2))
     size = max(WIDTH, rows_per_batch(linear.nobs))
     found = np.empty((len(grid), len(null)))
     for first in range(0, len(grid), size):
@@ -137,7 +135,7 @@ def _on_grid_part(
     """The ratios and the null draws on part of the grid. All parts draw the same u."""
     d = gains(model, grid)
     totals = d.sum(axis=1)
-    observed = model.design.with_holes(np.ones(model.nobs)) > 0
+    observed = model.design.at_dates(np.ones(model.nobs)) > 0
     np.subtract(d, totals[:, None] / model.nobs, out=d, where=observed)
     norms = np.sqrt(dot(d, d))
     usable = norms > _FLAT * np.sqrt(model.nobs)

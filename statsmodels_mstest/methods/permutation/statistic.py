@@ -90,10 +90,10 @@ def _products_with_pasts(design: Design, rows: Array, x: Array) -> tuple[Array, 
 
     Each is (samples, rhos, rows or 2, 2).
     """
-    samples, rows = len(rows), design.with_holes(rows)
+    samples, rows = len(rows), design.at_dates(rows)
     products: Array = np.zeros((samples, rows.shape[1], 2 * len(RHOS)))
     squares = np.zeros((len(RHOS), 2, 2, samples))
-    for span, pasts in discounted_pasts(design.with_holes(x), RHOS):
+    for span, pasts in discounted_pasts(design.at_dates(x), RHOS):
         if design.kept is not None:
             pasts *= design.kept[span]
         side_by_side = pasts.reshape(-1, *pasts.shape[2:]).transpose(1, 2, 0)

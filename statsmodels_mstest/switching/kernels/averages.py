@@ -99,7 +99,7 @@ def mixture_loglik(models: Alternatives, resid: Array) -> Array:
 
 def has_residual(design: Design) -> Array:
     """The design's `kept`, as a mask even if no observation is excluded."""
-    return design.with_holes(np.ones(design.nobs)).astype(bool)
+    return design.at_dates(np.ones(design.nobs)).astype(bool)
 
 
 def _groups(positions: Array) -> list[Array]:

@@ -1,6 +1,6 @@
 import numpy as np
 import pytest
-from holes import regression
+from plain_exclusion import regression
 from scipy import stats
 from scipy.signal import lfilter
 from scipy.special import ndtr

@@ -3,7 +3,7 @@ from types import SimpleNamespace
 
 import numpy as np
 import pytest
-from holes import regression
+from plain_exclusion import regression
 from scipy import stats
 from support import assert_rate, fit, linearity
 
