@@ -19,13 +19,13 @@ class Design:
     """The regressors: which lags, and an orthonormal basis of the fixed ones.
 
     A series starts with `order` values that only serve as lags, and `span` dates
-    follow. Each of these has a residual, unless it is in a hole: an excluded date, or
-    one that has an excluded date as a lag.
+    follow. Each of these has a residual, unless it is excluded or has an excluded date
+    as a lag.
     """
 
     lags: tuple[int, ...]
     basis: Array  # (rank, nobs); the first row is the constant
-    kept: Array | None = None  # (span,): the dates with a residual; None without holes
+    kept: Array | None = None  # (span,): which dates have a residual; None if all do
 
     @property
     def nobs(self) -> int:
@@ -39,7 +39,7 @@ class Design:
 
     @property
     def span(self) -> int:
-        """The number of dates after the first `order`, holes included."""
+        """The number of dates after the first `order`, with a residual or not."""
         return self.nobs if self.kept is None else len(self.kept)
 
     @property

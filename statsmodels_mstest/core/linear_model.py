@@ -134,7 +134,7 @@ class LinearModel:
     def rebuild(self, errors: Array) -> Array:
         """Samples that follow the fitted model, from errors (..., series, nobs).
 
-        They start from the observed first values, and again after each hole.
+        They start from the observed first values, and again after excluded dates.
         """
         design = self.design
         dates = np.s_[design.order :] if design.kept is None else design.positions

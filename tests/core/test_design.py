@@ -1,4 +1,4 @@
-"""Holes in the sample, and the linear model of several series."""
+"""Gaps in the sample, and the linear model of several series."""
 
 import numpy as np
 import pytest
@@ -35,8 +35,8 @@ def test_a_rebuilt_series_starts_again_from_the_observed_values(series):
     np.testing.assert_allclose(model.rebuild(model.fit.resid), model.y, atol=1e-12)
     errors = noise((2, *model.fit.resid.shape), 1)
     y, t = model.rebuild(errors), model.design.positions
-    holes = np.setdiff1d(np.arange(60), t)
-    assert (y[..., holes] == model.y[..., holes]).all()
+    gaps = np.setdiff1d(np.arange(60), t)
+    assert (y[..., gaps] == model.y[..., gaps]).all()
     lagged = np.concatenate([y[..., t - i] for i in LAGS], 1)
     expected = model.fixed_part() + model.fit.phi @ lagged + errors
     np.testing.assert_allclose(y[..., t], expected, atol=1e-12)

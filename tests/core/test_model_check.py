@@ -78,9 +78,9 @@ def test_the_choice_is_that_of_plain_weighted_regressions():
 
     def gain(y, order, dummies, count):
         free = len(dates) - 2 - order - dummies - count
-        price = sum(stats.chi2.isf(0.001, df) for df in (dummies, count) if df)
-        price += (order - 1) * np.log(len(dates)) + 2 * (order > 1)
-        return free * np.log(ssr(y, 1, 0, 0) / ssr(y, order, dummies, count)) - price
+        penalty = sum(stats.chi2.isf(0.001, df) for df in (dummies, count) if df)
+        penalty += (order - 1) * np.log(len(dates)) + 2 * (order > 1)
+        return free * np.log(ssr(y, 1, 0, 0) / ssr(y, order, dummies, count)) - penalty
 
     for seed in range(12):
         a, b, *c = np.random.default_rng(seed).uniform(0, [1.2, 0.5, 0.5, 0.4])

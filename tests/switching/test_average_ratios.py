@@ -51,11 +51,11 @@ def our_loglik(y, lags, phi, sigma, kept):
     return switching_loglik(SOME, design, columns, polynomial[None], sigma * same)[0]
 
 
-@pytest.mark.parametrize("holes", [[], [3, 4]])
+@pytest.mark.parametrize("gaps", [[], [3, 4]])
 @pytest.mark.parametrize("phi", [[], [0.6]])
-def test_the_filter_is_exact_up_to_one_lag(phi, holes):
+def test_the_filter_is_exact_up_to_one_lag(phi, gaps):
     y, phi = noise(10), np.array(phi)
-    kept = ~np.isin(np.arange(10 - len(phi)), holes)
+    kept = ~np.isin(np.arange(10 - len(phi)), gaps)
     exact = [over_all_paths(y, kept, phi, 0.8, *model) for model in each(SOME)]
     ours = our_loglik(y, (1,) * len(phi), phi, 0.8, kept)
     np.testing.assert_allclose(ours, exact, rtol=1e-10)

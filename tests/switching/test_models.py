@@ -35,7 +35,7 @@ ONE_SERIES = {
     },
     "tvtp": {"lags": (1, 2), "tvtp": 2},
     "tvtp, intercept": {"form": False, "tvtp": 1, "k": 3, "count": 9},
-    "holes": {"lags": (2,), "excluded": [6], "tvtp": 1, "mean_exog": [True]},
+    "gaps": {"lags": (2,), "excluded": [6], "tvtp": 1, "mean_exog": [True]},
 }
 SEVERAL_SERIES = {
     "two series": {"q": 2, "lags": (1, 2), "excluded": [12], "count": 13},

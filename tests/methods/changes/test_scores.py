@@ -21,7 +21,7 @@ TIME = np.arange(T)
 
 
 class Regression:
-    """A weighted regression with holes, a lag list, a regressor and a late dummy."""
+    """A weighted regression with gaps, a lag list, a regressor and a late dummy."""
 
     def __init__(self, y):
         fixed = np.column_stack([noise(T, 1), TIME >= 110])[3:]
@@ -45,7 +45,7 @@ class Regression:
         return -self.n / 2 * np.log(resid @ resid)
 
     def covariance(self, theta):
-        """Of e_t + theta e_{t-1}. After a hole, e_{t-1} has the scale of e_t."""
+        """Of e_t + theta e_{t-1}. After a gap, e_{t-1} has the scale of e_t."""
         matrix = np.zeros((self.n, self.n))
         for i in range(self.n):
             adjacent = i and self.at[i] == self.at[i - 1] + 1

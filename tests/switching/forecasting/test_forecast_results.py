@@ -80,9 +80,9 @@ def as_earlier(found, **changes):
     elif not isinstance(recipe, str):
         data = filter_inputs(found._data, recipe["lags"], model.tvtp_means)
         recipe = with_data(recipe, data, found._data.index, "y")
-    holes = np.zeros((len(regimes.index), 1))
+    gaps = np.zeros((len(regimes.index), 1))
     for lag in (0, *model.equation.lags):
-        holes[(rows := regimes.extreme_after_lags + lag)[rows < len(holes)]] = np.nan
+        gaps[(rows := regimes.extreme_after_lags + lag)[rows < len(gaps)]] = np.nan
     same = ["k_params", "means", "sigmas", "correlations", "transition", "notes"]
     state = {f"_{name}": getattr(model, name) for name in same} | {
         "llf": found.llf,
@@ -94,8 +94,8 @@ def as_earlier(found, **changes):
         "_bse": found.bse.to_numpy(),
         "_index": regimes.index,
         "_series": regimes.series.T,
-        "_filtered": regimes.filtered + holes,
-        "_smoothed": regimes.smoothed + holes,
+        "_filtered": regimes.filtered + gaps,
+        "_smoothed": regimes.smoothed + gaps,
         "_sample_notes": (),
         "_error_notes": (),
         "_recipe": recipe,
