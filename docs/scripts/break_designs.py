@@ -6,21 +6,14 @@ from change_designs import CASES, mean_breaks
 
 STEADY = [
     CASES[name]
-    for name in (
-        "normal",
-        "t(3)",
-        "skewed",
-        "crash",
-        "GARCH",
-        "variance break",
-        "AR(0.95)",
-    )
+    for name in ("normal", "t(3)", "skewed", "GARCH", "variance break", "AR(0.95)")
 ]
+CRASH, ARMA = CASES["crash"], CASES["ARMA(0.95, -0.7)"]
 # The test's null does not allow for these, though nothing in them breaks.
-BEYOND_THE_NULL = [CASES[name] for name in ("random walk", "ARMA(0.95, -0.7)", "cycle")]
+BEYOND_THE_NULL = [CASES["random walk"], CASES["cycle"], CRASH, ARMA]
 # Each is a length and what may break.
 SETTINGS = list(product((100, 250), ("mean", "all")))
-WITH_MORE_LAGS = CASES["ARMA(0.95, -0.7)"].design(250, 8)
+WITH_MORE_LAGS = ARMA.design(250, 8)
 # Those whose breaks are counted and dated.
 COUNTED = [
     *(CASES[x] for x in ("mean break of 1", "mean break of 1.5", "mean break, GARCH")),

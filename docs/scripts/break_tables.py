@@ -1,6 +1,13 @@
 """The tables of docs/breaks.md."""
 
-from break_designs import BEYOND_THE_NULL, COUNTED, SETTINGS, STEADY, WITH_MORE_LAGS
+from break_designs import (
+    BEYOND_THE_NULL,
+    COUNTED,
+    CRASH,
+    SETTINGS,
+    STEADY,
+    WITH_MORE_LAGS,
+)
 from rate_tables import number, table
 from rates import Rates, Row
 
@@ -14,8 +21,10 @@ def size(rates: Rates) -> str:
         [case.name, *(_rate(rates, case.design(n), what) for n, what in SETTINGS)]
         for case in (*STEADY, *BEYOND_THE_NULL)
     ]
+    unwarned = [_rate(rates, CRASH.design(n), what, "unwarned") for n, what in SETTINGS]
+    lines.insert(-1, ["the same, without a warning", *unwarned])
     more_lags = _rate(rates, WITH_MORE_LAGS, "mean")
-    lines.insert(-1, ["the same, with 8 lags", "", "", more_lags, ""])
+    lines.append(["the same, with 8 lags", "", "", more_lags, ""])
     names = [f"T = {nobs}, `{breaking}`" for nobs, breaking in SETTINGS]
     return table(["series", *names], lines)
 

@@ -92,7 +92,8 @@ def breaks() -> Iterator[Cell]:
 
     cases = *break_designs.STEADY, *break_designs.BEYOND_THE_NULL
     for case, (nobs, breaking) in product(cases, break_designs.SETTINGS):
-        yield rows(case.design(nobs), breaking)
+        trial = trials.breaks_and_warning if case is break_designs.CRASH else None
+        yield rows(case.design(nobs), breaking)._replace(trial=trial)
     yield rows(break_designs.WITH_MORE_LAGS)
     for case in break_designs.COUNTED:
         trial = partial(trials.counted_breaks, case=case)

@@ -86,6 +86,7 @@ class BreakResults(MonteCarloResults):
     _series: Array
     _order: int  # the dates that only serve as lags
     _extremes: Array
+    _on_extremes: tuple[str, ...]  # a sentence, if they decide the result
     _coefficients: tuple[str, ...]
     _breaking: tuple[str, ...]
     _trends: tuple[str, ...]
@@ -219,6 +220,7 @@ class BreakResults(MonteCarloResults):
             ]
         else:
             said = self._on_breaks()
+        said += self._on_extremes
         if self.k_breaks != self._chosen:
             shown = counted(self.k_breaks, "break")
             said.append(f"The estimates below are for {shown}, as you asked.")
@@ -376,7 +378,7 @@ def break_results(
         outcome.observed,
         outcome.simulated,
         WILD,
-        on_extremes,
+        [],
         outcome.failures,
         standing=[notes.KNOWN_DATES if known else notes.METHOD],
         aside=extremes if on_extremes else (),
@@ -399,6 +401,7 @@ def break_results(
         _series=sample.series[0].copy(),
         _order=sample.model.design.order,
         _extremes=extremes.copy(),
+        _on_extremes=tuple(on_extremes),
         _coefficients=names,
         _breaking=breaking,
         _trends=trends,

@@ -113,12 +113,12 @@ def test_a_note_comes_where_it_matters_and_not_otherwise(y, options, note):
 def test_an_extreme_date_that_decides_the_result_is_named_with_its_remedy():
     y = pd.Series(noise(T) + (TIME >= 100) - 60 * (TIME == 150), QUARTERS)
     results = breaks(y, 0)
-    text = " ".join(str(results).split())
+    text = results.conclusion
     assert results.k_breaks == 0
     exclude = eval(re.search(r"decide this result.*?exclude=(\S+) ", text)[1])
     assert breaks(y, 0, exclude=exclude).k_breaks == 1
     y = ONE_SHIFT - 12 * (TIME == 150)
-    assert "decide this result" not in " ".join(str(breaks(y, 0)).split())
+    assert "decide this result" not in breaks(y, 0).conclusion
 
 
 def test_a_regressor_that_is_constant_in_a_segment_has_no_estimate_there():
