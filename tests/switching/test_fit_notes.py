@@ -75,6 +75,7 @@ def test_a_search_that_stops_short_is_reported(monkeypatch, module, name, value)
     assert "did not converge" in notes(fit)
     assert "did not converge" in notes(fit.append([1.0]))
     assert "did not converge" in notes(test.likelihood_ratio(1, rng=0))
+    assert "did not converge" in notes(test.select_regimes(2, 19, rng=0))
 
 
 @pytest.mark.parametrize(

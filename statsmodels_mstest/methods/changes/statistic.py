@@ -133,7 +133,7 @@ def _observed_mean_statistics(
             shifted.shifts.many = np.maximum(shifted.shifts.many, clear.score)
             mean_regimes, switching_wins = shifted.mean_regimes, shifted.switching_wins
         mean_break = shifted.mean_break
-    slope_break = scores.slope_break if scores.k_slopes else []
+    slope_break = scores.slope_break if scores.k_slopes else np.empty(0)
     return np.r_[slope_break, mean_break, mean_regimes], bool(switching_wins[0])
 
 

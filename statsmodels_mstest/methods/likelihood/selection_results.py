@@ -25,7 +25,7 @@ from ...results.tables import (
     percent,
 )
 from ...results.wording import MORE_DETAIL, is_borderline
-from ...switching.describing import aside_notes, what_switches
+from ...switching.describing import aside_notes, convergence_notes, what_switches
 from ...switching.fit import SwitchingFit, switching_fit
 from ...switching.reporting import names_of, outlier_notes
 from .options import Hypotheses
@@ -244,6 +244,7 @@ def selection_results(
 ) -> RegimeSelection:
     """Describe the sequence of tests."""
     notes = aside_notes(sample, largest.aside)
+    notes += [note for found in outcome.fits for note in convergence_notes(found)]
     standing = [
         *method_notes(largest),
         with_advice(
