@@ -25,7 +25,6 @@ PAGE = "speed.md"
 GNP = mst.datasets.load_hamilton_gnp()
 LEVELS = macrodata.load_pandas().data[["realgdp", "realcons"]].to_numpy()
 MACRO = 100 * np.diff(np.log(LEVELS), axis=0)
-MSTEST_UNIT = 0.016  # what `timing.unit` was while MSTest was timed
 LENGTHS = [100, 1000, 10_000, 100_000]
 LAGS = [1, 4, 12, 24]
 IMPORTS = """
@@ -48,10 +47,9 @@ def returns(nobs: int) -> np.ndarray:
 
 
 class Case(NamedTuple):
-    """`mstest` is the recorded time of MSTest 0.1.9.9012, in seconds."""
+    """A call, and the model that it is timed on."""
 
     call: Call
-    mstest: float | None = None
     y: Any = GNP
     lags: int = 4
     label: str = "{}"
@@ -63,34 +61,39 @@ class Case(NamedTuple):
 ratio = partial(Call, "likelihood_ratio")
 CASES = [
     Case(Call("changes", 999)),
+    Case(Call("bai_perron", 999), linear(250), 2, "{}, T = 250, 2 lags"),
+    Case(Call("bai_perron", 999, breaking="all"), linear(250), 2, "{}, the same"),
     Case(Call("omnibus", 999)),
-    Case(Call("lmc", 99), 0.27),
-    Case(Call("mmc", 99), 0.26),
+    Case(Call("lmc", 99)),
+    Case(Call("mmc", 99)),
     Case(Call("mmc", 999, dist="t")),
-    Case(Call("chp_bootstrap", 499), 15.3),
-    Case(Call("chp_bootstrap", 499, switching="mean"), 0.17),
+    Case(Call("chp_bootstrap", 499)),
+    Case(Call("chp_bootstrap", 499, switching="mean")),
     Case(Call("permutation", 999)),
     Case(
         Call("hansen", 1000, shifts=np.arange(1, 21) / 10),
-        75,
         label="`hansen(1000, shifts=...)`",
     ),
-    Case(ratio(99), 46),
+    Case(Call("fit")),
+    Case(Call("fit"), linear(1000), 1, "{}, T = 1,000, 1 lag"),
+    Case(ratio(99)),
     Case(ratio(99, switching=("mean", "ar"))),
-    Case(ratio(99, form="intercept"), None, linear(500), 12, "{}, 12 lags, T = 500"),
+    Case(ratio(99, form="intercept"), linear(500), 12, "{}, 12 lags, T = 500"),
     Case(ratio(99, region="box", max_points=50)),
-    Case(ratio(99), None, MACRO, 1, "{}, two series"),
+    Case(ratio(99), MACRO, 1, "{}, two series"),
     Case(Call("report")),
-    Case(Call("report"), None, returns(5000), 1, "{}, 5,000 daily returns, 1 lag"),
+    Case(Call("report"), returns(5000), 1, "{}, 5,000 daily returns, 1 lag"),
 ]
+APPEND = "`append` of one value to the fit with T = 1,000"
 SCREEN = "`screen`, 1,000 series, T = 250"
 COMPILED = [
     Case(Call("report")),
-    Case(ratio(1), label="the first likelihood test, of any model"),
+    Case(ratio(1), label="the first fit or likelihood test, of any model"),
 ]
 # Each call, and its number of series. The slow tests get little work to do.
 GROWING = [
     (Call("changes", 19), 1),
+    (Call("bai_perron", 19), 1),
     (Call("omnibus", 19), 1),
     (Call("lmc", 999), 1),
     (Call("mmc", 999), 1),
@@ -104,6 +107,7 @@ GROWING = [
 ]
 QUICK = [
     Call("changes", 999),
+    Call("bai_perron", 999),
     Call("omnibus", 999),
     Call("lmc", 9999),
     Call("mmc", 9999),
@@ -121,8 +125,7 @@ def figure(value: float) -> str:
 
 
 def noted(name: object, elapsed: float) -> float:
-    units = elapsed / timing.unit()
-    print(f"{name}: {elapsed:.3g} s, {units:,.2f} units".replace("`", ""), flush=True)
+    print(f"{name}: {elapsed:.3g} s".replace("`", ""), flush=True)
     return elapsed
 
 
@@ -139,39 +142,30 @@ def plain_seconds(case: Case) -> float | None:
     return seconds(partial(loop, call.reps), 0.5)
 
 
-def mstest_ratio(case: Case, unit: float) -> float | None:
-    """MSTest fits the linear model in its call, so here our time includes that too."""
-    if case.mstest is None:
-        return None
-    ours = seconds(lambda: case.call.on(case.y, case.lags)(), 1)
-    return case.mstest * unit / MSTEST_UNIT / ours
-
-
 def one_round() -> list[list[float]]:
-    """For each case and then `screen`: its seconds, its two ratios, and the unit."""
+    """For each case, then `append` and `screen`: its seconds, and the loop's ratio."""
     rows = []
     for case in CASES:
         ours = noted(case, warm_seconds(case.call, case.y, case.lags, budget=1))
-        unit, loop = timing.unit(), plain_seconds(case)
-        rows.append([ours, mstest_ratio(case, unit), loop and loop / ours, unit])
+        loop = plain_seconds(case)
+        rows.append([ours, loop and loop / ours])
+    fit = Call("fit").on(linear(1000), 1)()
+    rows.append([noted(APPEND, seconds(partial(fit.append, [0.0]), 0.3)), None])
     frame = pd.DataFrame(np.random.default_rng(0).standard_normal((250, 1000)))
     with warnings.catch_warnings():
         warnings.simplefilter("ignore")  # that 1,000 series deserve more reps
         screening = seconds(partial(mst.screen, frame, progress=False), 1)
-    return [*rows, [noted(SCREEN, screening), None, None, timing.unit()]]
+    return [*rows, [noted(SCREEN, screening), None]]
 
 
 def calls() -> None:
     # A shared machine is slow for seconds on end, so the rounds lie minutes apart.
     found = np.median(np.array([one_round() for _ in range(3)], dtype=float), axis=0)
-    names, units = [*CASES, SCREEN], found[:, -1]
-    rows = [[x, *map(figure, row[:-1])] for x, row in zip(names, found, strict=True)]
-    header = ["call", "seconds", "times as fast as MSTest", "as a plain loop"]
+    names = [*CASES, APPEND, SCREEN]
+    rows = [[x, *map(figure, row)] for x, row in zip(names, found, strict=True)]
+    header = ["call", "seconds", "times as fast as a plain loop"]
     packages = ", ".join(f"{p} {version(p)}" for p in ("numpy", "statsmodels", "numba"))
-    machine = (
-        f"Python {platform.python_version()}, {packages}. A million normal draws took "
-        f"{1000 * np.median(units):.1f} ms."
-    )
+    machine = f"Python {platform.python_version()}, {packages}."
     publish(PAGE, "calls", f"{markdown(header, rows)}\n\n{machine}")
 
 

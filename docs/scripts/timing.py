@@ -24,8 +24,9 @@ class Call:
         self.method, self.reps, self.options = method, reps, options
 
     def __str__(self) -> str:
-        options = "".join(f", {key}={value!r}" for key, value in self.options.items())
-        return f"`{self.method}({self.reps or ''}{options})`".replace("'", '"')
+        options = [f"{key}={value!r}" for key, value in self.options.items()]
+        arguments = ", ".join([str(self.reps)] * bool(self.reps) + options)
+        return f"`{self.method}({arguments})`".replace("'", '"')
 
     def with_reps(self, reps: int) -> "Call":
         return Call(self.method, reps, **self.options)
@@ -35,7 +36,8 @@ class Call:
         fitted = AutoReg(y, lags).fit() if y.ndim == 1 else VAR(y).fit(lags)
         test = fitted.test_markov_switching
         reps = {"reps": self.reps} if self.reps else {}
-        return partial(test, self.method, **reps, progress=False, **self.options)
+        quiet = {} if self.method == "fit" else {"progress": False}
+        return partial(test, self.method, **reps, **quiet, **self.options)
 
 
 def seconds(function: Callable[[], Any], budget: float = 0) -> float:
@@ -52,11 +54,6 @@ def warm_seconds(call: Call, y: Any, lags: int, budget: float) -> float:
     small = call.with_reps(1) if call.reps else call
     small.on(y[:150], lags)()  # compiles, or loads what was compiled
     return seconds(call.on(y, lags), budget)
-
-
-def unit() -> float:
-    """The yardstick between machines: the time to draw a million normals."""
-    return seconds(lambda: np.random.default_rng().standard_normal(1_000_000), 0.1)
 
 
 def peak_megabytes() -> float:
