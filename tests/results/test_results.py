@@ -70,8 +70,10 @@ def test_results_cannot_be_changed(results):
             setattr(results, name, 0)
     for name in dir(results):
         value = getattr(results, name)
-        if isinstance(value, pd.Series | pd.DataFrame) and len(value):
+        if isinstance(value, pd.Series):
             value.iloc[:] = "" if name == "verdicts" else 0.0
+        if isinstance(value, pd.DataFrame):
+            value.loc[:, value.select_dtypes("number").columns] = 0
         assert name.startswith("_") or not isinstance(value, np.ndarray | list | dict)
     assert pickle.dumps(results) == before
 

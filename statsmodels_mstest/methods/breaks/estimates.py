@@ -52,7 +52,7 @@ def estimate_segments(
     # In the data's units each slope is rescaled, and the intercept absorbs the centres.
     scale, lags = model.scale[0, 0], slice(len(regression.fixed), None)
     to_data = np.diag(scale / regression.units)
-    to_data[0] -= scale * regression.centres / regression.units
+    to_data[0] -= scale * (regression.centres / regression.units)
     own = covariance[place[:, :, None], place[:, None]]
     params = coefficients[place] @ to_data.T
     params[:, 0] += model.location[0]
