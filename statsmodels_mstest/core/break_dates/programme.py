@@ -123,8 +123,8 @@ def best_partitions(
         for t in range(n + 1):
             dates[t] = grid[t]
         if penalized:
-            bounds = earliest, shortest, worth, penalty
-            _mark_peaks(dates, sums[0, 0], sums_at[0, q], values[0], bounds)
+            peak_limits = earliest, shortest, worth, penalty
+            _mark_peaks(dates, sums[0, 0], sums_at[0, q], values[0], peak_limits)
         total = 0
         for t in range(n + 1):  # from marks to a list of the candidates
             if dates[t]:

@@ -32,7 +32,7 @@ _CLEAR = 9.0  # a score that series without shifts almost never reach
 _WINDOW = 2 * SHORTEST - 1  # of a running median that removes only shorter spells
 # Regimes are clear only if so many spells of two dates or more, and this share of all
 # spells, lie at a level that recurs. Heavy tails give a few such spells by chance.
-_VISITS, _RETURNING = 6, 0.8
+_RECURRING_SPELLS, _RECURRING_SHARE = 6, 0.8
 _UNEVEN = 1.25  # the ratio of weights from which the path is searched again with them
 # Once regimes are clear, the rest of the series is searched again with this share of
 # the penalty, for brief spells that the first search passed over.
@@ -63,7 +63,7 @@ def find_clear_shifts(
 ) -> ClearShifts | None:
     """The clear shifts of `y`, if it has any. `observed` is False at excluded dates."""
     design, spikes = ordered.design, _spikes(ordered.design, y, observed)
-    k_shifting = _lasting_shifts(ordered, y, spikes)
+    k_shifting = _count_shifting(ordered, y, spikes)
     lasting = k_shifting > 0
     search = unweighted = PathSearch(design, np.ones(design.nobs), max(k_shifting, 1))
     first = search.first(y)
@@ -84,15 +84,15 @@ def find_clear_shifts(
     if clear.levels_return:
         # Weights would hide the missed spells, since those have raised the local scale.
         form = best.path.gradual, _SECOND_SEARCH * best.path.strictness
-        visits = search.values(unweighted.search(y - clear.path, ANY_LENGTH, *form))
-        return clear._replace(path=clear.path + visits, mean=clear.mean + visits)
+        missed = search.values(unweighted.search(y - clear.path, ANY_LENGTH, *form))
+        return clear._replace(path=clear.path + missed, mean=clear.mean + missed)
     return clear if lasting and len(clear.shifts.dates) else None
 
 
 def _clear_regimes(search: PathSearch, y: Array, found: FittedPath) -> bool:
     """Whether a path with spells of any length shows regimes beyond doubt."""
-    visits = np.count_nonzero(found.returning & (found.lengths > 1))
-    if visits < _VISITS or found.returning.mean() < _RETURNING:
+    recurring = np.count_nonzero(found.returning & (found.lengths > 1))
+    if recurring < _RECURRING_SPELLS or found.returning.mean() < _RECURRING_SHARE:
         return False
     # Weights from the linear model keep bursts of volatility from passing for visits.
     design = search.design
@@ -116,7 +116,7 @@ def _spikes(design: Design, y: Array, observed: Array) -> Array:
     return spikes
 
 
-def _lasting_shifts(ordered: OrderedDesign, y: Array, spikes: Array) -> int:
+def _count_shifting(ordered: OrderedDesign, y: Array, spikes: Array) -> int:
     """How many coefficients clearly shift in `y` net of its spikes: 0, 1 or 2."""
     design, calm = ordered.design, y - spikes
     unweighted = Weighting(design, np.ones(design.nobs))

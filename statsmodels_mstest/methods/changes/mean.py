@@ -43,7 +43,7 @@ _MA_WEIGHT = 0.9
 # Short samples understate a wandering mean, which would then pass for regimes.
 _MA_BONUS = 1.0
 # For new slopes at all, and for each, or they would take the credit for a shift.
-_SLOPES_PENALTY, _SLOPE_PENALTY = 2.0, 1.5
+_BREAK_PENALTY, _PER_SLOPE_PENALTY = 2.0, 1.5
 _SCALE_PENALTY = 3.0  # since that model's slope is estimated, and not averaged over
 _REGIMES_PENALTY = 2.0  # for regimes, where they compete with new slopes
 # For many shifts, as evidence of repeated change. The simulated samples have no shift,
@@ -69,7 +69,7 @@ class Scores(NamedTuple):
     @property
     def new_slopes(self) -> Array:
         """The score of a break in the slopes, less the penalty for estimating them."""
-        return self.slopes - _SLOPES_PENALTY - _SLOPE_PENALTY * self.k_slopes
+        return self.slopes - _BREAK_PENALTY - _PER_SLOPE_PENALTY * self.k_slopes
 
     @property
     def slope_break(self) -> Array:
@@ -79,9 +79,9 @@ class Scores(NamedTuple):
     @property
     def mean_break(self) -> Array:
         """That row's statistic."""
-        constant = _MA_WEIGHT * np.logaddexp(0, self.ma)
+        no_shift = _MA_WEIGHT * np.logaddexp(0, self.ma)
         shifts = np.logaddexp(self.shifts.one, self.shifts.many)
-        return shifts - np.logaddexp(constant, self.new_slopes)
+        return shifts - np.logaddexp(no_shift, self.new_slopes)
 
     @property
     def mean_regimes(self) -> Array:
@@ -114,7 +114,7 @@ class MeanStatistics:
         design, self.k_shifting, self.k_regressors = ordered
         self.design, self.weighting = design, Weighting(design, weights)
         self.k_slopes = self.k_regressors + len(design.lags)
-        self.terms = [MovingAverage(self.weighting, theta) for theta in THETAS]
+        self.ma_models = [MovingAverage(self.weighting, theta) for theta in THETAS]
         self.slope_dates = candidate_dates(design.nobs, self.k_slopes)
 
     def __call__(self, y: Array) -> Array:
@@ -130,7 +130,7 @@ class MeanStatistics:
         fit = regress(columns)
         rows = orthonormal(fit)
         scores = Scores(
-            arma_ratios(self.terms, rows),
+            arma_ratios(self.ma_models, rows),
             ShiftScores(self.weighting, self.k_shifting, columns, rows),
             switching_mean_ratio(self.design, fit),
             conditional_scale_ratio(fit, self.weighting.weights),

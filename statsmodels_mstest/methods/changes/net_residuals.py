@@ -50,7 +50,7 @@ def net_of_likely_changes(
     steps, resid = scores.shifts.best().regressors(design), model.fit.resid[0]
     if of_ma:
         term, weighting = (
-            statistics.terms[scores.arma[0].argmax()],
+            statistics.ma_models[scores.arma[0].argmax()],
             statistics.weighting,
         )
         innovations = term.fit(weighting.columns(y)).innovations / weighting.weights

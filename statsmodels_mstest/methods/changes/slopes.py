@@ -41,11 +41,9 @@ def slope_ratios(rows: Array, breaking: int, dates: Array) -> Array:
     # The products of the breaking rows with all rows, before each date.
     before = np.concatenate(parts, axis=1).cumsum(axis=1)
     moments, shared = before[..., -1:], before[..., :-1]
-    left = before[..., :breaking] - shared @ shared.swapaxes(2, 3)
-    left += _RIDGE * np.eye(breaking)
-    by_all = (moments * np.linalg.solve(left, moments)).sum(axis=(2, 3))
-    by_intercept = moments[..., 0, 0] ** 2 / left[..., 0, 0]
-    left_by_all, left_by_intercept = np.maximum(
-        [1 - by_all, 1 - by_intercept], _PERFECT
-    )
-    return nobs / 2 * np.log(left_by_intercept / left_by_all)
+    gram = before[..., :breaking] - shared @ shared.swapaxes(2, 3)
+    gram += _RIDGE * np.eye(breaking)
+    by_all = (moments * np.linalg.solve(gram, moments)).sum(axis=(2, 3))
+    by_intercept = moments[..., 0, 0] ** 2 / gram[..., 0, 0]
+    ssr_all, ssr_intercept = np.maximum([1 - by_all, 1 - by_intercept], _PERFECT)
+    return nobs / 2 * np.log(ssr_intercept / ssr_all)

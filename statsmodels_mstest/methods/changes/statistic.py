@@ -43,7 +43,7 @@ from .wild_bootstrap import RandomSigns
 _BATCH_ELEMENTS = 2**17  # in the columns of a batch of samples
 # What mean_regimes loses beside one clear shift. A false verdict of regimes would hide
 # that shift's date, so there the row is made to reject less often than its level.
-_BESIDE_A_SHIFT = 4.0
+_ONE_SHIFT_PENALTY = 4.0
 # A model drifts if its lags sum to more than this, and a shock fades no faster.
 _PERSISTENT = 0.9
 
@@ -59,7 +59,7 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
     scores = mean_statistics.scores(model.y)
     of_mean, switching_wins = _observed_mean_statistics(series, mean_statistics, scores)
     signs = RandomSigns.of(
-        model.y[0], mean_statistics.weighting, mean_statistics.terms, scores.arma[0]
+        model.y[0], mean_statistics.weighting, mean_statistics.ma_models, scores.arma[0]
     )
 
     shifts = scores.shifts.best() if scores.mean_break[0] > LIKELY else NO_SHIFTS
@@ -125,14 +125,17 @@ def _observed_mean_statistics(
     switching_wins = scores.switching_wins
     if (clear := series.clear) is not None:
         y = series.model.y + series.clear_mean
-        shifted = statistics.scores(y, given_shifts=False)
+        with_shifts = statistics.scores(y, given_shifts=False)
         if len(clear.shifts.dates) == 1:
-            shifted.shifts.one = np.maximum(shifted.shifts.one, clear.score)
-            mean_regimes = mean_regimes - _BESIDE_A_SHIFT
+            with_shifts.shifts.one = np.maximum(with_shifts.shifts.one, clear.score)
+            mean_regimes = mean_regimes - _ONE_SHIFT_PENALTY
         else:
-            shifted.shifts.many = np.maximum(shifted.shifts.many, clear.score)
-            mean_regimes, switching_wins = shifted.mean_regimes, shifted.switching_wins
-        mean_break = shifted.mean_break
+            with_shifts.shifts.many = np.maximum(with_shifts.shifts.many, clear.score)
+            mean_regimes, switching_wins = (
+                with_shifts.mean_regimes,
+                with_shifts.switching_wins,
+            )
+        mean_break = with_shifts.mean_break
     slope_break = scores.slope_break if scores.k_slopes else np.empty(0)
     return np.r_[slope_break, mean_break, mean_regimes], bool(switching_wins[0])
 
@@ -141,7 +144,7 @@ def _drifts(y: Array, statistics: MeanStatistics, scores: Scores) -> bool:
     """Whether the best model with a constant mean has a root near one."""
     best = scores.arma[0].argmax() if scores.arma[0].max() > LIKELY else 0
     phi, lags = (
-        statistics.terms[best].fit(statistics.weighting.columns(y)).phi,
+        statistics.ma_models[best].fit(statistics.weighting.columns(y)).phi,
         statistics.design.lags,
     )
     if phi.sum() < _PERSISTENT:

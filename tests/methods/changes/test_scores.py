@@ -79,14 +79,14 @@ def test_moving_averages_are_exact_generalized_least_squares(plain):
     expected = [plain.gls(theta)[2] - plain.gls(0)[2] for theta in THETAS]
     np.testing.assert_allclose(rows.scores(plain.model.y).arma[0], expected, atol=1e-8)
     beta, innovations, _ = plain.gls(THETAS[2])
-    fit = rows.terms[2].fit(plain.weighting.columns(plain.model.y)[0])
+    fit = rows.ma_models[2].fit(plain.weighting.columns(plain.model.y)[0])
     np.testing.assert_allclose(fit.phi, beta[1:3])
     np.testing.assert_allclose(fit.innovations / plain.w, innovations, atol=1e-9)
 
 
 def test_a_new_sign_changes_the_data_by_its_impulse_response_through_a_gap(plain):
     (y,), ratios = plain.model.y, 10.0 * (THETAS == -0.7)
-    null = RandomSigns.of(y, plain.weighting, plain.rows.terms, ratios)
+    null = RandomSigns.of(y, plain.weighting, plain.rows.ma_models, ratios)
     ((_, ((phi1, phi3), innovations)),) = null.fits
     assert plain.gls(-0.7)[0][1:3].sum() < phi1 + phi3 <= 1 + 1e-12
     (row,) = np.flatnonzero(plain.at == 39)  # the last before excluded dates
@@ -100,7 +100,9 @@ def test_a_new_sign_changes_the_data_by_its_impulse_response_through_a_gap(plain
 
 def test_moving_averages_that_fit_equally_well_are_simulated_equally_often(plain):
     ratios = 10.0 * np.isin(THETAS, [-0.8, -0.7, -0.9])
-    null = RandomSigns.of(plain.model.y[0], plain.weighting, plain.rows.terms, ratios)
+    null = RandomSigns.of(
+        plain.model.y[0], plain.weighting, plain.rows.ma_models, ratios
+    )
     assert [term.theta for term, _ in null.fits] == [-0.8, -0.7]
     np.testing.assert_allclose(null.probabilities, 0.5)
 
