@@ -123,6 +123,7 @@ def best_partitions(
         for t in range(n + 1):
             dates[t] = grid[t]
         if penalized:
+            # Until the recursion begins, values[0] is free to hold the CUSUMs.
             peak_limits = earliest, shortest, worth, penalty
             _mark_peaks(dates, sums[0, 0], sums_at[0, q], values[0], peak_limits)
         total = 0
@@ -164,10 +165,12 @@ def best_partitions(
                 found[breaks], first = dates[e], max(e - reach + 1, 0)
                 _segment_costs(cross, sums_at, e, first, e - first)
                 lowest, start, source = inf, 0, 0
+                # "That many breaks or more" may also have come from its own row.
+                last_source = row if penalized and row == most else row - 1
                 for s in range(first, e):
                     length = dates[e] - dates[s]
                     cost = costs[s - first] + worth * penalty[length]
-                    for before in range(row - 1, row + (penalized and row == most)):
+                    for before in range(row - 1, last_source + 1):
                         if length >= shortest and values[before, s] + cost < lowest:
                             lowest, start, source = values[before, s] + cost, s, before
                 breaks, row, e = breaks + 1, source, start

@@ -214,6 +214,9 @@ def find_breaks(
     if regression.lagless is not None:
         starts.append(np.ascontiguousarray(regression.lagless))
     for start in starts:
+        # The programme needs an SSR to turn penalties into sums of squares. The fit
+        # without breaks has 1. The last start is to find large steps, which inflate
+        # that, so it takes the SSR that would be left between them.
         ssr = np.ones(samples)
         if penalty is not None and start is starts[-1]:
             ssr = _ssr_between_steps((start[:, None] @ rows)[:, 0])

@@ -15,7 +15,9 @@ results      `findings` (the verdicts' rule), `results`, `conclusion`, `next_cal
 A *score* is a log likelihood ratio to the linear model, averaged over the parameters of
 its alternative or penalized for them, much as a log Bayes factor is. Most functions
 take a batch of samples, because the simulated series go through the same code as the
-data. Arrays have time as their last axis, so a regressor is a row of one.
+data. Arrays have time as their last axis, so a regressor or a sample is a row of an
+array. The *rows of the results* are the five statistics. A *segment*, or *spell*, is
+the stretch between two shifts.
 
 The penalties and thresholds are not derived from a theory, unless their comment gives a
 source. They were tuned by simulation, for the most power that keeps false rejections

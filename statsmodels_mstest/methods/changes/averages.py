@@ -30,7 +30,7 @@ SWITCHING_VARIANCES = Alternatives(*np.hstack([
 # Laws for errors without memory. The first is a single t, and has half the weight.
 MIXTURES = Alternatives(*np.hstack([
     spread( 1, (0.0, 0.0), (1.0, 1.0), (0.50, 0.50), (0.00, 0.00), MODERATE),
-    # Heavy tails. Three of these make 40 laws in all: the filter takes eight at a time.
+    # Heavy tails. One is dropped, for speed: the filter pads to a multiple of 8 laws.
     spread( 4, (0.0, 0.0), (1.4, 3.6), (0.05, 0.50), (0.00, 0.00), MODERATE)[:, :3],
     # Skewness or two modes; then rare, distant values.
     spread(16, (1.2, 3.5), (1.0, 1.0), (0.08, 0.50), (0.00, 0.00), MODERATE),

@@ -3,11 +3,16 @@
 They are looked for before anything else. Left in the series, large steps would be
 absorbed by the lags or set aside as extreme dates, and would pass for changes in the
 slopes and the variance. So the test takes their path out of the series, and treats the
-rest like any other series. Shifts are clear in two cases:
+rest like any other series.
 
-- with brief spikes replaced by a running median, the statistic of mean_break exceeds 9;
-- spells of any length come back to the same levels again and again, and their path has
-  a score above 9.
+1. Shifts are suspected in two cases. With brief spikes replaced by a running median,
+   the statistic of mean_break exceeds 9. Or spells of any length come back to the same
+   levels again and again, and their path has a score above 9.
+2. The best path is searched, first without weights, and again with those that its
+   residuals give, if they are uneven.
+3. The path is dropped if it leaves no noise, or if it may be a random walk's.
+4. With regimes, a second search adds the brief spells that the first passed over. They
+   join the path that is taken out and drawn, but not the list of breaks.
 """
 
 from typing import NamedTuple
@@ -78,7 +83,7 @@ def find_clear_shifts(
         best = search.best(y, search.first(y))
     clear, reversion = _separate_outliers(search, y, best), 1 - best.net.phi.sum()
     if design.lags and design.nobs * reversion < _REVERSION[ordered.k_shifting]:
-        steps = np.diff(clear.mean, prepend=0)[design.positions] * clear.weights
+        steps = np.diff(clear.mean[design.positions]) * clear.weights[1:]
         if np.abs(steps).max() < _HUGE * best.net.sigma[0]:
             return None
     if clear.levels_return:
@@ -117,7 +122,11 @@ def _spikes(design: Design, y: Array, observed: Array) -> Array:
 
 
 def _count_shifting(ordered: OrderedDesign, y: Array, spikes: Array) -> int:
-    """How many coefficients clearly shift in `y` net of its spikes: 0, 1 or 2."""
+    """How many coefficients clearly shift in `y` net of its spikes.
+
+    That is 0 for none, 1 for the intercept, and 2 for the trend's slope too. It is at
+    most `ordered.k_shifting`, the number that may.
+    """
     design, calm = ordered.design, y - spikes
     unweighted = Weighting(design, np.ones(design.nobs))
     with np.errstate(all="ignore"):  # a series of nothing but spikes gives NaN

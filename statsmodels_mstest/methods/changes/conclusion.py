@@ -12,7 +12,11 @@ from ...results.break_wording import from_to, how_often, on_dates, when
 from ...results.tables import number, percent
 from .findings import Break
 
-_REPEATED = {"regimes": "has regimes", "recurring": "keeps changing"}
+_UNDATED = {
+    "regimes": "has regimes",
+    "recurring": "keeps changing",
+    "unclear": "seem to change, though the moving mean could cause that",
+}
 # The rows that can give each part a verdict.
 _ROWS = {
     "mean": ("mean_break", "mean_regimes"),
@@ -158,7 +162,7 @@ def _borderline(
     for part, verdict in weaker.items():
         near = [pvalues[x] for x in _ROWS[part] if alpha < pvalues[x] <= 2 * alpha < 1]
         if near and verdict != verdicts[part]:
-            found = _REPEATED.get(verdict) or f"changed {_dates(facts, facts.of(part))}"
+            found = _UNDATED.get(verdict) or f"changed {_dates(facts, facts.of(part))}"
             clauses.append(f"the {part} {found}, with p = {number(near[-1])}")
     return clauses
 

@@ -58,23 +58,33 @@ def mean_changes(series: PreparedSeries, weights: Array) -> MeanChanges:
         dates, k = ShiftScores.of(weighting, series.ordered.k_shifting, y[None]).best()
         dates = PathSearch(design, weights, k).better_dates(y, limits, dates)
         found = _measured(model, y, weights, Shifts(dates, k), limits)
-        breaks = tuple(_among_extremes(x, series) for x in found.breaks)
+        jumps = zip(found.breaks, found.intercept_shifts, strict=True)
+        breaks = tuple(_among_extremes(series, *x) for x in jumps)
     if series.regressors.trends:  # then there is no long-run mean
         breaks = tuple(x._replace(before=np.nan, after=np.nan) for x in breaks)
     return found._replace(breaks=breaks)
 
 
-def _among_extremes(shift: Break, series: PreparedSeries) -> Break:
-    """A shift just after extreme dates has caused them, so it came at the first."""
-    positions, aside = series.model.design.positions, series.aside
+def _among_extremes(series: PreparedSeries, shift: Break, jump: float) -> Break:
+    """Move a shift back to the extreme date that it has caused, if there is one.
+
+    That date is set aside, with those that have it as a lag, so the search puts the
+    shift just after them. An extreme value in the other direction is no part of it.
+    """
+    positions, aside, (y,) = series.model.design.positions, series.aside, series.whole.y
     before = positions[positions < shift.date][-1]
-    return shift._replace(date=int(min([*aside[aside > before], shift.date])))
+    caused = aside[(aside > before) & ((y[aside] - y[before]) * jump > 0)]
+    return shift._replace(date=int(min([*caused, shift.date])))
 
 
 def _measured(
     model: LinearModel, y: Array, weights: Array, shifts: Shifts, limits: SegmentLimits
 ) -> MeanChanges:
-    """The shifts' intervals, and the long-run means at the regressors' averages."""
+    """The shifts' intervals, and the long-run means at the regressors' averages.
+
+    The dates are weighted, as the search was. The means are not, so that they equal
+    those of a user's own regression on dummies for the segments.
+    """
     design, (dates, k), scale = model.design, shifts, model.scale[0, 0]
     columns, k_lags = shifting_columns(design, y, k), len(design.lags)
     regression = BreakRegression.of(columns[None] * weights, k, k_lags)
@@ -110,7 +120,9 @@ def unusual_end(series: PreparedSeries) -> int:
         return 0
     design, y = model.design, model.y[0] - (0 if clear is None else clear.mean)
     columns, last = shifting_columns(design, y, 1), SHORTEST - 1
-    fitted = np.linalg.lstsq(columns[:-1, :-last].T, columns[-1, :-last], 1e-8)[0]
+    # With this slight weight, the last dates only determine dummies of their own.
+    weighted = columns * np.r_[np.ones(design.nobs - last), np.full(last, 1e-4)]
+    fitted = np.linalg.lstsq(weighted[:-1].T, weighted[-1], 1e-8)[0]
     resid = columns[-1] - fitted @ columns[:-1]
     sigma = max(robust_sigma(resid[:-last]), robust_sigma(resid[-_RECENT:-last]))
     counts = np.arange(1, SHORTEST)

@@ -31,7 +31,10 @@ class MeanChanges(NamedTuple):
     breaks: tuple[Break, ...]
     intercept_shifts: Array  # one for each break
     in_trend: bool  # whether the trend takes a new slope at each
-    levels_return: bool  # whether repeated changes would be regimes, and not breaks
+    # Whether repeated changes would be called regimes. That is so if the segments'
+    # levels recur (`levels`). In `Estimates` it is also so if a switching mean, whose
+    # levels recur by construction, has a higher score than many shifts.
+    levels_return: bool
 
 
 class Estimates(NamedTuple):

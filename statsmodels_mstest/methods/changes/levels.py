@@ -14,12 +14,14 @@ def returning_spells(
 
     `levels` are in the order of time, and their variances are 1 / `precisions`. There
     are regimes if the `counted` spells fall into k groups that alternate often enough:
-    in at least 4 runs for two groups, and 3 (k - 1) for more. So a step up and a step
-    back down are two breaks, and so are many steps of which a few tie by chance.
+    in at least 4 runs for two groups, and 3 (k - 1) for more. A step up and a step back
+    down, which make 3 runs, are then two breaks. The second rule asks for nearly three
+    runs at each level, because among many steps a few levels tie by chance.
 
-    The penalty is minus the log probability of the path under a Markov chain: with m
-    switches among k levels, about log(n / m) + 1 + log(k - 1) for each switch. Each
-    level after the first adds 1.5 log(n). Without regimes the penalty is infinite.
+    The penalty is minus the log probability of the path under a Markov chain. With m
+    switches among g groups, counted or not, that is about log(n / m) + 1 + log(g - 1)
+    for each switch. Each group after the first adds 1.5 log(n). Without regimes the
+    penalty is infinite.
     """
     of_level = _LEVEL_PENALTY * np.log(nobs)
     groups = _groups(levels, precisions, of_level)

@@ -37,12 +37,12 @@ from .weighting import Weighting, orthonormal, regress
 
 LIKELY = 3.0  # the score beyond which other rows allow for a change or a moving average
 _SLOPE_DATES = 15
-# A real shift also raises the score of a moving average, in proportion to its own. At
-# full weight that would cost power, and the simulations have a moving average anyway.
+# This tempers the moving average's likelihood. A real shift raises that score too, in
+# proportion to its own, so at full weight large shifts would be found no more often.
 _MA_WEIGHT = 0.9
 # Short samples understate a wandering mean, which would then pass for regimes.
 _MA_BONUS = 1.0
-# For new slopes at all, and for each, or they would take the credit for a shift.
+# For a break in the slopes and for each slope, or they would take a shift's credit.
 _BREAK_PENALTY, _PER_SLOPE_PENALTY = 2.0, 1.5
 _SCALE_PENALTY = 3.0  # since that model's slope is estimated, and not averaged over
 _REGIMES_PENALTY = 2.0  # for regimes, where they compete with new slopes
@@ -97,7 +97,7 @@ class Scores(NamedTuple):
 
     @property
     def switching_wins(self) -> Array:
-        """Whether regimes, and not many shifts, are most of mean_regimes' evidence."""
+        """Whether a switching mean has a higher score than many shifts."""
         return self.regimes > self.shifts.many
 
     @property
@@ -124,7 +124,9 @@ class MeanStatistics:
         """The scores of each row of `y`.
 
         A shift of the mean at one date would pass for new slopes at another. So the
-        slopes are scored given any likely shifts, unless `given_shifts` is False.
+        slopes are scored given any likely shifts. Callers that only want the mean's
+        statistics of a series with clear shifts pass `given_shifts` False: new slopes
+        must then explain the data in place of the shifts, and not beside them.
         """
         columns = self.weighting.columns(y)
         fit = regress(columns)
@@ -140,7 +142,9 @@ class MeanStatistics:
         if self.k_slopes:
             dates = thinned(self.slope_dates, _SLOPE_DATES)
             ratios = self.slope_ratios(rows, dates)
-            for i in np.flatnonzero(given_shifts & (scores.mean_break > LIKELY)):
+            # The slopes' score is still -inf, so they do not compete in this value.
+            provisional = scores.mean_break
+            for i in np.flatnonzero(given_shifts & (provisional > LIKELY)):
                 net = self.net_of_shifts(columns[i], scores.shifts.best(int(i)))
                 ratios[i] = self.slope_ratios(net[None], dates)[0]
             scores.slopes[:] = log_mean_exp(ratios)

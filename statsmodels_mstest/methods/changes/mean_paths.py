@@ -27,7 +27,8 @@ ANY_LENGTH = SegmentLimits(1, 1)
 # Autocorrelated errors look like steps to a search that ignores the lags. So the search
 # for an abrupt path tries these multiples of the penalty.
 _STRICTNESS = (3, 9, 27)
-# The dates of an abrupt path do not depend on the lags, so it wins a close comparison.
+# When dates are reported, the abrupt path wins a close comparison. Its search ignores
+# the lags, so users then get the same dates whichever lags they choose.
 _ABRUPT_BONUS = 1.0
 
 
@@ -75,7 +76,10 @@ class PathSearch:
         return self._path(y, dates, gradual, strictness)
 
     def better_dates(self, y: Array, limits: SegmentLimits, dates: Array) -> Array:
-        """As many dates of an abrupt path, unless these gradual ones fit better."""
+        """Date the same number of breaks again, as an abrupt path.
+
+        The gradual path's `dates` are kept only if they fit clearly better.
+        """
         if not self.design.lags:
             return dates
         count = len(dates)
@@ -105,7 +109,9 @@ class PathSearch:
         lengths, nobs = np.diff([0, *path.dates, self.design.nobs]), self.design.nobs
         penalty, returning = self.penalty[lengths].sum(), np.zeros(len(lengths), bool)
         lengths[0] += self.design.order
-        if not net.sigma[0] > 0:  # the path leaves no noise, or collinear lags
+        # A path that leaves no noise, or collinear lags, fits infinitely well. So it
+        # wins, and `find_clear_shifts` sees that nothing would be left to test.
+        if not net.sigma[0] > 0:
             return FittedPath(path, net, lengths, returning, np.inf)
         if self.k_shifting == 1:
             intercepts = path.levels[:, 0] * (1 if path.gradual else 1 - net.phi.sum())

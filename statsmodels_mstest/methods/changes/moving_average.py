@@ -69,6 +69,8 @@ class MovingAverage:
         phi = to_phi @ (r[:lags, -1] + r[-1, -1] * slopes)
         if lags:
             ssr = r[-1, -1] ** 2 * (products[-1, -1] - slopes @ products[:lags, -1])
+            # With V the covariance of phi, this is V 1 up to a factor. A move along it
+            # is restricted least squares: it changes the sum of phi at least cost.
             direction = to_phi @ inverse @ to_phi.sum(axis=0)
             stderr = np.sqrt(max(ssr, 0) / columns.shape[1] * direction.sum())
             rise = np.clip(1 - phi.sum(), 0, more_persistence * stderr)

@@ -290,6 +290,8 @@ def changes_results(
         standing=[_METHOD],
         aside=found.aside,
     )
+    # The hypotheses and errors of the results as a whole are those of the last row,
+    # mean_regimes, which gives `pvalue`.
     fields["null_hypothesis"] = _NULLS[rows[-1]]
     return ChangesResults(
         **fields,

@@ -27,6 +27,11 @@ def slope_ratios(rows: Array, breaking: int, dates: Array) -> Array:
 
     `rows`, (samples, rows, nobs), are orthonormal: the constant, the slopes' regressors
     (`breaking` rows with the constant), all other regressors, and the residual.
+
+    A break adds the regressors w = z 1(t < date), where z are the breaking rows. By
+    Frisch and Waugh's theorem, they explain the share m' G^-1 m of the sum of squares.
+    Here m = w'e are the `moments`, and G = w'w - w'X X'w is the `gram` matrix of w net
+    of the old regressors X.
     """
     nobs, head = rows.shape[-1], rows[..., : dates[0]]
     # The stretches between the dates, padded with zeros to one length.

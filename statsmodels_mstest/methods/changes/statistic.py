@@ -10,7 +10,9 @@
 Steps 2 and 4 have weights of their own. Those of the test come from the linear model's
 residuals, since the null holds there. Those of the estimates come from residuals that
 are net of the likely changes, which would otherwise raise the local scale just where a
-break is to be dated. So step 4 searches for the mean's shifts again.
+break is to be dated. They can also follow the variance more closely, with 0.5 prior
+dates for 2.5, since no change of the mean is left to mute. So step 4 searches for the
+mean's shifts again.
 
 This module loads numba, so import it only to run the test.
 """
@@ -41,8 +43,8 @@ from .weighting import PRIOR_DATES
 from .wild_bootstrap import RandomSigns
 
 _BATCH_ELEMENTS = 2**17  # in the columns of a batch of samples
-# What mean_regimes loses beside one clear shift. A false verdict of regimes would hide
-# that shift's date, so there the row is made to reject less often than its level.
+# Subtracted from the observed mean_regimes if there is exactly one clear shift. A false
+# verdict of regimes would hide that shift's date, so the test is conservative there.
 _ONE_SHIFT_PENALTY = 4.0
 # A model drifts if its lags sum to more than this, and a shock fades no faster.
 _PERSISTENT = 0.9
@@ -92,7 +94,6 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
         path = _regime_path(series, weights, mean)
     outliers = series.clear.outliers if series.clear else series.aside
     found = Estimates(
-        # A switching mean that fits better than many shifts has returning levels too.
         mean._replace(levels_return=mean.levels_return or switching_wins),
         *estimates.slopes_and_variance(model, residuals, regressors, shifts, slopes),
         aside=np.union1d(series.aside, outliers),
@@ -113,11 +114,13 @@ def _observed_mean_statistics(
 
         clear shifts   mean_break                  mean_regimes
         none           from `scores`               from `scores`
-        one            from the shifted series     from `scores`, less 4
-        more           from the shifted series     from the shifted series
+        one            from `with_shifts`          from `scores`, less 4
+        more           from `with_shifts`          from `with_shifts`
 
-    The shifted series has the path put back. Its score `one` or `many` gives way to
-    that of the path, if higher, since only the path can be abrupt or have brief spells.
+    `with_shifts` are the scores of the series with its path added back. Their `one` or
+    `many` is raised to the path's own score, if that is higher, since only the path can
+    be abrupt or have brief spells. Both are log likelihood ratios less about log n for
+    each date, so they are on one scale.
     Simulated samples get no such search. That leaves the ranks valid, because series
     without shifts almost never have clear ones.
     """
@@ -153,7 +156,11 @@ def _drifts(y: Array, statistics: MeanStatistics, scores: Scores) -> bool:
 
 
 def _regime_path(series: PreparedSeries, weights: Array, mean: MeanChanges) -> Array:
-    """The mean at each date in the data's units, up to a constant, for the plot."""
+    """The mean at each date in the data's units, up to a constant, for the plot.
+
+    Clear shifts whose levels return are that path already. Otherwise a switching mean
+    is estimated: around a single clear shift, which stays, or in place of several.
+    """
     model, (steps,) = series.model, series.clear_mean
     if not series.clear or len(mean.breaks) == 1:
         steps = steps + regime_means(model.design, model.y[0], weights)

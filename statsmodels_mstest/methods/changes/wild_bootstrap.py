@@ -90,9 +90,10 @@ class RandomSigns:
         change = -2 * fit.innovations * flipped
         last = np.flatnonzero(np.diff(design.positions) > 1)  # before each gap
         if term.theta and design.lags and len(last) <= _FEW_GAPS * design.nobs:
-            # The first error after a gap is u_t + theta u_{t-1}, but u_{t-1} has no
-            # residual, and so keeps its sign within the lag y_{t-1}. With theta < 0
-            # the error undoes most of that lag's noise. A new sign would double it.
+            # After a gap, y_t = phi y_{t-1} + u_t + theta u_{t-1}. The fit cannot see
+            # u_{t-1}, so its first innovation is u_t + theta u_{t-1}. But y_{t-1} holds
+            # u_{t-1} too, with its old sign. A new sign here would turn the effect of
+            # u_{t-1} from phi + theta into phi - theta.
             change[:, last + 1] = 0
         errors = change.copy()
         errors[:, 1:] += term.subdiagonal * change[:, :-1]

@@ -350,6 +350,14 @@ def test_a_conclusion_is_brief_and_dates_just_the_breaks_at_its_level():
         assert len(results.summary(0.01).tables) == 2  # no breaks at that level
 
 
+def test_slopes_that_a_moving_mean_could_explain_get_no_date_at_10_percent():
+    base = changes(recessions(T)[0])
+    percents = dict.fromkeys(ROWS, 50) | {"slope_break": 8, "mean_regimes": 1}
+    conclusion = with_pvalues(base, percents).conclusion
+    assert "0.08" in conclusion
+    assert "95%" not in conclusion
+
+
 @pytest.mark.parametrize(
     ("index", "date"),
     [

@@ -100,6 +100,17 @@ def test_a_huge_step_is_a_shift_in_persistent_noise_too(nobs, phi):
         assert nobs // 2 in mean_dates(changes(y))
 
 
+def test_an_end_that_a_dummy_explains_is_not_unusual():
+    dummy = 1.0 * (TIME == T - 2)
+    assert "unusual" not in changes(noise(T) + 15 * dummy, exog=dummy).conclusion
+
+
+def test_an_outlier_in_the_other_direction_does_not_take_a_shifts_date():
+    y = noise(T) + 1.2 * (TIME >= 100) - 14 * (TIME == 99)
+    (date,) = candidate_breaks(changes(y, 4)).loc[["mean"], "date"]
+    assert date > 99
+
+
 def test_a_last_outlier_is_no_break_among_regimes():
     y = noise(T) + 8 * (TIME // 30 % 2) + 30 * (TIME == T - 1)
     results = changes(y, 0)
