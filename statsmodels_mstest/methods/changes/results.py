@@ -53,7 +53,7 @@ _METHOD = (
     "null allows. The test is this package's own: simulations back its p-values, not a "
     "theorem. They are not adjusted for the number of rows."
 )
-_LOOK_ALIKES = "A slow drift or a missing trend can pass for a change in the mean."
+_LOOK_ALIKES = "A slow drift or a missing trend can pass for a changing mean."
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -266,7 +266,7 @@ def _notes(sample: Sample, aside: Array) -> list[str]:
     if not len(aside):
         return []
     dates = listed(list(sample.specification.index[aside]))
-    return [f"The verdicts say nothing of the extreme dates set aside: {dates}."]
+    return [f"Extreme dates are set aside, and not tested: {dates}."]
 
 
 def changes_results(
