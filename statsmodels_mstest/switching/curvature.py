@@ -36,7 +36,7 @@ def _scores(maximum: Maximum, directions: Array) -> Array:
 
     def slopes(rows: Array) -> Array:
         points = np.concatenate([theta + _STEP * rows, theta - _STEP * rows])
-        above, below = np.split(likelihood.record(points).log_densities, 2)
+        above, below = np.split(likelihood.filter_and_smooth(points).log_densities, 2)
         return (above - below) / (2 * _STEP)
 
     return in_batches(slopes, WIDTH // 2, directions)

@@ -148,14 +148,14 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     # With A = I - sum of phi, an offset m in the mean is A m in the intercept. From
     # u = c + phi (lags of u) and y = location + scale u, the intercept of y is then
     # scale c + A location, less the effect of the regressors at their means.
-    lag_sum = np.tile(np.eye(len(scale)), (len(model.ar), 1))
+    sum_over_lags = np.tile(np.eye(len(scale)), (len(model.ar), 1))
     shift = parameters.means
     if model.mean_form:
-        shift = shift - (phi @ lag_sum @ shift[..., None])[..., 0]
-    phi = scale @ phi @ np.kron(np.eye(len(model.ar)), np.linalg.inv(scale))
+        shift = shift - (phi @ sum_over_lags @ shift[..., None])[..., 0]
+    user_phi = scale @ phi @ np.kron(np.eye(len(model.ar)), np.linalg.inv(scale))
     intercepts = (
         (on_basis[..., 0] + shift) @ scale.T
-        + (linear.location - phi @ lag_sum @ linear.location)
+        + (linear.location - user_phi @ sum_over_lags @ linear.location)
         - intercept_slopes @ intercept_centre
     )
     unit = np.abs(scale).max(axis=1)  # whose square might overflow
@@ -167,7 +167,7 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
         constants=means - mean_slopes @ mean_centre if model.mean_form else intercepts,
         intercepts=intercepts,
         slopes=np.concatenate([intercept_slopes, mean_slopes], axis=-1),
-        phi=phi,
+        phi=user_phi,
         sigmas=unit * sigmas,
         correlations=correlations,
         chain=_chain(likelihood, theta),
@@ -226,7 +226,7 @@ def matched_to(maximum: Maximum, probabilities: Array) -> Maximum:
     `probabilities` are that fit's, on dates that end with this one's. The numbering
     maximizes the sum of the covariances between the two fits' smoothed probabilities.
     """
-    own = maximum.likelihood.record(maximum.theta[None]).smoothed[0]
+    own = maximum.likelihood.filter_and_smooth(maximum.theta[None]).smoothed[0]
     own, other = own[-len(probabilities) :], probabilities[-len(own) :]
     known = ~np.isnan(other[:, 0])
     covariances = other[known].T @ (own[known] - own[known].mean(axis=0)) / known.sum()
@@ -270,13 +270,13 @@ def _standard_errors(
     root = axes * np.sqrt(np.maximum(sizes, 0))
     errors, cov_root = [], []
     for high, low in zip(above, below, strict=True):
-        slope = np.moveaxis(high - low, 0, -1) / (2 * _STEP)
-        cov_root.append(np.moveaxis(slope @ root, -1, 0))
+        jacobian = np.moveaxis(high - low, 0, -1) / (2 * _STEP)
+        cov_root.append(np.moveaxis(jacobian @ root, -1, 0))
         # A power of two keeps the squares of huge or tiny units within range.
-        unit = np.ldexp(1.0, np.frexp(np.abs(slope).max(axis=-1))[1])
-        slope /= unit[..., None]
-        variance = np.maximum((slope @ covariance * slope).sum(axis=-1), 0)
-        unidentified = np.linalg.norm(slope @ flat.T, axis=-1) > 1e-3
+        unit = np.ldexp(1.0, np.frexp(np.abs(jacobian).max(axis=-1))[1])
+        jacobian /= unit[..., None]
+        variance = np.maximum((jacobian @ covariance * jacobian).sum(axis=-1), 0)
+        unidentified = np.linalg.norm(jacobian @ flat.T, axis=-1) > 1e-3
         errors.append(np.where(unidentified, np.nan, unit * np.sqrt(variance)))
     return Coefficients(*errors), Coefficients(*cov_root)
 
@@ -287,7 +287,7 @@ def _mean_transition(maximum: Maximum) -> Array:
     moves = likelihood.transitions(likelihood.unpack(maximum.theta))
     if len(moves) == 1:
         return moves[0]
-    smoothed = likelihood.record(maximum.theta[None]).smoothed[0]
+    smoothed = likelihood.filter_and_smooth(maximum.theta[None]).smoothed[0]
     weights = np.maximum(smoothed[:-1, :, None], 1e-12)
     return (weights * moves[1 - len(smoothed) :]).sum(axis=0) / weights.sum(axis=0)
 

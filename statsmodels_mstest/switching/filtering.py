@@ -46,10 +46,10 @@ class _ForwardPass(NamedTuple):
 
 def _forward(log_start: Array, transitions: Array, densities: Array) -> _ForwardPass:
     """Filter one block, from the log probabilities of the states before it."""
-    k, older = transitions.shape[1], log_start.ndim - 1
+    k, order = transitions.shape[1], log_start.ndim - 1
     # All states are equally likely before the extra date, so its densities alone decide
     # its filtered probabilities. statsmodels' matrices have a column for each origin.
-    moves = np.concatenate([np.full((older + 1, k, k), 1 / k), transitions])
+    moves = np.concatenate([np.full((order + 1, k, k), 1 / k), transitions])
     moves = np.ascontiguousarray(moves.T)
     # statsmodels guards its sum of exponentials against overflow, but not underflow. So
     # each date's log densities are shifted until none is negative.
@@ -59,7 +59,7 @@ def _forward(log_start: Array, transitions: Array, densities: Array) -> _Forward
     logs = np.concatenate([log_start.reshape(1, -1), relative - lowest])
     logs = np.ascontiguousarray(logs.T).reshape(*log_start.shape, -1)
     _, _, likelihoods, _, predicted, filtered = cy_hamilton_filter_log(
-        np.full(k, 1 / k), moves, logs, older
+        np.full(k, 1 / k), moves, logs, order
     )
     likelihoods = likelihoods[1:] + (lowest + largest)[:, 0]
     return _ForwardPass(moves, predicted, filtered, likelihoods)

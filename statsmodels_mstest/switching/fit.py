@@ -749,7 +749,7 @@ class SwitchingFit(ShowsSummary):
                 if caution not in (*self._sample_notes, *data.notes):
                     warn(caution, SpecificationWarning)
             assert model.options is not None
-            smoothed = model.classify(data, extreme)[0].smoothed
+            smoothed = model.dated_regimes(data, extreme)[0].smoothed
             return fit_sample(
                 sample, switching, model.options, self.k_regimes, smoothed
             )
@@ -805,7 +805,7 @@ def switching_fit(
         nobs=estimator.model.design.nobs,
         _model=model,
         _data=data,
-        _regimes=model.classify(data, estimator.extreme_rows)[0],
+        _regimes=model.dated_regimes(data, estimator.extreme_rows)[0],
         _sample_notes=(*sample.cautions, *sample.notes),
     )
 

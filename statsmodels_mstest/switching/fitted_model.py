@@ -126,7 +126,9 @@ class FittedModel:
         rows = self.extreme_rows(data)
         return np.concatenate([old, rows[rows >= old_rows]])
 
-    def classify(self, data: ModelData, extreme: Array) -> tuple[DatedRegimes, float]:
+    def dated_regimes(
+        self, data: ModelData, extreme: Array
+    ) -> tuple[DatedRegimes, float]:
         """Filter and smooth the data, with the values in the `extreme` rows winsorized.
 
         The log likelihood of those values comes back too.
@@ -161,7 +163,7 @@ class FittedModel:
         As in estimation, the log likelihood leaves out the `extreme` rows and the dates
         that have them as lags. That takes a second pass of the filter.
         """
-        regimes, llf = self.classify(data, extreme)
+        regimes, llf = self.dated_regimes(data, extreme)
         fitted = regimes.fitted
         if len(extreme):
             equation, inputs = self.inputs(data, without=extreme)

@@ -167,7 +167,7 @@ class Likelihood:
         self.objective()(np.array(points, order="C"), found)
         return found[:, :-1]
 
-    def record(self, points: Array) -> FilterOutput:
+    def filter_and_smooth(self, points: Array) -> FilterOutput:
         """The log densities and the regimes' probabilities at each point."""
         k, lead = self.k, self.model.lead
         records = implementation().record(self.inputs, np.array(points, order="C"))

@@ -88,7 +88,7 @@ def regimes_given_data(fit: Maximum, uniforms: Array) -> Array:
     Where past regimes enter the mean, that is Kim's (1994) approximation.
     """
     likelihood = fit.likelihood
-    filtered = likelihood.record(fit.theta[None]).filtered[0]
+    filtered = likelihood.filter_and_smooth(fit.theta[None]).filtered[0]
     transition = likelihood.transitions(likelihood.unpack(fit.theta))
     joint = filtered[:-1, :, None] * transition[1 - len(filtered) :]
     backward = (joint / joint.sum(axis=1, keepdims=True)).swapaxes(1, 2)[::-1]

@@ -100,7 +100,7 @@ def make(
 
 
 def our_filter(likelihood, theta):
-    record = likelihood.record(theta[None])
+    record = likelihood.filter_and_smooth(theta[None])
     units = likelihood.linear.nobs * np.linalg.slogdet(likelihood.linear.scale)[1]
     return record.log_densities.sum() - units, record.filtered[0], record.smoothed[0]
 
@@ -134,7 +134,8 @@ def test_the_gradient_equals_a_numerical_one(options):
     )  # no pull on their length
     steps = 1e-6 * np.eye(len(theta))
     up, down = (
-        likelihood.record(theta + s).log_densities.sum(1) for s in (steps, -steps)
+        likelihood.filter_and_smooth(theta + s).log_densities.sum(1)
+        for s in (steps, -steps)
     )
     gradient = likelihood.gradients(theta[None])[0]
     np.testing.assert_allclose(gradient, (up - down) / 2e-6, rtol=1e-6, atol=1e-5)

@@ -113,7 +113,7 @@ def gains(linear: LinearModel, grid: Array) -> Array:
     found = np.empty((len(grid), len(null)))
     for first in range(0, len(grid), size):
         rows = slice(first, first + size)
-        found[rows] = likelihood.record(points[rows]).log_densities - null
+        found[rows] = likelihood.filter_and_smooth(points[rows]).log_densities - null
     return found
 
 

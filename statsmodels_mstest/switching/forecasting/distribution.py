@@ -47,7 +47,7 @@ class PredictiveDistribution:
     steps: int
 
     @property
-    def dates(self) -> int:
+    def n_dates(self) -> int:
         """How many dates follow the first lags."""
         return len(self.data.y) - self.equation.order
 
@@ -76,7 +76,7 @@ class PredictiveDistribution:
         from_known = equation.predictions(np.where(np.isnan(y), 0.0, y), x)
         from_known[known] = 0
         # Only these lags can reach a predicted value.
-        lags, q = [lag for lag in equation.lags if lag < self.dates], y.shape[1]
+        lags, q = [lag for lag in equation.lags if lag < self.n_dates], y.shape[1]
         phi = equation.phi[equation.regimes(), :, : len(lags) * q]
         # A column for the state's probability, then its moments from the newest back.
         moments = np.zeros((len(phi), 1 + max(lags, default=0) * q))
@@ -108,7 +108,7 @@ class PredictiveDistribution:
         newest = self.filtered.shape[1] // k  # the place value of a state's own regime
         # Column 0 is the date before the first. The chain runs forwards from `last`,
         # and earlier states are drawn backwards, given the filtered probabilities.
-        states = np.empty((count, 1 + self.dates), dtype=np.intp)
+        states = np.empty((count, 1 + self.n_dates), dtype=np.intp)
         moves = np.concatenate([np.eye(k)[None], self._transitions[last:]])
         law = self.filtered[last].reshape(k, newest)
         regimes = regime_paths(moves, law.sum(axis=1), rng.random((count, len(moves))))
@@ -124,10 +124,11 @@ class PredictiveDistribution:
 
     def simulate(self, count: int, rng: np.random.Generator) -> Array:
         """Paths of the series: (count, steps, q)."""
-        equation, dates, q = self.equation, self.dates, self.data.y.shape[1]
-        effects = equation.carried_effects(self.data, dates)
+        equation, n_dates, q = self.equation, self.n_dates, self.data.y.shape[1]
+        effects = equation.carried_effects(self.data, n_dates)
         data, first_dates = self.data.since(equation.order), np.arange(len(effects))
-        paths, size = np.empty((count, dates, q)), rows_per_batch(dates * q, _ELEMENTS)
+        paths = np.empty((count, n_dates, q))
+        size = rows_per_batch(n_dates * q, _ELEMENTS)
         for first in range(0, count, size):
             states = self._states(min(size, count - first), rng)
             regimes = equation.regimes()[states[:, 1:]]

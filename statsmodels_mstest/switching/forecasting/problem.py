@@ -35,7 +35,7 @@ class ForecastProblem(NamedTuple):
 
     distribution: PredictiveDistribution
     dates: pd.Index  # of the sample, and then of the steps
-    dates_after_fit: int  # the number of excluded last dates, plus the steps
+    n_dates_after_fit: int  # the number of excluded last dates, plus the steps
     notes: tuple[str, ...]
 
     @property
@@ -64,7 +64,7 @@ def _extreme_notes(regimes: DatedRegimes, order: int) -> list[str]:
 
 
 def _lags_only_notes(
-    regimes: DatedRegimes, y: Array, dates: pd.Index, dates_after_fit: int
+    regimes: DatedRegimes, y: Array, dates: pd.Index, n_dates_after_fit: int
 ) -> list[str]:
     """Name the values in `y` that the forecast uses as lags, but the filter did not.
 
@@ -75,7 +75,7 @@ def _lags_only_notes(
     """
     known = np.flatnonzero(~np.isnan(y[:, 0])) - len(y)  # counted back from the end
     filtered = np.flatnonzero(regimes.likeliest >= 0)
-    unused = np.setdiff1d(known, filtered - len(regimes.index) - dates_after_fit)
+    unused = np.setdiff1d(known, filtered - len(regimes.index) - n_dates_after_fit)
     if regimes.smoothed.shape[1] == 1 or not len(unused):
         return []
     # A fit from an earlier release may lack the labels of its first lags.
@@ -110,8 +110,8 @@ def forecast_problem(
     y = np.concatenate([past.y, np.full((steps, past.y.shape[1]), np.nan)])
     inputs = Data(y, extended.x, np.concatenate([past.tvtp, extended.tvtp[-steps:]]))
     notes = [*_extreme_notes(regimes, equation.order), *extended.notes]
-    first = 0 if model.from_earlier_release else equation.order
-    after = len(extended.index) - first - len(regimes.index)
+    n_first_lags = 0 if model.from_earlier_release else equation.order
+    n_after = len(extended.index) - n_first_lags - len(regimes.index)
     if len(left_out := np.flatnonzero(np.isnan(past.y[:, 0]))):
         note = (
             f"The fit leaves out {listed(extended.index[left_out - len(y)])}. The "
@@ -120,6 +120,6 @@ def forecast_problem(
         if not np.isnan(past.y[left_out[0] :, 0]).all():
             note += " It does not revise them in the light of later values."
         notes.append(note)
-    notes += _lags_only_notes(regimes, y, extended.index, after)
+    notes += _lags_only_notes(regimes, y, extended.index, n_after)
     distribution = PredictiveDistribution(equation, inputs, origin.states, steps)
-    return ForecastProblem(distribution, extended.index, after, tuple(notes))
+    return ForecastProblem(distribution, extended.index, n_after, tuple(notes))

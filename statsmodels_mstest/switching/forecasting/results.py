@@ -278,11 +278,11 @@ def simulated_forecast(
             "Ask for fewer, or call forecast() for the means alone."
         )
     means, regimes = distribution.means()
-    count = np.clip(_NUMBERS // (q * distribution.dates), *_PATHS)
+    count = np.clip(_NUMBERS // (q * distribution.n_dates), *_PATHS)
     paths = distribution.simulate(int(count), rng)
     paths.sort(axis=0)
     recent = slice(max(len(past.smoothed) - max(_RECENT, 3 * steps), 0), None)
-    after = (0, problem.dates_after_fit), (0, 0)
+    after = (0, problem.n_dates_after_fit), (0, 0)
     series, probabilities = (
         np.pad(values[recent], after, constant_values=np.nan)
         for values in (past.series, past.smoothed)

@@ -93,13 +93,13 @@ def count_start(
     """
     plain_loops()
     k = len(ergodic)
-    older = len(smoothed) // k
+    per_regime = len(smoothed) // k
     for j in range(k - 1):
         effect = 0.0
         for i in range(k - 1):
             first = 0.0
-            for rank in range(older):
-                first += smoothed[i * older + rank]
+            for rank in range(per_regime):
+                first += smoothed[i * per_regime + rank]
             effect += inverse[j, i] * (first / ergodic[i] - 1.0)
         for i in range(k):
             moves[0, i, j] += transition[0, i, j] * ergodic[i] * effect

@@ -70,14 +70,14 @@ def _with_constant_sizes(function: F) -> F:
     def unrolled(*arguments: Any) -> None:  # no `plain_loops`, so that LLVM unrolls
         body(2, 1, *arguments)
 
-    def either(k: int, older: int, *arguments: Any) -> None:
+    def either(k: int, per_regime: int, *arguments: Any) -> None:
         plain_loops()
-        if k == 2 and older == 1:
+        if k == 2 and per_regime == 1:
             unrolled(*arguments)
         elif k == 2:
-            body(2, older, *arguments)
+            body(2, per_regime, *arguments)
         else:
-            body(k, older, *arguments)
+            body(k, per_regime, *arguments)
 
     return cast(F, borrowing(either))
 
@@ -85,7 +85,7 @@ def _with_constant_sizes(function: F) -> F:
 @_with_constant_sizes
 def forward(
     k: int,
-    older: int,
+    per_regime: int,
     observed: Array,
     start: int,
     stop: int,
@@ -105,7 +105,7 @@ def forward(
     """
     plain_loops()
     log_scales, innovations, offsets = densities
-    histories = k * older
+    histories = k * per_regime
     # A weight grows at most k-fold in a step. Every `fold` + 1 dates its log is added
     # to the level, long before it could offset exp(-300), the least that `exp` returns.
     fold = 255 if k == 2 else 63
@@ -118,8 +118,8 @@ def forward(
             log_scale = log_scales[now] if observed[date] else 0.0
             for last in range(k):
                 step = log_moves[matrix, last, now] + log_scale
-                for rank in range(older):
-                    history = np.uintp(last * older + rank)
+                for rank in range(per_regime):
+                    history = np.uintp(last * per_regime + rank)
                     j = np.uintp(now * histories) + history
                     error = own - offsets[row, 0, j]
                     joint[LEVEL, j] = filtered[LEVEL, history] + (step - error * error)
@@ -159,14 +159,14 @@ def forward(
             record[date, k] = log_total(filtered, joint[0])
             for now in range(k):
                 record[date, now] = 0.0
-                for rank in range(older):
-                    record[date, now] += joint[0, now * older + rank]
+                for rank in range(per_regime):
+                    record[date, now] += joint[0, now * per_regime + rank]
 
 
 @_with_constant_sizes
 def backward(
     k: int,
-    older: int,
+    per_regime: int,
     observed: Array,
     start: int,
     stop: int,
@@ -190,7 +190,7 @@ def backward(
     plain_loops()
     _, innovations, offsets = densities
     counts, by_innovation, by_offset = by
-    histories = k * older
+    histories = k * per_regime
     for back in range(stop - start):
         t, date = np.uintp(stop - start - 1 - back), np.uintp(stop - 1 - back)
         matrix = np.uintp(min(stop - 1 - back, len(moves) - 1))
@@ -212,8 +212,8 @@ def backward(
             own, in_regime, total = innovations[t, 0, now], 0.0, 0.0
             for last in range(k):
                 moved = 0.0
-                for rank in range(older):
-                    history = np.uintp(last * older + rank)
+                for rank in range(per_regime):
+                    history = np.uintp(last * per_regime + rank)
                     j = np.uintp(now * histories) + history
                     probability = joint[j]
                     error = probability * (own - offsets[row, 0, j])

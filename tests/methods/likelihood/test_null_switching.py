@@ -73,7 +73,9 @@ def test_each_estimate_carries_over_to_the_other_model(null, form):
     small = one_more_regime(next(maxima(linear, 4)), 4)
     larger = replace(small.likelihood, model=full)
     theta = nested._in_full_model(small, full)
-    assert larger.record(theta[None]).log_densities.sum() == pytest.approx(small.llf)
+    assert larger.filter_and_smooth(theta[None]).log_densities.sum() == pytest.approx(
+        small.llf
+    )
     # Whatever the full model's estimate, the start that it gives obeys the null.
     large = one_more_regime(next(maxima(larger.with_regimes(1), 4)), 4)
     start = nested._in_restricted_model(large, small.likelihood)
@@ -92,7 +94,7 @@ def test_the_simulated_regimes_have_the_smoothed_probabilities(options):
     fit = [next(fits) for _ in range(options.get("k_regimes", 2))][-1]
     paths = nested.regimes_given_data(fit, np.random.default_rng(0).random((2000, 120)))
     shares = np.eye(fit.likelihood.k)[paths[:, 2:]].mean(axis=0)
-    smoothed = fit.likelihood.record(fit.theta[None]).smoothed[0]
+    smoothed = fit.likelihood.filter_and_smooth(fit.theta[None]).smoothed[0]
     np.testing.assert_allclose(shares, smoothed, atol=4.5 * np.sqrt(0.25 / len(paths)))
 
 
