@@ -88,7 +88,10 @@ def _switching_coefficients(likelihood: Likelihood) -> Array:
       from `origin`, which is y = 0 in standardized units.
     - Mean form: the regressors are always centred, because a regime's mean is defined
       at their sample means. The lags are left alone, since the filter itself subtracts
-      each lag's regime mean.
+      each lag's regime mean. With a common mean, the lines thus meet at mean(x).
+
+    `specifying.takes_mean_form` says which form a model has, and the summaries name the
+    point where the lines meet. For `mean_exog`, see `_switching_mean_exog`.
     """
     model, linear, design = likelihood.model, likelihood.linear, likelihood.model.design
     lags = np.repeat(model.ar, likelihood.sizes.q)

@@ -50,6 +50,26 @@ def what_switches(sample: Sample, model: SwitchingModel, k: int | str) -> str:
     return f"{text}."
 
 
+def where_lines_meet(sample: Sample, model: SwitchingModel) -> str:
+    """Where a slope switches but the mean does not, the point that all regimes share.
+
+    The answer is a clause such as "x is zero", or empty for any other model. The point
+    is a restriction of the model; `constraints._switching_coefficients` imposes it.
+    """
+    groups = model.intercept_exog, model.mean_exog
+    names = [name for x in groups for name in compress(x.names, x.switching)]
+    if model.mean or not names:
+        return ""
+    if not model.mean_form:  # The lags are then regressors like the others.
+        names += compress(sample.specification.lag_names, model.ar)
+    several = len(names) > 1
+    if model.mean_form and model.intercept_exog.switching.any():
+        point = "are at their sample means" if several else "is at its sample mean"
+    else:
+        point = "are zero" if several else "is zero"
+    return f"{listed(names)} {point}"
+
+
 def aside_notes(sample: Sample, aside: Array) -> list[str]:
     """Name the extreme dates that errors="iid" left out."""
     dates = [show(date) for date in sample.specification.index[aside]]
@@ -146,6 +166,15 @@ def _meaning_notes(sample: Sample, estimator: Estimator, found: Estimates) -> li
         notes.append(
             "Left out of exog_tvtp as redundant beside its constant and the other "
             f"columns: {listed(dropped)}."
+        )
+    if len(found.on_floor) > 1 and (point := where_lines_meet(sample, model)):
+        notes.append(
+            with_advice(
+                "The constant does not switch, so the regimes' regression lines are "
+                f"forced to meet where {point}.",
+                "To free that, add 'mean' to switching, or give a statsmodels Markov "
+                "model switching_trend=True.",
+            )
         )
     if model.design.lags and not model.mean_form and len(found.on_floor) > 1:
         notes.append(

@@ -39,6 +39,25 @@ def _checked_tvtp(tvtp: Columns, index: pd.Index, design: Design) -> Regressors:
     return _independent(tvtp, used, np.ones(len(tvtp.names), dtype=bool))
 
 
+def takes_mean_form(asked: bool, mean: bool, ar: Array, exog: Regressors) -> bool:
+    """Whether a model is in the mean form, given whether that was `asked` for.
+
+    `mean` and `ar` say whether the mean and each lag's coefficients switch, and `exog`
+    is the model's `intercept_exog`. Two models take the intercept form regardless.
+
+    The first has no lags, so that its mean is its intercept. In the second, a slope on
+    `exog` switches, but the mean and the AR coefficients do not. It is the switching
+    regression y_t = c + b(s_t) x_t + phi y_{t-1} + e_t, whose regimes' lines meet at
+    x = 0. The mean form would have b(s_t) (x_t - mean(x)), with lines that meet at
+    mean(x), and that is a different model. Published results rest on this choice.
+
+    So if the mean or an AR coefficient is then allowed to switch too, the larger model
+    is in the mean form and does not nest the smaller. With form="intercept" it does.
+    """
+    only_slopes = exog.switching.any() and not (mean or ar.any())
+    return asked and bool(len(ar)) and not only_slopes
+
+
 def switching_model(
     sample: Sample,
     switching: SwitchingSpecification,
@@ -61,10 +80,7 @@ def switching_model(
         mean_exog = _independent(switching.mean_exog, ~excluded, switching.slopes)
         design = replace(design, basis=design.basis[:1])
     mean, ar = switching.mean, switching.ar
-    # The mean form and the intercept form are the same model if there are no lags, or
-    # if slopes on `intercept_exog` switch while the mean and the lags' slopes do not.
-    only_slopes = intercept_exog.switching.any() and not (mean or ar.any())
-    mean_form = switching.mean_form and bool(design.lags) and not only_slopes
+    mean_form = takes_mean_form(switching.mean_form, mean, ar, intercept_exog)
     if switching.tvtp is not None:
         values = np.where(excluded[:, None], np.nan, switching.tvtp.values)
         if not mean_form:  # the chain then starts with the first residual

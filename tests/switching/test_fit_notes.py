@@ -4,7 +4,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from statsmodels.tools.sm_exceptions import ConvergenceWarning
-from statsmodels.tsa.api import VAR
+from statsmodels.tsa.api import VAR, MarkovAutoregression
 from support import linearity, noise, quietly
 
 import statsmodels_mstest as mst
@@ -99,3 +99,50 @@ def test_a_saddle_point_is_reported():
     # Both regimes are the linear model, where the gradient is zero.
     assert fit.llf == pytest.approx(test.fit(1).llf)
     assert test.fit().llf > fit.llf + 1
+
+
+X = pd.DataFrame({"x": 5 + noise(N, 1)})
+
+
+@pytest.mark.parametrize(
+    ("switching", "lags", "form", "centred"),
+    [
+        ("x", 0, "mean", False),
+        ("x", 1, "mean", False),
+        (("x", "ar"), 1, "intercept", False),
+        (("x", "ar"), 1, "mean", True),
+    ],
+)
+def test_the_summaries_say_where_the_lines_meet(switching, lags, form, centred):
+    options = {"switching": switching, "form": form, "starts": 4}
+    test = linearity(Y + 2 * X["x"].rename("y"), lags, exog=X)
+    fit, ratio = test.fit(**options), test.likelihood_ratio(1, rng=0, **options)
+    pd.testing.assert_series_equal(fit.params, ratio.fit.params)
+    equation = fit._model.equation
+    x = np.full((lags + 1, 1), X["x"][lags:].mean() if centred else 0.0)
+    y = np.full((lags + 1, 1), fit.params["const"] if centred else 0.0)
+    assert np.ptp(equation.predictions(y, x)) < 1e-8
+    assert np.ptp(equation.predictions(y, x + 1)) > 0.01
+    for text in map(notes, (fit, ratio)):
+        point = text.split("meet where ")[1].split(". ")[0]
+        assert point.endswith("sample mean" if centred else "zero")
+        assert "'mean' to switching" in text
+
+
+def test_the_lines_of_a_markov_autoregression_meet_at_zero():
+    options = {"switching_trend": False, "switching_exog": True, "switching_ar": False}
+    model = MarkovAutoregression(pd.Series(Y), 2, 1, exog=X, **options)
+    with quietly():
+        test = mst.RegimeTest(model.smooth(model.start_params), exog_names=["x"])
+    fit = test.fit(starts=4)
+    assert fit._model.equation.in_mean.all()
+    assert model.loglike(fit.params.to_numpy()) == pytest.approx(fit.llf)
+    assert "meet where x is zero" in notes(fit)
+
+
+@pytest.mark.parametrize(
+    ("k", "switching"), [(2, ("x", "mean")), (2, "variance"), (1, "x")]
+)
+def test_lines_that_need_not_meet_get_no_note(k, switching):
+    fit = linearity(Y, exog=X).fit(k, switching=switching, starts=4)
+    assert "meet" not in notes(fit)

@@ -105,7 +105,12 @@ def switching_names(
 def restricted_model(
     sample: Sample, full: SwitchingModel, null_switching: str | Iterable[str]
 ) -> SwitchingModel:
-    """The `full` model, with all but `null_switching` equal in every regime."""
+    """The `full` model, with all but `null_switching` equal in every regime.
+
+    It keeps the form of `full`, since otherwise it might not be nested in it. So it can
+    differ from the model of ``fit(switching=null_switching)``, and
+    `restrictions.null_model_notes` then says how.
+    """
     null = chosen_switching(sample, null_switching, "mean", None, "null_switching")
     fixed, mean_exog = (
         replace(group, switching=null.slopes[list(group.columns)])

@@ -5,7 +5,9 @@ from typing import NamedTuple
 from ...core.formatting import joined, listed, plural
 from ...core.sentences import with_advice
 from ...inputs.sample import Sample
+from ...switching.describing import where_lines_meet
 from ...switching.model import SwitchingModel
+from ...switching.specifying import takes_mean_form
 from .models import switching_names
 
 ANY_SWITCHING = (
@@ -41,6 +43,39 @@ def restriction_words(
         noun = plural("coefficient", len(slopes) + several)
         parts.append(f"the {noun} of {listed(slopes)}")
     return joined(parts)
+
+
+def null_model_notes(
+    sample: Sample, full: SwitchingModel, null: SwitchingModel, mean_form_asked: bool
+) -> list[str]:
+    """Say where the null's lines meet, and if `fit` would give another model for it.
+
+    The null has the form of the `full` model. A fit in which the same things switch
+    chooses its own form, which may be the other one.
+    """
+    notes, point = [], where_lines_meet(sample, null)
+    if point and full.mean:  # Otherwise the alternative's own note names the point.
+        notes.append(
+            f"Under H0 the regimes' regression lines are forced to meet where {point}."
+        )
+    own_form = takes_mean_form(mean_form_asked, null.mean, null.ar, null.intercept_exog)
+    if null.mean_form and not own_form:
+        difference = (
+            "H0 keeps the mean form so that H1 nests it, and its lines meet where "
+            f"{point}. Those of that fit meet at zero."
+        )
+    elif own_form and not null.mean_form and null.tvtp.names:
+        # Only the variance switches, so the forms differ just in the chain's start.
+        difference = (
+            "H0 keeps the intercept form so that H1 nests it, and its chain starts "
+            "after the first lags. That of the fit starts before them."
+        )
+    else:
+        return notes
+    names = switching_names(sample, null)
+    call = f"fit(switching={names[0] if len(names) == 1 else tuple(names)!r})"
+    fact = f"H0 is not the model of {call}. {difference}"
+    return [*notes, with_advice(fact, "With form='intercept' the two are the same.")]
 
 
 def slope_warning(sample: Sample, model: SwitchingModel, from_markov_fit: bool) -> str:

@@ -20,7 +20,12 @@ from ...switching.fit import SwitchingFit, switching_fit
 from ...switching.labels import flatten, labelled, lag_entries
 from ...switching.reporting import draw_regimes, meaning_notes, regime_tables
 from .options import Hypotheses
-from .restrictions import Restriction, restriction_words, slope_warning
+from .restrictions import (
+    Restriction,
+    null_model_notes,
+    restriction_words,
+    slope_warning,
+)
 from .statistic import RatioOutcome
 
 if TYPE_CHECKING:
@@ -293,6 +298,8 @@ def ratio_results(
     ]
     null_model, maximizer, on_slopes = hypotheses.restricted or model, None, ""
     if hypotheses.restricted is not None:
+        asked = hypotheses.estimator.switching.mean_form
+        notes += null_model_notes(sample, model, hypotheses.restricted, asked)
         notes.append(
             with_advice(
                 f"The test takes the {k} regimes of H0 as given. If there are none, "

@@ -14,6 +14,7 @@ from support import linearity, noise, quietly
 import statsmodels_mstest as mst
 from statsmodels_mstest.methods.likelihood import models
 from statsmodels_mstest.switching import nested
+from statsmodels_mstest.switching.constraints import free_directions
 from statsmodels_mstest.switching.fitting import maxima, one_more_regime
 from statsmodels_mstest.switching.likelihood import Likelihood
 from statsmodels_mstest.switching.specifying import switching_model
@@ -212,3 +213,55 @@ def test_three_regimes_several_series_and_a_region():
 def test_hypotheses_that_are_not_nested_are_refused(options, message):
     with pytest.raises(ValueError, match=message):
         regression(0).likelihood_ratio(1, **SLOPE | options)
+
+
+@pytest.mark.parametrize("form", ["mean", "intercept"])
+@pytest.mark.parametrize(
+    ("switching", "null", "tvtp", "differs"),
+    [
+        (("x", "ar"), "x", None, True),
+        (("x", "mean"), "x", None, True),
+        (("x", "variance"), "x", None, False),
+        (("x", "variance"), "variance", None, False),
+        (("x", "variance"), "variance", noise(200, 5), True),
+        (("x", "ar", "mean"), ("x", "ar"), None, False),
+    ],
+)
+def test_the_null_is_nested_and_says_if_it_is_not_the_fit(
+    switching, null, tvtp, differs, form
+):
+    test, options = regression(2, lags=1), {"form": form, "exog_tvtp": tvtp}
+    both = test.likelihood_ratio(
+        1, switching=switching, null_switching=null, rng=0, **options
+    )
+    small, large = (test.fit(switching=x, **options) for x in (null, switching))
+    assert both.llf == pytest.approx(large.llf, abs=1e-5)
+    assert both.llf >= both.llf_null
+    differs &= form == "mean"
+    text = " ".join(str(both.summary()).split())
+    assert (abs(both.llf_null - small.llf) > 1e-5) == differs
+    assert (f"H0 is not the model of fit(switching={null!r})" in text) == differs
+    assert "meet where x" in text
+
+    # The alternative reaches the null's likelihood at a point within its constraints.
+    sample = test._sample
+    chosen = models.chosen_switching(sample, switching, form, tvtp)
+    full = switching_model(sample, chosen, sample.model.design, [], 0.1)
+    restricted = models.restricted_model(sample, full, null)
+    linear = Likelihood.of_linear(restricted, sample.model)
+    found = one_more_regime(next(maxima(linear, 4)), 4)
+    larger = replace(found.likelihood, model=full)
+    theta = nested._in_full_model(found, full)
+    llf = larger.filter_and_smooth(theta[None]).log_densities.sum()
+    assert llf == pytest.approx(found.llf)
+    move = theta - larger.least_squares()
+    for chain in (larger.unpack(move).sqrt_odds, larger.unpack(move).logits):
+        chain[:] = 0
+    if not full.mean_form:  # A shift of all regimes is one of the common intercept.
+        parts = larger.unpack(move)
+        shift = parts.means.mean(axis=0)
+        parts.means[:] -= shift
+        parts.coefficients[..., len(larger.lag_columns)] += shift
+    directions = free_directions(larger).T
+    weights = np.linalg.lstsq(directions, move, rcond=None)[0]
+    np.testing.assert_allclose(directions @ weights, move, atol=1e-8)
