@@ -494,7 +494,8 @@ class SwitchingFit(ShowsSummary):
         Warns
         -----
         SpecificationWarning
-            If the latest value has an excluded date as a lag; see the notes.
+            If the forecast starts from an extreme value, or the latest value has an
+            excluded date as a lag; see the notes.
 
         See Also
         --------
@@ -513,7 +514,9 @@ class SwitchingFit(ShowsSummary):
         forecast misses a change of regime. The summary of `get_forecast` names such
         dates.
 
-        An extreme value counts as it does in the probabilities.
+        With ``errors="iid"``, an extreme value counts as one at most 3 sigmas beyond
+        the regimes, as it does in the probabilities. The model did not expect such a
+        value, so a forecast that starts from one may be far off.
 
         Examples
         --------
@@ -553,6 +556,11 @@ class SwitchingFit(ShowsSummary):
         Returns
         -------
         SwitchingForecast
+
+        Warns
+        -----
+        SpecificationWarning
+            As in `forecast`.
 
         See Also
         --------

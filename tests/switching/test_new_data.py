@@ -2,6 +2,7 @@
 
 import pickle
 import warnings
+from contextlib import nullcontext
 from copy import deepcopy
 from functools import cache
 
@@ -280,14 +281,37 @@ def test_an_extreme_value_is_filtered_as_one_three_sigmas_out(lags, form, row):
     pulled = y.mask(y.index == DATES[row], lowest - 3 * found.sigmas[0])
     plain = PlainForecast(found, pulled.to_frame().reindex(DATES), lags, form, 5)
     np.testing.assert_allclose(found.fittedvalues, np.ravel(plain.fitted), atol=1e-6)
-    np.testing.assert_allclose(found.forecast(), plain.means(1)[0], atol=1e-8)
+    with pytest.warns(SpecificationWarning) if row == N - 1 else nullcontext():
+        means, forecast = found.forecast(), found.get_forecast(rng=0)
+    np.testing.assert_allclose(means, plain.means(1)[0], atol=1e-8)
     np.testing.assert_allclose(found.resid + found.fittedvalues, y[len(lags) :])
     assert found.filtered_probabilities.loc[DATES[row], 0] > 0.95
     assert found.spells["length"].sum() == N - len(lags)
-    notes = found.get_forecast(rng=0).summary().extra_txt
+    notes = forecast.summary().extra_txt
     assert str(DATES[row]) in notes
     assert str(DATES[row]) in found.summary().extra_txt
     assert ("did not expect" in " ".join(notes.split())) == (row == N - 1)
+
+
+@pytest.mark.parametrize(("y", "lags"), [(Y, 0), (Y, 2), (TWO, 1)])
+@pytest.mark.parametrize("age", range(3))
+def test_a_forecast_warns_just_if_it_starts_from_an_extreme_value(y, lags, age):
+    y = crashed(40, N - 1 - age, y)
+    with quietly():
+        fits = robust_fit(y, lags), robust_fit(y[:OLD], lags).append(y[OLD:])
+    for call in (x for fit in fits for x in (fit.forecast, fit.get_forecast)):
+        expected = pytest.warns(SpecificationWarning, match=str(DATES[N - 1 - age]))
+        with expected if age < max(lags, 1) else nullcontext():
+            call()
+
+
+def test_a_forecast_warns_of_an_extreme_lag_of_an_excluded_date():
+    y = crashed(40, N - 4)
+    with quietly():
+        fit = robust_fit(y[:OLD], 2).append(y[OLD:], exclude=DATES[N - 2])
+    with pytest.warns(SpecificationWarning) as caught:
+        fit.forecast()
+    assert any(str(DATES[N - 4]) in str(warning.message) for warning in caught)
 
 
 @pytest.mark.parametrize(("y", "lags"), [(Y, 0), (Y, 2), (TWO, 1)])

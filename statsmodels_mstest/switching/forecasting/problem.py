@@ -44,18 +44,24 @@ class ForecastProblem(NamedTuple):
         return self.dates[-self.distribution.steps :]
 
 
-def _extreme_notes(regimes: DatedRegimes, order: int) -> list[str]:
-    """Name the extreme dates, and warn if the forecast starts from one."""
+def _extreme_notes(regimes: DatedRegimes, origin_start: int, order: int) -> list[str]:
+    """Name the extreme dates, and raise a warning if the forecast starts from one.
+
+    It starts from the data's rows `origin_start` and later, or without lags from the
+    last known value. A note alone would not do, since `forecast` has no summary.
+    """
     if not len(rows := regimes.extreme_after_lags):
         return []
-    notes = []
-    if len(recent := rows[rows >= len(regimes.index) - max(order, 1)]):
-        notes.append(
+    notes, first = [], min(origin_start - order, len(regimes.index) - 1)
+    if len(recent := rows[rows >= first]):
+        note = (
             f"The forecast starts from extreme data: {listed(regimes.index[recent])}. "
             "The model did not expect such a value, and takes it as at most "
             f"{WINSOR_SIGMAS:g} sigmas beyond its regimes. What follows may be far "
-            "outside these intervals."
+            "from the forecast, and outside its intervals."
         )
+        warn(note, SpecificationWarning)
+        notes.append(note)
     return [
         *notes,
         f"Extreme dates: {listed(regimes.index[rows])}. They count in the regimes' "
@@ -109,7 +115,7 @@ def forecast_problem(
     steps = len(extended.x) - len(past.y)
     y = np.concatenate([past.y, np.full((steps, past.y.shape[1]), np.nan)])
     inputs = Data(y, extended.x, np.concatenate([past.tvtp, extended.tvtp[-steps:]]))
-    notes = [*_extreme_notes(regimes, equation.order), *extended.notes]
+    notes = [*_extreme_notes(regimes, origin.start, equation.order), *extended.notes]
     n_first_lags = 0 if model.from_earlier_release else equation.order
     n_after = len(extended.index) - n_first_lags - len(regimes.index)
     if len(left_out := np.flatnonzero(np.isnan(past.y[:, 0]))):
