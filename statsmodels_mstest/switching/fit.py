@@ -659,10 +659,13 @@ class SwitchingFit(ShowsSummary):
         Returns
         -------
         MarkovAutoregressionResults or MarkovRegressionResults
-            With the same log likelihood, labels and standard errors. If neither the
-            mean nor an AR coefficient switches, it is a MarkovRegression on the lags,
-            whose const is the intercept and not the mean. One regime gives OLS results
-            on the lags, with the same information criteria; their params lack sigma2.
+            With the same log likelihood, labels and standard errors. The intercept
+            form, or a model without lags, gives a MarkovRegression. The mean form gives
+            a MarkovAutoregression if the mean or an AR coefficient switches, if there
+            is `exog_tvtp`, or if the regressors are those of a MarkovAutoregression.
+            Otherwise it gives a MarkovRegression on the lags, whose const is the
+            intercept and not the mean. One regime gives OLS results on the lags, with
+            the same information criteria; their params lack sigma2.
 
         Raises
         ------

@@ -99,6 +99,8 @@ def statsmodels_arguments(
     k, q = found.values.means.shape
     one_intercept = k == 1 or not (model.mean or model.ar.any() or model.tvtp.names)
     # The mean is then an intercept too, and statsmodels has that form in all cases.
+    # With time-varying transitions the two likelihoods differ: the mean form starts the
+    # chain before the first lags, and the intercept form after them.
     converted = model.mean_form and not model.mean_exog.names and one_intercept
     if converted:
         model = replace(model, mean_form=False)

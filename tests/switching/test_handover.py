@@ -7,7 +7,7 @@ from functools import cache
 import numpy as np
 import pandas as pd
 import pytest
-from statsmodels.tsa.api import MarkovRegression
+from statsmodels.tsa.api import MarkovAutoregression, MarkovRegression
 from support import PERSISTENT, linearity, noise
 
 import statsmodels_mstest as mst
@@ -114,3 +114,29 @@ def test_the_labels_last_through_every_call_and_a_pickle():
 def test_there_is_a_prediction_for_each_date(form, index):
     found = linearity(pd.Series(Y, index)).likelihood_ratio(1, form=form, starts=2).fit
     assert found.to_statsmodels().resid.index.equals(index[1:])
+
+
+@pytest.mark.parametrize(
+    ("lags", "options", "kind"),
+    [
+        (1, {}, MarkovRegression),
+        (1, {"switching": "mean"}, MarkovAutoregression),
+        (1, {"switching": "ar"}, MarkovAutoregression),
+        (1, {"exog_tvtp": noise(120)}, MarkovAutoregression),
+        (0, {"exog_tvtp": noise(120)}, MarkovRegression),
+        (2, {"exog_tvtp": noise(120), "form": "intercept"}, MarkovRegression),
+    ],
+)
+def test_the_model_is_of_the_documented_class(lags, options, kind):
+    found = linearity(Y, lags).fit(starts=4, **{"switching": "variance"} | options)
+    results = found.to_statsmodels()
+    assert isinstance(results.model, MarkovAutoregression) == (
+        kind is MarkovAutoregression
+    )
+    assert results.llf == pytest.approx(found.llf)
+
+
+def test_a_switching_variance_with_tvtp_and_two_lags_needs_the_intercept_form():
+    found = linearity(Y, 2).fit(switching="variance", exog_tvtp=noise(120), starts=4)
+    with pytest.raises(mst.InputError, match="form='intercept'"):
+        found.to_statsmodels()
