@@ -19,16 +19,16 @@ Three implementations of Hamilton's filter
 optimizer the log likelihood and its gradient, for standardized data. The `llf` of a
 newly estimated fit comes from it.
 
-`kernels.plain` computes the same in NumPy. It is the readable specification to which
-the tests hold the compiled code, and it runs where that cannot be compiled.
+`kernels.plain` computes the same in NumPy. It is the readable specification against
+which the unit tests check the compiled code, and it runs where that cannot be compiled.
 
 `filtering`, called by `SwitchingEquation.filter`, wraps statsmodels' filter and
 smoother, in the data's units. All probabilities, fitted values and forecasts that users
 see come from it, as does the `llf` after `append` or `apply` without a refit. So a
-stored fit needs no numba. The tests check that the log likelihoods agree.
+stored fit needs no numba. The unit tests check that the log likelihoods agree.
 
-Modules that serve a test, and take no part in a fit
-----------------------------------------------------
+Modules that serve a hypothesis test, and take no part in a fit
+---------------------------------------------------------------
 =======================================  ===============================================
 `simulation`                             The null samples of `likelihood_ratio` and
                                          `select_regimes`

@@ -110,7 +110,14 @@ def _switching_coefficients(likelihood: Likelihood) -> Array:
 
 
 def _switching_mean_exog(likelihood: Likelihood) -> Array:
-    """Coordinates of the mean's regressors that switch: on all of them, then on 1."""
+    """Coordinates of the `mean_exog` that switch, with a row for each.
+
+    A regressor is w = a'z + mean(w), where z holds the standardized `mean_exog`. Its
+    coordinates are [a | mean(w)], so a slope on w moves the parameters `slopes` by a,
+    and `means` by mean(w). With a common mean, the regimes' lines then meet at w = 0,
+    as in statsmodels' MarkovAutoregression. If the mean switches, it absorbs mean(w),
+    and the last column is set to zero. Finally the rows are made orthonormal.
+    """
     mean_exog = likelihood.model.mean_exog
     columns = np.c_[mean_exog.standardized, np.ones(len(mean_exog.used))][
         mean_exog.used
@@ -124,14 +131,15 @@ def _switching_mean_exog(likelihood: Likelihood) -> Array:
 def slope_moves(likelihood: Likelihood) -> tuple[dict[str, Array], Array]:
     """How one regime's fields change with each slope that switches, in each equation.
 
-    A slope that switches while the constant does not is a slope on the regressor as
-    the user gave it. If both switch, its origin does not matter, and we centre it.
-    The regressors are made orthonormal, and are returned too.
+    The two functions above say from which origin each regressor is measured. The
+    regressors that switch are made orthonormal, and their values are returned too.
     """
     in_equation, mean_exog = (
         _switching_coefficients(likelihood),
         _switching_mean_exog(likelihood),
     )
+    # The columns are those of the fields [coefficients | slopes | means]. The first
+    # `width` belong to `coefficients`, and only the last belongs to `means`.
     rows = block_diag(in_equation, mean_exog)
     on_exog = likelihood.model.mean_exog.standardized[
         likelihood.model.design.positions

@@ -2,6 +2,21 @@
 
 The likelihood is maximized for the standardized series u, where y = location + scale u,
 and for orthonormal regressors. This module undoes both.
+
+It turns the optimizer's `Parameters`, in standardized units, into `Coefficients`, in
+the data's units, and those into a `SwitchingEquation`. The three share some names, but
+not their meanings. In the notation of `Coefficients`:
+
+============  =========================  ======================  ===================
+name          in `Parameters`            in `Coefficients`       in the equation
+============  =========================  ======================  ===================
+coefficients  departures of phi, c and   (the whole tuple)       (absent)
+              B from least squares
+slopes        the departure of G from    B, then G               B, then G
+              least squares
+means         a regime's shift of the    a regime's long-run     mu, or zero in the
+              common mean or intercept   mean                    intercept form
+============  =========================  ======================  ===================
 """
 
 from dataclasses import dataclass
@@ -25,6 +40,9 @@ _STEP = 1e-5
 _KEEP_ORDER = 1e-4
 # This near to its bound, a probability or a variance is on it.
 ZERO_PROBABILITY, _ON_FLOOR = 1e-6, 2e-4
+# A coefficient is unidentified if about this share of its gradient, or more, lies along
+# directions in which the likelihood is flat. The value is a numerical tolerance.
+_FLAT_SHARE = 1e-3
 
 
 class Coefficients(NamedTuple):
@@ -148,10 +166,12 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     # With A = I - sum of phi, an offset m in the mean is A m in the intercept. From
     # u = c + phi (lags of u) and y = location + scale u, the intercept of y is then
     # scale c + A location, less the effect of the regressors at their means.
+    # For phi = [phi_1 ... phi_p], the sum of the phi_l is ``phi @ sum_over_lags``.
     sum_over_lags = np.tile(np.eye(len(scale)), (len(model.ar), 1))
     shift = parameters.means
     if model.mean_form:
         shift = shift - (phi @ sum_over_lags @ shift[..., None])[..., 0]
+    # `phi` is that of u. In the data's units each phi_l is scale phi_l scale^-1.
     user_phi = scale @ phi @ np.kron(np.eye(len(model.ar)), np.linalg.inv(scale))
     intercepts = (
         (on_basis[..., 0] + shift) @ scale.T
@@ -260,6 +280,10 @@ def _standard_errors(
     By the delta method the covariance is J V J', where V is that of the optimizer's
     parameters and J is the Jacobian of `coefficients`. At a maximum this equals the
     inverse information in the parameters that users read.
+
+    A coefficient is unidentified if it changes along a direction in which the
+    likelihood is flat, that is, if its row of J is not orthogonal to those directions.
+    Its standard error is then NaN.
     """
     directions, covariance, flat = hessian.directions, hessian.covariance, hessian.flat
     above, below = (
@@ -272,11 +296,13 @@ def _standard_errors(
     for high, low in zip(above, below, strict=True):
         jacobian = np.moveaxis(high - low, 0, -1) / (2 * _STEP)
         cov_root.append(np.moveaxis(jacobian @ root, -1, 0))
-        # A power of two keeps the squares of huge or tiny units within range.
+        # Each row of J is scaled so that its largest element is between 1/2 and 1. That
+        # frees `_FLAT_SHARE` of the data's units, and keeps the squares from
+        # overflowing. The factor is a power of two, which adds no rounding error.
         unit = np.ldexp(1.0, np.frexp(np.abs(jacobian).max(axis=-1))[1])
         jacobian /= unit[..., None]
         variance = np.maximum((jacobian @ covariance * jacobian).sum(axis=-1), 0)
-        unidentified = np.linalg.norm(jacobian @ flat.T, axis=-1) > 1e-3
+        unidentified = np.linalg.norm(jacobian @ flat.T, axis=-1) > _FLAT_SHARE
         errors.append(np.where(unidentified, np.nan, unit * np.sqrt(variance)))
     return Coefficients(*errors), Coefficients(*cov_root)
 

@@ -37,8 +37,11 @@ class Override(NamedTuple):
 class ExtremeRule:
     """Which values of any sample are extreme. Fits pickle it.
 
-    A value is extreme if its residual in the estimation sample's linear model exceeds
-    5 of that sample's robust sigmas. So the verdict does not depend on later values.
+    A value is extreme if two conditions hold, both in robust sigmas of the estimation
+    sample. First, its residual in that sample's linear model exceeds 5. Second, the
+    residual still exceeds 3 once any extreme lags are replaced by their own forecasts.
+    The second condition keeps an ordinary value from counting as extreme only because
+    it follows an outlier. Neither depends on later values.
 
     Estimation uses the same threshold (see `core.extremes`), but leaves out at most 3%
     of the dates, and revises its linear model only a few times. Where it therefore

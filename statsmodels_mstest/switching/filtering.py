@@ -47,8 +47,12 @@ class _ForwardPass(NamedTuple):
 def _forward(log_start: Array, transitions: Array, densities: Array) -> _ForwardPass:
     """Filter one block, from the log probabilities of the states before it."""
     k, order = transitions.shape[1], log_start.ndim - 1
-    # All states are equally likely before the extra date, so its densities alone decide
-    # its filtered probabilities. statsmodels' matrices have a column for each origin.
+    # A state holds the current regime and `order` past ones. statsmodels takes no joint
+    # law for the first state: it builds one from the first `order` matrices, and only
+    # then starts to filter. So `order` uniform matrices come first, and one more for an
+    # extra date. All states are then equally likely at that date, and with `log_start`
+    # as its log densities, its filtered probabilities are the ones to start from.
+    # statsmodels' matrices have a column for each origin, hence the transpose.
     moves = np.concatenate([np.full((order + 1, k, k), 1 / k), transitions])
     moves = np.ascontiguousarray(moves.T)
     # statsmodels guards its sum of exponentials against overflow, but not underflow. So

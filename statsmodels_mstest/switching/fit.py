@@ -385,7 +385,9 @@ class SwitchingFit(ShowsSummary):
         Notes
         -----
         With ``errors="iid"`` and no `refit`, a new value is extreme if it is 5 robust
-        sigmas from the linear model of the estimation sample.
+        sigmas from the linear model of the estimation sample. An outlier also spoils
+        the next predictions, so the value must still be 3 robust sigmas away once any
+        extreme lags are replaced by their own forecasts.
 
         Examples
         --------

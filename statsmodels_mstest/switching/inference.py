@@ -175,7 +175,10 @@ class ParameterTable:
             if (_implied(unit[i] - unit[j], matrix, constants) == 0).all():
                 return _FEWER_REGIMES
         values = _implied(unit, matrix, constants)
-        # The probabilities come first, by destination. Those of the last are left out.
+        # The parameters include p[i->j] only for j < k - 1, since each row of the
+        # transition matrix sums to 1. They are the only ones bounded by 0 and 1, and
+        # are ordered by j, then by i. Row i of `sums` adds them over j. A hypothesis
+        # that sets such a sum to 1 puts the omitted p[i->k-1] on its bound of zero.
         probabilities = unit[(self.bounds.T == [0, 1]).all(axis=1)]
         sums = probabilities.reshape(-1, k, len(unit)).sum(axis=0)
         outside = (values <= self.bounds[0]) | (values >= self.bounds[1] - _ROUNDING)

@@ -168,7 +168,7 @@ class Likelihood:
         return found[:, :-1]
 
     def filter_and_smooth(self, points: Array) -> FilterOutput:
-        """The log densities and the regimes' probabilities at each point."""
+        """Run Hamilton's filter and the smoother at each vector of parameters."""
         k, lead = self.k, self.model.lead
         records = implementation().record(self.inputs, np.array(points, order="C"))
         log_densities = np.diff(records[..., k], prepend=0.0)[:, lead:]

@@ -47,6 +47,17 @@ class SwitchingModel:
 
     In the mean form, the autoregression is in the deviations from each date's own
     regime's mean. In the intercept form it is in the series itself.
+
+    Regressors x_t enter in one of two ways, shown here for one lag:
+
+        intercept_exog   y_t = c + b'x_t + phi y_{t-1} + e_t
+        mean_exog        y_t = mu + b'x_t + u_t,  u_t = phi u_{t-1} + e_t
+
+    The second is a regression with AR errors. It arises only where `RegimeTest` is
+    given a MarkovAutoregression with regressors. `LinearityTest` always uses the first,
+    and represents AR errors by adding lags of x_t with free coefficients. So the code
+    relies on this: a model with `mean_exog` has a single series, is in the mean form,
+    and has no `intercept_exog`.
     """
 
     design: Design  # its basis spans the constant and `intercept_exog`

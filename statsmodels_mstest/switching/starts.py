@@ -1,7 +1,7 @@
 """Where the search for k + 1 regimes starts: from the best k, with one split in two.
 
 The starts are the same function of every sample, observed or simulated, which the
-Monte Carlo test needs. Their signs follow the data's third moments, so that changing
+Monte Carlo test needs. Their signs follow odd moments of the data, so that changing
 the sign of a series or a regressor changes no result.
 """
 
@@ -29,7 +29,11 @@ class _Splits(NamedTuple):
 
 @cache
 def _scattered_normals(count: int, dimensions: int) -> Array:
-    """Standard normal rows from an unscrambled Sobol sequence, so they never vary."""
+    """Standard normal rows from an unscrambled Sobol sequence, so they never vary.
+
+    The sequence's first two points are skipped. They are 0 and 1/2 in every coordinate,
+    whose normal quantiles are minus infinity and zero, and neither gives a direction.
+    """
     points = qmc.Sobol(dimensions, scramble=False).random_base2(
         (count + 1).bit_length()
     )
@@ -88,10 +92,17 @@ def _splits(likelihood: Likelihood, count: int) -> _Splits:
 
 
 def _slope_gaps(likelihood: Likelihood, count: int) -> dict[str, Array]:
-    """By field, each start's gap in the slopes that switch."""
+    """By field, each start's gap in the slopes that switch.
+
+    The gap in the slope of regressor x, in the equation with residual e, is multiplied
+    by the sign of sum_t x_t^3 e_t^3. That moment is odd in both x and e, so the starts
+    are mirrored if either changes its sign. The simpler sum_t x_t e_t would not serve,
+    because least squares makes it zero.
+    """
     resid, (moves, regressors) = likelihood.linear.fit.resid, slope_moves(likelihood)
     side = np.copysign(1, regressors**3 @ resid.T**3).ravel()
-    # Together the gaps move the prediction by about one sigma.
+    # Together the gaps move the prediction by about one sigma. Leaving out the first
+    # Sobol coordinate is arbitrary, but other starts could change published results.
     weights = _scattered_normals(count, len(side) + 1)[:, 1:] * side
     weights = np.r_[[0 * side], weights] * np.sqrt(resid.shape[1] / len(side))
     return {field: np.tensordot(weights, move, 1) for field, move in moves.items()}
@@ -108,7 +119,18 @@ def _cov_factors(covariances: Array, floor: float) -> Array:
 
 
 def _transitions(parent: Array, regime: int, leaving: Array, markov: bool) -> Array:
-    """Matrices in which `regime` and a new last one share what it had."""
+    """Transition matrices after `regime` is split in two: (starts, k + 1, k + 1).
+
+    Regime r of the `parent` matrix p becomes the pair of r and a new last regime. For
+    each start, `leaving` defines a 2 x 2 chain Q within the pair, whose ergodic
+    probabilities are pi. With a and b in the pair, and i and j outside it,
+
+        P(i -> j) = p_ij,   P(i -> b) = p_ir pi_b,
+        P(a -> j) = p_rj,   P(a -> b) = p_rr Q_ab.
+
+    So the pair as a whole is entered and left as r was. Without `markov`, pi_b takes
+    the place of Q_ab, which keeps all rows equal.
+    """
     k = len(parent)
     origin, pair = np.array([*range(k), regime]), np.array([regime, k])
     weights = np.ones((len(leaving), k + 1, k + 1))
@@ -118,7 +140,9 @@ def _transitions(parent: Array, regime: int, leaving: Array, markov: bool) -> Ar
         within = np.where(stay, 1 - leaving[..., None], leaving[..., None])
         weights[:, pair[:, None], pair] = within
     transition = parent[origin[:, None], origin] * weights
-    transition[1:] += 0.005 * (1 / (k + 1) - transition[1:])  # off the bounds
+    # The first start must reproduce the parent. All other starts move slightly toward
+    # equal probabilities, since at a probability of zero the gradient is zero too.
+    transition[1:] += 0.005 * (1 / (k + 1) - transition[1:])
     return transition
 
 

@@ -70,6 +70,16 @@ class PredictiveDistribution:
 
         E[y_t 1(state)] is linear in the same moments of its lags, even if the slopes
         switch, so a recursion over those moments is exact.
+
+        If the model skips lags, a date after the origin can update the states'
+        probabilities. With lags=[2] and y_{T-1} excluded, for example, y_T still has
+        its lag y_{T-2}, while the forecast of y_{T+1} needs the predicted y_{T-1}. The
+        update multiplies each state's moments by its filtered probability over its
+        predicted one, which leaves E[y_{T-1} | state] as it was. That is exact too:
+        given the state and its own known lags, y_T is independent of y_{T-1}.
+
+        The one approximation is that a known value with an unknown lag revises nothing.
+        `problem._lags_only_notes` tells the user of such dates.
         """
         equation, (y, x, _), known = self.equation, self.data, self._known
         # What each date's prediction owes to the regressors and to the known values.
@@ -90,9 +100,7 @@ class PredictiveDistribution:
         )
         for t, transition in enumerate(self._transitions):
             moments = equation.advance(moments, transition)
-            if t + 1 < len(
-                self.filtered
-            ):  # this date's value revises the probabilities
+            if t + 1 < len(self.filtered):  # Bayes' update by this date's value
                 moments *= self.filtered[t + 1, :, None] / (moments[:, :1] + 1e-300)
             probabilities[t], means[t] = moments[:, 0], moments[:, :1] * from_known[t]
             if lags:

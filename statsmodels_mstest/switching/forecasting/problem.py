@@ -79,9 +79,11 @@ def _lags_only_notes(
     If that is so of the latest value, the forecast may start from the wrong regime
     altogether. `forecast` has no summary, so that case also raises a warning.
     """
-    known = np.flatnonzero(~np.isnan(y[:, 0])) - len(y)  # counted back from the end
-    filtered = np.flatnonzero(regimes.likeliest >= 0)
-    unused = np.setdiff1d(known, filtered - len(regimes.index) - n_dates_after_fit)
+    # The arrays start at different dates, so all positions are counted back from the
+    # last step, which is -1. The fit's last date is then -1 - n_dates_after_fit.
+    known = np.flatnonzero(~np.isnan(y[:, 0])) - len(y)
+    filtered = np.flatnonzero(regimes.likeliest >= 0) - len(regimes.index)
+    unused = np.setdiff1d(known, filtered - n_dates_after_fit)
     if regimes.smoothed.shape[1] == 1 or not len(unused):
         return []
     # A fit from an earlier release may lack the labels of its first lags.
@@ -116,6 +118,8 @@ def forecast_problem(
     y = np.concatenate([past.y, np.full((steps, past.y.shape[1]), np.nan)])
     inputs = Data(y, extended.x, np.concatenate([past.tvtp, extended.tvtp[-steps:]]))
     notes = [*_extreme_notes(regimes, origin.start, equation.order), *extended.notes]
+    # In the module's diagram, `extended.index` is the first lags, then `regimes.index`,
+    # then `n_after` more dates: the excluded ones at the end, and the steps.
     n_first_lags = 0 if model.from_earlier_release else equation.order
     n_after = len(extended.index) - n_first_lags - len(regimes.index)
     if len(left_out := np.flatnonzero(np.isnan(past.y[:, 0]))):

@@ -26,7 +26,7 @@ Rules for the likelihood, which runs on the lanes of SIMD registers
 10. A function that loops over lanes starts with ``plain_loops()``.
 11. The type rests on numba's private interfaces. Where it fails, or where numba is
     switched off, `plain` runs in its place. So change a model in `plain` first: the
-    tests hold the kernels to it.
+    unit tests check the kernels against it.
 12. `by` holds the derivatives of the log likelihood by the parameters, and a name such
     as `by_offset` those by that quantity.
 """
@@ -72,7 +72,8 @@ def implementation() -> ModuleType:
 def warn_if_slow() -> None:
     """Compile the likelihood, or warn that the plain one will run.
 
-    A test calls this before it hands out work, so that workers find the code on disk.
+    A fit or a hypothesis test calls this first. Any worker processes that it starts
+    then find the compiled code on disk, and need not each compile it.
     """
     if obstacle := _obstacle():
         warn(

@@ -98,6 +98,7 @@ def forward(
 ) -> None:
     """Carry `filtered` through a block of dates.
 
+    `per_regime` is the number of histories that have the same newest regime.
     `log_moves` has a log transition matrix for each date, or one for all. The k states
     that lead to a history are added one by one, and `shares` keeps each later one's
     share of the sum so far. `joint` is work space. Unless it is empty, `record` gets

@@ -51,7 +51,7 @@ def set_weights(
                 weights[now, a, rows - q + b] = whiteners[now, a, b]
                 for i in range(regressors):
                     weights[now, a, i] -= whiteners[now, a, b] * coefficients[now, b, i]
-        for i in range(rows - q - regressors):  # only one series has `mean_exog`
+        for i in range(rows - q - regressors):  # `mean_exog` implies that q = 1
             weight = lag_weight(inputs.phi, coefficients[now], 0, i // exog, 0)
             effect = weight * theta.slopes[now, 0, i % exog]
             weights[now, 0, regressors + i] -= whiteners[now, 0, 0] * effect

@@ -40,7 +40,7 @@ class FilterInputs(NamedTuple):
     observed: Array  # (dates,): whether there is a residual
     resid: Array  # (dates, q): of the linear model
     regressors: Array  # (dates, regressors)
-    mean_exog: Array  # (dates, mean_exog); only one series has any
+    mean_exog: Array  # (dates, mean_exog); it has no columns unless q = 1
     slopes_switch: bool  # whether any slope on `mean_exog` does
     tvtp: Array  # (dates, tvtp), or (1, 0) for constant probabilities
     phi: Array  # (q, lags * q): the linear model's
@@ -71,6 +71,9 @@ class Parameters(NamedTuple):
     Every regime has its own copy of each parameter, and `constraints` says which copies
     are equal. Every real vector is a valid model, and a sigma can reach its floor and a
     probability zero, so the optimizer needs no bounds.
+
+    These are not the estimates that users read, although some names are the same. The
+    module `estimates` has a table that relates the two.
     """
 
     coefficients: Array  # (k, q, regressors): departures from least squares
