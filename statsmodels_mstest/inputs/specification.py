@@ -202,6 +202,12 @@ def specify(
     check_length(count - first, len(lags) + max(period or 0, 1))
     check_size(count, lags, regressors)
     cautions = []
+    if period == 1:
+        cautions.append(
+            "seasonal=True adds no seasons, since the period is 1, as it is for labels "
+            "that look like years. If the data have seasons, pass period=, the number "
+            "of rows in one cycle, such as 4 or 12."
+        )
     if deterministic is None:
         terms = time_terms(TRENDS[trend], period)
         values = time_columns(terms, np.arange(1, count + 1))

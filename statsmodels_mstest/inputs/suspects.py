@@ -40,7 +40,9 @@ def _sizes(deviations: Array, values: Array) -> Array:
 def _caution(
     what: str, index: pd.Index, rows: Array, exclude_as_typed: tuple[str, ...]
 ) -> str:
-    others = f"; {rows.sum() - 1} more dates are as far out" if rows.sum() > 1 else ""
+    more = int(rows.sum()) - 1
+    dates = "date is" if more == 1 else "dates are"
+    others = f"; {more} more {dates} as far out" if more else ""
     argument = offer(rows, index, exclude_as_typed)
     return with_advice(
         f"{what}{others}.",

@@ -98,7 +98,8 @@ def usable(y: Array, as_read: Specification) -> tuple[Array, Specification]:
     # Excluded dates at the end have just been trimmed. Record them, so that forecasts
     # and append() continue after them and not after the last residual.
     lost = excluded | as_read.derived_regressors
-    end, last = spec.start + len(spec.index), count - lost[::-1].argmax()
+    end = spec.start + len(spec.index) - as_read.start  # a row of `as_read.index`
+    last = count - lost[::-1].argmax()
     if lost[end:].any():
         spec = replace(spec, excluded_after=as_read.index[end:last])
     return y, spec

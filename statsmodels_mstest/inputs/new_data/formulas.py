@@ -6,7 +6,10 @@ and the new rows are evaluated together. That gives ``x.diff()`` its previous va
 the fit, which rules out ``center(x)``, new categories and the user's own functions.
 """
 
-from collections.abc import Sequence
+import ast
+import re
+from collections.abc import Iterator, Sequence
+from functools import lru_cache
 from typing import Any
 
 import numpy as np
@@ -15,10 +18,17 @@ import patsy
 
 from ...core.arrays import Array
 from ...core.errors import InputError
-from ..source import Formula, column_arrays
-from ..tables.evaluation import evaluate, mentioned, nearest_kept
+from ..source import Formula, column_arrays, rows_between
+from ..tables.evaluation import (
+    USUAL_NAMES,
+    evaluate,
+    mentioned,
+    nearest_kept,
+    parsed,
+    plain_name,
+)
 
-_NAMES = {"np": np, "numpy": np, "pd": pd, "log": np.log, "exp": np.exp}
+_SHIFT = re.compile(r"(?!.*groupby).*\.shift\((\d*)\)")  # a lag of so many rows
 
 
 def for_storage(formula: Formula, terms: Sequence[str]) -> Formula:
@@ -35,11 +45,35 @@ def for_storage(formula: Formula, terms: Sequence[str]) -> Formula:
     return formula
 
 
+@lru_cache(maxsize=64)
+def _terms_behind(text: str, names: tuple[str, ...]) -> tuple[patsy.Term, ...]:
+    """The formula's terms whose factors all occur in these names of columns.
+
+    patsy names a column by its factors, joined by colons, each with any category in
+    brackets: ``C(q)[T.2]:np.log(x)``. The intercept has no factor, so it is among them.
+    """
+    try:
+        left, right = parsed(text)
+    except patsy.PatsyError:  # statsmodels also takes formulaic's syntax
+        return ()
+    whole = ":" + ":".join(names) + ":"
+    return tuple(
+        term
+        for term in (*left, *right)
+        if all(f":{f.code}:" in whole or f":{f.code}[" in whole for f in term.factors)
+    )
+
+
 def raw_columns(formula: Formula | None, terms: Sequence[str]) -> list[str]:
     """The columns that these terms are computed from."""
     if formula is None or not formula.columns:
         return []
-    return list(map(str, mentioned(" ".join(terms), formula.columns)))
+    code = " ".join(
+        term.name()
+        for term in _terms_behind(formula.text, tuple(terms))
+        if term.factors
+    )
+    return list(map(str, mentioned(code, formula.columns)))
 
 
 def with_rows(
@@ -80,31 +114,25 @@ def _concatenated(*arrays: Any) -> Any:
 
 def _evaluated(formula: Formula, terms: Sequence[str]) -> tuple[Array, Array] | None:
     """The terms, and the rows that depend on excluded ones; None if that fails."""
+    # Leave out the terms that are not asked for, whose columns may be absent. The
+    # intercept stays, since it decides which dummies a category gets.
+    wanted = _terms_behind(formula.text, tuple(terms))
+    text = " + ".join(["0", *(x.name() if x.factors else "1" for x in wanted)])
+    table, scope = pd.DataFrame(formula.columns), patsy.EvalEnvironment([USUAL_NAMES])
     try:
-        # Leave out the terms that are not asked for, whose columns may be absent.
-        given = patsy.ModelDesc.from_formula(formula.text)
-        # The intercept stays, since it decides which dummies a category gets.
-        wanted = [
-            term.name() if term.factors else "1"
-            for term in (*given.lhs_termlist, *given.rhs_termlist)
-            if all(any(f.name() in name for name in terms) for f in term.factors)
-        ]
-        text = " + ".join([f"I(np.zeros({len(formula.excluded)})) ~ 0", *wanted])
-        table = pd.DataFrame(formula.columns)
-        side = evaluate(text, table, patsy.EvalEnvironment([_NAMES]), formula.excluded)[
-            1
-        ]
+        side = evaluate(text, table, scope, formula.excluded)[1]
     except (patsy.PatsyError, InputError):
         return None
-    names = list(map(_plain, side.info.column_names))
-    if not set(map(_plain, terms)) <= set(names) <= set(map(_plain, formula.terms)):
+    names = list(map(plain_name, side.info.column_names))
+    if (
+        not set(map(plain_name, terms))
+        <= set(names)
+        <= set(map(plain_name, formula.terms))
+    ):
         return None
-    return side.values[:, [names.index(_plain(term)) for term in terms]], side.derived
-
-
-def _plain(name: str) -> str:
-    """A dummy's name in one spelling: a NaN in q turns C(q)[T.2] into C(q)[T.2.0]."""
-    return name.replace(".0]", "]")
+    return side.values[
+        :, [names.index(plain_name(term)) for term in terms]
+    ], side.derived
 
 
 def _reproduces(values: Array, fitted: Array) -> bool:
@@ -117,6 +145,31 @@ def _reproduces(values: Array, fitted: Array) -> bool:
     )
 
 
+def _lags_of_names(node: ast.AST, lag: int = 0) -> Iterator[tuple[object, int]]:
+    """Each name in an expression, with its lag: z at 0 and x at 2 in z * x.shift(2)."""
+    if isinstance(node, ast.Name | ast.Constant):  # Q('a b') holds a name as text
+        yield node.id if isinstance(node, ast.Name) else node.value, lag
+    if isinstance(node, ast.Call) and (shift := _SHIFT.fullmatch(ast.unparse(node))):
+        lag += int(shift[1] or 1)
+    for child in ast.iter_child_nodes(node):
+        yield from _lags_of_names(child, lag)
+
+
+def _lacking(formula: Formula, terms: Sequence[str]) -> Array:
+    """The rows at which a raw value that the terms use is missing.
+
+    The terms themselves need not show that, since x > 0 makes False of NaN.
+    """
+    rows = np.zeros(len(formula.excluded), dtype=bool)
+    missing = {x: m for x, v in formula.columns.items() if (m := pd.isna(v)).any()}
+    for term in _terms_behind(formula.text, tuple(terms)) if missing else ():
+        for factor in term.factors:
+            for name, lag in _lags_of_names(ast.parse(factor.code)):
+                if name in missing:
+                    rows |= rows_between(missing[name], -lag, len(rows) - lag) != 0
+    return rows
+
+
 def computed_terms(
     old: Formula, new: Formula, terms: Sequence[str], fitted: Array, continues: bool
 ) -> tuple[Array, Array] | None:
@@ -125,8 +178,8 @@ def computed_terms(
     `fitted` has the terms on the last old rows. Returns None if they do not come out
     the same. Unless the new data continue the old, no lag may reach across.
     """
-    count = len(old.excluded)
-    after = _evaluated(joined(old, new), terms)
+    count, both = len(old.excluded), joined(old, new)
+    after = _evaluated(both, terms)
     if after is None or not _reproduces(after[0][:count], fitted):
         return None
     values, derived = after[0][count:], after[1][count:]
@@ -137,7 +190,7 @@ def computed_terms(
         if not same.any(axis=0).all():  # as after cumsum()
             return None
         values, derived = np.where(same, values, np.nan), before[1][: len(values)]
-    # A comparison such as x > 0 makes a number of a missing value.
-    missing = [pd.isna(new.columns[name]) for name in raw_columns(new, terms)]
-    unknown = np.any([derived, *missing], axis=0)
+    unknown = derived | (
+        _lacking(both, terms)[count:] if continues else _lacking(new, terms)
+    )
     return np.where(unknown[:, None], np.nan, values), derived

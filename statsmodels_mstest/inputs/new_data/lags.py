@@ -27,7 +27,8 @@ def with_lags(sample: Sample, lags: Lags) -> Sample:
     terms = [term for term in old.terms if not (as_read.nests_ar_errors and term.lag)]
     x = regressor_values(terms, as_read.source, as_read.start, as_read.start + count)
     known = ~np.isnan(x).any(axis=1) | as_read.excluded
-    first = max(order, as_read.source.hold_back, int(known.argmax()))
+    held_back = as_read.source.hold_back - as_read.start  # from source to index rows
+    first = max(order, held_back, int(known.argmax()))
     spec = replace(
         as_read, lags=lags, lag_names=(), terms=tuple(terms), fixed=x[first:]
     )

@@ -1,19 +1,25 @@
 """Reading an OLS regression, whose rows are taken as dates."""
 
+from contextlib import suppress
+from typing import Any
+
 import numpy as np
 import pandas as pd
+import patsy
 from statsmodels.base.elastic_net import RegularizedResults
 from statsmodels.regression.linear_model import OLS, OLSResults
 from statsmodels.tools.tools import pinv_extended
 
+from ...core.arrays import Array
 from ...core.errors import InputError
 from ..dates.exclusion import Exclude
 from ..dates.gaps import Rows
+from ..dates.order import check_dates
 from ..foreign import as_pandas, without_arrow
 from ..sample import Sample, build_sample
 from ..source import Formula, Source, column_arrays
 from ..specification import check_size
-from ..tables.evaluation import mentioned
+from ..tables.evaluation import USUAL_NAMES, evaluate, mentioned, plain_name
 from ..tables.formula import refuse_bad_columns
 from ..tables.timeline import timeline
 from ..terms import user_terms
@@ -22,6 +28,11 @@ from .fitted import dropped_rows, edited_error, one_column, read_rows, specifica
 _UNPENALIZED = (
     "The fit was regularized. The tested model has all its regressors, and is "
     "estimated by least squares with no penalty."
+)
+_UNTRACED = (
+    "The formula could not be computed again from its data, so its terms are used as "
+    "they were fitted. One that spans several dates, such as x.diff(), may still hold "
+    "excluded values. LinearityTest.from_formula leaves those out."
 )
 
 
@@ -48,7 +59,7 @@ def _refuse_edits(results: OLSResults) -> None:
 
 def _formula_rows(
     model: OLS, exclude: Exclude
-) -> tuple[Rows, Source, dict[str, tuple[str, ...]]] | None:
+) -> tuple[Rows, Source, dict[str, Any]] | None:
     """The rows, by the dates in a formula's data; with any notes and cautions."""
     frame, dropped = as_pandas(getattr(model.data, "frame", None)), dropped_rows(model)
     count = len(model.endog) + len(dropped)
@@ -66,10 +77,62 @@ def _formula_rows(
         columns = column_arrays(without_arrow(frame), mentioned(text, frame.columns))
         terms = (model.endog_names, *model.exog_names)
         source = source._replace(formula=Formula(text, columns, excluded, terms))
-    trimmed = int(inside.start), int(count - inside.stop)
-    rows = Rows(time.index[inside], excluded[inside], kept - kept[0], trimmed=trimmed)
     cautions = time.check(inside, "drop it from the data")
+    # An excluded first row stays even if the fit dropped it, as later rows may use it.
+    first, stop = int(np.r_[kept[0], np.flatnonzero(excluded)].min()), int(inside.stop)
+    index, trimmed = time.index[first:stop], (first, count - stop)
+    rows = Rows(index, excluded[first:stop], kept - first, trimmed=trimmed)
     return rows, source, {"cautions": cautions, "notes": time.notes}
+
+
+def _recomputed(
+    model: OLS, rows: Rows, source: Source
+) -> tuple[Array, dict[str, Any]] | None:
+    """The series and the regressors, as the formula gives them without excluded values.
+
+    Also returns the masks of the dates that are computed from those. Returns None
+    unless the formula, on all its data, still gives what was fitted.
+    """
+    if (formula := source.formula) is None:
+        return None
+    table = pd.DataFrame(formula.columns, source.row_labels)
+    fitted, kept = np.c_[model.endog, model.exog], rows.trimmed[0] + rows.kept
+    # The data may have been edited, and the user's functions may fail in any way.
+    with suppress(Exception):
+        # patsy keeps the variables and functions that each factor used. statsmodels
+        # calls its record design_info before 0.15, and model_spec since.
+        holders = model.data, model.data.orig_endog
+        infos = [
+            getattr(x, n, None) for x in holders for n in ("design_info", "model_spec")
+        ]
+        scopes = [
+            factor.state["eval_env"].namespace
+            for info in infos
+            for factor in getattr(info, "factor_infos", {}).values()
+        ]
+        scope = patsy.EvalEnvironment([*scopes, USUAL_NAMES])
+
+        def columns(excluded: Array) -> tuple[Array, Array, Array]:
+            left, right = evaluate(
+                formula.text, table, scope, excluded, source.date_columns
+            )
+            values = fitted.copy()
+            names = map(plain_name, left.info.column_names + right.info.column_names)
+            new = dict(zip(names, np.c_[left.known, right.known][kept].T, strict=True))
+            for column, name in zip(values.T, formula.terms, strict=True):
+                # A category that only excluded dates have loses its dummy.
+                if not excluded.any() or plain_name(name) in new:
+                    column[:] = new[plain_name(name)]
+            return values, left.derived, right.derived
+
+        again = columns(np.zeros_like(formula.excluded))[0]
+        if (np.abs(again - fitted) <= 1e-9 * np.abs(fitted).max(axis=0)).all():
+            values, *derived = columns(formula.excluded)
+            series, regressors = (
+                x[rows.trimmed[0] :][: len(rows.index)] for x in derived
+            )
+            return values, {"derived_series": series, "derived_regressors": regressors}
+    return None
 
 
 def read_ols(results: OLSResults, exclude: Exclude) -> Sample:
@@ -91,7 +154,16 @@ def read_ols(results: OLSResults, exclude: Exclude) -> Sample:
     rows, source, remarks = found or (read_rows(model, len(y), exclude), Source(), {})
     if regularized:
         remarks["notes"] = (_UNPENALIZED, *remarks.get("notes", ()))
-    names, fixed = tuple(map(str, model.exog_names)), rows.blanked(model.exog)
+    x = model.exog
+    # Only a call, such as x.diff() or center(x), carries a value to other dates.
+    if rows.excluded.any() and "(" in str(getattr(model, "formula", "")):
+        if recomputed := _recomputed(model, rows, source):
+            values, masks = recomputed
+            y, x, remarks = values[:, 0], values[:, 1:], remarks | masks
+        else:
+            cautions = remarks["cautions"] if found else check_dates(rows.index)
+            remarks["cautions"] = (*cautions, _UNTRACED)
+    names, fixed = tuple(map(str, model.exog_names)), rows.blanked(x)
     source = source._replace(exog=fixed, exog_names=names)
     specification = specification_of(
         results, rows, (), fixed, user_terms(names, fixed), source, **remarks

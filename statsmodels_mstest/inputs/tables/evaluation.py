@@ -12,6 +12,7 @@ import ast
 import re
 from collections.abc import Callable, Collection, Hashable, Iterable
 from contextlib import suppress
+from functools import lru_cache
 from typing import Any, NamedTuple, TypeAlias
 
 import numpy as np
@@ -30,6 +31,8 @@ _Variable: TypeAlias = pd.Series | pd.DataFrame | Array
 _NAME = re.compile(r"(?<![\w.])[^\W\d]\w*")
 _OPERATORS = (ast.BinOp, ast.UnaryOp, ast.Compare)  # these work row by row
 _STEPS = (*_OPERATORS, ast.Call, ast.Attribute, ast.Subscript)
+# What a formula may call where the user's own namespace is not at hand.
+USUAL_NAMES = {"np": np, "numpy": np, "pd": pd, "log": np.log, "exp": np.exp}
 
 
 class Side(NamedTuple):
@@ -38,6 +41,8 @@ class Side(NamedTuple):
     values: Array  # NaN where a value is missing
     info: patsy.DesignInfo
     derived: Array  # the rows that are computed from excluded ones
+    # As `values`, but also NaN where a term hides an excluded value, as x > 0 does.
+    known: Array
 
 
 class _KeepMissing(patsy.NAAction):
@@ -149,16 +154,29 @@ def mentioned(formula: str, columns: Iterable[Hashable]) -> list[Hashable]:
     return [name for name in dict.fromkeys(columns) if name in words]
 
 
+def plain_name(name: str) -> str:
+    """A dummy's name in one spelling: a NaN in q turns C(q)[T.2] into C(q)[T.2.0]."""
+    return name.replace(".0]", "]")
+
+
+@lru_cache(maxsize=32)
+def parsed(formula: str) -> tuple[tuple[patsy.Term, ...], ...]:
+    """The terms on each side. Parsing is slow, and each `append` needs it again."""
+    given = patsy.ModelDesc.from_formula(formula)
+    return tuple(
+        tuple(patsy.Term([_Factor(f.code, f.origin) for f in x.factors]) for x in side)
+        for side in (given.lhs_termlist, given.rhs_termlist)
+    )
+
+
 def _sides(
     formula: str, data: dict[Any, _Variable], names: patsy.EvalEnvironment, count: int
 ) -> list[Side]:
-    given, action, sides = patsy.ModelDesc.from_formula(formula), _KeepMissing(), []
-    terms = (
-        [patsy.Term([_Factor(f.code, f.origin) for f in term.factors]) for term in side]
-        for side in (given.lhs_termlist, given.rhs_termlist)
-    )
+    terms, action, sides = parsed(formula), _KeepMissing(), []
     with np.errstate(all="ignore"):  # our own errors name the date
-        infos = patsy.incr_dbuilders(patsy.ModelDesc(*terms), lambda: [data], names)
+        infos = patsy.design_matrix_builders(
+            list(map(list, terms)), lambda: [data], names
+        )
         check_size(count, (), len(infos[1].column_names))
         matrices = patsy.build_design_matrices(infos, data, NA_action=action)
     for matrix in matrices:
@@ -166,7 +184,7 @@ def _sides(
         for term, columns in info.term_slices.items():
             for factor in term.factors:
                 values[action.missing.get(factor.origin, []), columns] = np.nan
-        sides.append(Side(values, info, np.zeros(len(values), dtype=bool)))
+        sides.append(Side(values, info, np.zeros(len(values), dtype=bool), values))
     return sides
 
 
@@ -307,7 +325,11 @@ def evaluate(
     sides = []
     for side, other in zip(blank, filled, strict=True):
         rows = np.isnan(side.values).any(axis=1) & ~np.isnan(other.values).any(axis=1)
-        for factor in side.info.factor_infos:
-            rows |= tracer.unknown_rows(factor.code)
-        sides.append(side._replace(derived=rows & ~excluded))
+        unknown = {f: tracer.unknown_rows(f.code) for f in side.info.factor_infos}
+        known = side.values.copy()
+        for term, columns in side.info.term_slices.items():
+            for factor in term.factors:
+                known[unknown[factor], columns] = np.nan
+                rows |= unknown[factor]
+        sides.append(side._replace(derived=rows & ~excluded, known=known))
     return sides

@@ -214,7 +214,7 @@ def read_formula(
     has_raw_data[observed] = True
     cautions, index = time.check(trim(~has_raw_data)), time.index[rows]
 
-    exog = pd.DataFrame(right.values[rows], columns=right.info.column_names)
+    exog = pd.DataFrame(right.known[rows], columns=right.info.column_names)
     if (deterministic := options.get("deterministic")) is not None:
         options = {"trend": "n", **options}
         if len(index) < len(frame) and hasattr(deterministic, "apply"):

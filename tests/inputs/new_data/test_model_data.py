@@ -311,3 +311,27 @@ def test_a_series_with_a_raw_columns_name_may_be_either_and_is_refused():
     assert_same_data(
         first.append(np.log(DATA.y[N:]).to_numpy()), first.append(DATA[N:])
     )
+
+
+@pytest.mark.parametrize(
+    "model",
+    [
+        lambda data, _: SARIMAX(data.y, order=(1, 1, 0)),
+        lambda data, _: AutoReg(data.y, 1, hold_back=4),
+        lambda data, _: smf.ols("y ~ y.shift(1)", data),
+    ],
+)
+def test_a_refit_keeps_an_excluded_last_date(model):
+    with quietly():  # the estimates do not matter here
+        fit = fitted(model)(DATA[:N]).fit(switching="variance", starts=1)
+        refit = fit.append(DATA.y[N : N + 1], exclude=DATES[N], refit=True)
+    assert refit._data.index.equals(fit._data.index.append(DATES[N : N + 1]))
+    assert refit.forecast(1).index[0] == DATES[N + 1]
+
+
+def test_other_lags_hold_back_the_first_dates_once():
+    test = mst.LinearityTest(AutoReg(DATA.y, 1, hold_back=8).fit())
+    sample = model_data(test).for_estimation()[0]
+    assert with_lags(sample, 2).index[-1] == DATES[-1]
+    # The fit kept one date before the first residual, and a second lag takes another.
+    assert with_lags(sample, 2).index[0] == DATES[9]
