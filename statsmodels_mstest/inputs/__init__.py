@@ -16,7 +16,7 @@ excluded and have no excluded lag. A "caution" is a note that is also a warning.
 
 Rows are numbered in five ways. Each follows from the one before:
 
-    user's row    in the data as passed; used by `Formula` and `Source.row_labels`
+    user's row    in the data as passed; used by `Formula` and `Source.table_index`
     source row    user's row - Source.skipped; used by `Source.exog` and `.levels`
     index row     source row - start; used by the series, `index`, masks, `ModelData`
     fixed row     index row - p, in a Sample; used by `Specification.fixed`

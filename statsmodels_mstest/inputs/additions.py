@@ -104,9 +104,11 @@ def find_addition(
 
 def _stated(spec: Specification, power: int, y: Array) -> StatedModel:
     source = spec.source
-    own = [term for term in spec.terms if not (term.power or term.period)]
-    own = [term for term in own if term.kind != "constant"]
-    names = (x.name if x.column is None else source.exog_names[x.column] for x in own)
+    regressors = [term for term in spec.terms if not (term.power or term.period)]
+    regressors = [term for term in regressors if term.kind != "constant"]
+    names = (
+        x.name if x.column is None else source.exog_names[x.column] for x in regressors
+    )
     # A DeterministicProcess overrides trend= and seasonal=, and lags= may repeat a lag
     # that is among the regressors.
     plain = source.process is None and not spec.adopted
@@ -118,7 +120,7 @@ def _stated(spec: Specification, power: int, y: Array) -> StatedModel:
         trend=_TRENDS[min(power, len(_TRENDS) - 1)],
         period=max((term.period for term in spec.terms), default=0) or None,
         exog=tuple(dict.fromkeys(names)),
-        exog_lags=tuple(sorted({term.lag for term in own})),
+        exog_lags=tuple(sorted({term.lag for term in regressors})),
         differences=source.differences,
         hold_back=source.hold_back,
         arrays=source.made_up_index,
@@ -146,11 +148,11 @@ def _repeats_each_cycle(model: LinearModel, cycle: Seasons) -> bool:
         return True
     lengths = np.diff(starts, append=len(codes))
     sums = np.add.reduceat(model.fit.resid, starts, axis=1)
-    own = np.unique(codes[starts], return_inverse=True)[1]
-    totals = np.array([np.bincount(own, row) for row in sums])
-    between = (totals**2 / np.bincount(own, lengths)).sum(axis=1)
+    run_seasons = np.unique(codes[starts], return_inverse=True)[1]
+    totals = np.array([np.bincount(run_seasons, row) for row in sums])
+    between = (totals**2 / np.bincount(run_seasons, lengths)).sum(axis=1)
     within = (sums**2 / lengths).sum(axis=1) - between
-    df = own.max(), len(starts) - own.max() - 1
+    df = run_seasons.max(), len(starts) - run_seasons.max() - 1
     if not min(df):
         return False
     ratio = between * df[1] / np.maximum(within * df[0], ROUNDING * between)

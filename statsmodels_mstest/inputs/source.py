@@ -42,7 +42,7 @@ class Source(NamedTuple):
     """The user's data behind a model, from which regressors are rebuilt at any date.
 
     Row 0 of `exog` and `levels` is the user's row `skipped`. But `formula` and
-    `row_labels` keep all the user's rows, since a difference needs the earlier ones.
+    `table_index` keep all the user's rows, since a difference needs the earlier ones.
     """
 
     exog: Array = np.empty((0, 0))  # the user's regressors; NaN at excluded dates
@@ -60,7 +60,7 @@ class Source(NamedTuple):
     skipped: int = 0  # the user's rows before row 0, dropped for a missing value
     dropped_after: int = 0  # and those after the last row
     # If the data came from a table: all its row labels, and its columns of dates.
-    row_labels: pd.Index | None = None
+    table_index: pd.Index | None = None
     date_columns: tuple[Hashable, ...] = ()
 
     def head(self, count: int) -> "Source":
@@ -113,8 +113,8 @@ def regressor_values(
     values = np.empty((stop - start, len(terms)))
     for column, term in zip(values.T, terms, strict=True):
         if term.column is not None:
-            own = exog[:, term.column]
-            column[:] = rows_between(own, start - term.lag, stop - term.lag)
+            user_column = exog[:, term.column]
+            column[:] = rows_between(user_column, start - term.lag, stop - term.lag)
         elif term.from_process and process is not None:
             column[:] = rows_between(process[term.name].to_numpy(float), start, stop)
         else:

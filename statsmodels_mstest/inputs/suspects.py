@@ -28,10 +28,10 @@ def _sizes(deviations: Array, values: Array) -> Array:
     That sigma comes from their upper quartile at the dates at which `values` move. With
     ties counted, as in a policy rate or in rainfall, it could be zero.
     """
-    moves = values != np.sort(values)[len(values) // 2]
-    moves[1:] &= values[1:] != values[:-1]
+    has_changed = values != np.sort(values)[len(values) // 2]
+    has_changed[1:] &= values[1:] != values[:-1]
     distances = np.abs(deviations - np.sort(deviations)[len(deviations) // 2])
-    typical = np.sort(distances[moves])
+    typical = np.sort(distances[has_changed])
     if len(typical) < _FEWEST or not (quartile := typical[len(typical) * 3 // 4]):
         return np.zeros(len(values))
     return distances / quartile * _UPPER_QUARTILE

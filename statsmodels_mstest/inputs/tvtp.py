@@ -49,16 +49,16 @@ def _by_position(sample: Sample, count: int, labelled: bool) -> Array | None:
     lengths.
     """
     spec = sample.specification
-    dates, source = len(spec.index), spec.source
-    given = source.skipped + len(source.exog) + source.dropped_after
-    if source.row_labels is not None:
-        given = len(source.row_labels)
-    if count == given or (source.made_up_index and count == spec.index[-1] + 1):
-        return np.maximum(source.skipped + spec.start + np.arange(dates), -1)
+    dates_in_use, source = len(spec.index), spec.source
+    user_rows = source.skipped + len(source.exog) + source.dropped_after
+    if source.table_index is not None:
+        user_rows = len(source.table_index)
+    if count == user_rows or (source.made_up_index and count == spec.index[-1] + 1):
+        return np.maximum(source.skipped + spec.start + np.arange(dates_in_use), -1)
     # An array may also omit the presample. A labelled table of that length is refused:
     # it may as well have lost its last rows, and would then be shifted by the lags.
-    if dates - count in (0, 0 if labelled else spec.order):
-        return np.maximum(np.arange(count - dates, count), -1)
+    if dates_in_use - count in (0, 0 if labelled else spec.order):
+        return np.maximum(np.arange(count - dates_in_use, count), -1)
     return None
 
 
@@ -68,9 +68,11 @@ def _table_rows(
     """The table's row for each of our dates, and the columns that hold its own."""
     spec = sample.specification
     ours = RowLabels.of_model(spec.index, spec.source, spec.start)
-    numeric = {str(name) for name, column in table.items() if column.dtype.kind == "f"}
+    float_columns = {
+        str(name) for name, column in table.items() if column.dtype.kind == "f"
+    }
     theirs = ours.of_table(
-        table, numeric if table.shape[1] > 1 else set(map(str, table))
+        table, float_columns if table.shape[1] > 1 else set(map(str, table))
     )
     rows = ours.rows_in(theirs, len(ours))
     if rows is None:
@@ -93,8 +95,8 @@ def read_tvtp(sample: Sample, exog_tvtp: ArrayLike) -> Columns:
     given, index = as_pandas(exog_tvtp), sample.specification.index
     if isinstance(given, pd.Series | pd.DataFrame):
         table = to_frame(given, "exog_tvtp")
-        rows, dates = _table_rows(sample, table)
-        values, names = named_tvtp(table.drop(columns=dates))
+        rows, date_columns = _table_rows(sample, table)
+        values, names = named_tvtp(table.drop(columns=date_columns))
     else:
         values, names = named_tvtp(given)
         rows = _by_position(sample, len(values), labelled=False)

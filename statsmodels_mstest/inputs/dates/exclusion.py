@@ -207,15 +207,15 @@ def _no_match(item: object, labels: _Labels) -> ArgumentError:
 
 
 def excluded_dates(
-    exclude: Exclude, index: pd.Index, row_labels: pd.Index | None = None
+    exclude: Exclude, index: pd.Index, table_index: pd.Index | None = None
 ) -> Array:
     """The Boolean mask over `index` that `exclude` describes.
 
-    If the dates came from a column, the frame's own `row_labels` serve as well.
+    If the dates came from a column, the frame's own `table_index` serve as well.
     """
     if exclude is None or not len(index):
         return np.zeros(len(index), dtype=bool)
-    indexes = [index] if row_labels is None else [index, row_labels]
+    indexes = [index] if table_index is None else [index, table_index]
     return np.logical_or.reduce([_mask(part, indexes) for part in parts(exclude)])
 
 

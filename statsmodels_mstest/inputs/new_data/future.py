@@ -78,35 +78,42 @@ def _future_exog(
     data: "ModelData", labels: RowLabels, exog: Any, first_row: int
 ) -> Array:
     """The source's exog, through the forecast's last date."""
-    own, steps = data.exog_variables, len(labels) - len(data.labels)
-    count, source = len(own.known), data.source
-    if exog is None and not own.in_use:
+    variables, steps = data.exog_variables, len(labels) - len(data.labels)
+    count, source = len(variables.known), data.source
+    if exog is None and not variables.in_use:
         return rows_between(source.exog, 0, count + steps)
-    predicted = np.arange(count + steps) >= count
+    is_predicted = np.arange(count + steps) >= count
     # With AR errors the recursion runs on u_t = y_t - x_t'b. It predicts u_t at an
     # excluded date without x_t. Otherwise it predicts y_t there, which needs x_t.
     if not data.in_mean:
         left_out = first_row + np.flatnonzero(np.isnan(data.y[first_row:, 0]))
-        predicted[data.start + left_out] = True
-    values = rows_between(own.known, 0, count + steps)
-    asked = _cells_needed(data, predicted) & np.isnan(values)
-    first, remarks = count, []
+        is_predicted[data.start + left_out] = True
+    values = rows_between(variables.known, 0, count + steps)
+    cells_wanted = _cells_needed(data, is_predicted) & np.isnan(values)
+    first_requested, remarks = count, []
     if source.differences:
         remarks.append("Give the values before any differencing.")
-    if asked[:count].any():
+    if cells_wanted[:count].any():
         reach = sum(source.differences) + max(term.lag for term in data.terms)
-        first = max(data.start + first_row - reach, 0)
-        first += int(np.isnan(values[first:]).any(axis=1).argmax())
+        first_requested = max(data.start + first_row - reach, 0)
+        first_requested += int(np.isnan(values[first_requested:]).any(axis=1).argmax())
         remarks.append(
             "That starts inside the sample: the forecast must cross dates that "
             "were left out, where the fit holds no values."
         )
     new = _forecast_values(
-        own, exog, labels, data.labels, asked[first:], " ".join(remarks)
+        variables,
+        exog,
+        labels,
+        data.labels,
+        cells_wanted[first_requested:],
+        " ".join(remarks),
     )
-    values[first:] = np.where(np.isnan(values[first:]), new, values[first:])
-    whole = np.full((len(values), len(own.names)), np.nan)
-    whole[:, own.in_use] = values
+    values[first_requested:] = np.where(
+        np.isnan(values[first_requested:]), new, values[first_requested:]
+    )
+    whole = np.full((len(values), len(variables.names)), np.nan)
+    whole[:, variables.in_use] = values
     return whole
 
 

@@ -113,7 +113,9 @@ class ModelData:
         used = sample.model.design.positions
         x[used] = spec.fixed[used - spec.order][:, chosen]
         tvtp = switching.tvtp or Columns(np.empty((count, 0)), ())
-        moves = np.where(spec.excluded[:, None], np.nan, tvtp.values[:, tvtp_columns])
+        tvtp_values = np.where(
+            spec.excluded[:, None], np.nan, tvtp.values[:, tvtp_columns]
+        )
         return cls(
             names=sample.names,
             labels=RowLabels.of_model(index, source, spec.start),
@@ -121,10 +123,10 @@ class ModelData:
             x=x,
             terms=terms,
             in_mean=switching.mean_exog is not None,
-            tvtp=rows_between(moves, 0, len(index)),
+            tvtp=rows_between(tvtp_values, 0, len(index)),
             tvtp_names=tvtp.names,
             tvtp_columns=tuple(tvtp_columns),
-            source=source._replace(row_labels=None),
+            source=source._replace(table_index=None),
             start=spec.start,
             lags=spec.lags,
             lag_names=spec.lag_names,
@@ -165,8 +167,11 @@ class ModelData:
     def regressors(self, source: Source, start: int, stop: int, first: int) -> Array:
         """The terms on some rows. A process's must be known from the row `first` on."""
         x = regressor_values(self.terms, source, start, stop)
-        own = [term.from_process for term in self.terms]
-        if source.process is not None and np.isnan(x[first - start :, own]).any():
+        from_process = [term.from_process for term in self.terms]
+        if (
+            source.process is not None
+            and np.isnan(x[first - start :, from_process]).any()
+        ):
             ahead = len(pd.DataFrame(self.source.process)) - len(self.source.exog)
             names = [term.name for term in self.terms if term.from_process]
             raise ArgumentError(
@@ -211,9 +216,9 @@ class ModelData:
         # first here, in the terms, and in the mask of slopes that switch.
         x = np.c_[np.ones(len(self.x)), self.x]
         source = self.source
-        if (own := self.labels.table_index) is not None:
-            rows = np.arange(-source.skipped - self.start, len(own))
-            source = source._replace(row_labels=own[np.maximum(rows, 0)])
+        if (table_index := self.labels.table_index) is not None:
+            rows = np.arange(-source.skipped - self.start, len(table_index))
+            source = source._replace(table_index=table_index[np.maximum(rows, 0)])
         spec = Specification(
             self.lags,
             self.index,

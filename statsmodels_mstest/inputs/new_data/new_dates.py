@@ -126,10 +126,10 @@ def appended(ours: RowLabels, theirs: RowLabels) -> RowLabels:
         if _starts_too_early(ours, theirs):
             raise _mismatch(ours, theirs, index[:0])
         index = ours.index.append(theirs.index)
-    own = whole.table_index
+    table_index = whole.table_index
     if ours.table_index is not None and theirs.table_index is not None:
-        own = ours.table_index.append(theirs.table_index)
-    return replace(whole, index=index, table_index=own)
+        table_index = ours.table_index.append(theirs.table_index)
+    return replace(whole, index=index, table_index=table_index)
 
 
 def _steps_to_reach(earlier: RowLabels, later: RowLabels) -> int:

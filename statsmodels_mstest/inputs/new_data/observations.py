@@ -91,16 +91,16 @@ def _read(
     continues: bool,
 ) -> _NewRows:
     """Match the arguments (endog, exog, exog_tvtp) with the model and one another."""
-    endog, own = as_pandas(endog), _endog_variables(data)
+    endog, series = as_pandas(endog), _endog_variables(data)
     others = data.exog_variables, data.tvtp_variables
-    if (table := own.as_table(endog)) is None:
-        theirs = RowLabels.positions(_count_rows(endog, len(own.names)))
+    if (table := series.as_table(endog)) is None:
+        theirs = RowLabels.positions(_count_rows(endog, len(series.names)))
     else:
-        variables = own.recognized.union(*(x.recognized for x in others))
+        variables = series.recognized.union(*(x.recognized for x in others))
         theirs = data.labels.of_table(table, variables)
     count = len(theirs)
     check_size(
-        continues * len(data.y) + count, data.lags, len(data.terms), len(own.names)
+        continues * len(data.y) + count, data.lags, len(data.terms), len(series.names)
     )
     labels = appended(data.labels, theirs) if continues else theirs
     excluded = np.zeros(count, dtype=bool)
@@ -117,14 +117,14 @@ def _read(
     )
 
     if table is None:
-        values = [request_for(own).read(endog)]
+        values = [request_for(series).read(endog)]
     else:
         rest = [x for x in table if x not in theirs.date_columns]
-        if not continues and len(rest) == len(own.names) == 1:
+        if not continues and len(rest) == len(series.names) == 1:
             name = rest[0]  # another sample may well be another series
             if isinstance(name, str) and name not in variables:
-                own = replace(own, names=(name,))
-        request = request_for(own)
+                series = replace(series, names=(name,))
+        request = request_for(series)
         one_column = isinstance(endog, pd.Series) and table.shape[1] == 1
         values = [request.from_table(table, theirs, one_column)]
     for more, argument in zip(others, (exog, exog_tvtp), strict=True):
@@ -140,21 +140,21 @@ def _read(
         formula = with_rows(formula, tables, excluded)
     y, x, tvtp = (np.where(excluded[:, None], np.nan, v.numbers) for v in values)
     derived = values[0].derived, values[1].derived
-    return _NewRows(labels, own.names, y, x, tvtp, excluded, *derived, formula)
+    return _NewRows(labels, series.names, y, x, tvtp, excluded, *derived, formula)
 
 
 def _refuse_unknown(
-    data: "ModelData", new: _NewRows, rows: slice, presample: int
+    data: "ModelData", new: _NewRows, rows: slice, without_exog: int
 ) -> None:
     """Refuse a missing value in these rows. The first `presample` need only endog."""
     for argument, values, derived, first in (
         ("endog", new.endog, new.derived_series, 0),
-        ("exog", new.exog, new.derived_regressors, presample),
+        ("exog", new.exog, new.derived_regressors, without_exog),
         (
             "exog_tvtp",
             new.tvtp,
             new.excluded,
-            max(data.lags, default=0) * bool(presample),
+            max(data.lags, default=0) * bool(without_exog),
         ),
     ):
         unknown = (_incomplete(values) & ~new.excluded & ~derived)[rows]
@@ -286,13 +286,15 @@ def other_sample(
     # `presample` counts the first rows that need y but no regressors. As in the fit,
     # there are none with AR errors, whose lags are y_t - x_t'b, or with a formula,
     # which drops incomplete first rows.
-    presample = 0 if data.in_mean or source.formula is not None else order
+    without_exog = 0 if data.in_mean or source.formula is not None else order
     held_back = max(order, source.hold_back)
     x = data.regressors(source, 0, count, min(held_back, count))
     has_y, has_x = (~np.isnan(values.sum(axis=1)) for values in (y, x))
-    first = max(trim(~has_y).start, trim(~has_x).start - presample, held_back - order)
+    first = max(
+        trim(~has_y).start, trim(~has_x).start - without_exog, held_back - order
+    )
     rows = slice(first, trim(~(has_y & has_x) & ~new.excluded).stop)
-    _refuse_unknown(data, new, rows, presample)
+    _refuse_unknown(data, new, rows, without_exog)
     if not dates_kept(~has_y[rows], data.lags).any():
         raise InputError(
             f"endog has {counted(len(y[rows]), 'usable row')}, and the model needs "

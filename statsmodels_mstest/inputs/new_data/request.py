@@ -67,19 +67,17 @@ class ValuesRequest:
 
     def error(self, cause: str, offer_raw: bool = True) -> ArgumentError:
         """The cause, followed by what is needed."""
-        own, count = self.variables, len(self.required)
+        variables, count = self.variables, len(self.required)
         first, last = self.date(0), self.date(count - 1)
         dates = first if count == 1 else f"each date from {first} to {last}"
         wanted = (
-            f"{own.argument} must have the shape {(count, len(own.in_use))}: a row for "
-            f"{dates}, and a column for each of: {listed(own.needed, 30)}."
+            f"{variables.argument} must have the shape {(count, len(variables.in_use))}: a row for "
+            f"{dates}, and a column for each of: {listed(variables.needed, 30)}."
         )
-        if len(own.names) > len(own.in_use):
-            wanted += (
-                f" All the model's columns will do too: {(count, len(own.names))}."
-            )
-        raw = raw_columns(own.formula, own.needed)
-        if offer_raw and raw and set(raw) != set(own.needed):
+        if len(variables.names) > len(variables.in_use):
+            wanted += f" All the model's columns will do too: {(count, len(variables.names))}."
+        raw = raw_columns(variables.formula, variables.needed)
+        if offer_raw and raw and set(raw) != set(variables.needed):
             wanted += f" Or pass a DataFrame with the formula's {listed(raw)}."
         return ArgumentError(f"{cause} {wanted} {self.remark}".rstrip())
 
@@ -94,22 +92,22 @@ class ValuesRequest:
 
     def read(self, given: Any) -> NewValues:
         """The values in what the user gave."""
-        own, given = self.variables, as_pandas(given)
+        variables, given = self.variables, as_pandas(given)
         nothing = np.zeros(len(self.required), dtype=bool)
-        if given is not None and not own.names:
+        if given is not None and not variables.names:
             raise ArgumentError(
-                f"The model was fitted without {own.argument}, so pass none."
+                f"The model was fitted without {variables.argument}, so pass none."
             )
-        if not own.in_use or not self.required.any():
+        if not variables.in_use or not self.required.any():
             return NewValues(
-                np.full((len(nothing), len(own.in_use)), np.nan), nothing, None
+                np.full((len(nothing), len(variables.in_use)), np.nan), nothing, None
             )
         if given is None:
-            raise self.error(f"The model needs the new values of {own.argument}.")
-        if (table := own.as_table(given)) is None:
-            numbers = arguments.numbers(own.argument, given)
+            raise self.error(f"The model needs the new values of {variables.argument}.")
+        if (table := variables.as_table(given)) is None:
+            numbers = arguments.numbers(variables.argument, given)
             return NewValues(self._by_position(numbers), nothing, None)
-        theirs = self.sample_labels.of_table(table, own.recognized)
+        theirs = self.sample_labels.of_table(table, variables.recognized)
         one_column = isinstance(given, pd.Series) and table.shape[1] == 1
         return self.from_table(self._rows(table, theirs), theirs, one_column)
 
@@ -122,16 +120,21 @@ class ValuesRequest:
         return bool(np.flatnonzero(self.required)[-1] < count <= len(self.required))
 
     def _by_position(self, numbers: Array) -> Array:
-        own, got, count = self.variables, numbers.shape, len(self.required)
+        variables, got, count = self.variables, numbers.shape, len(self.required)
         if numbers.ndim < 2:
             # A flat array is one column of dates, unless the model uses several
             # columns. It is also one row if it has a value for each of the model's
             # columns, used or not, and that is too many to be dates.
-            one_row = len(own.in_use) > 1 or numbers.size == len(own.names) > count
+            one_row = (
+                len(variables.in_use) > 1
+                or numbers.size == len(variables.names) > count
+            )
             numbers = numbers.reshape((1, -1) if one_row else (-1, 1))
-        if numbers.shape[1:] == (len(own.names),):
-            numbers = numbers[:, own.in_use]
-        if numbers.shape[1:] != (len(own.in_use),) or not self._fits(len(numbers)):
+        if numbers.shape[1:] == (len(variables.names),):
+            numbers = numbers[:, variables.in_use]
+        if numbers.shape[1:] != (len(variables.in_use),) or not self._fits(
+            len(numbers)
+        ):
             raise self.error(f"Got the shape {got}.")
         return rows_between(numbers, 0, count)
 
@@ -175,15 +178,18 @@ class ValuesRequest:
 
     def _unlabelled_rows(self, table: pd.DataFrame, theirs: RowLabels) -> Array:
         """The rows of a table whose labels cannot be compared with ours."""
-        own, count = self.variables, len(self.required)
+        variables, count = self.variables, len(self.required)
         try:
             check_dates(theirs.index)
         except DisorderError as error:
-            self._refuse_or_warn(f"In {own.argument}: {error}", "rows")
+            self._refuse_or_warn(f"In {variables.argument}: {error}", "rows")
         # Old row numbers may be just as much out of order in the model's own data.
         notes = unchecked_order_notes(theirs.index) if theirs.dates is None else []
         if notes and not unchecked_order_notes(self.sample_labels.index):
-            warn(f"{own.argument} goes by position. {notes[0]}", SpecificationWarning)
+            warn(
+                f"{variables.argument} goes by position. {notes[0]}",
+                SpecificationWarning,
+            )
         if self._fits(len(table)):
             return np.arange(count)
         if (first := self._first_new_row(table)) is not None:
@@ -199,16 +205,16 @@ class ValuesRequest:
         do after a fit to n rows. We also can if its first rows hold the sample's own
         values.
         """
-        own, count = self.variables, len(self.required)
+        variables, count = self.variables, len(self.required)
         if self.lenient and self.labels.made_up and are_row_numbers(table.index):
             positions = self.labels.index[-count:]
             if table.index[:count].equals(positions):
                 return 0
-        head = table.iloc[: len(own.known)].rename(columns=str)
-        head = head[own.needed] if set(own.needed) <= set(head) else head
-        known = np.isfinite(own.known)
+        head = table.iloc[: len(variables.known)].rename(columns=str)
+        head = head[variables.needed] if set(variables.needed) <= set(head) else head
+        known = np.isfinite(variables.known)
         if self.continues and head.shape == known.shape and known.any():
-            same = _floats(head)[known] == own.known[known]
+            same = _floats(head)[known] == variables.known[known]
             return len(known) - self.in_sample if same.all() else None
         return None
 
@@ -227,12 +233,12 @@ class ValuesRequest:
              chosen them, so a forecast warns and goes by position, and the rest refuse.
           5. Otherwise the table is refused.
         """
-        own, nothing = self.variables, np.zeros(len(table), dtype=bool)
-        names, needed = [str(name) for name in table], own.needed
-        got = f"{own.argument} has the columns {listed(names)}."
-        if all(names.count(x) == own.names.count(x) == 1 for x in needed):
+        variables, nothing = self.variables, np.zeros(len(table), dtype=bool)
+        names, needed = [str(name) for name in table], variables.needed
+        got = f"{variables.argument} has the columns {listed(names)}."
+        if all(names.count(x) == variables.names.count(x) == 1 for x in needed):
             order = [names.index(name) for name in needed]
-            if own.made_up.issuperset(needed) and order != sorted(order):
+            if variables.made_up.issuperset(needed) and order != sorted(order):
                 warn(
                     f"{got} They are matched by name, but the model's columns had no "
                     f"names, and were numbered in their order: {listed(needed)}.",
@@ -240,16 +246,16 @@ class ValuesRequest:
                 )
             chosen = table if order == list(range(len(names))) else table.iloc[:, order]
             return NewValues(_floats(chosen), nothing, table)
-        raw = raw_columns(own.formula, [x for x in needed if x not in names])
-        if own.formula is not None and not set(raw).isdisjoint(names):
-            return self._by_formula(own.formula, table, one_column)
+        raw = raw_columns(variables.formula, [x for x in needed if x not in names])
+        if variables.formula is not None and not set(raw).isdisjoint(names):
+            return self._by_formula(variables.formula, table, one_column)
         if theirs.date_columns:
             table = table.drop(columns=list(theirs.date_columns))
             names = [str(name) for name in table]
-        unnamed = all(map(str.isdecimal, names)) or own.made_up.issuperset(needed)
-        if not (unnamed or names in (needed, list(own.names))):
+        unnamed = all(map(str.isdecimal, names)) or variables.made_up.issuperset(needed)
+        if not (unnamed or names in (needed, list(variables.names))):
             generic = any(all(map(GENERIC_NAME.fullmatch, x)) for x in (names, needed))
-            if not generic or not set(names).isdisjoint(own.names):
+            if not generic or not set(names).isdisjoint(variables.names):
                 raise self.error(f"{got} Use the model's names, or an array.")
             self._refuse_or_warn(f"{got} The model's are {listed(needed)}.", "columns")
         return NewValues(self._by_position(_floats(table)), nothing, None)
@@ -257,8 +263,8 @@ class ValuesRequest:
     def _by_formula(
         self, formula: Formula, table: pd.DataFrame, one_column: bool
     ) -> NewValues:
-        own = self.variables
-        raw = raw_columns(formula, own.needed)
+        variables = self.variables
+        raw = raw_columns(formula, variables.needed)
         ready = "the terms themselves, as an array or under these names"
         if one_column:  # np.log(x) has the name of x
             raise self.error(
@@ -273,8 +279,8 @@ class ValuesRequest:
             )
         old = formula.take(slice(len(formula.excluded) - self.in_sample))
         new = with_rows(formula, [table], self.excluded)
-        fitted = own.known[: len(own.known) - self.in_sample]
-        found = computed_terms(old, new, own.needed, fitted, self.continues)
+        fitted = variables.known[: len(variables.known) - self.in_sample]
+        found = computed_terms(old, new, variables.needed, fitted, self.continues)
         if found is None:
             raise self.error(
                 "The formula's terms cannot be computed for new rows as they were in "

@@ -85,12 +85,12 @@ class RowLabels:
     @classmethod
     def of_model(cls, index: pd.Index, source: Source, start: int) -> "RowLabels":
         """Those of a model's dates, the first of which is row `start` of its source."""
-        own = None
-        if source.date_columns and source.row_labels is not None:
+        table_index = None
+        if source.date_columns and source.table_index is not None:
             rows = source.skipped + start + np.arange(len(index))
-            own = source.row_labels[np.maximum(rows, 0)]
+            table_index = source.table_index[np.maximum(rows, 0)]
         dates = None if source.made_up_index else as_dates(index)
-        return cls(index, dates, source.made_up_index, own, source.date_columns)
+        return cls(index, dates, source.made_up_index, table_index, source.date_columns)
 
     @classmethod
     def positions(cls, count: int) -> "RowLabels":
@@ -101,11 +101,11 @@ class RowLabels:
         return len(self.index)
 
     def __getitem__(self, rows: slice) -> "RowLabels":
-        index, dates, own = (
+        index, dates, table_index = (
             None if labels is None else labels[rows]
             for labels in (self.index, self.dates, self.table_index)
         )
-        return replace(self, index=index, dates=dates, table_index=own)
+        return replace(self, index=index, dates=dates, table_index=table_index)
 
     @property
     def are_default(self) -> bool:
@@ -122,8 +122,8 @@ class RowLabels:
             if any(others) and not _is_timed(index):
                 time = timeline(table.loc[:, others], None)
                 index, names = time.index, time.names
-        own = table.index if names else None
-        return RowLabels(index, self._read(index), False, own, names)
+        table_index = table.index if names else None
+        return RowLabels(index, self._read(index), False, table_index, names)
 
     def in_our_spelling(self, index: pd.Index) -> pd.Index | None:
         """The dates, if they are written as ours. Alone, 01/02/20 is ambiguous."""
@@ -173,15 +173,15 @@ class RowLabels:
 
     def extended(self, steps: int) -> "RowLabels":
         """These and the next `steps`, which are missing if they follow no rule."""
-        index, dates, own = self.index, self.dates, self.table_index
+        index, dates, table_index = self.index, self.dates, self.table_index
         if dates is None or _kind(index) == "numbers":
             index = _padded(index, steps)
         if dates is not None:
             dates = _padded(dates, steps)
             if len(index) < len(dates) or pd.isna(index[-1]):
                 index = dates.rename(index.name)
-        own = None if own is None else _padded(own, steps)
-        return replace(self, index=index, dates=dates, table_index=own)
+        table_index = None if table_index is None else _padded(table_index, steps)
+        return replace(self, index=index, dates=dates, table_index=table_index)
 
     def completed(self, theirs: "RowLabels") -> "RowLabels":
         """These labels, with unknown last dates taken from a table that has them."""

@@ -68,8 +68,8 @@ def _trend(model: SARIMAX, steps: list[int], order: int) -> tuple[list[int], int
     third, differencing or applying phi(L) brings in all lower powers: t^2 lagged is t^2
     - 2t + 1. In the second, A is the state's intercept, which acts one date later.
     """
-    if own := getattr(model, "_spec_arima", None):  # only ARIMA has this
-        powers, first = list(own.trend_terms), own.trend_offset
+    if arima_spec := getattr(model, "_spec_arima", None):  # only ARIMA has this
+        powers, first = list(arima_spec.trend_terms), arima_spec.trend_offset
         if powers and (steps or order):  # differences and lags bring in lower powers
             powers = list(range(powers[-1] - len(steps) + 1))
     else:
@@ -116,11 +116,11 @@ def read_arima(results: SARIMAXResults, exclude: Exclude) -> Sample:
         derived = reached(derived, (0, step))
 
     # ARIMA holds its trend among the regressors, and SARIMAX apart from them.
-    own = np.s_[model.k_trend if hasattr(model, "_spec_arima") else 0 :]
-    names = tuple(map(str, model.exog_names or ()))[own]
+    user_columns = np.s_[model.k_trend if hasattr(model, "_spec_arima") else 0 :]
+    names = tuple(map(str, model.exog_names or ()))[user_columns]
     y, exog = rows.spread(one_column(model.endog)), np.empty((count, 0))
     if names:
-        exog = rows.blanked(model.exog[:, own])
+        exog = rows.blanked(model.exog[:, user_columns])
     if model.simple_differencing:
         given = rows.blanked(np.array(model.orig_exog, dtype=float)) if names else exog
         levels = rows.spread(one_column(np.asarray(model.orig_endog)))

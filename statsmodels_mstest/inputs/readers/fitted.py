@@ -130,20 +130,22 @@ def with_unused_rows(copied: Array, original: Any, rows: Rows) -> Array:
     copied = copied.copy()
     if original is not None:
         columns = np.atleast_2d(np.asarray(original, dtype=float).T)
-        for column, own in zip(copied.T, rows.blanked(columns.T).T, strict=False):
-            if ((column == own) | np.isnan(column)).all():
-                column[:] = own
+        for column, whole in zip(copied.T, rows.blanked(columns.T).T, strict=False):
+            if ((column == whole) | np.isnan(column)).all():
+                column[:] = whole
     return copied
 
 
 def _made_up_names(model: Any, exog_names: Sequence[str]) -> frozenset[str]:
     """The names such as y and x1, unless the user's own columns have them."""
-    own: set[str] = set()
+    user_names: set[str] = set()
     for data in (model.data.orig_endog, model.data.orig_exog):
         if isinstance(data, pd.Series | pd.DataFrame):
-            own.update(map(str, pd.DataFrame(data).columns))
+            user_names.update(map(str, pd.DataFrame(data).columns))
     names = map(str, (*np.atleast_1d(model.data.ynames), *exog_names))
-    return frozenset(x for x in names if GENERIC_NAME.fullmatch(x) and x not in own)
+    return frozenset(
+        x for x in names if GENERIC_NAME.fullmatch(x) and x not in user_names
+    )
 
 
 def _has_robust_covariance(results: AutoRegResults) -> bool:

@@ -101,14 +101,14 @@ def _read(
     y, exog, in_use = rows.spread(y), rows.spread(exog), _in_use(rows)
     _check_fit(results, np.c_[y, exog][in_use], rows.index[in_use])
 
-    own = np.where(in_use[:, None], exog[:, model.k_trend :], np.nan)
+    user_exog = np.where(in_use[:, None], exog[:, model.k_trend :], np.nan)
     specification = specification_of(
         results,
         rows,
         range(1, order + 1),
         exog[order:],
-        (*time_terms(TRENDS[model.trend]), *user_terms(names, own)),
-        Source(own, tuple(names), first_time=first_time),
+        (*time_terms(TRENDS[model.trend]), *user_terms(names, user_exog)),
+        Source(user_exog, tuple(names), first_time=first_time),
     )
     if exog_names is not None:
         made_up = specification.source.made_up_names - set(names)
@@ -144,13 +144,13 @@ def read_markov_results(
             "MarkovRegression with all the lags in exog."
         )
 
-    moves = np.array(model.switching_coeffs, dtype=bool)
-    adopted = {lag: moves[model.k_trend + column] for column, lag in spec.adopted}
+    switches = np.array(model.switching_coeffs, dtype=bool)
+    adopted = {lag: switches[model.k_trend + column] for column, lag in spec.adopted}
     ar = model.switching_ar if order else [adopted[lag] for lag in spec.lags]
-    slopes = np.delete(moves, [model.k_trend + column for column, _ in spec.adopted])
+    slopes = np.delete(switches, [model.k_trend + column for column, _ in spec.adopted])
     alternative = SwitchingSpecification(
         mean_form=bool(order),
-        mean=spans_constant(exog[in_use][:, moves]),
+        mean=spans_constant(exog[in_use][:, switches]),
         variance=bool(model.switching_variance),
         ar=np.array(ar, dtype=bool),
         slopes=slopes,

@@ -43,16 +43,20 @@ def _refuse_edits(results: OLSResults) -> None:
     if not np.isfinite(results.params).all():
         return
     if hasattr(model, "effects"):  # fitted by QR, where these depend on both y and x
-        weights = again = np.linalg.qr(x)[0].T
-        sums = model.effects
+        stored_map = map_now = np.linalg.qr(x)[0].T
+        stored_image = model.effects
     else:
-        weights, sums, again = model.pinv_wexog, results.params, pinv_extended(x)[0]
+        stored_map, stored_image, map_now = (
+            model.pinv_wexog,
+            results.params,
+            pinv_extended(x)[0],
+        )
     # Another machine rounds otherwise, the more so the worse the conditioning.
-    size, eps = np.linalg.norm(weights, axis=1), np.finfo(weights.dtype).eps
-    slack = min(1e3 * eps * np.linalg.norm(size) * np.linalg.norm(x), 1e-3)
-    errors = np.abs(np.dot(weights, y) - np.ravel(sums))
-    if (errors > np.sqrt(len(y)) * eps * size * np.linalg.norm(y)).any() or (
-        np.linalg.norm(again - weights, axis=1) > slack * size
+    row_norms, eps = np.linalg.norm(stored_map, axis=1), np.finfo(stored_map.dtype).eps
+    tolerance = min(1e3 * eps * np.linalg.norm(row_norms) * np.linalg.norm(x), 1e-3)
+    errors = np.abs(np.dot(stored_map, y) - np.ravel(stored_image))
+    if (errors > np.sqrt(len(y)) * eps * row_norms * np.linalg.norm(y)).any() or (
+        np.linalg.norm(map_now - stored_map, axis=1) > tolerance * row_norms
     ).any():
         raise edited_error()
 
@@ -69,7 +73,7 @@ def _formula_rows(
     if not frame.index[kept].equals(model.data.row_labels):
         return None
     time, inside = timeline(without_arrow(frame), None), slice(kept[0], kept[-1] + 1)
-    source = Source(row_labels=frame.index, date_columns=time.names)
+    source = Source(table_index=frame.index, date_columns=time.names)
     if isinstance(text := getattr(model, "formula", None), str):
         refuse_bad_columns(text, frame.set_axis(time.index), time)
     excluded = time.excluded(exclude)
@@ -95,7 +99,7 @@ def _recomputed(
     """
     if (formula := source.formula) is None:
         return None
-    table = pd.DataFrame(formula.columns, source.row_labels)
+    table = pd.DataFrame(formula.columns, source.table_index)
     fitted, kept = np.c_[model.endog, model.exog], rows.trimmed[0] + rows.kept
     # The data may have been edited, and the user's functions may fail in any way.
     with suppress(Exception):

@@ -205,15 +205,19 @@ def _effects(
     Returns the rows that become NaN when they are blanked, those that take another
     value then, and those that do so when they hold the operand's minimum or maximum.
     """
-    lost = changed = moved = np.zeros_like(rows)
+    nan_if_blank = differs_if_blank = differs_if_extreme = np.zeros_like(rows)
     with suppress(Exception):  # some steps, such as astype(int), cannot take NaN
-        lost, changed = _differences(result, step(_blanked(operand, rows)))
+        nan_if_blank, differs_if_blank = _differences(
+            result, step(_blanked(operand, rows))
+        )
     with suppress(Exception):
         column = pd.DataFrame(operand).iloc[:, 0].reset_index(drop=True)
         for extreme in column.dropna().sort_values().index[[0, -1]]:
             other = _rows_from(operand, np.where(rows, extreme, np.arange(len(rows))))
-            moved = moved | _differences(result, step(other))[1]
-    return lost, changed, moved
+            differs_if_extreme = (
+                differs_if_extreme | _differences(result, step(other))[1]
+            )
+    return nan_if_blank, differs_if_blank, differs_if_extreme
 
 
 def _passed_on(
@@ -224,18 +228,26 @@ def _passed_on(
 ) -> Array:
     """The rows of ``result = step(operand)`` that depend on the `unknown` rows."""
     count = len(unknown)
-    lost, changed, moved = _effects(step, operand, unknown, result)
+    nan_if_blank, differs_if_blank, differs_if_extreme = _effects(
+        step, operand, unknown, result
+    )
     # Altering the whole first half shows what kind of step this is. If no NaN comes
     # out, it hides them, as fillna() does, so the unknown rows stay unknown.
-    shown, *altered = _effects(step, operand, np.arange(count) < count / 2, result)
-    found = lost if shown.any() else lost | unknown
+    nan_if_half_blank, *differs_if_half_altered = _effects(
+        step, operand, np.arange(count) < count / 2, result
+    )
+    found = nan_if_blank if nan_if_half_blank.any() else nan_if_blank | unknown
     # If the last tenth responds, the step is a statistic of the whole sample.
-    if np.any(altered, axis=0)[-count // 10 :].any():
+    if np.any(differs_if_half_altered, axis=0)[-count // 10 :].any():
         return found
     # A step that skips NaN, as rolling(3, min_periods=1) does, shows its reach in
     # `changed`. A comparison inside the user's own function may only show in `moved`.
-    skips = shown.any() and not lost.any()
-    return found | changed if skips else found | changed | moved
+    skips_nan = nan_if_half_blank.any() and not nan_if_blank.any()
+    return (
+        found | differs_if_blank
+        if skips_nan
+        else found | differs_if_blank | differs_if_extreme
+    )
 
 
 class _Tracer(ast.NodeTransformer):

@@ -232,7 +232,7 @@ def read_formula(
         source=spec.source._replace(
             formula=Formula(formula, columns, excluded, terms),
             skipped=rows.start,
-            row_labels=frame.index,
+            table_index=frame.index,
             date_columns=time.names,
         ),
         derived_series=left.derived[rows],

@@ -26,7 +26,7 @@ class Timeline:
     """What labels a frame's rows: its index, or the dates in some of its columns."""
 
     index: pd.Index
-    row_labels: pd.Index | None = None  # the frame's own, if they are not `index`
+    table_index: pd.Index | None = None  # the frame's own, if they are not `index`
     columns: tuple[int, ...] = ()
     cells: pd.DataFrame | None = None  # of those columns, if `index` is made of them
     guessed: bool = False
@@ -44,7 +44,7 @@ class Timeline:
 
     def excluded(self, exclude: Exclude) -> Array:
         """The mask of rows that `exclude` names."""
-        return excluded_dates(exclude, self.index, self.row_labels)
+        return excluded_dates(exclude, self.index, self.table_index)
 
     def check(self, rows: slice, opt_out: str = "pass dates=False") -> tuple[str, ...]:
         """Check the dates of these rows, and return any cautions.
