@@ -26,4 +26,8 @@ For example, ``y.diff() ~ x`` with two lags has skipped = 1 and start = 0, so th
 row 3 is source row 2, index row 2, fixed row 0 and residual 0. `start` is positive if
 first rows are trimmed later. It is negative if a regressor proves to be a lag of y
 (lagged.py): a column of y_{t-2} supplies two values before row 0, so start = -2.
+
+Each specification has its own `start`, and so its own index rows. The one "as read"
+usually has start = 0, but not in a refit, which reads a fit's trimmed data. To go from
+one specification's rows to another's, pass through the source row.
 """

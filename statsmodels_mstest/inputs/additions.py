@@ -41,7 +41,7 @@ class StatedModel:
     gaps: bool = False  # whether values are missing inside too
 
 
-Given = StatedModel  # its name in pickles of version 3
+Given = StatedModel  # its name in version 3 of our storage format; see legacy/
 
 
 @dataclass(frozen=True)

@@ -44,20 +44,23 @@ def named_tvtp(exog_tvtp: ArrayLike) -> Columns:
 def _by_position(sample: Sample, count: int, labelled: bool) -> Array | None:
     """The row of exog_tvtp for each date of the index, or -1, judged by its length.
 
-    Its `count` rows may be those of the user's data, or the dates in use. If the data
-    had no labels, it may also stop at the last date in use. Returns None for other
-    lengths.
+    These lengths are accepted for its `count` rows, and any other gives None:
+
+      1. The rows of the user's data, before any differencing or trimming.
+      2. Those rows up to the last date in use, if the data had no labels.
+      3. The dates in use, with the presample.
+      4. The dates in use without the presample, unless it is `labelled`. A table of
+         that length may as well have lost its last rows, and would then be shifted.
     """
     spec = sample.specification
     dates_in_use, source = len(spec.index), spec.source
     user_rows = source.skipped + len(source.exog) + source.dropped_after
     if source.table_index is not None:
         user_rows = len(source.table_index)
-    if count == user_rows or (source.made_up_index and count == spec.index[-1] + 1):
+    ends_at_last_date = source.made_up_index and count == spec.index[-1] + 1
+    if count == user_rows or ends_at_last_date:
         return np.maximum(source.skipped + spec.start + np.arange(dates_in_use), -1)
-    # An array may also omit the presample. A labelled table of that length is refused:
-    # it may as well have lost its last rows, and would then be shifted by the lags.
-    if dates_in_use - count in (0, 0 if labelled else spec.order):
+    if count == dates_in_use or (not labelled and count == dates_in_use - spec.order):
         return np.maximum(np.arange(count - dates_in_use, count), -1)
     return None
 
@@ -68,6 +71,8 @@ def _table_rows(
     """The table's row for each of our dates, and the columns that hold its own."""
     spec = sample.specification
     ours = RowLabels.of_model(spec.index, spec.source, spec.start)
+    # A column of floats is always a regressor, and so is a table's only column. Any
+    # other, such as an integer year, is dropped from the regressors if it holds dates.
     float_columns = {
         str(name) for name, column in table.items() if column.dtype.kind == "f"
     }

@@ -122,7 +122,12 @@ class Rows:
 def _excluded_among(
     exclude: Exclude, labels: pd.Index, kept: Array, count: int
 ) -> Array:
-    """The mask for all rows, when only the `kept` ones still have their labels."""
+    """The mask for all rows, when only the `kept` ones still have their labels.
+
+    A dropped row has no label to match, so it counts as excluded only if the kept rows
+    on both sides of it are. That is why, for such a gap, `restore_rows` proposes to
+    exclude the stretch from the valid date before it to the valid date after it.
+    """
     if is_mask(exclude, count):
         return np.array(exclude, dtype=bool)
     is_excluded, rows = excluded_dates(exclude, labels), np.arange(count)

@@ -94,6 +94,9 @@ def _future_exog(
     if source.differences:
         remarks.append("Give the values before any differencing.")
     if cells_wanted[:count].any():
+        # The request is one unbroken block of rows. It starts at the first unknown row
+        # that the recursion can reach, even if no cell of that row is wanted, because a
+        # formula computes x.shift(1) at t + 1 from the raw x of the excluded date t.
         reach = sum(source.differences) + max(term.lag for term in data.terms)
         first_requested = max(data.start + first_row - reach, 0)
         first_requested += int(np.isnan(values[first_requested:]).any(axis=1).argmax())

@@ -87,8 +87,8 @@ class ModelData:
     lags: tuple[int, ...] = ()
     lag_names: tuple[str, ...] = ()
     model_name: str = ""
-    # Its `slopes` run over `terms`. It is None in fits stored by version 3 or earlier,
-    # which hold only their last rows.
+    # Its `slopes` run over `terms`. It is None in fits stored in version 3 or earlier
+    # of our storage format (see legacy/), which hold only their last rows.
     switching: SwitchingSpecification | None = None
     model_notes: tuple[str, ...] = ()  # those that hold on any data
     notes: tuple[str, ...] = ()
@@ -126,6 +126,8 @@ class ModelData:
             tvtp=rows_between(tvtp_values, 0, len(index)),
             tvtp_names=tvtp.names,
             tvtp_columns=tuple(tvtp_columns),
+            # `labels` has taken over the table's index, and extends it as rows are
+            # appended. A copy here would go stale, so `for_estimation` rebuilds it.
             source=source._replace(table_index=None),
             start=spec.start,
             lags=spec.lags,

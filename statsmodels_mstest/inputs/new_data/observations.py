@@ -143,19 +143,12 @@ def _read(
     return _NewRows(labels, series.names, y, x, tvtp, excluded, *derived, formula)
 
 
-def _refuse_unknown(
-    data: "ModelData", new: _NewRows, rows: slice, without_exog: int
-) -> None:
-    """Refuse a missing value in these rows. The first `presample` need only endog."""
+def _refuse_unknown(new: _NewRows, rows: slice, without_exog: int) -> None:
+    """Refuse a missing value in these rows; the first `without_exog` need only y."""
     for argument, values, derived, first in (
         ("endog", new.endog, new.derived_series, 0),
         ("exog", new.exog, new.derived_regressors, without_exog),
-        (
-            "exog_tvtp",
-            new.tvtp,
-            new.excluded,
-            max(data.lags, default=0) * bool(without_exog),
-        ),
+        ("exog_tvtp", new.tvtp, np.False_, without_exog),  # no formula computes it
     ):
         unknown = (_incomplete(values) & ~new.excluded & ~derived)[rows]
         unknown[:first] = False
@@ -222,7 +215,7 @@ def longer_sample(
 ) -> "ModelData":
     """The data, continued by new observations."""
     new = _read(data, endog, exog, exog_tvtp, exclude, continues=True)
-    _refuse_unknown(data, new, slice(None), 0)
+    _refuse_unknown(new, slice(None), 0)
     source, y = _with_rows(data, data.source, new)
     first, stop = len(data.source.exog), len(source.exog)
     longer = replace(
@@ -283,9 +276,9 @@ def other_sample(
     source, notes = _emptied(data, new)
     source, y = _with_rows(data, source, new)
     order, count = max(data.lags, default=0), len(y)
-    # `presample` counts the first rows that need y but no regressors. As in the fit,
-    # there are none with AR errors, whose lags are y_t - x_t'b, or with a formula,
-    # which drops incomplete first rows.
+    # The presample usually needs y but no regressors. As in the fit, it needs them too
+    # with AR errors, whose lags are y_t - x_t'b, and with a formula, which drops
+    # incomplete first rows.
     without_exog = 0 if data.in_mean or source.formula is not None else order
     held_back = max(order, source.hold_back)
     x = data.regressors(source, 0, count, min(held_back, count))
@@ -294,7 +287,7 @@ def other_sample(
         trim(~has_y).start, trim(~has_x).start - without_exog, held_back - order
     )
     rows = slice(first, trim(~(has_y & has_x) & ~new.excluded).stop)
-    _refuse_unknown(data, new, rows, without_exog)
+    _refuse_unknown(new, rows, without_exog)
     if not dates_kept(~has_y[rows], data.lags).any():
         raise InputError(
             f"endog has {counted(len(y[rows]), 'usable row')}, and the model needs "

@@ -70,12 +70,14 @@ class ValuesRequest:
         variables, count = self.variables, len(self.required)
         first, last = self.date(0), self.date(count - 1)
         dates = first if count == 1 else f"each date from {first} to {last}"
+        shape = count, len(variables.in_use)
         wanted = (
-            f"{variables.argument} must have the shape {(count, len(variables.in_use))}: a row for "
-            f"{dates}, and a column for each of: {listed(variables.needed, 30)}."
+            f"{variables.argument} must have the shape {shape}: a row for {dates}, and "
+            f"a column for each of: {listed(variables.needed, 30)}."
         )
         if len(variables.names) > len(variables.in_use):
-            wanted += f" All the model's columns will do too: {(count, len(variables.names))}."
+            shape = count, len(variables.names)
+            wanted += f" All the model's columns will do too: {shape}."
         raw = raw_columns(variables.formula, variables.needed)
         if offer_raw and raw and set(raw) != set(variables.needed):
             wanted += f" Or pass a DataFrame with the formula's {listed(raw)}."
@@ -167,7 +169,14 @@ class ValuesRequest:
         return table.reset_index(drop=True).reindex(rows)
 
     def _shares_dates(self, theirs: RowLabels, rows: Array) -> bool:
-        """Whether the table has some of our dates, written just as ours are."""
+        """Whether the table has some of the dates needed, and so must have them all.
+
+        A forecast takes a table of the right size by position, with a warning, if its
+        labels may mean nothing. They do mean something if it has some of ours: a table
+        for 2014Q4 and 2015Q1, where 2015Q1 and 2015Q2 are needed, is off by a row. That
+        takes the same period, or the very same timestamp. Numbers never count, since
+        2014 and 2015 may be row numbers that only resemble years.
+        """
         ours, numbers = self.labels.dates, self.labels.index.dtype.kind in "iuf"
         if ours is None or theirs.dates is None or numbers:
             return False

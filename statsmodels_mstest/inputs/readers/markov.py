@@ -97,6 +97,8 @@ def _read(
     if model.exog is not None:
         exog = np.array(model.orig_exog if cut else model.exog, dtype=float)
     rows, names = read_rows(model, len(y), exclude), _exog_names(model, exog_names)
+    # statsmodels numbers the trend 1, 2, ... before missing="drop" removes any row. So
+    # the first row that is left has t = 3 if two were dropped before it.
     first_time = int(exog[0, model.k_trend - 1]) if "t" in model.trend else 1
     y, exog, in_use = rows.spread(y), rows.spread(exog), _in_use(rows)
     _check_fit(results, np.c_[y, exog][in_use], rows.index[in_use])

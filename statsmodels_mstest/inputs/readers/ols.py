@@ -37,7 +37,12 @@ _UNTRACED = (
 
 
 def _refuse_edits(results: OLSResults) -> None:
-    """Refuse data that were edited since the fit, as its factorization shows."""
+    """Refuse data that were edited since the fit, as its factorization shows.
+
+    The fit stored a linear map, pinv(X), and the image of y under it, b = pinv(X) y;
+    after a QR fit, Q' and Q'y. We check that the map still takes y to that image, and
+    that today's X gives the same map.
+    """
     model = results.model
     y, x = np.ravel(model.endog), model.exog
     if not np.isfinite(results.params).all():
@@ -51,7 +56,9 @@ def _refuse_edits(results: OLSResults) -> None:
             results.params,
             pinv_extended(x)[0],
         )
-    # Another machine rounds otherwise, the more so the worse the conditioning.
+    # Another machine rounds otherwise, the more so the worse the conditioning. So the
+    # tolerance is the usual bound, eps times X's condition number. The margin of 1e3
+    # and the cap of 0.1%, which keeps large edits visible, are rules of thumb.
     row_norms, eps = np.linalg.norm(stored_map, axis=1), np.finfo(stored_map.dtype).eps
     tolerance = min(1e3 * eps * np.linalg.norm(row_norms) * np.linalg.norm(x), 1e-3)
     errors = np.abs(np.dot(stored_map, y) - np.ravel(stored_image))

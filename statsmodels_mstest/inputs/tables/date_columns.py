@@ -38,7 +38,8 @@ _COMBINATIONS = (
 )
 # The rows in a year of quarterly, monthly, weekly or daily data.
 _ROWS_A_YEAR = (4, 12, 52, 53, *range(240, 367))
-_PROBED = 12  # rows that rule out most columns of numbers
+_PROBED = 12  # the first rows, which are enough to rule out most columns
+_FEWEST_DATES = 24  # fewer distinct numbers could well look like dates by chance
 _MOST_VINTAGES = 10  # distinct dates in a column that says when data were published
 _REPEATED_SHARE = 0.4  # a panel of two series, sorted by date, repeats half its dates
 
@@ -117,6 +118,9 @@ def _single_columns(frame: pd.DataFrame) -> list[tuple[int, ...]]:
     numeric = np.isin(kinds, list("iuf"))
     head = frame.iloc[:_PROBED, numeric].to_numpy(dtype=float, na_value=np.nan)
     possible = np.isin(kinds, list("OMm"))
+    # Parsing every column would be slow, so numbers are screened first. Dates written
+    # as numbers (1990, 199001, serial days) exceed 1000, and run one way. One step back
+    # is allowed, as where a panel's next series starts, or a row is out of order.
     with np.errstate(invalid="ignore"):
         large, steps = (head > 1000).mean(axis=0) > 0.5, np.diff(head, axis=0)
         turns = np.minimum((steps < 0).sum(axis=0), (steps > 0).sum(axis=0))
@@ -132,7 +136,7 @@ def _single_columns(frame: pd.DataFrame) -> list[tuple[int, ...]]:
 
 def _plainly_dates(numbers: pd.Index, dates: pd.Index) -> bool:
     """Whether numbers are dates whatever their name: a price may stay near 2000."""
-    if dates.nunique() < 2 * _PROBED or not steady(dates.dropna().asi8):
+    if dates.nunique() < _FEWEST_DATES or not steady(dates.dropna().asi8):
         return False
     if (
         pd.to_numeric(numbers, errors="coerce").max() > 1e5

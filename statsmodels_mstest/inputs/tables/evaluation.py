@@ -226,7 +226,18 @@ def _passed_on(
     unknown: Array,
     result: object,
 ) -> Array:
-    """The rows of ``result = step(operand)`` that depend on the `unknown` rows."""
+    """The rows of ``result = step(operand)`` that depend on the `unknown` rows.
+
+    A step may be any function, so we perturb its operand and see which rows respond
+    (`_effects`). With row 10 unknown:
+
+        step                                 rows     shown by
+        x.diff()                             10, 11   `nan_if_blank`
+        x.fillna(0)                          10       the operand's `unknown` rows
+        x.rank()                             10       `nan_if_blank` alone
+        x.rolling(3, min_periods=1).mean()   10 - 12  `differs_if_blank`
+        a function giving x.diff() > 0       10, 11   `differs_if_extreme`
+    """
     count = len(unknown)
     nan_if_blank, differs_if_blank, differs_if_extreme = _effects(
         step, operand, unknown, result
@@ -237,11 +248,15 @@ def _passed_on(
         step, operand, np.arange(count) < count / 2, result
     )
     found = nan_if_blank if nan_if_half_blank.any() else nan_if_blank | unknown
-    # If the last tenth responds, the step is a statistic of the whole sample.
+    # If the last tenth responds to the first half, the step is a statistic of the whole
+    # sample, which is computed from the other dates. A window longer than 40% of the
+    # sample counts as one too, so it loses only the rows at which it gives NaN.
     if np.any(differs_if_half_altered, axis=0)[-count // 10 :].any():
         return found
-    # A step that skips NaN, as rolling(3, min_periods=1) does, shows its reach in
-    # `changed`. A comparison inside the user's own function may only show in `moved`.
+    # A step that skips NaN computes its result from the other dates, so it loses only
+    # the rows that blanking changes; an extreme value could change rows that never used
+    # the excluded one, as in a rolling maximum. Any other step may hide NaN in a
+    # comparison that was False anyway, and then only an extreme reveals the dependence.
     skips_nan = nan_if_half_blank.any() and not nan_if_blank.any()
     return (
         found | differs_if_blank
