@@ -27,7 +27,7 @@ from .studies.screening import screen
 from .switching.fit import SwitchingFit
 from .switching.forecasting.results import SwitchingForecast
 
-__version__ = "0.1.0"
+__version__ = "0.2.0"
 __all__ = [
     "BreakResults",
     "CHPResults",

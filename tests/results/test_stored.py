@@ -52,7 +52,8 @@ def members(stored):
 
 
 @pytest.mark.parametrize(
-    ("version", "kinds"), [("1.pickle", 6), ("2.pickle", 9), ("3.pickle", 11)]
+    ("version", "kinds"),
+    [("1.pickle", 6), ("2.pickle", 9), ("3.pickle", 11), ("4.pickle", 12)],
 )
 def test_stored_results_open_whole(version, kinds):
     stored, recorded = pickle.loads((STORED / version).read_bytes())
@@ -86,10 +87,9 @@ def test_a_stored_fit_can_still_be_handed_to_statsmodels():
         assert fit.to_statsmodels().llf == pytest.approx(fit.llf)
 
 
-def test_a_stored_fit_its_forecast_and_advice_on_a_model_open():
-    fit, forecast, means, advised = pickle.loads(
-        (STORED / "3-others.pickle").read_bytes()
-    )
+@pytest.mark.parametrize("version", ["3-others.pickle", "4-others.pickle"])
+def test_a_stored_fit_its_forecast_and_advice_on_a_model_open(version):
+    fit, forecast, means, advised = pickle.loads((STORED / version).read_bytes())
     np.testing.assert_allclose(fit.forecast(1, exog=[[0.5]]), means)
     np.testing.assert_allclose(forecast.predicted_mean, means)
     assert (forecast.conf_int().to_numpy() - means > 0).tolist() == [[False, True]]
@@ -143,6 +143,9 @@ if __name__ == "__main__":
         one.report(methods, rng=0),
         two.report({name: {"reps": 19} for name in ("lmc", "likelihood_ratio")}, rng=0),
         one.select_regimes(2, 19, form="intercept", rng=0),
+        one.likelihood_ratio(19, null_switching="variance", starts=8, rng=0),
+        linearity(series() + 9 * (np.arange(40) // 6 % 2), 2).changes(19, rng=0),
+        linearity(series() + 9 * (np.arange(40) // 14), 2).bai_perron(19, rng=0),
     ]
     record = [contents(results) for results in members(made)]
     (STORED / sys.argv[1]).write_bytes(pickle.dumps((made, record), protocol=4))
