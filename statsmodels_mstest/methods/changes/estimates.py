@@ -25,6 +25,7 @@ from .shifts import SHORTEST, Shifts, ShiftScores, segment_limits, shifting_colu
 from .weighting import Weighting, regress
 
 _UNUSUAL = 4.0  # in standard errors, for the mean of the last few residuals
+_BEFORE = 9  # values, whose median those dates must differ from too
 _RECENT = 40  # residuals, whose size those are measured against if it is the larger
 
 
@@ -126,7 +127,12 @@ def unusual_end(series: PreparedSeries) -> int:
     resid = columns[-1] - fitted @ columns[:-1]
     sigma = max(robust_sigma(resid[:-last]), robust_sigma(resid[-_RECENT:-last]))
     counts = np.arange(1, SHORTEST)
-    sizes = np.abs(resid[::-1][:last].cumsum()) / np.sqrt(counts)
+    # An outlier among the lags spoils the forecasts of ordinary values. So the values
+    # must also lie far from the median of those just before them.
+    level = design.partial_out(columns[-1])
+    medians = [np.median(level[:-count][-_BEFORE:]) for count in counts]
+    sums = resid[::-1][:last].cumsum(), level[::-1][:last].cumsum() - counts * medians
+    sizes = np.abs(sums).min(axis=0) / np.sqrt(counts)
     if not sizes.max() > _UNUSUAL * sigma:
         return 0
     return len(y) - int(design.positions[-counts[sizes.argmax()]])

@@ -100,6 +100,11 @@ def test_a_huge_step_is_a_shift_in_persistent_noise_too(nobs, phi):
         assert nobs // 2 in mean_dates(changes(y))
 
 
+def test_ordinary_values_after_a_crash_are_no_unusual_end():
+    y = lfilter([1], [1, -0.1, 0, 0, 0, -0.7], noise(T)) - 15 * (TIME == T - 6)
+    assert "unusual" not in changes(y, 5).conclusion
+
+
 def test_an_end_that_a_dummy_explains_is_not_unusual():
     dummy = 1.0 * (TIME == T - 2)
     assert "unusual" not in changes(noise(T) + 15 * dummy, exog=dummy).conclusion
