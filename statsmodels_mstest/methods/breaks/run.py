@@ -6,6 +6,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.break_dates.intervals import DatedBreak, date_intervals
+from ...core.break_dates.search import SegmentLimits
 from ...core.compiling import warn_if_interpreted
 from ...core.errors import InputError
 from ...core.formatting import counted, listed
@@ -57,7 +58,9 @@ def _segmented_model(
     """The estimates with breaks at these dates."""
     positions, nobs, searched = model.design.positions, model.nobs, plan.known is None
     if searched:
-        dated = date_intervals(regression.for_search(model.y), plan.limits, dates)
+        # The trimming confines the estimates, but not the dates that the data allow.
+        limits = SegmentLimits(regression.k_breaking + 1, regression.k_breaking + 1)
+        dated = date_intervals(regression.for_search(model.y), limits, dates)
         breaks = [x.in_series(positions) for x in dated]
     else:
         breaks = [DatedBreak(date, date, date) for date in positions[dates].tolist()]

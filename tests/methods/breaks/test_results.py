@@ -47,6 +47,13 @@ def test_larger_steps_are_found_no_less(size, lags):
     assert results.breaks["date"].tolist() == [50, 100, 150]
 
 
+def test_an_interval_is_not_cut_or_stretched_by_the_trimming():
+    y = noise(T) + 7 * (np.abs(TIME - 99.5) < 15)  # a segment of just 15%
+    assert breaks(y, 0).breaks.to_numpy().tolist() == [[85] * 3, [115] * 3]
+    found = breaks(noise(T) + 7 * (TIME >= 185), 0).breaks.iloc[-1]
+    assert (found["date"], found["upper"]) == (170, 185)
+
+
 def test_the_long_run_means_have_the_regressors_at_their_averages():
     x = 5 + noise(T, 1)
     results = breaks(lfilter([1], [1, -0.5], ONE_SHIFT + x), model={"exog": x})
