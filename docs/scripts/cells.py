@@ -39,7 +39,7 @@ class Cell(NamedTuple):
         return f"{self.test} on {self.design.name}"
 
     def rates(self, n_jobs: int = 1) -> pd.Series:
-        """Each statistic's rate in percent. The headline statistic comes last."""
+        """Each statistic's rate in percent. The main statistic comes last."""
         design, seed = self.design, seed_of(self.design.name)
         if self.trial:
             streams = map(np.random.default_rng, SeedSequence(seed).spawn(self.series))

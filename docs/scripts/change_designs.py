@@ -283,12 +283,12 @@ FRESH = [
     ),
     Case("seasonal variance", Noisy(seasonal_variance), VARIANCE_RECURS),
     Case(
-        "holes, ARMA(0.9, -0.5)",
+        "exclusions, ARMA(0.9, -0.5)",
         Noisy(phi=0.9, theta=-0.5),
         excluded=(30, 31, 77, *range(120, 140), 200),
     ),
     Case(
-        "holes, mean break",
+        "exclusions, mean break",
         Noisy(mean=_late_shift),
         MEAN_BREAK,
         {"mean": (0.7,)},

@@ -9,7 +9,7 @@ from designs import Design
 
 
 class Row(NamedTuple):
-    """A test as the page shows it. Without `statistic`, its headline is meant."""
+    """A test as the page shows it. Without `statistic`, its last row is meant."""
 
     label: str
     test: str
@@ -54,7 +54,7 @@ class Rates:
         self._saved = {}
         for study in studies:
             for line in study.read().itertuples():
-                # The headline is a cell's last line, and overwrites the others.
+                # The main statistic is a cell's last line, and overwrites the others.
                 for statistic in (line.statistic, None):
                     self._saved[line.design, line.test, statistic] = line
 

@@ -27,7 +27,7 @@ def test_the_page_draws_without_any_cell():
     assert tables == {"Not measured yet."}
 
 
-def test_a_row_shows_its_own_statistic_or_else_the_headline(tmp_path):
+def test_a_row_shows_its_own_statistic_or_else_the_last(tmp_path):
     design = linear("normal", 0.1, 100)
     cell = catalog.cell(design, "lmc", 10)
     rates = saved(
