@@ -114,6 +114,18 @@ def _data_notes(fit: "SwitchingFit") -> list[str]:
     return notes
 
 
+def _single_spell_notes(fit: "SwitchingFit") -> list[str]:
+    """Say if a regime never recurs."""
+    counts = fit.spells["regime"].value_counts().sort_index()
+    if fit.k_regimes == 1 or not (once := counts.index[counts == 1].tolist()):
+        return []
+    which = f"Regime {once[0]} occurs" if len(once) == 1 else "Several regimes occur"
+    fact = f"{which} only once, as a break or a single episode would."
+    return [
+        with_advice(fact, "To look for regimes beside an episode, exclude its dates.")
+    ]
+
+
 def fit_summary(fit: "SwitchingFit", alpha: float, verbose: bool) -> Summary:
     """The tables of the regimes, the coefficients and the spells, with the notes."""
     bounds = fit.conf_int(alpha)
@@ -144,7 +156,7 @@ def fit_summary(fit: "SwitchingFit", alpha: float, verbose: bool) -> Summary:
         frame_table(estimates),
     ]
     notes = [
-        *outlier_notes(fit),
+        *(outlier_notes(fit) or _single_spell_notes(fit)),
         *_data_notes(fit),
         *fit._sample_notes,
         *fit._model.notes,

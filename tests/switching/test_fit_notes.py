@@ -20,6 +20,12 @@ def notes(results):
     return " ".join(results.summary().extra_txt.split())
 
 
+def test_a_regime_that_never_recurs_is_named():
+    episode = noise(N) + 5 * (np.abs(np.arange(N) - 100) < 10)
+    assert "Regime 1 occurs only once" in notes(linearity(episode, 0).fit())
+    assert "only once" not in notes(linearity(Y, 0).fit())
+
+
 def test_the_floor_of_several_series_is_on_a_combination_of_them():
     y = noise((N, 2), 1)
     y[HIGH == 1, 1] = y[HIGH == 1, 0] + 0.01 * y[HIGH == 1, 1]

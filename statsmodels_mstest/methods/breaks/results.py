@@ -13,6 +13,7 @@ from ...core.break_dates.intervals import DatedBreak
 from ...core.error_nulls import WILD
 from ...core.errors import ArgumentError
 from ...core.formatting import counted, joined, listed, show
+from ...core.sentences import with_advice
 from ...inputs import arguments
 from ...inputs.sample import Sample
 from ...results import plots
@@ -246,7 +247,10 @@ class BreakResults(MonteCarloResults):
         subject, count = self._subject[0].upper() + self._subject[1:], self._chosen
         times = "" if self._known else f" {how_often(count)},"
         said = [f"{subject} broke{times} {self._when(count)}.", *self._on_means()]
-        if count < len(self._sequence):
+        if count < len(self._sequence) and not self._sequence[count, 0] > 0:
+            fact = "The trimming leaves no room for another break:"
+            said.append(with_advice(fact, "to look for more, lower trim."))
+        elif count < len(self._sequence):
             level, p = percent(self._level), number(self._sequence[count, 1])
             said.append(f"There is no evidence at {level} of more breaks (p = {p}).")
         return said

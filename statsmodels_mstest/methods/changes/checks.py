@@ -42,8 +42,9 @@ def check_moves(sample: Sample) -> None:
     if len(moves) < _FEWEST_MOVES:
         raise InputError(
             f"The series moves only at {listed(list(index[moves]))}, and is constant "
-            "in between: without noise there is nothing to test. Those dates are its "
-            "breaks. If it is a dummy, use it as a regressor."
+            f"in between. changes needs {_FEWEST_MOVES} moves. If these are steps, "
+            "their dates are the breaks; a dummy belongs among the regressors. If "
+            "they are rare events, use a longer sample."
         )
 
 

@@ -90,7 +90,7 @@ def _on_mean(facts: Facts, verdict: str) -> str:
     if verdict == "none":
         return (
             "The series drifts: shocks fade so slowly that a shift of its mean would "
-            "be hard to see, and its differences may be the better thing to test."
+            "be hard to see. If it is a level, test its differences instead."
         )
     breaks = facts.of("mean")
     if facts.in_trend:
@@ -178,5 +178,8 @@ def _next_call(facts: Facts, verdicts: Mapping[str, str]) -> list[str]:
     parts = [part] if mean == "break" else []
     parts += ["slopes"] if verdicts.get("slopes") == "break" else []
     if named := [calls[part] for part in parts if part in calls]:
-        said.append(f"For Bai and Perron's test, call {joined(named)}.")
+        test = "Bai and Perron's test"
+        if verdicts["variance"] != "none":  # it does not weight the dates
+            test += ", which such a variance weakens"
+        said.append(f"For {test}, call {joined(named)}.")
     return [with_advice("", advice) for advice in said]

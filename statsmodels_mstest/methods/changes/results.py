@@ -8,6 +8,7 @@ import numpy as np
 import pandas as pd
 
 from ...core.arrays import Array
+from ...core.break_dates.estimates import segment_numbers
 from ...core.error_nulls import WILD
 from ...core.formatting import listed, show
 from ...core.monte_carlo import LEVEL
@@ -54,6 +55,14 @@ _METHOD = (
     "theorem. They are not adjusted for the number of rows."
 )
 _LOOK_ALIKES = "A slow drift or a missing trend can pass for a changing mean."
+_ONLY_REPEATED = (
+    "Of the mean's rows only mean_regimes rejects. So the shifts' dates are a weak "
+    "description, and regimes may fit about as well."
+)
+_MADE_BY_EXTREMES = (
+    "With the extreme dates put back, the series' average moves far less at a shift, "
+    "or the other way. That shift may only come from setting them aside: see the plot."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -186,7 +195,27 @@ class ChangesResults(MonteCarloResults):
         return self._verdicts(alpha)
 
     def _verdict_notes(self, alpha: float) -> list[str]:
-        return [] if self._verdicts(alpha)["mean"] == "none" else [_LOOK_ALIKES]
+        if (verdict := self._verdicts(alpha)["mean"]) == "none":
+            return []
+        notes = []
+        if verdict == "break" and self.pvalues["mean_break"] > alpha:
+            notes.append(_ONLY_REPEATED)
+        if verdict == "break" and self._extremes_undo_shifts():
+            notes.append(_MADE_BY_EXTREMES)
+        return [*notes, _LOOK_ALIKES]
+
+    def _extremes_undo_shifts(self) -> bool:
+        """Whether the segments' averages differ half as much with the extreme dates."""
+        if self._trending or not len(self._aside):
+            return False
+        dates = [x.date for x in self._candidates() if x.part == "mean"]
+        segments = segment_numbers(np.array(dates), len(self._series))
+        every = pd.Series(self._series)
+        tested, actual = (
+            values.groupby(segments).mean().diff()
+            for values in (every.where(np.isfinite(self._resid)), every)
+        )
+        return bool((actual / tested < 0.5).any())
 
     def _row_meanings(self) -> dict[str, str]:
         return _MEANINGS

@@ -45,6 +45,7 @@ def test_larger_steps_are_found_no_less(size, lags):
     # The trimming leaves no room for a fourth break, so no level may find one.
     results = breaks(noise(T) + size * (TIME // 50), lags, level=0.5)
     assert results.breaks["date"].tolist() == [50, 100, 150]
+    assert "no room" in results.conclusion
 
 
 def test_an_interval_is_not_cut_or_stretched_by_the_trimming():

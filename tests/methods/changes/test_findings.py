@@ -350,6 +350,23 @@ def test_a_conclusion_is_brief_and_dates_just_the_breaks_at_its_level():
         assert len(results.summary(0.01).tables) == 2  # no breaks at that level
 
 
+def test_a_shift_that_setting_dates_aside_has_made_gets_a_warning(fred):
+    made = changes(fred["CPILFESL"].dropna(), 4, 99)
+    assert made.verdicts["mean"] == "break"
+    assert "setting them aside" in made.summary().extra_txt
+    real = changes(noise(T) + 3 * (TIME >= 100) - 15 * (TIME == 150))
+    assert len(real.set_aside)
+    assert "setting them aside" not in real.summary().extra_txt
+
+
+def test_shifts_whose_own_row_does_not_reject_get_a_warning():
+    base = changes(noise(T) + 5 * (TIME // 70))
+    for percent in (1, 50):
+        percents = dict.fromkeys(ROWS, 50) | {"mean_break": percent, "mean_regimes": 1}
+        notes = with_pvalues(base, percents).summary().extra_txt
+        assert ("weak description" in notes) == (percent == 50)
+
+
 def test_slopes_that_a_moving_mean_could_explain_get_no_date_at_10_percent():
     base = changes(recessions(T)[0])
     percents = dict.fromkeys(ROWS, 50) | {"slope_break": 8, "mean_regimes": 1}

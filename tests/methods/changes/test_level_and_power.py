@@ -17,7 +17,7 @@ def test_false_rejections_are_rare_in_every_row():
     names = ("normal", "t(3)", "ARMA(0.95, -0.7)", "leverage", "Poisson(0.1) counts")
     series, false = 150, {row: [] for row in ROWS}
     for case in map(KNOWN.get, names):
-        rates = Cell(case.design(120, 1), "changes", FEW, series).rates() / 100
+        rates = Cell(case.design(lags=1), "changes", FEW, series).rates() / 100
         for row in set(ROWS) - set(case.false):
             assert_rate(rates[row], 0, 0.07, series)
             false[row].append(rates[row])
