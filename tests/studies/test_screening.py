@@ -83,6 +83,7 @@ def test_repeated_and_nested_names_and_object_columns(frame):
         assert table.index.tolist() == list(names)
 
 
+@pytest.mark.slow
 def test_too_few_reps_warn(frame):
     with pytest.warns(PrecisionWarning, match="reps=49 is too small.*79"):
         mst.screen(frame, correction="holm", reps=49, rng=0)
@@ -214,6 +215,7 @@ def test_several_tests_give_every_pvalue_that_a_series_would_get_alone(frame):
     assert table.attrs["errors"] == {}
 
 
+@pytest.mark.slow
 def test_several_tests_are_corrected_only_on_request(frame):
     screen = partial(mst.screen, frame, 1, ["lmc", "permutation"], reps=99, rng=0)
     own, corrected = screen(), screen("holm", adjusted=True)

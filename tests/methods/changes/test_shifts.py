@@ -159,6 +159,7 @@ def test_one_more_observation_moves_a_pvalue_little():
     ],
     ids=["one shift", "six shifts", "a kink", "a new slope", "a crash"],
 )
+@pytest.mark.slow
 def test_the_call_of_bai_perron_in_the_conclusion_finds_the_same_dates(y, model):
     results = changes(y, **model)
     call = re.search(r'test_markov_switching\("bai_perron".*?\)', results.conclusion)[0]
