@@ -141,7 +141,7 @@ def _made_up_names(model: Any, exog_names: Sequence[str]) -> frozenset[str]:
     user_names: set[str] = set()
     for data in (model.data.orig_endog, model.data.orig_exog):
         if isinstance(data, pd.Series | pd.DataFrame):
-            user_names.update(map(str, pd.DataFrame(data).columns))
+            user_names.update(map(str, data.columns if data.ndim > 1 else [data.name]))
     names = map(str, (*np.atleast_1d(model.data.ynames), *exog_names))
     return frozenset(
         x for x in names if GENERIC_NAME.fullmatch(x) and x not in user_names
