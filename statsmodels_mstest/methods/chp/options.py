@@ -7,6 +7,7 @@ import numpy as np
 from numpy.polynomial.chebyshev import chebpts1, chebvander
 
 from ...core.arrays import Array
+from ...core.workers import one_blas_thread
 from ...inputs import arguments
 
 N_RHO = 141
@@ -45,6 +46,7 @@ def _directions(switching: tuple[str, ...]) -> Array:
     return directions[:, [0 if "mean" in switching else N_ANGLES // 2]]
 
 
+@one_blas_thread
 def _rho_grid(bound: float) -> tuple[Array, Array, Array]:
     """The grid, enough Chebyshev nodes to stand in for it, and the map between them.
 
