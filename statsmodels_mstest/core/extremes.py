@@ -42,7 +42,7 @@ def extreme_dates(model: LinearModel) -> tuple[Array, Array]:
         found, found_sizes = _largest(model, *candidates)
         if np.array_equal(found, dates):
             return found, found_sizes
-        clean = _unaffected(model, found)
+        clean = unaffected(model, found)
         refit = _refit(model, clean)
         if refit is None:
             break
@@ -145,7 +145,7 @@ def _mask(model: LinearModel, dates: Array) -> Array:
     return np.isin(np.arange(model.y.shape[-1]), dates)
 
 
-def _unaffected(model: LinearModel, dates: Array) -> Array:
+def unaffected(model: LinearModel, dates: Array) -> Array:
     """Which residuals involve none of these dates."""
     return model.design.at_residuals(dates_kept(_mask(model, dates), model.design.lags))
 

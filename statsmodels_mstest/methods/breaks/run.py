@@ -6,7 +6,7 @@ import numpy as np
 
 from ...core.arrays import Array
 from ...core.break_dates.intervals import DatedBreak, date_intervals
-from ...core.break_dates.search import SegmentLimits
+from ...core.break_dates.search import BreakRegression, SegmentLimits
 from ...core.compiling import warn_if_interpreted
 from ...core.errors import InputError
 from ...core.formatting import counted, listed
@@ -35,8 +35,11 @@ def bai_perron_test(
     outcome = break_test(model, regression, plan, options.level, mc)
 
     trends = FixedRegressors.of(sample.specification, model.design).trends
+    for_search = regression.for_search(model.y)
     models = {
-        count: _segmented_model(model, regression, plan, dates, bool(trends))
+        count: _segmented_model(
+            model, regression, for_search, plan, dates, bool(trends)
+        )
         for count, dates in outcome.partitions.items()
     }
     notes = []
@@ -51,6 +54,7 @@ def bai_perron_test(
 def _segmented_model(
     model: LinearModel,
     regression: Regression,
+    for_search: BreakRegression,
     plan: BreakPlan,
     dates: Array,
     trending: bool,
@@ -60,7 +64,7 @@ def _segmented_model(
     if searched:
         # The trimming confines the estimates, but not the dates that the data allow.
         limits = SegmentLimits(regression.k_breaking + 1, regression.k_breaking + 1)
-        dated = date_intervals(regression.for_search(model.y), limits, dates)
+        dated = date_intervals(for_search, limits, dates)
         breaks = [x.in_series(positions) for x in dated]
     else:
         breaks = [DatedBreak(date, date, date) for date in positions[dates].tolist()]

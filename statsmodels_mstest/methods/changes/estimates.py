@@ -21,7 +21,14 @@ from .levels import returning_spells
 from .mean_paths import ANY_LENGTH, PathSearch
 from .regressors import FixedRegressors
 from .series import PreparedSeries
-from .shifts import SHORTEST, Shifts, ShiftScores, segment_limits, shifting_columns
+from .shifts import (
+    SHORTEST,
+    Shifts,
+    ShiftScores,
+    level_terms,
+    segment_limits,
+    shifting_columns,
+)
 from .weighting import Weighting, regress
 
 _UNUSUAL = 4.0  # in standard errors, for the mean of the last few residuals
@@ -97,7 +104,7 @@ def _measured(
     multiplier = long_run_multiplier(fit.common[lags], design.lags, covariance)
     # The rows of the basis that do not shift have a mean of zero.
     means = model.location[0] + scale * fit.breaking[:, 0] * multiplier
-    time = (design.positions[dates] / design.span) ** np.arange(k)[:, None]
+    time = level_terms(design, k, design.positions[dates])
     jumps = scale * (np.diff(fit.breaking, axis=0) * time.T).sum(axis=1)
     breaks = tuple(
         Break("mean", *x.in_series(design.positions), *means[i : i + 2].tolist())

@@ -38,9 +38,8 @@ class StepPath(NamedTuple):
     gradual: bool
     strictness: float
     dates: Array
-    levels: (
-        Array  # (segments, k_shifting): of the mean if abrupt, else of the intercept
-    )
+    # (segments, k_shifting): those of the mean if abrupt, else of the intercept.
+    levels: Array
     phi: Array  # of a gradual path
 
 

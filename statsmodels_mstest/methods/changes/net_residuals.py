@@ -49,10 +49,8 @@ def net_of_likely_changes(
 
     steps, resid = scores.shifts.best().regressors(design), model.fit.resid[0]
     if of_ma:
-        term, weighting = (
-            statistics.ma_models[scores.arma[0].argmax()],
-            statistics.weighting,
-        )
+        term = statistics.ma_models[scores.arma[0].argmax()]
+        weighting = statistics.weighting
         innovations = term.fit(weighting.columns(y)).innovations / weighting.weights
         resid = resid + of_ma * (innovations - resid)
     if of_shifts:

@@ -6,6 +6,7 @@ from collections.abc import Sequence
 import numpy as np
 
 from ...core.arrays import Array
+from ...core.extremes import unaffected
 from ...inputs.sample import Sample
 from ...results.notes import exclude_argument
 from .findings import Break, Estimates
@@ -31,7 +32,7 @@ def break_calls(
 ) -> dict[str, str]:
     """The calls of bai_perron for breaks in the mean, the trend and the slopes."""
     aside = found.aside if len(found.aside) <= _MOST_EXCLUDED else found.aside[:0]
-    dates = np.setdiff1d(sample.model.design.positions, _with_lags(sample, aside))
+    dates = sample.model.design.positions[unaffected(sample.model, aside)]
 
     def call(breaking: list[str], count: int, breaks: Sequence[Break]) -> str:
         options = [f"breaking={json.dumps(breaking)}"] if count > 1 else []
@@ -47,10 +48,6 @@ def break_calls(
     slopes = ["mean", *(["ar"] if lags else []), *names]
     calls["slopes"] = call(slopes, 1 + len(lags) + len(names), ())
     return calls
-
-
-def _with_lags(sample: Sample, dates: Array) -> Array:
-    return np.add.outer(dates, np.array([0, *sample.specification.lags]))
 
 
 def _room_for(breaks: Array, dates: Array, coefficients: int) -> list[str]:

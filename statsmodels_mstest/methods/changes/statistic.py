@@ -134,10 +134,8 @@ def _observed_mean_statistics(
             mean_regimes = mean_regimes - _ONE_SHIFT_PENALTY
         else:
             with_shifts.shifts.many = np.maximum(with_shifts.shifts.many, clear.score)
-            mean_regimes, switching_wins = (
-                with_shifts.mean_regimes,
-                with_shifts.switching_wins,
-            )
+            mean_regimes = with_shifts.mean_regimes
+            switching_wins = with_shifts.switching_wins
         mean_break = with_shifts.mean_break
     slope_break = scores.slope_break if scores.k_slopes else np.empty(0)
     return np.r_[slope_break, mean_break, mean_regimes], bool(switching_wins[0])
@@ -146,13 +144,10 @@ def _observed_mean_statistics(
 def _drifts(y: Array, statistics: MeanStatistics, scores: Scores) -> bool:
     """Whether the best model with a constant mean has a root near one."""
     best = scores.arma[0].argmax() if scores.arma[0].max() > LIKELY else 0
-    phi, lags = (
-        statistics.ma_models[best].fit(statistics.weighting.columns(y)).phi,
-        statistics.design.lags,
-    )
+    phi = statistics.ma_models[best].fit(statistics.weighting.columns(y)).phi
     if phi.sum() < _PERSISTENT:
         return False
-    return smallest_root(with_gaps(phi[None], lags)) < 1 / _PERSISTENT
+    return smallest_root(with_gaps(phi[None], statistics.design.lags)) < 1 / _PERSISTENT
 
 
 def _regime_path(series: PreparedSeries, weights: Array, mean: MeanChanges) -> Array:
