@@ -64,3 +64,8 @@ def in_batches(function: Callable[..., Array], size: int, *arrays: Array) -> Arr
     return np.concatenate(
         [function(*(array[i : i + size] for array in arrays)) for i in starts]
     )
+
+
+def runs(flags: Array) -> Array:
+    """The start and the stop of each run of true values: (runs, 2)."""
+    return np.flatnonzero(np.diff(np.r_[False, flags, False])).reshape(-1, 2)

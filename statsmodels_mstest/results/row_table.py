@@ -5,8 +5,8 @@ from typing import Any
 
 import pandas as pd
 
-from .escaping import for_html, for_latex, one_line
-from .tables import CELL_STYLE, TABLE_STYLE, WIDTH, Table, as_csv_text, cell_text
+from .escaping import for_html, for_latex
+from .tables import CELL_STYLE, TABLE_STYLE, WIDTH, Table, as_csv_text, text_rows
 
 MEANING = "tests for"  # the column of words
 _GAP = 2  # spaces between columns, if there is room
@@ -23,13 +23,7 @@ class RowTable(Table):
         columns = list(next(iter(groups.values())).columns)
         self._header = ["", *columns]
         self._words = 1 + (MEANING in columns)  # the columns that are aligned left
-        self._groups = {
-            heading: [
-                [one_line(label), *map(cell_text, row)]
-                for label, row in zip(frame.index, frame.to_numpy(object), strict=True)
-            ]
-            for heading, frame in groups.items()
-        }
+        self._groups = {heading: text_rows(frame) for heading, frame in groups.items()}
         rows = [row for group in self._groups.values() for row in group]
         super().__init__([row[1:] for row in rows], columns, [row[0] for row in rows])
 

@@ -109,14 +109,19 @@ def facts_table(
     return table
 
 
+def text_rows(frame: pd.DataFrame) -> list[list[str]]:
+    """Each row's label and cells, as a table shows them."""
+    return [
+        [one_line(label), *map(cell_text, row)]
+        for label, row in zip(frame.index, frame.to_numpy(object), strict=True)
+    ]
+
+
 def frame_table(frame: pd.DataFrame, corner: str = "") -> Table:
     """A table of a frame's numbers and words, spread over the summary's width."""
     corner = one_line(corner)
     header = [corner, *map(one_line, frame.columns)]
-    rows = [
-        [one_line(label), *map(cell_text, row)]
-        for label, row in zip(frame.index, frame.to_numpy(object), strict=True)
-    ]
+    rows = text_rows(frame)
     widths = _widths([header, *rows])
     count = len(widths) - 1
     even = max(widths[1:])

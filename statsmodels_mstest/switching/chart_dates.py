@@ -6,7 +6,7 @@ from typing import Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
+from ..core.arrays import Array, runs
 from ..core.errors import ArgumentError
 from ..core.formatting import show
 from ..inputs.dates.labels import as_dates, instants
@@ -106,11 +106,6 @@ def _from_turning_points(table: pd.DataFrame, index: pd.Index) -> Array:
             )
         spans.append((start, stop))
     return np.array(spans, dtype=float).reshape(-1, 2)
-
-
-def runs(flags: Array) -> Array:
-    """The start and the stop of each run of true values: (runs, 2)."""
-    return np.flatnonzero(np.diff(np.r_[False, flags, False])).reshape(-1, 2)
 
 
 def _from_indicator(indicator: pd.Series, index: pd.Index) -> Array:

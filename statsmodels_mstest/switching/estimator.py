@@ -1,7 +1,6 @@
 """The maximum-likelihood estimator of a switching model, set up on one sample."""
 
 from dataclasses import dataclass
-from itertools import islice
 
 import numpy as np
 
@@ -16,7 +15,7 @@ from ..inputs import arguments
 from ..inputs.sample import Sample
 from ..inputs.switching import SwitchingSpecification
 from .estimates import Estimates, estimates_as_numbered, in_order, matched_to
-from .fitting import Maximum, markov_and_mixture, maxima
+from .fitting import Maximum, markov_and_mixture, maximum_with
 from .kernels import warn_if_slow
 from .likelihood import Likelihood
 from .model import SwitchingModel
@@ -100,7 +99,7 @@ class Estimator:
             Likelihood.of_linear(self.model, self.linear),
             self.options.starts,
         )
-        best = next(islice(maxima(linear, starts), k - 1, None))
+        best = maximum_with(k, linear, starts)
         if self.options.iid_errors and k > 1:
             return markov_and_mixture(linear, best, starts)[0]
         return best

@@ -79,6 +79,13 @@ def maxima(
         best = one_more_regime(best, starts, markov)
 
 
+def maximum_with(
+    k: int, likelihood: Likelihood, starts: int, markov: bool = True
+) -> Maximum:
+    """The fit with `k` regimes, reached through those with fewer."""
+    return next(islice(maxima(likelihood, starts, markov), k - 1, None))
+
+
 def markov_and_mixture(
     linear: Likelihood, fit: Maximum, starts: int
 ) -> tuple[Maximum, Maximum]:
@@ -95,7 +102,7 @@ def markov_and_mixture(
     parts = likelihood.unpack(independent)
     transition = likelihood.transitions(parts).mean(axis=0)
     parts.sqrt_odds[:], parts.logits[:] = np.sqrt(ergodic_probabilities(transition)), 0
-    fewer = next(islice(maxima(linear, starts, markov=False), likelihood.k - 2, None))
+    fewer = maximum_with(likelihood.k - 1, linear, starts, markov=False)
     splits = split_starts(fewer.likelihood, fewer.theta, starts, markov=False)
     directions = free_directions(likelihood, markov=False)
     # The compiled likelihood evaluates several points at once, one in each SIMD lane.

@@ -5,14 +5,13 @@ have the same vector of parameters, so a maximum of one is a start for the other
 """
 
 from dataclasses import replace
-from itertools import islice
 
 import numpy as np
 
 from ..core.arrays import Array
 from ..core.markov_chain import regime_paths
 from .constraints import contrast_directions, free_directions
-from .fitting import SAME, Maximum, maxima, maximize_from
+from .fitting import SAME, Maximum, maximize_from, maximum_with
 from .likelihood import Likelihood, long_run_level
 from .model import SwitchingModel
 
@@ -64,7 +63,7 @@ def nested_maxima(
     the likelihood ratio is never negative.
     """
     restricted, larger = (
-        next(islice(maxima(likelihood, starts), k - 1, None))
+        maximum_with(k, likelihood, starts)
         for likelihood in (linear, replace(linear, model=full))
     )
     restricted = _also_from(

@@ -10,13 +10,13 @@ from typing import TYPE_CHECKING, Any, NamedTuple
 import numpy as np
 import pandas as pd
 
-from ..core.arrays import Array
+from ..core.arrays import Array, runs
 from ..core.errors import InputError
 from ..core.formatting import show
 from ..inputs import arguments
 from ..results import plots
 from ..results.escaping import one_line
-from .chart_dates import ReferenceSpans, reference_spans, runs, time_cells
+from .chart_dates import ReferenceSpans, reference_spans, time_cells
 from .regime_plots import (
     legend_above,
     regime_colors,

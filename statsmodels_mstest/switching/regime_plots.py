@@ -71,16 +71,6 @@ def legend_above(ax: "Axes", labels: Sequence[str], most: int = 2) -> None:
     plots.legend(ax, loc="lower left", bbox_to_anchor=(0, 1), ncols=columns)
 
 
-def probabilities(
-    ax: "Axes", index: pd.Index, smoothed: Array, colors: Sequence[str]
-) -> None:
-    """The regimes' probabilities, stacked up to 1."""
-    x, _ = time_cells(index)
-    ax.stackplot(x, np.nan_to_num(smoothed).T, colors=colors, linewidth=0)
-    ax.set(xlim=(x[0], x[-1]), ylim=(0, 1))
-    plots.label(ax, "", "", "smoothed probability")
-
-
 def fan_charts(
     axes: Sequence["Axes"], series: pd.DataFrame, means: Array, bands: dict[str, Array]
 ) -> None:
@@ -115,10 +105,11 @@ def coming_regimes(
 ) -> None:
     """The regimes' probabilities, with a line before the last `steps` dates."""
     labels, colors = legend
-    probabilities(ax, index, chances, colors)
+    x, _ = time_cells(index)
+    ax.stackplot(x, np.nan_to_num(chances).T, colors=colors, linewidth=0)
+    ax.set(xlim=(x[0], x[-1]), ylim=(0, 1))
     for area, text in zip(ax.collections, labels, strict=True):
         area.set_label(text)
-    origin = time_cells(index)[0][-steps - 1]
-    ax.axvline(origin, color=plots.REFERENCE, linestyle=":", linewidth=1)
+    ax.axvline(x[-steps - 1], color=plots.REFERENCE, linestyle=":", linewidth=1)
     plots.label(ax, "", "", "probability")
     legend_above(ax, labels)

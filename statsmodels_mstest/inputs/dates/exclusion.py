@@ -10,7 +10,7 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
-from ...core.arrays import Array
+from ...core.arrays import Array, runs
 from ...core.design import dates_kept
 from ...core.errors import ArgumentError
 from ...core.formatting import listed, show
@@ -271,10 +271,9 @@ def widen(excluded: Array, derived: Array, lags: tuple[int, ...]) -> Array:
 
 def _ends(mask: Array, index: pd.Index) -> list[list[Hashable]]:
     """The first and last label of each unbroken stretch, or its only one."""
-    edges = np.flatnonzero(np.diff(mask, prepend=False, append=False))
     return [
         [index[row] for row in sorted({start, stop - 1})]
-        for start, stop in edges.reshape(-1, 2).tolist()
+        for start, stop in runs(mask).tolist()
     ]
 
 
@@ -299,20 +298,16 @@ def as_argument(*ends: Hashable, among: pd.Index | None = None) -> str:
     return typed[0] if len(typed) == 1 else f"slice({', '.join(typed)})"
 
 
-def _count_stretches(mask: Array) -> int:
-    return int(np.diff(mask, prepend=False, append=False).sum()) // 2
-
-
 def as_arguments(mask: Array, index: pd.Index) -> tuple[str, ...]:
     """What the user excluded, as items of `exclude=`; a placeholder for many."""
-    if _count_stretches(mask) > _MAX_REPEATED:
+    if len(runs(mask)) > _MAX_REPEATED:
         return ("your_exclude",)
     return tuple(as_argument(*ends, among=index) for ends in _ends(mask, index))
 
 
 def offer(mask: Array, index: pd.Index, exclude_as_typed: tuple[str, ...] = ()) -> str:
     """The code of an exclude= with the user's items (see `as_arguments`) and `mask`."""
-    if _count_stretches(mask) > _MAX_OFFERED or np.any(pd.isna(np.array(index[mask]))):
+    if len(runs(mask)) > _MAX_OFFERED or np.any(pd.isna(np.array(index[mask]))):
         if exclude_as_typed:
             typed = ", ".join(exclude_as_typed)
             return f"exclude=[{typed}, mask], for a Boolean mask of them"

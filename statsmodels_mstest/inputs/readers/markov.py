@@ -19,7 +19,7 @@ from ..ar_errors import with_regressor_lags
 from ..dates.exclusion import Exclude
 from ..dates.gaps import Rows
 from ..sample import Sample, build_sample
-from ..source import Source
+from ..source import Source, rows_between
 from ..specification import Specification
 from ..switching import Columns, SwitchingSpecification
 from ..terms import TRENDS, time_terms, user_terms
@@ -71,9 +71,8 @@ def _check_fit(results: MarkovRegressionResults, data: Array, index: pd.Index) -
 
 def _on_sample_dates(values: Array, in_use: Array, count: int) -> Array:
     """Rows for a sample's `count` dates, which end with the last one in use."""
-    end = np.flatnonzero(in_use)[-1] + 1
-    before = np.full((max(count - end, 0), values.shape[1]), np.nan)
-    return np.concatenate([before, values[max(end - count, 0) : end]])
+    end = int(np.flatnonzero(in_use)[-1]) + 1
+    return rows_between(values, end - count, end)
 
 
 def _in_use(rows: Rows) -> Array:
