@@ -461,14 +461,20 @@ def assumptions(results: MonteCarloResults) -> tuple[Detects, list[str]]:
     return Detects.MORE_REGIMES if several else results._detects, results._row_errors()
 
 
+def _full_answer(results: MonteCarloResults, alpha: float) -> list[str]:
+    """The test's own sentences, and a warning if failures may hide a rejection."""
+    answer = results._answer(alpha)
+    if results._notes.cautions and results._pvalues().max() > alpha:
+        return [*answer, FAILURES]
+    return answer
+
+
 def verdict_of(results: MonteCarloResults, label: str, alpha: float) -> Verdict:
     """What a test that `can_reject` at this level tells a report."""
     detects, errors = assumptions(results)
     pvalues = results.pvalues.tolist()
     rows = [RowVerdict(x, p, p <= alpha) for x, p in zip(errors, pvalues, strict=True)]
-    answer = results._answer(alpha)
-    if results._notes.cautions and max(pvalues) > alpha:
-        answer = [*answer, FAILURES]
+    answer = _full_answer(results, alpha)
     return Verdict(str(label), detects, rows, answer, results._parts(alpha))
 
 
@@ -477,7 +483,7 @@ def conclude(results: MonteCarloResults, alpha: float) -> list[str]:
     on_model = results._notes.on_model(results._k_series)
     if not can_reject(results, alpha):
         return [no_conclusion(alpha), *on_model]
-    return [*on_model, *verdict_of(results, "", alpha).answer]
+    return [*on_model, *_full_answer(results, alpha)]
 
 
 def conclusion_text(results: MonteCarloResults) -> str:

@@ -79,13 +79,14 @@ def _formula_rows(
         return None
     if not frame.index[kept].equals(model.data.row_labels):
         return None
-    time, inside = timeline(without_arrow(frame), None), slice(kept[0], kept[-1] + 1)
+    plain = without_arrow(frame)
+    time, inside = timeline(plain, None), slice(kept[0], kept[-1] + 1)
     source = Source(table_index=frame.index, date_columns=time.names)
     if isinstance(text := getattr(model, "formula", None), str):
         refuse_bad_columns(text, frame.set_axis(time.index), time)
     excluded = time.excluded(exclude)
     if isinstance(text, str):
-        columns = column_arrays(without_arrow(frame), mentioned(text, frame.columns))
+        columns = column_arrays(plain, mentioned(text, frame.columns))
         terms = (model.endog_names, *model.exog_names)
         source = source._replace(formula=Formula(text, columns, excluded, terms))
     cautions = time.check(inside, "drop it from the data")
