@@ -3,13 +3,11 @@
 It needs fred_md.csv and us_gdp_1947_2024.csv in the folder MSTEST_REFERENCE_DATA.
 """
 
-import os
 import warnings
-from pathlib import Path
 
 import numpy as np
 import pandas as pd
-from common import DOCS, markdown, publish, reference_growth
+from common import DOCS, markdown, publish, reference_growth, reference_table
 from scipy import stats
 from statsmodels.tools.sm_exceptions import SpecificationWarning
 from statsmodels.tsa.api import VAR, AutoReg
@@ -23,9 +21,7 @@ DATING = {"switching": "mean", "lags": 0, "errors": "iid"}
 
 def coincident_series(standardized_to: str = "2019") -> pd.DataFrame:
     """The growth of employment, production, income and sales, each standardized."""
-    path = Path(os.environ["MSTEST_REFERENCE_DATA"]) / "fred_md.csv"
-    four = pd.read_csv(path, index_col=0)[COINCIDENT].dropna()
-    four.index = pd.PeriodIndex(four.index, freq="M")
+    four = reference_table("fred_md", "M")[COINCIDENT].dropna()
     base = four[:standardized_to]
     return ((four - base.mean()) / base.std())[MONTHS]
 
@@ -55,16 +51,17 @@ def low_regime() -> dict[str, pd.Series]:
     gdp, four = reference_growth("us_gdp_1947_2024"), coincident_series()
     index, early = four.mean(axis=1), coincident_series("1999").mean(axis=1)
     later = fit(early[:"1999"]).append(early["2000":]).filtered_probabilities["2000":]
+    monthly = fit(index)
     chances = {
         "GDP, 1947-2024": fit(gdp),
         "GDP, with four lags": fit(gdp, lags=4),
         "GDP, with a switching variance": fit(gdp, switching=["mean", "variance"]),
-        "The monthly index, 1967-2023": fit(index),
+        "The monthly index, 1967-2023": monthly,
         "The index, with one lag": fit(index, lags=1),
         "Its four series as a vector": fit(four),
     }
     chances = {name: found.smoothed_probabilities for name, found in chances.items()}
-    chances["The index, filtered"] = fit(index).filtered_probabilities
+    chances["The index, filtered"] = monthly.filtered_probabilities
     chances["The same from 2000, estimated to 1999"] = later
     return {name: frame[0] for name, frame in chances.items()}
 

@@ -6,7 +6,7 @@ import numpy as np
 from cells import LEVEL, Cell, Study, command_line
 from common import markdown, publish
 from designs import Design
-from processes import autoregression, staying
+from processes import autoregression, staying, unit_t5
 from statsmodels.tsa.ar_model import AutoReg
 
 import statsmodels_mstest as mst
@@ -37,7 +37,7 @@ class VolatileRegression(NamedTuple):
             _, regime = chain.generate_sample(nobs, return_regimes=True, rng=rng)
         e = rng.standard_normal(nobs)
         if self.errors == "t(5)":
-            e = rng.standard_t(5, nobs) * np.sqrt(3 / 5)
+            e = unit_t5(rng, nobs)
         return np.array([(1 + self.rise * regime) * x + (1 + 2 * regime) * e, x])
 
 
