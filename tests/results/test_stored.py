@@ -113,6 +113,20 @@ def test_stored_fits_take_new_data(path):
         np.testing.assert_allclose(continued(fit, new), then, rtol=1e-3, atol=1e-5)
 
 
+def test_stored_fits_forecast_as_they_did():
+    for fit, future, then in pickle.loads((STORED / "4-forecasts.pickle").read_bytes()):
+        np.testing.assert_allclose(fit.forecast(4, **future), then)
+
+
+def test_results_that_were_handed_to_statsmodels_open():
+    with quietly():
+        stored = pickle.loads((STORED / "4-statsmodels.pickle").read_bytes())
+        for results, params, bse, llf in stored:
+            np.testing.assert_allclose(results.params, params)
+            np.testing.assert_allclose(results.bse, bse)
+            assert results.llf == pytest.approx(llf)
+
+
 def test_a_process_of_version_1_opens_in_a_new_interpreter():
     code = f"""
 import pickle
