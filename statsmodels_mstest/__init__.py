@@ -5,27 +5,27 @@ names in ``__all__`` are the public interface; the modules are private.
 """
 
 from . import datasets
-from .api import registration
-from .api.linearity_test import LinearityTest
-from .api.regime_test import RegimeTest
-from .core.errors import InputError
-from .legacy.modules import keep_old_module_names
-from .methods.breaks.results import BreakResults
-from .methods.changes.results import ChangesResults
-from .methods.chp.results import CHPResults
-from .methods.hansen.results import HansenResults
-from .methods.likelihood.results import LikelihoodRatioResults
-from .methods.likelihood.selection_results import RegimeSelection
-from .methods.moments.results import MomentResults
-from .methods.omnibus.results import OmnibusResults
-from .methods.permutation.results import PermutationResults
-from .results.base import MonteCarloResults
-from .results.report import Report
-from .studies.process import MarkovSwitchingProcess
-from .studies.rates import rejection_rates
-from .studies.screening import screen
-from .switching.fit import SwitchingFit
-from .switching.forecasting.results import SwitchingForecast
+from ._api import registration
+from ._api.linearity_test import LinearityTest
+from ._api.regime_test import RegimeTest
+from ._core.errors import InputError
+from ._legacy.modules import keep_old_module_names
+from ._methods.breaks.results import BreakResults
+from ._methods.changes.results import ChangesResults
+from ._methods.chp.results import CHPResults
+from ._methods.hansen.results import HansenResults
+from ._methods.likelihood.results import LikelihoodRatioResults
+from ._methods.likelihood.selection_results import RegimeSelection
+from ._methods.moments.results import MomentResults
+from ._methods.omnibus.results import OmnibusResults
+from ._methods.permutation.results import PermutationResults
+from ._results.base import MonteCarloResults
+from ._results.report import Report
+from ._studies.process import MarkovSwitchingProcess
+from ._studies.rates import rejection_rates
+from ._studies.screening import screen
+from ._switching.fit import SwitchingFit
+from ._switching.forecasting.results import SwitchingForecast
 
 __version__ = "0.2.0"
 __all__ = [

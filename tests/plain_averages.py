@@ -3,8 +3,8 @@
 import numpy as np
 from scipy import stats
 
-from statsmodels_mstest.core.design import make_design
-from statsmodels_mstest.switching.kernels import garch
+from statsmodels_mstest._core.design import make_design
+from statsmodels_mstest._switching.kernels import garch
 
 
 def design_of(length, lags, excluded=()):

@@ -11,8 +11,8 @@ from scipy import linalg, stats
 from scipy.signal import lfilter
 from scipy.special import logsumexp
 
-from statsmodels_mstest.core.break_dates import search
-from statsmodels_mstest.methods.changes import averages
+from statsmodels_mstest._core.break_dates import search
+from statsmodels_mstest._methods.changes import averages
 
 THETAS = (-0.9, -0.8, -0.7, -0.55, -0.4, -0.2, 0.3, 0.6, 0.85)
 

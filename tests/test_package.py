@@ -9,7 +9,7 @@ from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 from support import QUICK, python
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.api import catalog, registration
+from statsmodels_mstest._api import catalog, registration
 
 
 def test_the_other_tests_load_neither_numba_nor_matplotlib():
@@ -25,6 +25,7 @@ print(*(name in sys.modules for name in ("numba", "llvmlite", "matplotlib", "job
 
 def test_imports_run_one_way():
     layers = ["core", "inputs", "results", "switching", "methods", "api", "studies"]
+    layers = [f"_{layer}" for layer in layers]
     root, upward = Path(mst.__file__).parent, []
     for rank, layer in enumerate(layers):
         for file in (root / layer).rglob("*.py"):
@@ -33,7 +34,7 @@ def test_imports_run_one_way():
                 (file.name, node.module)
                 for node in ast.walk(ast.parse(file.read_bytes()))
                 if isinstance(node, ast.ImportFrom) and node.level == depth
-                if not node.module.startswith("legacy")  # any layer has old pickles
+                if not node.module.startswith("_legacy")  # any layer has old pickles
                 if layers.index(node.module.partition(".")[0]) > rank
             ]
     assert not upward

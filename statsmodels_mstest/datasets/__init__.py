@@ -4,7 +4,7 @@ from importlib.resources import files
 
 import pandas as pd
 
-from ..inputs import arguments
+from .._inputs import arguments
 
 __all__ = ["load_hamilton_gnp", "load_nber_recessions"]
 

@@ -7,9 +7,9 @@ import pytest
 from scipy.signal import lfilter
 from support import noise
 
-from statsmodels_mstest.core.break_dates.estimates import fit_segments
-from statsmodels_mstest.core.break_dates.intervals import date_intervals, interval
-from statsmodels_mstest.core.break_dates.search import (
+from statsmodels_mstest._core.break_dates.estimates import fit_segments
+from statsmodels_mstest._core.break_dates.intervals import date_intervals, interval
+from statsmodels_mstest._core.break_dates.search import (
     BreakRegression,
     SegmentLimits,
     find_breaks,

@@ -5,17 +5,17 @@ import sys
 import pytest
 from support import python
 
-from statsmodels_mstest.core import compiling
+from statsmodels_mstest._core import compiling
 
 CALLER = """
-from statsmodels_mstest.core.compiling import compiled
+from statsmodels_mstest._core.compiling import compiled
 from .middle import scaled
 @compiled
 def call(x):
     return scaled(x)
 """
 MIDDLE = """
-from statsmodels_mstest.core.compiling import inner
+from statsmodels_mstest._core.compiling import inner
 from . import constants
 @inner
 def scaled(x):
@@ -60,7 +60,7 @@ def test_one_line_says_that_we_compile(capsys, monkeypatch, tmp_path, terminal):
     for wait in (True, False, True):
         if wait:
             monkeypatch.setattr(compiling.WAIT, "ended", -float("inf"))
-        names = {"__name__": "statsmodels_mstest.switching.kernels.example"}
+        names = {"__name__": "statsmodels_mstest._switching.kernels.example"}
         exec("def double(x): return 2 * x", names)
         assert compiling.compiled(names["double"])(2) == 4
     assert capsys.readouterr().err.count("is compiling") == 2 * terminal

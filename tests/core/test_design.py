@@ -6,8 +6,8 @@ from statsmodels.tsa.api import VAR
 from support import noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core.extremes import set_aside
-from statsmodels_mstest.core.linear_model import estimate
+from statsmodels_mstest._core.extremes import set_aside
+from statsmodels_mstest._core.linear_model import estimate
 
 LAGS = (1, 4)
 TREND = np.arange(56.0)[:, None]

@@ -4,14 +4,14 @@ from scipy import stats
 from scipy.signal import lfilter
 from support import GDP_2024, assert_rate, linearity, noise
 
-from statsmodels_mstest.core.extremes import (
+from statsmodels_mstest._core.extremes import (
     THRESHOLD,
     _sizes,
     extreme_dates,
     robust_whitener,
     set_aside,
 )
-from statsmodels_mstest.core.linear_model import estimate
+from statsmodels_mstest._core.linear_model import estimate
 
 
 def model_of(y, lags=(1,), fixed=None, excluded=()):

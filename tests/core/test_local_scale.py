@@ -3,7 +3,7 @@ from plain_averages import design_of
 from plain_changes import plain_scale
 from support import noise
 
-from statsmodels_mstest.core.local_scale import local_scale
+from statsmodels_mstest._core.local_scale import local_scale
 
 DESIGN = design_of(120, [1, 3], [40, 41, 77])
 

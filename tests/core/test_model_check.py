@@ -6,9 +6,9 @@ from scipy import stats
 from scipy.signal import lfilter
 from support import assert_rate, noise
 
-from statsmodels_mstest.core import model_check
-from statsmodels_mstest.core.linear_model import estimate
-from statsmodels_mstest.core.model_check import Candidate, best_model, better_model
+from statsmodels_mstest._core import model_check
+from statsmodels_mstest._core.linear_model import estimate
+from statsmodels_mstest._core.model_check import Candidate, best_model, better_model
 
 NOTHING = np.array([], dtype=int)
 

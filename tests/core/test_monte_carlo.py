@@ -6,8 +6,8 @@ from scipy import stats
 from statsmodels.tools.sm_exceptions import PrecisionWarning
 from support import linearity
 
-from statsmodels_mstest.core import monte_carlo
-from statsmodels_mstest.core.monte_carlo import MonteCarlo, draw_normal
+from statsmodels_mstest._core import monte_carlo
+from statsmodels_mstest._core.monte_carlo import MonteCarlo, draw_normal
 
 
 def test_ties_and_failures_count_against_rejection():

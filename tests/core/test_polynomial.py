@@ -1,7 +1,7 @@
 import numpy as np
 import pytest
 
-from statsmodels_mstest.core import polynomial
+from statsmodels_mstest._core import polynomial
 
 
 @pytest.mark.parametrize("most", [0, 600], ids=["bisection", "eigenvalues"])

@@ -2,7 +2,7 @@ import numpy as np
 import pytest
 from support import noise
 
-from statsmodels_mstest.core import recursion
+from statsmodels_mstest._core import recursion
 
 
 @pytest.mark.parametrize("own_regimes", [False, True])

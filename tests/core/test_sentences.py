@@ -1,7 +1,7 @@
 import copy
 import pickle
 
-from statsmodels_mstest.core.sentences import paragraph, with_advice, without_advice
+from statsmodels_mstest._core.sentences import paragraph, with_advice, without_advice
 
 
 def test_advice_can_be_left_out_of_a_paragraph_even_after_pickling():

@@ -17,9 +17,9 @@ from support import QUICK, linearity, noise, quietly
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core import progress as progress_module
-from statsmodels_mstest.core.monte_carlo import MonteCarlo, draw_normal
-from statsmodels_mstest.core.workers import Workers, split
+from statsmodels_mstest._core import progress as progress_module
+from statsmodels_mstest._core.monte_carlo import MonteCarlo, draw_normal
+from statsmodels_mstest._core.workers import Workers, split
 
 PROCESS = mst.MarkovSwitchingProcess(ar=[0.5])
 

@@ -11,8 +11,8 @@ from statsmodels.tsa.api import ARDL, ARIMA, SARIMAX, VAR, VECM, AutoReg, Holt
 from support import at_start, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core.sentences import without_advice
-from statsmodels_mstest.results import advice
+from statsmodels_mstest._core.sentences import without_advice
+from statsmodels_mstest._results import advice
 
 N = 240
 DATES = pd.date_range("1990-01-01", periods=N, freq="MS")

@@ -6,7 +6,7 @@ import statsmodels.formula.api as smf
 from support import assert_same, fit, linearity, noise, quietly, run
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.inputs.readers.dispatch import read_results
+from statsmodels_mstest._inputs.readers.dispatch import read_results
 
 from_formula = mst.LinearityTest.from_formula
 

@@ -7,7 +7,7 @@ import pytest
 from support import linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core import limits
+from statsmodels_mstest._core import limits
 
 from_formula = mst.LinearityTest.from_formula
 PAGE = Path(__file__).parents[2] / "docs" / "input.md"

@@ -4,7 +4,7 @@ import pytest
 import statsmodels.api as sm
 from support import assert_same, at_start, linearity, noise, run
 
-from statsmodels_mstest.inputs.readers.dispatch import read_results
+from statsmodels_mstest._inputs.readers.dispatch import read_results
 
 Y = pd.Series(noise(90), name="y")
 X = noise((90, 3), 1)

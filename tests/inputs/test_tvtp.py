@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from support import at_start, linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.inputs.tvtp import read_tvtp
+from statsmodels_mstest._inputs.tvtp import read_tvtp
 
 N = 60
 DATES = pd.period_range("2000-01", periods=N + 2, freq="M")

@@ -13,9 +13,9 @@ from statsmodels.tsa.deterministic import DeterministicProcess
 from support import assert_rate, fit, linearity, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.inputs.additions import Addition
-from statsmodels_mstest.results import advice
-from statsmodels_mstest.results.base import notes_of
+from statsmodels_mstest._inputs.additions import Addition
+from statsmodels_mstest._results import advice
+from statsmodels_mstest._results.base import notes_of
 
 N = 360
 T = np.arange(N)

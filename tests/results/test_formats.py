@@ -13,7 +13,7 @@ from statsmodels.tools.sm_exceptions import SpecificationWarning
 from support import QUICK, linearity, noise, run
 
 from statsmodels_mstest import InputError
-from statsmodels_mstest.results.tables import number
+from statsmodels_mstest._results.tables import number
 
 CODE = r"[a-z]\(\)|[a-z]=|\(\.\.\."
 NAMES = ["<b>x</b>", "gdp_growth & 5%", "$x^$", "=1+1", 'a,"b"', r"\input{x}~[#]"]

@@ -9,9 +9,9 @@ from statsmodels.tsa.api import VAR
 from support import fit, linearity, noise, quietly, run
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core.extremes import THRESHOLD
-from statsmodels_mstest.inputs import sample
-from statsmodels_mstest.results.base import notes_of
+from statsmodels_mstest._core.extremes import THRESHOLD
+from statsmodels_mstest._inputs import sample
+from statsmodels_mstest._results.base import notes_of
 
 QUARTERS = pd.period_range("1980Q1", periods=200, freq="Q")
 INDEXES = {

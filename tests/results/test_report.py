@@ -19,17 +19,17 @@ from support import (
 )
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.omnibus import conclusion as omnibus
-from statsmodels_mstest.results.base import notes_of, verdict_of
-from statsmodels_mstest.results.conclusions import (
+from statsmodels_mstest._methods.omnibus import conclusion as omnibus
+from statsmodels_mstest._results.base import notes_of, verdict_of
+from statsmodels_mstest._results.conclusions import (
     Reading,
     combine,
     quoted,
     read_main_statistics,
     unexplained,
 )
-from statsmodels_mstest.results.verdicts import Detects, RowVerdict, Verdict
-from statsmodels_mstest.results.wording import no_conclusion, too_few_reps
+from statsmodels_mstest._results.verdicts import Detects, RowVerdict, Verdict
+from statsmodels_mstest._results.wording import no_conclusion, too_few_reps
 
 
 def verdicts(report, alpha=0.05):

@@ -7,10 +7,10 @@ import pytest
 from support import QUICK, linearity, noise, run, with_pvalues
 
 from statsmodels_mstest import InputError
-from statsmodels_mstest.core.monte_carlo import reps_needed
-from statsmodels_mstest.results.base import notes_of
-from statsmodels_mstest.results.notes import AT_FLOOR, near_level
-from statsmodels_mstest.results.wording import no_conclusion
+from statsmodels_mstest._core.monte_carlo import reps_needed
+from statsmodels_mstest._results.base import notes_of
+from statsmodels_mstest._results.notes import AT_FLOOR, near_level
+from statsmodels_mstest._results.wording import no_conclusion
 
 ROWS = {
     "changes": [

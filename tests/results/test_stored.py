@@ -16,8 +16,8 @@ from statsmodels.tsa.api import VAR
 from support import QUICK, linearity, noise, python, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.results.base import notes_of
-from statsmodels_mstest.switching.forecasting import results as forecasts
+from statsmodels_mstest._results.base import notes_of
+from statsmodels_mstest._switching.forecasting import results as forecasts
 
 STORED = Path(__file__).with_name("stored")
 

@@ -4,7 +4,7 @@ from scipy import integrate, stats
 from support import PERSISTENT
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core.markov_chain import regime_paths
+from statsmodels_mstest._core.markov_chain import regime_paths
 
 THREE = np.array([[0.8, 0.15, 0.05], [0.3, 0.6, 0.1], [0.0, 0.5, 0.5]])
 PROCESS = mst.MarkovSwitchingProcess([0, 2, -3], [1, 2, 0.5], [0.6, 0.3], THREE)

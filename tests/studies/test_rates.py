@@ -4,8 +4,8 @@ from statsmodels.tsa.api import VAR
 from support import QUICK, linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core.monte_carlo import Purpose, stream
-from statsmodels_mstest.inputs import arguments
+from statsmodels_mstest._core.monte_carlo import Purpose, stream
+from statsmodels_mstest._inputs import arguments
 
 PROCESS = mst.MarkovSwitchingProcess(ar=[0.5])
 

@@ -15,17 +15,17 @@ from scipy.signal import lfilter
 from scipy.special import logsumexp
 from support import noise
 
-from statsmodels_mstest.core.design import Design
-from statsmodels_mstest.methods.omnibus.alternatives import ALTERNATIVES
-from statsmodels_mstest.switching import moment_matching as estimation
-from statsmodels_mstest.switching.alternatives import (
+from statsmodels_mstest._core.design import Design
+from statsmodels_mstest._methods.omnibus.alternatives import ALTERNATIVES
+from statsmodels_mstest._switching import moment_matching as estimation
+from statsmodels_mstest._switching.alternatives import (
     HEAVY,
     LIGHT,
     MODERATE,
     Alternatives,
 )
-from statsmodels_mstest.switching.kernels import garch
-from statsmodels_mstest.switching.kernels.averages import (
+from statsmodels_mstest._switching.kernels import garch
+from statsmodels_mstest._switching.kernels.averages import (
     mixture_loglik,
     switching_loglik,
 )

@@ -8,8 +8,8 @@ from statsmodels.tsa.api import VAR, MarkovAutoregression
 from support import linearity, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.switching import fitting
-from statsmodels_mstest.switching.kernels import optimizer
+from statsmodels_mstest._switching import fitting
+from statsmodels_mstest._switching.kernels import optimizer
 
 N = 200
 HIGH = np.arange(N) // 20 % 2

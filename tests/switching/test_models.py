@@ -5,14 +5,17 @@ import pytest
 from plain_switching import brute_force, errors_on_paths, plain_filter
 from support import noise
 
-from statsmodels_mstest.core.design import Design, dates_kept, orthonormal_basis
-from statsmodels_mstest.switching.constraints import free_directions, tangent_directions
-from statsmodels_mstest.switching.estimates import coefficients
-from statsmodels_mstest.switching.kernels import likelihood as compiled
-from statsmodels_mstest.switching.kernels import plain
-from statsmodels_mstest.switching.likelihood import Likelihood
-from statsmodels_mstest.switching.model import Regressors, SwitchingModel
-from statsmodels_mstest.switching.simulation import draw_regimes, simulate
+from statsmodels_mstest._core.design import Design, dates_kept, orthonormal_basis
+from statsmodels_mstest._switching.constraints import (
+    free_directions,
+    tangent_directions,
+)
+from statsmodels_mstest._switching.estimates import coefficients
+from statsmodels_mstest._switching.kernels import likelihood as compiled
+from statsmodels_mstest._switching.kernels import plain
+from statsmodels_mstest._switching.likelihood import Likelihood
+from statsmodels_mstest._switching.model import Regressors, SwitchingModel
+from statsmodels_mstest._switching.simulation import draw_regimes, simulate
 
 ONE_SERIES = {
     "no lags": {"lags": ()},

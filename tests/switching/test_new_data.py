@@ -16,7 +16,7 @@ from statsmodels.tsa.api import VAR, MarkovAutoregression, MarkovRegression
 from support import PERSISTENT, at_start, linearity, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.switching import equation
+from statsmodels_mstest._switching import equation
 
 N, OLD = 120, 100
 DATES = pd.period_range("1990Q1", periods=N + 1, freq="Q")

@@ -6,8 +6,8 @@ import pytest
 from support import noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.switching.chart_dates import reference_spans, time_cells
-from statsmodels_mstest.switching.regime_chart import RegimeHistory, regime_chart
+from statsmodels_mstest._switching.chart_dates import reference_spans, time_cells
+from statsmodels_mstest._switching.regime_chart import RegimeHistory, regime_chart
 
 NBER = mst.datasets.load_nber_recessions()
 MONTHS = pd.period_range("2005-01", "2021-12", freq="M")

@@ -7,8 +7,8 @@ from statsmodels.tools.sm_exceptions import SpecificationWarning
 from support import linearity, noise, quietly, run
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.inputs.dates.labels import as_dates
-from statsmodels_mstest.inputs.dates.order import check_dates
+from statsmodels_mstest._inputs.dates.labels import as_dates
+from statsmodels_mstest._inputs.dates.order import check_dates
 
 MONTHS = pd.date_range("1990-01-01", periods=120, freq="MS")
 DAYS = pd.bdate_range("2019-01-01", periods=300).delete([14, 100, 101])

@@ -12,9 +12,9 @@ from statsmodels.tools.sm_exceptions import SpecificationWarning
 from support import assert_same, linearity, noise, quietly, run
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.inputs.dates.labels import as_dates, instants
-from statsmodels_mstest.inputs.dates.order import check_dates
-from statsmodels_mstest.inputs.specification import specify
+from statsmodels_mstest._inputs.dates.labels import as_dates, instants
+from statsmodels_mstest._inputs.dates.order import check_dates
+from statsmodels_mstest._inputs.specification import specify
 
 from_formula = mst.LinearityTest.from_formula
 QUARTERS = pd.period_range("1959Q1", "2009Q3", freq="Q")

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from support import QUICK, assert_rate, assert_same, fit, noise, quietly, run
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.inputs.dates.exclusion import excluded_dates, offer
+from statsmodels_mstest._inputs.dates.exclusion import excluded_dates, offer
 
 from_formula = mst.LinearityTest.from_formula
 INDEX = mst.datasets.load_hamilton_gnp().index

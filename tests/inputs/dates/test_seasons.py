@@ -2,7 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 
-from statsmodels_mstest.inputs.dates.seasons import calendar_seasons
+from statsmodels_mstest._inputs.dates.seasons import calendar_seasons
 
 DAYS = pd.bdate_range("2021-01-06", periods=90)
 MONTHS = pd.period_range("1990-03", periods=60, freq="M")

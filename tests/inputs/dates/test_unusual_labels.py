@@ -7,9 +7,9 @@ from statsmodels.tools.sm_exceptions import SpecificationWarning
 from support import linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.inputs.dates.following import following
-from statsmodels_mstest.inputs.dates.order import check_dates, unchecked_order_notes
-from statsmodels_mstest.inputs.dates.seasons import count_seasons
+from statsmodels_mstest._inputs.dates.following import following
+from statsmodels_mstest._inputs.dates.order import check_dates, unchecked_order_notes
+from statsmodels_mstest._inputs.dates.seasons import count_seasons
 
 from_formula = mst.LinearityTest.from_formula
 

@@ -14,10 +14,10 @@ from statsmodels.tsa.api import ARDL, SARIMAX, VAR, AutoReg, MarkovAutoregressio
 from support import at_start, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core.design import dates_kept
-from statsmodels_mstest.inputs.new_data.lags import with_lags
-from statsmodels_mstest.inputs.new_data.model_data import ModelData
-from statsmodels_mstest.methods.likelihood.models import chosen_switching
+from statsmodels_mstest._core.design import dates_kept
+from statsmodels_mstest._inputs.new_data.lags import with_lags
+from statsmodels_mstest._inputs.new_data.model_data import ModelData
+from statsmodels_mstest._methods.likelihood.models import chosen_switching
 
 N, MORE = 60, 6
 DATES = pd.period_range("1990Q2", periods=N + MORE, freq="Q")

@@ -22,8 +22,8 @@ from statsmodels.tsa.deterministic import DeterministicProcess
 from support import assert_rate, assert_same, at_start, noise, quietly, run
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.inputs.readers.dispatch import read_results
-from statsmodels_mstest.inputs.terms import time_columns
+from statsmodels_mstest._inputs.readers.dispatch import read_results
+from statsmodels_mstest._inputs.terms import time_columns
 
 N = 120
 DATES = pd.period_range("1980Q1", periods=N, freq="Q")

@@ -6,8 +6,8 @@ from statsmodels.tools.sm_exceptions import SpecificationWarning
 from support import noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core import limits
-from statsmodels_mstest.inputs.readers.dispatch import read_results
+from statsmodels_mstest._core import limits
+from statsmodels_mstest._inputs.readers.dispatch import read_results
 
 LEVELS = sm.datasets.macrodata.load_pandas().data[["realgdp", "realcons", "realinv"]]
 LEVELS.index = pd.period_range("1959Q1", periods=203, freq="Q")

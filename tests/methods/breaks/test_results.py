@@ -11,8 +11,8 @@ from statsmodels.tsa.api import VAR
 from support import fit, linearity, noise, quietly, with_pvalues
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.api import catalog
-from statsmodels_mstest.methods.breaks import notes
+from statsmodels_mstest._api import catalog
+from statsmodels_mstest._methods.breaks import notes
 
 T = 200
 TIME = np.arange(T)

@@ -15,7 +15,7 @@ from scipy.signal import lfilter
 from support import assert_rate, linearity, noise
 from trials import counted_breaks
 
-from statsmodels_mstest.core.monte_carlo import MonteCarlo
+from statsmodels_mstest._core.monte_carlo import MonteCarlo
 
 NILE = sm.datasets.nile.load_pandas().data.astype(int).set_index("year")["volume"]
 

@@ -22,8 +22,8 @@ from support import (
 )
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.changes.findings import verdicts
-from statsmodels_mstest.methods.changes.results import candidate_breaks
+from statsmodels_mstest._methods.changes.findings import verdicts
+from statsmodels_mstest._methods.changes.results import candidate_breaks
 
 T = 200
 TIME = np.arange(T)

@@ -6,15 +6,15 @@ from scipy import stats
 from scipy.signal import lfilter
 from support import noise
 
-from statsmodels_mstest.core.break_dates.intervals import interval
-from statsmodels_mstest.core.linear_model import estimate
-from statsmodels_mstest.methods.changes import averages, dating
-from statsmodels_mstest.methods.changes.mean import MeanStatistics
-from statsmodels_mstest.methods.changes.moving_average import THETAS
-from statsmodels_mstest.methods.changes.regressors import OrderedDesign
-from statsmodels_mstest.methods.changes.shifts import NO_SHIFTS, Shifts
-from statsmodels_mstest.methods.changes.variance import break_ratios
-from statsmodels_mstest.methods.changes.wild_bootstrap import RandomSigns
+from statsmodels_mstest._core.break_dates.intervals import interval
+from statsmodels_mstest._core.linear_model import estimate
+from statsmodels_mstest._methods.changes import averages, dating
+from statsmodels_mstest._methods.changes.mean import MeanStatistics
+from statsmodels_mstest._methods.changes.moving_average import THETAS
+from statsmodels_mstest._methods.changes.regressors import OrderedDesign
+from statsmodels_mstest._methods.changes.shifts import NO_SHIFTS, Shifts
+from statsmodels_mstest._methods.changes.variance import break_ratios
+from statsmodels_mstest._methods.changes.wild_bootstrap import RandomSigns
 
 T, LAGS = 120, (1, 3)
 TIME = np.arange(T)

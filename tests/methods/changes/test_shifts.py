@@ -9,7 +9,7 @@ from common import reference_table
 from scipy.signal import lfilter
 from support import fit, linearity, noise, quietly
 
-from statsmodels_mstest.methods.changes.results import candidate_breaks
+from statsmodels_mstest._methods.changes.results import candidate_breaks
 
 T = 250
 TIME = np.arange(T)

@@ -16,8 +16,8 @@ from support import (
 )
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods import discounting
-from statsmodels_mstest.methods.chp.psi import psi
+from statsmodels_mstest._methods import discounting
+from statsmodels_mstest._methods.chp.psi import psi
 
 
 def plain_chp(fitted, angles, bound, excluded=()):

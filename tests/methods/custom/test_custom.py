@@ -16,9 +16,9 @@ from support import (
 )
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core.monte_carlo import Purpose, stream
-from statsmodels_mstest.results.base import verdict_of
-from statsmodels_mstest.results.conclusions import Reading, read_main_statistics
+from statsmodels_mstest._core.monte_carlo import Purpose, stream
+from statsmodels_mstest._results.base import verdict_of
+from statsmodels_mstest._results.conclusions import Reading, read_main_statistics
 
 
 def kurtosis(e):

@@ -17,7 +17,7 @@ from support import (
 )
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.switching import specifying
+from statsmodels_mstest._switching import specifying
 
 
 def test_hamiltons_estimates(gnp):

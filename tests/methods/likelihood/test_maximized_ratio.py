@@ -4,7 +4,7 @@ from statsmodels.tsa.api import VAR, MarkovAutoregression
 from support import PERSISTENT, assert_same, at_start, fit, linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.likelihood import maximized
+from statsmodels_mstest._methods.likelihood import maximized
 
 QUICK = {"reps": 9, "starts": 4, "rng": 0, "max_points": 8}
 NEAR_UNIT_ROOT = mst.MarkovSwitchingProcess(ar=[0.97]).generate_sample(60, rng=0)

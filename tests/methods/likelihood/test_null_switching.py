@@ -12,12 +12,12 @@ from statsmodels.tsa.api import VAR, MarkovAutoregression, MarkovRegression
 from support import linearity, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.likelihood import models
-from statsmodels_mstest.switching import nested
-from statsmodels_mstest.switching.constraints import free_directions
-from statsmodels_mstest.switching.fitting import maxima, one_more_regime
-from statsmodels_mstest.switching.likelihood import Likelihood
-from statsmodels_mstest.switching.specifying import switching_model
+from statsmodels_mstest._methods.likelihood import models
+from statsmodels_mstest._switching import nested
+from statsmodels_mstest._switching.constraints import free_directions
+from statsmodels_mstest._switching.fitting import maxima, one_more_regime
+from statsmodels_mstest._switching.likelihood import Likelihood
+from statsmodels_mstest._switching.specifying import switching_model
 
 SLOPE = {"switching": ("x", "variance"), "null_switching": "variance"}
 

@@ -7,7 +7,7 @@ from statsmodels.tsa.api import MarkovRegression
 from support import at_start, fit, linearity
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.likelihood import selection
+from statsmodels_mstest._methods.likelihood import selection
 
 QUICK = {"reps": 19, "starts": 4, "rng": 0}
 FLOW = nile.load_pandas().data["volume"]

@@ -13,9 +13,9 @@ from support import (
 )
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.moments import first_level
-from statsmodels_mstest.methods.moments.laws import StudentFamily
-from statsmodels_mstest.methods.moments.statistic import moment_statistics
+from statsmodels_mstest._methods.moments import first_level
+from statsmodels_mstest._methods.moments.laws import StudentFamily
+from statsmodels_mstest._methods.moments.statistic import moment_statistics
 
 
 def plain_moments(e):

@@ -8,8 +8,8 @@ from statsmodels.tsa.tsatools import lagmat
 from support import PERSISTENT, assert_same, fit, linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.moments import first_level, maximized
-from statsmodels_mstest.methods.moments.statistic import moment_statistics
+from statsmodels_mstest._methods.moments import first_level, maximized
+from statsmodels_mstest._methods.moments.statistic import moment_statistics
 
 
 def sample(seed, n=120):

@@ -7,7 +7,7 @@ from statsmodels.tsa.api import VAR
 from support import assert_rate, assert_same, linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.core.monte_carlo import Purpose, stream
+from statsmodels_mstest._core.monte_carlo import Purpose, stream
 
 MIXING = np.array([[2.0, 0, 0], [-30, 10, 0], [0.1, 0.2, 0.05]])
 

@@ -8,14 +8,14 @@ import pandas as pd
 import pytest
 from support import GDP_2024, linearity, noise, with_pvalues
 
-from statsmodels_mstest.methods.omnibus.conclusion import (
+from statsmodels_mstest._methods.omnibus.conclusion import (
     DatesRole,
     OmnibusReading,
     dates_role,
     is_weak,
 )
-from statsmodels_mstest.methods.omnibus.options import GARCH_BOUND
-from statsmodels_mstest.results.wording import FAILURES, no_conclusion
+from statsmodels_mstest._methods.omnibus.options import GARCH_BOUND
+from statsmodels_mstest._results.wording import FAILURES, no_conclusion
 
 ROWS = ("normal", "iid", "garch")
 QUARTERS = pd.period_range("1990Q1", periods=120, freq="Q")

@@ -13,9 +13,9 @@ from scipy.special import logsumexp
 from support import PERSISTENT, assert_rate, assert_same, linearity, noise, python
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.methods.omnibus.alternatives import ALTERNATIVES
-from statsmodels_mstest.methods.omnibus.statistic import STATISTICS, switching_ratios
-from statsmodels_mstest.switching import moment_matching as estimation
+from statsmodels_mstest._methods.omnibus.alternatives import ALTERNATIVES
+from statsmodels_mstest._methods.omnibus.statistic import STATISTICS, switching_ratios
+from statsmodels_mstest._switching import moment_matching as estimation
 
 
 def plain_iid_loglik(resid):

@@ -10,7 +10,7 @@ from statsmodels.tsa.api import VAR, MarkovAutoregression, MarkovRegression
 from support import PERSISTENT, at_start, fit, linearity, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.switching import equation
+from statsmodels_mstest._switching import equation
 
 N, STEPS = 90, 3
 DATES = pd.period_range("1990Q1", periods=N + STEPS, freq="Q")

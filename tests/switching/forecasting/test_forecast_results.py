@@ -11,8 +11,8 @@ from statsmodels.tsa.api import VAR, MarkovAutoregression
 from support import PERSISTENT, at_start, linearity, noise, python, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest.switching.fitted_model import filter_inputs
-from statsmodels_mstest.switching.handover import with_data
+from statsmodels_mstest._switching.fitted_model import filter_inputs
+from statsmodels_mstest._switching.handover import with_data
 
 N = 60
 DATES = pd.period_range("1990Q1", periods=N + 4, freq="Q")

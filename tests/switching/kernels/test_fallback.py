@@ -7,9 +7,9 @@ import numpy as np
 import pytest
 from support import assert_same, linearity, python
 
-from statsmodels_mstest.core import compiling
-from statsmodels_mstest.switching import kernels
-from statsmodels_mstest.switching.kernels import lanes, likelihood
+from statsmodels_mstest._core import compiling
+from statsmodels_mstest._switching import kernels
+from statsmodels_mstest._switching.kernels import lanes, likelihood
 
 CALLS = {
     "likelihood_ratio": {"reps": 3, "starts": 2, "rng": 0},

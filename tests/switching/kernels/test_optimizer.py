@@ -3,7 +3,7 @@ import pytest
 from scipy.optimize import rosen, rosen_der
 from support import noise
 
-from statsmodels_mstest.switching.kernels.optimizer import maximize
+from statsmodels_mstest._switching.kernels.optimizer import maximize
 
 
 def valley(points, found):

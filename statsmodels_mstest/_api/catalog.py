@@ -1,0 +1,59 @@
+"""The table of tests, and users' choices from it."""
+
+from collections.abc import Callable, Iterable, Mapping
+from typing import Any, NamedTuple
+
+import pandas as pd
+
+from .._core.errors import ArgumentError
+from .._inputs.arguments import choice
+from .._methods.breaks.results import break_columns
+from .._methods.changes.screening import verdict_columns
+
+
+class Entry(NamedTuple):
+    """What the calls that take a test by name need to know of it."""
+
+    reported: bool = False  # whether the default report of one series runs it
+    columns_per_task: int = 1  # more if, in `screen`, columns can share null draws
+    # What `screen` adds to its table, from each column's results and its correction.
+    more_columns: Callable[..., pd.DataFrame] | None = None
+
+
+# Each is a method of LinearityTest, whose code is in one folder of `methods`.
+TESTS = {
+    "changes": Entry(reported=True, more_columns=verdict_columns),
+    "omnibus": Entry(reported=True),
+    "lmc": Entry(reported=True, columns_per_task=256),
+    "mmc": Entry(reported=True, columns_per_task=16),
+    "chp_bootstrap": Entry(reported=True),
+    "permutation": Entry(reported=True),
+    "bai_perron": Entry(more_columns=break_columns),
+    "likelihood_ratio": Entry(),
+    "hansen": Entry(),
+    "monte_carlo": Entry(),
+}
+METHODS = tuple(TESTS)
+REPORTED = tuple(name for name, entry in TESTS.items() if entry.reported)
+
+Methods = str | Iterable[str] | Mapping[str, Mapping[str, Any] | None]
+
+
+def methods(value: Methods) -> dict[str, tuple[str, dict[str, Any]]]:
+    """For each label, the method's name and its options."""
+    if not isinstance(value, Mapping):
+        several = isinstance(value, Iterable) and not isinstance(value, str)
+        names: Any = value if several else [value]
+        value = {choice("method", name, METHODS): None for name in names}
+    if not value:
+        choice("method", value, METHODS)
+    plan = {}
+    for label, given in value.items():
+        if not isinstance(given, Mapping | None):
+            raise ArgumentError(
+                f"The options of {label!r} must be a mapping such as "
+                f"{{'reps': 999}}, not {given!r}."
+            )
+        options = dict(given or {})
+        plan[label] = choice("method", options.pop("method", label), METHODS), options
+    return plan

@@ -1,0 +1,1015 @@
+"""LinearityTest: it checks arguments, calls a method and returns its results."""
+
+import copy
+from collections.abc import Hashable, Iterable, Mapping, Sequence
+from typing import Any
+
+import pandas as pd
+import patsy
+from numpy.typing import ArrayLike
+
+from .._core.aliases import Distribution, Lags, Seed
+from .._inputs import arguments
+from .._inputs.dates.exclusion import Exclude
+from .._inputs.readers.dispatch import read_results
+from .._inputs.tables.formula import read_formula
+from .._inputs.tables.frames import Dates
+from .._methods.breaks.options import break_options
+from .._methods.breaks.results import BreakResults
+from .._methods.changes.results import ChangesResults
+from .._methods.chp.options import chp_options
+from .._methods.chp.results import CHPResults, chp_results
+from .._methods.chp.statistic import chp_test
+from .._methods.custom.options import Function, UserStatistic
+from .._methods.custom.results import custom_results
+from .._methods.custom.statistic import custom_test
+from .._methods.garch_errors import ERROR_NULLS
+from .._methods.hansen.options import hansen_grid, largest_bandwidth
+from .._methods.hansen.results import HansenResults, hansen_results
+from .._methods.hansen.statistic import hansen_test
+from .._methods.likelihood import options as ratio_options
+from .._methods.likelihood.models import chosen_switching
+from .._methods.likelihood.results import LikelihoodRatioResults
+from .._methods.likelihood.run import ratio_test, select_regimes
+from .._methods.likelihood.selection_results import RegimeSelection
+from .._methods.moments import options
+from .._methods.moments.local import local_test
+from .._methods.moments.maximized import maximized_test
+from .._methods.moments.null_draws import SharedDraws
+from .._methods.moments.regions import LagCoefficients
+from .._methods.moments.results import MomentResults, moment_results
+from .._methods.moments.vector_results import vector_moment_results
+from .._methods.omnibus.options import chosen_nulls
+from .._methods.omnibus.results import OmnibusResults, omnibus_results
+from .._methods.permutation.results import PermutationResults, permutation_results
+from .._methods.permutation.statistic import permutation_test
+from .._results.base import MonteCarloResults
+from .._results.report import Report
+from .._switching.estimator import STARTS, FitOptions, regime_count
+from .._switching.fit import SwitchingFit, fit_sample
+from . import catalog
+from .default_report import default_tests
+from .sample_test import SampleTest
+
+
+class LinearityTest(SampleTest):
+    """Tests of a linear autoregression against Markov switching.
+
+    Parameters
+    ----------
+    results : statsmodels results
+        A fitted AutoReg, VAR, ARDL or OLS; an ARIMA or SARIMAX without
+        moving-average terms; or a Markov-switching model. Only its data and its
+        specification are used, and it is not changed.
+    exclude : label, slice of labels, list of either, or Boolean mask, optional
+        Dates to leave out. As in pandas, "2020" is that whole year. A list may
+        also hold masks and lists. No result depends on the values there.
+
+    Raises
+    ------
+    InputError
+        If the data cannot give a meaningful p-value.
+
+    See Also
+    --------
+    RegimeTest : Tests of a fitted Markov-switching model.
+
+    Notes
+    -----
+    ``results.test_markov_switching(method, **options)`` is short for
+    ``LinearityTest(results).method(**options)``.
+
+    Examples
+    --------
+    >>> import statsmodels_mstest as mst
+    >>> from statsmodels.tsa.ar_model import AutoReg
+    >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+    >>> test.lmc(rng=0).pvalues.round(1).to_dict()
+    {'min': 0.6, 'prod': 0.6}
+    """
+
+    _shared: SharedDraws | None = None
+
+    def __init__(self, results: object, *, exclude: Exclude = None) -> None:
+        self._take(read_results(results, exclude))
+
+    @classmethod
+    def from_formula(
+        cls,
+        formula: str,
+        data: pd.DataFrame | Mapping[str, ArrayLike],
+        lags: Lags,
+        *,
+        exclude: Exclude = None,
+        dates: Dates = None,
+        eval_env: int | patsy.EvalEnvironment = 0,
+        **model: Any,
+    ) -> "LinearityTest":
+        """Build the test from a patsy formula.
+
+        Parameters
+        ----------
+        formula : str
+            The series on the left, and fixed regressors (or just 1) on the right.
+        data : DataFrame
+            Of pandas, polars or Arrow. Rows with missing values at either end are
+            left out.
+        lags : int, list of int or None
+            The lags of the left side, as in AutoReg.
+        exclude : optional
+            Dates to leave out, as in `LinearityTest`. Their values may be missing.
+        dates : column name, list of names or False, optional
+            The column that holds the dates, or several such as ["year", "quarter"].
+            By default we look for one if the index holds none; False looks for none.
+        eval_env : int or patsy.EvalEnvironment
+            Where to look up names that are not in `data`; by default, the caller.
+        **model
+            Other arguments of AutoReg, such as ``seasonal=True``.
+
+        Returns
+        -------
+        LinearityTest
+
+        See Also
+        --------
+        screen : Test every column of a DataFrame.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_mstest as mst
+        >>> data = sm.datasets.macrodata.load_pandas().data
+        >>> mst.LinearityTest.from_formula("np.log(realgdp).diff() ~ 1", data, lags=4)
+        <LinearityTest of np.log(realgdp).diff(): AutoReg(4), 198 observations>
+        """
+        names = patsy.EvalEnvironment.capture(eval_env, reference=1)
+        test = cls.__new__(cls)
+        test._take(read_formula(formula, data, lags, names, exclude, dates, **model))
+        return test
+
+    def changes(
+        self,
+        reps: int = 999,
+        *,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> ChangesResults:
+        """Test what changes: the mean, the slopes or the variance; once, or repeatedly.
+
+        Each part is tested while the others are left free, and breaks are dated.
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples for each row.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        ChangesResults
+
+        See Also
+        --------
+        omnibus : Whether anything switches, and whether GARCH explains it.
+        bai_perron : A published test for breaks, with each segment's coefficients.
+        fit : Estimates and dates of the regimes.
+
+        Notes
+        -----
+        The test is this package's own, and unpublished. Its p-values are not exact:
+        the evidence for them is the simulations in the manual. It finds any number of
+        shifts of the mean, as near as 5 dates to an end or to each other, and sets
+        extreme dates aside. A slow drift or a missing trend can pass for a shift.
+
+        Examples
+        --------
+        >>> import numpy as np
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> gdp = sm.datasets.macrodata.load_pandas().data["realgdp"].to_numpy()
+        >>> test = mst.LinearityTest(AutoReg(100 * np.diff(np.log(gdp)), 4).fit())
+        >>> test.changes(199, rng=0).verdicts.to_dict()
+        {'mean': 'none', 'slopes': 'none', 'variance': 'break'}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        sample = self._sample.one_series("changes")
+        from .._methods.changes.statistic import changes_test
+
+        return self._deliver(changes_test(sample, mc))
+
+    def bai_perron(
+        self,
+        reps: int = 999,
+        *,
+        breaking: str | Iterable[str] = "mean",
+        max_breaks: int = 5,
+        trim: float = 0.15,
+        level: float = 0.05,
+        at: Hashable | Iterable[Hashable] = None,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> BreakResults:
+        """Bai and Perron's tests for breaks, with p-values from a wild bootstrap.
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples for each test of the sequence.
+        breaking : str or list of str
+            The coefficients that take new values at each break: "mean" (the
+            intercept), "trend", "ar", "exog", single names such as "ar.L1", or "all".
+            For a broken trend line, pass ``["mean", "trend"]``.
+        max_breaks : int
+            The most breaks that are tried. It shrinks to what `trim` allows.
+        trim : float
+            The least share of the observations in a segment.
+        level : float
+            The significance level of the tests that count the breaks.
+        at : label or list of labels, optional
+            Known dates, each the first after a break. The test is then Chow's, with the
+            one row F. A label such as "1980" stands for the first date of that year.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        BreakResults
+
+        See Also
+        --------
+        changes : Allows for a drift, dates the variance, and tells regimes from breaks.
+
+        Notes
+        -----
+        The variance may move. But the test trusts the model's lags: with too few, it
+        finds breaks far too often. It does not set extreme dates aside.
+
+        References
+        ----------
+        Bai, J. and Perron, P. (1998). Estimating and testing linear models with
+        multiple structural changes. Econometrica 66.
+
+        Examples
+        --------
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_mstest as mst
+        >>> nile = sm.datasets.nile.load_pandas().data.astype(int).set_index("year")
+        >>> test = mst.LinearityTest.from_formula("volume ~ 1", nile, lags=0)
+        >>> test.bai_perron(199, rng=0).breaks["date"].tolist()
+        [1899]
+        >>> test.bai_perron(199, at=1899, rng=0).pvalues.to_dict()
+        {'F': 0.005}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        chosen = break_options(breaking, max_breaks, trim, level, at)
+        sample = self._sample.one_series("bai_perron")
+        from .._methods.breaks.run import bai_perron_test
+
+        return self._deliver(bai_perron_test(sample, chosen, mc))
+
+    def omnibus(
+        self,
+        reps: int = 999,
+        *,
+        errors: str | Sequence[str] = ("normal", "iid", "garch"),
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> OmnibusResults:
+        """Test for any kind of switching, under three ever wider nulls.
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples for each row.
+        errors : "normal", "iid", "garch" or several
+            The errors of the linear model: i.i.d. normal, i.i.d. of any law, or
+            GARCH(1,1), with or without leverage, with innovations of any law. Each
+            gives a row, whose p-value does not depend on which others run. The last
+            gives `pvalue`.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        OmnibusResults
+
+        See Also
+        --------
+        changes : What changes, when, and whether it comes back.
+        fit : Estimates and dates of the regimes.
+
+        Notes
+        -----
+        The statistic averages the likelihood ratios of a fixed set of two-regime
+        models. The rows iid and garch first set extreme dates aside. The test is
+        this package's own: simulations back its level, and no proof.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> (test.omnibus(99, rng=0).pvalues <= 0.05).to_dict()
+        {'normal': False, 'iid': False, 'garch': False}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        nulls = chosen_nulls(errors)
+        sample = self._sample.one_series("omnibus")
+        from .._methods.omnibus.statistic import omnibus_test
+
+        outcome = omnibus_test(sample.model, nulls, mc)
+        return self._deliver(omnibus_results(sample, mc.seed, outcome, nulls))
+
+    def lmc(
+        self,
+        reps: int = 9999,
+        *,
+        moments: Iterable[str] = "MVSK",
+        dist: str | Distribution = "normal",
+        df: ArrayLike | None = None,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> MomentResults:
+        """Run the local Monte Carlo moment test of Dufour and Luger (2017).
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples. The smallest p-value is 1 / (reps + 1).
+        moments : str
+            Any of M (means), V (variances), S (skewness) and K (kurtosis).
+        dist : "normal", "t" or frozen scipy.stats distribution
+            The law of the errors under the null. "t" is Student's with unknown
+            degrees of freedom, over which the p-value is maximized.
+        df : array_like, optional
+            The degrees of freedom that ``dist="t"`` searches. By default they are
+            2, 3, 4, 5, 6, 8, 12, 20 and infinity, which is the normal.
+        rng : optional
+            Anything that `numpy.random.default_rng` takes. With None a fresh seed
+            is drawn. The results' `seed` always repeats them.
+        n_jobs : int or None
+            The number of joblib workers; -1 for all. It does not affect results.
+        progress : bool, optional
+            Whether to show a progress bar. By default one appears in a terminal or
+            a notebook, once the work has lasted a second.
+
+        Returns
+        -------
+        MomentResults
+
+        See Also
+        --------
+        mmc : The same test, allowing for the coefficients' uncertainty.
+        changes : A test that heavy tails do not fool.
+
+        Notes
+        -----
+        The test is exact without lags, and valid in large samples with them. It
+        judges the shape of the residuals' distribution, so any departure from
+        `dist` can make it reject.
+
+        For several series it combines the moments of each series' residuals, net of
+        those of the series before it. So it depends on their order, though not on
+        their units. `dist` must then be "normal".
+
+        References
+        ----------
+        Dufour, J.-M. and Luger, R. (2017). Identification-robust moment-based
+        tests for Markov switching in autoregressive models. Econometric Reviews 36.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.lmc(rng=0).moments["statistic"].round(2).to_dict()
+        {'M': 1.89, 'V': 8.16, 'S': 0.26, 'K': 0.19}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        names, law = options.moment_names(moments), options.error_law(dist, df)
+        sample, several = self._sample, len(self._sample.names) > 1
+        if several:
+            options.require_normal(law)
+        outcome = local_test(sample.model, names, law, mc, self._shared)
+        if several:
+            return self._deliver(vector_moment_results(sample, mc.seed, outcome, names))
+        return self._deliver(moment_results(sample, mc.seed, outcome, names, law))
+
+    def mmc(
+        self,
+        reps: int = 9999,
+        *,
+        region: str | ArrayLike = "box",
+        n_se: float = 2.0,
+        moments: Iterable[str] = "MVSK",
+        dist: str | Distribution = "normal",
+        df: ArrayLike | None = None,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> MomentResults:
+        """Run the maximized Monte Carlo moment test of Dufour and Luger (2017).
+
+        Its p-value is the largest over a region of autoregressive coefficients, and
+        never below that of `lmc` with the same seed.
+
+        Parameters
+        ----------
+        reps : int
+            The number of simulated samples.
+        region : "box", "stationary" or array_like
+            "box" is the stationary points within `n_se` standard errors of the
+            estimate. "stationary" is all stationary points. Or give a (low, high)
+            pair for each coefficient, or one pair for all.
+        n_se : float
+            The half-width of the box.
+        moments, dist, df, rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        MomentResults
+
+        See Also
+        --------
+        lmc : The test at the least-squares estimate alone.
+
+        Notes
+        -----
+        The test is exact if the region is sure to hold the true coefficients and
+        the search finds the maximum. The box is not sure to, but is conservative
+        in practice. The least-squares estimate is always a candidate.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> round(test.mmc(999, rng=0).pvalue, 1)
+        1.0
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        sample = self._sample.one_series("mmc")
+        names, law = options.moment_names(moments), options.error_law(dist, df)
+        searched = options.search_region(LagCoefficients.of(sample.model), region, n_se)
+        outcome = maximized_test(sample.model, names, law, searched, mc, self._shared)
+        results = moment_results(sample, mc.seed, outcome, names, law, searched)
+        return self._deliver(results)
+
+    def chp_bootstrap(
+        self,
+        reps: int = 999,
+        *,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        rho_bound: float = 0.7,
+        standardize: bool = True,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> CHPResults:
+        """Run the supTS and expTS tests of Carrasco, Hu and Ploberger (2014).
+
+        Parameters
+        ----------
+        reps : int
+            The number of bootstrap samples.
+        switching : "mean", "variance" or both
+            What switches under the alternative.
+        rho_bound : float
+            The largest absolute autocorrelation of the regimes, below 1.
+        standardize : bool
+            Whether to divide the data by the residual standard deviation, so that
+            their units do not matter. False gives the published statistics.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        CHPResults
+
+        See Also
+        --------
+        omnibus : A test that does not assume normal errors.
+
+        Notes
+        -----
+        The bootstrap assumes normal errors, and is valid in large samples.
+
+        References
+        ----------
+        Carrasco, M., Hu, L. and Ploberger, W. (2014). Optimal test for Markov
+        switching parameters. Econometrica 82, 765-784.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.chp_bootstrap(99, rng=0).statistics.round(2).to_dict()
+        {'supTS': 1.93, 'expTS': 0.99}
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        chosen = chp_options(switching, rho_bound, standardize)
+        sample = self._sample.one_series("chp_bootstrap")
+        outcome = chp_test(sample.model, chosen, mc)
+        return self._deliver(chp_results(sample, mc.seed, outcome, chosen))
+
+    def permutation(
+        self,
+        reps: int = 999,
+        *,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> PermutationResults:
+        """Test for regimes that persist, assuming no law for the errors.
+
+        Parameters
+        ----------
+        reps : int
+            The number of permutations.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        PermutationResults
+
+        See Also
+        --------
+        omnibus : A test with more power, which also allows for GARCH errors.
+
+        Notes
+        -----
+        The null is i.i.d. errors, so heavy tails and outliers do not mislead the
+        test. It is exact if the model is just a constant, and otherwise valid in
+        large samples of errors with a finite variance. It has little or no power
+        against regimes drawn independently each period. GARCH errors make it
+        reject, and so can autocorrelation that the lags leave behind.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.permutation(rng=0).pvalue <= 0.05
+        False
+        """
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        sample = self._sample.one_series("permutation")
+        outcome = permutation_test(sample.model, mc)
+        return self._deliver(permutation_results(sample, mc.seed, outcome))
+
+    def likelihood_ratio(
+        self,
+        reps: int = 199,
+        *,
+        k_regimes: int = 2,
+        null_regimes: int = 1,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        null_switching: str | Sequence[str] | None = None,
+        form: str = "mean",
+        exog_tvtp: ArrayLike | None = None,
+        errors: str = "normal",
+        region: str | ArrayLike | None = None,
+        n_se: float = 2.0,
+        max_points: int = 50,
+        min_sigma: float = 0.1,
+        starts: int = STARTS,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> LikelihoodRatioResults:
+        """Run the Monte Carlo likelihood-ratio test, and fit the switching model.
+
+        Parameters
+        ----------
+        reps : int
+            The number of samples simulated from the fitted null.
+        k_regimes, null_regimes : int
+            The numbers of regimes under the alternative and under the null.
+        switching : str or list of str
+            What switches: any of "mean", "variance" (for several series, their
+            covariance), "ar" and "exog". Single coefficients go by their names, such
+            as "ar.L1", "trend" or a regressor's.
+        null_switching : str or list of str, optional
+            A part of `switching` that switches under the null too. Both models then
+            have `k_regimes`, and the test asks whether the rest switches.
+        form : "mean" or "intercept"
+            In Hamilton's mean form, the series jumps at once to a new regime's mean,
+            and the cost doubles with each lag. The intercept form takes any lags.
+        exog_tvtp : array_like, optional
+            Regressors of the transition probabilities, besides a constant. A date's
+            row drives the move into that date, so lag them yourself.
+        errors : "normal" or "iid"
+            With "iid" the errors may have any law. Extreme dates are then set
+            aside, and only regimes that persist count as evidence.
+        region : "box", "stationary" or array_like, optional
+            If given, the p-value is maximized over the null's parameters. It is the
+            region of the autoregressive coefficients, as in `mmc`.
+        n_se : float
+            The half-width of the box, in standard errors. With several regimes under
+            the null, their differences and transitions range over it too.
+        max_points : int
+            The most null models that the search tries. Each costs up to a whole test.
+        min_sigma : float
+            The floor on each regime's sigma, as a share of the linear model's.
+            Without one the likelihood would be unbounded.
+        starts : int
+            The optimizer's starts for each regime that it splits in two.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        LikelihoodRatioResults
+            Its `fit` is the fitted alternative, with standard errors and dates.
+
+        See Also
+        --------
+        select_regimes : These tests in sequence, beside AIC, BIC and HQIC.
+        fit : The alternative alone, without the test.
+        RegimeTest : The same for a switching model that you have fitted.
+
+        Notes
+        -----
+        The p-value is valid in large samples. No search is sure to find the highest
+        of the likelihood's many peaks. That does not harm the p-value, since
+        simulated samples go through the same search.
+
+        Against the linear model, a test of one coefficient rejects whenever anything
+        switches. To ask whether the slope of x does, whatever the variance does, pass
+        ``switching=("x", "variance"), null_switching="variance"``. That test takes the
+        null's regimes as given, so first show that there are any.
+
+        With `region` the p-value is never below the one without, for the same seed.
+        But a search with a budget may miss the maximum, so the test is not exact.
+
+        References
+        ----------
+        Rodriguez-Rondon, G. and Dufour, J.-M. (2026). Monte Carlo Likelihood-Ratio
+        Tests for Markov Switching Models. Bank of Canada Staff Working Paper 2026-23.
+        doi:10.34989/swp-2026-23.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> round(test.likelihood_ratio(19, switching="mean", rng=0).statistic, 2)
+        4.81
+        """
+        sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
+        nested = null_switching is not None
+        regimes = ratio_options.regimes_to_compare(null_regimes, k_regimes, 1, nested)
+        alternative = chosen_switching(sample, switching, form, exog_tvtp)
+        hypotheses = ratio_options.checked_hypotheses(
+            sample,
+            alternative,
+            regimes,
+            mc.reps,
+            errors,
+            region,
+            n_se,
+            max_points,
+            min_sigma,
+            starts,
+            null_switching,
+        )
+        return self._deliver(ratio_test(sample, hypotheses, mc))
+
+    def select_regimes(
+        self,
+        max_regimes: int = 4,
+        reps: int = 199,
+        *,
+        level: float = 0.05,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        form: str = "mean",
+        exog_tvtp: ArrayLike | None = None,
+        errors: str = "normal",
+        region: str | ArrayLike | None = None,
+        n_se: float = 2.0,
+        max_points: int = 50,
+        min_sigma: float = 0.1,
+        starts: int = STARTS,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> RegimeSelection:
+        """Choose the number of regimes, by tests and by information criteria.
+
+        It tests 1 regime against 2, then 2 against 3, and stops at the first test
+        that does not reject. All the models up to `max_regimes` are fitted.
+
+        Parameters
+        ----------
+        max_regimes : int
+            The largest number of regimes.
+        reps : int
+            The number of simulated samples in each test.
+        level : float
+            The level of each test.
+        switching, form, exog_tvtp, errors, region, n_se, max_points, min_sigma, starts
+            As in `likelihood_ratio`. ``errors="iid"`` applies to the first test.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        RegimeSelection
+
+        See Also
+        --------
+        likelihood_ratio : One of the tests, in full.
+
+        Notes
+        -----
+        With heavy tails or an outlier, an extra regime may only describe those.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.select_regimes(2, 19, switching="mean", rng=0).k_regimes
+        1
+        """
+        sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
+        regimes = 1, regime_count("max_regimes", max_regimes, 2)
+        alternative = chosen_switching(sample, switching, form, exog_tvtp)
+        largest = ratio_options.checked_hypotheses(
+            sample,
+            alternative,
+            regimes,
+            mc.reps,
+            errors,
+            region,
+            n_se,
+            max_points,
+            min_sigma,
+            starts,
+        )
+        return self._deliver(select_regimes(sample, largest, level, mc))
+
+    def fit(
+        self,
+        k_regimes: int = 2,
+        *,
+        switching: str | Sequence[str] = ("mean", "variance"),
+        lags: Lags = None,
+        errors: str = "normal",
+        cov_type: str = "hessian",
+        order_by: str = "mean",
+        form: str = "mean",
+        exog_tvtp: ArrayLike | None = None,
+        min_sigma: float = 0.1,
+        starts: int = STARTS,
+    ) -> SwitchingFit:
+        """Fit a switching model by maximum likelihood, without running a test.
+
+        Parameters
+        ----------
+        k_regimes : int
+            The number of regimes; 1 gives the linear model.
+        switching : str or list of str
+            What switches, as in `likelihood_ratio`.
+        lags : int or list of int, optional
+            Lags to use in place of the linear model's own; 0 for none.
+        errors : "normal" or "iid"
+            With "iid", extreme dates are left out of the estimates, so that a crash
+            does not become a regime of its own. They still get probabilities.
+        cov_type : "hessian" or "robust"
+            The inverse Hessian, or the sandwich that allows errors that are not normal.
+            Neither allows for autocorrelation that the lags leave behind.
+        order_by : "mean" or "variance"
+            What numbers the regimes, from the lowest up, if both switch.
+        form, exog_tvtp, min_sigma, starts
+            As in `likelihood_ratio`.
+
+        Returns
+        -------
+        SwitchingFit
+            The same as the `fit` of `likelihood_ratio` with these arguments. It does
+            not depend on any random numbers.
+
+        See Also
+        --------
+        changes, likelihood_ratio : Whether there are regimes. A fit always finds some.
+
+        Notes
+        -----
+        To date recessions, use ``fit(switching="mean", lags=0, errors="iid")``. A test
+        needs lags, to give the linear model its chance. But in a fit they take over
+        the persistence that the regimes should carry, and a switching variance finds
+        calm and turbulent decades instead.
+
+        References
+        ----------
+        Hamilton, J. D. (1989). A new approach to the economic analysis of
+        nonstationary time series and the business cycle. Econometrica 57, 357-384.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.fit(switching="mean", lags=0).means.round(1).tolist()
+        [-0.5, 1.1]
+        """
+        k = regime_count("k_regimes", k_regimes, 1)
+        chosen = FitOptions.checked(errors, min_sigma, starts, cov_type, order_by)
+        sample = self._with_lags(lags)
+        return fit_sample(
+            sample, chosen_switching(sample, switching, form, exog_tvtp), chosen, k
+        )
+
+    def hansen(
+        self,
+        reps: int = 999,
+        *,
+        switching: str | Sequence[str] = "mean",
+        shifts: ArrayLike | None = None,
+        sigma_shifts: ArrayLike | None = None,
+        stay_probs: ArrayLike | None = None,
+        bandwidth: int = 4,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> HansenResults:
+        """Run Hansen's (1992, 1996) standardized likelihood-ratio test.
+
+        Parameters
+        ----------
+        reps : int
+            The number of draws from the bounding distribution.
+        switching : "mean", "variance" or both
+            What switches. Here "mean" is the intercept.
+        shifts : array_like, optional
+            The grid of the intercept's rise in state 1, in the data's units. The
+            default is 0.1, 0.2, ... 2 residual standard deviations, or -2, -1.6,
+            ... 2 of them if the variance switches too.
+        sigma_shifts : array_like, optional
+            The grid of sigma's rise in state 1, in the data's units. The default is
+            0, 0.3, ... 1.2 residual standard deviations.
+        stay_probs : array_like, optional
+            The grid of each state's probability of staying. The default is 0.1,
+            0.175, ... 0.925.
+        bandwidth : int
+            The largest bandwidth M. Each from 0 up gets a p-value.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        HansenResults
+
+        See Also
+        --------
+        likelihood_ratio : A test of the same model that keeps its level.
+
+        Notes
+        -----
+        The p-value is an upper bound that holds in large samples. On a few hundred
+        observations the default grid rejects too often, at points where the two
+        staying probabilities sum to about 1. With ``stay_probs=[0.7, 0.8, 0.9, 0.95]``
+        the test is conservative.
+
+        References
+        ----------
+        Hansen, B. E. (1992). The likelihood ratio test under nonstandard
+        conditions: testing the Markov switching model of GNP. Journal of Applied
+        Econometrics 7, S61-S82. Erratum (1996), 11, 195-198.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.hansen(99, stay_probs=[0.7, 0.8, 0.9], rng=0).pvalue > 0.05
+        True
+        """
+        model = self._sample.one_series("hansen").model
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        moving = arguments.switching(switching)
+        grid = hansen_grid(model.scale.item(), moving, shifts, sigma_shifts, stay_probs)
+        bandwidth = largest_bandwidth(bandwidth, model.nobs, mc.reps)
+        outcome = hansen_test(model, grid, bandwidth, mc)
+        return self._deliver(hansen_results(self._sample, mc.seed, outcome, moving))
+
+    def monte_carlo(
+        self,
+        statistic: Function,
+        reps: int = 999,
+        *,
+        errors: str = "iid",
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> MonteCarloResults:
+        """Give a statistic of your own a p-value that allows for the estimated model.
+
+        Parameters
+        ----------
+        statistic : callable
+            Takes an array of residuals, with mean 0 and variance 1, and returns a
+            number, or a mapping or Series of numbers. Large values speak against the
+            linear model.
+        reps : int
+            The number of simulated samples. Each is fitted again.
+        errors : "normal", "iid" or "garch"
+            The errors of the linear model, as in `omnibus`. No date is set aside.
+        rng, n_jobs, progress
+            As in `lmc`.
+
+        Returns
+        -------
+        MonteCarloResults
+            With a row for each statistic. Several get a last row, min, that tests
+            them all at once.
+
+        See Also
+        --------
+        lmc : The paper's four statistics.
+
+        Notes
+        -----
+        Without lags and with normal errors the test is exact. Errors of any law can
+        have any shape, so only "normal" can be rejected by a statistic that ignores
+        the residuals' order, such as their kurtosis. Excluded dates are cut out of
+        the array, in the simulated samples too.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> test.monte_carlo(lambda e: abs(e[1:]) @ abs(e[:-1]), rng=0).pvalue > 0.05
+        True
+        """
+        function = UserStatistic(statistic)
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        null = ERROR_NULLS[arguments.choice("errors", errors, [*ERROR_NULLS])]
+        sample = self._sample.one_series("monte_carlo")
+        outcome = custom_test(sample.model, function, null, mc)
+        results = custom_results(sample, mc.seed, outcome, function.name, null)
+        return self._deliver(results)
+
+    def report(
+        self,
+        methods: catalog.Methods | None = None,
+        *,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> Report:
+        """Run several tests, and say what they support.
+
+        Parameters
+        ----------
+        methods : str, list of str or mapping, optional
+            Names of this class's tests, or a mapping from name to options. To run
+            one test twice, use labels of your own and name the test in the
+            options: ``{"lmc": {}, "t errors": {"method": "lmc", "dist": "t"}}``.
+            The default is `changes`, `omnibus`, `lmc`, `mmc`, `chp_bootstrap` and
+            `permutation`. For several series it is `lmc` and
+            ``likelihood_ratio(99, errors="iid")``, in the intercept form beyond two
+            lags. If the sample does not suit one of those, a note says so.
+        rng, n_jobs, progress
+            As in `lmc`. Every test gets the same seed.
+
+        Returns
+        -------
+        Report
+
+        See Also
+        --------
+        screen : One test of many series.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> report = test.report({"lmc": {"reps": 999}, "permutation": {}}, rng=0)
+        >>> list(report), report["lmc"].reps
+        (['lmc', 'permutation'], 999)
+        """
+        seed = arguments.seed(rng)
+        common: dict[str, Any] = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
+        test = copy.copy(self)
+        test._shared = {}  # lmc and mmc rank among the same draws
+        if methods is None:
+            return Report(seed, default_tests(test, self._sample, common))
+        results = {
+            label: getattr(test, method)(**common | given)
+            for label, (method, given) in catalog.methods(methods).items()
+        }
+        return Report(seed, results)

@@ -1,0 +1,348 @@
+"""The results of the test of what changes."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..._core.arrays import Array
+from ..._core.break_dates.estimates import segment_numbers
+from ..._core.error_nulls import WILD
+from ..._core.formatting import listed, show
+from ..._core.monte_carlo import LEVEL
+from ..._inputs.sample import Sample
+from ..._results import plots
+from ..._results.base import (
+    MonteCarloResults,
+    can_reject,
+    common_fields,
+    conclusion_text,
+)
+from ..._results.break_plots import SeriesPanel
+from ..._results.break_wording import date_columns
+from ..._results.tables import Table, frame_table
+from ..._results.verdicts import Detects
+from . import conclusion, panels
+from .findings import ROWS, Break, Estimates, verdicts
+from .next_calls import break_calls, regimes_call
+from .regressors import FixedRegressors
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_MEANINGS = {
+    "variance_changes": "any change in the variance",
+    "variance_recurs": "repeated changes in the variance",
+    "slope_break": "a break in the slopes",
+    "mean_break": "any change in the mean",
+    "mean_regimes": "repeated changes in the mean",
+}
+_NULLS = {
+    "variance_changes": "The errors are i.i.d., of any law. The mean may move.",
+    "variance_recurs": "The variance changes at most once. The mean may move.",
+    "slope_break": "The slopes are constant. The variance may move, the mean break.",
+    "mean_break": "The mean is constant. The variance may move.",
+    "mean_regimes": (
+        "A linear autoregression whose mean changes at most once. The variance may "
+        "move."
+    ),
+}
+_METHOD = (
+    "Each statistic is the log of a likelihood ratio of the row's change to what its "
+    "null allows. The test is this package's own: simulations back its p-values, not a "
+    "theorem. They are not adjusted for the number of rows."
+)
+_LOOK_ALIKES = "A slow drift or a missing trend can pass for a changing mean."
+_ONLY_REPEATED = (
+    "Of the mean's rows only mean_regimes rejects. So the shifts' dates are a weak "
+    "description, and regimes may fit about as well."
+)
+_MADE_BY_EXTREMES = (
+    "With the extreme dates put back, the series' average moves far less at a shift, "
+    "or the other way. That shift may only come from setting them aside: see the plot."
+)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class ChangesResults(MonteCarloResults):
+    """The results of `changes`: a verdict on the mean, the slopes and the variance.
+
+    The rows are variance_changes, variance_recurs, slope_break (if the model has lags
+    or regressors), mean_break and mean_regimes. The plot shows the series with its
+    mean's path, and the volatility below it. Each break's 95% interval is shaded.
+
+    See Also
+    --------
+    LinearityTest.changes : The test.
+
+    Examples
+    --------
+    >>> import statsmodels.api as sm
+    >>> import statsmodels_mstest as mst
+    >>> nile = sm.datasets.nile.load_pandas().data.astype(int).set_index("year")
+    >>> test = mst.LinearityTest.from_formula("volume ~ 1", nile, lags=0)
+    >>> results = test.changes(199, rng=0)
+    >>> results.verdicts.to_dict()
+    {'mean': 'break', 'variance': 'none'}
+    >>> results.breaks[["date", "before", "after"]].round().values.tolist()
+    [[1899.0, 1098.0, 850.0]]
+    """
+
+    _index: pd.Index  # of the whole series
+    _series: Array  # NaN at the dates that the user excluded
+    _aside: Array  # positions in it
+    _resid: Array  # NaN where there is none
+    _volatility: Array
+    _breaks: tuple[tuple, ...]  # the fields of each `Break`, significant or not
+    _intercept_shifts: tuple[float, ...]
+    _slopes: Array  # (2, slopes)
+    _slope_names: tuple[str, ...]
+    _trending: bool
+    _drifts: bool
+    _regimes_call: str
+    # Pickles of version 0.1.0 lack the next fields, and get these defaults.
+    _levels_return: bool = True
+    _in_trend: bool = False
+    _unusual_end: int = 0
+    _regime_means: Array | None = None
+    _break_calls: tuple[tuple[str, str], ...] = ()  # as `break_calls` gives them
+    _lowest: float | None = -5.0  # a floor that only that version's statistics had
+
+    _detects = Detects.CHANGING_PARTS
+
+    @property
+    def verdicts(self) -> pd.Series:
+        """What the rows say of each part at the 5% level. "none" means none found.
+
+        mean is "regimes" if its levels come back, "break" if it shifts to new ones, or
+        "none". slopes is "break", "none", or "unclear" where a mean that moves more
+        than once could be the cause; it is missing without lags and regressors.
+        variance is "recurring", "break" or "none". With fewer than 19 replications
+        nothing can be found, and every verdict is "unclear".
+        """
+        return pd.Series(self._verdicts(LEVEL), name="verdict").rename_axis("part")
+
+    @property
+    def breaks(self) -> pd.DataFrame:
+        """The breaks of each part whose verdict is "break". The mean may have many.
+
+        `date` is the first after the change, and `lower` and `upper` bound its 95%
+        interval. `before` and `after` are the long-run mean, with any regressors at
+        their averages, or the errors' standard deviation. They are NaN for the slopes,
+        and for a series with a trend or a root near one: see the summary then.
+        """
+        return self._frame(self._significant(LEVEL))
+
+    @property
+    def volatility(self) -> pd.Series:
+        """The errors' local standard deviation, in the data's units.
+
+        It is a two-sided average without the extreme dates, so it describes the sample
+        and does not forecast. It is NaN at excluded dates.
+        """
+        index = self._index.copy(deep=True)
+        return pd.Series(self._volatility, index, name="volatility", copy=True)
+
+    @property
+    def conclusion(self) -> str:
+        """What the rows support at the 5% level, in plain words."""
+        return conclusion_text(self)
+
+    @property
+    def set_aside(self) -> pd.Index:
+        """The extreme dates, whose values no row takes as evidence."""
+        return self._index.copy(deep=True)[self._aside]
+
+    def _candidates(self) -> list[Break]:
+        return [Break(*fields) for fields in self._breaks]
+
+    def _pvalues(self) -> Array:
+        pvalues = super()._pvalues()
+        # The null of variance_recurs includes that of variance_changes.
+        pvalues[1] = pvalues[:2].max()
+        return pvalues
+
+    def _verdicts(self, alpha: float) -> dict[str, str]:
+        return verdicts_from(self, self.pvalues, alpha)
+
+    def _significant(self, alpha: float) -> list[Break]:
+        found = self._verdicts(alpha)
+        return [x for x in self._candidates() if found[x.part] == "break"]
+
+    def _frame(self, breaks: Sequence[Break]) -> pd.DataFrame:
+        columns = date_columns(self._index, breaks)
+        for name in ("before", "after"):
+            columns[name] = np.array([getattr(x, name) for x in breaks], dtype=float)
+        parts = pd.Index([x.part for x in breaks], dtype=object, name="part")
+        return columns.set_axis(parts)
+
+    def _answer(self, alpha: float) -> list[str]:
+        facts = conclusion.Facts(
+            self._candidates(),
+            self._index,
+            self._intercept_shifts,
+            self._in_trend,
+            self._drifts,
+            self._unusual_end,
+            {"regimes": self._regimes_call, **dict(self._break_calls)},
+        )
+        found, weaker = self._verdicts(alpha), self._verdicts(2 * alpha)
+        return conclusion.sentences(facts, alpha, found, weaker, self.pvalues.to_dict())
+
+    def _parts(self, alpha: float) -> dict[str, str]:
+        return self._verdicts(alpha)
+
+    def _verdict_notes(self, alpha: float) -> list[str]:
+        if (verdict := self._verdicts(alpha)["mean"]) == "none":
+            return []
+        notes = []
+        if verdict == "break" and self.pvalues["mean_break"] > alpha:
+            notes.append(_ONLY_REPEATED)
+        if verdict == "break" and self._extremes_undo_shifts():
+            notes.append(_MADE_BY_EXTREMES)
+        return [*notes, _LOOK_ALIKES]
+
+    def _extremes_undo_shifts(self) -> bool:
+        """Whether the segments' averages differ half as much with the extreme dates."""
+        if self._trending or not len(self._aside):
+            return False
+        dates = [x.date for x in self._candidates() if x.part == "mean"]
+        segments = segment_numbers(np.array(dates), len(self._series))
+        every = pd.Series(self._series)
+        tested, actual = (
+            values.groupby(segments).mean().diff()
+            for values in (every.where(np.isfinite(self._resid)), every)
+        )
+        return bool((actual / tested < 0.5).any())
+
+    def _row_meanings(self) -> dict[str, str]:
+        return _MEANINGS
+
+    def _row_nulls(self) -> dict[str, str]:
+        return {row: _NULLS[row] for row in self._rows}
+
+    def _bound(self, row: str) -> tuple[float, str] | None:
+        if self._lowest is None or row in ROWS[:2]:
+            return None
+        return self._lowest, f"stopped at {self._lowest:g}: the null fits far better"
+
+    def _verbose_tables(self, alpha: float) -> list[Table]:
+        if not can_reject(self, alpha):
+            return []
+        verdict = pd.DataFrame(self._verdicts(alpha), ["verdict"])
+        return [frame_table(verdict, "What changes")]
+
+    def _tables(self, alpha: float) -> list[Table]:
+        found, breaks = self._verdicts(alpha), self._significant(alpha)
+        tables = []
+        if breaks:
+            frame = self._frame(breaks)
+            for name in ("date", "lower", "upper"):
+                frame[name] = [show(label) for label in frame[name]]
+            names = {
+                "variance": "std. dev.",
+                "mean": "trend" if self._in_trend else "mean",
+            }
+            frame = frame.rename(names)
+            tables.append(frame_table(frame, "Breaks, with 95% intervals"))
+        if found.get("slopes") == "break":
+            slopes = pd.DataFrame(
+                self._slopes.T, self._slope_names, ["before", "after"]
+            )
+            tables.append(frame_table(slopes, "Slopes around their break"))
+        return tables
+
+    def _layout(self) -> plots.Layout:
+        return [[0, 0], [1, 1]]
+
+    def _plot_panels(self, axes: list["Axes"]) -> None:
+        found, significant = self._verdicts(LEVEL), self._significant(LEVEL)
+        breaks = {part: [x for x in significant if x.part == part] for part in found}
+        above, below = (SeriesPanel(ax, self._index) for ax in axes)
+        usual = self._series.copy()
+        usual[self._aside] = np.nan
+        means = self._regime_means if found["mean"] == "regimes" else None
+        kinks = self._in_trend and found["mean"] == "break"
+        above.series(self._series)
+        panels.draw_mean(above, usual, breaks["mean"], means, self._trending, kinks)
+        panels.draw_slopes(above, breaks.get("slopes", []))
+        above.extremes(self._series, self._aside, "set aside")
+        panels.draw_volatility(below, self._resid, self._volatility, breaks["variance"])
+        below.finish(
+            panels.title({"variance": found.pop("variance")}, breaks), "volatility"
+        )
+        above.finish(panels.title(found, breaks), self._name)
+        axes[1].sharex(axes[0])
+
+
+def candidate_breaks(results: ChangesResults) -> pd.DataFrame:
+    """Each part's best break or breaks, as in `breaks`, whether significant or not."""
+    return results._frame(results._candidates())
+
+
+def verdicts_from(
+    results: ChangesResults, pvalues: pd.Series, alpha: float
+) -> dict[str, str]:
+    """The verdicts from these p-values: its own, or corrected for many series."""
+    count, returning = len(results._intercept_shifts), results._levels_return
+    found = verdicts((pvalues <= alpha).to_dict(), count, returning)
+    return found if can_reject(results, alpha) else dict.fromkeys(found, "unclear")
+
+
+def _notes(sample: Sample, aside: Array) -> list[str]:
+    if not len(aside):
+        return []
+    dates = listed(list(sample.specification.index[aside]))
+    return [f"Extreme dates are set aside, and not tested: {dates}."]
+
+
+def changes_results(
+    sample: Sample,
+    seed: int,
+    observed: Array,
+    simulated: Array,
+    regressors: FixedRegressors,
+    found: Estimates,
+) -> ChangesResults:
+    """Describe the test's outcome."""
+    rows = [row for row in ROWS if row != "slope_break" or len(observed) == len(ROWS)]
+    notes, (series,) = _notes(sample, found.aside), sample.series
+    fields = common_fields(
+        sample,
+        seed,
+        observed,
+        simulated,
+        WILD,
+        notes,
+        standing=[_METHOD],
+        aside=found.aside,
+    )
+    # The hypotheses and errors of the results as a whole are those of the last row,
+    # mean_regimes, which gives `pvalue`.
+    fields["null_hypothesis"] = _NULLS[rows[-1]]
+    return ChangesResults(
+        **fields,
+        alternative_hypothesis="The mean switches between regimes.",
+        _title="Test of What Changes",
+        _rows=tuple(rows),
+        _index=sample.specification.index.copy(deep=True),
+        _series=series.copy(),
+        _aside=found.aside,
+        _resid=found.resid,
+        _volatility=np.where(np.isnan(series), np.nan, found.volatility),
+        _breaks=tuple(map(tuple, found.mean.breaks + found.other_breaks)),
+        _intercept_shifts=tuple(found.mean.intercept_shifts.tolist()),
+        _slopes=found.slopes,
+        _slope_names=(*sample.specification.lag_names, *regressors.names),
+        _trending=bool(regressors.trends),
+        _drifts=found.drifts,
+        _regimes_call=regimes_call(sample),
+        _levels_return=found.mean.levels_return,
+        _in_trend=found.mean.in_trend,
+        _unusual_end=found.unusual_end,
+        _regime_means=found.regime_means,
+        _break_calls=tuple(break_calls(sample, regressors, found).items()),
+        _lowest=None,
+    )

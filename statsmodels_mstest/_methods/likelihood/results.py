@@ -1,0 +1,357 @@
+"""The results of the likelihood-ratio tests."""
+
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any
+
+import pandas as pd
+from scipy import stats
+
+from ..._core.arrays import Array
+from ..._core.error_nulls import IID
+from ..._core.formatting import counted
+from ..._core.sentences import with_advice
+from ..._inputs.sample import Sample
+from ..._legacy.likelihood_ratio import likelihood_ratio_from_version_1
+from ..._results import plots
+from ..._results.base import MonteCarloResults, common_fields
+from ..._results.tables import MAX_COLUMNS, Table, frame_table, number
+from ..._switching.describing import aside_notes, what_switches
+from ..._switching.fit import SwitchingFit, switching_fit
+from ..._switching.labels import flatten, labelled, lag_entries
+from ..._switching.reporting import draw_regimes, meaning_notes, regime_tables
+from .options import Hypotheses
+from .restrictions import (
+    Restriction,
+    null_model_notes,
+    restriction_words,
+    slope_warning,
+)
+from .statistic import RatioOutcome
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+
+_TITLE = "Monte Carlo Likelihood-Ratio Test"
+EXTRA_REGIME = (
+    "With heavy tails or an outlier, an extra regime may only describe those."
+)
+_MAX_TESTED_ROWS = 16
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class LikelihoodRatioResults(MonteCarloResults):
+    """The results of `likelihood_ratio`, with the one row LR.
+
+    `plot` adds the series over its shaded regimes, and their probabilities.
+
+    Attributes
+    ----------
+    fit : SwitchingFit
+        The fitted alternative, with its coefficients, standard errors and dates.
+    llf, llf_null : float
+        The log likelihoods of the alternative and of the null.
+    llf_mixture : float or None
+        With ``errors="iid"``, that of the alternative with regimes that are drawn
+        anew each period. The statistic is then twice the gain over it.
+    null_regimes : int
+        The number of regimes under the null.
+    points_tried : int
+        The null models that were simulated: more than 1 only with `region`.
+    """
+
+    fit: SwitchingFit
+    llf: float
+    llf_null: float
+    llf_mixture: float | None = None
+    null_regimes: int
+    points_tried: int = 1
+    _ar_labels: tuple[str, ...]
+    _ar: Array
+    _maximizer: tuple[tuple[str, ...], Array] | None = None  # labels and values
+    _restriction: Restriction | None = None
+    _slope_warning: str = ""
+
+    _shows_hypotheses = True
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        old = "fit" not in state
+        super().__setstate__(likelihood_ratio_from_version_1(state) if old else state)
+
+    @property
+    def k_regimes(self) -> int:
+        """The number of regimes under the alternative."""
+        return self.fit.k_regimes
+
+    @property
+    def means(self) -> pd.Series | pd.DataFrame:
+        """Each regime's mean, as in `fit`."""
+        return self.fit.means
+
+    @property
+    def sigmas(self) -> pd.Series | pd.DataFrame:
+        """Each regime's error standard deviation, as in `fit`."""
+        return self.fit.sigmas
+
+    @property
+    def ar_params(self) -> pd.Series:
+        """The autoregressive coefficients. Those that switch have one a regime."""
+        return pd.Series(self._ar, list(self._ar_labels), copy=True)
+
+    @property
+    def transition(self) -> pd.DataFrame:
+        """The probability of going from a row's regime to a column's, as in `fit`."""
+        return self.fit.transition
+
+    @property
+    def expected_durations(self) -> pd.Series:
+        """The number of periods that each regime lasts on average."""
+        return self.fit.expected_durations
+
+    @property
+    def smoothed_probabilities(self) -> pd.DataFrame:
+        """Each regime's probability at each date, given the whole sample."""
+        return self.fit.smoothed_probabilities
+
+    @property
+    def maximizer(self) -> pd.Series | None:
+        """With `region`, the null's parameters that gave the largest p-value."""
+        if self._maximizer is None:
+            return None
+        labels, values = self._maximizer
+        return pd.Series(values, list(labels), copy=True)
+
+    @property
+    def df(self) -> int | None:
+        """With `null_switching`, the number of restrictions."""
+        return None if self._restriction is None else self._restriction.df
+
+    @property
+    def pvalue_chi2(self) -> float | None:
+        """With `null_switching`, the p-value from the chi-squared law with `df`.
+
+        It is valid in large samples if the null's regimes exist, and far too small if
+        they do not. A test of the number of regimes has no such limit, and gives None.
+        """
+        if self.df is None:
+            return None
+        return float(stats.chi2.sf(self.statistic, self.df))
+
+    def _answer(self, alpha: float) -> list[str]:
+        sentences = super()._answer(alpha)
+        if self.pvalue_chi2 is None:
+            return sentences
+        caveat = (
+            "Heavy tails, or a change that neither model has, can cause that too."
+            if self.pvalue <= alpha
+            else "A small difference could still have gone unseen."
+        )
+        on_chi2 = f"The chi-squared({self.df}) p-value is {number(self.pvalue_chi2)}."
+        return [sentences[0], on_chi2, caveat]
+
+    def _verdict_notes(self, alpha: float) -> list[str]:
+        warns = self._slope_warning and self.pvalue <= alpha
+        return [self._slope_warning] if warns else []
+
+    def _null_model(self) -> str:
+        if self._restriction is not None:
+            return f"H0, that the regimes share {self._restriction.words},"
+        linear = self.null_regimes == 1
+        return super()._null_model() if linear else "The smaller model, H0,"
+
+    def _row_meanings(self) -> dict[str, str]:
+        if self._restriction is not None:
+            named = f"switches in {self._restriction.words.removeprefix('the ')}"
+            return {"LR": named if len(named) <= 32 else "more parameters that switch"}
+        return {"LR": f"{self.k_regimes} regimes, against {self.null_regimes}"}
+
+    def _other_causes(self) -> list[str]:
+        if self._errors == IID.name:
+            return [
+                "Volatility clustering, a single break or too few lags can cause that "
+                "as well as regimes."
+            ]
+        return [EXTRA_REGIME] if self.null_regimes > 1 else super()._other_causes()
+
+    def _tables(self, alpha: float) -> list[Table]:
+        tables = regime_tables(self.fit, "Under H1")
+        if self._restriction and len(self._restriction.labels) <= _MAX_TESTED_ROWS:
+            estimates = pd.DataFrame({"coef": self.fit.params, "std err": self.fit.bse})
+            tested = estimates.loc[list(self._restriction.labels)]
+            tables.insert(0, frame_table(tested, "Equal under H0"))
+        return tables
+
+    def _verbose_tables(self, alpha: float) -> list[Table]:
+        llfs = {
+            "H0": self.llf_null,
+            "H1 without memory": self.llf_mixture,
+            "H1": self.llf,
+        }
+        row = pd.Series(llfs, name="log likelihood", dtype=float).dropna()
+        tables = [frame_table(row.to_frame().T)]
+        if self._k_series == 1 and 0 < len(self._ar) <= 2 * MAX_COLUMNS:
+            ar = self.ar_params.rename(lambda x: x.removeprefix(f"{self._name}."))
+            tables.append(_coefficient_table(ar, "AR coefficients"))
+        if self.maximizer is not None:
+            tables.append(_coefficient_table(self.maximizer, "H0 at the maximum"))
+        return tables
+
+    def _layout(self) -> plots.Layout:
+        return [[row, row, 0] for row in range(1, self._k_series + 2)]
+
+    def _plot_details(self, axes: list["Axes"]) -> None:
+        draw_regimes(self.fit, axes)
+
+
+def _coefficient_table(values: pd.Series, name: str) -> Table:
+    frame = values.to_frame(name)
+    fits_in_a_row = sum(max(len(label), 7) + 1 for label in values.index) <= 58
+    return frame_table(frame.T if fits_in_a_row else frame)
+
+
+def method_notes(hypotheses: Hypotheses) -> list[str]:
+    """How the p-values were found, and what they guarantee."""
+    source = "permuted residuals" if hypotheses.any_law else "the fitted null"
+    if hypotheses.restricted is not None:
+        source += ", with regimes drawn given the data"
+    notes = [
+        f"The p-value is valid in large samples. It comes from samples of {source}, "
+        f"each searched as the data were, from {counted(hypotheses.starts, 'start')}."
+    ]
+    if hypotheses.any_law:
+        driven = (
+            ", or that follow their regressors," if hypotheses.model.tvtp.names else ""
+        )
+        notes.append(
+            "With i.i.d. errors, the ratio is the gain over regimes that are drawn "
+            f"anew each period, so only regimes that persist{driven} count."
+        )
+    return notes
+
+
+def _search_note(points: int) -> str:
+    """What the maximized test guarantees, after it has tried so many null models."""
+    if points == 1:
+        return "The search tried only the estimate, so this is the local test."
+    return (
+        f"The p-value is the largest at {points} values of the null's parameters, the "
+        "estimate among them. Another may give a larger one, so the test is not exact."
+    )
+
+
+def _own_fit_notes(
+    hypotheses: Hypotheses, outcome: RatioOutcome, regimes: int, llf: float | None
+) -> list[str]:
+    """Set the user's own fit, with so many `regimes`, beside ours."""
+    notes = []
+    if 1 < hypotheses.null_regimes < hypotheses.regimes:
+        notes.append(
+            with_advice(
+                f"This takes {hypotheses.null_regimes} regimes as given.",
+                "To ask whether one is enough, run likelihood_ratio(null_regimes=1).",
+            )
+        )
+    ours = {
+        hypotheses.null_regimes: ("H0", outcome.llf_null),
+        hypotheses.regimes: ("H1", outcome.alternative.llf),
+    }
+    if llf is not None and regimes in ours and not len(hypotheses.aside):
+        name, our_llf = ours[regimes]
+        fact = (
+            f"{name} was estimated anew. Your own fit's log likelihood, {llf:.4f}, is"
+        )
+        if llf > our_llf + 0.01:
+            remedy = "raise starts, or lower min_sigma."
+            notes.append(with_advice(f"{fact} higher:", remedy))
+        elif llf < our_llf - 0.01:
+            notes.append(f"{fact} lower.")
+    return notes
+
+
+def _restriction(
+    sample: Sample, hypotheses: Hypotheses, outcome: RatioOutcome
+) -> Restriction | None:
+    full, restricted = hypotheses.model, hypotheses.restricted
+    if restricted is None:
+        return None
+    free, tied = (
+        labelled(sample, model, outcome.alternative.values).index
+        for model in (full, restricted)
+    )
+    words = restriction_words(sample, full, restricted)
+    labels = tuple(free.difference(tied, sort=False))
+    return Restriction(words, labels, df=len(free) - len(tied))
+
+
+def ratio_results(
+    sample: Sample,
+    seed: int,
+    outcome: RatioOutcome,
+    hypotheses: Hypotheses,
+    own_fit: tuple[int, float | None] | None,
+) -> LikelihoodRatioResults:
+    """Describe the outcome. `own_fit` is the user's regimes and log likelihood."""
+    model, k, searched = hypotheses.model, hypotheses.null_regimes, outcome.searched
+    fit = switching_fit(sample, hypotheses.estimator, outcome.alternative)
+    notes = [
+        *aside_notes(sample, hypotheses.aside),
+        *meaning_notes(fit),
+    ]
+    null_model, maximizer, on_slopes = hypotheses.restricted or model, None, ""
+    if hypotheses.restricted is not None:
+        asked = hypotheses.estimator.switching.mean_form
+        notes += null_model_notes(sample, model, hypotheses.restricted, asked)
+        notes.append(
+            with_advice(
+                f"The test takes the {k} regimes of H0 as given. If there are none, "
+                "the chi-squared p-value is far too small.",
+                "To ask whether there are any, run likelihood_ratio(null_regimes=1) "
+                "without null_switching.",
+            )
+        )
+    elif k == 1 and model.has_slopes:
+        on_slopes = slope_warning(sample, model, from_markov_fit=own_fit is not None)
+    if searched is not None:
+        notes.append(_search_note(searched.points))
+        found = labelled(sample, null_model, searched.maximizer)
+        maximizer = tuple(found.index), found.to_numpy()
+    if own_fit is not None:
+        notes += _own_fit_notes(hypotheses, outcome, *own_fit)
+    notes.append(
+        with_advice(
+            "", "fit.summary() has all coefficients, standard errors and spells."
+        )
+    )
+    # AutoReg's names for the lags, in either form.
+    as_regressors = replace(model, mean_form=False)
+    ar = flatten(list(lag_entries(sample, as_regressors, outcome.alternative.values)))
+    fields = common_fields(
+        sample,
+        seed,
+        outcome.observed,
+        outcome.simulated,
+        hypotheses.errors,
+        notes,
+        standing=method_notes(hypotheses),
+        aside=hypotheses.aside,
+    )
+    fields["nobs"] = fit.nobs  # less any dates set aside
+    if k > 1:
+        switches = what_switches(sample, null_model, k).removesuffix(".")
+        fields["null_hypothesis"] = f"{switches}, with normal errors."
+    return LikelihoodRatioResults(
+        **fields,
+        alternative_hypothesis=what_switches(sample, model, hypotheses.regimes),
+        fit=fit,
+        llf=fit.llf,
+        llf_null=outcome.llf_null,
+        llf_mixture=outcome.llf_baseline if hypotheses.any_law else None,
+        null_regimes=k,
+        points_tried=searched.points if searched else 1,
+        _title=f"Maximized {_TITLE}" if searched else _TITLE,
+        _rows=("LR",),
+        _ar_labels=tuple(ar.index),
+        _ar=ar.to_numpy(),
+        _maximizer=maximizer,
+        _restriction=_restriction(sample, hypotheses, outcome),
+        _slope_warning=on_slopes,
+    )

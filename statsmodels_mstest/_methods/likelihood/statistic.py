@@ -1,0 +1,176 @@
+"""The local Monte Carlo likelihood-ratio test, of Rodriguez-Rondon and Dufour (2026).
+
+    LR = 2 (max log L under the alternative - max log L under the null).
+
+In a test of the number of regimes, the alternative's transition probabilities are not
+identified under the null, so LR is not chi-squared. It is ranked among the ratios of
+samples from the fitted null, each maximized by the same search as the data.
+
+With errors of any law, the second term is that of a mixture, the alternative with
+i.i.d. regimes. With `null_switching`, it is that of a model in which less switches.
+"""
+
+from dataclasses import dataclass
+from functools import partial
+from itertools import islice
+from typing import NamedTuple
+
+import numpy as np
+from scipy.special import ndtr
+
+from ..._core.arrays import Array, rows_per_batch
+from ..._core.monte_carlo import Draw, MonteCarlo
+from ..._switching.estimates import Coefficients, Estimates, data_llf, estimates
+from ..._switching.fitting import (
+    SAME,
+    Maximum,
+    markov_and_mixture,
+    maxima,
+    one_more_regime,
+)
+from ..._switching.likelihood import Likelihood
+from ..._switching.nested import nested_maxima, regimes_given_data
+from ..._switching.simulation import draw_regimes, simulate
+from .options import Hypotheses
+
+
+class Fits(NamedTuple):
+    """The maxima of one sample."""
+
+    null: Maximum
+    baseline: Maximum  # what the ratio is measured from: the null, or a mixture
+    alternative: Maximum
+
+    @property
+    def ratio(self) -> float:
+        """The statistic. The optimizer's error around a true zero counts as zero."""
+        ratio = 2 * (self.alternative.llf - self.baseline.llf)
+        return 0.0 if ratio < 10 * SAME else ratio
+
+
+class LeastFavourable(NamedTuple):
+    """What the maximized test adds: where its p-value was found."""
+
+    maximizer: Coefficients
+    points: int
+
+
+@dataclass(frozen=True, eq=False)
+class RatioOutcome:
+    """The test's numbers, and the fitted alternative in the data's units."""
+
+    observed: Array
+    simulated: Array
+    llf_null: float
+    llf_baseline: float
+    alternative: Estimates
+    searched: LeastFavourable | None
+
+    @classmethod
+    def of(
+        cls, fits: Fits, simulated: Array, searched: LeastFavourable | None
+    ) -> "RatioOutcome":
+        """The outcome for the data's `fits`."""
+        llfs = data_llf(fits.null), data_llf(fits.baseline)
+        alternative = estimates(fits.alternative)
+        return cls(np.array([fits.ratio]), simulated, *llfs, alternative, searched)
+
+
+def compare(hypotheses: Hypotheses, found: list[Maximum]) -> Fits:
+    """Pick the fits to compare, from those with 1, 2, ... regimes."""
+    null, alternative = (
+        found[hypotheses.null_regimes - 1],
+        found[hypotheses.regimes - 1],
+    )
+    if not hypotheses.any_law:
+        return Fits(null, null, alternative)
+    # A mixture without memory can describe the errors' law, but not regimes.
+    alternative, mixture = markov_and_mixture(
+        null.likelihood, alternative, hypotheses.starts
+    )
+    return Fits(null, mixture, alternative)
+
+
+def fit_data(hypotheses: Hypotheses, mc: MonteCarlo) -> list[Maximum]:
+    """The data's fits with 1, 2, ... regimes, up to the alternative's."""
+    likelihood = Likelihood.of_linear(hypotheses.model, hypotheses.linear)
+    found = islice(maxima(likelihood, hypotheses.starts), hypotheses.regimes)
+    return list(mc.workers.track(found, hypotheses.regimes, "Regimes fitted"))
+
+
+def _nested_fits(hypotheses: Hypotheses, linear: Likelihood) -> Fits:
+    """With `null_switching`: the fits to the sample of the null's likelihood."""
+    null, alternative = nested_maxima(
+        linear, hypotheses.model, hypotheses.regimes, hypotheses.starts
+    )
+    return Fits(null, null, alternative)
+
+
+def observed_fits(hypotheses: Hypotheses, mc: MonteCarlo) -> Fits:
+    """The data's fits under the two hypotheses."""
+    if hypotheses.restricted is None:
+        return compare(hypotheses, fit_data(hypotheses, mc))
+    linear = Likelihood.of_linear(hypotheses.restricted, hypotheses.linear)
+    return _nested_fits(hypotheses, linear)
+
+
+def _draw_rows(
+    draw: Draw, length: int, rng: np.random.Generator, shape: tuple[int, int]
+) -> Array:
+    return draw(rng, (shape[0], length))
+
+
+def random_numbers(hypotheses: Hypotheses, likelihood: Likelihood) -> Draw:
+    """A sample's errors and, if they are normal, a number for each date's regime."""
+    linear = likelihood.linear
+    length = linear.fit.resid.size + linear.y.shape[1]
+    return partial(_draw_rows, hypotheses.errors.fit(linear), length)
+
+
+def _sample_ratio(
+    hypotheses: Hypotheses, sample: Likelihood, enough: float | None
+) -> float:
+    if hypotheses.restricted is not None:
+        return _nested_fits(hypotheses, sample).ratio
+    found = list(islice(maxima(sample, hypotheses.starts), hypotheses.regimes - 1))
+    goal = None
+    if enough is not None and not hypotheses.any_law:  # a mixture is fitted last
+        goal = found[hypotheses.null_regimes - 1].llf + enough / 2
+    found.append(one_more_regime(found[-1], hypotheses.starts, goal=goal))
+    return compare(hypotheses, found).ratio
+
+
+def replicate(
+    hypotheses: Hypotheses, null: Maximum, draws: Array, enough: float | None = None
+) -> Array:
+    """The ratio of a sample from the `null` model, for each row of `draws`.
+
+    A fit may stop once its ratio exceeds `enough`, which makes it a lower bound.
+    """
+    likelihood, linear = null.likelihood, null.likelihood.linear
+    resid, regimes = linear.fit.resid, np.zeros((len(draws), linear.y.shape[1]), int)
+    errors = draws[:, : resid.size].reshape(-1, *resid.shape)
+    if hypotheses.restricted is not None:
+        regimes = regimes_given_data(null, ndtr(draws[:, resid.size :]))
+    elif likelihood.k > 1:
+        regimes = draw_regimes(likelihood, null.theta, ndtr(draws[:, resid.size :]))
+    ratios = np.full((len(draws), 1), np.nan)
+    for row in range(len(draws)):
+        y = simulate(likelihood, null.theta, regimes[row], errors[row])
+        try:
+            sample = Likelihood.of_series(
+                likelihood.model, y, linear.location, linear.scale
+            )
+            if np.isfinite(sample.linear.fit.resid).all():
+                ratios[row] = _sample_ratio(hypotheses, sample, enough)
+        except np.linalg.LinAlgError:
+            pass  # a degenerate sample stays NaN, and counts against rejection
+    return ratios
+
+
+def null_distribution(hypotheses: Hypotheses, null: Maximum, mc: MonteCarlo) -> Array:
+    """The ratios of samples from the fitted null, each searched as the data were."""
+    nobs = null.likelihood.linear.nobs
+    draw = random_numbers(hypotheses, null.likelihood)
+    batch = min(2, rows_per_batch(nobs))
+    return mc.simulate(draw, partial(replicate, hypotheses, null), nobs, batch)

@@ -1,0 +1,546 @@
+"""What the results of every test have."""
+
+import textwrap
+from collections.abc import Iterable, Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import TYPE_CHECKING, Any, ClassVar
+
+import numpy as np
+import pandas as pd
+
+from .._core import monte_carlo
+from .._core.arrays import Array
+from .._core.error_nulls import NORMAL, ErrorNull
+from .._core.formatting import joined, show
+from .._core.monte_carlo import LEVEL, smallest_pvalue
+from .._core.sentences import paragraph, with_advice
+from .._inputs import arguments
+from .._inputs.sample import Sample
+from .._legacy.results import results_state
+from . import plots
+from .notes import AT_FLOOR, Notes, near_level
+from .row_table import MEANING, RowTable
+from .tables import (
+    ShowsSummary,
+    Summary,
+    Table,
+    facts_table,
+    frame_table,
+    number,
+    percent,
+)
+from .verdicts import Detects, RowVerdict, Verdict
+from .wording import (
+    FAILURES,
+    MORE_DETAIL,
+    is_borderline,
+    linear_null,
+    no_conclusion,
+    robust_test,
+)
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
+    from matplotlib.figure import Figure
+
+_LEVELS = (0.1, 0.05, 0.01)
+_NAME_WIDTH = 22  # what a seed of 19 digits leaves for the series' names
+
+
+def significance_level(alpha: float) -> float:
+    """The checked argument `alpha` of a summary."""
+    return arguments.between("alpha", alpha, 0, 1)
+
+
+def sample_dates(sample: Sample) -> str:
+    """The first and last date with a residual."""
+    return f"{show(sample.index[0])} - {show(sample.index[-1])}"
+
+
+def common_fields(
+    sample: Sample,
+    seed: int,
+    observed: Array,
+    simulated: Array,
+    errors: ErrorNull,
+    notes: Iterable[str],
+    failures: int = 0,
+    *,
+    standing: Iterable[str] = (),
+    aside: Iterable[int] = (),
+) -> dict[str, Any]:
+    """The fields that any test fills in the same way.
+
+    `errors` are those of the main statistic's null. `notes` concern these data, and
+    every summary shows them; `standing` explanations would hold for any data. For
+    `aside`, see `Notes.collect`.
+    """
+    failures = max(failures, monte_carlo.count_failures(simulated))
+    return {
+        "nobs": sample.model.nobs,
+        "seed": seed,
+        "null_hypothesis": linear_null(errors, len(sample.names)),
+        "_errors": errors.name,
+        "_name": sample.name,
+        "_k_series": len(sample.names),
+        "_model": sample.model_name,
+        "_dates": sample_dates(sample),
+        "_notes": Notes.collect(
+            sample, notes, failures, len(simulated), standing, aside
+        ),
+        "_observed": observed,
+        "_simulated": monte_carlo.settle(observed, simulated),
+    }
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class MonteCarloResults(ShowsSummary):
+    """The results of a test. They are immutable, and they pickle.
+
+    A test may have several statistics, one in each row of `statistics`. The last
+    is its main statistic.
+
+    Attributes
+    ----------
+    nobs : int
+        The number of residuals.
+    seed : int
+        Pass it as `rng` to repeat the result.
+    null_hypothesis, alternative_hypothesis : str
+        The hypotheses, in words.
+    """
+
+    nobs: int
+    seed: int
+    null_hypothesis: str
+    alternative_hypothesis: str
+    _title: str
+    _name: str
+    _model: str
+    _dates: str
+    _k_series: int
+    _errors: str  # the name of the main statistic's `ErrorNull`
+    _notes: Notes
+    _rows: tuple[str, ...]
+    _observed: Array  # (rows,)
+    _simulated: Array  # (reps, rows), with ties and failures settled
+
+    _detects: ClassVar[Detects] = Detects.SWITCHING
+    # Whether the hypotheses depend so much on the options that every summary has them.
+    _shows_hypotheses: ClassVar[bool] = False
+
+    def __setstate__(self, state: dict[str, Any]) -> None:
+        vars(self).update(results_state(state))
+
+    @property
+    def reps(self) -> int:
+        """The number of simulated samples."""
+        return len(self._simulated)
+
+    @property
+    def statistic(self) -> float:
+        """The main statistic: that of the last row."""
+        return float(self._observed[-1])
+
+    @property
+    def pvalue(self) -> float:
+        """The p-value of the main statistic."""
+        return float(self._pvalues()[-1])
+
+    @property
+    def statistics(self) -> pd.Series:
+        """Each statistic. Large values speak against the null."""
+        return self._by_row(self._observed, "statistic")
+
+    @property
+    def pvalues(self) -> pd.Series:
+        """P-values, ``(1 + sum(null_distribution >= statistics)) / (reps + 1)``."""
+        return self._by_row(self._pvalues(), "pvalue")
+
+    @property
+    def pvalue_stderr(self) -> pd.Series:
+        """The Monte Carlo standard error of each p-value."""
+        p = self.pvalues.to_numpy()
+        return self._by_row(np.sqrt(p * (1 - p) / self.reps), "pvalue_stderr")
+
+    @property
+    def null_distribution(self) -> pd.DataFrame:
+        """The simulated statistics; infinite where one could not be computed."""
+        return pd.DataFrame(self._simulated.copy(), columns=list(self._rows))
+
+    @property
+    def critical_values(self) -> pd.DataFrame:
+        """What a statistic must exceed for a p-value of at most 10%, 5% and 1%.
+
+        A value is infinite if `reps` is too small to reach that level.
+        """
+        return self._critical_values(_LEVELS)
+
+    def summary_frame(self) -> pd.DataFrame:
+        """Tabulate the results.
+
+        Returns
+        -------
+        DataFrame
+            A row for each statistic, with columns statistic, pvalue, pvalue_stderr
+            and the critical values 10%, 5% and 1%.
+
+        See Also
+        --------
+        summary : The same numbers, with the conclusion.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> fitted = AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit()
+        >>> results = fitted.test_markov_switching("lmc", reps=99, rng=0)
+        >>> results.summary_frame()["statistic"].round(3).to_dict()
+        {'min': 1.642, 'prod': 3.107}
+        """
+        columns = [self.statistics, self.pvalues, self.pvalue_stderr]
+        return pd.concat([*columns, self.critical_values], axis=1)
+
+    def summary(self, alpha: float = LEVEL, *, verbose: bool = False) -> Summary:
+        """State the conclusion, tabulate the statistics, and note what may mislead.
+
+        Parameters
+        ----------
+        alpha : float
+            The significance level of the conclusion and of the critical values.
+        verbose : bool
+            Whether to add each row's hypotheses, its Monte Carlo error and more
+            critical values, and how the test works. Notes on these data always show.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            Print it, or call its ``as_html``, ``as_csv`` or ``as_latex``. The last
+            leaves out advice on Python calls.
+
+        See Also
+        --------
+        summary_frame : The main table as a DataFrame.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> fitted = AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit()
+        >>> results = fitted.test_markov_switching("lmc", reps=99, rng=0)
+        >>> "not rejected at the 10% level" in results.summary(alpha=0.1).extra_txt
+        True
+        >>> "H0: A linear autoregression" in str(results.summary(verbose=True))
+        True
+        """
+        alpha = significance_level(alpha)
+        verbose = arguments.flag("verbose", verbose)
+        rows = main_rows(self)
+        rows[f"{percent(alpha)} crit."] = self._critical_values([alpha]).iloc[:, 0]
+        if not any(rows[MEANING]):
+            del rows[MEANING]
+        tables = [
+            heading(self, self._title, {"Replications": self.reps, "Seed": self.seed}),
+            RowTable({"": rows}),
+            *self._tables(alpha),
+        ]
+        notes = [
+            *self._notes.cautions,
+            *self._notes.on_sample(self._k_series),
+            *own_notes(self, alpha),
+            *near_level({x: (p, self.reps) for x, p in self.pvalues.items()}, alpha),
+        ]
+        if verbose:
+            tables += [
+                *self._verbose_tables(alpha),
+                frame_table(precision(self, _LEVELS)),
+            ]
+            notes += self._notes.standing
+            if len(self._rows) > 1:
+                main = f"The main statistic is {self._rows[-1]}"
+                notes.append(with_advice(f"{main}:", "it gives the attribute pvalue."))
+            if at_floor(self).any():
+                notes.append(AT_FLOOR)
+        else:
+            notes.append(MORE_DETAIL)
+        answer = paragraph(conclude(self, alpha), "Conclusion:")
+        hypotheses = self._hypotheses() if verbose or self._shows_hypotheses else []
+        return Summary(tables, hypotheses, notes, [answer])
+
+    def plot(
+        self, fig: "Figure | None" = None, figsize: plots.Size | None = None
+    ) -> "Figure":
+        """Plot the main statistic against its null distribution.
+
+        Each test adds its own panels: see its results class.
+
+        Parameters
+        ----------
+        fig : Figure or SubFigure, optional
+            Where to draw the panels. By default a new figure is made.
+        figsize : (float, float), optional
+            The width and height of a new figure, in inches.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+
+        See Also
+        --------
+        null_distribution : The simulated statistics themselves.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> fitted = AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit()
+        >>> results = fitted.test_markov_switching("lmc", reps=99, rng=0)
+        >>> results.plot(figsize=(10, 3)).get_suptitle()
+        'Local Monte Carlo Moment Test: gnp_growth'
+        """
+        title = plot_title(self, self._title)
+        figure, axes = plots.new_figure(title, self._layout(), fig, figsize)
+        self._plot_panels(axes)
+        return figure
+
+    def _critical_values(self, levels: Sequence[float]) -> pd.DataFrame:
+        values = monte_carlo.critical_values(self._simulated, levels)
+        return pd.DataFrame(values, list(self._rows), list(map(percent, levels)))
+
+    def _by_row(self, values: Array, name: str) -> pd.Series:
+        return pd.Series(values, list(self._rows), name=name, copy=True)
+
+    def _lag_names(self, lags: Sequence[int]) -> list[str]:
+        return [f"{self._name}.L{lag}" for lag in lags]
+
+    def _hypotheses(self) -> list[str]:
+        nulls = [f"H0 of {row}: {null}" for row, null in self._row_nulls().items()]
+        only = [f"H0: {self.null_hypothesis}"]
+        return [*(nulls or only), f"H1: {self.alternative_hypothesis}"]
+
+    # What a test overrides to word, tabulate and plot its own result.
+
+    def _pvalues(self) -> Array:
+        """Each row's p-value. Whatever shows or reads a p-value gets it from here."""
+        return monte_carlo.pvalues(self._observed, self._simulated)
+
+    def _answer(self, alpha: float) -> list[str]:
+        """The sentences of the conclusion, at a level where the test `can_reject`."""
+        pvalues, level = self.pvalues, percent(alpha)
+        row = f"{self._rows[-1]}: " if len(pvalues) > 1 else ""
+        verdict = "rejected" if self.pvalue <= alpha else "not rejected"
+        stated = f"{self._null_model()} is {verdict} at the {level} level"
+        stated += f" ({row}p = {number(self.pvalue)})"
+        if is_borderline(self.pvalue, alpha):
+            stated += f", but it would be at {percent(2 * alpha)}"
+        sentences = [f"{stated}."]
+        if self.pvalue > alpha:
+            others = pvalues.iloc[:-1]
+            for rows, at in (
+                (others[others <= alpha], alpha),
+                (others[[is_borderline(p, alpha) for p in others]], 2 * alpha),
+            ):
+                if len(rows):
+                    named = joined([f"{x} (p = {number(p)})" for x, p in rows.items()])
+                    sentences.append(f"By {named} it is rejected at {percent(at)}.")
+        if pvalues.min() <= alpha:
+            return [*sentences, *self._other_causes()]
+        return [*sentences, "Weak or brief regimes could still have gone unseen."]
+
+    def _null_model(self) -> str:
+        """For the default answer: the null, as the subject of a sentence."""
+        return self.null_hypothesis.removesuffix(".")
+
+    def _other_causes(self) -> list[str]:
+        """For the default answer: what else than regimes may cause a rejection."""
+        if self._errors != NORMAL.name:
+            return [
+                "A break or volatility clustering can cause that as well as regimes."
+            ]
+        return [
+            with_advice(
+                "Heavy tails, an outlier or a break can cause that as well as regimes:",
+                f"run {robust_test(self._k_series)} next.",
+            )
+        ]
+
+    def _parts(self, alpha: float) -> dict[str, str]:
+        """For a test that detects CHANGING_PARTS: its verdict on each part."""
+        return {}
+
+    def _verdict_notes(self, alpha: float) -> list[str]:
+        """Warnings that matter only with some verdicts. Every summary shows them."""
+        return []
+
+    def _row_meanings(self) -> dict[str, str]:
+        """What each row tests for, in at most 32 characters."""
+        return {}
+
+    def _row_nulls(self) -> dict[str, str]:
+        """Each row's null hypothesis, if they differ."""
+        return {}
+
+    def _row_errors(self) -> list[str]:
+        """The name of each row's `ErrorNull`."""
+        return [self._errors] * len(self._rows)
+
+    def _statistic_text(self, row: str, value: float) -> str:
+        """A row's statistic, as the main table shows it."""
+        return number(value)
+
+    def _tables(self, alpha: float) -> list[Table]:
+        """The tables under the main one."""
+        return []
+
+    def _verbose_tables(self, alpha: float) -> list[Table]:
+        """The tables that only the verbose summary adds."""
+        return []
+
+    def _bound(self, row: str) -> tuple[float, str] | None:
+        """The lower bound of a row's statistic, if it has one, and its meaning."""
+        return None
+
+    def _layout(self) -> plots.Layout:
+        return 1
+
+    def _plot_panels(self, axes: list["Axes"]) -> None:
+        plot_null(self, axes[0], "Null distribution")
+        self._plot_details(axes[1:])
+
+    def _plot_details(self, axes: list["Axes"]) -> None:
+        """Fill the panels after the first."""
+
+
+# What the rest of the package may ask of any results. These are functions, and not
+# methods, so that they do not join the interface that users are promised.
+
+
+def notes_of(results: MonteCarloResults) -> Notes:
+    """The notes on the sample and on the test."""
+    return results._notes
+
+
+def with_sample_note(results: MonteCarloResults, note: str) -> MonteCarloResults:
+    """A copy with one more note on its sample."""
+    notes = replace(results._notes, sample=(*results._notes.sample, note))
+    return replace(results, _notes=notes)
+
+
+def nulls_of(results: MonteCarloResults, label: str) -> dict[str, str]:
+    """The null hypothesis under this label, or one for each row if they differ."""
+    by_row = {f"{label} ({row})": null for row, null in results._row_nulls().items()}
+    return by_row or {label: results.null_hypothesis}
+
+
+def own_notes(results: MonteCarloResults, alpha: float) -> list[str]:
+    """What this test has to say of these data, beyond what any test would."""
+    notes = list(results._notes.method)
+    if can_reject(results, alpha):
+        notes += results._verdict_notes(alpha)
+    return notes
+
+
+def can_reject(results: MonteCarloResults, alpha: float) -> bool:
+    """Whether there are enough replications for a p-value to reach this level."""
+    return smallest_pvalue(results.reps) <= alpha
+
+
+def row_pvalues(results: MonteCarloResults) -> tuple[tuple[str, float], ...]:
+    """Each row's name and p-value, without the cost of a pandas object."""
+    return tuple(zip(results._rows, results._pvalues().tolist(), strict=True))
+
+
+def series_count(results: MonteCarloResults) -> int:
+    """The number of series that were tested together."""
+    return results._k_series
+
+
+def assumptions(results: MonteCarloResults) -> tuple[Detects, list[str]]:
+    """What the test detects, and the name of each row's `ErrorNull`."""
+    several = getattr(results, "null_regimes", 1) > 1
+    return Detects.MORE_REGIMES if several else results._detects, results._row_errors()
+
+
+def _full_answer(results: MonteCarloResults, alpha: float) -> list[str]:
+    """The test's own sentences, and a warning if failures may hide a rejection."""
+    answer = results._answer(alpha)
+    if results._notes.cautions and results._pvalues().max() > alpha:
+        return [*answer, FAILURES]
+    return answer
+
+
+def verdict_of(results: MonteCarloResults, label: str, alpha: float) -> Verdict:
+    """What a test that `can_reject` at this level tells a report."""
+    detects, errors = assumptions(results)
+    pvalues = results.pvalues.tolist()
+    rows = [RowVerdict(x, p, p <= alpha) for x, p in zip(errors, pvalues, strict=True)]
+    answer = _full_answer(results, alpha)
+    return Verdict(str(label), detects, rows, answer, results._parts(alpha))
+
+
+def conclude(results: MonteCarloResults, alpha: float) -> list[str]:
+    """The sentences of one test's conclusion at this level."""
+    on_model = results._notes.on_model(results._k_series)
+    if not can_reject(results, alpha):
+        return [no_conclusion(alpha), *on_model]
+    return [*on_model, *_full_answer(results, alpha)]
+
+
+def conclusion_text(results: MonteCarloResults) -> str:
+    """One test's conclusion at the 5% level, for a public attribute."""
+    return " ".join(conclude(results, LEVEL))
+
+
+def at_floor(results: MonteCarloResults) -> pd.Series:
+    """Which p-values are the smallest that their replications allow."""
+    return results.pvalues == smallest_pvalue(results.reps)
+
+
+def main_rows(results: MonteCarloResults) -> pd.DataFrame:
+    """What each row tests for, its statistic and its p-value."""
+    meanings = results._row_meanings()
+    columns = {
+        MEANING: [meanings.get(row, "") for row in results._rows],
+        "statistic": [results._statistic_text(*x) for x in results.statistics.items()],
+        "p-value": results.pvalues,
+    }
+    return pd.DataFrame(columns)
+
+
+def precision(results: MonteCarloResults, levels: Sequence[float]) -> pd.DataFrame:
+    """Each p-value's Monte Carlo error, and the critical values at these levels."""
+    # At the floor, the formula's standard error only repeats the p-value.
+    stderr = results.pvalue_stderr.astype(object).mask(at_floor(results), "at floor")
+    critical = results._critical_values(levels).add_suffix(" crit.")
+    return stderr.to_frame("MC error").join(critical)
+
+
+def heading(
+    results: MonteCarloResults, title: str, more: Mapping[str, object]
+) -> Table:
+    """The table at the top of a summary."""
+    several = textwrap.wrap(results._name, _NAME_WIDTH, break_long_words=False)
+    left = {
+        "Dep. Variable": several if results._k_series > 1 else results._name,
+        "Model": results._model,
+        "Sample": results._dates,
+    }
+    return facts_table(title, left, {"No. Observations": results.nobs, **more})
+
+
+def plot_title(results: MonteCarloResults, title: str) -> str:
+    """The title of a figure, with the series' name."""
+    return f"{title}: {results._name}"
+
+
+def plot_null(
+    results: MonteCarloResults, ax: "Axes", title: str, row: int = -1
+) -> None:
+    """Draw a row's statistic against its null distribution."""
+    title = f"{title}: p = {number(results.pvalues.iloc[row])}"
+    critical = results.critical_values["5%"].iloc[row]
+    simulated, observed = results._simulated[:, row], results._observed[row]
+    name = results._rows[row]
+    plots.null_distribution(
+        ax, title, name, simulated, observed, critical, results._bound(name)
+    )

@@ -1,0 +1,301 @@
+"""Forecasts from a fitted switching model, as users see them."""
+
+from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING
+
+import numpy as np
+import pandas as pd
+
+from ..._core import limits
+from ..._core.arrays import Array
+from ..._core.errors import ArgumentError
+from ..._core.formatting import show
+from ..._core.monte_carlo import LEVEL
+from ..._core.sentences import with_advice
+from ..._results import plots
+from ..._results.base import significance_level
+from ..._results.tables import ShowsSummary, Summary, facts_table, frame_table, percent
+from .. import regime_plots
+from ..fitted_model import DatedRegimes, FittedModel
+from .problem import ForecastProblem
+
+if TYPE_CHECKING:
+    from matplotlib.figure import Figure
+
+_TITLE = "Markov-Switching Forecast"
+# We simulate about this many numbers, in so many paths at least and at most.
+_NUMBERS, _PATHS = 2_000_000, (5_000, 100_000)
+_FAN = (0.05, 0.2, 0.5)  # the plot's intervals, by their alpha
+_RECENT = 40  # dates of the data in the plot, at least
+_MAX_ROWS = 24  # steps in the summary
+
+
+def by_series(
+    values: Array, index: pd.Index, names: Sequence[str]
+) -> pd.Series | pd.DataFrame:
+    """A copy of values of shape (dates, q): a Series, or a frame for several series."""
+    values, index = values.copy(), index.copy(deep=True)
+    if len(names) == 1:
+        return pd.Series(values[:, 0], index, name=names[0], copy=False)
+    return pd.DataFrame(values, index, list(names), copy=False)
+
+
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class SwitchingForecast(ShowsSummary):
+    """Forecasts of a series and of its regimes. It is immutable, and pickles.
+
+    The means and the regimes' probabilities are not simulated. They are exact, but
+    for the case in the notes of `SwitchingFit.forecast`. The intervals are quantiles of
+    simulated paths, since the law is a mixture. All treat the parameters as known, and
+    the errors as normal within a regime.
+
+    See Also
+    --------
+    SwitchingFit.get_forecast : Makes one.
+
+    Examples
+    --------
+    >>> import statsmodels_mstest as mst
+    >>> from statsmodels.tsa.ar_model import AutoReg
+    >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+    >>> fit = test.fit(switching="mean")
+    >>> fit.get_forecast(3, rng=0).predicted_mean.round(2).tolist()
+    [0.62, 1.05, 1.2]
+    """
+
+    _names: tuple[str, ...]  # of the series
+    _means: Array  # (steps, series)
+    _paths: Array  # (paths, steps, series), sorted at each step
+    # Some recent dates, then the steps; and values for them all, with NaN for none.
+    _dates: pd.Index
+    _series: Array
+    _probabilities: Array
+    _regime_labels: tuple[str, ...]
+    _regime_colors: tuple[str, ...]
+    _notes: tuple[str, ...]
+
+    @property
+    def predicted_mean(self) -> pd.Series | pd.DataFrame:
+        """The point forecasts, as `SwitchingFit.forecast` gives them."""
+        return by_series(self._means, self._future, self._names)
+
+    @property
+    def regime_probabilities(self) -> pd.DataFrame:
+        """Each regime's probability at each coming date, given the data."""
+        values = self._probabilities[-len(self._means) :]
+        regimes = pd.RangeIndex(values.shape[1], name="regime")
+        return pd.DataFrame(values, self._future, regimes, copy=True)
+
+    def conf_int(self, alpha: float = LEVEL) -> pd.DataFrame:
+        """Compute intervals for the coming values, with equal chances on each side.
+
+        Parameters
+        ----------
+        alpha : float
+            Each interval holds its date's value with probability 1 - alpha.
+
+        Returns
+        -------
+        DataFrame
+            The columns are lower and upper; for several series they are named as by
+            statsmodels' VARMAX, such as "lower y".
+
+        See Also
+        --------
+        summary_frame : These beside the means.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> fit.get_forecast(rng=0).conf_int(0.2).round(1).to_numpy().tolist()
+        [[-0.6, 1.8]]
+        """
+        columns = ["lower", "upper"]
+        if len(self._names) > 1:
+            columns = [f"{side} {name}" for side in columns for name in self._names]
+        return pd.DataFrame(np.hstack([*self._limits(alpha)]), self._future, columns)
+
+    def summary_frame(self, alpha: float = LEVEL) -> pd.DataFrame:
+        """Tabulate the means, the forecast errors' deviations and the intervals.
+
+        Parameters
+        ----------
+        alpha : float
+            The intervals' level is 1 - alpha.
+
+        Returns
+        -------
+        DataFrame
+            With statsmodels' columns: mean, mean_se, mean_ci_lower and mean_ci_upper.
+            Several series have these under each one's name.
+
+        See Also
+        --------
+        summary : A table to print.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> fit.get_forecast(2, rng=0).summary_frame()["mean_se"].round(1).tolist()
+        [0.9, 1.0]
+        """
+        errors = self._paths - self._means
+        unit = np.abs(errors).max(axis=0)  # whose square might overflow
+        deviations = unit * np.sqrt(((errors / unit) ** 2).mean(axis=0))
+        values = np.stack([self._means, deviations, *self._limits(alpha)], axis=-1)
+        columns = pd.Index(["mean", "mean_se", "mean_ci_lower", "mean_ci_upper"])
+        if len(self._names) > 1:
+            columns = pd.MultiIndex.from_product([self._names, columns])
+        return pd.DataFrame(values.reshape(len(values), -1), self._future, columns)
+
+    def summary(self, alpha: float = LEVEL) -> Summary:
+        """Tabulate the forecasts and the regimes' probabilities, with any notes.
+
+        Parameters
+        ----------
+        alpha : float
+            The intervals' level is 1 - alpha.
+
+        Returns
+        -------
+        statsmodels.iolib.summary.Summary
+            Print it, or call its ``as_html``, ``as_latex`` or ``as_csv``.
+
+        See Also
+        --------
+        summary_frame, regime_probabilities : The same numbers as pandas objects.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> "1985Q4" in fit.get_forecast(4, rng=0).summary().as_text()
+        True
+        """
+        future, frame = self._future, self.summary_frame(alpha)
+        left = {
+            "Dep. Variable": ", ".join(self._names),
+            "Dates": f"{show(future[0])} - {show(future[-1])}",
+        }
+        right = {"Steps": len(future), "Simulated paths": len(self._paths)}
+        columns = ["mean", "std err", f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+        parts = [
+            (name, frame.iloc[:, 4 * a : 4 * a + 4].set_axis(columns, axis=1))
+            for a, name in enumerate(self._names)
+        ]
+        if (regimes := self.regime_probabilities).shape[1] > 1:
+            parts.append(("Probability", regimes.add_prefix("regime ")))
+        tables = [
+            frame_table(part.iloc[:_MAX_ROWS].rename(show), name)
+            for name, part in parts
+        ]
+        notes = [*self._notes, "The intervals treat the parameters as known."]
+        if len(future) > _MAX_ROWS:
+            more = f"summary_frame() has all {len(future):,} steps."
+            notes.append(with_advice("", more))
+        return Summary([facts_table(_TITLE, left, right), *tables], notes=notes)
+
+    def plot(
+        self, fig: "Figure | None" = None, figsize: plots.Size | None = None
+    ) -> "Figure":
+        """Plot a fan chart after the recent data, over the regimes' probabilities.
+
+        Parameters
+        ----------
+        fig : Figure or SubFigure, optional
+            Where to draw the panels. By default a new figure is made.
+        figsize : (float, float), optional
+            The width and height of a new figure, in inches.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            The fan has the 50%, 80% and 95% intervals. The probabilities are the
+            smoothed ones up to the dotted line, and forecasts after it.
+
+        See Also
+        --------
+        conf_int, regime_probabilities : What is drawn.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> len(fit.get_forecast(8, rng=0).plot().axes)
+        2
+        """
+        figure, axes = regime_plots.stacked_panels(_TITLE, self._names, fig, figsize)
+        for ax in axes[1:]:
+            ax.sharex(axes[0])
+        series = pd.DataFrame(self._series, self._dates, list(self._names))
+        bands = {
+            f"{percent(1 - alpha)} interval": self._limits(alpha) for alpha in _FAN
+        }
+        regime_plots.fan_charts(axes[:-1], series, self._means, bands)
+        legend = self._regime_labels, self._regime_colors
+        regime_plots.coming_regimes(
+            axes[-1], self._dates, self._probabilities, len(self._means), legend
+        )
+        return figure
+
+    @property
+    def _future(self) -> pd.Index:
+        return self._dates[-len(self._means) :].copy(deep=True)
+
+    def _limits(self, alpha: float) -> Array:
+        """The intervals' ends, as (2, steps, series)."""
+        count = len(self._paths)
+        # A new draw falls below the i-th smallest with probability i / (count + 1).
+        if (rank := round(significance_level(alpha) / 2 * (count + 1))) < 1:
+            raise ArgumentError(
+                f"With {count:,} simulated paths, alpha must be at least {2 / count:g}."
+            )
+        return self._paths[[rank - 1, -rank]]
+
+
+def simulated_forecast(
+    problem: ForecastProblem,
+    model: FittedModel,
+    past: DatedRegimes,
+    rng: np.random.Generator,
+) -> SwitchingForecast:
+    """Work out the means, and simulate the paths."""
+    distribution, q = problem.distribution, len(past.names)
+    if (steps := distribution.steps) > (most := limits.ELEMENTS // (q * _PATHS[0])):
+        raise ArgumentError(
+            f"With {q} series, intervals can be simulated for at most {most:,} steps. "
+            "Ask for fewer, or call forecast() for the means alone."
+        )
+    means, regimes = distribution.means()
+    count = np.clip(_NUMBERS // (q * distribution.n_dates), *_PATHS)
+    paths = distribution.simulate(int(count), rng)
+    paths.sort(axis=0)
+    recent = slice(max(len(past.smoothed) - max(_RECENT, 3 * steps), 0), None)
+    after = (0, problem.n_dates_after_fit), (0, 0)
+    series, probabilities = (
+        np.pad(values[recent], after, constant_values=np.nan)
+        for values in (past.series, past.smoothed)
+    )
+    probabilities[-steps:] = regimes
+    return SwitchingForecast(
+        _names=past.names,
+        _means=means,
+        _paths=paths,
+        _dates=problem.dates[-len(series) :],
+        _series=series,
+        _probabilities=probabilities,
+        _regime_labels=tuple(regime_plots.regime_labels(model.means, model.sigmas)),
+        _regime_colors=tuple(regime_plots.regime_colors(model.means, model.sigmas)),
+        _notes=problem.notes,
+    )

@@ -1,0 +1,199 @@
+"""Intervals and Wald tests for a fit's parameters, from the normal approximation."""
+
+from dataclasses import dataclass
+from itertools import combinations, compress
+from typing import Any
+
+import numpy as np
+from patsy import DesignInfo, PatsyError
+from scipy import special, stats
+from statsmodels.stats.contrast import ContrastResults
+from statsmodels.tools.sm_exceptions import SpecificationWarning
+
+from .._core.arrays import Array
+from .._core.errors import ArgumentError, InputError, warn
+from .._core.formatting import listed
+
+_ROUNDING = 1e-9
+_FEWER_REGIMES = (
+    "This hypothesis makes two regimes identical, so it is one of fewer regimes. The "
+    "transition probabilities are then not identified, and a t or Wald statistic has "
+    "no standard law, so the p-value is NaN. Run likelihood_ratio() instead."
+)
+_ON_BOUND = (
+    "This hypothesis puts a probability, a variance or a correlation on its bound or "
+    "beyond, where the normal approximation fails, so the p-value is NaN. To test the "
+    "number of regimes, run likelihood_ratio()."
+)
+
+
+@dataclass(frozen=True, eq=False)
+class ParameterTable:
+    """The labelled estimates with their standard errors. Fits pickle it."""
+
+    labels: tuple[str, ...]
+    values: Array
+    errors: Array  # NaN for a parameter on its bound, or not identified
+    # The estimates' correlations, which unlike their covariances cannot overflow.
+    # Earlier releases stored none.
+    correlations: Array | None
+    bounds: Array  # (2, parameters): the lowest and the highest possible value
+    by_regime: Array  # (switching parameters, k): where each regime's copy stands
+
+    def covariance(self) -> Array:
+        """The covariance of the estimates; NaN for those without a standard error."""
+        with np.errstate(over="ignore", invalid="ignore"):  # in extreme units
+            return self._correlations() * np.outer(self.errors, self.errors)
+
+    def tvalues(self) -> Array:
+        """Each estimate over its standard error."""
+        with np.errstate(divide="ignore", invalid="ignore"):
+            return self.values / self.errors
+
+    def pvalues(self) -> Array:
+        """Two-sided, for a true value of zero; NaN where zero is the lower bound."""
+        pvalues = 2 * special.ndtr(-np.abs(self.tvalues()))
+        return np.where(self.bounds[0] < 0, pvalues, np.nan)
+
+    def intervals(self, alpha: float) -> Array:
+        """The limits, as (2, parameters).
+
+        Each interval is symmetric on a scale without bounds, with the standard error of
+        the delta method: the logit of a probability, the log of a variance, and
+        Fisher's z of a correlation, which is a logit too.
+        """
+        reach = stats.norm.isf(alpha / 2) * np.outer([-1, 1], self.errors)
+        low, width = self.bounds[0], self.bounds[1] - self.bounds[0]
+        with np.errstate(all="ignore"):
+            share = (self.values - low) / width
+            logit = special.logit(share) + reach / (width * share * (1 - share))
+            return np.select(
+                [np.isfinite(width), np.isfinite(low)],
+                [
+                    low + width * special.expit(logit),
+                    self.values * np.exp(reach / self.values),
+                ],
+                self.values + reach,
+            )
+
+    def t_test(self, hypotheses: Any) -> ContrastResults:
+        """Test each row of R b = q on its own, by z = (R b - q) / se(R b)."""
+        matrix, constants = self._restrictions(hypotheses)
+        effects, errors, _ = self._contrasts(matrix)
+        results = ContrastResults(
+            effect=effects,
+            statistic=(effects - constants) / errors,
+            sd=errors,
+            distribution="norm",
+        )
+        rows = zip(matrix[:, None], constants[:, None], strict=True)
+        reasons = [self._why_nonstandard(*row) for row in rows]
+        results.pvalue = np.squeeze(
+            np.where(list(map(bool, reasons)), np.nan, results.pvalue)
+        )
+        for reason in filter(None, dict.fromkeys(reasons)):
+            warn(reason, SpecificationWarning)
+        return results
+
+    def wald_test(self, hypotheses: Any, scalar: bool) -> ContrastResults:
+        """Test R b = q by (R b - q)' (R V R')^-1 (R b - q), which is chi-squared."""
+        matrix, constants = self._restrictions(hypotheses)
+        if (lacking := matrix.any(axis=0) & np.isnan(self.errors)).any():
+            names = listed(list(compress(self.labels, lacking)))
+            raise InputError(
+                f"There is no standard error for {names}; summary() says why. Leave it "
+                "out of the hypothesis."
+            )
+        effects, errors, correlations = self._contrasts(matrix)
+        z = (effects - constants) / errors
+        if not np.isfinite(z).all():
+            raise InputError(
+                "A restriction has no variance, since its parameters are held by a "
+                "bound. Leave it out of the hypothesis."
+            )
+        # A restriction that follows from the others adds no degree of freedom.
+        sizes, axes = np.linalg.eigh(correlations)
+        free, along = sizes > 1e-12, z @ axes
+        if (np.abs(along[~free]) > 1e-4 * (1 + np.abs(z).max())).any():
+            raise ArgumentError("These restrictions contradict each other. Drop one.")
+        statistic = (along[free] ** 2 / sizes[free]).sum()
+        results = ContrastResults(
+            statistic=statistic if scalar else np.array([[statistic]]),
+            df_denom=int(free.sum()),
+            distribution="chi2",
+            dist_args=(int(free.sum()),),
+        )
+        if reason := self._why_nonstandard(matrix, constants):
+            results.pvalue = np.nan * results.pvalue
+            warn(reason, SpecificationWarning)
+        return results
+
+    def _correlations(self) -> Array:
+        if self.correlations is None:
+            raise InputError(
+                "This fit was stored by an earlier release, which did not keep the "
+                "covariance of the estimates. Fit the model again."
+            )
+        return self.correlations
+
+    def _restrictions(self, hypotheses: Any) -> tuple[Array, Array]:
+        """R and q, from any form that statsmodels takes."""
+        try:
+            given = DesignInfo(list(self.labels)).linear_constraint(hypotheses)
+        except (PatsyError, ValueError, TypeError) as error:
+            raise ArgumentError(
+                f"The hypothesis cannot be read ({getattr(error, 'message', error)}). "
+                f"Write one such as '{self.labels[-1]} = 1', or give a matrix with a "
+                f"column for each of: {listed(self.labels, 30)}."
+            ) from None
+        matrix, constants = given.coefs, given.constants[:, 0]
+        if not (
+            np.isfinite(np.c_[matrix, constants]).all() and matrix.any(axis=1).all()
+        ):
+            raise ArgumentError(
+                "Each restriction must involve a parameter, and hold finite numbers."
+            )
+        return matrix, constants
+
+    def _contrasts(self, matrix: Array) -> tuple[Array, Array, Array]:
+        """R b, its standard errors and its correlations; NaN where an error lacks."""
+        # With W = R diag(errors) and C the estimates' correlations, R V R' = W C W'.
+        weights = np.where(matrix != 0, matrix * self.errors, 0)
+        effects = np.where(matrix != 0, matrix * self.values, 0).sum(axis=1)
+        unit = np.abs(weights).max(axis=1)  # whose square might overflow
+        with np.errstate(divide="ignore", invalid="ignore"):
+            weights /= unit[:, None]
+            products = weights @ np.nan_to_num(self._correlations()) @ weights.T
+            sizes = np.sqrt(np.diag(products))
+            sizes = np.where(sizes > 1e-7, sizes, np.nan)
+        return effects, unit * sizes, products / np.outer(sizes, sizes)
+
+    def _why_nonstandard(self, matrix: Array, constants: Array) -> str | None:
+        """Why R b = q cannot be tested with the usual laws, if that is so."""
+        unit, k = np.eye(len(self.labels)), self.by_regime.shape[1]
+        for i, j in combinations(self.by_regime.T, 2):
+            if (_implied(unit[i] - unit[j], matrix, constants) == 0).all():
+                return _FEWER_REGIMES
+        values = _implied(unit, matrix, constants)
+        # The parameters include p[i->j] only for j < k - 1, since each row of the
+        # transition matrix sums to 1. They are the only ones bounded by 0 and 1, and
+        # are ordered by j, then by i. Row i of `sums` adds them over j. A hypothesis
+        # that sets such a sum to 1 puts the omitted p[i->k-1] on its bound of zero.
+        probabilities = unit[(self.bounds.T == [0, 1]).all(axis=1)]
+        sums = probabilities.reshape(-1, k, len(unit)).sum(axis=0)
+        outside = (values <= self.bounds[0]) | (values >= self.bounds[1] - _ROUNDING)
+        if outside.any() or (_implied(sums, matrix, constants) > 1 - _ROUNDING).any():
+            return _ON_BOUND
+        return None
+
+
+def _implied(contrasts: Array, matrix: Array, constants: Array) -> Array:
+    """The value that R b = q gives each contrast of b; NaN if it leaves it free."""
+    lengths = np.abs(matrix).max(axis=1)
+    matrix, constants = matrix / lengths[:, None], constants / lengths
+    weights = contrasts @ np.linalg.pinv(matrix)
+    weights[np.abs(weights) < _ROUNDING] = 0
+    values = weights @ constants
+    values[np.abs(values) <= _ROUNDING * np.abs(weights) @ np.abs(constants)] = 0
+    fixed = (np.abs(weights @ matrix - contrasts) < 10 * _ROUNDING).all(axis=1)
+    return np.where(fixed, values, np.nan)
