@@ -1,6 +1,20 @@
 """Sentences that hold advice on Python calls, which an exported paper leaves out."""
 
 from collections.abc import Iterable
+from typing import NamedTuple, TypeAlias
+
+
+class Note(NamedTuple):
+    """A fact, and what a user can do about it. LaTeX has the fact alone."""
+
+    fact: str
+    remedy: str = ""
+
+    def __str__(self) -> str:
+        return f"{self.fact} {self.remedy}".strip()
+
+
+Text: TypeAlias = str | Note
 
 
 class AdvisingText(str):

@@ -92,7 +92,7 @@ def adopt_lags(y: Array, spec: Specification) -> tuple[Array, Specification]:
     if not (found := find_lags(y, spec)):
         return y, spec
     fixed, order = spec.fixed, spec.order
-    adopted = {lag: spec.fixed_names[i] for i, lag in reversed(found.items())}
+    adopted = {lag: spec.x_names[i] for i, lag in reversed(found.items())}
     names = dict(zip(spec.lags, spec.lag_names, strict=True)) | adopted
     lags = tuple(sorted(names))
     extra = lags[-1] - order

@@ -36,7 +36,7 @@ class Sample:
     model: LinearModel
     names: tuple[str, ...]  # one for each series
     model_name: str
-    specification: Specification  # cut to the dates in use; `excluded` is a mask
+    data: Specification  # cut to the dates in use; `excluded` is a mask
     series: Array  # (series, dates): the data at all those dates; NaN at excluded ones
     index: pd.Index  # a label for each residual
     notes: tuple[str, ...]
@@ -59,13 +59,13 @@ class Sample:
     @cached_property
     def addition(self) -> Addition | None:
         """What the linear model lacks, if a larger one fits clearly better."""
-        return self.addition_among(calendar_seasons(self.specification.index))
+        return self.addition_among(calendar_seasons(self.data.index))
 
     def addition_among(self, seasons: Sequence[Seasons]) -> Addition | None:
         """As `addition`, with the dates' seasons given."""
         if self.alternative_has_ar_errors:
             return None
-        spec, extremes = self.specification, self.extremes[0]
+        spec, extremes = self.data, self.extremes[0]
         return find_addition(self.model, spec, seasons, extremes, self.series_as_read)
 
     @property
@@ -141,7 +141,7 @@ def _sample(
     resid = model.scale @ model.fit.resid  # each series' own, not the whitened ones
     suspects = [
         *missing_value_codes(names, y, spec.index, spec.exclude_as_typed),
-        *missing_value_codes(spec.fixed_names, fixed.T, index, spec.exclude_as_typed),
+        *missing_value_codes(spec.x_names, fixed.T, index, spec.exclude_as_typed),
     ] or [
         caution
         for rows in zip(names, values, resid, strict=True)
@@ -149,14 +149,14 @@ def _sample(
     ]
     notes = []
     if describe:
-        notes = _regressor_notes(fixed, spec.fixed_names) + unchecked_order_notes(
+        notes = _regressor_notes(fixed, spec.x_names) + unchecked_order_notes(
             spec.index
         )
     return Sample(
         model=model,
         names=names,
         model_name=title,
-        specification=spec,
+        data=spec,
         series=y,
         index=index,
         notes=(*spec.notes, *regressor_lag_notes(specification_as_read), *notes),
@@ -198,7 +198,7 @@ def build_vector_sample(
             raise InputError(f"The series {name} is constant. Drop it from the model.")
         for position, lag in find_lags(row, spec).items():
             raise InputError(
-                f"The regressor {spec.fixed_names[position]} is lag {lag} of {name}, "
+                f"The regressor {spec.x_names[position]} is lag {lag} of {name}, "
                 "so simulations cannot hold it fixed. Drop it, and fit the VAR with "
                 f"{lag} lags."
             )

@@ -93,7 +93,13 @@ class Specification:
             object.__setattr__(self, "notes", (*self.notes, note))
 
     @property
-    def fixed_names(self) -> tuple[str, ...]:
+    def x(self) -> Array:
+        """The fixed regressors with a row for every date; NaN where none is held."""
+        missing = len(self.index) - len(self.fixed)
+        return np.pad(self.fixed, ((missing, 0), (0, 0)), constant_values=np.nan)
+
+    @property
+    def x_names(self) -> tuple[str, ...]:
         """The names of the fixed columns."""
         return tuple(term.name for term in self.terms)
 

@@ -52,7 +52,7 @@ def _by_position(sample: Sample, count: int, labelled: bool) -> Array | None:
       4. The dates in use without the presample, unless it is `labelled`. A table of
          that length may as well have lost its last rows, and would then be shifted.
     """
-    spec = sample.specification
+    spec = sample.data
     dates_in_use, source = len(spec.index), spec.source
     user_rows = source.skipped + len(source.exog) + source.dropped_after
     if source.table_index is not None:
@@ -69,7 +69,7 @@ def _table_rows(
     sample: Sample, table: pd.DataFrame
 ) -> tuple[Array | None, list[Hashable]]:
     """The table's row for each of our dates, and the columns that hold its own."""
-    spec = sample.specification
+    spec = sample.data
     ours = RowLabels.of_model(spec.index, spec.source, spec.start)
     # A column of floats is always a regressor, and so is a table's only column. Any
     # other, such as an integer year, is dropped from the regressors if it holds dates.
@@ -97,7 +97,7 @@ def _table_rows(
 
 def read_tvtp(sample: Sample, exog_tvtp: ArrayLike) -> Columns:
     """`exog_tvtp` with a row for each of the sample's dates; NaN where it has none."""
-    given, index = as_pandas(exog_tvtp), sample.specification.index
+    given, index = as_pandas(exog_tvtp), sample.data.index
     if isinstance(given, pd.Series | pd.DataFrame):
         table = to_frame(given, "exog_tvtp")
         rows, date_columns = _table_rows(sample, table)

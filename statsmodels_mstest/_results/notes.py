@@ -114,9 +114,9 @@ def near_level(rows: Mapping[str, tuple[float, int]], alpha: float) -> list[str]
 
 def exclude_argument(sample: Sample, dates: Array) -> str:
     """The argument that leaves out these positions, and what is left out already."""
-    index = sample.specification.index
+    index = sample.data.index
     labels = [as_argument(label, among=index) for label in index[dates]]
-    return f"exclude=[{', '.join([*sample.specification.exclude_as_typed, *labels])}]"
+    return f"exclude=[{', '.join([*sample.data.exclude_as_typed, *labels])}]"
 
 
 def _surprising(sample: Sample, sizes: Array) -> bool:
@@ -127,7 +127,7 @@ def _surprising(sample: Sample, sizes: Array) -> bool:
 
 def _extremes_note(sample: Sample, dates: Array, sizes: Array) -> str:
     largest = np.sort(np.argsort(-np.abs(sizes))[:_MAX_NAMED])
-    index, sign = sample.specification.index, "+" if len(sample.names) == 1 else ""
+    index, sign = sample.data.index, "+" if len(sample.names) == 1 else ""
     named = ", ".join(
         f"{show(index[dates[i]])} ({sizes[i]:{sign}.1f})" for i in largest
     )

@@ -153,7 +153,7 @@ def sets_dates_aside(results: MonteCarloResults | None) -> bool:
 def _cautions(sample: Sample, seasons: tuple[Seasons, ...]) -> tuple[str, ...]:
     """What the column's own summary would say against trusting its p-value."""
     cautions = list(sample.cautions)
-    start = sample.specification.start  # the sample may have lost its first dates
+    start = sample.data.start  # the sample may have lost its first dates
     seasons = tuple(cycle._replace(codes=cycle.codes[start:]) for cycle in seasons)
     if addition := sample.addition_among(seasons):
         cautions.append(advice.on_addition(addition, 1))

@@ -20,7 +20,7 @@ from .model import SwitchingModel
 
 def _switching_parts(sample: Sample, model: SwitchingModel) -> list[tuple[str, int]]:
     """Each thing that switches, in words, and how many numbers it stands for."""
-    q, lags = len(sample.names), sample.specification.lag_names
+    q, lags = len(sample.names), sample.data.lag_names
     parts = []
     if model.mean:
         level = "mean" if model.mean_form or not lags else "intercept"
@@ -61,7 +61,7 @@ def where_lines_meet(sample: Sample, model: SwitchingModel) -> str:
     if model.mean or not names:
         return ""
     if not model.mean_form:  # The lags are then regressors like the others.
-        names += compress(sample.specification.lag_names, model.ar)
+        names += compress(sample.data.lag_names, model.ar)
     several = len(names) > 1
     if model.mean_form and model.intercept_exog.switching.any():
         point = "are at their sample means" if several else "is at its sample mean"
@@ -72,10 +72,10 @@ def where_lines_meet(sample: Sample, model: SwitchingModel) -> str:
 
 def aside_notes(sample: Sample, aside: Array) -> list[str]:
     """Name the extreme dates that errors="iid" left out."""
-    dates = [show(date) for date in sample.specification.index[aside]]
+    dates = [show(date) for date in sample.data.index[aside]]
     if not dates:
         return []
-    lags = sample.specification.lags
+    lags = sample.data.lags
     later = ", with the dates that have them as lags" if lags else ""
     return [
         f"Set aside as extreme: {listed(dates)}. The test and the estimates leave them "
@@ -157,7 +157,7 @@ def _meaning_notes(sample: Sample, estimator: Estimator, found: Estimates) -> li
         for regime in np.flatnonzero(~found.stationary)
     ]
     kept = {"const", "Intercept", *model.intercept_exog.names, *model.mean_exog.names}
-    if dropped := [x for x in sample.specification.fixed_names if x not in kept]:
+    if dropped := [x for x in sample.data.x_names if x not in kept]:
         notes.append(
             f"Left out as redundant beside const and the others: {listed(dropped)}. If "
             "that is a dummy, the other dummies measure differences from it."

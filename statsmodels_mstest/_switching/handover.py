@@ -108,14 +108,14 @@ def statsmodels_arguments(
         return obstacle
     if converted:
         parameters = parameter_table(sample, model, _with_intercepts(found))
-    spec = sample.specification
+    dataset = sample.data
     regressors = model.mean_exog if model.mean_form else model.intercept_exog
     names, switches = regressors.names, regressors.switching
     options: dict[str, Any] = {"switching_trend": model.mean}
     if model.mean_form:
-        options |= {"order": spec.order, "switching_ar": model.ar.tolist()}
+        options |= {"order": dataset.order, "switching_ar": model.ar.tolist()}
     else:
-        names, switches = (*names, *spec.lag_names), np.r_[switches, model.ar]
+        names, switches = (*names, *dataset.lag_names), np.r_[switches, model.ar]
     options |= {
         "switching_exog": switches.tolist(),
         "switching_variance": model.variance,

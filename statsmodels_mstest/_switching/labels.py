@@ -49,12 +49,12 @@ def lag_entries(
     sample: Sample, model: SwitchingModel, found: Coefficients
 ) -> Iterator[Entry]:
     """The autoregressive coefficients."""
-    spec, q = sample.specification, len(sample.names)
-    for i, lag in enumerate(spec.lags):
+    dataset, q = sample.data, len(sample.names)
+    for i, lag in enumerate(dataset.lags):
         names = [f"L{lag}.{y}" for y in sample.names]
         if q == 1:
-            own = spec.lag_names[i] != f"{sample.name}.L{lag}" or not model.mean_form
-            names = [spec.lag_names[i] if own else f"ar.L{lag}"]
+            own = dataset.lag_names[i] != f"{sample.name}.L{lag}" or not model.mean_form
+            names = [dataset.lag_names[i] if own else f"ar.L{lag}"]
         for b, name in enumerate(names):
             yield from _by_equation(
                 sample, name, found.phi[..., i * q + b], model.ar[i]

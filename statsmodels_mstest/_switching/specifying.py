@@ -66,14 +66,12 @@ def switching_model(
     floor: float,
 ) -> SwitchingModel:
     """The model on `design`, which is the sample's without the dates set `aside`."""
-    spec, count = sample.specification, len(sample.specification.index)
-    assert spec.excluded is not None
-    excluded = spec.excluded | np.isin(np.arange(count), aside)
+    dataset, count = sample.data, len(sample.data.index)
+    assert dataset.excluded is not None
+    excluded = dataset.excluded | np.isin(np.arange(count), aside)
     intercept_exog = mean_exog = tvtp = Regressors.none(~excluded)
     if switching.mean_exog is None:
-        columns = Columns(
-            np.pad(spec.fixed, ((spec.order, 0), (0, 0))), spec.fixed_names
-        )
+        columns = Columns(dataset.x, dataset.x_names)
         has_residual = np.isin(np.arange(count), design.positions)
         intercept_exog = _independent(columns, has_residual, switching.slopes)
     else:
@@ -86,7 +84,7 @@ def switching_model(
         if not mean_form:  # the chain then starts with the first residual
             values[: design.order] = np.nan
         given = Columns(values, switching.tvtp.names)
-        tvtp = _checked_tvtp(given, spec.index, design)
+        tvtp = _checked_tvtp(given, dataset.index, design)
     model = SwitchingModel(
         design,
         mean_form,

@@ -92,10 +92,8 @@ def test_ardl_takes_a_named_series():
     except (AttributeError, IndexError, ValueError):
         pytest.skip("this version of statsmodels cannot fit it")
     found = mst.LinearityTest(results)._sample
-    assert found.specification.source.exog_names == ("x",)
-    np.testing.assert_array_equal(
-        found.specification.fixed, expected.specification.fixed
-    )
+    assert found.data.source.exog_names == ("x",)
+    np.testing.assert_array_equal(found.data.fixed, expected.data.fixed)
 
 
 def test_results_that_cannot_be_tested_say_what_to_fit():

@@ -59,10 +59,10 @@ def test_the_sample_tells_which_column_went_where(data):
     sample = mst.LinearityTest(
         fit(data.y[4:], 1, exog=data[["back4", "x"]][4:])
     )._sample
-    model = sample.specification
+    model = sample.data
     assert model.lags == (1, 4)
     assert model.lag_names == ("y.L1", "back4")
-    assert model.fixed_names == ("const", "x")
+    assert model.x_names == ("const", "x")
     assert model.index.equals(data.index[1:])
     np.testing.assert_array_equal(sample.series[0], data.y[1:])
     np.testing.assert_array_equal(model.fixed[:, 1], data.x[5:])
@@ -94,4 +94,4 @@ def test_other_regressors_are_not_taken_for_lags():
         (y, np.roll(y, -1)),
     ):
         sample = read_results(fit(series, 0, exog=x))
-        assert sample.specification.lags == ()
+        assert sample.data.lags == ()

@@ -52,14 +52,14 @@ def test_a_trend_is_told_by_its_name_and_its_values():
         (made, ["constant", "deterministic", "deterministic"]),
         (estimated, ["constant", "regressor", "deterministic", "regressor"]),
     ):
-        spec = read_results(sm.OLS(Y, exog).fit(), exclude=40).specification
+        spec = read_results(sm.OLS(Y, exog).fit(), exclude=40).data
         assert [term.kind for term in spec.terms] == kinds
-        assert spec.fixed_names == tuple(exog)
+        assert spec.x_names == tuple(exog)
 
 
 def test_the_start_follows_the_rows_that_are_cut_or_restored():
     data = pd.DataFrame({"y": Y, "back": Y.shift(3)})
-    held_back = linearity(Y, 2, hold_back=9)._sample.specification
-    adopted = read_results(sm.OLS(data.y[3:], data.back[3:]).fit()).specification
+    held_back = linearity(Y, 2, hold_back=9)._sample.data
+    adopted = read_results(sm.OLS(data.y[3:], data.back[3:]).fit()).data
     assert (held_back.start, held_back.index[0]) == (7, 7)
     assert (adopted.start, adopted.adopted) == (-3, ((0, 3),))

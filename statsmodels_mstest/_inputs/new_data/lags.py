@@ -15,7 +15,7 @@ from ..switching import Columns, SwitchingSpecification
 
 def with_lags(sample: Sample, lags: Lags) -> Sample:
     """The sample that the user's data would have given with these lags."""
-    y, old = sample.series_as_read, sample.specification
+    y, old = sample.series_as_read, sample.data
     as_read = sample.specification_as_read
     count, lags = y.shape[-1], lag_list(lags, y.shape[-1])
     if lags == old.lags:
@@ -49,21 +49,21 @@ def switching_with_lags(
     A new lag switches if all the old ones did. Without lags there is only one form; a
     model that gains its first keeps its regressors in the intercept.
     """
-    before, spec = old.specification, new.specification
+    before, spec = old.data, new.data
     count, shift = len(spec.index), spec.start - before.start
     ar = dict(zip(before.lags, switching.ar, strict=True))
     default = bool(len(ar) and all(ar.values()))
-    slopes = dict(zip(before.fixed_names, switching.slopes, strict=True))
+    slopes = dict(zip(before.x_names, switching.slopes, strict=True))
     mean_exog, tvtp = None, switching.tvtp
     if switching.mean_exog is not None and spec.lags:
         x = regressor_values(spec.terms, spec.source, spec.start, spec.start + count)
-        mean_exog = Columns(x, spec.fixed_names)
+        mean_exog = Columns(x, spec.x_names)
     if tvtp is not None:
         tvtp = Columns(rows_between(tvtp.values, shift, shift + count), tvtp.names)
     return switching._replace(
         mean_form=switching.mean_form and bool(spec.lags),
         ar=np.array([ar.get(lag, default) for lag in spec.lags], dtype=bool),
-        slopes=np.array([slopes[name] for name in spec.fixed_names], dtype=bool),
+        slopes=np.array([slopes[name] for name in spec.x_names], dtype=bool),
         tvtp=tvtp,
         mean_exog=mean_exog,
     )

@@ -48,7 +48,7 @@ def _stored_source(sample: Sample, terms: Sequence[Term], stop: int) -> Source:
 
     Any other column may be a lag of the series, and so hold an excluded value.
     """
-    source, columns = sample.specification.source.head(stop), list(exog_columns(terms))
+    source, columns = sample.data.source.head(stop), list(exog_columns(terms))
     exog = np.full((stop, len(source.exog_names)), np.nan)
     if columns:
         exog[:, columns] = rows_between(source.exog[:, columns], 0, stop)
@@ -102,11 +102,11 @@ class ModelData:
         tvtp_columns: Sequence[int],
     ) -> "ModelData":
         """The data of a sample, with the regressors that the fitted model uses."""
-        spec = sample.specification
+        spec = sample.data
         index, count = spec.index.copy(deep=True), len(spec.index)
         if spec.excluded_after is not None:
             index = index.append(spec.excluded_after)
-        chosen = [spec.fixed_names.index(name) for name in x_names]
+        chosen = [spec.x_names.index(name) for name in x_names]
         terms, stop = tuple(spec.terms[i] for i in chosen), spec.start + len(index)
         source = _stored_source(sample, terms, stop)
         x = regressor_values(terms, source, spec.start, stop)
@@ -236,13 +236,13 @@ class ModelData:
             sample = build_sample(self.y[:, 0], self.names[0], spec)
         else:
             sample = build_vector_sample(self.y.T, self.names, spec)
-        first = sample.specification.start - self.start
+        first = sample.data.start - self.start
         in_sample = partial(
             rows_between, start=first, stop=first + sample.series.shape[1]
         )
         switching = switching._replace(slopes=np.r_[switching.mean, switching.slopes])
         if self.in_mean:
-            mean_exog = Columns(in_sample(x), sample.specification.fixed_names)
+            mean_exog = Columns(in_sample(x), sample.data.x_names)
             switching = switching._replace(mean_exog=mean_exog)
         if self.tvtp_names:
             # Columns that the fit did not use keep their place, as zeros.

@@ -137,7 +137,7 @@ def read_markov_results(
     y, exog, rows, given = _read(results, exclude, exog_names)
     order, lags, in_use = given.order, given.lags, _in_use(rows)
     sample = build_sample(y, str(model.endog_names), given)
-    spec, count = sample.specification, len(sample.specification.index)
+    spec, count = sample.data, len(sample.data.index)
     if order and spec.lags != lags:
         raise InputError(
             "A regressor of this MarkovAutoregression is a lag of the series, which "
@@ -157,7 +157,7 @@ def read_markov_results(
         slopes=slopes,
     )
     if order:
-        levels = Columns(_on_sample_dates(exog, in_use, count), spec.fixed_names)
+        levels = Columns(_on_sample_dates(exog, in_use, count), spec.x_names)
         alternative = alternative._replace(mean_exog=levels)
 
     # The user's log likelihood is ours only if both use the same dates and model. With

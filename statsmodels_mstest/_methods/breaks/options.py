@@ -100,7 +100,7 @@ def _too_short(trim: float, shortest: int, q: int, nobs: int) -> str:
 
 def _known_dates(sample: Sample, at: tuple, q: int) -> Array:
     """The first residual at or after each label."""
-    index, positions = sample.specification.index, sample.model.design.positions
+    index, positions = sample.data.index, sample.model.design.positions
     if not isinstance(index, pd.MultiIndex) and isinstance(at[0], tuple):
         at = at[0]  # a tuple of dates, and not one date of several levels
     first, last = (

@@ -39,9 +39,11 @@ class Regression:
     @classmethod
     def of(cls, sample: Sample, breaking: str | Iterable[str]) -> "Regression":
         """Drop collinear regressors, and centre those whose centre does not matter."""
-        spec, model = sample.specification, sample.model
+        dataset, model = sample.data, sample.model
         mean, slopes, lags = _chosen(sample, breaking)
-        rows, centres, units = centre(model.design.at_residuals(spec.fixed.T))
+        rows, centres, units = centre(
+            model.design.at_residuals(dataset.x[dataset.order :].T)
+        )
         kept = varying_rows(rows, slopes)
         breaks = np.r_[mean, slopes[kept], lags]
         if not breaks.any():
@@ -57,7 +59,7 @@ class Regression:
         offsets = np.where(breaks & (not mean), centres / units, 0)
         fixed = np.vstack([np.ones(model.nobs), rows / spread[:, None]])
         fixed += offsets[: len(fixed), None]
-        names = ("const", *(spec.fixed_names[i] for i in kept), *spec.lag_names)
+        names = ("const", *(dataset.x_names[i] for i in kept), *dataset.lag_names)
         centres = np.where(offsets, 0, centres)
         return cls(
             model.design, names, breaks, fixed, centres, units, offsets[len(fixed) :]
@@ -88,13 +90,13 @@ class Regression:
 
 def _chosen(sample: Sample, breaking: str | Iterable[str]) -> tuple[bool, Array, Array]:
     """Whether the intercept breaks, each fixed regressor's slope, and each lag's."""
-    spec = sample.specification
+    dataset = sample.data
     several = isinstance(breaking, Iterable) and not isinstance(breaking, str)
     names = [
         x if isinstance(x, str) else repr(x)
         for x in (breaking if several else [breaking])
     ]
-    own = {*spec.fixed_names, *spec.lag_names}
+    own = {*dataset.x_names, *dataset.lag_names}
     if {"variance", "covariance"} & (set(names) - own):
         raise ArgumentError(
             "Bai and Perron's tests leave the variance free, and do not test it. To "

@@ -401,7 +401,7 @@ def break_results(
         _max_breaks=options.max_breaks,
         _models=models,
         _sequence=np.array(outcome.steps, dtype=float),
-        _index=sample.specification.index.copy(deep=True),
+        _index=sample.data.index.copy(deep=True),
         _series=sample.series[0].copy(),
         _order=sample.model.design.order,
         _extremes=extremes.copy(),

@@ -34,7 +34,7 @@ def bai_perron_test(
     plan = plan_breaks(sample, regression, options)
     outcome = break_test(model, regression, plan, options.level, mc)
 
-    trends = FixedRegressors.of(sample.specification, model.design).trends
+    trends = FixedRegressors.of(sample.data, model.design).trends
     for_search = regression.for_search(model.y)
     models = {
         count: _segmented_model(
@@ -92,7 +92,7 @@ def _on_extremes(
     pvalue: float,
 ) -> list[str]:
     """A note, if the test comes out otherwise without the extreme dates."""
-    extremes, index = sample.extremes[0], sample.specification.index
+    extremes, index = sample.extremes[0], sample.data.index
     model = sample.model.excluding(np.isin(np.arange(len(index)), extremes))
     without = replace(sample, model=model)
     try:

@@ -36,7 +36,7 @@ def check_length(sample: Sample, ordered: OrderedDesign) -> None:
 
 def check_moves(sample: Sample) -> None:
     """Refuse steps or spikes without noise, whose residuals are not random."""
-    (series,), index = sample.series, sample.specification.index
+    (series,), index = sample.series, sample.data.index
     seen = np.flatnonzero(np.isfinite(series))
     moves = seen[1:][np.diff(series[seen]) != 0]
     if len(moves) < _FEWEST_MOVES:
@@ -51,7 +51,7 @@ def check_moves(sample: Sample) -> None:
 def check_noise(sample: Sample, design: Design, resid: Array, dates: Array) -> None:
     """Refuse residuals that changes at these `dates` have left without noise."""
     if not np.sqrt(np.mean(resid**2)) > NOISELESS:
-        labels = sample.specification.index[design.positions[dates]]
+        labels = sample.data.index[design.positions[dates]]
         raise InputError(
             f"The series changes at {listed(list(labels))}, and is otherwise a perfect "
             "fit: without noise there is nothing to test. Check that it is not "

@@ -44,7 +44,7 @@ def break_calls(
     if regressors.trends:
         kinks = found.mean.breaks if found.mean.in_trend else ()
         calls["trend"] = call(["mean", regressors.trends[0]], 2, kinks)
-    lags, names = sample.specification.lags, regressors.names
+    lags, names = sample.data.lags, regressors.names
     slopes = ["mean", *(["ar"] if lags else []), *names]
     calls["slopes"] = call(slopes, 1 + len(lags) + len(names), ())
     return calls
@@ -66,6 +66,6 @@ def _room_for(breaks: Array, dates: Array, coefficients: int) -> list[str]:
 
 
 def _call(sample: Sample, method: str, options: list[str], aside: Array) -> str:
-    if sample.specification.exclude_as_typed or len(aside):
+    if sample.data.exclude_as_typed or len(aside):
         options = [*options, exclude_argument(sample, aside)]
     return f"test_markov_switching({', '.join([json.dumps(method), *options])})"

@@ -8,7 +8,7 @@ import numpy as np
 
 from ..._core.arrays import Array
 from ..._core.design import Design, orthonormal_basis
-from ..._inputs.specification import Specification
+from ..._inputs.dataset import Dataset
 
 _LONGEST_SEASON = 366
 _TREND_DEGREE = 3
@@ -25,15 +25,15 @@ class FixedRegressors(NamedTuple):
     trends: tuple[str, ...]  # the names of the rows that are polynomials in time
 
     @classmethod
-    def of(cls, spec: Specification, design: Design) -> "FixedRegressors":
+    def of(cls, dataset: Dataset, design: Design) -> "FixedRegressors":
         """Sort them by their values too: users make their own trends and seasons."""
-        rows = design.at_residuals(spec.fixed.T)
+        rows = design.at_residuals(dataset.x[dataset.order :].T)
         seasons = np.array([_repeats(design, row) for row in rows], dtype=bool)
         trends = np.array([_is_polynomial(design, row) for row in rows], dtype=bool)
-        slopes = np.array([term.has_slope for term in spec.terms], dtype=bool)
+        slopes = np.array([term.has_slope for term in dataset.terms], dtype=bool)
         slopes &= ~(seasons | trends)
         names = (
-            tuple(compress(spec.fixed_names, x)) for x in (slopes, trends & ~seasons)
+            tuple(compress(dataset.x_names, x)) for x in (slopes, trends & ~seasons)
         )
         return cls(rows[~slopes], rows[slopes], *names)
 

@@ -294,7 +294,7 @@ def verdicts_from(
 def _notes(sample: Sample, aside: Array) -> list[str]:
     if not len(aside):
         return []
-    dates = listed(list(sample.specification.index[aside]))
+    dates = listed(list(sample.data.index[aside]))
     return [f"Extreme dates are set aside, and not tested: {dates}."]
 
 
@@ -327,7 +327,7 @@ def changes_results(
         alternative_hypothesis="The mean switches between regimes.",
         _title="Test of What Changes",
         _rows=tuple(rows),
-        _index=sample.specification.index.copy(deep=True),
+        _index=sample.data.index.copy(deep=True),
         _series=series.copy(),
         _aside=found.aside,
         _resid=found.resid,
@@ -335,7 +335,7 @@ def changes_results(
         _breaks=tuple(map(tuple, found.mean.breaks + found.other_breaks)),
         _intercept_shifts=tuple(found.mean.intercept_shifts.tolist()),
         _slopes=found.slopes,
-        _slope_names=(*sample.specification.lag_names, *regressors.names),
+        _slope_names=(*sample.data.lag_names, *regressors.names),
         _trending=bool(regressors.trends),
         _drifts=found.drifts,
         _regimes_call=regimes_call(sample),

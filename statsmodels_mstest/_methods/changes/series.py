@@ -60,7 +60,7 @@ def prepare(sample: Sample) -> PreparedSeries:
 def _in_order(
     sample: Sample, model: LinearModel
 ) -> tuple[LinearModel, OrderedDesign, FixedRegressors]:
-    regressors = FixedRegressors.of(sample.specification, model.design)
+    regressors = FixedRegressors.of(sample.data, model.design)
     ordered = regressors.ordered(model.design)
     check_length(sample, ordered)
     return replace(model, design=ordered.design), ordered, regressors

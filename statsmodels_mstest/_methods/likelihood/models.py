@@ -23,8 +23,11 @@ def _switching_names(
     sample: Sample, switching: str | Iterable[str], argument: str, parts: Sequence[str]
 ) -> set[str]:
     """The chosen names, among those of the parts and of the single coefficients."""
-    spec = sample.specification
-    single = [f"ar.L{lag}" for lag in spec.lags] + [*spec.lag_names, *spec.fixed_names]
+    dataset = sample.data
+    single = [f"ar.L{lag}" for lag in dataset.lags] + [
+        *dataset.lag_names,
+        *dataset.x_names,
+    ]
     aliases = {"const": "mean", "Intercept": "mean", "covariance": "variance"}
     many = isinstance(switching, Iterable) and not isinstance(switching, str)
     names = list(switching) if many else [switching]
@@ -44,12 +47,12 @@ def chosen_switching(
     parts: Sequence[str] = _PARTS,
 ) -> SwitchingSpecification:
     """What the user asks to switch. Errors call it `argument`, and offer `parts`."""
-    spec, names = (
-        sample.specification,
+    dataset, names = (
+        sample.data,
         _switching_names(sample, switching, argument, parts),
     )
-    exog = {term.name for term in spec.terms if term.has_slope}
-    if "ar" in names and not spec.lags:
+    exog = {term.name for term in dataset.terms if term.has_slope}
+    if "ar" in names and not dataset.lags:
         raise ArgumentError(f"{argument}='ar' needs lags, and this model has none.")
     if "exog" in names and not exog:
         raise ArgumentError(
@@ -58,18 +61,18 @@ def chosen_switching(
         )
     lags = [
         bool(names & {"ar", f"ar.L{lag}", name})
-        for lag, name in zip(spec.lags, spec.lag_names, strict=True)
+        for lag, name in zip(dataset.lags, dataset.lag_names, strict=True)
     ]
     chosen = names - set(_PARTS) | (exog if "exog" in names else set())
     # The lags that allow for autoregressive errors switch with their regressor.
     columns = {
         term.column
-        for term in spec.terms
+        for term in dataset.terms
         if term.name in chosen and term.kind != "added lag"
     }
     slopes = [
         term.name in chosen or (term.kind == "added lag" and term.column in columns)
-        for term in spec.terms
+        for term in dataset.terms
     ]
     return SwitchingSpecification(
         mean_form=arguments.choice("form", form, ("mean", "intercept")) == "mean",
@@ -91,7 +94,7 @@ def switching_names(
     sample: Sample, model: SwitchingModel, but: SwitchingModel | None = None
 ) -> list[str]:
     """What switches in `model` `but` not in another, as `switching` would name it."""
-    lags = [f"ar.L{lag}" for lag in sample.specification.lags]
+    lags = [f"ar.L{lag}" for lag in sample.data.lags]
     names = [
         "mean",
         "variance",

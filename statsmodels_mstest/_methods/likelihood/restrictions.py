@@ -37,8 +37,10 @@ def restriction_words(
         parts.append("the covariance" if several else "the variance")
     if slopes := switching_names(sample, full, but=restricted)[len(parts) :]:
         if not (several or full.mean_form):  # the lags are then named as regressors
-            spec = sample.specification
-            own = {f"ar.L{lag}": spec.lag_names[i] for i, lag in enumerate(spec.lags)}
+            dataset = sample.data
+            own = {
+                f"ar.L{lag}": dataset.lag_names[i] for i, lag in enumerate(dataset.lags)
+            }
             slopes = [own.get(name, name) for name in slopes]
         noun = plural("coefficient", len(slopes) + several)
         parts.append(f"the {noun} of {listed(slopes)}")

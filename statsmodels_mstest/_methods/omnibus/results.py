@@ -200,7 +200,7 @@ def omnibus_results(
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
         _title="Omnibus Test for Markov Switching",
         _rows=rows,
-        _index=sample.specification.index.copy(deep=True),
+        _index=sample.data.index.copy(deep=True),
         _series=sample.series[0].copy(),
         _aside=aside,
         _evidence=outcome.evidence,

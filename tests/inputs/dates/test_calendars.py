@@ -112,7 +112,7 @@ def test_years_under_another_name_and_numbers_that_cannot_be_read():
 def test_a_week_53_is_a_week_like_any_other():
     frame = table(EPIDEMIC)
     assert frame.WEEK.max() == 53
-    index = check(frame, dates=["YEAR", "WEEK"])._sample.specification.index
+    index = check(frame, dates=["YEAR", "WEEK"])._sample.data.index
     assert (index == SUNDAYS).all()
     from_new_year = [(year, week) for year in (2020, 2021) for week in range(1, 54)]
     assert check_dates(pd.MultiIndex.from_tuples(from_new_year)) == []

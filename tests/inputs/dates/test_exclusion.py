@@ -87,7 +87,7 @@ def test_a_list_may_hold_masks_and_lists():
 def test_the_dates_that_are_excluded_at_the_end_are_remembered(gnp):
     def cut(y, exclude):
         test = mst.LinearityTest(fit(y), exclude=exclude)
-        return test._sample.specification.excluded_after
+        return test._sample.data.excluded_after
 
     assert cut(gnp, "1984").equals(INDEX[-4:])
     assert cut(gnp, "1983") is None
@@ -97,7 +97,7 @@ def test_the_dates_that_are_excluded_at_the_end_are_remembered(gnp):
         ("y ~ x.shift(2)", "1984Q2", 1),
     ):
         sample = from_formula(formula, frame, 0, exclude=date)._sample
-        assert sample.specification.excluded_after.equals(INDEX[-count:])
+        assert sample.data.excluded_after.equals(INDEX[-count:])
 
 
 def test_open_slices_days_and_labels_that_are_not_dates():

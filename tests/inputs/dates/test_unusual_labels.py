@@ -72,7 +72,7 @@ def test_three_initials_beside_a_year_name_the_middle_month(step):
     codes = ["DJFMAMJJASONDJ"[i : i + 3] for i in range(0, 12, step)]
     years = np.repeat(range(1990, 2000), len(codes))
     data = pd.DataFrame({"code": codes * 10, "year": years, "y": noise(len(years))})
-    index = from_formula("y ~ 1", data, 1)._sample.specification.index
+    index = from_formula("y ~ 1", data, 1)._sample.data.index
     assert index.equals(pd.period_range("1990-01", "1999-12", freq="M")[::step])
     with pytest.warns(SpecificationWarning, match="seasons") as caught:
         from_formula("y ~ 1", data.assign(code=data["code"].str.swapcase() + "é1"), 1)

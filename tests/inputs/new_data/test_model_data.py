@@ -31,7 +31,7 @@ def model_data(test, exog_tvtp=None):
     switching = chosen_switching(sample, "mean", "mean", exog_tvtp)
     if isinstance(test, mst.RegimeTest):
         switching = test._given.alternative
-    names = [x.name for x in sample.specification.terms if x.kind != "constant"]
+    names = [x.name for x in sample.data.terms if x.kind != "constant"]
     return ModelData.of(sample, switching, names, () if exog_tvtp is None else (0,))
 
 

@@ -117,7 +117,7 @@ def fitted_and_read(kind):
 @pytest.mark.parametrize("kind", FITS)
 def test_the_fitted_residuals_are_possible_in_the_tested_model(kind):
     fitted, sample = fitted_and_read(kind)
-    spec, count = sample.specification, len(sample.index)
+    spec, count = sample.data, len(sample.index)
     resid = np.asarray(fitted.resid)[-count:].reshape(count, -1)
     lags = [sample.series[:, spec.order - lag : -lag].T for lag in spec.lags]
     regressors = np.hstack([np.ones((count, 1)), spec.fixed, *lags])
@@ -131,7 +131,7 @@ def test_the_fitted_residuals_are_possible_in_the_tested_model(kind):
 
 @pytest.mark.parametrize("kind", FITS)
 def test_the_terms_tell_how_each_column_was_made(kind):
-    spec = fitted_and_read(kind)[1].specification
+    spec = fitted_and_read(kind)[1].data
     source, rows = spec.source, spec.start + np.arange(spec.order, len(spec.index))
     exog = pd.DataFrame(source.exog)
     for step in source.differences:
@@ -157,7 +157,7 @@ def test_the_terms_tell_how_each_column_was_made(kind):
     ],
 )
 def test_only_the_lags_that_add_something_are_added(kind, added):
-    terms = fitted_and_read(kind)[1].specification.terms
+    terms = fitted_and_read(kind)[1].data.terms
     assert [term.name for term in terms if term.kind == "added lag"] == added
 
 
@@ -214,7 +214,7 @@ def test_the_remedies_for_other_models_keep_their_regressors_lags():
             "dict({})".format(*re.findall(r"with (order.*\))", str(error.value)))
         )
         sample = read_results(at_start(SARIMAX(y, X, **options)))
-    assert "oil.L9" in sample.specification.fixed_names
+    assert "oil.L9" in sample.data.x_names
     for model, name in (
         (sm.GLSAR(y, x, 1), "oil.L1"),
         (sm.WLS(y, x, 2 + STRIKE), "x1"),
@@ -224,7 +224,7 @@ def test_the_remedies_for_other_models_keep_their_regressors_lags():
         code = re.findall(r"test (\w+\(.*\))\.$", str(error.value))[0]
         with quietly():
             fitted = eval(code, {"ARIMA": ARIMA, "OLS": sm.OLS}, locals())
-        assert name in read_results(fitted).specification.fixed_names
+        assert name in read_results(fitted).data.x_names
 
 
 SIMULATED = {

@@ -35,7 +35,7 @@ def test_the_residuals_are_statsmodels_own(lags, trend, exog):
     assert sample.index.equals(GROWTH.index[lags:])
     assert sample.names == tuple(GROWTH)
     assert sample.model_name == f"VAR({lags})"
-    assert ("oil" in sample.specification.fixed_names) == (exog is not None)
+    assert ("oil" in sample.data.x_names) == (exog is not None)
     assert not sample.cautions
 
 
