@@ -12,7 +12,7 @@ from scipy.signal import lfilter
 from scipy.special import logsumexp
 
 from statsmodels_mstest._core.break_dates import search
-from statsmodels_mstest._methods.changes import averages
+from statsmodels_mstest._methods.changes import mean
 
 THETAS = (-0.9, -0.8, -0.7, -0.55, -0.4, -0.2, 0.3, 0.6, 0.85)
 
@@ -46,7 +46,7 @@ def iid(resid, scale=1.0):
     """The log average likelihood of the laws without memory."""
     resid, scale = resid / scale, np.broadcast_to(scale, resid.shape)
     sigma = np.sqrt(np.mean(resid**2))
-    first, *others = plain_mixtures(averages.MIXTURES, resid / sigma)
+    first, *others = plain_mixtures(mean.MIXTURES, resid / sigma)
     return log_mean([first, log_mean(others)]) - np.log(sigma * scale).sum()
 
 
@@ -66,7 +66,7 @@ def regimes(lag, current):
     """A switching mean against the laws without memory."""
     columns = np.array([lag, current])
     covariance, logliks = columns @ columns.T / len(lag), []
-    models = averages.SWITCHING_MEANS
+    models = mean.SWITCHING_MEANS
     for model, persistence in zip(each(models), models.persistence, strict=True):
         means, _, shares, _ = model
         added = shares @ means**2 * linalg.toeplitz([1, persistence]) + np.diag([0, 1])
@@ -183,7 +183,7 @@ class Plain:
         lag, current = y[:-1] - y[:-1].mean(), y[1:] - y[1:].mean()
         e = residual(current, lag)
         e /= np.sqrt(np.mean(e**2))
-        models = each(averages.SWITCHING_VARIANCES)
+        models = each(mean.SWITCHING_VARIANCES)
         switching = log_mean([markov_loglik(e, e, 0, 1, *model) for model in models])
         garch = iid(e, plain_garch(e, np.ones(n, dtype=bool))[1]) - 2
         recurring = plus(switching, garch) - iid(e)

@@ -8,7 +8,7 @@ import pandas as pd
 from .._core.errors import ArgumentError
 from .._inputs.arguments import choice
 from .._methods.breaks.results import break_columns
-from .._methods.changes.screening import verdict_columns
+from .._methods.changes.results import verdict_columns
 
 
 class Entry(NamedTuple):

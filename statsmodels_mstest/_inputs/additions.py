@@ -11,6 +11,7 @@ from scipy.special import fdtrc
 
 from .._core.arrays import Array
 from .._core.design import ROUNDING, centre
+from .._core.formatting import counted
 from .._core.linear_model import LinearModel
 from .._core.model_check import LEVEL, Candidate, better_model
 from .dates.gaps import trim
@@ -56,6 +57,21 @@ class Addition:
     exog_lags: int | None = None  # the regressors' new largest lag
     # The model that was tested, without the addition. Pickles fix the field's name.
     given: StatedModel = field(default=StatedModel(), compare=False)
+
+    @property
+    def phrases(self) -> tuple[str, ...]:
+        """Each addition in words, such as ("4 lags", "a trend")."""
+        phrases = []
+        if self.lags:
+            phrases.append(counted(self.lags, "lag"))
+        if self.season:
+            by = "of" if self.season.endswith("rows") else "by"
+            phrases.append(f"a seasonal pattern {by} {self.season}")
+        if self.trend:
+            phrases.append("a trend" if self.trend == "ct" else "a quadratic trend")
+        if self.exog_lags:
+            phrases.append(f"the regressors' past up to lag {self.exog_lags}")
+        return tuple(phrases)
 
 
 def find_addition(

@@ -14,9 +14,9 @@ from ..._core.linear_model import LinearModel
 from ..._core.monte_carlo import MonteCarlo
 from ..._core.sentences import with_advice
 from ..._core.workers import one_blas_thread
+from ..._inputs.regressors import FixedRegressors
 from ..._inputs.sample import Sample
 from ..._results.notes import exclude_argument
-from ..changes.regressors import FixedRegressors
 from .estimates import estimate_segments
 from .options import BreakOptions, BreakPlan, plan_breaks
 from .regression import Regression

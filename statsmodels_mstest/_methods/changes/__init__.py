@@ -1,16 +1,15 @@
 """The test of what changes: the mean, the slopes or the variance; once or repeatedly.
 
-Start with `statistic`, which has the steps in order. docs/changes.md has the formulas,
-and what each constant was chosen for.
+Start with `statistic`, which has the steps in order. docs/changes.md has the formulas.
 
-the series   `series`, with `checks` and `regressors`; `clear_shifts`, with
-             `mean_paths` and `levels`
-the scores   `shifts`, `slopes`, `moving_average` and `averages`, by the weighted least
-             squares of `weighting`
-the rows     `mean`, with its null in `wild_bootstrap`; `variance`, on `net_residuals`
-estimates    `estimates`, with `dating`; `regime_means` for the plot
-results      `findings` (the verdicts' rule), `results`, `conclusion`, `next_calls`,
-             `panels` and `screening`
+`series`     checks the series, and takes out its clear shifts and extreme dates
+`weighting`  weighted least squares, also with a moving average or with new slopes
+`shifts`     shifts of the mean: their scores, their path, and whether levels come back
+`mean`       the rows for the mean and the slopes, and their wild bootstrap
+`variance`   the rows for the variance
+`estimates`  the dates of the breaks, and the values around them
+`verdicts`   from p-values to verdicts, and from those to sentences
+`results`    what users get: tables, the plot, and the columns of `screen`
 
 A *score* is a log likelihood ratio to the linear model, averaged over the parameters of
 its alternative or penalized for them, much as a log Bayes factor is. Most functions

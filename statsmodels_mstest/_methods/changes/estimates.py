@@ -9,27 +9,29 @@ import numpy as np
 
 from ..._core.arrays import Array
 from ..._core.break_dates.estimates import fit_segments, long_run_multiplier
-from ..._core.break_dates.intervals import DatedBreak, date_intervals
+from ..._core.break_dates.intervals import DatedBreak, date_intervals, interval
 from ..._core.break_dates.search import BreakRegression, SegmentLimits
 from ..._core.design import orthonormal_basis
 from ..._core.extremes import robust_sigma
 from ..._core.linear_model import LinearModel
 from ..._core.local_scale import local_scale
-from .dating import date_variance
-from .findings import Break, MeanChanges
-from .levels import returning_spells
-from .mean_paths import ANY_LENGTH, PathSearch
-from .regressors import FixedRegressors
+from ..._inputs.regressors import FixedRegressors
+from .mean import MeanStatistics
 from .series import PreparedSeries
 from .shifts import (
+    ANY_LENGTH,
     SHORTEST,
+    PathSearch,
     Shifts,
     ShiftScores,
     level_terms,
+    returning_spells,
     segment_limits,
     shifting_columns,
 )
-from .weighting import Weighting, regress
+from .variance import break_ratios
+from .verdicts import Break, MeanChanges
+from .weighting import Weighting, regress, thinned
 
 _UNUSUAL = 4.0  # in standard errors, for the mean of the last few residuals
 _BEFORE = 9  # values, whose median those dates must differ from too
@@ -196,3 +198,45 @@ def _slopes_around(
     slopes[:, len(columns) - 1 :] *= model.scale[0, 0] / units[:, 0]
     varies = [np.ptp(breaking[:, side], axis=1) > 0 for side in (~after, after)]
     return np.where(varies, slopes, np.nan)
+
+
+# Where the best break in the slopes lies, and that in the variance.
+#
+# A date is the number of the first residual after the break.
+
+# How many dates are tried at once for new slopes: fewer if their matrices are large.
+_MOST_DATES, _FEWEST_DATES, _ELEMENTS = 200, 15, 2**22
+
+
+def date_slopes(
+    mean_statistics: MeanStatistics, y: Array, shifts: Shifts
+) -> DatedBreak:
+    """The best break in the slopes, given these shifts of the mean."""
+    rows = mean_statistics.net_of_shifts(
+        mean_statistics.weighting.columns(y)[0], shifts
+    )[None]
+    loglik, dates = np.full(rows.shape[-1], -np.inf), mean_statistics.slope_dates
+    count = min(
+        _MOST_DATES, max(_FEWEST_DATES, _ELEMENTS // mean_statistics.k_slopes**2)
+    )
+    for _ in range(2):  # in a long sample, coarsely and then around the interval
+        tried = thinned(dates, count)
+        loglik[dates] = np.interp(
+            dates, tried, mean_statistics.slope_ratios(rows, tried)[0]
+        )
+        dated = interval(loglik)
+        if len(tried) == len(dates):
+            break
+        margin = 2 * int(np.diff(tried).max())
+        start, stop = dated.lower - margin, dated.upper + margin
+        dates = range(max(start, dates.start), min(stop, dates.stop))
+    return dated
+
+
+def date_variance(resid: Array) -> DatedBreak:
+    """The best break in the variance."""
+    (loglik,), (scale,) = break_ratios(resid[None])
+    # The Laplace likelihood takes var(|e| / scale) to be 1. Dividing by its true value
+    # gives the quasi-likelihood ratio, which has the same limit for errors of any law.
+    dispersion = np.var(np.abs(resid) / scale)
+    return interval(loglik / max(dispersion, 1e-6))

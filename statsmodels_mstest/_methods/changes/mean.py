@@ -23,17 +23,35 @@ one shift. A real shift raises `one`, and so only lowers that statistic: the tes
 then conservative.
 """
 
+from collections.abc import Callable
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.arrays import Array, log_mean_exp
-from .averages import conditional_scale_ratio, switching_mean_ratio
-from .moving_average import THETAS, MovingAverage, arma_ratios
-from .regressors import OrderedDesign
+from ..._core.arrays import Array, dot, log_mean_exp, total
+from ..._core.design import Design
+from ..._core.linear_model import Fit
+from ..._core.monte_carlo import MonteCarlo
+from ..._core.recursion import recurse
+from ..._switching.alternatives import MODERATE, Alternatives, spread
+from ..._switching.kernels.averages import mixture_loglik, switching_loglik
+from ..._switching.moment_matching import match_moments, with_ridge
 from .shifts import Shifts, ShiftScores
-from .slopes import candidate_dates, slope_ratios, thinned
-from .weighting import Weighting, orthonormal, regress
+from .weighting import (
+    THETAS,
+    ArmaFit,
+    MovingAverage,
+    OrderedDesign,
+    Weighting,
+    arma_ratios,
+    candidate_dates,
+    orthonormal,
+    regress,
+    slope_ratios,
+    thinned,
+)
 
 LIKELY = 3.0  # the score beyond which other rows allow for a change or a moving average
 _SLOPE_DATES = 15
@@ -165,3 +183,200 @@ class MeanStatistics:
         breaking = [fixed[:, :1], fixed[:, first:], rows[:, :lags]]
         ordered = np.concatenate([*breaking, fixed[:, 1:first], rows[:, lags:]], axis=1)
         return slope_ratios(ordered, 1 + self.k_slopes, dates)
+
+
+# Fixed sets of two-regime models, and the log of their average likelihood.
+#
+#   y_t - mu(s_t) = sum_k phi_k (y_{t-k} - mu(s_{t-k})) + sigma(s_t) e_t,  e_t ~ t(15)
+#
+# Averaging over a fixed set (Andrews and Ploberger, 1994) needs no optimizer.
+# `Alternatives` says what a model's gap, ratio, share and persistence are.
+
+# fmt: off
+SWITCHING_MEANS = Alternatives(*np.hstack([
+    #      count  gap        ratio       share         persistence
+    spread(16, (2.0, 3.4), (1.0, 1.0), (0.07, 0.25), (0.62, 0.88), MODERATE),  # cycles
+    spread( 8, (1.3, 2.8), (1.0, 1.0), (0.20, 0.50), (0.80, 0.97), MODERATE),  # eras
+    spread( 8, (3.0, 8.0), (1.0, 1.0), (0.05, 0.40), (0.60, 0.95), MODERATE),  # crises
+]))
+SWITCHING_VARIANCES = Alternatives(*np.hstack([
+    spread(32, (0.0, 0.0), (1.6, 3.2), (0.10, 0.60), (0.75, 0.96), MODERATE),
+]))
+# Laws for errors without memory. The first is a single t, and has half the weight.
+MIXTURES = Alternatives(*np.hstack([
+    spread( 1, (0.0, 0.0), (1.0, 1.0), (0.50, 0.50), (0.00, 0.00), MODERATE),
+    # Heavy tails. One is dropped, for speed: the filter pads to a multiple of 8 laws.
+    spread( 4, (0.0, 0.0), (1.4, 3.6), (0.05, 0.50), (0.00, 0.00), MODERATE)[:, :3],
+    # Skewness or two modes; then rare, distant values.
+    spread(16, (1.2, 3.5), (1.0, 1.0), (0.08, 0.50), (0.00, 0.00), MODERATE),
+    spread( 8, (4.0, 8.0), (1.0, 1.0), (0.03, 0.35), (0.00, 0.00), MODERATE),
+    # Skewness with one long tail.
+    spread( 8, (0.8, 2.4), (1.4, 2.8), (0.08, 0.50), (0.00, 0.00), MODERATE),
+    spread( 4, (1.0, 2.2), (1.3, 2.2), (0.20, 0.60), (0.00, 0.00), MODERATE),
+]))
+# fmt: on
+_SMALLEST_SCALE = 0.3  # in `conditional_scale_ratio`, as a share of the average scale
+_TINY = 1e-20
+
+
+def iid_loglik(resid: Array) -> Array:
+    """The log likelihood of each row as i.i.d. draws, averaged over `MIXTURES`."""
+    nobs = resid.shape[1]
+    sigma = np.sqrt(dot(resid, resid) / nobs)
+    loglik = mixture_loglik(MIXTURES, resid / sigma[:, None])
+    average = np.logaddexp(loglik[:, 0], log_mean_exp(loglik[:, 1:])) - np.log(2)
+    return average - nobs * np.log(sigma)
+
+
+def scaled_loglik(resid: Array, scale: Array) -> Array:
+    """The log likelihood of residuals that are such i.i.d. draws times `scale`."""
+    return iid_loglik(resid / scale) - total(np.log(scale))
+
+
+def switching_mean_ratio(design: Design, fit: Fit) -> Array:
+    """The log average ratio of a switching mean to i.i.d. errors of any of the laws.
+
+    Each model's phi and sigma are those that match the sample's autocovariances, given
+    what its regimes add to them (`moment_matching`). Against one law, the ratio
+    would mostly measure how skewed the errors are.
+    """
+    columns, resid, inverse = with_ridge(fit)
+    polynomial, sigma = match_moments(SWITCHING_MEANS, design.lags, inverse)
+    loglik = switching_loglik(SWITCHING_MEANS, design, columns, polynomial, sigma)
+    return log_mean_exp(loglik) - iid_loglik(resid)
+
+
+def conditional_scale_ratio(fit: Fit, weights: Array) -> Array:
+    """The log ratio to i.i.d. errors of a scale that is linear in the lags' forecast.
+
+    The model is e_t = (1 + c f_t) u_t, where f_t is that forecast, centred, and u_t is
+    i.i.d. The slope c comes from regressing |e_t| / mean |e| on f_t.
+
+    Counts and other positive series have such errors. Their high stretches are then
+    brief and far from the rest, as a regime is. `fit` is weighted by `weights`.
+    """
+    if not fit.phi.shape[1]:
+        return np.full(len(fit.resid), -np.inf)
+    forecast = (fit.phi[:, None] @ fit.lagged)[:, 0] / weights
+    forecast -= forecast.mean(axis=1, keepdims=True)
+    sizes = np.abs(fit.resid)
+    sizes /= sizes.mean(axis=1, keepdims=True)
+    slope = dot(sizes, forecast) / np.maximum(dot(forecast, forecast), _TINY)
+    scale = np.maximum(1 + slope[:, None] * forecast, _SMALLEST_SCALE)
+    return scaled_loglik(fit.resid, scale) - iid_loglik(fit.resid)
+
+
+def switching_variance_loglik(design: Design, resid: Array) -> Array:
+    """The log average likelihood of a switching variance. `resid` has variance 1."""
+    ones = np.ones((len(resid), len(SWITCHING_VARIANCES.gap)))
+    static = replace(design, lags=())
+    return log_mean_exp(
+        switching_loglik(
+            SWITCHING_VARIANCES, static, resid[:, None], ones[:, None], ones
+        )
+    )
+
+
+# The null of the rows for the mean and the slopes: an ARMA model with random signs.
+#
+# Each innovation keeps its size and its date, so any pattern of volatility survives
+# without a model for it. Each sample draws its moving-average coefficient from
+# `THETAS`, with a probability that grows with its likelihood. Simulating only the best
+# would make the p-value jump where two of them fit about equally well.
+
+# The log prior weight of each theta:
+#     0               0
+#     -0.8 to -0.55   1      a wandering mean is easily missed, and passes for a break
+#     -0.9            -inf   it would imitate any break, and none could be found
+#     any other       -2     the lags imitate these well, so they only add noise
+_LOG_PRIOR = np.select(
+    [THETAS == 0, THETAS < -0.85, THETAS < -0.5], [0, -np.inf, 1], -2
+)
+# The posterior is raised to this power. Unsharpened, it would often simulate a
+# wandering mean for data that have a break instead, which costs power.
+_SHARPNESS = 2.0
+_NEGLIGIBLE = 0.01  # a theta with a smaller probability is not simulated
+# Least squares understates persistence, so the simulated model has more of it, by so
+# many standard errors of the sum of its lag coefficients.
+_MORE_PERSISTENCE = 0.5
+# The first innovation after excluded dates keeps its sign, unless more than this share
+# of all innovations are such: then the samples would differ too little from the data.
+_FEW_GAPS = 0.1
+
+
+@dataclass(frozen=True, eq=False)
+class RandomSigns:
+    """The wild bootstrap of several ARMA fits to one series."""
+
+    weighting: Weighting
+    fits: list[tuple[MovingAverage, ArmaFit]]
+    probabilities: Array  # of the fits
+
+    @classmethod
+    def of(
+        cls, y: Array, weighting: Weighting, terms: list[MovingAverage], ratios: Array
+    ) -> "RandomSigns":
+        """The null for the series `y`, given its log likelihood ratio for each term."""
+        posterior = ratios + _LOG_PRIOR
+        odds = np.exp(_SHARPNESS * (posterior - posterior.max()))
+        chosen = np.flatnonzero(odds > _NEGLIGIBLE * odds.sum())
+        columns = weighting.columns(y)
+        fits = [(terms[i], terms[i].fit(columns, _MORE_PERSISTENCE)) for i in chosen]
+        return cls(weighting, fits, odds[chosen] / odds[chosen].sum())
+
+    def simulate(
+        self, y: Array, statistic: Callable[[Array], Array], mc: MonteCarlo, batch: int
+    ) -> Array:
+        """The `statistic` of samples like the series `y`."""
+        replicate = partial(_of_samples, self, y, statistic)
+        return mc.simulate(
+            _draw_uniform, replicate, self.weighting.design.nobs + 1, batch
+        )
+
+    def samples(self, y: Array, uniform: Array) -> Array:
+        """A sample for each row of `uniform`: its last number picks the fit."""
+        which = np.searchsorted(self.probabilities.cumsum()[:-1], uniform[:, -1])
+        samples = np.tile(y, (len(uniform), 1))
+        for i in np.unique(which):
+            flipped = uniform[which == i, :-1] < 0.5
+            term, fit = self.fits[i]
+            samples[which == i] += self._effect(term, fit, flipped, len(y))
+        return samples
+
+    def _effect(
+        self, term: MovingAverage, fit: ArmaFit, flipped: Array, length: int
+    ) -> Array:
+        """How the series changes if these innovations change their signs.
+
+        The effect runs on through excluded dates. A persistent sample that started
+        again from the data would jump after each gap, unlike the data, and the test
+        would reject too often.
+        """
+        design, weights = self.weighting.design, self.weighting.weights
+        change = -2 * fit.innovations * flipped
+        last = np.flatnonzero(np.diff(design.positions) > 1)  # before each gap
+        if term.theta and design.lags and len(last) <= _FEW_GAPS * design.nobs:
+            # After a gap, y_t = phi y_{t-1} + u_t + theta u_{t-1}. The fit cannot see
+            # u_{t-1}, so its first innovation is u_t + theta u_{t-1}. But y_{t-1} holds
+            # u_{t-1} too, with its old sign. A new sign here would turn the effect of
+            # u_{t-1} from phi + theta into phi - theta.
+            change[:, last + 1] = 0
+        errors = change.copy()
+        errors[:, 1:] += term.subdiagonal * change[:, :-1]
+        shocks = np.zeros((len(change), length))
+        shocks[:, design.positions] = errors / weights
+        # The innovation before a gap passes its moving-average effect into the gap.
+        carried = term.theta * change[:, last] / weights[last]
+        shocks[:, design.positions[last] + 1] = carried
+        phi, regimes = fit.phi[None, None], np.zeros(length, int)
+        return recurse(phi, design.lags, shocks[:, None], regimes)[:, 0]
+
+
+def _draw_uniform(rng: np.random.Generator, shape: tuple[int, int]) -> Array:
+    return rng.random(shape)
+
+
+def _of_samples(
+    null: RandomSigns, y: Array, statistic: Callable[[Array], Array], uniform: Array
+) -> Array:
+    return statistic(null.samples(y, uniform))

@@ -1,8 +1,8 @@
 """The results of the test of what changes."""
 
-from collections.abc import Sequence
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from typing import TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -12,6 +12,7 @@ from ..._core.break_dates.estimates import segment_numbers
 from ..._core.error_nulls import WILD
 from ..._core.formatting import listed, show
 from ..._core.monte_carlo import LEVEL
+from ..._inputs.regressors import FixedRegressors
 from ..._inputs.sample import Sample
 from ..._results import plots
 from ..._results.base import (
@@ -20,14 +21,11 @@ from ..._results.base import (
     common_fields,
     conclusion_text,
 )
-from ..._results.break_plots import SeriesPanel
+from ..._results.break_plots import SERIES, SeriesPanel, segment_lines
 from ..._results.break_wording import date_columns
 from ..._results.tables import Table, frame_table
 from ..._results.verdicts import Detects
-from . import conclusion, panels
-from .findings import ROWS, Break, Estimates, verdicts
-from .next_calls import break_calls, regimes_call
-from .regressors import FixedRegressors
+from .verdicts import ROWS, Break, Estimates, Facts, sentences, verdicts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -101,13 +99,11 @@ class ChangesResults(MonteCarloResults):
     _slope_names: tuple[str, ...]
     _trending: bool
     _drifts: bool
-    _regimes_call: str
     # Pickles of version 0.1.0 lack the next fields, and get these defaults.
     _levels_return: bool = True
     _in_trend: bool = False
     _unusual_end: int = 0
     _regime_means: Array | None = None
-    _break_calls: tuple[tuple[str, str], ...] = ()  # as `break_calls` gives them
     _lowest: float | None = -5.0  # a floor that only that version's statistics had
 
     _detects = Detects.CHANGING_PARTS
@@ -179,17 +175,17 @@ class ChangesResults(MonteCarloResults):
         return columns.set_axis(parts)
 
     def _answer(self, alpha: float) -> list[str]:
-        facts = conclusion.Facts(
+        facts = Facts(
             self._candidates(),
             self._index,
             self._intercept_shifts,
             self._in_trend,
             self._drifts,
             self._unusual_end,
-            {"regimes": self._regimes_call, **dict(self._break_calls)},
         )
         found, weaker = self._verdicts(alpha), self._verdicts(2 * alpha)
-        return conclusion.sentences(facts, alpha, found, weaker, self.pvalues.to_dict())
+        said = sentences(facts, alpha, found, weaker, self.pvalues.to_dict())
+        return list(map(str, said))
 
     def _parts(self, alpha: float) -> dict[str, str]:
         return self._verdicts(alpha)
@@ -266,14 +262,12 @@ class ChangesResults(MonteCarloResults):
         means = self._regime_means if found["mean"] == "regimes" else None
         kinks = self._in_trend and found["mean"] == "break"
         above.series(self._series)
-        panels.draw_mean(above, usual, breaks["mean"], means, self._trending, kinks)
-        panels.draw_slopes(above, breaks.get("slopes", []))
+        _draw_mean(above, usual, breaks["mean"], means, self._trending, kinks)
+        _draw_slopes(above, breaks.get("slopes", []))
         above.extremes(self._series, self._aside, "set aside")
-        panels.draw_volatility(below, self._resid, self._volatility, breaks["variance"])
-        below.finish(
-            panels.title({"variance": found.pop("variance")}, breaks), "volatility"
-        )
-        above.finish(panels.title(found, breaks), self._name)
+        _draw_volatility(below, self._resid, self._volatility, breaks["variance"])
+        below.finish(_title({"variance": found.pop("variance")}, breaks), "volatility")
+        above.finish(_title(found, breaks), self._name)
         axes[1].sharex(axes[0])
 
 
@@ -338,11 +332,107 @@ def changes_results(
         _slope_names=(*sample.data.lag_names, *regressors.names),
         _trending=bool(regressors.trends),
         _drifts=found.drifts,
-        _regimes_call=regimes_call(sample),
         _levels_return=found.mean.levels_return,
         _in_trend=found.mean.in_trend,
         _unusual_end=found.unusual_end,
         _regime_means=found.regime_means,
-        _break_calls=tuple(break_calls(sample, regressors, found).items()),
         _lowest=None,
     )
+
+
+# The two panels of the plot: the series with its mean, and the volatility.
+
+_SLOPES = "#2e7d32"
+_FOUND = {
+    "none": "no change found",
+    "break": "a break",
+    "regimes": "regimes",
+    "recurring": "keeps changing",
+    "unclear": "unclear",
+}
+
+
+def _draw_mean(
+    panel: SeriesPanel,
+    usual: Array,
+    shifts: Sequence[Break],
+    regime_means: Array | None,
+    trending: bool,
+    in_trend: bool,
+) -> None:
+    """The mean's path through the series, which is NaN at the dates set aside.
+
+    `regime_means` are known only up to a constant and any trend.
+    """
+    dates = [found.date for found in shifts]
+    means = np.array([*(x.before for x in shifts[:1]), *(x.after for x in shifts)])
+    moving = 0 if regime_means is None else regime_means
+    path = moving + segment_lines(usual - moving, dates, means, trending, in_trend)
+    entry = "mean" if shifts or regime_means is not None else "average"
+    panel.segments(path, dates, "trend" if trending else entry)
+    panel.breaks(shifts, "trend" if in_trend else "mean")
+
+
+def _draw_slopes(panel: SeriesPanel, breaks: Sequence[Break]) -> None:
+    """The break in the slopes, if there is one."""
+    panel.breaks(breaks, "slopes", _SLOPES)
+
+
+def _draw_volatility(
+    panel: SeriesPanel, resid: Array, volatility: Array, breaks: Sequence[Break]
+) -> None:
+    """The local standard deviation, and that on each side of a break."""
+    ax, x = panel.ax, panel.x
+    dots: dict[str, Any] = {"color": plots.DATA, "markersize": 2.5, "alpha": 0.6}
+    ax.plot(x, np.abs(resid), ".", label="absolute residual", **dots)
+    ax.plot(x, volatility, color=SERIES, label="local standard deviation")
+    for found in breaks:
+        path = np.where(np.arange(len(x)) >= found.date, found.after, found.before)
+        panel.segments(path, [found.date], "before and after")
+    panel.breaks(breaks, "variance")
+    ax.set_ylim(0, min(ax.get_ylim()[1], 2.2 * np.nanmax(volatility)))
+
+
+def _title(verdicts: Mapping[str, str], breaks: Mapping[str, Sequence[Break]]) -> str:
+    """Such as "Mean: 3 breaks; slopes: no change found"."""
+    words = []
+    for part, verdict in verdicts.items():
+        count = len(breaks[part])
+        words.append(f"{part}: {f'{count} breaks' if count > 1 else _FOUND[verdict]}")
+    return "; ".join(words).capitalize()
+
+
+# The verdicts of many series, from p-values that are corrected for their number.
+
+_PARTS = ("mean", "slopes", "variance")
+
+
+def verdict_columns(
+    every: Sequence[ChangesResults | None], correct: Callable[[Array], Array]
+) -> pd.DataFrame:
+    """Each part's verdict and first break, then each row's p-value and its correction.
+
+    A series that was not tested is None.
+    """
+    pvalues = pd.DataFrame([{} if x is None else x.pvalues.to_dict() for x in every])
+    corrected = pd.DataFrame({row: correct(p.to_numpy()) for row, p in pvalues.items()})
+    rows = [
+        {} if results is None else _row(results, corrected.iloc[i].dropna())
+        for i, results in enumerate(every)
+    ]
+    columns = {
+        part: pd.Series([x.get(part) for x in rows], dtype=object) for part in _PARTS
+    }
+    for name in (f"{part}_date" for part in _PARTS):
+        columns[name] = pd.Series([x.get(name) for x in rows]).convert_dtypes()
+    for row in ROWS:
+        columns[row] = pvalues.reindex(columns=ROWS)[row]
+        columns[f"{row}_adjusted"] = corrected.reindex(columns=ROWS)[row]
+    return pd.DataFrame(columns)
+
+
+def _row(results: ChangesResults, pvalues: pd.Series) -> dict[str, object]:
+    dates = candidate_breaks(results)["date"]
+    found = verdicts_from(results, pvalues, LEVEL)
+    broken = (part for part in found if found[part] == "break")
+    return {**found, **{f"{part}_date": dates[[part]].iloc[0] for part in broken}}

@@ -30,17 +30,14 @@ from ..._core.polynomial import smallest_root, with_gaps
 from ..._core.workers import one_blas_thread
 from ..._inputs.sample import Sample
 from . import estimates
-from .dating import date_slopes
-from .findings import Estimates, MeanChanges
-from .mean import LIKELY, MeanStatistics, Scores
-from .net_residuals import net_of_likely_changes
-from .regime_means import regime_means
+from .estimates import date_slopes
+from .mean import LIKELY, MeanStatistics, RandomSigns, Scores
 from .results import ChangesResults, changes_results
 from .series import PreparedSeries, prepare
 from .shifts import NO_SHIFTS
-from .variance import variance_statistics
+from .variance import net_of_likely_changes, regime_means, variance_statistics
+from .verdicts import Estimates, MeanChanges
 from .weighting import PRIOR_DATES
-from .wild_bootstrap import RandomSigns
 
 _BATCH_ELEMENTS = 2**17  # in the columns of a batch of samples
 # Subtracted from the observed mean_regimes if there is exactly one clear shift. A false

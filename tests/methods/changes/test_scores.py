@@ -8,13 +8,11 @@ from support import noise
 
 from statsmodels_mstest._core.break_dates.intervals import interval
 from statsmodels_mstest._core.linear_model import estimate
-from statsmodels_mstest._methods.changes import averages, dating
-from statsmodels_mstest._methods.changes.mean import MeanStatistics
-from statsmodels_mstest._methods.changes.moving_average import THETAS
-from statsmodels_mstest._methods.changes.regressors import OrderedDesign
+from statsmodels_mstest._methods.changes import estimates, mean
+from statsmodels_mstest._methods.changes.mean import MeanStatistics, RandomSigns
 from statsmodels_mstest._methods.changes.shifts import NO_SHIFTS, Shifts
 from statsmodels_mstest._methods.changes.variance import break_ratios
-from statsmodels_mstest._methods.changes.wild_bootstrap import RandomSigns
+from statsmodels_mstest._methods.changes.weighting import THETAS, OrderedDesign
 
 T, LAGS = 120, (1, 3)
 TIME = np.arange(T)
@@ -140,7 +138,7 @@ def test_a_long_samples_slope_break_is_dated_as_by_trying_every_date():
     every[rows.slope_dates] = rows.slope_ratios(net[None], np.array(rows.slope_dates))[
         0
     ]
-    assert dating.date_slopes(rows, model.y, NO_SHIFTS) == interval(every)
+    assert estimates.date_slopes(rows, model.y, NO_SHIFTS) == interval(every)
 
 
 def test_a_variance_break_has_a_laplace_likelihood():
@@ -158,7 +156,7 @@ def test_a_variance_break_has_a_laplace_likelihood():
 
 
 def test_the_iid_likelihood_is_an_average_of_t_mixtures():
-    resid, models = 3 * noise(50), averages.MIXTURES
+    resid, models = 3 * noise(50), mean.MIXTURES
     likelihoods = []
     for gap, ratio, share in zip(models.gap, models.ratio, models.share, strict=True):
         pooled = np.sqrt(np.mean(resid**2) / (1 + gap**2 * share * (1 - share)))
@@ -167,4 +165,4 @@ def test_the_iid_likelihood_is_an_average_of_t_mixtures():
         second = stats.t.pdf(resid, 15, (1 - share) * gap * pooled, ratio * scale)
         likelihoods.append(np.prod((1 - share) * first + share * second))
     expected = np.log((likelihoods[0] + np.mean(likelihoods[1:])) / 2)
-    assert averages.iid_loglik(resid[None])[0] == pytest.approx(expected, abs=1e-3)
+    assert mean.iid_loglik(resid[None])[0] == pytest.approx(expected, abs=1e-3)

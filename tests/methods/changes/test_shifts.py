@@ -7,7 +7,7 @@ import pandas as pd
 import pytest
 from common import reference_table
 from scipy.signal import lfilter
-from support import fit, linearity, noise, quietly
+from support import linearity, noise, quietly
 
 from statsmodels_mstest._methods.changes.results import candidate_breaks
 
@@ -146,25 +146,3 @@ def test_one_more_observation_moves_a_pvalue_little():
     pvalues = np.array([changes(y[:n], 2, 399).pvalues for n in range(T, T + 12)])
     # Two simulations of one p-value differ by a standard error of 0.035 at most.
     assert np.abs(np.diff(pvalues, axis=0)).max() < 0.25
-
-
-@pytest.mark.parametrize(
-    ("y", "model"),
-    [
-        (noise(T) + steps([100], [0, 3]), {}),
-        (noise(T) + steps([30, 36, 100, 130, 200, 244], np.arange(7) * 8), {}),
-        (noise(T) + 0.2 * np.maximum(TIME - 150, 0), {"trend": "ct"}),
-        (noise(T) + noise(T, 1) * steps([100], [1, 3]), {"exog": noise(T, 1)}),
-        (noise(T) + steps([100], [0, 3]) + 20 * (TIME == 50), {"exclude": [7]}),
-    ],
-    ids=["one shift", "six shifts", "a kink", "a new slope", "a crash"],
-)
-@pytest.mark.slow
-def test_the_call_of_bai_perron_in_the_conclusion_finds_the_same_dates(y, model):
-    results = changes(y, **model)
-    call = re.search(r'test_markov_switching\("bai_perron".*?\)', results.conclusion)[0]
-    fitted = fit(y, **{name: model[name] for name in model if name != "exclude"})
-    again = eval(f"fitted.{call[:-1]}, reps=99, level=0.01, rng=0)", {"fitted": fitted})
-    ours, theirs = results.breaks, again.breaks["date"].to_numpy()
-    assert len(ours) == len(theirs) > 0
-    assert ((ours["lower"] <= theirs) & (theirs <= ours["upper"])).all()

@@ -1,4 +1,4 @@
-"""The verdicts and their breaks, in sentences."""
+"""What the test estimates besides its statistics, and the rule for its verdicts."""
 
 from collections.abc import Mapping, Sequence
 from typing import NamedTuple
@@ -6,17 +6,99 @@ from typing import NamedTuple
 import numpy as np
 import pandas as pd
 
+from ..._core.arrays import Array
 from ..._core.formatting import joined, listed, show
-from ..._core.sentences import with_advice
+from ..._core.sentences import Note, Text
 from ..._results.break_wording import from_to, how_often, on_dates, when
 from ..._results.tables import number, percent
-from .findings import Break
+
+ROWS = (
+    "variance_changes",
+    "variance_recurs",
+    "slope_break",
+    "mean_break",
+    "mean_regimes",
+)
+
+
+class Break(NamedTuple):
+    """A break in one part of the model. Dates are positions in the whole series."""
+
+    part: str  # mean, slopes or variance
+    date: int  # the first after the change
+    lower: int
+    upper: int
+    before: float
+    after: float
+
+
+class MeanChanges(NamedTuple):
+    """The shifts of the mean that fit best, whether or not a row rejects."""
+
+    breaks: tuple[Break, ...]
+    intercept_shifts: Array  # one for each break
+    in_trend: bool  # whether the trend takes a new slope at each
+    # Whether repeated changes would be called regimes. That is so if the segments'
+    # levels recur (`levels`). In `Estimates` it is also so if a switching mean, whose
+    # levels recur by construction, has a higher score than many shifts.
+    levels_return: bool
+
+
+class Estimates(NamedTuple):
+    """What the results report beside the statistics, in the data's units."""
+
+    mean: MeanChanges
+    other_breaks: tuple[Break, ...]  # the best one in the slopes, and in the variance
+    slopes: Array  # (2, slopes): before and after their break
+    resid: Array  # at each date of the whole series, or NaN; net of likely changes
+    volatility: Array  # at each date too
+    aside: Array  # the positions of the extreme dates
+    drifts: bool  # whether the best linear model has a root near one
+    unusual_end: int  # the number of dates from the first unusual one to the end, or 0
+    regime_means: Array | None  # the mean's path at each date, if it has regimes
+
+
+def verdicts(
+    rejected: Mapping[str, bool], mean_breaks: int, levels_return: bool
+) -> dict[str, str]:
+    """Each part's verdict, from the rows that reject.
+
+    `mean_breaks` is how many shifts of the mean fit best. Without the row slope_break
+    there is no verdict on the slopes.
+    """
+    found = {"mean": "none"}
+    # If one shift fits better than many, and yet the mean changed more than once, then
+    # the evidence for that came from the switching model.
+    if rejected["mean_regimes"] and (levels_return or mean_breaks < 2):
+        found["mean"] = "regimes"
+    elif rejected["mean_break"] or rejected["mean_regimes"]:
+        found["mean"] = "break"
+
+    if "slope_break" in rejected:
+        # A mean that moves more than once can pass for new slopes.
+        repeatedly = found["mean"] == "break" and mean_breaks > 1
+        found["slopes"] = "none"
+        if rejected["slope_break"]:
+            unclear = repeatedly or found["mean"] == "regimes"
+            found["slopes"] = "unclear" if unclear else "break"
+
+    found["variance"] = "none"
+    if rejected["variance_recurs"]:
+        found["variance"] = "recurring"
+    elif rejected["variance_changes"]:
+        found["variance"] = "break"
+    return found
+
+
+# The verdicts and their breaks, in sentences.
 
 _UNDATED = {
     "regimes": "has regimes",
     "recurring": "keeps changing",
     "unclear": "seem to change, though the moving mean could cause that",
 }
+# Lags would take over the persistence that the regimes should carry.
+_TO_FIT = Note("", 'To date them, run the method "fit" with switching="mean", lags=0.')
 # The rows that can give each part a verdict.
 _ROWS = {
     "mean": ("mean_break", "mean_regimes"),
@@ -34,7 +116,6 @@ class Facts(NamedTuple):
     in_trend: bool  # whether the mean's breaks give the trend a new slope
     drifts: bool
     unusual_end: int
-    calls: Mapping[str, str]  # that examine "regimes", "mean", "trend" and "slopes"
 
     def of(self, part: str) -> list[Break]:
         """This part's breaks."""
@@ -47,7 +128,7 @@ def sentences(
     verdicts: Mapping[str, str],
     weaker: Mapping[str, str],
     pvalues: Mapping[str, float],
-) -> list[str]:
+) -> list[Text]:
     """What changed, what nearly did, what was not found to, and what to run next.
 
     `weaker` has the verdicts at twice the level `alpha`.
@@ -76,7 +157,7 @@ def sentences(
         said.append(f"At {percent(2 * alpha)}, {'; and '.join(nearly)}.")
     elif set(verdicts.values()) == {"none"} and len(said) == 1:
         said.append("A small or brief change could still have gone unseen.")
-    return said + _next_call(facts, verdicts)
+    return [*said, _TO_FIT] if verdicts["mean"] == "regimes" else [*said]
 
 
 def _on_mean(facts: Facts, verdict: str) -> str:
@@ -165,21 +246,3 @@ def _borderline(
             found = _UNDATED.get(verdict) or f"changed {_dates(facts, facts.of(part))}"
             clauses.append(f"the {part} {found}, with p = {number(near[-1])}")
     return clauses
-
-
-def _next_call(facts: Facts, verdicts: Mapping[str, str]) -> list[str]:
-    mean, calls = verdicts["mean"], facts.calls
-    said = []
-    if mean == "regimes":
-        said.append(f"To estimate and date the regimes, call {calls['regimes']}.")
-    part = "trend" if facts.in_trend else "mean"
-    if "trend" in calls and (mean == "regimes" or (mean == "none" and facts.drifts)):
-        said.append(f"A trend that breaks can look like this: try {calls['trend']}.")
-    parts = [part] if mean == "break" else []
-    parts += ["slopes"] if verdicts.get("slopes") == "break" else []
-    if named := [calls[part] for part in parts if part in calls]:
-        test = "Bai and Perron's test"
-        if verdicts["variance"] != "none":  # it does not weight the dates
-            test += ", which such a variance weakens"
-        said.append(f"For {test}, call {joined(named)}.")
-    return [with_advice("", advice) for advice in said]

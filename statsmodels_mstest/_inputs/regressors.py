@@ -1,19 +1,17 @@
 """The fixed regressors: which of them have slopes, and which is a trend."""
 
-from dataclasses import replace
 from itertools import compress
 from typing import NamedTuple
 
 import numpy as np
 
-from ..._core.arrays import Array
-from ..._core.design import Design, orthonormal_basis
-from ..._inputs.dataset import Dataset
+from .._core.arrays import Array
+from .._core.design import Design
+from .dataset import Dataset
 
 _LONGEST_SEASON = 366
 _TREND_DEGREE = 3
 _EXACT = 1e-9  # as a share of a column's range
-_INDEPENDENT = 1e-5  # the length that a unit row must keep, net of the others
 
 
 class FixedRegressors(NamedTuple):
@@ -36,34 +34,6 @@ class FixedRegressors(NamedTuple):
             tuple(compress(dataset.x_names, x)) for x in (slopes, trends & ~seasons)
         )
         return cls(rows[~slopes], rows[slopes], *names)
-
-    def ordered(self, design: Design) -> "OrderedDesign":
-        """The same design, with its basis in the order that the statistics need."""
-        of_time = orthonormal_basis(self.of_time.T)
-        first = of_time[:1]
-        if self.trends:
-            line = orthonormal_basis(design.positions[:, None].astype(float))
-            if not len(_beyond(line, of_time)):
-                first = line
-        timed = np.concatenate([first, _beyond(of_time, first)])
-        last = _beyond(design.basis, timed)
-        basis = np.concatenate([timed, last])
-        return OrderedDesign(replace(design, basis=basis), len(first), len(last))
-
-
-class OrderedDesign(NamedTuple):
-    """A design whose basis has the constant, any linear trend, ..., the regressors."""
-
-    design: Design
-    k_shifting: int  # the rows that may shift: 1 for the constant, or 2 with the trend
-    k_regressors: int  # the last rows, which span the explanatory regressors
-
-
-def _beyond(rows: Array, basis: Array) -> Array:
-    """Orthonormal rows for what these span and the orthonormal `basis` does not."""
-    rest = rows - (rows @ basis.T) @ basis
-    _, singular, directions = np.linalg.svd(rest, full_matrices=False)
-    return directions[singular > _INDEPENDENT]
 
 
 def _repeats(design: Design, row: Array) -> bool:
