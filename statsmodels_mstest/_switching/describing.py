@@ -9,8 +9,9 @@ from .._core.formatting import counted, joined, listed, plural, show
 from .._core.sentences import with_advice
 from .._inputs.new_data.model_data import ModelData
 from .._inputs.sample import Sample
+from .._inputs.switching import SwitchingSpecification
 from .estimates import Estimates, coefficients, equation_of
-from .estimator import Estimator
+from .estimator import FitOptions
 from .extreme_values import ExtremeRule
 from .fitted_model import FittedModel, filter_inputs
 from .handover import statsmodels_arguments
@@ -137,19 +138,23 @@ def _floor_notes(model: SwitchingModel, found: Estimates) -> list[str]:
     ]
 
 
-def _redundant_tvtp(estimator: Estimator) -> list[str]:
+def _redundant_tvtp(
+    switching: SwitchingSpecification, model: SwitchingModel
+) -> list[str]:
     """The dropped columns of `exog_tvtp`, except for statsmodels' column of ones."""
-    given, kept = estimator.switching.tvtp, estimator.model.tvtp
+    given, kept = switching.tvtp, model.tvtp
     if given is None:
         return []
-    ones = (given.values[estimator.model.design.positions] == 1).all(axis=0)
+    ones = (given.values[model.design.positions] == 1).all(axis=0)
     dropped = ~np.isin(np.arange(len(ones)), kept.columns) & ~ones
     return list(compress(given.names, dropped))
 
 
-def _meaning_notes(sample: Sample, estimator: Estimator, found: Estimates) -> list[str]:
+def _meaning_notes(
+    sample: Sample, switching: SwitchingSpecification, found: Estimates
+) -> list[str]:
     """The notes that the fit's summary and those of the likelihood tests share."""
-    model = estimator.model
+    model = found.maximum.likelihood.model
     notes = [*convergence_notes(found), *_floor_notes(model, found)]
     notes += [
         f"The autoregression of regime {regime} is not stationary, so that regime has "
@@ -162,7 +167,7 @@ def _meaning_notes(sample: Sample, estimator: Estimator, found: Estimates) -> li
             f"Left out as redundant beside const and the others: {listed(dropped)}. If "
             "that is a dummy, the other dummies measure differences from it."
         )
-    if len(found.on_floor) > 1 and (dropped := _redundant_tvtp(estimator)):
+    if len(found.on_floor) > 1 and (dropped := _redundant_tvtp(switching, model)):
         notes.append(
             "Left out of exog_tvtp as redundant beside its constant and the other "
             f"columns: {listed(dropped)}."
@@ -226,31 +231,30 @@ def _dating_notes(model: SwitchingModel, k: int) -> list[str]:
     return [with_advice("", advice)]
 
 
-def _extreme_rule(
-    estimator: Estimator, found: Estimates, data: ModelData
-) -> ExtremeRule:
+def _extreme_rule(extreme: Array, found: Estimates, data: ModelData) -> ExtremeRule:
     """The rule for new values, from the linear model without the extreme dates."""
-    model, likelihood = estimator.model, found.maximum.likelihood.with_regimes(1)
+    likelihood = found.maximum.likelihood.with_regimes(1)
+    model = likelihood.model
     linear = equation_of(model, coefficients(likelihood, likelihood.least_squares()))
-    no_tvtp, extreme = np.zeros(data.tvtp.shape[1]), estimator.extreme_rows
+    no_tvtp = np.zeros(data.tvtp.shape[1])
     whole = filter_inputs(data, linear.lags, no_tvtp)
     trimmed = filter_inputs(data, linear.lags, no_tvtp, without=extreme)
     return ExtremeRule.of(linear, whole, trimmed, extreme)
 
 
 def fitted_model(
-    sample: Sample, estimator: Estimator, found: Estimates
+    sample: Sample,
+    switching: SwitchingSpecification,
+    options: FitOptions,
+    aside: Array,
+    found: Estimates,
 ) -> tuple[FittedModel, ModelData]:
     """Label the estimates, and gather the data that the model reads."""
-    model, options, (k, q) = (
-        estimator.model,
-        estimator.options,
-        found.values.means.shape,
-    )
+    model, (k, q) = found.maximum.likelihood.model, found.values.means.shape
     # With one regime, nothing is left for the transitions' regressors to do.
     tvtp, in_use = model.tvtp, len(model.tvtp.names) if k > 1 else 0
     regressors = (*model.intercept_exog.names, *model.mean_exog.names)
-    data = ModelData.of(sample, estimator.switching, regressors, tvtp.columns[:in_use])
+    data = ModelData.of(sample, switching, regressors, tvtp.columns[:in_use])
     title, parameters = sample.model_name, parameter_table(sample, model, found)
     if k > 1 and model.design.lags:
         title += ", mean form" if model.mean_form else ", intercept form"
@@ -262,7 +266,7 @@ def fitted_model(
         sigmas=found.values.sigmas,
         correlations=found.values.correlations,
         transition=found.transition,
-        notes=tuple(_meaning_notes(sample, estimator, found)),
+        notes=tuple(_meaning_notes(sample, switching, found)),
         fit_notes=(
             *_error_notes(model, found, options.robust),
             *_dating_notes(model, k),
@@ -273,8 +277,6 @@ def fitted_model(
         equation=equation_of(model, found.values),
         tvtp_means=tvtp.values[tvtp.used, :in_use].mean(axis=0),
         options=options,
-        extreme_rule=_extreme_rule(estimator, found, data)
-        if options.iid_errors
-        else None,
+        extreme_rule=_extreme_rule(aside, found, data) if options.iid_errors else None,
     )
     return fitted, data

@@ -324,11 +324,6 @@ def _is_stationary(phi: Array, lags: tuple[int, ...]) -> bool:
     return smallest_root(with_gaps(phi, lags)) > 1
 
 
-def estimates(maximum: Maximum) -> Estimates:
-    """The estimates, with the regimes in the default order and the Hessian's errors."""
-    return estimates_as_numbered(in_order(maximum), robust=False)
-
-
 def estimates_as_numbered(maximum: Maximum, robust: bool) -> Estimates:
     """The estimates in the data's units, with their standard errors."""
     likelihood, theta = maximum.likelihood, maximum.theta

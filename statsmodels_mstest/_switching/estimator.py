@@ -1,4 +1,4 @@
-"""The maximum-likelihood estimator of a switching model, set up on one sample."""
+"""The maximum-likelihood estimator of a switching model."""
 
 from dataclasses import dataclass
 
@@ -10,13 +10,10 @@ from .._core.design import MIN_RESIDUAL_DF
 from .._core.errors import ArgumentError, InputError
 from .._core.extremes import set_aside
 from .._core.linear_model import LinearModel
-from .._core.workers import one_blas_thread
 from .._inputs import arguments
 from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
-from .estimates import Estimates, estimates_as_numbered, in_order, matched_to
 from .fitting import Maximum, markov_and_mixture, maximum_with
-from .kernels import warn_if_slow
 from .likelihood import Likelihood
 from .model import SwitchingModel
 from .specifying import switching_model
@@ -60,62 +57,38 @@ def regime_count(name: str, value: int, least: int) -> int:
     return arguments.integer(name, value, least, limits.REGIMES)
 
 
-@dataclass(frozen=True, eq=False)
-class Estimator:
-    """A model with the series that it is to be fitted to, and how to fit it."""
+def model_to_fit(
+    sample: Sample, switching: SwitchingSpecification, options: FitOptions, k: int
+) -> tuple[SwitchingModel, LinearModel, Array]:
+    """The model, the linear one that holds its series, and the rows set aside.
 
-    switching: SwitchingSpecification
-    options: FitOptions
-    model: SwitchingModel
-    linear: LinearModel  # holds the series
-    extreme_rows: Array  # the trimmed dates, counted from the series' first row
+    A model with `k` regimes must be within the limits.
+    """
+    linear, aside = sample.model, np.empty(0, dtype=int)
+    if options.iid_errors:
+        linear, aside = set_aside(linear)
+    model = switching_model(
+        sample, switching, linear.design, aside.tolist(), options.min_sigma
+    )
+    _check_size(model, k, len(sample.names), options.starts)
+    return model, linear, aside
 
-    @classmethod
-    def of(
-        cls,
-        sample: Sample,
-        switching: SwitchingSpecification,
-        options: FitOptions,
-        k: int,
-    ) -> "Estimator":
-        """The estimator, if a model with up to `k` regimes is within the limits."""
-        linear, extreme_rows = sample.model, np.empty(0, dtype=int)
-        if options.iid_errors:
-            linear, extreme_rows = set_aside(linear)
-        model = switching_model(
-            sample, switching, linear.design, extreme_rows.tolist(), options.min_sigma
-        )
-        _check_size(model, k, len(sample.names), options.starts)
-        return cls(switching, options, model, linear, extreme_rows)
 
-    def maximum(self, k: int) -> Maximum:
-        """The best fit with `k` regimes, by the search of the likelihood-ratio test.
+def best_maximum(
+    sample: Sample, switching: SwitchingSpecification, options: FitOptions, k: int
+) -> tuple[Maximum, Array]:
+    """The best fit with `k` regimes, and the rows that it sets aside.
 
-        With errors="iid" that test compares the Markov model with an i.i.d. mixture,
-        and restarts the former from the latter's estimate. A fit has no use for the
-        mixture itself, but takes the same steps so that it equals the test's fit.
-        """
-        linear, starts = (
-            Likelihood.of_linear(self.model, self.linear),
-            self.options.starts,
-        )
-        best = maximum_with(k, linear, starts)
-        if self.options.iid_errors and k > 1:
-            return markov_and_mixture(linear, best, starts)[0]
-        return best
-
-    def estimate(self, k: int, numbered_as: Array | None = None) -> Estimates:
-        """Maximize the likelihood of `k` regimes, and compute the standard errors.
-
-        The regimes are numbered as the options ask, unless `numbered_as` holds the
-        smoothed probabilities of another fit, whose numbering they then follow.
-        """
-        warn_if_slow()
-        with one_blas_thread:
-            maximum = in_order(self.maximum(k), self.options.by_variance)
-            if numbered_as is not None:
-                maximum = matched_to(maximum, numbered_as)
-            return estimates_as_numbered(maximum, self.options.robust)
+    With errors="iid" the likelihood-ratio test compares the Markov model with an i.i.d.
+    mixture, and restarts the former from the latter's estimate. A fit has no use for
+    the mixture itself, but takes the same steps so that it equals the test's fit.
+    """
+    model, linear, aside = model_to_fit(sample, switching, options, k)
+    likelihood = Likelihood.of_linear(model, linear)
+    best = maximum_with(k, likelihood, options.starts)
+    if options.iid_errors and k > 1:
+        best = markov_and_mixture(likelihood, best, options.starts)[0]
+    return best, aside
 
 
 def _check_size(model: SwitchingModel, k: int, q: int, starts: int) -> None:

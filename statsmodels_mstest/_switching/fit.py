@@ -16,6 +16,7 @@ from .._core.aliases import Seed
 from .._core.arrays import Array
 from .._core.errors import InputError, warn
 from .._core.monte_carlo import LEVEL
+from .._core.workers import one_blas_thread
 from .._inputs import arguments
 from .._inputs.dates.exclusion import Exclude
 from .._inputs.new_data.model_data import ModelData
@@ -26,13 +27,22 @@ from .._results import plots
 from .._results.base import significance_level
 from .._results.tables import ShowsSummary, Summary
 from . import handover, reporting
-from .describing import convergence_notes, fitted_model
-from .estimates import Estimates
-from .estimator import Estimator, FitOptions
+from .describing import fitted_model
+from .estimates import estimates_as_numbered, in_order, matched_to
+from .estimator import FitOptions, best_maximum
 from .fitted_model import DatedRegimes, FittedModel
+from .fitting import Maximum
 from .forecasting.problem import ForecastProblem, forecast_problem
 from .forecasting.results import SwitchingForecast, by_series, simulated_forecast
+from .kernels import warn_if_slow
 from .regime_chart import regime_chart
+from .reporting import (  # noqa: F401
+    draw_regimes,
+    meaning_notes,
+    names_of,
+    outlier_notes,
+    regime_tables,
+)
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -809,16 +819,30 @@ class SwitchingFit(ShowsSummary):
 
 
 def switching_fit(
-    sample: Sample, estimator: Estimator, found: Estimates
+    sample: Sample,
+    switching: SwitchingSpecification,
+    options: FitOptions,
+    maximum: Maximum,
+    aside: Array,
+    numbered_as: Array | None = None,
 ) -> SwitchingFit:
-    """The fit that users see, from the estimates of a model on this sample."""
-    model, data = fitted_model(sample, estimator, found)
+    """The fit at a maximum of the likelihood, which leaves out the rows `aside`.
+
+    The regimes are numbered as the options ask, unless `numbered_as` holds the
+    smoothed probabilities of another fit, whose numbering they then follow.
+    """
+    maximum = in_order(maximum, options.by_variance)
+    if numbered_as is not None:
+        maximum = matched_to(maximum, numbered_as)
+    with one_blas_thread:
+        found = estimates_as_numbered(maximum, options.robust)
+    model, data = fitted_model(sample, switching, options, aside, found)
     return SwitchingFit(
         llf=found.llf,
-        nobs=estimator.model.design.nobs,
+        nobs=maximum.likelihood.linear.nobs,
         _model=model,
         _data=data,
-        _regimes=model.dated_regimes(data, estimator.extreme_rows)[0],
+        _regimes=model.dated_regimes(data, aside)[0],
         _sample_notes=(*sample.cautions, *sample.notes),
     )
 
@@ -830,14 +854,19 @@ def fit_sample(
     k: int,
     numbered_as: Array | None = None,
 ) -> SwitchingFit:
-    """Estimate a model with `k` regimes.
-
-    Their numbers follow the options, or else the probabilities `numbered_as`.
-    """
-    estimator = Estimator.of(sample, switching, options, k)
-    found = estimator.estimate(k, numbered_as)
+    """Estimate a model with `k` regimes, numbered as in `switching_fit`."""
+    warn_if_slow()
+    with one_blas_thread:
+        maximum, aside = best_maximum(sample, switching, options, k)
+    fit = switching_fit(sample, switching, options, maximum, aside, numbered_as)
     # A likelihood test has only the note. Its Monte Carlo p-value allows for an
     # imperfect search, since the simulated samples get the same one.
-    if not found.converged:
-        warn(convergence_notes(found)[0], ConvergenceWarning)
-    return switching_fit(sample, estimator, found)
+    for note in convergence_notes(fit)[:1]:
+        if "restricted" not in note:
+            warn(note, ConvergenceWarning)
+    return fit
+
+
+def convergence_notes(fit: SwitchingFit) -> list[str]:
+    """Say if the search stopped short, for this model or for a restricted one."""
+    return [note for note in fit._model.notes if "did not converge" in note]

@@ -13,7 +13,7 @@ from ..._core.linear_model import LinearModel
 from ..._inputs import arguments
 from ..._inputs.sample import Sample
 from ..._inputs.switching import SwitchingSpecification
-from ..._switching.estimator import Estimator, FitOptions, regime_count
+from ..._switching.estimator import FitOptions, model_to_fit, regime_count
 from ..._switching.model import SwitchingModel
 from ..moments.options import search_region
 from ..moments.regions import LagCoefficients
@@ -33,7 +33,11 @@ class NullRegion:
 class Hypotheses:
     """The null and the alternative of a likelihood ratio, and how they are fitted."""
 
-    estimator: Estimator  # of the alternative
+    switching: SwitchingSpecification
+    options: FitOptions
+    model: SwitchingModel  # the alternative's
+    linear: LinearModel  # holds the series
+    aside: Array  # the rows of the extreme dates that are left out
     null_regimes: int
     regimes: int
     errors: ErrorNull
@@ -42,24 +46,9 @@ class Hypotheses:
     restricted: SwitchingModel | None = None
 
     @property
-    def model(self) -> SwitchingModel:
-        """The alternative's model."""
-        return self.estimator.model
-
-    @property
-    def linear(self) -> LinearModel:
-        """The linear model, which holds the series."""
-        return self.estimator.linear
-
-    @property
-    def aside(self) -> Array:
-        """The positions of the extreme dates that are left out."""
-        return self.estimator.extreme_rows
-
-    @property
     def starts(self) -> int:
         """The optimizer's starts for each regime that it splits in two."""
-        return self.estimator.options.starts
+        return self.options.starts
 
     @property
     def any_law(self) -> bool:
@@ -151,9 +140,11 @@ def checked_hypotheses(
             "null_regimes=1, or use errors='normal'."
         )
     nulls = _null_region(sample, region, n_se, max_points, reps)
-    estimator = Estimator.of(sample, switching, options, regimes[1])
+    model, linear, aside = model_to_fit(sample, switching, options, regimes[1])
     restricted = None
     if null_switching is not None:
-        restricted = restricted_model(sample, estimator.model, null_switching)
+        restricted = restricted_model(sample, model, null_switching)
     law = IID if options.iid_errors else NORMAL
-    return Hypotheses(estimator, *regimes, law, nulls, restricted)
+    return Hypotheses(
+        switching, options, model, linear, aside, *regimes, law, nulls, restricted
+    )

@@ -16,9 +16,15 @@ from ..._results import plots
 from ..._results.base import MonteCarloResults, common_fields
 from ..._results.tables import MAX_COLUMNS, Table, frame_table, number
 from ..._switching.describing import aside_notes, what_switches
-from ..._switching.fit import SwitchingFit, switching_fit
+from ..._switching.estimates import Coefficients, coefficients, data_llf, in_order
+from ..._switching.fit import (
+    SwitchingFit,
+    draw_regimes,
+    meaning_notes,
+    regime_tables,
+    switching_fit,
+)
 from ..._switching.labels import flatten, labelled, lag_entries
-from ..._switching.reporting import draw_regimes, meaning_notes, regime_tables
 from .options import Hypotheses
 from .restrictions import (
     Restriction,
@@ -252,7 +258,7 @@ def _own_fit_notes(
         )
     ours = {
         hypotheses.null_regimes: ("H0", outcome.llf_null),
-        hypotheses.regimes: ("H1", outcome.alternative.llf),
+        hypotheses.regimes: ("H1", data_llf(outcome.alternative)),
     }
     if llf is not None and regimes in ours and not len(hypotheses.aside):
         name, our_llf = ours[regimes]
@@ -268,15 +274,12 @@ def _own_fit_notes(
 
 
 def _restriction(
-    sample: Sample, hypotheses: Hypotheses, outcome: RatioOutcome
+    sample: Sample, hypotheses: Hypotheses, values: Coefficients
 ) -> Restriction | None:
     full, restricted = hypotheses.model, hypotheses.restricted
     if restricted is None:
         return None
-    free, tied = (
-        labelled(sample, model, outcome.alternative.values).index
-        for model in (full, restricted)
-    )
+    free, tied = (labelled(sample, model, values).index for model in (full, restricted))
     words = restriction_words(sample, full, restricted)
     labels = tuple(free.difference(tied, sort=False))
     return Restriction(words, labels, df=len(free) - len(tied))
@@ -291,14 +294,18 @@ def ratio_results(
 ) -> LikelihoodRatioResults:
     """Describe the outcome. `own_fit` is the user's regimes and log likelihood."""
     model, k, searched = hypotheses.model, hypotheses.null_regimes, outcome.searched
-    fit = switching_fit(sample, hypotheses.estimator, outcome.alternative)
+    best = in_order(outcome.alternative)
+    values = coefficients(best.likelihood, best.theta)
+    fit = switching_fit(
+        sample, hypotheses.switching, hypotheses.options, best, hypotheses.aside
+    )
     notes = [
         *aside_notes(sample, hypotheses.aside),
         *meaning_notes(fit),
     ]
     null_model, maximizer, on_slopes = hypotheses.restricted or model, None, ""
     if hypotheses.restricted is not None:
-        asked = hypotheses.estimator.switching.mean_form
+        asked = hypotheses.switching.mean_form
         notes += null_model_notes(sample, model, hypotheses.restricted, asked)
         notes.append(
             with_advice(
@@ -323,7 +330,7 @@ def ratio_results(
     )
     # AutoReg's names for the lags, in either form.
     as_regressors = replace(model, mean_form=False)
-    ar = flatten(list(lag_entries(sample, as_regressors, outcome.alternative.values)))
+    ar = flatten(list(lag_entries(sample, as_regressors, values)))
     fields = common_fields(
         sample,
         seed,
@@ -352,6 +359,6 @@ def ratio_results(
         _ar_labels=tuple(ar.index),
         _ar=ar.to_numpy(),
         _maximizer=maximizer,
-        _restriction=_restriction(sample, hypotheses, outcome),
+        _restriction=_restriction(sample, hypotheses, values),
         _slope_warning=on_slopes,
     )

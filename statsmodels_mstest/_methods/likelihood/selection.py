@@ -6,7 +6,7 @@ import numpy as np
 
 from ..._core.arrays import Array
 from ..._core.monte_carlo import MonteCarlo, count_failures, pvalues, settle
-from ..._switching.estimates import Estimates, estimates
+from ..._switching.fitting import Maximum
 from .maximized import maximize_pvalue
 from .options import Hypotheses
 from .statistic import compare, fit_data, null_distribution
@@ -16,7 +16,7 @@ from .statistic import compare, fit_data, null_distribution
 class SelectionOutcome:
     """A fit for each number of regimes, and the test of each against the next."""
 
-    fits: list[Estimates]
+    fits: list[Maximum]
     statistics: Array  # NaN for the largest number
     pvalues: Array  # NaN after the first that is not rejected
     chosen: int
@@ -43,5 +43,4 @@ def sequential_tests(
             p[k - 1] = pvalues(observed, settle(observed, simulated))[0]
             failures += count_failures(simulated)
             chosen = k if p[k - 1] > level else None
-    fitted = list(map(estimates, found))
-    return SelectionOutcome(fitted, statistics, p, chosen or len(found), failures)
+    return SelectionOutcome(found, statistics, p, chosen or len(found), failures)

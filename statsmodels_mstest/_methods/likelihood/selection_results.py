@@ -25,9 +25,14 @@ from ..._results.tables import (
     percent,
 )
 from ..._results.wording import MORE_DETAIL, is_borderline
-from ..._switching.describing import aside_notes, convergence_notes, what_switches
-from ..._switching.fit import SwitchingFit, switching_fit
-from ..._switching.reporting import names_of, outlier_notes
+from ..._switching.describing import aside_notes, what_switches
+from ..._switching.fit import (
+    SwitchingFit,
+    convergence_notes,
+    names_of,
+    outlier_notes,
+    switching_fit,
+)
 from .options import Hypotheses
 from .restrictions import ANY_SWITCHING
 from .results import EXTRA_REGIME, method_notes
@@ -243,8 +248,12 @@ def selection_results(
     mc: MonteCarlo,
 ) -> RegimeSelection:
     """Describe the sequence of tests."""
+    fits = tuple(
+        switching_fit(sample, largest.switching, largest.options, best, largest.aside)
+        for best in outcome.fits
+    )
     notes = aside_notes(sample, largest.aside)
-    notes += [note for found in outcome.fits for note in convergence_notes(found)]
+    notes += [note for fit in fits for note in convergence_notes(fit)]
     standing = [
         *method_notes(largest),
         with_advice(
@@ -265,9 +274,7 @@ def selection_results(
         level=level,
         reps=mc.reps,
         seed=mc.seed,
-        _fits=tuple(
-            switching_fit(sample, largest.estimator, found) for found in outcome.fits
-        ),
+        _fits=fits,
         _statistics=outcome.statistics,
         _pvalues=outcome.pvalues,
         _dates=sample_dates(sample),

@@ -20,7 +20,7 @@ from scipy.special import ndtr
 
 from ..._core.arrays import Array, rows_per_batch
 from ..._core.monte_carlo import Draw, MonteCarlo
-from ..._switching.estimates import Coefficients, Estimates, data_llf, estimates
+from ..._switching.estimates import Coefficients, data_llf
 from ..._switching.fitting import (
     SAME,
     Maximum,
@@ -57,13 +57,13 @@ class LeastFavourable(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class RatioOutcome:
-    """The test's numbers, and the fitted alternative in the data's units."""
+    """The test's numbers, and the fitted alternative."""
 
     observed: Array
     simulated: Array
     llf_null: float
     llf_baseline: float
-    alternative: Estimates
+    alternative: Maximum
     searched: LeastFavourable | None
 
     @classmethod
@@ -72,8 +72,7 @@ class RatioOutcome:
     ) -> "RatioOutcome":
         """The outcome for the data's `fits`."""
         llfs = data_llf(fits.null), data_llf(fits.baseline)
-        alternative = estimates(fits.alternative)
-        return cls(np.array([fits.ratio]), simulated, *llfs, alternative, searched)
+        return cls(np.array([fits.ratio]), simulated, *llfs, fits.alternative, searched)
 
 
 def compare(hypotheses: Hypotheses, found: list[Maximum]) -> Fits:
