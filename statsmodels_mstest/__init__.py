@@ -12,13 +12,13 @@ from ._core.errors import InputError
 from ._legacy.modules import keep_old_module_names
 from ._methods.breaks.results import BreakResults
 from ._methods.changes.results import ChangesResults
-from ._methods.chp.results import CHPResults
+from ._methods.chp import CHPResults
 from ._methods.hansen.results import HansenResults
 from ._methods.likelihood.results import LikelihoodRatioResults
 from ._methods.likelihood.selection_results import RegimeSelection
 from ._methods.moments.results import MomentResults
-from ._methods.omnibus.results import OmnibusResults
-from ._methods.permutation.results import PermutationResults
+from ._methods.omnibus import OmnibusResults
+from ._methods.permutation import PermutationResults
 from ._results.base import MonteCarloResults
 from ._results.report import Report
 from ._studies.process import MarkovSwitchingProcess

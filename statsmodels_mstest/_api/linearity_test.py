@@ -17,13 +17,8 @@ from .._inputs.tables.frames import Dates
 from .._methods.breaks.options import break_options
 from .._methods.breaks.results import BreakResults
 from .._methods.changes.results import ChangesResults
-from .._methods.chp.options import chp_options
-from .._methods.chp.results import CHPResults, chp_results
-from .._methods.chp.statistic import chp_test
-from .._methods.custom.options import Function, UserStatistic
-from .._methods.custom.results import custom_results
-from .._methods.custom.statistic import custom_test
-from .._methods.garch_errors import ERROR_NULLS
+from .._methods.chp import CHPResults, chp_test
+from .._methods.custom import Function, custom_test
 from .._methods.hansen.options import hansen_grid, largest_bandwidth
 from .._methods.hansen.results import HansenResults, hansen_results
 from .._methods.hansen.statistic import hansen_test
@@ -32,17 +27,11 @@ from .._methods.likelihood.models import chosen_switching
 from .._methods.likelihood.results import LikelihoodRatioResults
 from .._methods.likelihood.run import ratio_test, select_regimes
 from .._methods.likelihood.selection_results import RegimeSelection
-from .._methods.moments import options
-from .._methods.moments.local import local_test
-from .._methods.moments.maximized import maximized_test
-from .._methods.moments.null_draws import SharedDraws
-from .._methods.moments.regions import LagCoefficients
-from .._methods.moments.results import MomentResults, moment_results
-from .._methods.moments.vector_results import vector_moment_results
-from .._methods.omnibus.options import chosen_nulls
-from .._methods.omnibus.results import OmnibusResults, omnibus_results
-from .._methods.permutation.results import PermutationResults, permutation_results
-from .._methods.permutation.statistic import permutation_test
+from .._methods.moments.results import MomentResults
+from .._methods.moments.run import local_test, maximized_test
+from .._methods.moments.statistics import SharedDraws
+from .._methods.omnibus import OmnibusResults, omnibus_test
+from .._methods.permutation import PermutationResults, permutation_test
 from .._results.base import MonteCarloResults
 from .._results.report import Report
 from .._switching.estimator import STARTS, FitOptions, regime_count
@@ -319,12 +308,7 @@ class LinearityTest(SampleTest):
         {'normal': False, 'iid': False, 'garch': False}
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        nulls = chosen_nulls(errors)
-        sample = self._sample.one_series("omnibus")
-        from .._methods.omnibus.statistic import omnibus_test
-
-        outcome = omnibus_test(sample.model, nulls, mc)
-        return self._deliver(omnibus_results(sample, mc.seed, outcome, nulls))
+        return self._deliver(omnibus_test(self._sample, mc, errors))
 
     def lmc(
         self,
@@ -393,14 +377,9 @@ class LinearityTest(SampleTest):
         {'M': 1.89, 'V': 8.16, 'S': 0.26, 'K': 0.19}
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        names, law = options.moment_names(moments), options.error_law(dist, df)
-        sample, several = self._sample, len(self._sample.names) > 1
-        if several:
-            options.require_normal(law)
-        outcome = local_test(sample.model, names, law, mc, self._shared)
-        if several:
-            return self._deliver(vector_moment_results(sample, mc.seed, outcome, names))
-        return self._deliver(moment_results(sample, mc.seed, outcome, names, law))
+        return self._deliver(
+            local_test(self._sample, mc, moments, dist, df, self._shared)
+        )
 
     def mmc(
         self,
@@ -456,12 +435,11 @@ class LinearityTest(SampleTest):
         1.0
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        sample = self._sample.one_series("mmc")
-        names, law = options.moment_names(moments), options.error_law(dist, df)
-        searched = options.search_region(LagCoefficients.of(sample.model), region, n_se)
-        outcome = maximized_test(sample.model, names, law, searched, mc, self._shared)
-        results = moment_results(sample, mc.seed, outcome, names, law, searched)
-        return self._deliver(results)
+        return self._deliver(
+            maximized_test(
+                self._sample, mc, region, n_se, moments, dist, df, self._shared
+            )
+        )
 
     def chp_bootstrap(
         self,
@@ -516,10 +494,9 @@ class LinearityTest(SampleTest):
         {'supTS': 1.93, 'expTS': 0.99}
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        chosen = chp_options(switching, rho_bound, standardize)
-        sample = self._sample.one_series("chp_bootstrap")
-        outcome = chp_test(sample.model, chosen, mc)
-        return self._deliver(chp_results(sample, mc.seed, outcome, chosen))
+        return self._deliver(
+            chp_test(self._sample, mc, switching, rho_bound, standardize)
+        )
 
     def permutation(
         self,
@@ -563,9 +540,7 @@ class LinearityTest(SampleTest):
         False
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        sample = self._sample.one_series("permutation")
-        outcome = permutation_test(sample.model, mc)
-        return self._deliver(permutation_results(sample, mc.seed, outcome))
+        return self._deliver(permutation_test(self._sample, mc))
 
     def likelihood_ratio(
         self,
@@ -954,13 +929,8 @@ class LinearityTest(SampleTest):
         >>> test.monte_carlo(lambda e: abs(e[1:]) @ abs(e[:-1]), rng=0).pvalue > 0.05
         True
         """
-        function = UserStatistic(statistic)
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        null = ERROR_NULLS[arguments.choice("errors", errors, [*ERROR_NULLS])]
-        sample = self._sample.one_series("monte_carlo")
-        outcome = custom_test(sample.model, function, null, mc)
-        results = custom_results(sample, mc.seed, outcome, function.name, null)
-        return self._deliver(results)
+        return self._deliver(custom_test(self._sample, mc, statistic, errors))
 
     def report(
         self,

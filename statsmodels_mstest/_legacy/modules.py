@@ -7,15 +7,20 @@ _PACKAGE = __name__.partition(".")[0]
 _MOVED = {
     "simulation": "studies",
     "simulation.process": "studies.process",
-    "results.chp": "methods.chp.results",
+    "results.chp": "methods.chp",
     "results.hansen": "methods.hansen.results",
     "results.likelihood": "methods.likelihood.results",
     "results.moments": "methods.moments.results",
-    "results.omnibus": "methods.omnibus.results",
-    "results.permutation": "methods.permutation.results",
+    "results.omnibus": "methods.omnibus",
+    "results.permutation": "methods.permutation",
     "results.selection": "methods.likelihood.selection_results",
     "results.switching_fit": "switching.fit",
-    "results.vector_moments": "methods.moments.vector_results",
+    "results.vector_moments": "methods.moments.results",
+    "methods.moments.vector_results": "methods.moments.results",
+    "methods.chp.results": "methods.chp",
+    "methods.custom.results": "methods.custom",
+    "methods.omnibus.results": "methods.omnibus",
+    "methods.permutation.results": "methods.permutation",
 }
 
 

@@ -1,5 +1,5 @@
-"""A folder for each test, with its options, its statistic and its results.
+"""The tests. A short one is a file, with its checks, its statistic and its results.
 
-Each `statistic.py` opens with the test's equations and their source. "The paper", and
-any equation or table number without a name, is Dufour and Luger (2017).
+Each opens with the test's equations and their source. "The paper", and any equation or
+table number without a name, is Dufour and Luger (2017).
 """

@@ -6,7 +6,7 @@ from .._api.linearity_test import LinearityTest
 from .._api.sample_test import R, cautions_of
 from .._core.errors import warn
 from .._inputs.sample import Sample
-from .._methods.moments.null_draws import SharedDraws
+from .._methods.moments.statistics import SharedDraws
 
 
 class BatchTest(LinearityTest):

@@ -17,7 +17,7 @@ from .._core.workers import split
 from .._inputs import arguments
 from .._inputs.sample import Sample, build_sample, build_vector_sample
 from .._inputs.specification import Specification, specify
-from .._methods.moments.null_draws import SharedDraws
+from .._methods.moments.statistics import SharedDraws
 from .batch import BatchTest, warn_of_troubles
 
 

@@ -19,7 +19,7 @@ from support import (
 )
 
 import statsmodels_mstest as mst
-from statsmodels_mstest._methods.omnibus import conclusion as omnibus
+from statsmodels_mstest._methods import omnibus
 from statsmodels_mstest._results.base import notes_of, verdict_of
 from statsmodels_mstest._results.conclusions import (
     Reading,
@@ -138,7 +138,7 @@ def test_a_crash_fools_the_other_tests_but_not_the_conclusion():
     report = linearity(y, 4).report({"omnibus": {"reps": 99}} | BOTH, rng=0)
     assert max(report["lmc"].pvalue, report["permutation"].pvalue) <= 0.05
     assert report.conclusion.startswith(report["omnibus"].conclusion)
-    assert report["omnibus"]._reading(0.05) is omnibus.OmnibusReading.NON_NORMAL
+    assert report["omnibus"]._explanation(0.05) is omnibus.Explanation.NON_NORMAL
     assert report["omnibus"].set_aside.tolist() == [180, 181]
     without = verdicts(linearity(y, 4).report(BOTH, rng=0))
     assert read_main_statistics(without) is Reading.REGIMES_CLUSTERING_OR_CRASH

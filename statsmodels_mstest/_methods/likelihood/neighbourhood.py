@@ -8,8 +8,7 @@ from ..._core.arrays import Array
 from ..._core.polynomial import smallest_root, with_gaps
 from ..._switching.curvature import curvature
 from ..._switching.fitting import Maximum
-from ..moments.options import search_region
-from ..moments.regions import Chart, LagCoefficients
+from ..moments.search import Chart, LagCoefficients, search_region
 from .options import NullRegion
 
 _SHRINK, _MAX_SHRINKS = 0.9, 60

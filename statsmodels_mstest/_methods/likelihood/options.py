@@ -15,8 +15,7 @@ from ..._inputs.sample import Sample
 from ..._inputs.switching import SwitchingSpecification
 from ..._switching.estimator import FitOptions, model_to_fit, regime_count
 from ..._switching.model import SwitchingModel
-from ..moments.options import search_region
-from ..moments.regions import LagCoefficients
+from ..moments.search import LagCoefficients, search_region
 from .models import restricted_model
 
 

@@ -1,8 +1,7 @@
-"""The results of the moment tests."""
+"""The results of the moment tests, of one series and of several."""
 
-from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -10,16 +9,11 @@ import pandas as pd
 from ..._core import monte_carlo
 from ..._core.arrays import Array, in_batches
 from ..._core.polynomial import smallest_root, with_gaps
-from ..._core.sentences import with_advice
-from ..._inputs.sample import Sample
 from ..._results import plots
-from ..._results.base import MonteCarloResults, common_fields
-from ..._results.tables import MAX_COLUMNS, Table, frame_table
+from ..._results.base import MonteCarloResults
+from ..._results.tables import MAX_COLUMNS, Table, frame_table, number
 from ..._results.verdicts import Detects
-from .first_level import RULES
-from .laws import ErrorLaw, StudentFamily
-from .local import MomentOutcome
-from .regions import Region
+from .statistics import neg_log_pvalues, normal_coefficients
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -30,6 +24,11 @@ MEANINGS = {
     "S": "skewness",
     "K": "excess kurtosis",
 }
+ORDER_OF_SERIES = (
+    "Each series' residuals are taken net of those before it, so a shared departure "
+    "shows in the first. As with impulse responses, the order of the series matters: "
+    "choose it before you test."
+)
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -137,86 +136,65 @@ class MomentResults(MonteCarloResults):
             )
 
 
-def moment_results(
-    sample: Sample,
-    seed: int,
-    outcome: MomentOutcome,
-    names: str,
-    law: ErrorLaw,
-    region: Region | None = None,
-) -> MomentResults:
-    """Describe a moment test's outcome."""
-    phi = [sample.model.fit.phi[0]] * len(RULES) if outcome.phi is None else outcome.phi
-    notes = [
-        f"min and prod combine {', '.join(names)}; each is shown as -log(1 - F).",
-        *validity(sample, law, region),
-    ]
-    return MomentResults(
-        **moment_fields(sample, seed, outcome, names, law, notes, region),
-        alternative_hypothesis="The mean, the variance or both switch between regimes.",
-        _phi=np.array(phi),
-        _resid=sample.model.fit.resid[0],
-    )
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class VectorMomentResults(MomentResults):
+    """`MomentResults` for a vector autoregression."""
 
+    _series_names: tuple[str, ...]
 
-def moment_fields(
-    sample: Sample,
-    seed: int,
-    outcome: MomentOutcome,
-    names: str,
-    law: ErrorLaw,
-    standing: list[str],
-    region: Region | None = None,
-    notes: Sequence[str] = (),
-) -> dict[str, Any]:
-    """The fields that are filled in the same way for one series and for several."""
-    rules, moments = outcome.rules, outcome.moments
-    searched = law.df if isinstance(law, StudentFamily) else None
-    kind = "Local" if region is None else "Maximized"
-    return {
-        **common_fields(
-            sample,
-            seed,
-            rules.observed,
-            rules.simulated,
-            law,
-            notes,
-            rules.failures,
-            standing=standing,
-        ),
-        "df_searched": searched,
-        "_title": f"{kind} Monte Carlo Moment Test",
-        "_rows": RULES,
-        "_df": np.array(searched)[rules.law] if searched else None,
-        "_lags": sample.model.design.lags,
-        "_moment_names": names,
-        "_moments": moments.observed,
-        "_simulated_moments": monte_carlo.settle(moments.observed, moments.simulated),
-        "_sweep": outcome.sweep,
-    }
+    @property
+    def ar_params(self) -> pd.DataFrame:
+        """The least-squares coefficients, with a column for each equation.
 
+        They are labelled as in the ``params`` of a fitted VAR.
+        """
+        names = self._series_names
+        regressors = [f"L{lag}.{name}" for lag in self._lags for name in names]
+        return pd.DataFrame(self._phi.T.copy(), regressors, list(names))
 
-def validity(sample: Sample, law: ErrorLaw, region: Region | None = None) -> list[str]:
-    """The notes on what the p-values guarantee."""
-    design = sample.model.design
-    fixed = len(design.basis) > 1
-    if not design.lags:
-        proviso = ", if the regressors are strictly exogenous"
-        notes = [f"Without lags the test is exact{proviso if fixed else ''}."]
-    elif region is None:
-        fact = (
-            "The coefficients are fixed at their least-squares estimate, which is "
-            "valid in large samples."
+    @property
+    def smallest_roots(self) -> pd.Series:
+        """The smallest modulus of a root of `ar_params`; above 1 is stationary."""
+        roots = np.full(len(self._rows), smallest_root(self._phi))
+        return self._by_row(roots, "smallest_root")
+
+    def _moment_labels(self) -> pd.Index:
+        labels = [(s, name) for s in self._series_names for name in self._moment_names]
+        return pd.MultiIndex.from_tuples(labels, names=["series", "moment"])
+
+    def _by_series(self, column: str) -> pd.DataFrame:
+        values = self.moments[column].to_numpy().reshape(self._k_series, -1)
+        return pd.DataFrame(values, list(self._series_names), list(self._moment_names))
+
+    def _largest_departure(self) -> tuple[int, int]:
+        """The series and the moment with the smallest p-value."""
+        # Many may share the floor. The first-level p-values have none.
+        names = self._moment_names * self._k_series
+        coefficients = normal_coefficients(self.nobs, names)
+        tiebreak = -neg_log_pvalues(self._moments, coefficients)
+        first = int(np.lexsort([tiebreak, self.moments["pvalue"]])[0])
+        return divmod(first, len(self._moment_names))
+
+    def _other_causes(self) -> list[str]:
+        series, moment = self._largest_departure()
+        name = self._moment_names[moment]
+        departure = (
+            f"The largest departure is in {self._series_names[series]}: {name}, the "
+            f"{MEANINGS[name]} (Bonferroni p = {number(self.bonferroni_pvalue)})."
         )
-        one = len(sample.names) == 1
-        notes = [
-            with_advice(fact, "mmc() allows for their uncertainty." if one else "")
-        ]
-    else:
-        notes = [f"Each p-value is the largest over {region.description}"]
-    if isinstance(law, StudentFamily):
-        listed = ", ".join(f"{df:g}" for df in law.df)
-        notes.append(
-            f"Each p-value is the largest over the degrees of freedom {listed}."
-        )
-    return notes
+        return [departure, *super()._other_causes()]
+
+    def _verdict_notes(self, alpha: float) -> list[str]:
+        return [ORDER_OF_SERIES] if self.pvalues.min() <= alpha else []
+
+    def _verbose_tables(self, alpha: float) -> list[Table]:
+        return [frame_table(self._by_series("statistic"), "Statistics")]
+
+    def _tables(self, alpha: float) -> list[Table]:
+        return [frame_table(self._by_series("pvalue"), "P-values")]
+
+    def _plot_details(self, axes: list["Axes"]) -> None:
+        plots.pvalue_grid(axes[0], self._by_series("pvalue"), "Each moment's p-value")
+        series = self._largest_departure()[0]
+        title = f"The largest departure: {self._series_names[series]}"
+        plots.residual_quantiles(axes[1], self._resid[series], title)

@@ -13,9 +13,12 @@ from support import (
 )
 
 import statsmodels_mstest as mst
-from statsmodels_mstest._methods.moments import first_level
-from statsmodels_mstest._methods.moments.laws import StudentFamily
-from statsmodels_mstest._methods.moments.statistic import moment_statistics
+from statsmodels_mstest._methods.moments.statistics import (
+    StudentFamily,
+    moment_statistics,
+    neg_log_pvalues,
+    normal_coefficients,
+)
 
 
 def plain_moments(e):
@@ -138,9 +141,7 @@ def test_the_rules_combine_table_1s_pvalues():
 )
 def test_first_level_pvalues_are_centred_at_any_length(n, reps):
     draws = linearity(noise(n), 0).lmc(reps, rng=0).moments_null_distribution
-    neg_log = first_level.neg_log_pvalues(
-        draws.to_numpy(), first_level.normal_coefficients(n)
-    )
+    neg_log = neg_log_pvalues(draws.to_numpy(), normal_coefficients(n))
     error = 3.5 * 0.5 / np.sqrt(reps)
     medians = np.median(np.exp(-neg_log), axis=1)
     assert ((medians > 0.45 - error) & (medians < 0.61 + error)).all()

@@ -8,8 +8,12 @@ from statsmodels.tsa.tsatools import lagmat
 from support import PERSISTENT, assert_same, fit, linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest._methods.moments import first_level, maximized
-from statsmodels_mstest._methods.moments.statistic import moment_statistics
+from statsmodels_mstest._methods.moments import search
+from statsmodels_mstest._methods.moments.statistics import (
+    combine,
+    moment_statistics,
+    normal_coefficients,
+)
 
 
 def sample(seed, n=120):
@@ -24,7 +28,7 @@ def statistics_at(y, phi):
     lagged, current = lagmat(y, phi.shape[1], trim="both", original="sep")
     z = current.T - phi @ lagged.T
     moments = moment_statistics(z - z.mean(axis=1, keepdims=True))
-    return first_level.combine(moments, first_level.normal_coefficients(z.shape[1]))
+    return combine(moments, normal_coefficients(z.shape[1]))
 
 
 def stationary(phi):
@@ -111,7 +115,7 @@ def test_many_lags_beat_a_random_search(lags):
 def test_laws_searched_in_groups_give_the_same_results(gnp, monkeypatch):
     run = partial(linearity(gnp**2, 2).mmc, 99, dist="t", df=[2, 4, 9], rng=0)
     together = run()
-    monkeypatch.setattr(maximized, "_COEFFICIENTS", 4)
+    monkeypatch.setattr(search, "_COEFFICIENTS", 4)
     assert_same(run(), together)
     assert run().ar_params.equals(together.ar_params)
 

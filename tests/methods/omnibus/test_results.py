@@ -8,13 +8,13 @@ import pandas as pd
 import pytest
 from support import GDP_2024, linearity, noise, with_pvalues
 
-from statsmodels_mstest._methods.omnibus.conclusion import (
+from statsmodels_mstest._methods.omnibus import (
+    GARCH_BOUND,
     DatesRole,
-    OmnibusReading,
+    Explanation,
     dates_role,
     is_weak,
 )
-from statsmodels_mstest._methods.omnibus.options import GARCH_BOUND
 from statsmodels_mstest._results.wording import FAILURES, no_conclusion
 
 ROWS = ("normal", "iid", "garch")
@@ -33,31 +33,31 @@ def plain():
 
 
 @pytest.mark.parametrize(
-    ("pvalues", "reading", "weak"),
+    ("pvalues", "explanation", "weak"),
     [
-        ({"normal": 1, "iid": 1, "garch": 1}, OmnibusReading.REGIMES, False),
+        ({"normal": 1, "iid": 1, "garch": 1}, Explanation.REGIMES, False),
         (
             {"normal": 1, "iid": 1, "garch": 6},
-            OmnibusReading.REGIMES_OR_CLUSTERING,
+            Explanation.REGIMES_OR_CLUSTERING,
             False,
         ),
-        ({"normal": 5, "iid": 6, "garch": 6}, OmnibusReading.NON_NORMAL, False),
-        ({"normal": 6, "iid": 6, "garch": 6}, OmnibusReading.NOTHING, False),
-        ({"normal": 1, "iid": 6, "garch": 1}, OmnibusReading.REGIMES, True),
+        ({"normal": 5, "iid": 6, "garch": 6}, Explanation.NON_NORMAL, False),
+        ({"normal": 6, "iid": 6, "garch": 6}, Explanation.NOTHING, False),
+        ({"normal": 1, "iid": 6, "garch": 1}, Explanation.REGIMES, True),
         (
             {"normal": 6, "iid": 1, "garch": 6},
-            OmnibusReading.REGIMES_OR_CLUSTERING,
+            Explanation.REGIMES_OR_CLUSTERING,
             True,
         ),
-        ({"normal": 1}, OmnibusReading.UNTESTED_DISTRIBUTION, False),
-        ({"iid": 1}, OmnibusReading.REGIMES_OR_CLUSTERING, False),
-        ({"garch": 1}, OmnibusReading.REGIMES, False),
-        ({"normal": 1, "garch": 6}, OmnibusReading.NON_NORMAL_OR_CLUSTERING, False),
+        ({"normal": 1}, Explanation.UNTESTED_DISTRIBUTION, False),
+        ({"iid": 1}, Explanation.REGIMES_OR_CLUSTERING, False),
+        ({"garch": 1}, Explanation.REGIMES, False),
+        ({"normal": 1, "garch": 6}, Explanation.NON_NORMAL_OR_CLUSTERING, False),
     ],
 )
-def test_the_conclusion_reads_the_rows(plain, pvalues, reading, weak):
+def test_the_conclusion_reads_the_rows(plain, pvalues, explanation, weak):
     results = with_pvalues(plain, pvalues)
-    assert results._reading(0.05) is reading
+    assert results._explanation(0.05) is explanation
     assert is_weak(results._rejects(0.05)) == weak
 
 
@@ -81,7 +81,7 @@ def test_where_garch_fits_far_better_the_conclusion_is_clustering():
         y[t] *= np.sqrt(variance)
     results = linearity(y, 0).omnibus(19, rng=0)
     assert (results.statistic, results.pvalue) == (GARCH_BOUND, 1)
-    assert results._reading(0.05) is OmnibusReading.CLUSTERING
+    assert results._explanation(0.05) is Explanation.CLUSTERING
     entries = [len(ax.get_legend().get_texts()) for ax in results.plot().axes[1:]]
     assert entries == [3, 3, 4]  # the last explains the samples on the bound
 
@@ -89,8 +89,8 @@ def test_where_garch_fits_far_better_the_conclusion_is_clustering():
 def test_the_summary_follows_alpha(plain):
     results = with_pvalues(plain, {"normal": 1, "iid": 4, "garch": 8})
     assert results.conclusion in results.summary().extra_txt
-    readings = [results._reading(alpha) for alpha in (0.01, 0.1)]
-    assert readings == [OmnibusReading.NON_NORMAL, OmnibusReading.REGIMES]
+    explanations = [results._explanation(alpha) for alpha in (0.01, 0.1)]
+    assert explanations == [Explanation.NON_NORMAL, Explanation.REGIMES]
     for alpha in (0.001, 0.01, 0.1):
         assert results.conclusion not in results.summary(alpha).extra_txt
     assert linearity(noise(50)).omnibus(18).conclusion == no_conclusion(0.05)
@@ -145,8 +145,8 @@ def test_the_conclusion_warns_of_failures(plain):
 @pytest.mark.parametrize("series", [GDP_2024], indirect=True)
 def test_us_gdp_has_variance_regimes_with_or_without_2020(series):
     results = linearity(series, 4).omnibus(99, rng=0)
-    assert (results._reading(0.05), results._mostly) == (
-        OmnibusReading.REGIMES,
+    assert (results._explanation(0.05), results._mostly) == (
+        Explanation.REGIMES,
         "variance",
     )
     assert results.set_aside.astype(str).tolist() == ["2020Q2", "2020Q3"]

@@ -13,8 +13,11 @@ from scipy.special import logsumexp
 from support import PERSISTENT, assert_rate, assert_same, linearity, noise, python
 
 import statsmodels_mstest as mst
-from statsmodels_mstest._methods.omnibus.alternatives import ALTERNATIVES
-from statsmodels_mstest._methods.omnibus.statistic import STATISTICS, switching_ratios
+from statsmodels_mstest._methods.omnibus_statistics import (
+    ALTERNATIVES,
+    STATISTICS,
+    switching_ratios,
+)
 from statsmodels_mstest._switching import moment_matching as estimation
 
 

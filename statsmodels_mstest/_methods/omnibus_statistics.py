@@ -1,90 +1,62 @@
-"""The omnibus statistics, for a batch of series, and their null distributions.
+"""The omnibus statistics, for a batch of series.
 
 The test is this package's own. It averages likelihood ratios over alternatives, as
 Andrews and Ploberger (1994) do. Each ratio is against the linear model with normal
 errors:
 
-    A  the mean ratio of the two-regime models in `alternatives.py`;
+    A  the mean ratio of the two-regime models in `ALTERNATIVES`;
     I  that of i.i.d. errors: half the weight is on the normal, and half on the same
        models with their regimes drawn anew each period;
     G  I for the residuals divided by their GARCH(1,1) volatility, times the Jacobian.
 
 Each row divides A by the ratio of the errors that its null allows:
 
-    normal = log A,    iid = log(A / I),    garch = max(log(A / (0.05 I + 0.95 G)), -5).
+    normal = log A,    iid = log(A / I),    garch = log(A / (0.05 I + 0.95 G)).
 
 Without that competing model, a statistic would mostly measure how heavy the tails are
 or how much volatility clusters, which simulated samples only roughly reproduce. The
 functions here named "ratio" return its logarithm.
-"""
 
-from collections.abc import Sequence
-from functools import partial
-from typing import NamedTuple
+This module loads numba.
+"""
 
 import numpy as np
 
-from ..._core.arrays import Array, log_mean_exp, rows_per_batch, total
-from ..._core.compiling import warn_if_interpreted
-from ..._core.design import Design
-from ..._core.error_nulls import NORMAL, ErrorNull
-from ..._core.extremes import set_aside
-from ..._core.linear_model import LinearModel
-from ..._core.monte_carlo import MonteCarlo
-from ..._core.workers import one_blas_thread
-from ..._switching.alternatives import KINDS
-from ..._switching.kernels.averages import mixture_loglik, switching_loglik
-from ..._switching.kernels.garch import fit_garch
-from ..._switching.moment_matching import LinearFit, match_moments, ridge_fit
-from .alternatives import ALTERNATIVES
-from .options import GARCH_BOUND
+from .._core.arrays import Array, log_mean_exp, total
+from .._core.design import Design
+from .._switching.alternatives import HEAVY, KINDS, Alternatives, spread
+from .._switching.kernels.averages import mixture_loglik, switching_loglik
+from .._switching.kernels.garch import fit_garch
+from .._switching.moment_matching import LinearFit, match_moments, ridge_fit
 
 _NORMAL_LOGLIK = -(1 + np.log(2 * np.pi)) / 2  # of one residual, at variance 1
 # The weight of G. In a short sample the fitted GARCH is often too weak, and so are the
 # simulated samples' GARCH effects. A large weight on G offsets the resulting bias.
 _GARCH_WEIGHT = 0.95
-# The most samples in a batch, and the most values of them and their lags. Batches are
-# large, since each sets up the filters anew.
-_ROWS, _ELEMENTS = 256, 2**18
 
+# Each line spreads `count` models over ranges of the fields of `Alternatives`. In the
+# first block the mean switches, in the second the variance, and in the third both.
+# The ranges follow what a sample can reveal. A brief regime can be detected only if it
+# is rare and far from the other, while a long one can be even if it differs little.
+# Models with heavy-tailed errors keep one outlier from outweighing all other dates.
+# fmt: off
+ALTERNATIVES = Alternatives(*np.hstack([
+    #     count  gap        ratio       share         persistence
+    spread(16, (1.6, 3.0), (1.0, 1.0), (0.05, 0.30), (0.00, 0.50)),
+    spread(16, (1.3, 3.0), (1.0, 1.0), (0.15, 0.50), (0.50, 0.95)),
+    spread( 8, (0.2, 2.4), (1.0, 1.0), (0.20, 0.50), (0.96, 1.00)),
+    spread( 8, (1.4, 3.8), (1.0, 1.0), (0.15, 0.50), (0.50, 1.00), HEAVY),
 
-class OmnibusOutcome(NamedTuple):
-    """The statistics and their null draws, and the sample that gave them."""
+    spread( 8, (0.0, 0.0), (1.6, 2.8), (0.05, 0.35), (0.00, 0.60)),
+    spread( 8, (0.0, 0.0), (1.6, 2.8), (0.15, 0.70), (0.60, 0.95)),
+    spread( 8, (0.0, 0.0), (1.1, 2.6), (0.20, 0.70), (0.95, 1.00)),
+    spread( 8, (0.0, 0.0), (1.4, 4.0), (0.10, 0.70), (0.80, 1.00), HEAVY),
 
-    observed: Array  # (rows,)
-    simulated: Array  # (reps, rows)
-    set_aside: Array  # positions in the whole series
-    nobs: int  # of the sample that the last row tested
-    evidence: Array  # each kind's share, in that sample
-
-
-@one_blas_thread
-def omnibus_test(
-    model: LinearModel, nulls: Sequence[ErrorNull], mc: MonteCarlo
-) -> OmnibusOutcome:
-    """Rank the average likelihood ratio under each null."""
-    warn_if_interpreted()
-    # A crash with its rebound looks like a regime, whatever the law of the errors. So
-    # the wider nulls leave out extreme dates, the same ones in every simulated sample.
-    trimmed, aside = model, np.array([], dtype=int)
-    if nulls[-1] is not NORMAL:
-        trimmed, aside = set_aside(model)
-
-    observed, simulated, width = [], [], len(model.design.lags) + 1
-    batch = min(_ROWS, rows_per_batch(model.y.size * width, _ELEMENTS))
-    for null in nulls:
-        tested = model if null is NORMAL else trimmed
-        compute = partial(STATISTICS[null.name], tested.design)
-        observed.append(compute(tested.y)[0])
-        simulated.append(null.simulate(tested, compute, mc, batch))
-
-    return OmnibusOutcome(
-        np.array(observed),
-        np.column_stack(simulated),
-        aside,
-        trimmed.nobs,
-        evidence(trimmed.design, trimmed.y),
-    )
+    spread(16, (1.0, 2.3), (1.4, 2.5), (0.05, 0.30), (0.00, 0.60)),
+    spread(16, (0.6, 2.0), (1.3, 2.6), (0.15, 0.70), (0.60, 1.00)),
+    spread( 8, (0.6, 2.4), (1.3, 3.0), (0.10, 0.60), (0.40, 1.00), HEAVY),
+]))
+# fmt: on
 
 
 def _against_normal(design: Design, y: Array) -> Array:
@@ -100,8 +72,7 @@ def _against_garch(design: Design, y: Array) -> Array:
     fit = ridge_fit(design, y)
     iid, garch = iid_ratio(fit.resid), garch_ratio(design, fit.resid)
     competing = _log_average(iid, garch, _GARCH_WEIGHT)
-    regimes = log_mean_exp(switching_ratios(design, fit))
-    return np.maximum(regimes - competing, GARCH_BOUND)
+    return log_mean_exp(switching_ratios(design, fit)) - competing
 
 
 STATISTICS = {"normal": _against_normal, "iid": _against_iid, "garch": _against_garch}

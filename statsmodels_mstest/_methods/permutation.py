@@ -20,17 +20,28 @@ rebuilt from permuted residuals, so no distribution is assumed for the errors.
 
 from dataclasses import dataclass
 from functools import partial
+from typing import TYPE_CHECKING
 
 import numpy as np
+import pandas as pd
 from scipy.signal import fftconvolve
 
-from ..._core.arrays import Array, dot, log_mean_exp, total
-from ..._core.design import Design
-from ..._core.error_nulls import IID
-from ..._core.linear_model import LinearModel, fit_series
-from ..._core.monte_carlo import MonteCarlo
-from ..._core.workers import one_blas_thread
-from ..discounting import discounted_pasts
+from .._core.arrays import Array, dot, log_mean_exp, total
+from .._core.design import Design
+from .._core.error_nulls import IID
+from .._core.linear_model import fit_series
+from .._core.monte_carlo import MonteCarlo
+from .._core.sentences import with_advice
+from .._core.workers import one_blas_thread
+from .._inputs.sample import Sample
+from .._results import plots
+from .._results.base import MonteCarloResults, common_fields
+from .._results.tables import Table, frame_table
+from .._results.verdicts import Detects
+from .discounting import discounted_pasts
+
+if TYPE_CHECKING:
+    from matplotlib.axes import Axes
 
 RHOS = np.array([0.3, 0.5, 0.7, 0.8, 0.9, 0.95])
 # Mixes of the level score and the size score, and their weights in the mean.
@@ -39,21 +50,77 @@ WEIGHTS = np.array([0.2, 0.4, 0.2, 0.2])
 _TINY = 1e-12
 
 
-@dataclass(frozen=True, eq=False)
-class PermutationOutcome:
-    """The statistic, its draws, and the z-scores that it combines."""
+@dataclass(frozen=True, eq=False, repr=False, kw_only=True)
+class PermutationResults(MonteCarloResults):
+    """The results of `permutation`, with the one row persistence.
 
-    observed: Array
-    simulated: Array
-    components: Array  # (rhos, mixes)
+    `plot` adds the components against rho.
+    """
+
+    _rho: Array
+    _components: Array
+
+    _detects = Detects.PERSISTENCE
+
+    @property
+    def components(self) -> pd.DataFrame:
+        """The z-scores that the statistic combines, by rho and by what persists.
+
+        They are descriptive: a large one shows where a rejection comes from.
+        """
+        columns = ["level", "size", "level + size", "level - size"]
+        index = pd.Index(self._rho, name="rho", copy=True)
+        return pd.DataFrame(self._components.copy(), index, columns)
+
+    def _row_meanings(self) -> dict[str, str]:
+        return {"persistence": "runs in residuals' level or size"}
+
+    def _other_causes(self) -> list[str]:
+        fact = (
+            "A break, GARCH errors, a crash with its rebound or too few lags can cause "
+            "that as well as regimes:"
+        )
+        return [with_advice(fact, "run changes() next.")]
+
+    def _tables(self, alpha: float) -> list[Table]:
+        largest = self.components.max().to_frame("largest z").T
+        return [frame_table(largest, "What persists")]
+
+    def _layout(self) -> int:
+        return 2
+
+    def _plot_details(self, axes: list["Axes"]) -> None:
+        (ax,) = axes
+        ax.axhline(0, color=plots.REFERENCE, linewidth=0.8)
+        for name, z in self.components.items():
+            ax.plot(z, "o-" if name in ("level", "size") else ".--", label=name)
+        ax.margins(y=0.3)
+        plots.label(ax, "What persists", "rho, the weight of the past", "z-score")
+        plots.legend(ax, ncols=2, loc="upper center")
 
 
 @one_blas_thread
-def permutation_test(model: LinearModel, mc: MonteCarlo) -> PermutationOutcome:
+def permutation_test(sample: Sample, mc: MonteCarlo) -> PermutationResults:
     """Rank the data's persistence among series rebuilt from permuted residuals."""
-    z = components(model.design, model.y)
-    simulated = IID.simulate(model, partial(_statistic, model.design), mc)
-    return PermutationOutcome(persistence(z)[0], simulated, z[0])
+    model = sample.one_series("permutation").model
+    design = model.design
+    z = components(design, model.y)
+    simulated = IID.simulate(model, partial(_statistic, design), mc)
+    exact = not design.lags and len(design.basis) == 1
+    note = (
+        f"The test is {'exact' if exact else 'valid in large samples'}. It is not "
+        "built for regimes drawn anew each period."
+    )
+    return PermutationResults(
+        **common_fields(
+            sample, mc.seed, persistence(z)[0], simulated, IID, (), standing=[note]
+        ),
+        alternative_hypothesis="The mean or the variance has regimes that persist.",
+        _title="Permutation Test for Persistent Regimes",
+        _rows=("persistence",),
+        _rho=RHOS.copy(),
+        _components=z[0],
+    )
 
 
 def scores(design: Design, resid: Array) -> Array:

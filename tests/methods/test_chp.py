@@ -17,7 +17,7 @@ from support import (
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._methods import discounting
-from statsmodels_mstest._methods.chp.psi import psi
+from statsmodels_mstest._methods.chp import psi
 
 
 def plain_chp(fitted, angles, bound, excluded=()):
@@ -166,7 +166,7 @@ def test_the_summary_says_when_the_statistic_peaks_at_the_bound(series):
         assert (results.rho_profile.idxmax() == bound) == rising
         for percent in (1, 50):  # more power matters only if the test did not reject
             summary = with_pvalues(results, {"supTS": 50, "expTS": percent}).summary()
-            assert ("rho_bound=" in summary.extra_txt) == (rising and percent > 5)
+            assert ("rho_bound" in summary.extra_txt) == (rising and percent > 5)
 
 
 def test_a_huge_expts_is_shown_by_its_logarithm():

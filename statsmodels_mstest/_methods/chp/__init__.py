@@ -1,1 +1,0 @@
-"""The tests of Carrasco, Hu and Ploberger (2014)."""

@@ -1,1 +1,0 @@
-"""A Monte Carlo p-value for the user's own statistic of the residuals."""

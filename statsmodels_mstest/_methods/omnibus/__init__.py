@@ -1,1 +1,0 @@
-"""The omnibus test: an average likelihood ratio, ranked under three nulls."""

@@ -1,1 +1,0 @@
-"""A permutation test for regimes that persist."""
