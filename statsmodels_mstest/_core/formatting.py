@@ -19,6 +19,11 @@ def show(label: Hashable) -> str:
     return str(label)
 
 
+def one_line(text: object) -> str:
+    """Text with spaces for its line breaks and other control characters."""
+    return "".join(c if c.isprintable() else " " for c in str(text))
+
+
 def listed(names: Sequence[Hashable], most: int = _MAX_LISTED) -> str:
     """The first few names, and a count of the rest."""
     first, rest = ", ".join(map(show, names[:most])), len(names) - most

@@ -42,16 +42,26 @@ def with_advice(fact: str, advice: str) -> str:
     return _advising(f"{fact} {advice}".strip(), alone)
 
 
-def without_advice(text: str) -> str:
+def as_note(text: Text) -> Note:
+    """Plain text is a fact without a remedy."""
+    if isinstance(text, AdvisingText):
+        advice = text[len(text.facts) :].strip()
+        if text.facts and not text.startswith(text.facts):
+            advice = advice[:1].upper() + advice[1:]
+        return Note(text.facts, advice)
+    return text if isinstance(text, Note) else Note(text)
+
+
+def without_advice(text: Text) -> str:
     """The text as a paper would have it."""
-    return text.facts if isinstance(text, AdvisingText) else text
+    return as_note(text).fact
 
 
-def paragraph(sentences: Iterable[str], label: str = "") -> str:
-    """Join sentences, after a `label` such as "Conclusion:", and keep their marks."""
-    sentences = list(filter(None, sentences))
-    facts = list(filter(None, map(without_advice, sentences)))
-    text, alone = (
-        " ".join([label, *x]).strip() if x else "" for x in (sentences, facts)
-    )
-    return _advising(text, alone)
+def paragraph(sentences: Iterable[Text], label: str = "") -> Note:
+    """All the facts and then all the remedies, after a `label` such as "lmc:"."""
+    notes = list(map(as_note, sentences))
+    facts = " ".join(note.fact for note in notes if note.fact)
+    remedies = " ".join(note.remedy for note in notes if note.remedy)
+    if facts:
+        return Note(f"{label} {facts}".lstrip(), remedies)
+    return Note("", remedies and f"{label} {remedies}".lstrip())

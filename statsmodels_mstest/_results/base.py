@@ -3,6 +3,7 @@
 import textwrap
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass, replace
+from enum import Enum, auto
 from typing import TYPE_CHECKING, Any, ClassVar
 
 import numpy as np
@@ -13,7 +14,7 @@ from .._core.arrays import Array
 from .._core.error_nulls import NORMAL, ErrorNull
 from .._core.formatting import joined, show
 from .._core.monte_carlo import LEVEL, smallest_pvalue
-from .._core.sentences import paragraph, with_advice
+from .._core.sentences import Note, Text, paragraph
 from .._inputs import arguments
 from .._inputs.sample import Sample
 from .._legacy.results import results_state
@@ -29,7 +30,6 @@ from .tables import (
     number,
     percent,
 )
-from .verdicts import Detects, RowVerdict, Verdict
 from .wording import (
     FAILURES,
     MORE_DETAIL,
@@ -45,6 +45,19 @@ if TYPE_CHECKING:
 
 _LEVELS = (0.1, 0.05, 0.01)
 _NAME_WIDTH = 22  # what a seed of 19 digits leaves for the series' names
+
+
+class Detects(Enum):
+    """What a test's rejection shows."""
+
+    CHANGING_PARTS = auto()  # which of the mean, slopes and variance change, and how
+    REGIMES_OR_ERRORS = auto()  # whether wider and wider errors can explain the data
+    BREAKS = auto()  # breaks at fixed dates, which says nothing of regimes
+    SWITCHING = auto()  # a model with switching parameters fits better
+    MORE_REGIMES = auto()  # the same, but the null has regimes already
+    SHAPE = auto()  # the residuals do not have the assumed distribution
+    PERSISTENCE = auto()  # the residuals' level or size is autocorrelated
+    UNKNOWN = auto()  # the statistic is the user's
 
 
 def significance_level(alpha: float) -> float:
@@ -63,10 +76,10 @@ def common_fields(
     observed: Array,
     simulated: Array,
     errors: ErrorNull,
-    notes: Iterable[str],
+    notes: Iterable[Text],
     failures: int = 0,
     *,
-    standing: Iterable[str] = (),
+    standing: Iterable[Text] = (),
     aside: Iterable[int] = (),
 ) -> dict[str, Any]:
     """The fields that any test fills in the same way.
@@ -146,6 +159,11 @@ class MonteCarloResults(ShowsSummary):
     def pvalue(self) -> float:
         """The p-value of the main statistic."""
         return float(self._pvalues()[-1])
+
+    @property
+    def conclusion(self) -> str:
+        """What the test supports at the 5% level, in plain words."""
+        return str(self._conclusion(LEVEL))
 
     @property
     def statistics(self) -> pd.Series:
@@ -235,35 +253,35 @@ class MonteCarloResults(ShowsSummary):
         """
         alpha = significance_level(alpha)
         verbose = arguments.flag("verbose", verbose)
-        rows = main_rows(self)
+        rows = self._main_rows()
         rows[f"{percent(alpha)} crit."] = self._critical_values([alpha]).iloc[:, 0]
         if not any(rows[MEANING]):
             del rows[MEANING]
         tables = [
-            heading(self, self._title, {"Replications": self.reps, "Seed": self.seed}),
+            self._heading(self._title, {"Replications": self.reps, "Seed": self.seed}),
             RowTable({"": rows}),
             *self._tables(alpha),
         ]
         notes = [
             *self._notes.cautions,
             *self._notes.on_sample(self._k_series),
-            *own_notes(self, alpha),
+            *self._own_notes(alpha),
             *near_level({x: (p, self.reps) for x, p in self.pvalues.items()}, alpha),
         ]
         if verbose:
             tables += [
                 *self._verbose_tables(alpha),
-                frame_table(precision(self, _LEVELS)),
+                frame_table(self._precision(_LEVELS)),
             ]
             notes += self._notes.standing
             if len(self._rows) > 1:
                 main = f"The main statistic is {self._rows[-1]}"
-                notes.append(with_advice(f"{main}:", "it gives the attribute pvalue."))
-            if at_floor(self).any():
+                notes.append(Note(f"{main}.", "It gives the attribute pvalue."))
+            if self._at_floor().any():
                 notes.append(AT_FLOOR)
         else:
             notes.append(MORE_DETAIL)
-        answer = paragraph(conclude(self, alpha), "Conclusion:")
+        answer = paragraph([self._conclusion(alpha)], "Conclusion:")
         hypotheses = self._hypotheses() if verbose or self._shows_hypotheses else []
         return Summary(tables, hypotheses, notes, [answer])
 
@@ -298,7 +316,7 @@ class MonteCarloResults(ShowsSummary):
         >>> results.plot(figsize=(10, 3)).get_suptitle()
         'Local Monte Carlo Moment Test: gnp_growth'
         """
-        title = plot_title(self, self._title)
+        title = self._plot_title(self._title)
         figure, axes = plots.new_figure(title, self._layout(), fig, figsize)
         self._plot_panels(axes)
         return figure
@@ -318,13 +336,95 @@ class MonteCarloResults(ShowsSummary):
         only = [f"H0: {self.null_hypothesis}"]
         return [*(nulls or only), f"H1: {self.alternative_hypothesis}"]
 
+    # What subclasses, reports and studies call.
+
+    def _conclusion(self, alpha: float) -> Note:
+        """What the model lacks, if anything, and the test's answer at this level."""
+        on_model = self._notes.on_model(self._k_series)
+        if not self._can_reject(alpha):
+            return paragraph([no_conclusion(alpha), *on_model])
+        return paragraph([*on_model, *self._full_answer(alpha)])
+
+    def _full_answer(self, alpha: float) -> list[Text]:
+        """The test's own sentences, and a warning if failures may hide a rejection."""
+        if self._notes.cautions and self._pvalues().max() > alpha:
+            return [*self._answer(alpha), FAILURES]
+        return [*self._answer(alpha)]
+
+    def _all_notes(self) -> Notes:
+        """The notes on the sample and on the test."""
+        return self._notes
+
+    def _own_notes(self, alpha: float) -> list[Text]:
+        """What this test has to say of these data, beyond what any test would."""
+        on_verdict = self._verdict_notes(alpha) if self._can_reject(alpha) else []
+        return [*self._notes.method, *on_verdict]
+
+    def _with_note(self, note: Text) -> "MonteCarloResults":
+        """A copy with one more note on its sample."""
+        notes = replace(self._notes, sample=(*self._notes.sample, note))
+        return replace(self, _notes=notes)
+
+    def _can_reject(self, alpha: float) -> bool:
+        """Whether there are enough replications for a p-value to reach this level."""
+        return smallest_pvalue(self.reps) <= alpha
+
+    def _row_pvalues(self) -> tuple[tuple[str, float], ...]:
+        """Each row's name and p-value, without the cost of a pandas object."""
+        return tuple(zip(self._rows, self._pvalues().tolist(), strict=True))
+
+    def _at_floor(self) -> pd.Series:
+        """Which p-values are the smallest that their replications allow."""
+        return self.pvalues == smallest_pvalue(self.reps)
+
+    def _main_rows(self) -> pd.DataFrame:
+        """What each row tests for, its statistic and its p-value."""
+        meanings = self._row_meanings()
+        columns = {
+            MEANING: [meanings.get(row, "") for row in self._rows],
+            "statistic": [self._statistic_text(*x) for x in self.statistics.items()],
+            "p-value": self.pvalues,
+        }
+        return pd.DataFrame(columns)
+
+    def _precision(self, levels: Sequence[float]) -> pd.DataFrame:
+        """Each p-value's Monte Carlo error, and the critical values at these levels."""
+        # At the floor, the formula's standard error only repeats the p-value.
+        stderr = self.pvalue_stderr.astype(object).mask(self._at_floor(), "at floor")
+        critical = self._critical_values(levels).add_suffix(" crit.")
+        return stderr.to_frame("MC error").join(critical)
+
+    def _heading(self, title: str, more: Mapping[str, object]) -> Table:
+        """The table at the top of a summary."""
+        several = textwrap.wrap(self._name, _NAME_WIDTH, break_long_words=False)
+        left = {
+            "Dep. Variable": several if self._k_series > 1 else self._name,
+            "Model": self._model,
+            "Sample": self._dates,
+        }
+        return facts_table(title, left, {"No. Observations": self.nobs, **more})
+
+    def _plot_title(self, title: str) -> str:
+        """The title of a figure, with the series' name."""
+        return f"{title}: {self._name}"
+
+    def _plot_null(self, ax: "Axes", title: str, row: int = -1) -> None:
+        """Draw a row's statistic against its null distribution."""
+        title = f"{title}: p = {number(self.pvalues.iloc[row])}"
+        critical = self.critical_values["5%"].iloc[row]
+        simulated, observed = self._simulated[:, row], self._observed[row]
+        name = self._rows[row]
+        plots.null_distribution(
+            ax, title, name, simulated, observed, critical, self._bound(name)
+        )
+
     # What a test overrides to word, tabulate and plot its own result.
 
     def _pvalues(self) -> Array:
         """Each row's p-value. Whatever shows or reads a p-value gets it from here."""
         return monte_carlo.pvalues(self._observed, self._simulated)
 
-    def _answer(self, alpha: float) -> list[str]:
+    def _answer(self, alpha: float) -> Sequence[Text]:
         """The sentences of the conclusion, at a level where the test `can_reject`."""
         pvalues, level = self.pvalues, percent(alpha)
         row = f"{self._rows[-1]}: " if len(pvalues) > 1 else ""
@@ -351,16 +451,16 @@ class MonteCarloResults(ShowsSummary):
         """For the default answer: the null, as the subject of a sentence."""
         return self.null_hypothesis.removesuffix(".")
 
-    def _other_causes(self) -> list[str]:
+    def _other_causes(self) -> Sequence[Text]:
         """For the default answer: what else than regimes may cause a rejection."""
         if self._errors != NORMAL.name:
             return [
                 "A break or volatility clustering can cause that as well as regimes."
             ]
         return [
-            with_advice(
-                "Heavy tails, an outlier or a break can cause that as well as regimes:",
-                f"run {robust_test(self._k_series)} next.",
+            Note(
+                "Heavy tails, an outlier or a break can cause that as well as regimes.",
+                f"Run {robust_test(self._k_series)} next.",
             )
         ]
 
@@ -368,7 +468,7 @@ class MonteCarloResults(ShowsSummary):
         """For a test that detects CHANGING_PARTS: its verdict on each part."""
         return {}
 
-    def _verdict_notes(self, alpha: float) -> list[str]:
+    def _verdict_notes(self, alpha: float) -> Sequence[Text]:
         """Warnings that matter only with some verdicts. Every summary shows them."""
         return []
 
@@ -379,6 +479,10 @@ class MonteCarloResults(ShowsSummary):
     def _row_nulls(self) -> dict[str, str]:
         """Each row's null hypothesis, if they differ."""
         return {}
+
+    def _null_is_linear(self) -> bool:
+        """False if the null has regimes already. A report then does not quote it."""
+        return getattr(self, "null_regimes", 1) == 1
 
     def _row_errors(self) -> list[str]:
         """The name of each row's `ErrorNull`."""
@@ -404,143 +508,34 @@ class MonteCarloResults(ShowsSummary):
         return 1
 
     def _plot_panels(self, axes: list["Axes"]) -> None:
-        plot_null(self, axes[0], "Null distribution")
+        self._plot_null(axes[0], "Null distribution")
         self._plot_details(axes[1:])
 
     def _plot_details(self, axes: list["Axes"]) -> None:
         """Fill the panels after the first."""
 
 
-# What the rest of the package may ask of any results. These are functions, and not
-# methods, so that they do not join the interface that users are promised.
+# Until their callers use the methods.
 
 
 def notes_of(results: MonteCarloResults) -> Notes:
-    """The notes on the sample and on the test."""
     return results._notes
 
 
-def with_sample_note(results: MonteCarloResults, note: str) -> MonteCarloResults:
-    """A copy with one more note on its sample."""
-    notes = replace(results._notes, sample=(*results._notes.sample, note))
-    return replace(results, _notes=notes)
-
-
-def nulls_of(results: MonteCarloResults, label: str) -> dict[str, str]:
-    """The null hypothesis under this label, or one for each row if they differ."""
-    by_row = {f"{label} ({row})": null for row, null in results._row_nulls().items()}
-    return by_row or {label: results.null_hypothesis}
-
-
-def own_notes(results: MonteCarloResults, alpha: float) -> list[str]:
-    """What this test has to say of these data, beyond what any test would."""
-    notes = list(results._notes.method)
-    if can_reject(results, alpha):
-        notes += results._verdict_notes(alpha)
-    return notes
-
-
-def can_reject(results: MonteCarloResults, alpha: float) -> bool:
-    """Whether there are enough replications for a p-value to reach this level."""
-    return smallest_pvalue(results.reps) <= alpha
-
-
-def row_pvalues(results: MonteCarloResults) -> tuple[tuple[str, float], ...]:
-    """Each row's name and p-value, without the cost of a pandas object."""
-    return tuple(zip(results._rows, results._pvalues().tolist(), strict=True))
-
-
-def series_count(results: MonteCarloResults) -> int:
-    """The number of series that were tested together."""
-    return results._k_series
-
-
 def assumptions(results: MonteCarloResults) -> tuple[Detects, list[str]]:
-    """What the test detects, and the name of each row's `ErrorNull`."""
-    several = getattr(results, "null_regimes", 1) > 1
-    return Detects.MORE_REGIMES if several else results._detects, results._row_errors()
-
-
-def _full_answer(results: MonteCarloResults, alpha: float) -> list[str]:
-    """The test's own sentences, and a warning if failures may hide a rejection."""
-    answer = results._answer(alpha)
-    if results._notes.cautions and results._pvalues().max() > alpha:
-        return [*answer, FAILURES]
-    return answer
-
-
-def verdict_of(results: MonteCarloResults, label: str, alpha: float) -> Verdict:
-    """What a test that `can_reject` at this level tells a report."""
-    detects, errors = assumptions(results)
-    pvalues = results.pvalues.tolist()
-    rows = [RowVerdict(x, p, p <= alpha) for x, p in zip(errors, pvalues, strict=True)]
-    answer = _full_answer(results, alpha)
-    return Verdict(str(label), detects, rows, answer, results._parts(alpha))
+    detects = results._detects if results._null_is_linear() else Detects.MORE_REGIMES
+    return detects, results._row_errors()
 
 
 def conclude(results: MonteCarloResults, alpha: float) -> list[str]:
-    """The sentences of one test's conclusion at this level."""
-    on_model = results._notes.on_model(results._k_series)
-    if not can_reject(results, alpha):
-        return [no_conclusion(alpha), *on_model]
-    return [*on_model, *_full_answer(results, alpha)]
+    return [str(results._conclusion(alpha))]
 
 
 def conclusion_text(results: MonteCarloResults) -> str:
-    """One test's conclusion at the 5% level, for a public attribute."""
-    return " ".join(conclude(results, LEVEL))
+    return str(results._conclusion(LEVEL))
 
 
-def at_floor(results: MonteCarloResults) -> pd.Series:
-    """Which p-values are the smallest that their replications allow."""
-    return results.pvalues == smallest_pvalue(results.reps)
-
-
-def main_rows(results: MonteCarloResults) -> pd.DataFrame:
-    """What each row tests for, its statistic and its p-value."""
-    meanings = results._row_meanings()
-    columns = {
-        MEANING: [meanings.get(row, "") for row in results._rows],
-        "statistic": [results._statistic_text(*x) for x in results.statistics.items()],
-        "p-value": results.pvalues,
-    }
-    return pd.DataFrame(columns)
-
-
-def precision(results: MonteCarloResults, levels: Sequence[float]) -> pd.DataFrame:
-    """Each p-value's Monte Carlo error, and the critical values at these levels."""
-    # At the floor, the formula's standard error only repeats the p-value.
-    stderr = results.pvalue_stderr.astype(object).mask(at_floor(results), "at floor")
-    critical = results._critical_values(levels).add_suffix(" crit.")
-    return stderr.to_frame("MC error").join(critical)
-
-
-def heading(
-    results: MonteCarloResults, title: str, more: Mapping[str, object]
-) -> Table:
-    """The table at the top of a summary."""
-    several = textwrap.wrap(results._name, _NAME_WIDTH, break_long_words=False)
-    left = {
-        "Dep. Variable": several if results._k_series > 1 else results._name,
-        "Model": results._model,
-        "Sample": results._dates,
-    }
-    return facts_table(title, left, {"No. Observations": results.nobs, **more})
-
-
-def plot_title(results: MonteCarloResults, title: str) -> str:
-    """The title of a figure, with the series' name."""
-    return f"{title}: {results._name}"
-
-
-def plot_null(
-    results: MonteCarloResults, ax: "Axes", title: str, row: int = -1
-) -> None:
-    """Draw a row's statistic against its null distribution."""
-    title = f"{title}: p = {number(results.pvalues.iloc[row])}"
-    critical = results.critical_values["5%"].iloc[row]
-    simulated, observed = results._simulated[:, row], results._observed[row]
-    name = results._rows[row]
-    plots.null_distribution(
-        ax, title, name, simulated, observed, critical, results._bound(name)
-    )
+with_sample_note = MonteCarloResults._with_note
+can_reject = MonteCarloResults._can_reject
+row_pvalues = MonteCarloResults._row_pvalues
+plot_null = MonteCarloResults._plot_null

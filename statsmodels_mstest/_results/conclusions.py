@@ -9,7 +9,7 @@ from collections.abc import Sequence
 from enum import Enum, auto
 
 from .._core.formatting import joined, plural
-from .._core.sentences import with_advice
+from .._core.sentences import Text, with_advice
 from .tables import number, percent
 from .verdicts import PARAMETRIC, Detects, Verdict
 from .wording import NO_EVIDENCE, is_borderline, robust_test
@@ -77,7 +77,7 @@ def combine(
     alpha: float,
     k_series: int,
     extreme_dates: bool,
-) -> list[list[str]]:
+) -> Sequence[Sequence[Text]]:
     """The conclusion, as paragraphs of sentences.
 
     Some test must have the linear model as its null.

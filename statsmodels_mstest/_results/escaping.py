@@ -3,6 +3,8 @@
 import html
 import re
 
+from .._core.formatting import one_line  # noqa: F401
+
 _LATEX = str.maketrans(
     {
         **{character: "\\" + character for character in "#$%&_{}"},
@@ -17,11 +19,6 @@ _LATEX = str.maketrans(
     }
 )
 _NUMBER = re.compile(r"-(\d+\.?\d*(e[+-]\d+)?|inf)")
-
-
-def one_line(text: object) -> str:
-    """Text with spaces for its line breaks and other control characters."""
-    return "".join(c if c.isprintable() else " " for c in str(text))
 
 
 def for_html(text: str) -> str:

@@ -9,7 +9,7 @@ from scipy.special import ndtr
 from .._core.arrays import Array
 from .._core.formatting import joined, plural, show
 from .._core.monte_carlo import smallest_pvalue
-from .._core.sentences import with_advice
+from .._core.sentences import Text, with_advice
 from .._inputs.additions import Addition
 from .._inputs.dates.exclusion import as_argument
 from .._inputs.sample import Sample
@@ -33,21 +33,21 @@ class Notes:
     """
 
     cautions: tuple[str, ...]  # on the simulation; they deserve a warning too
-    sample: tuple[str, ...]  # on the data and the model
-    method: tuple[str, ...]  # on what this test met in these data
+    sample: tuple[Text, ...]  # on the data and the model
+    method: tuple[Text, ...]  # on what this test met in these data
     addition: Addition | None  # what the linear model lacks
     counts: bool = False  # whether the series holds counts
-    standing: tuple[str, ...] = ()  # explanations that would hold for any data
+    standing: tuple[Text, ...] = ()  # explanations that would hold for any data
     extreme_dates: bool = False  # whether normal errors would hardly give some residual
 
     @classmethod
     def collect(
         cls,
         sample: Sample,
-        method: Iterable[str],
+        method: Iterable[Text],
         failures: int,
         reps: int,
-        standing: Iterable[str] = (),
+        standing: Iterable[Text] = (),
         aside: Iterable[int] = (),
     ) -> "Notes":
         """Gather the sample's notes, and add the test's own.
@@ -55,7 +55,8 @@ class Notes:
         `aside` has the positions that the whole test left out, which its own notes
         name. If they include every extreme date, the warning of those is not needed.
         """
-        cautions, notes = [], [*sample.cautions, *sample.notes]
+        cautions = []
+        notes: list[Text] = [*sample.cautions, *sample.notes]
         explanations = list(standing)
         addition, counts, extreme_dates = None, False, False
         if failures:
@@ -82,11 +83,11 @@ class Notes:
             extreme_dates=extreme_dates,
         )
 
-    def on_model(self, k_series: int) -> list[str]:
+    def on_model(self, k_series: int = 1) -> list[str]:
         """What the linear model lacks, if anything. Every conclusion starts with it."""
         return [advice.on_addition(self.addition, k_series)] if self.addition else []
 
-    def on_sample(self, k_series: int) -> list[str]:
+    def on_sample(self, k_series: int = 1) -> list[Text]:
         """The notes on the data and the model, less that one."""
         said = self.on_model(k_series)
         return [note for note in self.sample if note not in said]

@@ -7,14 +7,14 @@ from typing import TYPE_CHECKING
 import pandas as pd
 
 from .._core.monte_carlo import LEVEL
-from .._core.sentences import paragraph, without_advice
+from .._core.sentences import Text, paragraph, without_advice
 from .._inputs import arguments
 from . import base, conclusions, plots
 from .base import MonteCarloResults, significance_level
 from .notes import AT_FLOOR, near_level
 from .row_table import RowTable
 from .tables import ShowsSummary, Summary, frame_table
-from .verdicts import Detects
+from .verdicts import Detects, verdict_of
 from .wording import MORE_DETAIL, no_conclusion, too_few_reps
 
 if TYPE_CHECKING:
@@ -74,7 +74,7 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         Without either, it reads the tests' main statistics together. What
         `bai_perron` finds is added as breaks, which are not regimes.
         """
-        return " ".join(self._conclusion(LEVEL))
+        return " ".join(map(str, self._conclusion(LEVEL)))
 
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate all results.
@@ -134,13 +134,13 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         verbose = arguments.flag("verbose", verbose)
         first = next(iter(self.values()))
         tables = [
-            base.heading(first, _TITLE, {"Tests": len(self), "Seed": self.seed}),
+            first._heading(_TITLE, {"Tests": len(self), "Seed": self.seed}),
             RowTable(self._groups()),
         ]
         notes = self._data_notes(alpha)
         if verbose:
             frames = [
-                _labelled(name, base.precision(r, [alpha]).assign(reps=r.reps))
+                _labelled(name, r._precision([alpha]).assign(reps=r.reps))
                 for name, r in self.items()
             ]
             tables.append(frame_table(pd.concat(frames)))
@@ -180,23 +180,23 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         >>> len(report.plot(figsize=(9, 3)).axes)
         2
         """
-        title = base.plot_title(next(iter(self.values())), _TITLE)
+        title = next(iter(self.values()))._plot_title(_TITLE)
         figure, axes = plots.new_figure(title, len(self), fig, figsize)
         for ax, (method, results) in zip(axes, self.items(), strict=True):
-            base.plot_null(results, ax, method)
+            results._plot_null(ax, method)
         return figure
 
-    def _conclusion(self, alpha: float) -> list[str]:
+    def _conclusion(self, alpha: float) -> list[Text]:
         """Its paragraphs."""
         first = next(iter(self.values()))
-        notes, k_series = base.notes_of(first), base.series_count(first)
+        notes, k_series = base.notes_of(first), first._k_series
         on_model = notes.on_model(k_series)
         # Of two tests of a kind, the one with more replications is quoted.
         by_reps = sorted(self, key=lambda name: -self[name].reps)
         verdicts = {
-            name: base.verdict_of(results, name, alpha)
+            name: verdict_of(results, name, alpha)
             for name, results in self.items()
-            if base.can_reject(results, alpha)
+            if results._can_reject(alpha)
         }
         if not verdicts:
             return [paragraph([no_conclusion(alpha), *on_model])]
@@ -212,7 +212,7 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         """The table's rows, under headings that say what they assume."""
         frames, keys = [], []
         for name, results in self.items():
-            frames.append(_labelled(name, base.main_rows(results)))
+            frames.append(_labelled(name, results._main_rows()))
             detects, errors = base.assumptions(results)
             for row in errors:
                 keys.append(next(x for x in (detects, row, None) if x in _GROUPS))
@@ -223,23 +223,23 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             if key in keys
         }
 
-    def _data_notes(self, alpha: float) -> list[str]:
+    def _data_notes(self, alpha: float) -> list[Text]:
         """All that any test's own summary would note."""
         cautions, sample, own, pvalues = [], [], [], {}
         for name, results in self.items():
             notes = base.notes_of(results)
             cautions += [paragraph([x], f"{name}:") for x in notes.cautions]
-            sample += notes.on_sample(base.series_count(results))
+            sample += notes.on_sample(results._k_series)
             # Bare advice, such as which attribute to look at, is left to the test.
-            facts = filter(without_advice, base.own_notes(results, alpha))
+            facts = filter(without_advice, results._own_notes(alpha))
             own += [(str(name), note) for note in facts]
-            if not base.can_reject(results, alpha):
+            if not results._can_reject(alpha):
                 own.append((str(name), too_few_reps(alpha)))
             for row, pvalue in results.pvalues.items():
                 pvalues[f"{name} ({row})"] = pvalue, results.reps
         return [*cautions, *sample, *_credited(own), *near_level(pvalues, alpha)]
 
-    def _standing_notes(self, shown: list[str]) -> list[str]:
+    def _standing_notes(self, shown: list[Text]) -> list[Text]:
         """The tests' standing explanations, less the notes that are `shown` already."""
         notes = _credited(
             (str(name), note)
@@ -248,7 +248,7 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             if note not in shown
         )
         notes.append(_UNADJUSTED)
-        if any(base.at_floor(results).any() for results in self.values()):
+        if any(results._at_floor().any() for results in self.values()):
             notes.append(AT_FLOOR)
         return notes
 
@@ -257,7 +257,10 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         nulls = (
             pair
             for name, results in self.items()
-            for pair in base.nulls_of(results, str(name)).items()
+            for pair in (
+                [(f"{name} ({x})", null) for x, null in results._row_nulls().items()]
+                or [(str(name), results.null_hypothesis)]
+            )
         )
         return [f"H0 of {text}" for text in _credited(nulls)]
 
@@ -267,9 +270,9 @@ def _labelled(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.rename(lambda row: f"{name}: {row}")
 
 
-def _credited(pairs: Iterable[tuple[str, str]]) -> list[str]:
+def _credited(pairs: Iterable[tuple[str, Text]]) -> list[Text]:
     """Each text once, after the labels of all the tests that give it."""
-    labels: dict[str, list[str]] = {}
+    labels: dict[Text, list[str]] = {}
     for label, text in pairs:
         labels.setdefault(text, []).append(label)
     return [paragraph([text], f"{', '.join(x)}:") for text, x in labels.items()]

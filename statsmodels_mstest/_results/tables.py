@@ -14,7 +14,7 @@ import pandas as pd
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
-from .._core.sentences import paragraph, with_advice, without_advice
+from .._core.sentences import Note, Text, as_note, paragraph
 from .escaping import for_csv, for_html, for_latex, one_line
 
 WIDTH = 78
@@ -149,30 +149,29 @@ class Summary(summary.Summary):
 
     It shows the first table, which names the sample; the paragraphs of the `answer`;
     the other tables; the `statements`; and the `notes`, numbered, each once. All that
-    text is in `extra_txt`, a paragraph a line. `as_latex` leaves out whatever
-    `with_advice` has marked as advice.
+    text is in `extra_txt`, a paragraph a line. `as_latex` leaves out the remedies.
     """
 
     def __init__(
         self,
         tables: Sequence[Table],
-        statements: Iterable[str] = (),
-        notes: Sequence[str] = (),
-        answer: Iterable[str] = (),
+        statements: Iterable[Text] = (),
+        notes: Iterable[Text] = (),
+        answer: Iterable[Text] = (),
     ) -> None:
         super().__init__()
         self.tables = list(tables)
-        answer, below = list(filter(None, answer)), list(statements)
-        # Those that are only advice go last, so that LaTeX's numbers have no gap.
-        notes = sorted(dict.fromkeys(notes), key=lambda note: not without_advice(note))
-        if notes:
-            exported = bool(without_advice(notes[0]))
-            title = "Notes:" if exported else with_advice("", "Notes:")
-            below += ["", title] if below else [title]
-            below += [paragraph([note], f"[{i}]") for i, note in enumerate(notes, 1)]
-        self.extra_txt = "\n".join(map(one_line, [*answer, *below]))
-        self._answer = set(map(one_line, answer))
-        self._facts = {one_line(x): one_line(without_advice(x)) for x in answer + below}
+        above = [note for note in map(as_note, answer) if str(note)]
+        below = list(map(as_note, statements))
+        # Bare remedies go last, so that LaTeX's numbers have no gap.
+        unique = sorted(dict.fromkeys(map(as_note, notes)), key=lambda x: not x.fact)
+        if unique:
+            title = Note("Notes:") if unique[0].fact else Note("", "Notes:")
+            below += [Note(""), title] if below else [title]
+            below += [paragraph([note], f"[{i}]") for i, note in enumerate(unique, 1)]
+        self.extra_txt = "\n".join(map(one_line, [*above, *below]))
+        self._answer = set(map(one_line, above))
+        self._facts = {one_line(note): one_line(note.fact) for note in above + below}
 
     def __repr__(self) -> str:
         return self.as_text()

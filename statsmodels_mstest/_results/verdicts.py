@@ -1,24 +1,13 @@
 """What one test tells a report: its verdict at some level, as plain values."""
 
 from collections.abc import Mapping, Sequence
-from enum import Enum, auto
 from typing import NamedTuple
+
+from .._core.sentences import Text
+from .base import Detects, MonteCarloResults
 
 # The names of the `ErrorNull`s that fix the errors' distribution.
 PARAMETRIC = ("normal", "stated")
-
-
-class Detects(Enum):
-    """What a test's rejection shows."""
-
-    CHANGING_PARTS = auto()  # which of the mean, slopes and variance change, and how
-    REGIMES_OR_ERRORS = auto()  # whether wider and wider errors can explain the data
-    BREAKS = auto()  # breaks at fixed dates, which says nothing of regimes
-    SWITCHING = auto()  # a model with switching parameters fits better
-    MORE_REGIMES = auto()  # the same, but the null has regimes already
-    SHAPE = auto()  # the residuals do not have the assumed distribution
-    PERSISTENCE = auto()  # the residuals' level or size is autocorrelated
-    UNKNOWN = auto()  # the statistic is the user's
 
 
 class RowVerdict(NamedTuple):
@@ -35,7 +24,7 @@ class Verdict(NamedTuple):
     label: str
     detects: Detects
     rows: Sequence[RowVerdict]  # the last is the main statistic
-    answer: Sequence[str]  # the test's own sentences, which a report may quote
+    answer: Sequence[Text]  # the test's own sentences, which a report may quote
     parts: Mapping[str, str]  # for CHANGING_PARTS: the verdict on each part
 
     @property
@@ -52,3 +41,12 @@ class Verdict(NamedTuple):
     def distribution_free(self) -> bool:
         """Whether the main statistic's null leaves the errors' distribution open."""
         return self.main.errors not in PARAMETRIC
+
+
+def verdict_of(results: MonteCarloResults, label: str, alpha: float) -> Verdict:
+    """What a test that can reject at this level tells a report."""
+    detects = results._detects if results._null_is_linear() else Detects.MORE_REGIMES
+    errors, pvalues = results._row_errors(), results.pvalues.tolist()
+    rows = [RowVerdict(x, p, p <= alpha) for x, p in zip(errors, pvalues, strict=True)]
+    answer = results._full_answer(alpha)
+    return Verdict(str(label), detects, rows, answer, results._parts(alpha))

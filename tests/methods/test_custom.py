@@ -17,8 +17,8 @@ from support import (
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._core.monte_carlo import Purpose, stream
-from statsmodels_mstest._results.base import verdict_of
 from statsmodels_mstest._results.conclusions import Reading, read_main_statistics
+from statsmodels_mstest._results.verdicts import verdict_of
 
 
 def kurtosis(e):

@@ -20,7 +20,7 @@ from support import (
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._methods import omnibus
-from statsmodels_mstest._results.base import notes_of, verdict_of
+from statsmodels_mstest._results.base import notes_of
 from statsmodels_mstest._results.conclusions import (
     Reading,
     combine,
@@ -28,7 +28,12 @@ from statsmodels_mstest._results.conclusions import (
     read_main_statistics,
     unexplained,
 )
-from statsmodels_mstest._results.verdicts import Detects, RowVerdict, Verdict
+from statsmodels_mstest._results.verdicts import (
+    Detects,
+    RowVerdict,
+    Verdict,
+    verdict_of,
+)
 from statsmodels_mstest._results.wording import no_conclusion, too_few_reps
 
 
