@@ -12,19 +12,17 @@ from ..._core.break_dates.estimates import segment_numbers
 from ..._core.error_nulls import WILD
 from ..._core.formatting import listed, show
 from ..._core.monte_carlo import LEVEL
+from ..._core.sentences import Text
 from ..._inputs.regressors import FixedRegressors
 from ..._inputs.sample import Sample
 from ..._results import plots
 from ..._results.base import (
+    Detects,
     MonteCarloResults,
-    can_reject,
     common_fields,
-    conclusion_text,
 )
-from ..._results.break_plots import SERIES, SeriesPanel, segment_lines
-from ..._results.break_wording import date_columns
+from ..._results.breaks import SERIES, SeriesPanel, date_columns, segment_lines
 from ..._results.tables import Table, frame_table
-from ..._results.verdicts import Detects
 from .verdicts import ROWS, Break, Estimates, Facts, sentences, verdicts
 
 if TYPE_CHECKING:
@@ -142,11 +140,6 @@ class ChangesResults(MonteCarloResults):
         return pd.Series(self._volatility, index, name="volatility", copy=True)
 
     @property
-    def conclusion(self) -> str:
-        """What the rows support at the 5% level, in plain words."""
-        return conclusion_text(self)
-
-    @property
     def set_aside(self) -> pd.Index:
         """The extreme dates, whose values no row takes as evidence."""
         return self._index.copy(deep=True)[self._aside]
@@ -174,7 +167,7 @@ class ChangesResults(MonteCarloResults):
         parts = pd.Index([x.part for x in breaks], dtype=object, name="part")
         return columns.set_axis(parts)
 
-    def _answer(self, alpha: float) -> list[str]:
+    def _answer(self, alpha: float) -> Sequence[Text]:
         facts = Facts(
             self._candidates(),
             self._index,
@@ -184,8 +177,7 @@ class ChangesResults(MonteCarloResults):
             self._unusual_end,
         )
         found, weaker = self._verdicts(alpha), self._verdicts(2 * alpha)
-        said = sentences(facts, alpha, found, weaker, self.pvalues.to_dict())
-        return list(map(str, said))
+        return sentences(facts, alpha, found, weaker, self.pvalues.to_dict())
 
     def _parts(self, alpha: float) -> dict[str, str]:
         return self._verdicts(alpha)
@@ -225,7 +217,7 @@ class ChangesResults(MonteCarloResults):
         return self._lowest, f"stopped at {self._lowest:g}: the null fits far better"
 
     def _verbose_tables(self, alpha: float) -> list[Table]:
-        if not can_reject(self, alpha):
+        if not self._can_reject(alpha):
             return []
         verdict = pd.DataFrame(self._verdicts(alpha), ["verdict"])
         return [frame_table(verdict, "What changes")]
@@ -282,7 +274,7 @@ def verdicts_from(
     """The verdicts from these p-values: its own, or corrected for many series."""
     count, returning = len(results._intercept_shifts), results._levels_return
     found = verdicts((pvalues <= alpha).to_dict(), count, returning)
-    return found if can_reject(results, alpha) else dict.fromkeys(found, "unclear")
+    return found if results._can_reject(alpha) else dict.fromkeys(found, "unclear")
 
 
 def _notes(sample: Sample, aside: Array) -> list[str]:

@@ -9,7 +9,7 @@ import pandas as pd
 from ..._core.arrays import Array
 from ..._core.formatting import joined, listed, show
 from ..._core.sentences import Note, Text
-from ..._results.break_wording import from_to, how_often, on_dates, when
+from ..._results.breaks import from_to, how_often, on_dates, when
 from ..._results.tables import number, percent
 
 ROWS = (
