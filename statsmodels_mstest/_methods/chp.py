@@ -45,7 +45,7 @@ from .._core.error_nulls import NORMAL
 from .._core.errors import InputError
 from .._core.linear_model import Fit, fit_series
 from .._core.monte_carlo import MonteCarlo
-from .._core.sentences import with_advice
+from .._core.sentences import Note, Text
 from .._core.workers import one_blas_thread
 from .._inputs import arguments
 from .._inputs.sample import Sample
@@ -118,14 +118,14 @@ class CHPResults(MonteCarloResults):
             return number(value)
         return f"exp({np.log(value):.1f})" if np.isfinite(value) else "> exp(709)"
 
-    def _verdict_notes(self, alpha: float) -> list[str]:
+    def _verdict_notes(self, alpha: float) -> Sequence[Text]:
         """A warning that the range of rho may be why the test does not reject."""
         peak, bound = self._profile.argmax(), self._rho[-1]
         rho = self._rho[peak]
         if self.pvalue <= alpha or self._profile[peak] <= 0 or abs(rho) != bound:
             return []
         regimes = "last longer" if rho > 0 else "alternate faster"
-        note = with_advice(
+        note = Note(
             f"supTS is still rising at rho = {rho:g}, the end of its range, so any "
             f"regimes may {regimes} than the test looks for.",
             "A rho_bound nearer to 1 has more power against such regimes.",

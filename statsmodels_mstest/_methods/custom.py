@@ -10,7 +10,7 @@ p-value of that row allows for the number of statistics.
 """
 
 import reprlib
-from collections.abc import Callable, Mapping
+from collections.abc import Callable, Mapping, Sequence
 from dataclasses import dataclass
 from functools import partial
 from itertools import compress
@@ -27,12 +27,11 @@ from .._core.errors import ArgumentError
 from .._core.formatting import listed
 from .._core.linear_model import fit_series
 from .._core.monte_carlo import MonteCarlo, SampleError, count_failures, settle
-from .._core.sentences import with_advice
+from .._core.sentences import Note, Text
 from .._core.workers import one_blas_thread
 from .._inputs import arguments
 from .._inputs.sample import Sample
-from .._results.base import MonteCarloResults, common_fields
-from .._results.verdicts import Detects
+from .._results.base import Detects, MonteCarloResults, common_fields
 from .garch_errors import ERROR_NULLS
 
 Function: TypeAlias = Callable[[Array], float | Mapping[Any, float] | pd.Series]
@@ -112,7 +111,7 @@ class CustomResults(MonteCarloResults):
 
     _detects = Detects.UNKNOWN
 
-    def _other_causes(self) -> list[str]:
+    def _other_causes(self) -> Sequence[Text]:
         return ["Whether that means regimes depends on what the statistic measures."]
 
     def _row_meanings(self) -> dict[str, str]:
@@ -173,12 +172,12 @@ def custom_test(
     )
 
 
-def _notes(rows: tuple[str, ...], values: Array, unordered: Array) -> list[str]:
+def _notes(rows: tuple[str, ...], values: Array, unordered: Array) -> list[Text]:
     """Why some rows' p-values say little. `values` has a row for each sample."""
-    notes = []
+    notes: list[Text] = []
     if untested := list(compress(rows, unordered)):
         notes.append(
-            with_advice(
+            Note(
                 f"The p-value is 1 for {listed(untested)}: errors of "
                 "any law can explain whatever does not depend on the residuals' order.",
                 "To test their shape, pass errors='normal'.",

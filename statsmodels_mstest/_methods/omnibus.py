@@ -16,14 +16,13 @@ from .._core.arrays import Array, rows_per_batch
 from .._core.extremes import set_aside
 from .._core.formatting import joined, listed, plural, show
 from .._core.monte_carlo import MonteCarlo
-from .._core.sentences import with_advice
+from .._core.sentences import Note, Text
 from .._core.workers import one_blas_thread
 from .._inputs import arguments
 from .._inputs.sample import Sample
 from .._results import plots
-from .._results.base import MonteCarloResults, common_fields, conclusion_text, plot_null
+from .._results.base import Detects, MonteCarloResults, common_fields
 from .._results.tables import Table, frame_table, number, percent
-from .._results.verdicts import Detects
 from .._results.wording import NO_EVIDENCE, is_borderline, linear_null
 from .garch_errors import ERROR_NULLS
 
@@ -57,9 +56,7 @@ _ERRORS = {
     "iid": "i.i.d. errors of any law",
     "garch": "GARCH errors",
 }
-NEXT = with_advice(
-    "", "Run changes() to learn what changes, and whether it comes back."
-)
+NEXT = Note("", "Run changes() to learn what changes, and whether it comes back.")
 COUNTS = (
     "But the series holds counts, whose variance follows their level, and that alone "
     "can cause this."
@@ -110,11 +107,6 @@ class OmnibusResults(MonteCarloResults):
     _detects = Detects.REGIMES_OR_ERRORS
 
     @property
-    def conclusion(self) -> str:
-        """What the rows support at the 5% level, in plain words."""
-        return conclusion_text(self)
-
-    @property
     def set_aside(self) -> pd.Index:
         """The extreme dates that the rows iid and garch left out."""
         return self._index.copy(deep=True)[self._aside]
@@ -140,10 +132,10 @@ class OmnibusResults(MonteCarloResults):
         shares = self.evidence
         return shares.idxmax() if shares.max() >= _MOSTLY else None
 
-    def _answer(self, alpha: float) -> list[str]:
+    def _answer(self, alpha: float) -> Sequence[Text]:
         rejects, explanation = self._rejects(alpha), self._explanation(alpha)
         where = self._mostly and _KINDS[self._mostly]
-        sentences = [on_rows(explanation, rejects, where, alpha)]
+        sentences: list[Text] = [on_rows(explanation, rejects, where, alpha)]
         sentences += on_borderline(self.pvalues.to_dict(), alpha)
         if len(self._aside):
             dates = list(map(show, self.set_aside))
@@ -178,7 +170,7 @@ class OmnibusResults(MonteCarloResults):
     def _plot_panels(self, axes: list["Axes"]) -> None:
         *nulls, above = axes
         for row, ax in enumerate(nulls):
-            plot_null(self, ax, f"Null distribution, {self._rows[row]} errors", row)
+            self._plot_null(ax, f"Null distribution, {self._rows[row]} errors", row)
         x, y = plots.time_axis(self._index), self._series
         above.plot(x, y, color=plots.REFERENCE, linewidth=1.2)
         plots.label(above, "", "", self._name)

@@ -18,6 +18,7 @@ is the log of a weighted mean of exp(z). Its null draws come from series that ar
 rebuilt from permuted residuals, so no distribution is assumed for the errors.
 """
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import partial
 from typing import TYPE_CHECKING
@@ -31,13 +32,12 @@ from .._core.design import Design
 from .._core.error_nulls import IID
 from .._core.linear_model import fit_series
 from .._core.monte_carlo import MonteCarlo
-from .._core.sentences import with_advice
+from .._core.sentences import Note, Text
 from .._core.workers import one_blas_thread
 from .._inputs.sample import Sample
 from .._results import plots
-from .._results.base import MonteCarloResults, common_fields
+from .._results.base import Detects, MonteCarloResults, common_fields
 from .._results.tables import Table, frame_table
-from .._results.verdicts import Detects
 from .discounting import discounted_pasts
 
 if TYPE_CHECKING:
@@ -75,12 +75,12 @@ class PermutationResults(MonteCarloResults):
     def _row_meanings(self) -> dict[str, str]:
         return {"persistence": "runs in residuals' level or size"}
 
-    def _other_causes(self) -> list[str]:
+    def _other_causes(self) -> Sequence[Text]:
         fact = (
             "A break, GARCH errors, a crash with its rebound or too few lags can cause "
-            "that as well as regimes:"
+            "that as well as regimes."
         )
-        return [with_advice(fact, "run changes() next.")]
+        return [Note(fact, "Run changes() next.")]
 
     def _tables(self, alpha: float) -> list[Table]:
         largest = self.components.max().to_frame("largest z").T

@@ -1,5 +1,6 @@
 """The results of the moment tests, of one series and of several."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING
 
@@ -9,10 +10,10 @@ import pandas as pd
 from ..._core import monte_carlo
 from ..._core.arrays import Array, in_batches
 from ..._core.polynomial import smallest_root, with_gaps
+from ..._core.sentences import Text
 from ..._results import plots
-from ..._results.base import MonteCarloResults
+from ..._results.base import Detects, MonteCarloResults
 from ..._results.tables import MAX_COLUMNS, Table, frame_table, number
-from ..._results.verdicts import Detects
 from .statistics import neg_log_pvalues, normal_coefficients
 
 if TYPE_CHECKING:
@@ -175,7 +176,7 @@ class VectorMomentResults(MomentResults):
         first = int(np.lexsort([tiebreak, self.moments["pvalue"]])[0])
         return divmod(first, len(self._moment_names))
 
-    def _other_causes(self) -> list[str]:
+    def _other_causes(self) -> Sequence[Text]:
         series, moment = self._largest_departure()
         name = self._moment_names[moment]
         departure = (
@@ -184,7 +185,7 @@ class VectorMomentResults(MomentResults):
         )
         return [departure, *super()._other_causes()]
 
-    def _verdict_notes(self, alpha: float) -> list[str]:
+    def _verdict_notes(self, alpha: float) -> Sequence[Text]:
         return [ORDER_OF_SERIES] if self.pvalues.min() <= alpha else []
 
     def _verbose_tables(self, alpha: float) -> list[Table]:

@@ -76,7 +76,7 @@ def test_it_shows_which_series_and_moment_depart():
     assert results.moments_null_distribution.columns.equals(results.moments.index)
     text = " ".join(str(results).split())
     assert f"The largest departure is in {names[1]}: S, the skewness" in text
-    assert 'run likelihood_ratio(errors="iid") next' in text
+    assert 'likelihood_ratio(errors="iid")' in text
     assert max(map(len, str(results).splitlines())) == 78
     assert "<b>" not in results.summary().as_html()
     figure = results.plot()
