@@ -16,7 +16,7 @@ def with_notes(state: dict[str, Any]) -> dict[str, Any]:
         cautions=state.pop("_cautions"),
         sample=state.pop("_sample_notes", ()),
         method=state["_notes"],
-        addition=Addition(lags=order) if order else None,
+        lacks=Addition(lags=order).phrases,
     )
     return state
 

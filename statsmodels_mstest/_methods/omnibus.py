@@ -123,6 +123,10 @@ class OmnibusResults(MonteCarloResults):
     def _rejects(self, alpha: float) -> dict[str, bool]:
         return (self.pvalues <= alpha).to_dict()
 
+    def _finds_change(self, alpha: float) -> bool:
+        # The row normal also rejects for heavy tails, and garch explains changes away.
+        return self._rejects(alpha).get("iid", self.pvalue <= alpha)
+
     def _explanation(self, alpha: float) -> Explanation:
         return explain(self._rejects(alpha), _bounded(self._rows, self._observed))
 

@@ -20,8 +20,9 @@ from .._inputs.sample import Sample
 from .._legacy.results import results_state
 from . import plots
 from .notes import AT_FLOOR, Notes, near_level
-from .row_table import MEANING, RowTable
 from .tables import (
+    MEANING,
+    RowTable,
     ShowsSummary,
     Summary,
     Table,
@@ -31,12 +32,9 @@ from .tables import (
     percent,
 )
 from .wording import (
-    FAILURES,
-    MORE_DETAIL,
     is_borderline,
     linear_null,
     no_conclusion,
-    robust_test,
 )
 
 if TYPE_CHECKING:
@@ -48,15 +46,14 @@ _NAME_WIDTH = 22  # what a seed of 19 digits leaves for the series' names
 
 
 class Detects(Enum):
-    """What a test's rejection shows."""
+    """What a test's rejection shows. A report prefers to quote the earlier kinds."""
 
     CHANGING_PARTS = auto()  # which of the mean, slopes and variance change, and how
     REGIMES_OR_ERRORS = auto()  # whether wider and wider errors can explain the data
     BREAKS = auto()  # breaks at fixed dates, which says nothing of regimes
     SWITCHING = auto()  # a model with switching parameters fits better
-    MORE_REGIMES = auto()  # the same, but the null has regimes already
-    SHAPE = auto()  # the residuals do not have the assumed distribution
     PERSISTENCE = auto()  # the residuals' level or size is autocorrelated
+    SHAPE = auto()  # the residuals do not have the assumed distribution
     UNKNOWN = auto()  # the statistic is the user's
 
 
@@ -166,6 +163,11 @@ class MonteCarloResults(ShowsSummary):
         return str(self._conclusion(LEVEL))
 
     @property
+    def added(self) -> tuple[str, ...]:
+        """What the test added to the model, such as "4 lags"; empty if nothing."""
+        return self._notes.added
+
+    @property
     def statistics(self) -> pd.Series:
         """Each statistic. Large values speak against the null."""
         return self._by_row(self._observed, "statistic")
@@ -264,7 +266,7 @@ class MonteCarloResults(ShowsSummary):
         ]
         notes = [
             *self._notes.cautions,
-            *self._notes.on_sample(self._k_series),
+            *self._notes.sample,
             *self._own_notes(alpha),
             *near_level({x: (p, self.reps) for x, p in self.pvalues.items()}, alpha),
         ]
@@ -279,11 +281,9 @@ class MonteCarloResults(ShowsSummary):
                 notes.append(Note(f"{main}.", "It gives the attribute pvalue."))
             if self._at_floor().any():
                 notes.append(AT_FLOOR)
-        else:
-            notes.append(MORE_DETAIL)
         answer = paragraph([self._conclusion(alpha)], "Conclusion:")
         hypotheses = self._hypotheses() if verbose or self._shows_hypotheses else []
-        return Summary(tables, hypotheses, notes, [answer])
+        return Summary(tables, hypotheses, notes, [*self._notes.on_added(), answer])
 
     def plot(
         self, fig: "Figure | None" = None, figsize: plots.Size | None = None
@@ -340,16 +340,10 @@ class MonteCarloResults(ShowsSummary):
 
     def _conclusion(self, alpha: float) -> Note:
         """What the model lacks, if anything, and the test's answer at this level."""
-        on_model = self._notes.on_model(self._k_series)
+        on_model = self._notes.on_model()
         if not self._can_reject(alpha):
             return paragraph([no_conclusion(alpha), *on_model])
-        return paragraph([*on_model, *self._full_answer(alpha)])
-
-    def _full_answer(self, alpha: float) -> list[Text]:
-        """The test's own sentences, and a warning if failures may hide a rejection."""
-        if self._notes.cautions and self._pvalues().max() > alpha:
-            return [*self._answer(alpha), FAILURES]
-        return [*self._answer(alpha)]
+        return paragraph([*on_model, *self._answer(alpha)])
 
     def _all_notes(self) -> Notes:
         """The notes on the sample and on the test."""
@@ -443,9 +437,10 @@ class MonteCarloResults(ShowsSummary):
                 if len(rows):
                     named = joined([f"{x} (p = {number(p)})" for x, p in rows.items()])
                     sentences.append(f"By {named} it is rejected at {percent(at)}.")
-        if pvalues.min() <= alpha:
+        # What the model lacks is the likeliest other cause, and has been said.
+        if pvalues.min() <= alpha and not self._notes.lacks:
             return [*sentences, *self._other_causes()]
-        return [*sentences, "Weak or brief regimes could still have gone unseen."]
+        return sentences
 
     def _null_model(self) -> str:
         """For the default answer: the null, as the subject of a sentence."""
@@ -457,16 +452,13 @@ class MonteCarloResults(ShowsSummary):
             return [
                 "A break or volatility clustering can cause that as well as regimes."
             ]
-        return [
-            Note(
-                "Heavy tails, an outlier or a break can cause that as well as regimes.",
-                f"Run {robust_test(self._k_series)} next.",
-            )
-        ]
+        robust = 'likelihood_ratio(errors="iid")' if self._k_series > 1 else "changes()"
+        fact = "Heavy tails, an outlier or a break can cause that as well as regimes."
+        return [Note(fact, f"Run {robust} next.")]
 
-    def _parts(self, alpha: float) -> dict[str, str]:
-        """For a test that detects CHANGING_PARTS: its verdict on each part."""
-        return {}
+    def _finds_change(self, alpha: float) -> bool:
+        """Whether the conclusion finds anything, for a report to compare its tests."""
+        return self.pvalue <= alpha
 
     def _verdict_notes(self, alpha: float) -> Sequence[Text]:
         """Warnings that matter only with some verdicts. Every summary shows them."""
@@ -523,8 +515,7 @@ def notes_of(results: MonteCarloResults) -> Notes:
 
 
 def assumptions(results: MonteCarloResults) -> tuple[Detects, list[str]]:
-    detects = results._detects if results._null_is_linear() else Detects.MORE_REGIMES
-    return detects, results._row_errors()
+    return results._detects, results._row_errors()
 
 
 def conclude(results: MonteCarloResults, alpha: float) -> list[str]:

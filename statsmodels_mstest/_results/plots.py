@@ -10,10 +10,10 @@ from scipy import stats
 
 from .._core.arrays import Array
 from .._core.errors import ArgumentError
+from .._core.formatting import one_line
 from .._core.monte_carlo import LEVEL
 from .._inputs import arguments
 from .._inputs.dates.labels import as_dates
-from .escaping import one_line
 from .tables import number
 
 if TYPE_CHECKING:

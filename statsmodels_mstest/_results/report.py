@@ -6,16 +6,15 @@ from typing import TYPE_CHECKING
 
 import pandas as pd
 
+from .._core.formatting import joined
 from .._core.monte_carlo import LEVEL
-from .._core.sentences import Text, paragraph, without_advice
+from .._core.sentences import Note, Text, as_note, paragraph
 from .._inputs import arguments
-from . import base, conclusions, plots
-from .base import MonteCarloResults, significance_level
+from . import plots
+from .base import Detects, MonteCarloResults, significance_level
 from .notes import AT_FLOOR, near_level
-from .row_table import RowTable
-from .tables import ShowsSummary, Summary, frame_table
-from .verdicts import Detects, verdict_of
-from .wording import MORE_DETAIL, no_conclusion, too_few_reps
+from .tables import RowTable, ShowsSummary, Summary, frame_table, percent
+from .wording import no_conclusion, too_few_reps
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -30,7 +29,7 @@ _GROUPS: dict[Detects | str | None, str] = {
     "iid": "Assuming i.i.d. errors, of any distribution",
     "stated": "Assuming i.i.d. errors of a stated distribution",
     "normal": "Assuming i.i.d. normal errors",
-    Detects.MORE_REGIMES: "Assuming regimes already, with normal errors",
+    "regimes": "Assuming regimes already, with normal errors",
     None: "With other assumptions",
 }
 _NOT_LINEAR = "No conclusion: none of these tests has the linear model as its null."
@@ -70,11 +69,10 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
     def conclusion(self) -> str:
         """What the tests support at the 5% level, in plain words.
 
-        It quotes `changes`, or else `omnibus`, and says why other tests may disagree.
-        Without either, it reads the tests' main statistics together. What
-        `bai_perron` finds is added as breaks, which are not regimes.
+        It quotes the lead test, and names the tests that disagree. The lead is
+        `changes`, or else `omnibus`, or else the test that assumes the least.
         """
-        return " ".join(map(str, self._conclusion(LEVEL)))
+        return str(self._conclusion(LEVEL))
 
     def summary_frame(self) -> pd.DataFrame:
         """Tabulate all results.
@@ -127,14 +125,16 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
         >>> report = test.report(["lmc", "permutation"], rng=0)
-        >>> "no test rejects at 10%" in report.summary(alpha=0.1).extra_txt
+        >>> "not rejected at the 10% level" in report.summary(alpha=0.1).extra_txt
         True
         """
         alpha = significance_level(alpha)
         verbose = arguments.flag("verbose", verbose)
         first = next(iter(self.values()))
         tables = [
-            first._heading(_TITLE, {"Tests": len(self), "Seed": self.seed}),
+            first._heading(
+                _TITLE, {"Lead test": self._lead(alpha) or "none", "Seed": self.seed}
+            ),
             RowTable(self._groups()),
         ]
         notes = self._data_notes(alpha)
@@ -144,11 +144,11 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
                 for name, r in self.items()
             ]
             tables.append(frame_table(pd.concat(frames)))
-            notes += self._standing_notes(notes)
-        else:
-            notes.append(MORE_DETAIL)
-        opening, *rest = self._conclusion(alpha)
-        answer = [paragraph([opening], "Conclusion:"), *rest]
+            notes += self._standing_notes()
+        answer: list[Text] = [
+            *self._on_added(),
+            paragraph([self._conclusion(alpha)], "Conclusion:"),
+        ]
         return Summary(tables, self._hypotheses() if verbose else (), notes, answer)
 
     def plot(
@@ -186,66 +186,98 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             results._plot_null(ax, method)
         return figure
 
-    def _conclusion(self, alpha: float) -> list[Text]:
-        """Its paragraphs."""
-        first = next(iter(self.values()))
-        notes, k_series = base.notes_of(first), first._k_series
-        on_model = notes.on_model(k_series)
-        # Of two tests of a kind, the one with more replications is quoted.
-        by_reps = sorted(self, key=lambda name: -self[name].reps)
-        verdicts = {
-            name: verdict_of(results, name, alpha)
+    def _comparable(self, alpha: float) -> dict[str, MonteCarloResults]:
+        """The tests that can reject the linear model at this level."""
+        return {
+            name: results
             for name, results in self.items()
-            if results._can_reject(alpha)
+            if results._null_is_linear() and results._can_reject(alpha)
         }
-        if not verdicts:
-            return [paragraph([no_conclusion(alpha), *on_model])]
-        if all(x.detects is Detects.MORE_REGIMES for x in verdicts.values()):
-            return [paragraph([_NOT_LINEAR, *on_model])]
-        source = conclusions.quoted([verdicts[x] for x in by_reps if x in verdicts])
-        opening, *rest = conclusions.combine(
-            list(verdicts.values()), source, alpha, k_series, notes.extreme_dates
+
+    def _lead(self, alpha: float) -> str | None:
+        """The test that answers for the report: that which assumes the least."""
+
+        def rank(name: str) -> tuple[int, ...]:
+            results = self[name]
+            main, kind = _groups_of(results)[-1], results._detects
+            # The first two kinds tell regimes from their look-alikes. The user's own
+            # statistic may measure anything.
+            tier = {Detects.CHANGING_PARTS: 0, Detects.REGIMES_OR_ERRORS: 1}.get(
+                kind, 2
+            )
+            tier += kind is Detects.UNKNOWN
+            return tier, list(_GROUPS).index(main), kind.value, -results.reps
+
+        return min(self._comparable(alpha), key=rank, default=None)
+
+    def _conclusion(self, alpha: float) -> Note:
+        """The lead test's conclusion, and the tests that disagree with it."""
+        if (lead := self._lead(alpha)) is None:
+            linear = any(results._null_is_linear() for results in self.values())
+            return Note(no_conclusion(alpha) if linear else _NOT_LINEAR)
+        quoted, rejects = self[lead]._conclusion(alpha), self[lead]._finds_change(alpha)
+        others = [
+            str(name)
+            for name, results in self._comparable(alpha).items()
+            if results._finds_change(alpha) != rejects
+        ]
+        if not others:
+            return quoted
+        verbs = (
+            ("does not reject", "do not reject") if rejects else ("rejects", "reject")
         )
-        return [paragraph(x) for x in ([*on_model, *opening], *rest) if x]
+        dissent = f"But {joined(others)} {verbs[len(others) > 1]} at {percent(alpha)}."
+        # The lead's remedy gives way to that sentence, and is among the notes.
+        return paragraph([quoted.fact, dissent])
 
     def _groups(self) -> dict[str, pd.DataFrame]:
         """The table's rows, under headings that say what they assume."""
-        frames, keys = [], []
-        for name, results in self.items():
-            frames.append(_labelled(name, results._main_rows()))
-            detects, errors = base.assumptions(results)
-            for row in errors:
-                keys.append(next(x for x in (detects, row, None) if x in _GROUPS))
-        rows = pd.concat(frames)
+        rows = pd.concat(_labelled(name, x._main_rows()) for name, x in self.items())
+        keys = [key for results in self.values() for key in _groups_of(results)]
         return {
-            f"{heading}:": rows[[found == key for found in keys]]
-            for key, heading in _GROUPS.items()
-            if key in keys
+            f"{heading}:": rows[[key == group for key in keys]]
+            for group, heading in _GROUPS.items()
+            if group in keys
         }
 
-    def _data_notes(self, alpha: float) -> list[Text]:
-        """All that any test's own summary would note."""
-        cautions, sample, own, pvalues = [], [], [], {}
-        for name, results in self.items():
-            notes = base.notes_of(results)
-            cautions += [paragraph([x], f"{name}:") for x in notes.cautions]
-            sample += notes.on_sample(results._k_series)
-            # Bare advice, such as which attribute to look at, is left to the test.
-            facts = filter(without_advice, results._own_notes(alpha))
-            own += [(str(name), note) for note in facts]
-            if not results._can_reject(alpha):
-                own.append((str(name), too_few_reps(alpha)))
-            for row, pvalue in results.pvalues.items():
-                pvalues[f"{name} ({row})"] = pvalue, results.reps
-        return [*cautions, *sample, *_credited(own), *near_level(pvalues, alpha)]
+    def _on_added(self) -> list[str]:
+        """Which tests added to the model. The others take it as given."""
+        added = ((str(name), joined(x.added)) for name, x in self.items() if x.added)
+        return [
+            f"Added to the model for {joined(names)}: {phrases}."
+            for phrases, names in _by_text(added).items()
+        ]
 
-    def _standing_notes(self, shown: list[Text]) -> list[Text]:
-        """The tests' standing explanations, less the notes that are `shown` already."""
+    def _data_notes(self, alpha: float) -> list[Text]:
+        """All that any test's own summary would note, each thing once."""
+        lead, said = self._lead(alpha), self._conclusion(alpha)
+        own: list[tuple[str, Text]] = []
+        on_sample: dict[str, Text] = {}
+        for name, results in self.items():
+            notes = results._all_notes()
+            # The tests' models may differ, and their notes with them. Those with the
+            # same remedy say the same thing.
+            for note in map(as_note, notes.sample):
+                on_sample.setdefault(note.remedy or note.fact, note)
+            texts = [*notes.cautions, *results._own_notes(alpha)]
+            texts += [x for x in notes.on_model() if x.fact not in said.fact]
+            if not results._can_reject(alpha):
+                texts.append(too_few_reps(alpha))
+            # A bare remedy, such as which attribute to look at, is left to the test.
+            own += [(name, text) for text in texts if as_note(text).fact]
+            if name == lead:
+                remedy = results._conclusion(alpha).remedy
+                own += [(name, Note("", remedy))] if remedy != said.remedy else []
+                rows = {x: (p, results.reps) for x, p in results.pvalues.items()}
+                own += [(name, note) for note in near_level(rows, alpha)]
+        return [*on_sample.values(), *_credited(own)]
+
+    def _standing_notes(self) -> list[Text]:
+        """The tests' standing explanations."""
         notes = _credited(
-            (str(name), note)
+            (name, note)
             for name, results in self.items()
-            for note in base.notes_of(results).standing
-            if note not in shown
+            for note in results._all_notes().standing
         )
         notes.append(_UNADJUSTED)
         if any(results._at_floor().any() for results in self.values()):
@@ -254,15 +286,20 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
 
     def _hypotheses(self) -> list[str]:
         """Each null hypothesis, with the tests of it."""
-        nulls = (
-            pair
-            for name, results in self.items()
-            for pair in (
-                [(f"{name} ({x})", null) for x, null in results._row_nulls().items()]
-                or [(str(name), results.null_hypothesis)]
-            )
-        )
+        nulls = []
+        for name, results in self.items():
+            by_row = [(f"{name} ({row})", x) for row, x in results._row_nulls().items()]
+            nulls += by_row or [(name, results.null_hypothesis)]
         return [f"H0 of {text}" for text in _credited(nulls)]
+
+
+def _groups_of(results: MonteCarloResults) -> list[Detects | str | None]:
+    """The key in `_GROUPS` of each row."""
+    kind = results._detects if results._null_is_linear() else "regimes"
+    return [
+        next(key for key in (kind, errors, None) if key in _GROUPS)
+        for errors in results._row_errors()
+    ]
 
 
 def _labelled(name: str, rows: pd.DataFrame) -> pd.DataFrame:
@@ -270,9 +307,16 @@ def _labelled(name: str, rows: pd.DataFrame) -> pd.DataFrame:
     return rows.rename(lambda row: f"{name}: {row}")
 
 
-def _credited(pairs: Iterable[tuple[str, Text]]) -> list[Text]:
-    """Each text once, after the labels of all the tests that give it."""
+def _by_text(pairs: Iterable[tuple[str, Text]]) -> dict[Text, list[str]]:
+    """The labels of all the tests that give each text."""
     labels: dict[Text, list[str]] = {}
     for label, text in pairs:
-        labels.setdefault(text, []).append(label)
-    return [paragraph([text], f"{', '.join(x)}:") for text, x in labels.items()]
+        labels.setdefault(text, []).append(str(label))
+    return labels
+
+
+def _credited(pairs: Iterable[tuple[str, Text]]) -> list[Text]:
+    """Each text once, after the labels of all the tests that give it."""
+    return [
+        paragraph([text], f"{', '.join(x)}:") for text, x in _by_text(pairs).items()
+    ]

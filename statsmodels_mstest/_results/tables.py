@@ -1,7 +1,8 @@
-"""statsmodels' summary and tables, made safe for users' text."""
+"""Numbers and tables in text, HTML, LaTeX and CSV, made safe for users' text."""
 
 import copy
 import csv
+import html
 import io
 import re
 import textwrap
@@ -14,15 +15,30 @@ import pandas as pd
 from statsmodels.iolib import summary
 from statsmodels.iolib.table import SimpleTable
 
+from .._core.formatting import one_line
 from .._core.sentences import Note, Text, as_note, paragraph
-from .escaping import for_csv, for_html, for_latex, one_line
 
 WIDTH = 78
 MAX_COLUMNS = 8  # of numbers, that fit in the width
-_QUOTED = re.compile(r"(?<!\w)'[^']{1,40}'")
+MEANING = "tests for"  # the main table's column of words
+_GAP = 2  # spaces between its columns, if there is room
 # Inline, since notebooks may strip a style sheet.
 CELL_STYLE = "padding: 0.15em 0.7em; text-align: right"
 TABLE_STYLE = "margin: 0 0 1em; border-bottom: 1px solid #999"
+_LATEX = str.maketrans(
+    {
+        **{character: "\\" + character for character in "#$%&_{}"},
+        # After a line break, LaTeX would read these as options of the break.
+        **{character: "{" + character + "}" for character in "[]*"},
+        "\\": r"\textbackslash{}",
+        "^": r"\textasciicircum{}",
+        "~": r"\textasciitilde{}",
+        "<": r"\textless{}",
+        ">": r"\textgreater{}",
+        "|": r"\textbar{}",
+    }
+)
+_NUMBER = re.compile(r"-(\d+\.?\d*(e[+-]\d+)?|inf)")
 
 
 def number(value: float) -> str:
@@ -36,6 +52,22 @@ def number(value: float) -> str:
 def percent(level: float) -> str:
     """A level such as 0.025 as "2.5%"."""
     return f"{100 * level:g}%"
+
+
+def for_html(text: str) -> str:
+    """Escape markup. A dollar sign stands alone, so notebooks see no formula."""
+    return html.escape(text).replace("$", "<span>$</span>")
+
+
+def for_latex(text: str) -> str:
+    """Escape LaTeX's special characters."""
+    return text.translate(_LATEX)
+
+
+def for_csv(text: str) -> str:
+    """Put an apostrophe before what a spreadsheet would run as a formula."""
+    formula = text.lstrip().startswith(tuple("=+-@")) and not _NUMBER.fullmatch(text)
+    return "'" + text if formula else text
 
 
 def as_csv_text(rows: Iterable[Iterable[str]]) -> str:
@@ -57,10 +89,10 @@ class Table(SimpleTable):
         return table
 
     def as_html(self, **options: Any) -> str:
-        html = SimpleTable.as_html(self._escaped(for_html), **options)
+        markup = SimpleTable.as_html(self._escaped(for_html), **options)
         for tag in ("td", "th"):
-            html = html.replace(f"<{tag}>", f'<{tag} style="{CELL_STYLE}">')
-        return html.replace("<table ", f'<table style="{TABLE_STYLE}" ')
+            markup = markup.replace(f"<{tag}>", f'<{tag} style="{CELL_STYLE}">')
+        return markup.replace("<table ", f'<table style="{TABLE_STYLE}" ')
 
     def as_latex_tabular(self, center: bool = True, **options: Any) -> str:
         options = {"replacements": {}, **options}
@@ -137,11 +169,96 @@ def frame_table(frame: pd.DataFrame, corner: str = "") -> Table:
     return table
 
 
+class RowTable(Table):
+    """Rows in groups, each under a heading that spans the columns.
+
+    SimpleTable has no cell that spans columns, so this class writes each format itself.
+    A group's frame holds the column `MEANING`, if any, first. Its heading may be empty.
+    """
+
+    def __init__(self, groups: Mapping[str, pd.DataFrame]) -> None:
+        columns = list(next(iter(groups.values())).columns)
+        self._header = ["", *columns]
+        self._words = 1 + (MEANING in columns)  # the columns that are aligned left
+        self._groups = {heading: text_rows(frame) for heading, frame in groups.items()}
+        rows = [row for group in self._groups.values() for row in group]
+        super().__init__([row[1:] for row in rows], columns, [row[0] for row in rows])
+
+    def _lines(self) -> list[str | Sequence[str]]:
+        """The headings and the rows, in order."""
+        return [x for name, rows in self._groups.items() for x in (name, *rows) if x]
+
+    def as_text(self, **options: Any) -> str:
+        rows = [self._header, *(x for x in self._lines() if not isinstance(x, str))]
+        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
+        indent = " " * any(self._groups)
+        spare = WIDTH - len(indent) - sum(widths)
+        gap = " " * max(1, min(_GAP, spare // (len(widths) - 1)))
+        spare = max(0, spare - len(gap) * (len(widths) - 1))
+        widths[0] += min(spare, 1)  # so that a name does not run into its meaning
+        widths[self._words - 1] += spare - min(spare, 1)
+
+        def line(row: str | Sequence[str]) -> str:
+            if isinstance(row, str):
+                return row
+            return indent + gap.join(
+                cell.ljust(width) if i < self._words else cell.rjust(width)
+                for i, (cell, width) in enumerate(zip(row, widths, strict=True))
+            )
+
+        header = line(self._header)
+        double, single = "=" * len(header), "-" * len(header)
+        return "\n".join([double, header, single, *map(line, self._lines()), double])
+
+    def as_html(self, **options: Any) -> str:
+        left = CELL_STYLE.replace("right", "left")
+
+        def line(row: str | Sequence[str], tag: str = "td") -> str:
+            if isinstance(row, str):
+                span = f'colspan="{len(self._header)}" style="{left}"'
+                return f"<tr><th {span}>{for_html(row)}</th></tr>"
+            cells = (
+                f'<{tag} style="{left if i < self._words else CELL_STYLE}">'
+                f"{for_html(cell)}</{tag}>"
+                for i, cell in enumerate(row)
+            )
+            return f"<tr>{''.join(cells)}</tr>"
+
+        start = f'<table style="{TABLE_STYLE}" class="simpletable">'
+        lines = [line(self._header, "th"), *map(line, self._lines())]
+        return "\n".join([start, *lines, "</table>"])
+
+    def as_latex_tabular(self, center: bool = True, **options: Any) -> str:
+        count = len(self._header)
+
+        def line(row: str | Sequence[str]) -> str:
+            if isinstance(row, str):
+                return (
+                    rf"\multicolumn{{{count}}}{{l}}{{\textit{{{for_latex(row)}}}}} \\"
+                )
+            return " & ".join(map(for_latex, row)) + r" \\"
+
+        header = " & ".join(rf"\textbf{{{for_latex(name)}}}" for name in self._header)
+        lines = [
+            rf"\begin{{tabular}}{{{('l' * self._words).ljust(count, 'r')}}}",
+            r"\toprule",
+            header + r" \\",
+            r"\midrule",
+            *map(line, self._lines()),
+            r"\bottomrule",
+            r"\end{tabular}",
+        ]
+        if center:
+            lines = [r"\begin{center}", *lines, r"\end{center}"]
+        return "\n".join(lines)
+
+    def as_csv(self, **options: Any) -> str:
+        rows = [[row] if isinstance(row, str) else row for row in self._lines()]
+        return as_csv_text([self._header, *rows])
+
+
 def _wrap(text: str) -> str:
-    """Break lines, but not inside a quoted label, which the reader may paste."""
-    glued = _QUOTED.sub(lambda label: label[0].replace(" ", "\0"), text)
-    text = textwrap.fill(glued, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
-    return text.replace("\0", " ")
+    return textwrap.fill(text, WIDTH, subsequent_indent="    ", break_on_hyphens=False)
 
 
 class Summary(summary.Summary):
@@ -164,7 +281,9 @@ class Summary(summary.Summary):
         above = [note for note in map(as_note, answer) if str(note)]
         below = list(map(as_note, statements))
         # Bare remedies go last, so that LaTeX's numbers have no gap.
-        unique = sorted(dict.fromkeys(map(as_note, notes)), key=lambda x: not x.fact)
+        unique = sorted(
+            dict.fromkeys(map(as_note, filter(None, notes))), key=lambda x: not x.fact
+        )
         if unique:
             title = Note("Notes:") if unique[0].fact else Note("", "Notes:")
             below += [Note(""), title] if below else [title]

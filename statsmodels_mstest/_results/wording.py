@@ -3,22 +3,15 @@
 from collections.abc import Sequence
 
 from .._core.monte_carlo import reps_needed
-from .._core.sentences import with_advice
 from .tables import percent
 
 NO_EVIDENCE = "There is no evidence against the linear model"
-FAILURES = "Some simulations failed, so the p-values may be too large."
-MORE_DETAIL = with_advice("", "summary(verbose=True) says more of the method.")
+MORE_DETAIL = ""
 
 
 def is_borderline(pvalue: float, alpha: float) -> bool:
     """Whether a p-value misses the level, but not twice the level: 5% to 10%."""
     return alpha < pvalue <= 2 * alpha < 1
-
-
-def robust_test(k_series: int) -> str:
-    """The call to make after a test that assumes normal errors has rejected."""
-    return "changes()" if k_series == 1 else 'likelihood_ratio(errors="iid")'
 
 
 def no_conclusion(alpha: float) -> str:

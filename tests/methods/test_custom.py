@@ -17,8 +17,6 @@ from support import (
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._core.monte_carlo import Purpose, stream
-from statsmodels_mstest._results.conclusions import Reading, read_main_statistics
-from statsmodels_mstest._results.verdicts import verdict_of
 
 
 def kurtosis(e):
@@ -181,7 +179,8 @@ def test_a_change_of_shape_is_refused_but_not_one_of_order(gnp):
         test.monte_carlo(999)
 
 
-def test_a_report_does_not_call_the_users_rejection_regimes():
+def test_a_report_adds_nothing_to_the_users_rejection():
     test = linearity(lfilter([1], [1, 0, -0.7], noise(200)))
-    results = test.monte_carlo(several, 99, rng=0)
-    assert read_main_statistics([verdict_of(results, "mine", 0.05)]) is Reading.UNKNOWN
+    report = test.report({"monte_carlo": {"statistic": several, "reps": 99}}, rng=0)
+    assert report["monte_carlo"].pvalue <= 0.05
+    assert report.conclusion == report["monte_carlo"].conclusion

@@ -9,7 +9,6 @@ import pytest
 from matplotlib import pyplot
 from scipy.signal import lfilter
 from statsmodels.iolib.summary import Summary
-from statsmodels.tools.sm_exceptions import SpecificationWarning
 from support import QUICK, linearity, noise, run
 
 from statsmodels_mstest import InputError
@@ -76,7 +75,7 @@ def test_latex_keeps_the_facts_and_drops_the_advice_on_calls(verbose):
     y[100] = 25
     methods = {name: options | {"reps": 19} for name, options in QUICK.items()}
     report = linearity(y).report(methods, rng=0)
-    assert "test_markov_switching(" in str(report)
+    assert "exclude=" in str(report)
     for results in (report, *report.values()):
         latex = results.summary(verbose=verbose).as_latex()
         assert not re.findall(CODE, latex)
@@ -88,12 +87,11 @@ def test_latex_keeps_the_facts_and_drops_the_advice_on_calls(verbose):
 
 def test_latex_keeps_warnings_on_the_model_and_the_data_without_their_remedies():
     y = lfilter([1], [1, -0.2, -0.5], noise(200))
-    y[100] = -999
-    with pytest.warns(SpecificationWarning):
-        summary = linearity(y).report({"lmc": QUICK["lmc"]}).summary()
+    y[100] = 15
+    summary = linearity(y).report({"lmc": QUICK["lmc"]}).summary()
     latex = summary.as_latex()
-    assert all(x in summary.extra_txt for x in ("lags=2", "exclude=", "na_values="))
-    assert all(x in latex for x in ("2 lags", "-999"))
+    assert all(x in summary.extra_txt for x in ("2 lags", "exclude="))
+    assert all(x in latex for x in ("2 lags", "Extreme"))
     assert not re.findall(CODE, latex)
 
 

@@ -8,7 +8,6 @@ from support import QUICK, linearity, noise, run, with_pvalues
 
 from statsmodels_mstest import InputError
 from statsmodels_mstest._core.monte_carlo import reps_needed
-from statsmodels_mstest._results.base import notes_of
 from statsmodels_mstest._results.notes import AT_FLOOR, near_level
 from statsmodels_mstest._results.wording import no_conclusion
 
@@ -87,10 +86,10 @@ def test_results_pickle_and_show_themselves(results):
         assert part in results._repr_html_()
 
 
-def test_the_answer_comes_first_then_the_table_then_the_notes(results, method):
+def test_the_answer_comes_first_and_then_the_table(results, method):
     summary = results.summary()
     for text in (summary.as_text(), summary.as_html(), summary.as_csv()):
-        places = [text.index(x) for x in ("Sample:", "Conclusion:", "crit.", "Notes:")]
+        places = [text.index(x) for x in ("Sample:", "Conclusion:", "crit.")]
         assert places == sorted(places)
     header, *rows = summary.tables[1].data
     assert [row[0] for row in rows] == ROWS[method]
@@ -104,8 +103,8 @@ def test_the_verbose_summary_adds_the_rest_and_drops_nothing(results):
     short, long = results.summary(), results.summary(verbose=True)
     assert max(map(len, str(long).splitlines())) == 78
     for line in short.extra_txt.splitlines():
-        assert line.partition("] ")[2] in long.extra_txt or "verbose" in line
-    standing = notes_of(results).standing
+        assert line.partition("] ")[2] in long.extra_txt
+    standing = list(map(str, results._all_notes().standing))
     assert standing
     assert not any(note in short.extra_txt for note in standing)
     hypotheses = results.null_hypothesis, results.alternative_hypothesis
@@ -183,5 +182,5 @@ def test_a_pvalue_between_five_and_ten_percent_is_in_the_conclusion(gnp, percent
 def test_a_pvalue_that_another_seed_could_carry_over_the_level_gets_a_note():
     rows = {"a": (0.04, 999), "b": (0.04, 9999), "c": (0.2, 99), "d": (0.1, 9)}
     (note,) = near_level(rows, 0.05)
-    assert [f" of {name} " in note for name in rows] == [True, False, False, False]
+    assert [f" of {name} " in note.fact for name in rows] == [True, False, False, False]
     assert not near_level(rows, 0.01)

@@ -265,10 +265,8 @@ class BreakResults(MonteCarloResults):
     def _verdict_notes(self, alpha: float) -> list[str]:
         shown, said = self._shown, []
         if self.pvalue <= alpha:
-            addition = self._notes.addition
-            said.append(
-                notes.TOO_FEW_LAGS if addition and addition.lags else notes.LOOK_ALIKES
-            )
+            lags = any(x.endswith(("lag", "lags")) for x in self._notes.lacks)
+            said.append(notes.TOO_FEW_LAGS if lags else notes.LOOK_ALIKES)
         nearly = not self.k_breaks and is_borderline(self.pvalue, alpha)
         if shown.at_edge or (nearly and self._models[self._strongest].at_edge):
             said.append(notes.AT_EDGE)

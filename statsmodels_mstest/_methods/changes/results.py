@@ -179,8 +179,8 @@ class ChangesResults(MonteCarloResults):
         found, weaker = self._verdicts(alpha), self._verdicts(2 * alpha)
         return sentences(facts, alpha, found, weaker, self.pvalues.to_dict())
 
-    def _parts(self, alpha: float) -> dict[str, str]:
-        return self._verdicts(alpha)
+    def _finds_change(self, alpha: float) -> bool:
+        return set(self._verdicts(alpha).values()) != {"none"}
 
     def _verdict_notes(self, alpha: float) -> list[str]:
         if (verdict := self._verdicts(alpha)["mean"]) == "none":

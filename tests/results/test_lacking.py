@@ -1,73 +1,57 @@
-"""What the check of the model advises, and that following it ends the advice."""
+"""What results say that the linear model lacks."""
 
-import re
 
 import numpy as np
 import pandas as pd
 import pytest
-import statsmodels
 from scipy.signal import lfilter
 from statsmodels.regression.linear_model import OLS
-from statsmodels.tsa.api import ARDL, SARIMAX, VAR, AutoReg, MarkovRegression
+from statsmodels.tsa.api import ARDL, SARIMAX, VAR, MarkovRegression
 from statsmodels.tsa.deterministic import DeterministicProcess
 from support import assert_rate, fit, linearity, noise, quietly
 
 import statsmodels_mstest as mst
-from statsmodels_mstest._inputs.additions import Addition
-from statsmodels_mstest._results import advice
-from statsmodels_mstest._results.base import notes_of
+from statsmodels_mstest._results import notes
 
 N = 360
 T = np.arange(N)
 MONTHS = pd.period_range("1980-01", periods=N, freq="M")
-BY_MONTH = {"season": "month", "period": 12, "attribute": "month"}
+BY_MONTH = "a seasonal pattern by month"
 
 
 def ar(shocks, *phi):
     return lfilter([1], np.r_[1, -np.array(phi or [0.3])], shocks)
 
 
-def addition(fitted, **options):
-    return notes_of(fitted.test_markov_switching(reps=1, **options)).addition
-
-
-def passed(text):
-    """The arguments that a sentence says to pass."""
-    return eval(f"dict({re.search(r'pass (.*?=.*?),? and ', text.split(':')[1])[1]})")
+def addition(fitted):
+    return mst.LinearityTest(fitted)._sample.addition
 
 
 @pytest.mark.parametrize(
     ("y", "expected"),
     [
-        (ar(noise(N)) + 3 * (T % 12 > 5), Addition(**BY_MONTH)),
-        (ar(noise(N)) + 2 * np.cos(T * np.pi / 6), Addition(**BY_MONTH)),
-        (ar(noise(N)) + 30 * (T % 12 == 11), Addition(**BY_MONTH)),
-        (ar(noise(N)) + 0.02 * T, Addition(trend="ct")),
-        (ar(noise(N), 0.2, 0, 0.5), Addition(lags=3)),
+        (ar(noise(N)) + 3 * (T % 12 > 5), (BY_MONTH,)),
+        (ar(noise(N)) + 2 * np.cos(T * np.pi / 6), (BY_MONTH,)),
+        (ar(noise(N)) + 30 * (T % 12 == 11), (BY_MONTH,)),
+        (ar(noise(N)) + 0.02 * T, ("a trend",)),
+        (ar(noise(N), 0.2, 0, 0.5), ("3 lags",)),
         (
             ar(noise(N), 0.2, 0.5) + 0.1 * T + 3 * (T % 12 > 5),
-            Addition(2, "ct", **BY_MONTH),
+            ("2 lags", BY_MONTH, "a trend"),
         ),
     ],
 )
-def test_the_conclusion_starts_with_arguments_that_mend_the_model(y, expected):
-    y = pd.Series(y, MONTHS)
-    results = linearity(y).omnibus(19, errors="iid", rng=0)
-    assert notes_of(results).addition == expected
-    sentence = advice.on_addition(expected, 1)
-    assert results.conclusion.startswith(sentence)
-    assert "regime" not in sentence
-    assert addition(fit(y, **{"lags": 1} | passed(sentence))) is None
+def test_the_conclusion_starts_with_what_the_model_lacks(y, expected):
+    fitted = fit(pd.Series(y, MONTHS))
+    assert addition(fitted).phrases == expected
+    conclusion = fitted.test_markov_switching(reps=19).conclusion
+    assert conclusion.startswith(notes.on_lacking(expected).fact)
 
 
 def test_a_curved_trend_needs_a_square():
     y = ar(noise(N)) + (T / 100) ** 2
     found = addition(fit(y, trend="ct"))
-    assert found == Addition(trend="ctt")
-    if statsmodels.__version__.startswith("0.14"):
-        assert "statsmodels 0.15" in advice.on_addition(found, 1)
-    else:
-        assert addition(fit(y, trend="ctt")) is None
+    assert found.trend == "ctt"
     test = mst.LinearityTest.from_formula("y ~ 1", {"y": y}, 1, trend="ctt")
     assert test._sample.addition is None
 
@@ -94,7 +78,7 @@ WEEKS = pd.date_range("2020-01-01", periods=N, freq="W")
 
 
 def flawed(flaw):
-    """A series, its regressors and its dates."""
+    """A series and its regressors."""
     dates = {"weekday": TRADING, "week": WEEKS}.get(flaw, MONTHS.to_timestamp())
     x = pd.DataFrame(noise((N, 2), 1) * [1, 1e3], dates, ["x1", "x2"])
     extra = {
@@ -105,7 +89,7 @@ def flawed(flaw):
         "exog_lags": 2 * x["x1"].shift(3).fillna(0),
     }.get(flaw, 0)
     phi = (0.2, 0, 0.5) if flaw == "lags" else (0.3,)
-    return pd.Series(ar(noise(N) + x["x1"] + extra, *phi), dates, name="y"), x, dates
+    return pd.Series(ar(noise(N) + x["x1"] + extra, *phi), dates, name="y"), x
 
 
 @pytest.mark.filterwarnings("ignore:::statsmodels")
@@ -113,39 +97,17 @@ def flawed(flaw):
 @pytest.mark.parametrize(
     "flaw", ["lags", "month", "weekday", "week", "trend", "exog_lags"]
 )
-def test_the_advice_works_for_each_kind_of_model(kind, flaw):
-    y, x, dates = flawed(flaw)
+def test_each_flaw_is_found_in_each_kind_of_model(kind, flaw):
+    y, x = flawed(flaw)
     found = addition(MODELS[kind](y, x))
     assert found.season == flaw or getattr(found, flaw)
-    text = advice.on_addition(found, 1)
-    if call := re.search(r": fit (.*?\))(, where|, and| \()", text):
-        if kind == "ARIMA":
-            y, x = y.cumsum(), x.cumsum()
-        if kind == "process":
-            x = x.join(process(y).in_sample())
-        names = {"y": y, "x": x[list(found.given.exog)], "dates": dates}
-        model = eval(call[1], {"AutoReg": AutoReg, "ARDL": ARDL, "pd": pd}, names)
-    else:
-        assert kind in ("AutoReg", "ARDL")
-        model = ARDL(y, exog=x, **{"lags": 1} | passed(text))
-    assert addition(model.fit()) is None
 
 
-@pytest.mark.parametrize("flaw", ["weekday", "week"])
-def test_a_formula_gets_its_dummies_as_a_term(flaw):
-    y, x, dates = flawed(flaw)  # noqa: RUF059, the term names the dates
-    test = mst.LinearityTest.from_formula("y ~ x1", x.join(y), 1)
-    text = advice.on_addition(test._sample.addition, 1)
-    term = re.search("add (.*) to the formula", text)[1]
-    again = mst.LinearityTest.from_formula(f"y ~ x1 + {term}", x.join(y), 1)
-    assert again._sample.addition is None
-
-
-def test_several_series_get_the_arguments_of_var():
+def test_several_series_can_lack_lags_and_a_trend():
     data = ar(noise((2, N)), 0.1, 0.5).T + 0.05 * T[:, None]
     found = addition(VAR(data).fit(1))
-    assert found == Addition(2, "ct")
-    assert addition(VAR(data).fit(**passed(advice.on_addition(found, 2)))) is None
+    assert (found.lags, found.trend) == (2, "ct")
+    assert addition(VAR(data).fit(2, trend="ct")) is None
 
 
 CYCLE = mst.MarkovSwitchingProcess([0, -2.5], 1, [0.3], [[0.95, 0.05], [0.25, 0.75]])
@@ -164,7 +126,7 @@ CYCLE = mst.MarkovSwitchingProcess([0, -2.5], 1, [0.3], [[0.95, 0.05], [0.25, 0.
     ids=["linear", "a variance break", "a break", "two steps up", "a cycle", "stairs"],
 )
 @pytest.mark.slow
-def test_neither_a_sound_model_nor_a_true_change_gets_advice(draw):
+def test_neither_a_sound_model_nor_a_true_change_is_said_to_lack_anything(draw):
     tests = [linearity(pd.Series(draw(seed), MONTHS), 2) for seed in range(400)]
     assert_rate(np.mean([x._sample.addition is not None for x in tests]), 0, 0.03, 400)
 
@@ -195,11 +157,9 @@ def test_long_cycles_and_rare_peaks_are_seasons(frequency, count, pattern, seaso
 def test_seasons_are_found_without_dates(period):
     data = ar(noise((2, N))).T + 3 * (T % period >= period / 2)[:, None]
     found = addition(fit(data[:, 0]))
-    assert (found.period, found.lags) == (period, None)
-    assert addition(fit(data[:, 0], **passed(advice.on_addition(found, 1)))) is None
-    text = advice.on_addition(addition(VAR(data).fit(1)), 2)
-    dummies = eval(re.search("add (.*) to exog", text)[1], globals(), {"y": data})
-    assert addition(VAR(data, dummies).fit(1)) is None
+    assert (found.season, found.lags) == (f"{period} rows", None)
+    assert addition(fit(data[:, 0], seasonal=True, period=period)) is None
+    assert addition(VAR(data).fit(1)).season == found.season
 
 
 def test_half_years_are_seasons():
@@ -222,7 +182,7 @@ def test_counts_get_a_caution_and_large_whole_numbers_none():
         counts.append(rng.binomial(counts[-1], 0.9) + rng.poisson(1))
     for y, cautioned in [(counts, True), (np.rint(900 + 150 * noise(N)), False)]:
         results = linearity(np.array(y)).lmc(1)
-        assert (advice.COUNTS in notes_of(results).sample) == cautioned
+        assert (notes.COUNTS in results._all_notes().sample) == cautioned
         with quietly():
             table = mst.screen(pd.DataFrame({"y": y}), 1, reps=19)
-        assert (advice.COUNTS in table.attrs["cautions"].get("y", ())) == cautioned
+        assert (str(notes.COUNTS) in table.attrs["cautions"].get("y", ())) == cautioned
