@@ -4,17 +4,14 @@ from collections.abc import Sequence
 
 import designs
 import numpy as np
-from catalog import COMMON_LAWS, GARCH_LAWS, TREND_LAWS
 from common import markdown
 from designs import (
-    LASTING,
     LENGTHS,
     PHIS,
     PHIS_AND_LENGTHS,
     SWITCHING,
     Design,
     linear,
-    with_lags,
     with_trend,
 )
 from rates import CHP, LMC, OMNIBUS, PERMUTATION, ROWS, Rates, Row
@@ -46,29 +43,12 @@ def _headings(rows: list[Row]) -> list[str]:
     return [f"`{row.statistic or row.label}`" for row in rows]
 
 
-def false_rejections(rates: Rates) -> str:
-    columns = [_without_regimes(law) for law in COMMON_LAWS]
-    everything = [design for column in columns for design in column]
-    lines = [
-        [
-            row.markdown,
-            *(span(rates.each(row, column)) for column in columns),
-            span(rates.series(row, everything)),
-        ]
-        for row in ROWS
-    ]
-    return table(["test", *COMMON_LAWS, "series"], lines)
-
-
 def harder_series(rates: Rates) -> str:
-    laws = ["counts", "count series", *GARCH_LAWS[1:], "stochastic volatility"]
+    laws = ["count series", "GARCH-t(5)", "stochastic volatility"]
     kinds = {law: _without_regimes(law) for law in laws}
-    for law in TREND_LAWS:
+    for law in ("t(3)", "Cauchy"):
         kinds[f"{law}, trend fitted"] = [with_trend(d) for d in _without_regimes(law)]
-    kinds["normal, 4 lags fitted"] = [
-        with_lags(design, 4) for design in _without_regimes("normal")
-    ]
-    kinds[designs.LINEAR_MONTHLY.name] = [designs.LINEAR_MONTHLY]
+    kinds["random walk, T = 150"] = [designs.RANDOM_WALK]
     rows = [*OMNIBUS, PERMUTATION]
     lines = [
         [name, *(span(rates.each(row, kind)) for row in rows)]
@@ -77,120 +57,78 @@ def harder_series(rates: Rates) -> str:
     return table(["series", *_headings(rows)], lines)
 
 
-def random_walk(rates: Rates) -> str:
-    walk = [designs.RANDOM_WALK]
-    lines = [
-        [row.markdown, number(rates.mean(row, walk)), span(rates.series(row, walk))]
-        for row in ROWS
-    ]
-    return table(["test", "false rejections", "series"], lines)
-
-
 def mean_power(rates: Rates) -> str:
     columns = [[p.design() for p in SWITCHING if p.nobs == nobs] for nobs in LENGTHS]
-    by_default = [
-        Row(f"omnibus(999): {x}", "omnibus 999", x) for x in ("iid", "normal")
-    ]
     lines = [
         [row.markdown, *(number(rates.mean(row, column)) for column in columns)]
-        for row in [*ROWS, *by_default]
+        for row in ROWS
+        if "(" not in row.label  # the figure also has their variants
     ]
     return table(["test", *(f"T = {nobs}" for nobs in LENGTHS)], lines)
 
 
 def other_power(rates: Rates) -> str:
-    kinds = {}
-    for nobs in LENGTHS:
-        lasting = [paper for paper in LASTING if paper.nobs == nobs]
-        name = f"lasting regimes, T = {nobs}"
-        kinds[name] = [paper.design() for paper in lasting]
-        kinds[f"{name}, t(5) errors"] = [paper.with_t5_errors() for paper in lasting]
-        kinds[f"{name}, 4 lags fitted"] = [with_lags(d, 4) for d in kinds[name]]
-    kinds |= {design.name: [design] for design in designs.BEYOND_THE_PAPER}
     rows = [*OMNIBUS, PERMUTATION, LMC, CHP]
     lines = [
-        [name, *(number(rates.mean(row, kind)) for row in rows)]
-        for name, kind in kinds.items()
+        [design.name, *(span(rates.each(row, [design])) for row in rows)]
+        for design in designs.BEYOND_THE_PAPER
     ]
     return table(["series", *_headings(rows)], lines)
 
 
+def _counted(rates: Rates, row: Row, chosen: list[Design]) -> str:
+    """The range of the rates, and in brackets their number of series."""
+    found = span(rates.each(row, chosen))
+    return found and f"{found} ({span(rates.series(row, chosen))})"
+
+
 def likelihood_models(rates: Rates) -> str:
-    def linear_with(law: str) -> tuple[str, list[Design]]:
-        return f"{law} errors", [linear(law, phi, 100) for phi in PHIS]
-
-    def one(design: Design) -> tuple[str, list[Design]]:
-        return design.name.removesuffix(", T = 100"), [design]
-
-    normal, t3 = linear_with("normal"), linear_with("t(3)")
+    normal, t3 = ([linear(law, phi, 100) for phi in PHIS] for law in ("normal", "t(3)"))
     lasting = [designs.lasting(kind, 0.1) for kind in designs.SHIFTS]
-    both = {phi: [designs.lasting("both", phi)] for phi in PHIS}
-    near_unit = ("phi of 0.9 and 0.99", [linear("normal", x, 100) for x in (0.9, 0.99)])
-    iid = Row('`errors="iid"`', "LR iid")
-    none = ("", [])
+    near_unit = [linear("normal", phi, 100) for phi in (0.9, 0.99)]
+    both = [designs.lasting("both", 0.9)]
+    two, three = designs.REGIMES[2], designs.REGIMES[3]
     # The test, series on which its null is true, and series on which it is false.
     cases = [
-        (Row('`switching=("mean", "ar")`', "LR ar"), normal, one(designs.SWITCHING_AR)),
-        (Row('the same, `errors="iid"`', "LR ar iid"), t3, one(designs.SWITCHING_AR)),
+        (Row("the AR coefficient switches", "LR ar"), normal, [designs.SWITCHING_AR]),
         (
-            Row('`switching=("mean", "exog")`', "LR exog"),
-            one(designs.FIXED_SLOPE),
-            one(designs.SWITCHING_SLOPE),
+            Row("a slope switches", "LR exog"),
+            [designs.FIXED_SLOPE],
+            [designs.SWITCHING_SLOPE],
         ),
         (
             Row('`form="intercept"`', "LR intercept"),
             normal,
-            one(designs.SWITCHING_INTERCEPT),
+            [designs.SWITCHING_INTERCEPT],
         ),
-        (Row("`exog_tvtp`", "LR tvtp"), normal, one(designs.DRIVEN_REGIMES)),
-        (iid, normal, ("lasting regimes, phi 0.1", lasting)),
-        (iid, t3, none),
-        (iid, linear_with("chi2(4)"), none),
-        (
-            Row('`region="box"`', "LR box", "maximized"),
-            near_unit,
-            ("both switch", both[0.9]),
-        ),
-        (
-            Row("no region, the same series", "LR box", "local"),
-            near_unit,
-            ("both switch", both[0.9]),
-        ),
-        (
-            Row("2 means against 3", "2 against 3 mean"),
-            one(designs.REGIMES[2]),
-            one(designs.REGIMES[3]),
-        ),
-        (
-            Row("2 means and variances against 3", "2 against 3"),
-            ("both switch", both[0.1]),
-            none,
-        ),
+        (Row("`exog_tvtp`", "LR tvtp"), normal, [designs.DRIVEN_REGIMES]),
+        (Row('`errors="iid"`, t(3) under the null', "LR iid"), t3, lasting),
+        (Row('`region="box"`', "LR box", "maximized"), near_unit, both),
+        (Row("2 means against 3", "2 against 3 mean"), [two], [three]),
     ]
-    lines = []
-    for row, *sides in cases:
-        found = [span(rates.each(row, chosen), ".1f") for _, chosen in sides]
-        lines.append([row.label, *(name for name, _ in sides), *found])
-    header = ["test", "true null", "false null", "false rejections", "power"]
-    return table(header, lines, 3)
+    lines = [
+        [row.label, *(_counted(rates, row, chosen) for chosen in sides)]
+        for row, *sides in cases
+    ]
+    return table(["test", "false rejections", "power"], lines)
 
 
 def number_of_regimes(rates: Rates) -> str:
     rules, lines = ("select_regimes", "AIC", "BIC"), []
     for k, design in designs.REGIMES.items():
         rows = [Row(rule, "select_regimes", f"{rule} picks {k}") for rule in rules]
-        lines.append([str(k), *(span(rates.each(row, [design])) for row in rows)])
-    return table(["true regimes", "`select_regimes`", *rules[1:]], lines)
+        found = [span(rates.each(row, [design])) for row in rows]
+        lines.append([str(k), *found, span(rates.series(rows[0], [design]))])
+    return table(["true regimes", "`select_regimes`", *rules[1:], "series"], lines)
 
 
 def several_series(rates: Rates) -> str:
-    shapes = designs.VAR_SHAPES
     kinds = {
-        "none": [designs.linear_var(*shape) for shape in shapes],
-        "none, t(5) errors": [designs.linear_var(*shape, df=5) for shape in shapes],
+        "no regimes": designs.linear_var(2, 100),
+        "none, t(5) errors": designs.linear_var(2, 100, df=5),
+        "means": designs.switching_var(2, 100, "mean"),
+        "variances": designs.switching_var(2, 100, "variance"),
     }
-    for kind in ("mean", "variance"):
-        kinds[kind] = [designs.switching_var(*shape, kind) for shape in shapes]
     rows = [
         Row("lmc", "VAR lmc"),
         Row("likelihood_ratio", "VAR LR"),
@@ -198,19 +136,15 @@ def several_series(rates: Rates) -> str:
         Row('likelihood_ratio(errors="iid")', "VAR LR iid"),
     ]
     lines = [
-        [name, row.markdown, *(number(rates.mean(row, [design])) for design in kind)]
-        for name, kind in kinds.items()
+        [row.markdown, *(_counted(rates, row, [design]) for design in kinds.values())]
         for row in rows
     ]
-    columns = [f"{n_series} series, T = {nobs}" for n_series, nobs in shapes]
-    return table(["what switches", "test", *columns], lines, 2)
+    return table(["test", *kinds], lines)
 
 
 # By the name of their markers on the page.
 TABLES = {
-    "false rejections": false_rejections,
     "harder series": harder_series,
-    "random walk": random_walk,
     "mean power": mean_power,
     "other power": other_power,
     "likelihood models": likelihood_models,

@@ -72,14 +72,11 @@ def refit_first_level(nobs: int, draws: int = 1_000_000) -> list[float]:
 
 
 def table_1() -> str:
-    rows, gap = [], 0.0
-    for nobs, published in TABLE_1.items():
-        ours = refit_first_level(nobs)
-        gap = max(gap, np.abs(np.divide(ours, published) - 1).max())
-        for source, values in (("ours", ours), ("paper", published)):
-            rows.append([nobs, source, *(f"{value:.3f}" for value in values)])
-    header = ["T", "", *(f"{name} g{i}" for name in "MVSK" for i in (0, 1))]
-    return f"{markdown(header, rows, 2)}\n\nThe largest difference is {gap:.1%}."
+    """The largest relative gap to the published coefficients, for each moment."""
+    refitted = [refit_first_level(nobs) for nobs in TABLE_1]
+    gaps = np.abs(np.divide(refitted, list(TABLE_1.values())) - 1)
+    largest = gaps.max(axis=0).reshape(4, 2).max(axis=1)
+    return markdown(["", *"MVSK"], [["largest gap", *(f"{x:.1%}" for x in largest)]])
 
 
 def study(designs: list[PaperDesign], series: int = NSIM) -> Study:
@@ -114,37 +111,20 @@ def compare(finished: pd.DataFrame, designs: list[PaperDesign]) -> pd.DataFrame:
     )
 
 
-def rates_table(comparison: pd.DataFrame, designs: list[PaperDesign]) -> str:
-    rows = []
-    for design in designs:
-        found = comparison[[d == design for d in comparison["design"]]]
-        shown = [
-            f"{r.ours:.1f}{'†' * (abs(r.gap) > 3)}"
-            + f" ({r.paper:.1f})" * ("2" not in r.run)
-            for r in found.itertuples()
-        ]
-        shifts = f"({design.delta_mu}, {design.delta_sigma}), {design.p22}"
-        rows.append([shifts if design.p22 else design.phi, design.nobs, *shown])
-    names = [
-        r.statistic if r.run == "CHP" else f"{r.run} {r.statistic}"
-        for r in found.itertuples()
+def rates_table(comparison: pd.DataFrame) -> str:
+    """Each statistic's mean rate in each table, beside the published one."""
+    tables = [
+        2 if not x.p22 else 3 if x.phi == 0.1 else 4 for x in comparison["design"]
     ]
-    return markdown(["shifts, p22" if design.p22 else "phi", "T", *names], rows)
-
-
-def agreement(comparison: pd.DataFrame) -> str:
-    groups = {run: comparison["run"] == run for run in RUNS}
-    groups["All, with MMC at 4 s.e."] = ~groups["MMC 2 s.e."]
-    groups["All, with MMC at 2 s.e."] = ~groups["MMC 4 s.e."]
+    by_test = comparison.assign(table=tables).groupby(["run", "statistic"], sort=False)
     rows = []
-    for name, chosen in groups.items():
-        part = comparison[chosen]
-        near = part["gap"].abs() <= 3
-        mean = (part["ours"] - part["paper"]).mean()
-        rows.append(
-            [name, len(part), f"{near.sum()} ({near.mean():.1%})", f"{mean:+.1f}"]
-        )
-    return markdown(["", "rates", "within 3 s.e.", "mean gap, points"], rows)
+    for (run, statistic), rates in by_test:
+        means = rates.groupby("table")[["ours", "paper"]].mean()
+        cells = [f"{x.ours:.1f} ({x.paper:.1f})" for x in means.itertuples()]
+        near = (rates["gap"].abs() <= 3).sum()
+        rows.append([f"{run} {statistic}", *cells, f"{near}/{len(rates)}"])
+    header = ["", "no switching", "phi 0.1", "phi 0.9", "within 3 s.e."]
+    return markdown(header, rows)
 
 
 def table_5(sample: str, growth: pd.Series) -> str:
@@ -154,11 +134,10 @@ def table_5(sample: str, growth: pd.Series) -> str:
         results = getattr(test, method)(99_999, rng=seed_of(sample))
         found = [*results.ar_params.loc[rule], results.smallest_roots[rule]]
         name = f"{method.upper()} {rule}"
-        rows.append(
-            [name, "ours", f"{results.pvalues[rule]:.4f}", *(f"{x:.2f}" for x in found)]
-        )
-        rows.append([name, "paper", *(f"{x:.2f}" for x in published)])
-    return markdown([sample, "", "p-value", "L1", "L2", "L3", "L4", "root"], rows, 2)
+        texts = [f"{results.pvalues[rule]:.4f}", *(f"{x:.2f}" for x in found)]
+        pairs = zip(texts, published, strict=True)
+        rows.append([name, *(f"{text} ({x:.2f})" for text, x in pairs)])
+    return markdown([sample, "p-value", "L1", "L2", "L3", "L4", "root"], rows)
 
 
 def draw(rates: Study) -> None:
@@ -166,11 +145,7 @@ def draw(rates: Study) -> None:
     if missing := rates.missing():
         sys.exit(f"{len(missing)} cells are missing. Run this script without options.")
     comparison = compare(rates.read(), LINEAR + SWITCHING)
-    publish(PAGE, "agreement", agreement(comparison))
-    publish(PAGE, "table 2", rates_table(comparison, LINEAR))
-    for number, phi in ((3, 0.1), (4, 0.9)):
-        designs = [design for design in SWITCHING if design.phi == phi]
-        publish(PAGE, f"table {number}", rates_table(comparison, designs))
+    publish(PAGE, "tables 2 to 4", rates_table(comparison))
     publish(PAGE, "table 1", table_1())
     publish(PAGE, "table 5a", table_5("1952-1984", mst.datasets.load_hamilton_gnp()))
     if (growth := reference_growth("us_gnp_1951_2010")) is None:

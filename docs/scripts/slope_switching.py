@@ -1,4 +1,4 @@
-"""Measure the level and power of a test of one slope, and update methods.md."""
+"""Measure the level and power of a test of one slope, and update size-and-power.md."""
 
 from typing import NamedTuple
 
@@ -73,7 +73,7 @@ def draw() -> None:
     rows = []
     for design, test, _, series, _ in STUDY.cells:
         volatile, rise, errors = design.process
-        null = "the variance switches" if test == "nested" else "linear"
+        null = "variance" if test == "nested" else "linear"
         found = (
             rates.get((design.name, test, x)) for x in ("simulated", "chi-squared")
         )
@@ -81,7 +81,7 @@ def draw() -> None:
         rows.append([null, volatile, errors, f"{rise:g}", series, *shown])
     header = ["null", "volatile", "errors", "rise in slope", "samples"]
     table = markdown([*header, "simulated", "chi-squared"], rows, text_columns=3)
-    publish("methods.md", "slopes", table)
+    publish("size-and-power.md", "slopes", table)
 
 
 if __name__ == "__main__":

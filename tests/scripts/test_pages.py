@@ -49,19 +49,6 @@ def test_power_is_averaged_only_over_a_full_set_of_designs(tmp_path):
     assert np.isnan(rates.mean(LMC, designs))
 
 
-def test_every_cell_is_on_the_page():
-    shown = set()
-
-    class Recording(Rates):
-        def _lines(self, row, designs):
-            shown.update(f"{row.test} on {design.name}" for design in designs)
-            return []
-
-    for draw in (*FIGURES.values(), *EVERY_TABLE):
-        draw(Recording([]))
-    assert {cell.name for study in catalog.STUDIES for cell in study.cells} <= shown
-
-
 @pytest.mark.parametrize(
     ("values", "text"), [([], ""), ([4.8, 5.2], "5"), ([69, 38.9], "39\N{EN DASH}69")]
 )
@@ -73,3 +60,8 @@ def test_span(values, text):
 def test_the_page_has_a_place_for_every_table(page):
     text = (DOCS / page).read_text(encoding="utf-8")
     assert all(f"<!-- end {name} -->" in text for name in TABLES[page])
+
+
+def test_the_page_links_to_every_study():
+    text = (DOCS / "size-and-power.md").read_text(encoding="utf-8")
+    assert all(f"(tables/{study.path.name})" in text for study in catalog.STUDIES)
