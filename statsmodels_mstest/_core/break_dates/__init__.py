@@ -21,6 +21,5 @@ any number of breaks takes the peaks of CUSUM statistics in windows of every len
 instead. Either way, time and memory grow about linearly with a long sample.
 
 `search` has these steps, and `intervals` the dates' confidence intervals. The loops are
-compiled: those of step 1 in `programme`, and the others in `least_squares`. Only the
-functions that are about to run them import those two modules, and with them numba.
+in `kernels`. Only the functions that are about to run them import it, and so numba.
 """

@@ -87,7 +87,7 @@ class Segments:
         profile: Array | None = None,
     ) -> Partitions:
         """Fit a partition of each of these samples, after moving its dates in place."""
-        from .least_squares import fit_partitions
+        from .kernels import fit_partitions
 
         coefficients = np.zeros((len(samples), self.sums.shape[2]))
         ssr, score = np.empty(len(samples)), np.empty(len(samples))
@@ -140,7 +140,7 @@ class _Search:
         self, row: int, samples: Array, coefficients: Array, ssr: Array, score: Array
     ) -> None:
         """Alternate the programme with least squares, while this row's score rises."""
-        from .programme import best_partitions
+        from .kernels import best_partitions
 
         segments, best = self.segments, self.best
         limits = *segments.limits, self.grid, segments.penalty
