@@ -13,7 +13,7 @@ from ._legacy.modules import keep_old_module_names
 from ._methods.breaks.results import BreakResults
 from ._methods.changes.results import ChangesResults
 from ._methods.chp import CHPResults
-from ._methods.hansen.results import HansenResults
+from ._methods.hansen import HansenResults
 from ._methods.likelihood.results import LikelihoodRatioResults
 from ._methods.likelihood.selection_results import RegimeSelection
 from ._methods.moments.results import MomentResults

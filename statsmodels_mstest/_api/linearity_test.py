@@ -14,14 +14,12 @@ from .._inputs.dates.exclusion import Exclude
 from .._inputs.readers.dispatch import read_results
 from .._inputs.tables.formula import read_formula
 from .._inputs.tables.frames import Dates
-from .._methods.breaks.options import break_options
 from .._methods.breaks.results import BreakResults
+from .._methods.breaks.run import bai_perron_test, break_options
 from .._methods.changes.results import ChangesResults
 from .._methods.chp import CHPResults, chp_test
 from .._methods.custom import Function, custom_test
-from .._methods.hansen.options import hansen_grid, largest_bandwidth
-from .._methods.hansen.results import HansenResults, hansen_results
-from .._methods.hansen.statistic import hansen_test
+from .._methods.hansen import HansenResults, hansen_grid, hansen_test
 from .._methods.likelihood import options as ratio_options
 from .._methods.likelihood.models import chosen_switching
 from .._methods.likelihood.results import LikelihoodRatioResults
@@ -257,8 +255,6 @@ class LinearityTest(SampleTest):
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         chosen = break_options(breaking, max_breaks, trim, level, at)
         sample = self._sample.one_series("bai_perron")
-        from .._methods.breaks.run import bai_perron_test
-
         return self._deliver(bai_perron_test(sample, chosen, mc))
 
     def omnibus(
@@ -875,9 +871,7 @@ class LinearityTest(SampleTest):
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         moving = arguments.switching(switching)
         grid = hansen_grid(model.scale.item(), moving, shifts, sigma_shifts, stay_probs)
-        bandwidth = largest_bandwidth(bandwidth, model.nobs, mc.reps)
-        outcome = hansen_test(model, grid, bandwidth, mc)
-        return self._deliver(hansen_results(self._sample, mc.seed, outcome, moving))
+        return self._deliver(hansen_test(self._sample, moving, grid, bandwidth, mc))
 
     def monte_carlo(
         self,

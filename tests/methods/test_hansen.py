@@ -5,8 +5,7 @@ from support import GNP_2010, assert_close_pvalue, fit, linearity, run
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._core.linear_model import estimate
-from statsmodels_mstest._methods.hansen.options import hansen_grid
-from statsmodels_mstest._methods.hansen.statistic import gains
+from statsmodels_mstest._methods.hansen import gains, hansen_grid
 
 
 @pytest.mark.parametrize(

@@ -13,26 +13,61 @@ from ..._core.break_dates.intervals import DatedBreak
 from ..._core.error_nulls import WILD
 from ..._core.errors import ArgumentError
 from ..._core.formatting import counted, joined, listed, show
-from ..._core.sentences import with_advice
+from ..._core.sentences import Note, Text
 from ..._inputs import arguments
 from ..._inputs.sample import Sample
 from ..._results import plots
-from ..._results.base import MonteCarloResults, can_reject, common_fields, conclude
-from ..._results.break_plots import SeriesPanel, segment_lines
-from ..._results.break_wording import date_columns, from_to, how_often, on_dates, when
+from ..._results.base import Detects, MonteCarloResults, common_fields
+from ..._results.breaks import (
+    SeriesPanel,
+    date_columns,
+    from_to,
+    how_often,
+    on_dates,
+    segment_lines,
+    when,
+)
 from ..._results.tables import Table, frame_table, number, percent
-from ..._results.verdicts import Detects
 from ..._results.wording import is_borderline
-from . import notes
-from .options import BreakOptions
 from .regression import Regression
-from .statistic import BreakOutcome
+from .statistic import BreakOptions, BreakOutcome
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
 _SEQUENCE = ["F_more", "pvalue_more", "F_next", "pvalue_next"]
 _SEGMENTS_ACROSS = 6  # in one table of a summary
+
+
+METHOD = (
+    "The p-values come from a wild recursive bootstrap, so the variance may move. That "
+    "is valid in large samples for supF and for one more break; for UDmax and for any "
+    "larger number, the evidence is simulation. Standard errors are White's, and take "
+    "the dates as known."
+)
+KNOWN_DATES = (
+    "The p-value comes from a wild recursive bootstrap, so the variance may move. It "
+    "holds only if the dates were chosen without looking at the data. Standard errors "
+    "are White's."
+)
+TOO_FEW_LAGS = (
+    "The model has too few lags, and then this test finds breaks far too often. Do not "
+    "rely on its p-values before you have added them."
+)
+LOOK_ALIKES = Note(
+    "Too few lags, a unit root or regimes can pass for breaks.",
+    "changes() allows for a slow drift, and tells breaks from regimes.",
+)
+AT_EDGE = Note(
+    "A segment is as short as the trimming allows, so a break may lie nearer to its "
+    "neighbour or to an end.",
+    "Try a smaller trim.",
+)
+ONE_INTERCEPT = Note(
+    "The intercept does not break, so the fit jumps at each break, by an amount that "
+    "depends on where the regressors' zero lies.",
+    'To free it, add "mean" to breaking.',
+)
 
 
 class SegmentedModel(NamedTuple):
@@ -87,7 +122,7 @@ class BreakResults(MonteCarloResults):
     _series: Array
     _order: int  # the dates that only serve as lags
     _extremes: Array
-    _on_extremes: tuple[str, ...]  # a sentence, if they decide the result
+    _on_extremes: tuple[Text, ...]  # a sentence, if they decide the result
     _coefficients: tuple[str, ...]
     _breaking: tuple[str, ...]
     _trends: tuple[str, ...]
@@ -147,7 +182,7 @@ class BreakResults(MonteCarloResults):
     @property
     def conclusion(self) -> str:
         """What the tests support at their `level`, in plain words."""
-        return " ".join(conclude(self, self._level))
+        return str(self._conclusion(self._level))
 
     def with_breaks(self, k_breaks: int) -> "BreakResults":
         """The same results, showing the best model with this many breaks.
@@ -210,7 +245,7 @@ class BreakResults(MonteCarloResults):
         dates = joined(labels) if count <= 8 else listed(labels)
         return f"{on_dates(self._index)} {dates}"
 
-    def _answer(self, alpha: float) -> list[str]:
+    def _answer(self, alpha: float) -> list[Text]:
         if self.pvalue > alpha:
             said = self._on_no_break(alpha)
         elif not self._chosen:
@@ -227,9 +262,9 @@ class BreakResults(MonteCarloResults):
             said.append(f"The estimates below are for {shown}, as you asked.")
         return said
 
-    def _on_no_break(self, alpha: float) -> list[str]:
+    def _on_no_break(self, alpha: float) -> list[Text]:
         where = f" {self._when(self._chosen)}" if self._known else ""
-        said = [
+        said: list[Text] = [
             f"There is no evidence at {percent(alpha)} that {self._subject} "
             f"broke{where} ({self._main_pvalue})."
         ]
@@ -243,39 +278,43 @@ class BreakResults(MonteCarloResults):
             said.append("A small break, or one near an end, could have gone unseen.")
         return said
 
-    def _on_breaks(self) -> list[str]:
+    def _on_breaks(self) -> list[Text]:
         subject, count = self._subject[0].upper() + self._subject[1:], self._chosen
         times = "" if self._known else f" {how_often(count)},"
-        said = [f"{subject} broke{times} {self._when(count)}.", *self._on_means()]
+        said: list[Text] = [
+            f"{subject} broke{times} {self._when(count)}.",
+            *self._on_means(),
+        ]
         if count < len(self._sequence) and not self._sequence[count, 0] > 0:
-            fact = "The trimming leaves no room for another break:"
-            said.append(with_advice(fact, "to look for more, lower trim."))
+            fact = "The trimming leaves no room for another break."
+            said.append(Note(fact, "To look for more, lower trim."))
         elif count < len(self._sequence):
             level, p = percent(self._level), number(self._sequence[count, 1])
             said.append(f"There is no evidence at {level} of more breaks (p = {p}).")
         return said
 
-    def _on_means(self) -> list[str]:
+    def _on_means(self) -> list[Text]:
         means = self._models[self._chosen].means
         if np.isnan(means).any() or len(means) > 4:
             return []
         first, *later = (from_to(*means[i : i + 2]) for i in range(len(means) - 1))
         return [f"The long-run mean went {', then '.join([first, *later])}."]
 
-    def _verdict_notes(self, alpha: float) -> list[str]:
-        shown, said = self._shown, []
+    def _verdict_notes(self, alpha: float) -> list[Text]:
+        shown = self._shown
+        said: list[Text] = []
         if self.pvalue <= alpha:
             lags = any(x.endswith(("lag", "lags")) for x in self._notes.lacks)
-            said.append(notes.TOO_FEW_LAGS if lags else notes.LOOK_ALIKES)
+            said.append(TOO_FEW_LAGS if lags else LOOK_ALIKES)
         nearly = not self.k_breaks and is_borderline(self.pvalue, alpha)
         if shown.at_edge or (nearly and self._models[self._strongest].at_edge):
-            said.append(notes.AT_EDGE)
+            said.append(AT_EDGE)
         if not self._known and self._chosen == max(self._models):
-            said.append(notes.at_most(self._chosen, self._max_breaks))
+            said.append(at_most(self._chosen, self._max_breaks))
         if "const" not in self._breaking:
-            said.append(notes.ONE_INTERCEPT)
+            said.append(ONE_INTERCEPT)
         if missing := [name for name, x in self.params.items() if x.isna().any()]:
-            said.append(notes.not_estimated(missing))
+            said.append(not_estimated(missing))
         return said
 
     def _row_meanings(self) -> dict[str, str]:
@@ -330,13 +369,29 @@ class BreakResults(MonteCarloResults):
         panel.breaks(shown.breaks, "")
         panel.extremes(self._series, self._extremes, "extreme")
         title = f"{counted(self.k_breaks, 'break')} in {self._subject}"
-        if not can_reject(self, self._level):
+        if not self._can_reject(self._level):
             title = "Too few replications for a test"
         elif self._known or self.k_breaks != self._chosen:
             title += f", as given ({self._main_pvalue})"
         elif not self.k_breaks:
             title = f"No break found in {self._subject}"
         panel.finish(title, self._name)
+
+
+def at_most(count: int, max_breaks: int) -> Note:
+    """That the count has reached the most that was tried."""
+    return Note(
+        f"No more than {counted(count, 'break')} could be found, so there may be more.",
+        "Raise max_breaks." if count == max_breaks else "Lower trim.",
+    )
+
+
+def not_estimated(names: Sequence[str]) -> str:
+    """That some coefficients have no estimate."""
+    return (
+        f"Where a regressor is constant within a segment, or collinear with others "
+        f"({listed(names)}), it has no estimate, and theirs include its effect."
+    )
 
 
 def _cell(value: float, pattern: str) -> str:
@@ -366,7 +421,7 @@ def break_results(
     outcome: BreakOutcome,
     models: dict[int, SegmentedModel],
     trends: tuple[str, ...],
-    on_extremes: list[str],
+    on_extremes: list[Note],
 ) -> BreakResults:
     """Describe the tests' outcome."""
     known, names = options.at is not None, regression.names
@@ -382,7 +437,7 @@ def break_results(
         WILD,
         [],
         outcome.failures,
-        standing=[notes.KNOWN_DATES if known else notes.METHOD],
+        standing=[KNOWN_DATES if known else METHOD],
         aside=extremes if on_extremes else (),
     )
     rows = [*(f"supF({m})" for m in list(models)[1:]), "UDmax"]
@@ -427,6 +482,6 @@ def break_columns(
 
 
 def _significant_dates(results: BreakResults | None, pvalue: float) -> tuple | None:
-    if results is None or not can_reject(results, results._level):
+    if results is None or not results._can_reject(results._level):
         return None
     return tuple(results.breaks["date"]) if pvalue <= results._level else ()

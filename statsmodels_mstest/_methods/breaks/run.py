@@ -1,27 +1,120 @@
-"""From a sample and the options to the results. This module loads numba."""
+"""From a sample and the arguments of `bai_perron` to its results."""
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import Any
 
 import numpy as np
+import pandas as pd
 
+from ..._core import limits
 from ..._core.arrays import Array
 from ..._core.break_dates.intervals import DatedBreak, date_intervals
 from ..._core.break_dates.search import BreakRegression, SegmentLimits
-from ..._core.compiling import warn_if_interpreted
-from ..._core.errors import InputError
-from ..._core.formatting import counted, listed
+from ..._core.errors import ArgumentError, InputError
+from ..._core.formatting import counted, listed, show
 from ..._core.linear_model import LinearModel
 from ..._core.monte_carlo import MonteCarlo
-from ..._core.sentences import with_advice
+from ..._core.sentences import Note
 from ..._core.workers import one_blas_thread
+from ..._inputs import arguments
+from ..._inputs.dates.exclusion import first_row_from
 from ..._inputs.regressors import FixedRegressors
 from ..._inputs.sample import Sample
-from ..._results.notes import exclude_argument
-from .estimates import estimate_segments
-from .options import BreakOptions, BreakPlan, plan_breaks
-from .regression import Regression
+from .regression import Regression, estimate_segments
 from .results import BreakResults, SegmentedModel, break_results
-from .statistic import break_test
+from .statistic import BreakOptions, BreakPlan, break_test
+
+
+def break_options(
+    breaking: Any, max_breaks: Any, trim: Any, level: Any, at: Any
+) -> BreakOptions:
+    """Check what does not depend on the data."""
+    if at is not None:
+        several = isinstance(at, Iterable) and not isinstance(at, str | tuple)
+        if not (at := tuple(at) if several else (at,)):
+            raise ArgumentError(
+                "at is empty. Name a date, or omit it to search for any."
+            )
+    if (trim := arguments.between("trim", trim, 0, 1)) > 0.5:
+        raise ArgumentError(
+            f"trim={trim:g} leaves no room for a break. It is the share of the sample "
+            "in the shortest segment, so it can be 0.5 at most; 0.15 is usual."
+        )
+    if isinstance(breaking, Iterable) and not isinstance(breaking, str):
+        breaking = tuple(breaking)
+    return BreakOptions(
+        breaking,
+        arguments.integer("max_breaks", max_breaks, 1, limits.BREAKS),
+        trim,
+        arguments.between("level", level, 0, 1),
+        at,
+    )
+
+
+def plan_breaks(
+    sample: Sample, regression: Regression, options: BreakOptions
+) -> BreakPlan:
+    """Fit the options to this sample, or say why they leave it no room."""
+    nobs, q, size = sample.model.nobs, regression.k_breaking, len(regression.names)
+    if q * (size + q) * nobs > limits.ELEMENTS:
+        raise InputError(
+            f"With {q} of {size} coefficients breaking in {nobs:,} observations, the "
+            "search would need too much memory. Name fewer in breaking=."
+        )
+    if options.at is not None:
+        known = _known_dates(sample, options.at, q)
+        plan = BreakPlan(SegmentLimits(1, 1), len(known), known)
+    else:
+        shortest = int(options.trim * nobs + 1e-9)
+        if shortest <= q:
+            raise InputError(_too_short(options.trim, shortest, q, nobs))
+        most = min(options.max_breaks, nobs // shortest - 1, (nobs - size - 1) // q)
+        plan = BreakPlan(SegmentLimits(shortest, shortest), max(most, 1), None)
+    if regression.k_coefficients(plan.most) >= nobs:
+        raise InputError(
+            f"With {counted(plan.most, 'break')} the model would have too many "
+            f"coefficients for its {nobs} observations. Name fewer in breaking=."
+        )
+    return plan
+
+
+def _too_short(trim: float, shortest: int, q: int, nobs: int) -> str:
+    needed = np.ceil((q + 1) / nobs * 1000) / 1000
+    remedy = f"Raise trim to {needed:g}" if needed <= 0.5 else "Use a longer sample"
+    return (
+        f"trim={trim:g} allows segments of {shortest} of the {nobs} observations, and "
+        f"each needs {q + 1} for its {counted(q, 'coefficient')}. {remedy}"
+        f"{', or name fewer in breaking=' if q > 1 else ''}."
+    )
+
+
+def _known_dates(sample: Sample, at: tuple, q: int) -> Array:
+    """The first residual at or after each label."""
+    index, positions = sample.data.index, sample.model.design.positions
+    if not isinstance(index, pd.MultiIndex) and isinstance(at[0], tuple):
+        at = at[0]  # a tuple of dates, and not one date of several levels
+    first, last = (
+        show(index[positions[i]]) for i in (min(q + 1, len(positions) - 1), -q - 1)
+    )
+    allowed = f"A break's date is the first after it, from {first} to {last}."
+    dates = []
+    for label in at:
+        row = first_row_from(label, index)
+        date = len(positions) if row is None else int(np.searchsorted(positions, row))
+        if not 0 < date < len(positions):
+            raise InputError(f"at={label!r} is not a date inside the sample. {allowed}")
+        dates.append(date)
+    bounds = np.array([0, *sorted(dates), len(positions)])
+    if (lengths := np.diff(bounds)).min() <= q:
+        near = show(index[positions[bounds[max(int(lengths.argmin()), 1)]]])
+        shortest = counted(lengths.min(), "observation")
+        raise InputError(
+            f"The break at {near} leaves a segment of {shortest}, and each needs "
+            f"{q + 1}. Name dates further from each other and from the ends"
+            f"{', or fewer coefficients in breaking=' if q > 1 else ''}."
+        )
+    return bounds[1:-1]
 
 
 @one_blas_thread
@@ -29,6 +122,8 @@ def bai_perron_test(
     sample: Sample, options: BreakOptions, mc: MonteCarlo
 ) -> BreakResults:
     """Run the tests, and estimate the model with each number of breaks."""
+    from ..._core.compiling import warn_if_interpreted
+
     warn_if_interpreted()
     model, regression = sample.model, Regression.of(sample, options.breaking)
     plan = plan_breaks(sample, regression, options)
@@ -90,7 +185,7 @@ def _on_extremes(
     mc: MonteCarlo,
     found: SegmentedModel,
     pvalue: float,
-) -> list[str]:
+) -> list[Note]:
     """A note, if the test comes out otherwise without the extreme dates."""
     extremes, index = sample.extremes[0], sample.data.index
     model = sample.model.excluding(np.isin(np.arange(len(index)), extremes))
@@ -115,10 +210,9 @@ def _on_extremes(
     if options.at is not None or not len(dates):
         instead = f"has p = {other_pvalue:.4f}"
     return [
-        with_advice(
+        Note(
             f"The extreme dates ({listed(list(index[extremes]))}) decide this result: "
             f"without them, the test {instead}.",
-            f"To leave them out, pass {exclude_argument(sample, extremes)} to "
-            "test_markov_switching.",
+            "To leave them out, pass exclude=.",
         )
     ]

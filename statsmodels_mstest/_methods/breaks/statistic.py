@@ -15,22 +15,38 @@ get random signs (Boldea, Cornea-Madeira and Hall, 2019).
 
 from dataclasses import dataclass
 from functools import partial
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 import numpy as np
 
 from ..._core.arrays import Array, rows_per_batch
 from ..._core.break_dates.estimates import segment_numbers
-from ..._core.break_dates.search import Segments, find_breaks
+from ..._core.break_dates.search import SegmentLimits, Segments, find_breaks
 from ..._core.error_nulls import draw_signs
 from ..._core.linear_model import LinearModel
 from ..._core.monte_carlo import MonteCarlo, count_failures, pvalues, settle
 from ..._core.recursion import recurse
-from .estimates import SegmentEstimates, estimate_segments
-from .options import BreakPlan
-from .regression import Regression
+from .regression import Regression, SegmentEstimates, estimate_segments
 
 _BATCH_ELEMENTS = 2**18  # in the cumulative sums of a batch of samples
+
+
+class BreakOptions(NamedTuple):
+    """The checked arguments of one test."""
+
+    breaking: Any
+    max_breaks: int
+    trim: float
+    level: float
+    at: tuple | None  # the labels of the known dates
+
+
+class BreakPlan(NamedTuple):
+    """Where the breaks of one sample may fall."""
+
+    limits: SegmentLimits
+    most: int  # the largest number of breaks
+    known: Array | None  # the dates, as numbers of residuals, if they are not searched
 
 
 class SequenceStep(NamedTuple):

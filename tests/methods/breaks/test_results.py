@@ -12,7 +12,7 @@ from support import fit, linearity, noise, quietly, with_pvalues
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._api import catalog
-from statsmodels_mstest._methods.breaks import notes
+from statsmodels_mstest._methods.breaks import results as notes
 
 T = 200
 TIME = np.arange(T)
@@ -27,7 +27,7 @@ def breaks(y, lags=1, reps=99, model=None, exclude=None, **options):
 
 
 def says(results, note):
-    return " ".join(note.split()[:8]) in " ".join(str(results).split())
+    return " ".join(str(note).split()[:8]) in " ".join(str(results).split())
 
 
 def test_a_mean_that_goes_up_and_comes_down_has_two_breaks():
