@@ -4,7 +4,7 @@ This module lists the candidate regressors. `core.model_check` compares the mode
 """
 
 from collections.abc import Sequence
-from dataclasses import dataclass, field
+from dataclasses import dataclass
 
 import numpy as np
 from scipy.special import fdtrc
@@ -14,9 +14,8 @@ from .._core.design import ROUNDING, centre
 from .._core.formatting import counted
 from .._core.linear_model import LinearModel
 from .._core.model_check import LEVEL, Candidate, better_model
-from .dates.gaps import trim
+from .dataset import Dataset
 from .dates.seasons import Seasons
-from .specification import Interface, Specification
 
 _TRENDS = ("c", "ct", "ctt")  # by the largest power of the time
 _EXOG_LAGS = 4
@@ -25,38 +24,21 @@ _FEWEST_CYCLES = 3  # that a sample needs, to tell a seasonal pattern from chanc
 _EXOG_COLUMNS = 60  # more would be slow to compare, and their penalty prohibitive
 
 
-@dataclass(frozen=True)
 class StatedModel:
-    """The tested model, in enough detail for advice to write its call."""
-
-    interface: Interface = "AutoReg"
-    lags: tuple[int, ...] = ()
-    trend: str = "c"
-    period: int | None = None
-    exog: tuple[str, ...] = ()  # the names of the other columns, without their lags
-    exog_lags: tuple[int, ...] = ()  # at which any of them enters
-    differences: tuple[int, ...] = ()
-    hold_back: int = 0  # as in `Source`
-    arrays: bool = False  # whether the data came without labels
-    trimmed: tuple[int, int] = (0, 0)  # the missing rows at their start and their end
-    gaps: bool = False  # whether values are missing inside too
+    """Pickles of formats 3 and 4 name this class, also as `Given`."""
 
 
-Given = StatedModel  # its name in version 3 of our storage format; see legacy/
+Given = StatedModel
 
 
 @dataclass(frozen=True)
 class Addition:
-    """What to add to a linear model. It is pickled with results."""
+    """What to add to a linear model."""
 
     lags: int | None = None  # the new order
     trend: str | None = None  # the new argument trend
     season: str | None = None  # such as "month"
-    period: int | None = None  # if ``seasonal=True`` gives those seasons
-    attribute: str | None = None  # of a DatetimeIndex, which gives them too, if known
     exog_lags: int | None = None  # the regressors' new largest lag
-    # The model that was tested, without the addition. Pickles fix the field's name.
-    given: StatedModel = field(default=StatedModel(), compare=False)
 
     @property
     def phrases(self) -> tuple[str, ...]:
@@ -76,16 +58,14 @@ class Addition:
 
 def find_addition(
     model: LinearModel,
-    spec: Specification,
+    dataset: Dataset,
     seasons: Sequence[Seasons],
     extremes: Array,
-    y: Array,
 ) -> Addition | None:
     """The additions that fit best, if any fit clearly better than the model.
 
     The dates in `extremes` take no part: a crash and its rebound would pass for
     autocorrelation. Those that recur in most years, such as Christmas, stay in.
-    `y` holds the series as they were read.
     """
     seasons = [cycle for cycle in seasons if _repeats_each_cycle(model, cycle)]
     candidates = {cycle.name: _seasonal(cycle) for cycle in seasons}
@@ -96,13 +76,13 @@ def find_addition(
         date_count = np.bincount(cycle.codes)[season]
         recurs = (extreme_count >= _FEWEST_CYCLES) & (2 * extreme_count > date_count)
         extremes = extremes[~recurs]
-    power = max((term.power for term in spec.terms), default=0)
+    power = max((term.power for term in dataset.terms), default=0)
     if power + 1 < len(_TRENDS):
-        time = np.linspace(-1, 1, len(spec.index))[:, None]
+        time = np.linspace(-1, 1, len(dataset.index))[:, None]
         candidates["trend"] = Candidate(time ** (power + 1), [1])
-    slopes = [term for term in spec.terms if term.has_slope]
+    slopes = [term for term in dataset.terms if term.has_slope]
     if 0 < len(slopes) <= _EXOG_COLUMNS:
-        candidates["exog"] = _exog_lags(spec)
+        candidates["exog"] = _exog_lags(dataset)
 
     if (choice := better_model(model, candidates, extremes)) is None:
         return None
@@ -113,39 +93,8 @@ def find_addition(
         more = choice.sizes["exog"] // len(slopes)
         found["exog_lags"] = max(term.lag for term in slopes) + more
     if taken := [cycle for cycle in seasons if cycle.name in choice.sizes]:
-        found |= {"season": taken[0].name, "period": taken[0].period}
-        found["attribute"] = taken[0].attribute
-    return Addition(**found, given=_stated(spec, power, y))
-
-
-def _stated(spec: Specification, power: int, y: Array) -> StatedModel:
-    source = spec.source
-    regressors = [term for term in spec.terms if not (term.power or term.period)]
-    regressors = [term for term in regressors if term.kind != "constant"]
-    names = (
-        x.name if x.column is None else source.exog_names[x.column] for x in regressors
-    )
-    # A DeterministicProcess overrides trend= and seasonal=, and lags= may repeat a lag
-    # that is among the regressors.
-    plain = source.process is None and not spec.adopted
-    missing = np.isnan(np.atleast_2d(y).sum(axis=0))
-    rows, used_up = trim(missing), sum(source.differences)
-    return StatedModel(
-        interface=spec.interface if plain else "other",
-        lags=spec.lags,
-        trend=_TRENDS[min(power, len(_TRENDS) - 1)],
-        period=max((term.period for term in spec.terms), default=0) or None,
-        exog=tuple(dict.fromkeys(names)),
-        exog_lags=tuple(sorted({term.lag for term in regressors})),
-        differences=source.differences,
-        hold_back=source.hold_back,
-        arrays=source.made_up_index,
-        trimmed=(
-            source.skipped + max(rows.start - used_up, 0),
-            source.dropped_after + len(missing) - rows.stop,
-        ),
-        gaps=bool(missing[rows].any()),
-    )
+        found["season"] = taken[0].name
+    return Addition(**found)
 
 
 def _repeats_each_cycle(model: LinearModel, cycle: Seasons) -> bool:
@@ -185,12 +134,12 @@ def _seasonal(cycle: Seasons) -> Candidate:
     return Candidate(columns, [2, columns.shape[1]])
 
 
-def _exog_lags(spec: Specification) -> Candidate:
+def _exog_lags(dataset: Dataset) -> Candidate:
     """The regressors at lag 1, then at lag 2, and so on; their mean where unknown."""
-    exog = spec.fixed[:, [term.has_slope for term in spec.terms]]
+    exog = dataset.x[:, [term.has_slope for term in dataset.terms]]
     known = np.isfinite(exog).all(axis=1)
     exog[known], exog[~known] = centre(exog[known].T)[0].T, 0.0
-    count, dates = exog.shape[1], len(spec.index)
+    count, dates = exog.shape[1], len(dataset.index)
     lags = range(1, min(_EXOG_LAGS, _EXOG_COLUMNS // count) + 1)
-    columns = [np.pad(exog, ((spec.order + lag, 0), (0, 0)))[:dates] for lag in lags]
+    columns = [np.pad(exog, ((lag, 0), (0, 0)))[:dates] for lag in lags]
     return Candidate(np.hstack(columns), [count * lag for lag in lags])

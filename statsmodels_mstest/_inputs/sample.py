@@ -65,8 +65,7 @@ class Sample:
         """As `addition`, with the dates' seasons given."""
         if self.alternative_has_ar_errors:
             return None
-        spec, extremes = self.data, self.extremes[0]
-        return find_addition(self.model, spec, seasons, extremes, self.series_as_read)
+        return find_addition(self.model, self.data, seasons, self.extremes[0])
 
     @property
     def holds_counts(self) -> bool:
