@@ -25,7 +25,7 @@ from ._studies.process import MarkovSwitchingProcess
 from ._studies.rates import rejection_rates
 from ._studies.screening import screen
 from ._switching.fit import SwitchingFit
-from ._switching.forecasting.results import SwitchingForecast
+from ._switching.forecast import SwitchingForecast
 
 __version__ = "0.2.0"
 __all__ = [

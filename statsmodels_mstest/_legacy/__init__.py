@@ -7,8 +7,7 @@ passes an old state through a function of this package, which returns today's fi
 modules.py           The old names of modules that have moved
 results.py           The notes and the null hypothesis of any test, before version 3
 likelihood_ratio.py  The estimates of version 1, which had no `SwitchingFit`
-fits.py              A `SwitchingFit` of version 2 or 3
-version_2_origin.py  What a fit of version 1 or 2 needs in order to forecast
+fits.py              A `SwitchingFit` of version 2, 3 or 4
 model_data.py        The last rows of data that such a fit holds
 ===================  ==================================================================
 """

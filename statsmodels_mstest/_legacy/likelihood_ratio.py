@@ -5,7 +5,8 @@ from typing import Any
 import numpy as np
 
 from .._switching.fit import SwitchingFit
-from .fits import fit_state
+from .._switching.records import fit_fields
+from .fits import migrated_fit
 
 _AGAIN = "this result was stored by an earlier release. Run the test again."
 
@@ -63,7 +64,7 @@ def likelihood_ratio_from_version_1(state: dict[str, Any]) -> dict[str, Any]:
         ),
         "_recipe": _AGAIN,
     }
-    state["fit"] = SwitchingFit(**fit_state(version_2))
+    state["fit"] = SwitchingFit(**fit_fields(migrated_fit(version_2)))
     state["_ar_labels"] = tuple(f"{state['_name']}.L{lag}" for lag in lags)
     state["_ar"] = phi
     state["null_regimes"] = 1 if "linear" in state["null_hypothesis"] else k - 1

@@ -1,6 +1,10 @@
 """The names that modules had in earlier releases."""
 
 import sys
+from types import SimpleNamespace
+
+from statsmodels.regression import linear_model
+from statsmodels.tsa.regime_switching import markov_autoregression, markov_regression
 
 _PACKAGE = __name__.partition(".")[0]
 # A pickle names the module of each class. These have moved since a release.
@@ -15,6 +19,9 @@ _MOVED = {
     "results.omnibus": "methods.omnibus",
     "results.permutation": "methods.permutation",
     "results.selection": "methods.likelihood.selection_results",
+    "switching.fitted_model": "legacy.fits",
+    "switching.forecasting": "switching.forecast",
+    "switching.forecasting.results": "switching.forecast",
     "results.switching_fit": "switching.fit",
     "results.vector_moments": "methods.moments.results",
     "methods.moments.vector_results": "methods.moments.results",
@@ -32,3 +39,6 @@ def keep_old_module_names() -> None:
             sys.modules[name.replace("._", ".", 1)] = module
     for old, new in _MOVED.items():
         sys.modules[f"{_PACKAGE}.{old}"] = sys.modules[f"{_PACKAGE}.{new}"]
+    # What `to_statsmodels` returned were subclasses of statsmodels' classes.
+    classes = vars(linear_model) | vars(markov_regression) | vars(markov_autoregression)
+    sys.modules[f"{_PACKAGE}.switching.statsmodels_models"] = SimpleNamespace(**classes)  # type: ignore[assignment]

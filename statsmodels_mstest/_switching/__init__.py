@@ -8,10 +8,11 @@ From a sample to a fit
 2. `likelihood.Likelihood` joins that model to one standardized sample. It is the Python
    front of the two likelihood kernels below, and has no recursion of its own.
 3. `fitting` maximizes it from the `starts`, subject to the `constraints`.
-4. `estimates` returns to the data's units, with standard errors from `curvature`.
-5. `describing` gathers these into a `fitted_model.FittedModel`, whose
-   `equation.SwitchingEquation` filters, forecasts and simulates any data.
-6. `fit.SwitchingFit` is the users' interface. `estimator` runs steps 1 to 4 for it.
+   `estimator` runs these three steps.
+4. `estimates` returns to the data's units, with standard errors from `curvature`. The
+   result is an `equation.SwitchingEquation`, which filters and simulates any data.
+5. `fit.SwitchingFit` is that equation with its data, as users see it. Its words are in
+   `describing`, its plots in `charts`, and its stored form in `records`.
 
 Three implementations of Hamilton's filter
 ------------------------------------------

@@ -1,22 +1,34 @@
-"""A switching model and its estimates, in words and labels."""
+"""A switching model, its estimates and its regimes' dates, in words and tables."""
 
-from itertools import compress
+from collections.abc import Sequence
+from itertools import combinations, compress
+from typing import NamedTuple
 
 import numpy as np
+import pandas as pd
 
 from .._core.arrays import Array
 from .._core.formatting import counted, joined, listed, plural, show
-from .._core.sentences import with_advice
-from .._inputs.new_data.model_data import ModelData
+from .._core.sentences import Note, Text
 from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
-from .estimates import Estimates, coefficients, equation_of
-from .estimator import FitOptions
-from .extreme_values import ExtremeRule
-from .fitted_model import FittedModel, filter_inputs
-from .handover import statsmodels_arguments
-from .labels import parameter_table
+from .._results.tables import MAX_COLUMNS, Table, frame_table
+from .equation import FilteredSample
+from .estimates import Regimes, StandardErrors, on_floor
+from .extreme_values import WINSOR_SIGMAS
+from .fitting import Maximum
 from .model import SwitchingModel
+
+# A regime describes outliers if it has fewer dates than this, or is this short.
+_FEW, _BRIEF = 6, 1.25
+
+
+class EstimationNotes(NamedTuple):
+    """What a reader of the estimates should know, whatever data they are applied to."""
+
+    convergence: tuple[Text, ...]
+    meaning: tuple[Text, ...]  # A likelihood ratio's summary has these two as well.
+    inference: tuple[Text, ...]
 
 
 def _switching_parts(sample: Sample, model: SwitchingModel) -> list[tuple[str, int]]:
@@ -84,33 +96,38 @@ def aside_notes(sample: Sample, aside: Array) -> list[str]:
     ]
 
 
-def convergence_notes(found: Estimates) -> list[str]:
+def not_converged(k: int) -> Note:
+    """That the search for the model with `k` regimes stopped short."""
+    return Note(
+        f"The maximization did not converge for the model with {counted(k, 'regime')}. "
+        "Its log likelihood may be too low, and its estimates and standard errors are "
+        "unreliable.",
+        "Try more starts, fewer regimes, or a model in which less switches.",
+    )
+
+
+def _convergence_notes(maximum: Maximum, converged: bool) -> list[Text]:
     """Say if the search stopped short, for this model or for a restricted one."""
-    notes, k = [], len(found.on_floor)
-    model = f"the model with {counted(k, 'regime')}"
-    advice = "Try more starts, fewer regimes, or a model in which less switches."
-    if not found.converged:
+    own = not_converged(k := maximum.likelihood.k)
+    notes: list[Text] = [] if converged else [own]
+    if not maximum.restricted_converged:
         fact = (
-            f"The maximization did not converge for {model}. Its log likelihood may be "
-            "too low, and its estimates and standard errors are unreliable."
+            "The maximization did not converge for a restricted version of the model "
+            f"with {counted(k, 'regime')}. A likelihood ratio between the two may be "
+            "too large."
         )
-        notes.append(with_advice(fact, advice))
-    if not found.maximum.restricted_converged:
-        fact = (
-            f"The maximization did not converge for a restricted version of {model}. "
-            "A likelihood ratio between the two may be too large."
-        )
-        notes.append(with_advice(fact, "" if notes else advice))
+        notes.append(Note(fact, own.remedy if converged else ""))
     return notes
 
 
-def _floor_notes(model: SwitchingModel, found: Estimates) -> list[str]:
+def _floor_notes(maximum: Maximum) -> list[Text]:
     """Name the variances that are on their lower bound, and say what that suggests.
 
     With several series the bound holds for every linear combination of the errors, so
     it may bind while each series' own sigma is far above it.
     """
-    several = found.values.sigmas.shape[1] > 1
+    model, floored = maximum.likelihood.model, np.flatnonzero(on_floor(maximum))
+    several = maximum.likelihood.sizes.q > 1
     subject, size = "The sigma", f", {model.floor:g} times the linear model's."
     if several:
         subject = "The error covariance"
@@ -118,23 +135,23 @@ def _floor_notes(model: SwitchingModel, found: Estimates) -> list[str]:
             f": some combination of the series has {model.floor:g} times the sigma "
             "that it has in the linear model."
         )
-    if not model.variance and found.on_floor.any():
+    if not model.variance and len(floored):
         fact = (
             f"{subject}, which all regimes share, sits on its floor{size} The regimes "
-            "explain nearly all of that variance, and the floor overstates the rest:"
+            "explain nearly all of that variance, and the floor overstates the rest."
         )
-        return [with_advice(fact, "try a smaller min_sigma.")]
-    cause = "Such a regime often fits just a few points:"
-    advice = "try a larger min_sigma before you interpret it."
+        return [Note(fact, "Try a smaller min_sigma.")]
+    cause = "Such a regime often fits just a few points."
+    advice = "Try a larger min_sigma before you interpret it."
     if several:
         cause = (
             "Either the regime fits just a few points, or its errors are nearly "
-            "collinear or small, and the floor distorts their sigmas and correlations:"
+            "collinear or small, and the floor distorts their sigmas and correlations."
         )
-        advice = "try a larger min_sigma if it has few dates, and else a smaller one."
+        advice = "Try a larger min_sigma if it has few dates, and else a smaller one."
     return [
-        with_advice(f"{subject} of regime {i} sits on its floor{size} {cause}", advice)
-        for i in np.flatnonzero(found.on_floor)
+        Note(f"{subject} of regime {i} sits on its floor{size} {cause}", advice)
+        for i in floored
     ]
 
 
@@ -151,15 +168,17 @@ def _redundant_tvtp(
 
 
 def _meaning_notes(
-    sample: Sample, switching: SwitchingSpecification, found: Estimates
-) -> list[str]:
-    """The notes that the fit's summary and those of the likelihood tests share."""
-    model = found.maximum.likelihood.model
-    notes = [*convergence_notes(found), *_floor_notes(model, found)]
+    sample: Sample,
+    switching: SwitchingSpecification,
+    maximum: Maximum,
+    regimes: Regimes,
+) -> list[Text]:
+    model, k = maximum.likelihood.model, maximum.likelihood.k
+    notes = _floor_notes(maximum)
     notes += [
         f"The autoregression of regime {regime} is not stationary, so that regime has "
         "no long-run mean."
-        for regime in np.flatnonzero(~found.stationary)
+        for regime in np.flatnonzero(np.isnan(regimes.means[:, 0]))
     ]
     kept = {"const", "Intercept", *model.intercept_exog.names, *model.mean_exog.names}
     if dropped := [x for x in sample.data.x_names if x not in kept]:
@@ -167,26 +186,26 @@ def _meaning_notes(
             f"Left out as redundant beside const and the others: {listed(dropped)}. If "
             "that is a dummy, the other dummies measure differences from it."
         )
-    if len(found.on_floor) > 1 and (dropped := _redundant_tvtp(switching, model)):
+    if k > 1 and (dropped := _redundant_tvtp(switching, model)):
         notes.append(
             "Left out of exog_tvtp as redundant beside its constant and the other "
             f"columns: {listed(dropped)}."
         )
-    if len(found.on_floor) > 1 and (point := where_lines_meet(sample, model)):
+    if k > 1 and (point := where_lines_meet(sample, model)):
         notes.append(
-            with_advice(
+            Note(
                 "The constant does not switch, so the regimes' regression lines are "
                 f"forced to meet where {point}.",
                 "To free that, add 'mean' to switching, or give a statsmodels Markov "
                 "model switching_trend=True.",
             )
         )
-    if model.design.lags and not model.mean_form and len(found.on_floor) > 1:
+    if model.design.lags and not model.mean_form and k > 1:
         notes.append(
             "In the intercept form, a regime's mean is where the series would settle "
             "if the regime lasted. Near a unit root it says little."
         )
-    if model.tvtp.names and len(found.on_floor) > 1:
+    if model.tvtp.names and k > 1:
         notes.append(
             "The transition probabilities vary; the table has their means. Their "
             "regressors are taken as given, in any simulations too."
@@ -194,22 +213,25 @@ def _meaning_notes(
     return notes
 
 
-def _error_notes(model: SwitchingModel, found: Estimates, robust: bool) -> list[str]:
-    notes = []
-    if len(found.on_floor) > 1:
+def _error_notes(
+    maximum: Maximum, precision: StandardErrors, robust: bool
+) -> list[Text]:
+    model, k = maximum.likelihood.model, maximum.likelihood.k
+    notes: list[Text] = []
+    if k > 1:
         law = "are robust, but assume" if robust else "assume normal errors and"
         notes.append(
             f"The standard errors {law} this number of regimes. They mean little "
             "unless fewer regimes are rejected, and no z or Wald test can show that."
         )
-    if found.undetermined:
+    if precision.undetermined:
         notes.append(
             "The likelihood is flat along some parameters, as when two regimes are "
             "alike, or a regressor predicts their moves perfectly. Those have no "
             "standard error."
         )
-    elif found.on_floor.any() or np.isnan(found.stderr.chain).any():
-        spread = "covariance" if found.values.sigmas.shape[1] > 1 else "sigma"
+    elif on_floor(maximum).any() or np.isnan(precision.errors.chain).any():
+        spread = "covariance" if maximum.likelihood.sizes.q > 1 else "sigma"
         notes.append(
             f"A probability of 0 or 1, or a {spread} on its floor, has no standard "
             "error: the normal approximation fails on a bound."
@@ -219,7 +241,7 @@ def _error_notes(model: SwitchingModel, found: Estimates, robust: bool) -> list[
     return notes
 
 
-def _dating_notes(model: SwitchingModel, k: int) -> list[str]:
+def _dating_notes(model: SwitchingModel, k: int) -> list[Text]:
     """Only where the regimes may stand for episodes of low and high growth."""
     regression = model.has_slopes or model.intercept_exog.names or model.mean_exog.names
     if regression or not (k > 1 and model.mean and model.design.lags):
@@ -228,55 +250,110 @@ def _dating_notes(model: SwitchingModel, k: int) -> list[str]:
         "To date episodes such as recessions, compare fit(switching='mean', lags=0): "
         "lags take over persistence that the regimes would carry."
     )
-    return [with_advice("", advice)]
+    return [Note("", advice)]
 
 
-def _extreme_rule(extreme: Array, found: Estimates, data: ModelData) -> ExtremeRule:
-    """The rule for new values, from the linear model without the extreme dates."""
-    likelihood = found.maximum.likelihood.with_regimes(1)
-    model = likelihood.model
-    linear = equation_of(model, coefficients(likelihood, likelihood.least_squares()))
-    no_tvtp = np.zeros(data.tvtp.shape[1])
-    whole = filter_inputs(data, linear.lags, no_tvtp)
-    trimmed = filter_inputs(data, linear.lags, no_tvtp, without=extreme)
-    return ExtremeRule.of(linear, whole, trimmed, extreme)
-
-
-def fitted_model(
+def estimation_notes(
     sample: Sample,
     switching: SwitchingSpecification,
-    options: FitOptions,
-    aside: Array,
-    found: Estimates,
-) -> tuple[FittedModel, ModelData]:
-    """Label the estimates, and gather the data that the model reads."""
-    model, (k, q) = found.maximum.likelihood.model, found.values.means.shape
-    # With one regime, nothing is left for the transitions' regressors to do.
-    tvtp, in_use = model.tvtp, len(model.tvtp.names) if k > 1 else 0
-    regressors = (*model.intercept_exog.names, *model.mean_exog.names)
-    data = ModelData.of(sample, switching, regressors, tvtp.columns[:in_use])
-    title, parameters = sample.model_name, parameter_table(sample, model, found)
-    if k > 1 and model.design.lags:
-        title += ", mean form" if model.mean_form else ", intercept form"
-    fitted = FittedModel(
-        title=title,
-        parameters=parameters,
-        k_params=model.count_parameters(k, q),
-        means=np.where(found.stationary[:, None], found.values.means, np.nan),
-        sigmas=found.values.sigmas,
-        correlations=found.values.correlations,
-        transition=found.transition,
-        notes=tuple(_meaning_notes(sample, switching, found)),
-        fit_notes=(
-            *_error_notes(model, found, options.robust),
-            *_dating_notes(model, k),
-        ),
-        for_statsmodels=statsmodels_arguments(
-            sample, model, found, parameters, options.robust
-        ),
-        equation=equation_of(model, found.values),
-        tvtp_means=tvtp.values[tvtp.used, :in_use].mean(axis=0),
-        options=options,
-        extreme_rule=_extreme_rule(aside, found, data) if options.iid_errors else None,
+    maximum: Maximum,
+    regimes: Regimes,
+    precision: StandardErrors,
+    robust: bool,
+) -> EstimationNotes:
+    """All notes on the estimates at this maximum."""
+    model, k = maximum.likelihood.model, maximum.likelihood.k
+    return EstimationNotes(
+        tuple(_convergence_notes(maximum, precision.converged)),
+        tuple(_meaning_notes(sample, switching, maximum, regimes)),
+        (*_error_notes(maximum, precision, robust), *_dating_notes(model, k)),
     )
-    return fitted, data
+
+
+def outlier_regime_notes(
+    regimes: Regimes, dated: FilteredSample, index: pd.Index, estimated_here: bool
+) -> list[Text]:
+    """Name the regimes that are only a few dates, or that last one period."""
+    notes: list[Text] = []
+    sizes = np.nansum(dated.smoothed, axis=0)
+    for regime, duration in enumerate(regimes.durations):
+        # A sample that the model was only applied to may well lack a regime.
+        few = sizes[regime] < _FEW and estimated_here
+        if not (few or duration < _BRIEF):
+            continue
+        what = f"holds about {counted(round(sizes[regime]), 'observation')}"
+        if duration < _BRIEF:
+            what += " and lasts about one period"
+        dates = index[dated.likeliest == regime]
+        which = f" ({listed(dates)})" if len(dates) else ""
+        notes.append(
+            f"Regime {regime} {what}{which}. It describes outliers, or the errors' "
+            "shape, not a state that lasts."
+        )
+    return notes
+
+
+def single_spell_notes(spells: pd.DataFrame) -> list[Text]:
+    """Say if a regime never recurs."""
+    counts = spells["regime"].value_counts().sort_index()
+    if not (once := counts.index[counts == 1].tolist()):
+        return []
+    which = f"Regime {once[0]} occurs" if len(once) == 1 else "Several regimes occur"
+    fact = f"{which} only once, as a break or a single episode would."
+    return [Note(fact, "To look for regimes beside an episode, exclude its dates.")]
+
+
+def data_notes(extreme: pd.Index, estimated_on: str | None) -> list[Text]:
+    """On the sample that the estimates are from, and on the `extreme` dates."""
+    notes: list[Text] = []
+    if estimated_on:
+        notes.append(
+            f"The parameters and their standard errors were estimated on "
+            f"{estimated_on}, and are applied to this sample as they are."
+        )
+    if len(extreme):
+        # The estimates may be from a sample in which these dates were ordinary.
+        left_out = "The estimates and the log likelihood leave them out."
+        if estimated_on:
+            left_out = "The log likelihood leaves them out."
+        notes.append(
+            f"Extreme dates: {listed(extreme)}. {left_out} The probabilities include "
+            f"them, with each value pulled in to at most {WINSOR_SIGMAS:g} sigmas "
+            "beyond the regimes."
+        )
+    return notes
+
+
+def spells_frame(likeliest: Array, index: pd.Index) -> pd.DataFrame:
+    """A row for each unbroken run of dates in one regime; -1 is no regime."""
+    starts = np.flatnonzero(np.diff(likeliest, prepend=-2))
+    stops = np.r_[starts[1:], len(likeliest)]
+    starts, stops = (edge[likeliest[starts] >= 0] for edge in (starts, stops))
+    index = index.to_flat_index()
+    return pd.DataFrame(
+        {
+            "regime": likeliest[starts],
+            "start": index[starts],
+            "end": index[stops - 1],
+            "length": stops - starts,
+        }
+    )
+
+
+def regime_table(regimes: Regimes, names: Sequence[str], corner: str = "") -> Table:
+    """Each regime's means, sigmas, correlations, duration and transitions."""
+    suffixes = [f" {name}" for name in names] if len(names) > 1 else [""]
+    columns = {
+        f"{moment}{suffix}": values[:, a]
+        for moment, values in (("mean", regimes.means), ("sigma", regimes.sigmas))
+        for a, suffix in enumerate(suffixes)
+    }
+    for a, b in combinations(range(len(names)), 2):
+        columns[f"corr {names[a]}, {names[b]}"] = regimes.correlations[:, a, b]
+    if len(regimes.means) > 1:
+        columns["duration"] = regimes.durations
+        for to, chances in enumerate(regimes.transition.round(10).T):
+            columns[f"P(to {to})"] = chances
+    frame = pd.DataFrame(columns).rename("regime {}".format)
+    tall = len(names) > 1 or frame.shape[1] >= MAX_COLUMNS
+    return frame_table(frame.T if tall else frame, corner)

@@ -12,7 +12,7 @@ A state is a date's regime together with those before it, as the digits of one n
 base k, newest first. In this module dates are the first axis of arrays.
 """
 
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
 
@@ -60,10 +60,21 @@ class FilteredSample(NamedTuple):
     llf: float
     origin: ForecastOrigin | None  # None if too many of the last dates are excluded
 
+    @property
+    def likeliest(self) -> Array:
+        """Each date's most probable regime, or -1 if it has none."""
+        missing = np.isnan(self.smoothed[:, 0])
+        return np.where(missing, -1, self.smoothed.argmax(axis=1))
+
+    def head(self, count: int) -> "FilteredSample":
+        """The same without the dates after the first `count`."""
+        parts = self.fitted[:count], self.filtered[:count], self.smoothed[:count]
+        return FilteredSample(*parts, self.llf, self.origin)
+
 
 @dataclass(frozen=True, eq=False)
 class SwitchingEquation:
-    """Each regime's coefficients, and those of the chain. Fits pickle it."""
+    """Each regime's coefficients, and those of the chain."""
 
     lags: tuple[int, ...]
     mean_form: bool
@@ -76,6 +87,8 @@ class SwitchingEquation:
     sigmas: Array  # (k, q)
     correlations: Array  # (k, q, q)
     chain: Array  # (k, k - 1, 1): probabilities; if they vary, logits against the last
+    # The transitions' regressors stand at these where a date has no residual.
+    tvtp_means: Array = field(default_factory=lambda: np.empty(0))
 
     @property
     def k(self) -> int:

@@ -19,7 +19,6 @@ means         a regime's shift of the    a regime's long-run     mu, or zero in 
 ============  =========================  ======================  ===================
 """
 
-from dataclasses import dataclass
 from typing import NamedTuple
 
 import numpy as np
@@ -27,7 +26,7 @@ from scipy.optimize import linear_sum_assignment
 
 from .._core.arrays import Array
 from .._core.polynomial import smallest_root, with_gaps
-from .curvature import Curvature, curvature
+from .curvature import curvature
 from .equation import SwitchingEquation
 from .fitting import Maximum
 from .kernels.layout import LEAST_ODDS, Parameters
@@ -77,21 +76,30 @@ class Coefficients(NamedTuple):
     chain: Array  # (k, k - 1, 1): probabilities; if they vary, logits against the last
 
 
-@dataclass(frozen=True, eq=False)
-class Estimates:
-    """A fitted model. A standard error is NaN where there is none."""
+class StandardErrors(NamedTuple):
+    """The precision of the coefficients at a maximum."""
 
-    maximum: Maximum  # with the regimes in their final order
-    llf: float
-    values: Coefficients
-    stderr: Coefficients
+    errors: Coefficients  # NaN where there is none
     # A square root L of the coefficients' covariance V = L'L. Its rows are the batch.
     cov_root: Coefficients
-    transition: Array  # if it varies, each row's mean over its regime's dates
-    on_floor: Array  # (k,): whether the covariance's least eigenvalue is on its bound
     undetermined: bool  # whether the likelihood is flat along some parameters
     converged: bool  # whether the search finished, and did so at a local maximum
-    stationary: Array  # (k,): whether each regime's own autoregression is
+
+
+class Regimes(NamedTuple):
+    """What tells the regimes apart, in the terms that users read."""
+
+    means: Array  # (k, q); NaN for a regime whose autoregression is not stationary
+    sigmas: Array  # (k, q)
+    correlations: Array  # (k, q, q)
+    transition: Array  # if it varies, each row's mean over its regime's dates
+
+    @property
+    def durations(self) -> Array:
+        """The number of periods that each regime lasts on average."""
+        leaving = (self.transition * (1 - np.eye(len(self.means)))).sum(axis=1)
+        with np.errstate(divide="ignore"):
+            return 1 / leaving
 
 
 def _user_slopes(standardized: Array, values: Array) -> tuple[Array, Array]:
@@ -213,6 +221,7 @@ def equation_of(model: SwitchingModel, found: Coefficients) -> SwitchingEquation
         sigmas=found.sigmas,
         correlations=found.correlations,
         chain=found.chain,
+        tvtp_means=model.tvtp.values[model.tvtp.used].mean(axis=0),
     )
 
 
@@ -272,10 +281,18 @@ def data_llf(maximum: Maximum) -> float:
     return float(maximum.llf - linear.nobs * np.linalg.slogdet(linear.scale)[1])
 
 
-def _standard_errors(
-    maximum: Maximum, hessian: Curvature
-) -> tuple[Coefficients, Coefficients]:
-    """The coefficients' standard errors, and a square root of their covariance.
+def on_floor(maximum: Maximum) -> Array:
+    """For each regime, whether its covariance's least eigenvalue is on its bound."""
+    likelihood = maximum.likelihood
+    covariances = likelihood.covariances(likelihood.unpack(maximum.theta))
+    least = np.linalg.eigvalsh(covariances)[:, 0]
+    return least < likelihood.model.floor**2 * (1 + _ON_FLOOR)
+
+
+def standard_errors(
+    maximum: Maximum, values: Coefficients, robust: bool
+) -> StandardErrors:
+    """The standard errors of the coefficients `values` at this maximum.
 
     By the delta method the covariance is J V J', where V is that of the optimizer's
     parameters and J is the Jacobian of `coefficients`. At a maximum this equals the
@@ -283,8 +300,9 @@ def _standard_errors(
 
     A coefficient is unidentified if it changes along a direction in which the
     likelihood is flat, that is, if its row of J is not orthogonal to those directions.
-    Its standard error is then NaN.
+    Its standard error is then NaN, as is that of a parameter on its bound.
     """
+    hessian = curvature(maximum, robust)
     directions, covariance, flat = hessian.directions, hessian.covariance, hessian.flat
     above, below = (
         coefficients(maximum.likelihood, maximum.theta + step * directions)
@@ -304,7 +322,13 @@ def _standard_errors(
         variance = np.maximum((jacobian @ covariance * jacobian).sum(axis=-1), 0)
         unidentified = np.linalg.norm(jacobian @ flat.T, axis=-1) > _FLAT_SHARE
         errors.append(np.where(unidentified, np.nan, unit * np.sqrt(variance)))
-    return Coefficients(*errors), Coefficients(*cov_root)
+    stderr, floored = Coefficients(*errors), on_floor(maximum)
+    stderr.sigmas[floored] = stderr.correlations[floored] = np.nan
+    if not maximum.likelihood.model.tvtp.names:
+        certain = np.minimum(values.chain, 1 - values.chain) < ZERO_PROBABILITY
+        stderr.chain[certain] = np.nan
+    converged = maximum.converged and hessian.is_maximum
+    return StandardErrors(stderr, Coefficients(*cov_root), bool(len(flat)), converged)
 
 
 def _mean_transition(maximum: Maximum) -> Array:
@@ -324,31 +348,11 @@ def _is_stationary(phi: Array, lags: tuple[int, ...]) -> bool:
     return smallest_root(with_gaps(phi, lags)) > 1
 
 
-def estimates_as_numbered(maximum: Maximum, robust: bool) -> Estimates:
-    """The estimates in the data's units, with their standard errors."""
-    likelihood, theta = maximum.likelihood, maximum.theta
-    values = coefficients(likelihood, theta)
-    hessian = curvature(maximum, robust)
-    stderr, cov_root = _standard_errors(maximum, hessian)
-    parameters, model = likelihood.unpack(theta), likelihood.model
-    least = np.linalg.eigvalsh(likelihood.covariances(parameters))[:, 0]
-    on_floor = least < model.floor**2 * (1 + _ON_FLOOR)
-    stderr.sigmas[on_floor] = stderr.correlations[on_floor] = np.nan
-    if not model.tvtp.names:
-        stderr.chain[np.minimum(values.chain, 1 - values.chain) < ZERO_PROBABILITY] = (
-            np.nan
-        )
-    phi = likelihood.phi(parameters)[: likelihood.k if model.ar.any() else 1]
-    stationary = [_is_stationary(own, model.design.lags) for own in phi]
-    return Estimates(
-        maximum=maximum,
-        llf=data_llf(maximum),
-        values=values,
-        stderr=stderr,
-        cov_root=cov_root,
-        transition=_mean_transition(maximum),
-        on_floor=on_floor,
-        undetermined=bool(len(hessian.flat)),
-        converged=maximum.converged and hessian.is_maximum,
-        stationary=np.resize(stationary, likelihood.k),
-    )
+def regimes_at(maximum: Maximum, values: Coefficients) -> Regimes:
+    """The regimes of a maximum, whose coefficients are `values`."""
+    likelihood, model = maximum.likelihood, maximum.likelihood.model
+    phi = likelihood.phi(likelihood.unpack(maximum.theta))
+    distinct = phi if model.ar.any() else phi[:1]
+    stationary = np.array([_is_stationary(own, model.design.lags) for own in distinct])
+    means = np.where(stationary[:, None], values.means, np.nan)
+    return Regimes(means, values.sigmas, values.correlations, _mean_transition(maximum))

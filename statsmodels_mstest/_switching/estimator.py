@@ -23,7 +23,7 @@ STARTS = 32
 
 @dataclass(frozen=True)
 class FitOptions:
-    """The user's checked choices on estimation. A fit pickles them, for a refit."""
+    """The user's checked choices on estimation. A fit keeps them, for a refit."""
 
     # With errors="iid" the likelihood is still Gaussian, but outliers are trimmed from
     # it: the extreme dates of `core.extremes`, and the dates that have them as lags.

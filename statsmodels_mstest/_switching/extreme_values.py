@@ -35,7 +35,7 @@ class Override(NamedTuple):
 
 @dataclass(frozen=True, eq=False)
 class ExtremeRule:
-    """Which values of any sample are extreme. Fits pickle it.
+    """Which values of any sample are extreme.
 
     A value is extreme if two conditions hold, both in robust sigmas of the estimation
     sample. First, its residual in that sample's linear model exceeds 5. Second, the

@@ -1,8 +1,9 @@
 """A fitted switching model, as users see it: a model, a sample and its regimes."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from itertools import chain
 from os import PathLike
-from typing import IO, TYPE_CHECKING, Any
+from typing import IO, TYPE_CHECKING, Any, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -12,40 +13,51 @@ from statsmodels.stats.contrast import ContrastResults
 from statsmodels.tools import eval_measures
 from statsmodels.tools.sm_exceptions import ConvergenceWarning, SpecificationWarning
 
+from .._core import limits
 from .._core.aliases import Seed
 from .._core.arrays import Array
 from .._core.errors import InputError, warn
+from .._core.formatting import listed, show
 from .._core.monte_carlo import LEVEL
+from .._core.sentences import Note, Text
 from .._core.workers import one_blas_thread
 from .._inputs import arguments
-from .._inputs.dates.exclusion import Exclude
-from .._inputs.new_data.model_data import ModelData
 from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
-from .._legacy.fits import fit_state
+from .._legacy.fits import migrated_fit
 from .._results import plots
 from .._results.base import significance_level
-from .._results.tables import ShowsSummary, Summary
-from . import handover, reporting
-from .describing import fitted_model
-from .estimates import estimates_as_numbered, in_order, matched_to
-from .estimator import FitOptions, best_maximum
-from .fitted_model import DatedRegimes, FittedModel
-from .fitting import Maximum
-from .forecasting.problem import ForecastProblem, forecast_problem
-from .forecasting.results import SwitchingForecast, by_series, simulated_forecast
-from .kernels import warn_if_slow
-from .regime_chart import regime_chart
-from .reporting import (  # noqa: F401
-    draw_regimes,
-    meaning_notes,
-    names_of,
-    outlier_notes,
-    regime_tables,
+from .._results.tables import ShowsSummary, Summary, Table, facts_table, frame_table
+from . import charts, describing, fit_data, handover
+from .equation import Data, FilteredSample, SwitchingEquation
+from .estimates import (
+    Regimes,
+    coefficients,
+    data_llf,
+    equation_of,
+    in_order,
+    matched_to,
+    regimes_at,
+    standard_errors,
 )
+from .estimator import FitOptions, best_maximum
+from .extreme_values import ExtremeRule, winsorized
+from .fit_data import FitData, filter_inputs
+from .fitting import Maximum
+from .forecast import SwitchingForecast, by_series, origin_notes, simulated_forecast
+from .inference import ParameterTable
+from .kernels import warn_if_slow
+from .labels import parameter_table
+from .predictive import PredictiveDistribution
+from .records import fit_fields, fit_record
 
 if TYPE_CHECKING:
+    from matplotlib.axes import Axes
     from matplotlib.figure import Figure
+
+_TITLE = "Markov-Switching Model"
+_MAX_SPELLS = 24  # in the summary
+_Part = TypeVar("_Part")
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -98,35 +110,51 @@ class SwitchingFit(ShowsSummary):
 
     llf: float
     nobs: int
-    _model: FittedModel
-    # A fit that an earlier release stored has only the last rows of its data, or none.
-    _data: ModelData | None
-    _regimes: DatedRegimes
-    _sample_notes: tuple[str, ...]
+    # The estimates, which new data leave as they are.
+    _title: str
+    _parameters: ParameterTable
+    _k_params: float
+    _regimes: Regimes
+    _notes: describing.EstimationNotes
+    _for_statsmodels: handover.StatsmodelsArguments
+    # The sample, from the end of its first lags to its last value.
+    _series: pd.DataFrame  # as observed, not winsorized
+    _dated: FilteredSample
+    _extreme: Array  # positions in `_series`
+    _sample_notes: tuple[Text, ...]
     _estimated_on: str | None = None  # the dates, if that was another sample
+    # What it takes to go on to other dates. A stored fit may lack some; see `_held`.
+    _equation: SwitchingEquation | None
+    _data: FitData | None
+    _switching: SwitchingSpecification | None
+    _options: FitOptions | None
+    _extreme_rule: ExtremeRule | None  # only with errors="iid"
+
+    def __getstate__(self) -> dict[str, Any]:
+        return fit_record(vars(self))
 
     def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(fit_state(state))
+        vars(self).update(fit_fields(migrated_fit(state)))
 
     @property
     def k_regimes(self) -> int:
         """The number of regimes."""
-        return len(self._model.means)
+        return len(self._regimes.means)
 
     @property
     def params(self) -> pd.Series:
         """Every coefficient, labelled as by statsmodels: ``const[0]`` is regime 0's."""
-        return self._by_parameter(self._model.parameters.values)
+        return self._by_parameter(self._parameters.values)
 
     @property
     def bse(self) -> pd.Series:
         """Standard errors, as `cov_type` asked; NaN for a parameter on its bound."""
-        return self._by_parameter(self._model.parameters.errors)
+        return self._by_parameter(self._parameters.errors)
 
     @property
     def tvalues(self) -> pd.Series:
         """Each coefficient over its standard error."""
-        return self._by_parameter(self._model.parameters.tvalues())
+        return self._by_parameter(self._parameters.tvalues())
 
     @property
     def pvalues(self) -> pd.Series:
@@ -135,24 +163,24 @@ class SwitchingFit(ShowsSummary):
         They take the regimes as given, and are no evidence for them. Probabilities and
         variances have NaN, since zero is their bound.
         """
-        return self._by_parameter(self._model.parameters.pvalues())
+        return self._by_parameter(self._parameters.pvalues())
 
     @property
     def aic(self) -> float:
         """Akaike's information criterion."""
-        return float(eval_measures.aic(self.llf, self.nobs, self._model.k_params))
+        return float(eval_measures.aic(self.llf, self.nobs, self._k_params))
 
     @property
     def bic(self) -> float:
         """Schwarz's information criterion."""
-        return float(eval_measures.bic(self.llf, self.nobs, self._model.k_params))
+        return float(eval_measures.bic(self.llf, self.nobs, self._k_params))
 
     @property
     def hqic(self) -> float:
         """Hannan and Quinn's information criterion."""
         if self.nobs == 1:  # it has log(log(nobs))
             return np.nan
-        return float(eval_measures.hqic(self.llf, self.nobs, self._model.k_params))
+        return float(eval_measures.hqic(self.llf, self.nobs, self._k_params))
 
     @property
     def means(self) -> pd.Series | pd.DataFrame:
@@ -162,18 +190,18 @@ class SwitchingFit(ShowsSummary):
         lasted. It is NaN for a regime whose autoregression is not stationary. Several
         series get a column each.
         """
-        return self._by_regime(self._model.means, "mean")
+        return self._by_regime(self._regimes.means, "mean")
 
     @property
     def sigmas(self) -> pd.Series | pd.DataFrame:
         """Each regime's error standard deviation; a column for each series."""
-        return self._by_regime(self._model.sigmas, "sigma")
+        return self._by_regime(self._regimes.sigmas, "sigma")
 
     @property
     def correlations(self) -> pd.DataFrame:
         """The errors' correlations: ``correlations.loc[0]`` is regime 0's matrix."""
         rows = pd.MultiIndex.from_product([self._numbers, self._names])
-        values = self._model.correlations.reshape(len(rows), -1)
+        values = self._regimes.correlations.reshape(len(rows), -1)
         return pd.DataFrame(values, rows, list(self._names), copy=True)
 
     @property
@@ -183,23 +211,22 @@ class SwitchingFit(ShowsSummary):
         If it varies over time, a row is its mean over the dates in that regime.
         """
         names = self._numbers.rename("from"), self._numbers.rename("to")
-        return pd.DataFrame(self._model.transition, *names, copy=True)
+        return pd.DataFrame(self._regimes.transition, *names, copy=True)
 
     @property
     def expected_durations(self) -> pd.Series:
         """The number of periods that each regime lasts on average."""
-        leaving = (self._model.transition * (1 - np.eye(self.k_regimes))).sum(axis=1)
-        return 1 / pd.Series(leaving, self._numbers, name="duration")
+        return pd.Series(self._regimes.durations, self._numbers, name="duration")
 
     @property
     def smoothed_probabilities(self) -> pd.DataFrame:
         """Each regime's probability at each date, given the whole sample."""
-        return self._by_date(self._regimes.smoothed, self._numbers)
+        return self._by_date(self._dated.smoothed, self._numbers)
 
     @property
     def filtered_probabilities(self) -> pd.DataFrame:
         """Each regime's probability at each date, given the data up to there."""
-        return self._by_date(self._regimes.filtered, self._numbers)
+        return self._by_date(self._dated.filtered, self._numbers)
 
     @property
     def fittedvalues(self) -> pd.Series | pd.DataFrame:
@@ -207,15 +234,15 @@ class SwitchingFit(ShowsSummary):
 
         They use the predicted regime probabilities. statsmodels' own use the smoothed
         ones, which look ahead. At dates that `append` added without refitting, they are
-        out-of-sample forecasts. A fit stored by an earlier release has NaN where it
-        lacks the data.
+        out-of-sample forecasts.
         """
-        return self._by_series(self._regimes.fitted)
+        return self._by_series(_held(self._dated.fitted, "its fitted values"))
 
     @property
     def resid(self) -> pd.Series | pd.DataFrame:
         """The one-step forecast errors: the series less `fittedvalues`."""
-        return self._by_series(self._regimes.series - self._regimes.fitted)
+        fitted = _held(self._dated.fitted, "its fitted values")
+        return self._by_series(self._series.to_numpy() - fitted)
 
     @property
     def spells(self) -> pd.DataFrame:
@@ -224,7 +251,7 @@ class SwitchingFit(ShowsSummary):
         Each date goes to the regime with the largest smoothed probability. Excluded
         dates end a spell.
         """
-        return self._regimes.spells()
+        return describing.spells_frame(self._dated.likeliest, self._series.index)
 
     def conf_int(self, alpha: float = LEVEL) -> pd.DataFrame:
         """Compute confidence intervals from the normal approximation.
@@ -257,7 +284,7 @@ class SwitchingFit(ShowsSummary):
         >>> fit.conf_int().loc["const[1]"].round(2).tolist()
         [1.02, 1.31]
         """
-        limits = self._model.parameters.intervals(significance_level(alpha))
+        limits = self._parameters.intervals(significance_level(alpha))
         return pd.DataFrame(limits.T, self.params.index, [0, 1])
 
     def cov_params(self) -> pd.DataFrame:
@@ -283,7 +310,7 @@ class SwitchingFit(ShowsSummary):
         0.075
         """
         labels = self.params.index
-        return pd.DataFrame(self._model.parameters.covariance(), labels, labels)
+        return pd.DataFrame(self._with_covariance.covariance(), labels, labels)
 
     def t_test(self, r_matrix: Any) -> ContrastResults:
         """Test linear hypotheses on `params`, each on its own.
@@ -318,7 +345,7 @@ class SwitchingFit(ShowsSummary):
         >>> round(float(fit.t_test("ar.L3 = 0").pvalue), 2)
         0.02
         """
-        return self._model.parameters.t_test(r_matrix)
+        return self._with_covariance.t_test(r_matrix)
 
     def wald_test(self, r_matrix: Any, *, scalar: bool = True) -> ContrastResults:
         """Test linear hypotheses on `params` jointly.
@@ -350,7 +377,7 @@ class SwitchingFit(ShowsSummary):
         0.9
         """
         scalar = arguments.flag("scalar", scalar)
-        return self._model.parameters.wald_test(r_matrix, scalar)
+        return self._with_covariance.wald_test(r_matrix, scalar)
 
     def append(
         self,
@@ -359,7 +386,7 @@ class SwitchingFit(ShowsSummary):
         exog_tvtp: ArrayLike | None = None,
         refit: bool = False,
         *,
-        exclude: Exclude = None,
+        exclude: Any = None,
     ) -> "SwitchingFit":
         """Continue the sample with new observations.
 
@@ -411,9 +438,11 @@ class SwitchingFit(ShowsSummary):
         True
         """
         refit = arguments.flag("refit", refit)
-        old_rows = len(self._stored_data().y)
-        data = self._stored_data().append(endog, exog, exog_tvtp, exclude)
-        extreme = self._model.extreme_rows_after_append(data, self._regimes, old_rows)
+        equation, old = self._for_new_data()
+        data = old.append(endog, exog, exog_tvtp, exclude)
+        # The old dates stay as extreme as they were, and so keep their probabilities.
+        rows = self._extreme_rows(data)
+        extreme = np.r_[self._extreme + equation.order, rows[rows >= len(old.y)]]
         return self._on_data(data, extreme, refit)
 
     def apply(
@@ -423,7 +452,7 @@ class SwitchingFit(ShowsSummary):
         exog_tvtp: ArrayLike | None = None,
         refit: bool = False,
         *,
-        exclude: Exclude = None,
+        exclude: Any = None,
     ) -> "SwitchingFit":
         """Apply the model to another sample, such as revised data.
 
@@ -467,8 +496,8 @@ class SwitchingFit(ShowsSummary):
         60
         """
         refit = arguments.flag("refit", refit)
-        data = self._stored_data().apply(endog, exog, exog_tvtp, exclude)
-        return self._on_data(data, self._model.extreme_rows(data), refit)
+        data = self._for_new_data()[1].apply(endog, exog, exog_tvtp, exclude)
+        return self._on_data(data, self._extreme_rows(data), refit)
 
     def forecast(
         self,
@@ -500,8 +529,7 @@ class SwitchingFit(ShowsSummary):
         Raises
         ------
         InputError
-            If regressors are missing or misshapen, or an earlier release stored too
-            little of this fit.
+            If regressors are missing or misshapen.
 
         Warns
         -----
@@ -542,10 +570,9 @@ class SwitchingFit(ShowsSummary):
         1985Q2    1.05
         Freq: Q-DEC, Name: gnp_growth, dtype: float64
         """
-        problem = self._forecast_problem(steps, exog, exog_tvtp)
-        return by_series(
-            problem.distribution.means()[0], problem.forecast_dates, self._names
-        )
+        distribution, dates, _ = self._predictive(steps, exog, exog_tvtp)
+        means = distribution.means()[0]
+        return by_series(means, dates[-len(means) :], self._names)
 
     def get_forecast(
         self,
@@ -588,8 +615,8 @@ class SwitchingFit(ShowsSummary):
         [0.14, 0.19]
         """
         generator = arguments.generator(rng)
-        problem = self._forecast_problem(steps, exog, exog_tvtp)
-        return simulated_forecast(problem, self._model, self._regimes, generator)
+        distribution, dates, notes = self._predictive(steps, exog, exog_tvtp)
+        return simulated_forecast(distribution, self._history, dates, notes, generator)
 
     def summary(self, alpha: float = LEVEL, *, verbose: bool = False) -> Summary:
         """Tabulate the regimes, every coefficient, and the spells.
@@ -619,7 +646,22 @@ class SwitchingFit(ShowsSummary):
         >>> "1974Q1" in fit.summary().as_latex()
         True
         """
-        return reporting.fit_summary(self, alpha, arguments.flag("verbose", verbose))
+        verbose, spells = arguments.flag("verbose", verbose), self.spells
+        tables = [self._facts(), *regime_tables(self), self._coefficients(alpha)]
+        notes = outlier_notes(self)
+        if not notes and self.k_regimes > 1:
+            notes = describing.single_spell_notes(spells)
+        extreme = self._series.index[self._extreme]
+        notes += describing.data_notes(extreme, self._estimated_on)
+        notes += [*self._sample_notes, *chain(*self._notes)]
+        if len(spells) > _MAX_SPELLS and not verbose:
+            more = f"summary(verbose=True) and spells list all {len(spells)} spells."
+            notes.append(Note("", more))
+        elif self.k_regimes > 1:
+            dates = spells[["start", "end"]].map(show).assign(length=spells["length"])
+            dates.index = [f"regime {number}" for number in spells["regime"]]
+            tables.append(frame_table(dates, "Spells"))
+        return Summary(tables, notes=notes)
 
     def plot(
         self,
@@ -662,8 +704,10 @@ class SwitchingFit(ShowsSummary):
         >>> len(test.fit(switching="mean").plot().axes)
         2
         """
-        history, title = reporting.regime_history(self), reporting.TITLE
-        return regime_chart(history, title, probabilities, shade, fig, figsize)
+        kinds = "smoothed", "filtered"
+        kind = arguments.choice("probabilities", probabilities, kinds)
+        _held(getattr(self._dated, kind), f"its {kind} probabilities")
+        return charts.regime_chart(self._history, _TITLE, kind, shade, fig, figsize)
 
     def to_statsmodels(self) -> Any:
         """Build statsmodels' own results at these estimates.
@@ -676,8 +720,8 @@ class SwitchingFit(ShowsSummary):
             a MarkovAutoregression if the mean or an AR coefficient switches, if there
             is `exog_tvtp`, or if the regressors are those of a MarkovAutoregression.
             Otherwise it gives a MarkovRegression on the lags, whose const is the
-            intercept and not the mean. One regime gives OLS results on the lags, with
-            the same information criteria; their params lack sigma2.
+            intercept and not the mean. One regime gives OLS results on the lags,
+            whose params and information criteria leave out sigma2.
 
         Raises
         ------
@@ -698,7 +742,19 @@ class SwitchingFit(ShowsSummary):
         >>> round(fit.llf, 4), round(float(fit.to_statsmodels().llf), 4)
         (-181.2634, -181.2634)
         """
-        return handover.to_statsmodels(self)
+        model = self._for_statsmodels
+        if isinstance(model, str):
+            raise handover.refusal(model)
+        if "endog" not in model:
+            if len(self._extreme) or (self._dated.likeliest < 0).any():
+                raise handover.refusal("it cannot leave out dates inside the sample.")
+            if self.k_regimes == 1 and self._estimated_on:
+                raise handover.refusal("OLS would estimate the parameters again.")
+            equation, data = self._for_new_data()
+            rows = slice(equation.order + len(self._series))
+            inputs = Data(*(values[rows] for values in filter_inputs(equation, data)))
+            model = handover.with_data(model, inputs, data.index[rows], self._names[0])
+        return handover.statsmodels_results(model, self.llf)
 
     def save(self, path: "str | PathLike[str] | IO[bytes]") -> None:
         """Save the fit, with its data, as a pickle.
@@ -755,53 +811,133 @@ class SwitchingFit(ShowsSummary):
             )
         return fit
 
-    def _stored_data(self) -> ModelData:
-        if self._data is None or self._model.from_earlier_release:
-            raise InputError(
-                "This fit was stored by an earlier release, which kept too little of "
-                "its data to take new ones. Fit the model again."
-            )
-        return self._data
+    @property
+    def _with_covariance(self) -> ParameterTable:
+        if np.isfinite(self._parameters.errors).any():
+            _held(self._parameters.correlations, "the covariance of the estimates")
+        return self._parameters
 
-    def _on_data(self, data: ModelData, extreme: Array, refit: bool) -> "SwitchingFit":
+    def _for_new_data(self) -> tuple[SwitchingEquation, FitData]:
+        what = "all of its data"
+        _held(self._options, what)
+        return _held(self._equation, what), _held(self._data, what)
+
+    def _extreme_rows(self, data: FitData) -> Array:
+        if (rule := self._extreme_rule) is None:
+            return np.empty(0, dtype=int)
+        return rule.rows(filter_inputs(self._for_new_data()[0], data))
+
+    def _on_data(self, data: FitData, extreme: Array, refit: bool) -> "SwitchingFit":
         """The fit of other data, whose rows `extreme` hold extreme values."""
-        model = self._model
+        equation = self._for_new_data()[0]
+        series, dated = _filtered(equation, data, extreme)
         if refit:
-            sample, switching = data.for_estimation()
+            assert self._switching is not None
+            assert self._options is not None
+            sample, switching = fit_data.for_refit(data, self._switching)
             for caution in sample.cautions:
-                if caution not in (*self._sample_notes, *data.notes):
-                    warn(caution, SpecificationWarning)
-            assert model.options is not None
-            smoothed = model.dated_regimes(data, extreme)[0].smoothed
-            return fit_sample(
-                sample, switching, model.options, self.k_regimes, smoothed
+                if caution not in (*self._sample_notes, *fit_data.notes_on(data)):
+                    warn(str(caution), SpecificationWarning)
+            k = self.k_regimes
+            return fit_sample(sample, switching, self._options, k, dated.smoothed)
+        # As in estimation, the log likelihood leaves out the extreme dates, and those
+        # that have them as lags. That takes a second pass of the filter.
+        trimmed = dated
+        if len(extreme):
+            trimmed = equation.filter(filter_inputs(equation, data, without=extreme))
+        if not (nobs := int(np.count_nonzero(trimmed.likeliest >= 0))):
+            raise InputError(
+                "No date is left for the log likelihood: each is extreme "
+                f"({listed(data.index[extreme])}) or has an extreme date as a lag. "
+                "Check that the data are in the units of the fit's. Otherwise pass a "
+                "longer sample, or use append() for values that follow the fit's own."
             )
-        regimes, llf, nobs = model.evaluate(data, extreme)
-        return SwitchingFit(
-            llf=llf,
+        return replace(
+            self,
+            llf=trimmed.llf,
             nobs=nobs,
-            _model=model,
+            _series=series,
+            _dated=dated,
+            _extreme=extreme - equation.order,
+            _sample_notes=fit_data.notes_on(data),
+            _estimated_on=self._estimated_on or self._span,
             _data=data,
-            _regimes=regimes,
-            _sample_notes=data.notes,
-            _estimated_on=self._estimated_on or reporting.sample_dates(self),
         )
 
-    def _forecast_problem(self, steps: int, exog: Any, tvtp: Any) -> ForecastProblem:
-        return forecast_problem(
-            self._model, self._data, self._regimes, steps, exog, tvtp
+    def _predictive(
+        self, steps: int, exog: Any, exog_tvtp: Any
+    ) -> tuple[PredictiveDistribution, pd.Index, list[str]]:
+        """The law of the coming values; the fit's dates and those; and any notes."""
+        what = "the state from which a forecast starts"
+        equation, data = _held(self._equation, what), _held(self._data, what)
+        if (origin := self._dated.origin) is None:
+            raise InputError(
+                f"This fit cannot forecast: it needs {equation.order} dates in a row "
+                f"that are not left out, and the last {limits.STEPS:,} have none. "
+                "Exclude fewer, or end the data earlier."
+            )
+        inputs, dates, notes = fit_data.with_future(
+            data, origin, steps, exog, exog_tvtp
+        )
+        steps = len(inputs.y) - len(origin.data.y)
+        distribution = PredictiveDistribution(equation, inputs, origin.states, steps)
+        # The data may end in excluded dates, which `_series` lacks.
+        excluded = int(np.isnan(data.y[::-1, 0]).argmin())
+        own = dates[-(len(self._series) + excluded + steps) :]
+        filtered = own[np.flatnonzero(self._dated.likeliest >= 0)]
+        notes += origin_notes(distribution, dates, filtered, own[self._extreme])
+        return distribution, own, notes
+
+    def _facts(self) -> Table:
+        left = {
+            "Dep. Variable": ", ".join(self._names),
+            "Model": self._title,
+            "Sample": self._span,
+            "Regimes": self.k_regimes,
+            "No. Observations": self.nobs,
+        }
+        robust = self._options and self._options.robust
+        right = {
+            "Log Likelihood": self.llf,
+            "AIC": self.aic,
+            "BIC": self.bic,
+            "HQIC": self.hqic,
+            "Covariance Type": "robust" if robust else "hessian",
+        }
+        return facts_table(_TITLE, left, right)
+
+    def _coefficients(self, alpha: float) -> Table:
+        bounds = self.conf_int(alpha)
+        bounds.columns = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
+        columns = {
+            "coef": self.params,
+            "std err": self.bse,
+            "z": self.tvalues.where(self.pvalues.notna()),
+            "P>|z|": self.pvalues.round(4),  # the law is not exact further out
+        }
+        return frame_table(pd.concat([pd.DataFrame(columns), bounds], axis=1))
+
+    @property
+    def _history(self) -> charts.RegimeHistory:
+        dated, regimes = self._dated, self._regimes
+        return charts.RegimeHistory(
+            self._series, dated.smoothed, dated.filtered, regimes.means, regimes.sigmas
         )
 
     @property
+    def _span(self) -> str:
+        return " - ".join(map(show, self._series.index[[0, -1]]))
+
+    @property
     def _names(self) -> tuple[str, ...]:
-        return self._regimes.names
+        return tuple(self._series)
 
     @property
     def _numbers(self) -> pd.RangeIndex:
         return pd.RangeIndex(self.k_regimes, name="regime")
 
     def _by_parameter(self, values: Array) -> pd.Series:
-        return pd.Series(values, list(self._model.parameters.labels), copy=True)
+        return pd.Series(values, list(self._parameters.labels), copy=True)
 
     def _by_series(self, values: Array) -> pd.Series | pd.DataFrame:
         rows = self._by_date(values, self._names)
@@ -813,9 +949,41 @@ class SwitchingFit(ShowsSummary):
         return pd.DataFrame(values, self._numbers, list(self._names), copy=True)
 
     def _by_date(self, values: Array, columns: Any) -> pd.DataFrame:
-        kept, index = self._regimes.likeliest >= 0, self._regimes.index
+        kept, index = self._dated.likeliest >= 0, self._series.index
         index = index.copy(deep=True) if kept.all() else index[kept]
         return pd.DataFrame(values[kept], index, columns)
+
+
+def _held(part: _Part | None, what: str) -> _Part:
+    """A part of a fit, unless the fit is from a release that did not store it."""
+    if part is None or (isinstance(part, np.ndarray) and np.isnan(part).all()):
+        raise InputError(
+            f"This fit was stored by an earlier release, which did not keep {what}. "
+            "Fit the model again."
+        )
+    return part
+
+
+def _filtered(
+    equation: SwitchingEquation, data: FitData, extreme: Array
+) -> tuple[pd.DataFrame, FilteredSample]:
+    """The series after its first lags; its regimes, with `extreme` rows pulled in."""
+    dated = equation.filter(
+        winsorized(equation, filter_inputs(equation, data), extreme)
+    )
+    rows = slice(equation.order, len(data.y) - np.isnan(data.y[::-1, 0]).argmin())
+    index = data.index[rows].copy(deep=True)
+    series = pd.DataFrame(data.y[rows], index, list(data.names))
+    return series, dated.head(len(series))
+
+
+def _extreme_rule(maximum: Maximum, data: FitData, aside: Array) -> ExtremeRule:
+    """The rule for new values, from the linear model without the rows `aside`."""
+    likelihood = maximum.likelihood.with_regimes(1)
+    values = coefficients(likelihood, likelihood.least_squares())
+    linear = equation_of(likelihood.model, values)
+    whole, trimmed = filter_inputs(linear, data), filter_inputs(linear, data, aside)
+    return ExtremeRule.of(linear, whole, trimmed, aside)
 
 
 def switching_fit(
@@ -834,16 +1002,41 @@ def switching_fit(
     maximum = in_order(maximum, options.by_variance)
     if numbered_as is not None:
         maximum = matched_to(maximum, numbered_as)
+    likelihood, model = maximum.likelihood, maximum.likelihood.model
+    values = coefficients(likelihood, maximum.theta)
     with one_blas_thread:
-        found = estimates_as_numbered(maximum, options.robust)
-    model, data = fitted_model(sample, switching, options, aside, found)
+        precision = standard_errors(maximum, values, options.robust)
+    parameters = parameter_table(sample, model, values, precision)
+    regimes, equation = regimes_at(maximum, values), equation_of(model, values)
+    data, masks = fit_data.kept_data(sample, switching, model, likelihood.k)
+    series, dated = _filtered(equation, data, aside)
+    title = sample.model_name
+    if likelihood.k > 1 and model.design.lags:
+        title += ", mean form" if model.mean_form else ", intercept form"
     return SwitchingFit(
-        llf=found.llf,
-        nobs=maximum.likelihood.linear.nobs,
-        _model=model,
-        _data=data,
-        _regimes=model.dated_regimes(data, aside)[0],
+        llf=data_llf(maximum),
+        nobs=likelihood.linear.nobs,
+        _title=title,
+        _parameters=parameters,
+        _k_params=model.count_parameters(*values.means.shape),
+        _regimes=regimes,
+        _notes=describing.estimation_notes(
+            sample, switching, maximum, regimes, precision, options.robust
+        ),
+        _for_statsmodels=handover.statsmodels_arguments(
+            sample, model, values, precision, parameters, options.robust
+        ),
+        _series=series,
+        _dated=dated,
+        _extreme=aside - equation.order,
         _sample_notes=(*sample.cautions, *sample.notes),
+        _equation=equation,
+        _data=data,
+        _switching=masks,
+        _options=options,
+        _extreme_rule=_extreme_rule(maximum, data, aside)
+        if options.iid_errors
+        else None,
     )
 
 
@@ -861,12 +1054,41 @@ def fit_sample(
     fit = switching_fit(sample, switching, options, maximum, aside, numbered_as)
     # A likelihood test has only the note. Its Monte Carlo p-value allows for an
     # imperfect search, since the simulated samples get the same one.
-    for note in convergence_notes(fit)[:1]:
-        if "restricted" not in note:
-            warn(note, ConvergenceWarning)
+    if (note := describing.not_converged(k)) in fit._notes.convergence:
+        warn(str(note), ConvergenceWarning)
     return fit
 
 
-def convergence_notes(fit: SwitchingFit) -> list[str]:
+# What the results of the likelihood tests show of their fits.
+
+
+def names_of(fit: SwitchingFit) -> tuple[str, str]:
+    """What the series and the model are called."""
+    return ", ".join(fit._names), fit._title
+
+
+def convergence_notes(fit: SwitchingFit) -> list[Text]:
     """Say if the search stopped short, for this model or for a restricted one."""
-    return [note for note in fit._model.notes if "did not converge" in note]
+    return list(fit._notes.convergence)
+
+
+def outlier_notes(fit: SwitchingFit) -> list[Text]:
+    """Name the regimes that are only a few dates, or that last one period."""
+    return describing.outlier_regime_notes(
+        fit._regimes, fit._dated, fit._series.index, not fit._estimated_on
+    )
+
+
+def meaning_notes(fit: SwitchingFit) -> list[Text]:
+    """What a reader of the estimates should know."""
+    return [*outlier_notes(fit), *fit._notes.convergence, *fit._notes.meaning]
+
+
+def regime_tables(fit: SwitchingFit, corner: str = "") -> list[Table]:
+    """Each regime's means, sigmas, correlations, duration and transitions."""
+    return [describing.regime_table(fit._regimes, fit._names, corner)]
+
+
+def draw_regimes(fit: SwitchingFit, axes: list["Axes"]) -> None:
+    """Fill a panel for each series, and a last one for the probabilities."""
+    charts.draw_history(axes, fit._history)

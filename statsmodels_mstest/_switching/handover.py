@@ -2,39 +2,36 @@
 
 from copy import deepcopy
 from dataclasses import replace
-from typing import TYPE_CHECKING, Any, TypeAlias, TypedDict
+from typing import Any, TypeAlias, TypedDict
 
 import numpy as np
 import pandas as pd
-from statsmodels.regression.linear_model import OLS, RegressionResultsWrapper
+from statsmodels.regression.linear_model import OLS
+from statsmodels.tsa.regime_switching.markov_autoregression import MarkovAutoregression
+from statsmodels.tsa.regime_switching.markov_regression import MarkovRegression
 
 from .._core.arrays import Array
 from .._core.errors import InputError
 from .._inputs.sample import Sample
-from . import statsmodels_models
 from .equation import Data
-from .estimates import ZERO_PROBABILITY, Estimates
+from .estimates import Coefficients, StandardErrors
 from .inference import ParameterTable
 from .labels import parameter_table
 from .model import SwitchingModel
 
-if TYPE_CHECKING:
-    from .fit import SwitchingFit
-
 
 class ModelArguments(TypedDict, total=False):
-    """What statsmodels needs for results at our estimates. Fits pickle it as a dict."""
+    """What statsmodels needs for results at our estimates."""
 
     names: tuple[str, ...]  # of the constant and the regressors
     k: int
+    lags: tuple[int, ...]
     options: dict[str, Any]  # the keyword arguments of statsmodels' model
     params: Array
     labels: tuple[str, ...]  # of `params`
-    # Earlier releases did not store these three.
-    lags: tuple[int, ...]
-    covariance: Array
+    covariance: Array | None  # None leaves it to statsmodels
     robust: bool
-    # `with_data` adds the sample. Earlier releases stored it here.
+    # `with_data` adds the sample.
     endog: Array
     exog: Array
     index: pd.Index
@@ -79,24 +76,16 @@ def _obstacle(model: SwitchingModel, k: int, q: int) -> str | None:
     return None
 
 
-def _with_intercepts(found: Estimates) -> Estimates:
-    """The estimates, with the intercepts in place of the means."""
-    values, stderr, cov_root = (
-        part._replace(constants=part.intercepts)
-        for part in (found.values, found.stderr, found.cov_root)
-    )
-    return replace(found, values=values, stderr=stderr, cov_root=cov_root)
-
-
 def statsmodels_arguments(
     sample: Sample,
     model: SwitchingModel,
-    found: Estimates,
+    values: Coefficients,
+    precision: StandardErrors,
     parameters: ParameterTable,
     robust: bool,
 ) -> StatsmodelsArguments:
     """All but the data that statsmodels needs for results at these estimates."""
-    k, q = found.values.means.shape
+    k, q = values.means.shape
     one_intercept = k == 1 or not (model.mean or model.ar.any() or model.tvtp.names)
     # The mean is then an intercept too, and statsmodels has that form in all cases.
     # With time-varying transitions the two likelihoods differ: the mean form starts the
@@ -107,7 +96,12 @@ def statsmodels_arguments(
     if obstacle := _obstacle(model, k, q):
         return obstacle
     if converted:
-        parameters = parameter_table(sample, model, _with_intercepts(found))
+        values, errors, cov_root = (
+            part._replace(constants=part.intercepts)
+            for part in (values, precision.errors, precision.cov_root)
+        )
+        precision = precision._replace(errors=errors, cov_root=cov_root)
+        parameters = parameter_table(sample, model, values, precision)
     dataset = sample.data
     regressors = model.mean_exog if model.mean_form else model.intercept_exog
     names, switches = regressors.names, regressors.switching
@@ -158,61 +152,49 @@ def with_data(
     }
 
 
-def _free_directions(arguments: ModelArguments, bse: pd.Series) -> Array:
-    """Directions in which the parameters with standard errors can move."""
-    labels, k = np.array(arguments["labels"]), arguments["k"]
-    known = ~np.isin(labels, bse.index[bse.isna()])
-    moves = np.diag(known.astype(float))
-    for regime in range(k):
-        row = np.isin(labels, [f"p[{regime}->{to}]" for to in range(k - 1)])
-        # If the move to the last regime is impossible, the others keep their sum.
-        if (
-            arguments["params"][row].sum() > 1 - ZERO_PROBABILITY
-            and (row := row & known).any()
-        ):
-            moves[row] -= moves[row.argmax()]
-    return moves[moves.any(axis=1)]
+def _markov_results(arguments: ModelArguments, endog: pd.Series) -> Any:
+    """statsmodels' own results, with our labels and our covariance.
 
-
-def _markov_results(arguments: ModelArguments, endog: pd.Series, bse: pd.Series) -> Any:
+    Its own covariance is a pseudo-inverse, which drops a direction whose units are
+    large, and is wrong beside a parameter on its bound.
+    """
     options, exog = deepcopy(arguments["options"]), arguments["exog"].copy()
-    kind = statsmodels_models.MarkovRegression
-    if _is_mean_form(arguments):
-        kind = statsmodels_models.MarkovAutoregression
+    kind = MarkovAutoregression if _is_mean_form(arguments) else MarkovRegression
     model = kind(endog, arguments["k"], exog=exog if exog.size else None, **options)
-    model.data.xnames, model.labels = list(arguments["names"]), arguments["labels"]
-    model.estimates = arguments["params"].copy()
-    model.covariance = deepcopy(arguments.get("covariance"))
-    model.free = _free_directions(arguments, bse)
-    model.robust = arguments.get("robust", False)
-    cov_type = "robust" if model.robust else "approx"
-    return model.smooth(arguments["params"].copy(), cov_type=cov_type)
+    model.data.xnames = list(arguments["names"])
+    if isinstance(model._index, pd.RangeIndex):
+        # Its `predict` takes the first label for a position.
+        model._index = pd.RangeIndex(model.nobs)
+    covariance = arguments["covariance"]
+    cov_type = "approx" if covariance is None else "none"
+    results = model.smooth(arguments["params"].copy(), cov_type=cov_type)
+    model.data.param_names = list(arguments["labels"])
+    unwrapped = results._results
+    unwrapped.df_resid = model.nobs - model.k_params  # t_test and f_test read it
+    if covariance is not None:
+        unwrapped.cov_params_default = covariance.copy()
+        unwrapped.cov_type = "robust" if arguments["robust"] else "approx"
+        unwrapped.cov_kwds["description"] = "Covariance matrix by statsmodels_mstest."
+    return results
 
 
 def _linear_results(arguments: ModelArguments, endog: pd.Series) -> Any:
     """Least squares, with the standard errors of maximum likelihood."""
     columns = np.c_[np.ones(len(endog)), arguments["exog"]]
-    plain = OLS(endog, pd.DataFrame(columns, endog.index, arguments["names"])).fit()
-    errors = {"cov_type": "fixed scale", "cov_kwds": {"scale": plain.ssr / plain.nobs}}
-    results = statsmodels_models.OLSResults(
-        plain.model,
-        plain.params.to_numpy(),
-        plain.model.normalized_cov_params,
-        use_t=False,
-        **({"cov_type": "HC0"} if arguments.get("robust") else errors),
-    )
-    return RegressionResultsWrapper(results)
+    model = OLS(endog, pd.DataFrame(columns, endog.index, arguments["names"]))
+    if arguments["robust"]:
+        return model.fit(cov_type="HC0", use_t=False)
+    scale = {"scale": model.fit().ssr / len(endog)}
+    return model.fit(cov_type="fixed scale", cov_kwds=scale, use_t=False)
 
 
-def _checked_results(arguments: ModelArguments, llf: float, bse: pd.Series) -> Any:
+def statsmodels_results(arguments: ModelArguments, llf: float) -> Any:
     """Build statsmodels' results, and check that they have our log likelihood."""
     endog = pd.Series(
         arguments["endog"], arguments["index"], name=arguments["name"], copy=True
     )
-    if arguments["k"] == 1:
-        results = _linear_results(arguments, endog)
-    else:
-        results = _markov_results(arguments, endog, bse)
+    build = _linear_results if arguments["k"] == 1 else _markov_results
+    results = build(arguments, endog)
     if not abs(results.llf - llf) <= 1e-4 + 1e-9 * abs(llf):
         raise refusal(
             f"its log likelihood there is {results.llf:.4f}, not {llf:.4f}. That "
@@ -220,22 +202,3 @@ def _checked_results(arguments: ModelArguments, llf: float, bse: pd.Series) -> A
             "units are extreme."
         )
     return results
-
-
-def to_statsmodels(fit: "SwitchingFit") -> Any:
-    """statsmodels' results for this fit, or an error that says why there are none."""
-    model, regimes, data = fit._model, fit._regimes, fit._data
-    arguments = model.for_statsmodels
-    if isinstance(arguments, str):
-        raise refusal(arguments)
-    if not model.from_earlier_release:  # Those stored the sample with the arguments.
-        assert data is not None
-        if len(regimes.extreme_after_lags) or (regimes.likeliest < 0).any():
-            raise refusal("it cannot leave out dates inside the sample.")
-        if fit.k_regimes == 1 and fit._estimated_on:
-            raise refusal("OLS would estimate the parameters again.")
-        equation, inputs = model.inputs(data)
-        rows = slice(equation.order + len(regimes.index))
-        inputs = Data(*(values[rows] for values in inputs))
-        arguments = with_data(arguments, inputs, data.index[rows], data.names[0])
-    return _checked_results(arguments, fit.llf, fit.bse)

@@ -29,21 +29,20 @@ _ON_BOUND = (
 
 @dataclass(frozen=True, eq=False)
 class ParameterTable:
-    """The labelled estimates with their standard errors. Fits pickle it."""
+    """The labelled estimates with their standard errors."""
 
     labels: tuple[str, ...]
     values: Array
     errors: Array  # NaN for a parameter on its bound, or not identified
     # The estimates' correlations, which unlike their covariances cannot overflow.
-    # Earlier releases stored none.
-    correlations: Array | None
+    correlations: Array
     bounds: Array  # (2, parameters): the lowest and the highest possible value
     by_regime: Array  # (switching parameters, k): where each regime's copy stands
 
     def covariance(self) -> Array:
         """The covariance of the estimates; NaN for those without a standard error."""
         with np.errstate(over="ignore", invalid="ignore"):  # in extreme units
-            return self._correlations() * np.outer(self.errors, self.errors)
+            return self.correlations * np.outer(self.errors, self.errors)
 
     def tvalues(self) -> Array:
         """Each estimate over its standard error."""
@@ -128,14 +127,6 @@ class ParameterTable:
             warn(reason, SpecificationWarning)
         return results
 
-    def _correlations(self) -> Array:
-        if self.correlations is None:
-            raise InputError(
-                "This fit was stored by an earlier release, which did not keep the "
-                "covariance of the estimates. Fit the model again."
-            )
-        return self.correlations
-
     def _restrictions(self, hypotheses: Any) -> tuple[Array, Array]:
         """R and q, from any form that statsmodels takes."""
         try:
@@ -163,7 +154,7 @@ class ParameterTable:
         unit = np.abs(weights).max(axis=1)  # whose square might overflow
         with np.errstate(divide="ignore", invalid="ignore"):
             weights /= unit[:, None]
-            products = weights @ np.nan_to_num(self._correlations()) @ weights.T
+            products = weights @ np.nan_to_num(self.correlations) @ weights.T
             sizes = np.sqrt(np.diag(products))
             sizes = np.where(sizes > 1e-7, sizes, np.nan)
         return effects, unit * sizes, products / np.outer(sizes, sizes)

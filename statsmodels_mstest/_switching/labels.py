@@ -9,7 +9,7 @@ import pandas as pd
 
 from .._core.arrays import Array
 from .._inputs.sample import Sample
-from .estimates import Coefficients, Estimates
+from .estimates import Coefficients, StandardErrors
 from .inference import ParameterTable
 from .model import SwitchingModel
 
@@ -130,14 +130,17 @@ def parameter_bounds(labels: Sequence[str], names: Sequence[str]) -> Array:
 
 
 def parameter_table(
-    sample: Sample, model: SwitchingModel, found: Estimates
+    sample: Sample,
+    model: SwitchingModel,
+    values: Coefficients,
+    precision: StandardErrors,
 ) -> ParameterTable:
     """The labelled estimates, with their standard errors and correlations."""
     # Labelling the numbers 0, 1, 2, ... shows where each label's value stands.
-    starts = accumulate((part.size for part in found.values), initial=0)
+    starts = accumulate((part.size for part in values), initial=0)
     numbered = [
         start + np.arange(part.size).reshape(part.shape)
-        for start, part in zip(starts, found.values, strict=False)
+        for start, part in zip(starts, values, strict=False)
     ]
     entries = _entries(sample, model, Coefficients(*numbered))
     labels, places = zip(*_flattened(entries), strict=True)
@@ -148,15 +151,15 @@ def parameter_table(
         return np.concatenate(flat, axis=-1)[..., list(places)]
 
     with np.errstate(divide="ignore", invalid="ignore"):
-        cov_root = in_order(found.cov_root) / in_order(found.stderr)
-    sigmas = found.values.sigmas
+        cov_root = in_order(precision.cov_root) / in_order(precision.errors)
+    sigmas = values.sigmas
     by_regime = [
         list(map(places.index, own)) for _, own, switches in entries if switches
     ]
     return ParameterTable(
         labels=labels,
-        values=in_order(_with_variances(found.values, sigmas)),
-        errors=in_order(_with_variances(found.stderr, 2 * sigmas)),
+        values=in_order(_with_variances(values, sigmas)),
+        errors=in_order(_with_variances(precision.errors, 2 * sigmas)),
         correlations=cov_root.T @ cov_root,
         bounds=parameter_bounds(labels, sample.names),
         by_regime=np.array(by_regime, dtype=int).reshape(-1, len(sigmas)),

@@ -17,7 +17,7 @@ from support import QUICK, linearity, noise, python, quietly
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._results.base import notes_of
-from statsmodels_mstest._switching.forecasting import results as forecasts
+from statsmodels_mstest._switching import forecast as forecasts
 
 STORED = Path(__file__).with_name("stored")
 
@@ -34,7 +34,10 @@ def contents(results):
     """Every public attribute, also of the fits that the results hold."""
     found = {}
     for name in (name for name in dir(results) if name[0] != "_"):
-        value = getattr(results, name)
+        try:
+            value = getattr(results, name)
+        except mst.InputError:  # what an old result never held
+            continue
         if name in ("fit", "fits"):
             for k, fit in value.items() if name == "fits" else [("", value)]:
                 found |= {f"{name}{k}.{key}": x for key, x in contents(fit).items()}
@@ -61,6 +64,8 @@ def test_stored_results_open_whole(version, kinds):
     for results, then in zip(members(stored), recorded, strict=True):
         now = contents(results)
         for name, value in then.items():
+            if name == "conclusion":  # it is worded when it is asked for
+                continue
             expected = [
                 pytest.approx(x, nan_ok=True) if isinstance(x, float) else x
                 for x in value

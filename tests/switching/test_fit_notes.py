@@ -124,7 +124,7 @@ def test_the_summaries_say_where_the_lines_meet(switching, lags, form, centred):
     test = linearity(Y + 2 * X["x"].rename("y"), lags, exog=X)
     fit, ratio = test.fit(**options), test.likelihood_ratio(1, rng=0, **options)
     pd.testing.assert_series_equal(fit.params, ratio.fit.params)
-    equation = fit._model.equation
+    equation = fit._equation
     x = np.full((lags + 1, 1), X["x"][lags:].mean() if centred else 0.0)
     y = np.full((lags + 1, 1), fit.params["const"] if centred else 0.0)
     assert np.ptp(equation.predictions(y, x)) < 1e-8
@@ -141,7 +141,7 @@ def test_the_lines_of_a_markov_autoregression_meet_at_zero():
     with quietly():
         test = mst.RegimeTest(model.smooth(model.start_params), exog_names=["x"])
     fit = test.fit(starts=4)
-    assert fit._model.equation.in_mean.all()
+    assert fit._equation.in_mean.all()
     assert model.loglike(fit.params.to_numpy()) == pytest.approx(fit.llf)
     assert "meet where x is zero" in notes(fit)
 

@@ -135,9 +135,8 @@ def test_a_parameter_on_its_bound_spoils_only_the_tests_that_it_enters(gnp):
 def test_one_regime_is_handed_over_with_its_errors_and_criteria(form, cov_type):
     found = linearity(Y, 2).fit(1, form=form, cov_type=cov_type)
     ols = found.to_statsmodels()
-    assert (ols.llf, ols.aic, ols.bic) == pytest.approx(
-        (found.llf, found.aic, found.bic)
-    )
+    criteria = [ols.info_criteria(name, dk_params=1) for name in ("aic", "bic")]
+    assert [ols.llf, *criteria] == pytest.approx([found.llf, found.aic, found.bic])
     lags = found.bse.filter(like=".L")
     np.testing.assert_allclose(ols.bse[1:], lags, rtol=1e-5)
     np.testing.assert_allclose(ols.pvalues[1:], found.pvalues[lags.index], atol=1e-5)

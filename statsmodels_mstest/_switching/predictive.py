@@ -10,10 +10,10 @@ from functools import cached_property
 
 import numpy as np
 
-from ..._core.arrays import Array, rows_per_batch
-from ..._core.errors import InputError
-from ..._core.markov_chain import regime_paths
-from ..equation import Data, SwitchingEquation
+from .._core.arrays import Array, rows_per_batch
+from .._core.errors import InputError
+from .._core.markov_chain import regime_paths
+from .equation import Data, SwitchingEquation
 
 _ELEMENTS = 2**17  # of the paths that are simulated at once
 
@@ -79,7 +79,7 @@ class PredictiveDistribution:
         given the state and its own known lags, y_T is independent of y_{T-1}.
 
         The one approximation is that a known value with an unknown lag revises nothing.
-        `problem._lags_only_notes` tells the user of such dates.
+        `forecast.py` tells the user of such dates.
         """
         equation, (y, x, _), known = self.equation, self.data, self._known
         # What each date's prediction owes to the regressors and to the known values.

@@ -7,7 +7,7 @@ from support import noise
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._switching.chart_dates import reference_spans, time_cells
-from statsmodels_mstest._switching.regime_chart import RegimeHistory, regime_chart
+from statsmodels_mstest._switching.charts import RegimeHistory, regime_chart
 
 NBER = mst.datasets.load_nber_recessions()
 MONTHS = pd.period_range("2005-01", "2021-12", freq="M")
@@ -114,7 +114,6 @@ def test_without_dates_spans_go_by_the_samples_labels(index):
 @pytest.mark.parametrize(
     ("options", "message"),
     [
-        ({"probabilities": "predicted"}, "Choose from 'smoothed', 'filtered'"),
         ({"shade": True}, "peak and trough"),
         ({"shade": NBER[["peak"]]}, "peak and trough"),
         ({"shade": IN_RECESSION * 0.9}, "more than True and False"),

@@ -6,19 +6,20 @@ from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
+from statsmodels.tools.sm_exceptions import SpecificationWarning
 
-from ..._core import limits
-from ..._core.arrays import Array
-from ..._core.errors import ArgumentError
-from ..._core.formatting import show
-from ..._core.monte_carlo import LEVEL
-from ..._core.sentences import with_advice
-from ..._results import plots
-from ..._results.base import significance_level
-from ..._results.tables import ShowsSummary, Summary, facts_table, frame_table, percent
-from .. import regime_plots
-from ..fitted_model import DatedRegimes, FittedModel
-from .problem import ForecastProblem
+from .._core import limits
+from .._core.arrays import Array
+from .._core.errors import ArgumentError, warn
+from .._core.formatting import listed, show
+from .._core.monte_carlo import LEVEL
+from .._core.sentences import Note, Text
+from .._results import plots
+from .._results.base import significance_level
+from .._results.tables import ShowsSummary, Summary, facts_table, frame_table, percent
+from . import charts
+from .extreme_values import WINSOR_SIGMAS
+from .predictive import PredictiveDistribution
 
 if TYPE_CHECKING:
     from matplotlib.figure import Figure
@@ -198,10 +199,13 @@ class SwitchingForecast(ShowsSummary):
             frame_table(part.iloc[:_MAX_ROWS].rename(show), name)
             for name, part in parts
         ]
-        notes = [*self._notes, "The intervals treat the parameters as known."]
+        notes: list[Text] = [
+            *self._notes,
+            "The intervals treat the parameters as known.",
+        ]
         if len(future) > _MAX_ROWS:
             more = f"summary_frame() has all {len(future):,} steps."
-            notes.append(with_advice("", more))
+            notes.append(Note("", more))
         return Summary([facts_table(_TITLE, left, right), *tables], notes=notes)
 
     def plot(
@@ -235,16 +239,16 @@ class SwitchingForecast(ShowsSummary):
         >>> len(fit.get_forecast(8, rng=0).plot().axes)
         2
         """
-        figure, axes = regime_plots.stacked_panels(_TITLE, self._names, fig, figsize)
+        figure, axes = charts.stacked_panels(_TITLE, self._names, fig, figsize)
         for ax in axes[1:]:
             ax.sharex(axes[0])
         series = pd.DataFrame(self._series, self._dates, list(self._names))
         bands = {
             f"{percent(1 - alpha)} interval": self._limits(alpha) for alpha in _FAN
         }
-        regime_plots.fan_charts(axes[:-1], series, self._means, bands)
+        charts.fan_charts(axes[:-1], series, self._means, bands)
         legend = self._regime_labels, self._regime_colors
-        regime_plots.coming_regimes(
+        charts.coming_regimes(
             axes[-1], self._dates, self._probabilities, len(self._means), legend
         )
         return figure
@@ -264,14 +268,72 @@ class SwitchingForecast(ShowsSummary):
         return self._paths[[rank - 1, -rank]]
 
 
+def origin_notes(
+    distribution: PredictiveDistribution,
+    dates: pd.Index,
+    filtered: pd.Index,
+    extreme: pd.Index,
+) -> list[str]:
+    """Say what is amiss where the forecast starts, and warn if it may be far off.
+
+    `dates` end with the last step, `filtered` are those that have a residual, and
+    `extreme` those that are extreme. A note alone would not do, since
+    `SwitchingFit.forecast` has no summary.
+    """
+    known = ~np.isnan(distribution.data.y[: -distribution.steps, 0])
+    dates = dates[: -distribution.steps]
+    known = known[max(len(known) - len(dates), 0) :]
+    recent, notes = dates[len(dates) - len(known) :], []
+    lags = recent.union(filtered[-1:], sort=False)
+    if len(starting := extreme[extreme.isin(lags)]):
+        note = (
+            f"The forecast starts from extreme data: {listed(starting)}. "
+            "The model did not expect such a value, and takes it as at most "
+            f"{WINSOR_SIGMAS:g} sigmas beyond its regimes. What follows may be far "
+            "from the forecast, and outside its intervals."
+        )
+        warn(note, SpecificationWarning)
+        notes.append(note)
+    if len(extreme):
+        notes.append(
+            f"Extreme dates: {listed(extreme)}. They count in the regimes' "
+            "probabilities, but not in the log likelihood or the intervals."
+        )
+    if not known.all():
+        note = (
+            f"The fit leaves out {listed(recent[~known])}. The "
+            "forecast puts the model's predictions there, and allows for their error."
+        )
+        if known[known.argmin() :].any():
+            note += " It does not revise them in the light of later values."
+        notes.append(note)
+    unused = recent[known & ~recent.isin(filtered)]
+    if distribution.equation.k > 1 and len(unused):
+        note = (
+            f"The forecast ignores what the data at {listed(unused)} say about the "
+            "regime. A date whose lag is excluded or precedes the sample serves only "
+            "as a lag, and does not update the regimes' probabilities."
+        )
+        if unused[-1] == recent[known][-1]:
+            note += " So the forecast may start from the wrong regime."
+            warn(note, SpecificationWarning)
+        notes.append(note)
+    return notes
+
+
 def simulated_forecast(
-    problem: ForecastProblem,
-    model: FittedModel,
-    past: DatedRegimes,
+    distribution: PredictiveDistribution,
+    past: charts.RegimeHistory,
+    dates: pd.Index,
+    notes: Sequence[str],
     rng: np.random.Generator,
 ) -> SwitchingForecast:
-    """Work out the means, and simulate the paths."""
-    distribution, q = problem.distribution, len(past.names)
+    """Work out the means, and simulate the paths.
+
+    `dates` has the labels of the `past` dates, then those of any excluded ones at the
+    end, and of the steps.
+    """
+    q = past.series.shape[1]
     if (steps := distribution.steps) > (most := limits.ELEMENTS // (q * _PATHS[0])):
         raise ArgumentError(
             f"With {q} series, intervals can be simulated for at most {most:,} steps. "
@@ -282,20 +344,20 @@ def simulated_forecast(
     paths = distribution.simulate(int(count), rng)
     paths.sort(axis=0)
     recent = slice(max(len(past.smoothed) - max(_RECENT, 3 * steps), 0), None)
-    after = (0, problem.n_dates_after_fit), (0, 0)
+    after = (0, len(dates) - len(past.series)), (0, 0)
     series, probabilities = (
         np.pad(values[recent], after, constant_values=np.nan)
-        for values in (past.series, past.smoothed)
+        for values in (past.series.to_numpy(), past.smoothed)
     )
     probabilities[-steps:] = regimes
     return SwitchingForecast(
-        _names=past.names,
+        _names=tuple(past.series),
         _means=means,
         _paths=paths,
-        _dates=problem.dates[-len(series) :],
+        _dates=dates[-len(series) :],
         _series=series,
         _probabilities=probabilities,
-        _regime_labels=tuple(regime_plots.regime_labels(model.means, model.sigmas)),
-        _regime_colors=tuple(regime_plots.regime_colors(model.means, model.sigmas)),
-        _notes=problem.notes,
+        _regime_labels=tuple(charts.regime_labels(past.means, past.sigmas)),
+        _regime_colors=tuple(charts.regime_colors(past.means, past.sigmas)),
+        _notes=tuple(notes),
     )
