@@ -9,7 +9,7 @@ from .._core.errors import warn
 from .._inputs.new_data.lags import with_lags
 from .._inputs.sample import Sample
 from .._methods.likelihood.selection_results import RegimeSelection, selection_notes
-from .._results.base import MonteCarloResults, notes_of
+from .._results.base import MonteCarloResults
 
 R = TypeVar("R", bound=MonteCarloResults | RegimeSelection)
 
@@ -18,7 +18,7 @@ def cautions_of(results: MonteCarloResults | RegimeSelection) -> tuple[str, ...]
     """What went wrong in the simulations."""
     if isinstance(results, RegimeSelection):
         return selection_notes(results).cautions
-    return notes_of(results).cautions
+    return results._all_notes().cautions
 
 
 class SampleTest:

@@ -22,10 +22,10 @@ from . import plots
 from .notes import AT_FLOOR, Notes, near_level
 from .tables import (
     MEANING,
-    RowTable,
     ShowsSummary,
     Summary,
     Table,
+    estimates_table,
     facts_table,
     frame_table,
     number,
@@ -261,7 +261,8 @@ class MonteCarloResults(ShowsSummary):
             del rows[MEANING]
         tables = [
             self._heading(self._title, {"Replications": self.reps, "Seed": self.seed}),
-            RowTable({"": rows}),
+            frame_table(rows),
+            *estimates_table(self._null_estimates()),
             *self._tables(alpha),
         ]
         notes = [
@@ -277,8 +278,7 @@ class MonteCarloResults(ShowsSummary):
             ]
             notes += self._notes.standing
             if len(self._rows) > 1:
-                main = f"The main statistic is {self._rows[-1]}"
-                notes.append(Note(f"{main}.", "It gives the attribute pvalue."))
+                notes.append(f"The main statistic is {self._rows[-1]}.")
             if self._at_floor().any():
                 notes.append(AT_FLOOR)
         answer = paragraph([self._conclusion(alpha)], "Conclusion:")
@@ -484,6 +484,10 @@ class MonteCarloResults(ShowsSummary):
         """A row's statistic, as the main table shows it."""
         return number(value)
 
+    def _null_estimates(self) -> pd.DataFrame:
+        """By row, the null's parameters at which the p-value was found, to show."""
+        return pd.DataFrame()
+
     def _tables(self, alpha: float) -> list[Table]:
         """The tables under the main one."""
         return []
@@ -518,15 +522,4 @@ def assumptions(results: MonteCarloResults) -> tuple[Detects, list[str]]:
     return results._detects, results._row_errors()
 
 
-def conclude(results: MonteCarloResults, alpha: float) -> list[str]:
-    return [str(results._conclusion(alpha))]
-
-
-def conclusion_text(results: MonteCarloResults) -> str:
-    return str(results._conclusion(LEVEL))
-
-
-with_sample_note = MonteCarloResults._with_note
-can_reject = MonteCarloResults._can_reject
 row_pvalues = MonteCarloResults._row_pvalues
-plot_null = MonteCarloResults._plot_null

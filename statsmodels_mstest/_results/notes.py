@@ -120,10 +120,6 @@ def near_level(rows: Mapping[str, tuple[float, int]], alpha: float) -> list[Note
     return [Note(fact, "Raise reps.")]
 
 
-def exclude_argument(sample: Sample, dates: object) -> str:
-    return "exclude="
-
-
 def _on_extremes(sample: Sample, aside: Iterable[int]) -> list[Note]:
     """The extreme dates that a test kept, unless chance gives them in such a sample."""
     dates, sizes = sample.extremes

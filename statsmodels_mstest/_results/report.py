@@ -13,7 +13,7 @@ from .._inputs import arguments
 from . import plots
 from .base import Detects, MonteCarloResults, significance_level
 from .notes import AT_FLOOR, near_level
-from .tables import RowTable, ShowsSummary, Summary, frame_table, percent
+from .tables import ShowsSummary, Summary, Table, estimates_table, frame_table, percent
 from .wording import no_conclusion, too_few_reps
 
 if TYPE_CHECKING:
@@ -135,8 +135,12 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             first._heading(
                 _TITLE, {"Lead test": self._lead(alpha) or "none", "Seed": self.seed}
             ),
-            RowTable(self._groups()),
+            self._main_table(),
         ]
+        estimates = [_labelled(name, x._null_estimates()) for name, x in self.items()]
+        # For lmc and mmc alone, this is Table 5 of Dufour and Luger (2017).
+        if verbose or not any(frame.empty for frame in estimates):
+            tables += estimates_table(pd.concat(estimates))
         notes = self._data_notes(alpha)
         if verbose:
             frames = [
@@ -230,15 +234,13 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         # The lead's remedy gives way to that sentence, and is among the notes.
         return paragraph([quoted.fact, dissent])
 
-    def _groups(self) -> dict[str, pd.DataFrame]:
-        """The table's rows, under headings that say what they assume."""
+    def _main_table(self) -> Table:
+        """All rows, under headings that say what they assume."""
         rows = pd.concat(_labelled(name, x._main_rows()) for name, x in self.items())
         keys = [key for results in self.values() for key in _groups_of(results)]
-        return {
-            f"{heading}:": rows[[key == group for key in keys]]
-            for group, heading in _GROUPS.items()
-            if group in keys
-        }
+        order = sorted(range(len(keys)), key=lambda i: list(_GROUPS).index(keys[i]))
+        headings = [f"{_GROUPS[keys[i]]}:" for i in order]
+        return frame_table(rows.iloc[order], headings=headings)
 
     def _on_added(self) -> list[str]:
         """Which tests added to the model. The others take it as given."""

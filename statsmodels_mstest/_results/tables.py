@@ -1,14 +1,13 @@
 """Numbers and tables in text, HTML, LaTeX and CSV, made safe for users' text."""
 
-import copy
 import csv
 import html
 import io
 import re
 import textwrap
-from collections.abc import Callable, Iterable, Mapping, Sequence
+from collections.abc import Callable, Container, Iterable, Mapping, Sequence
 from itertools import zip_longest
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -18,13 +17,14 @@ from statsmodels.iolib.table import SimpleTable
 from .._core.formatting import one_line
 from .._core.sentences import Note, Text, as_note, paragraph
 
+Line: TypeAlias = str | Sequence[str]  # a heading, or the cells of a row
+
 WIDTH = 78
 MAX_COLUMNS = 8  # of numbers, that fit in the width
 MEANING = "tests for"  # the main table's column of words
-_GAP = 2  # spaces between its columns, if there is room
 # Inline, since notebooks may strip a style sheet.
-CELL_STYLE = "padding: 0.15em 0.7em; text-align: right"
-TABLE_STYLE = "margin: 0 0 1em; border-bottom: 1px solid #999"
+_CELL_STYLE = "padding: 0.15em 0.7em"
+_TABLE_STYLE = "margin: 0 0 1em; border-bottom: 1px solid #999"
 _LATEX = str.maketrans(
     {
         **{character: "\\" + character for character in "#$%&_{}"},
@@ -49,6 +49,11 @@ def number(value: float) -> str:
     return f"{value:.4f}" if plain else f"{value:.2e}"
 
 
+def asymptotic_pvalue(value: float) -> str:
+    """A p-value from a formula, whose digits mean nothing far in the tail."""
+    return "<0.0001" if value < 1e-4 else number(value)
+
+
 def percent(level: float) -> str:
     """A level such as 0.025 as "2.5%"."""
     return f"{100 * level:g}%"
@@ -66,7 +71,8 @@ def for_latex(text: str) -> str:
 
 def for_csv(text: str) -> str:
     """Put an apostrophe before what a spreadsheet would run as a formula."""
-    formula = text.lstrip().startswith(tuple("=+-@")) and not _NUMBER.fullmatch(text)
+    text = text.strip()
+    formula = text.startswith(tuple("=+-@")) and not _NUMBER.fullmatch(text)
     return "'" + text if formula else text
 
 
@@ -78,43 +84,96 @@ def as_csv_text(rows: Iterable[Iterable[str]]) -> str:
 
 
 class Table(SimpleTable):
-    """A SimpleTable whose cells and title are escaped in each format."""
+    """A SimpleTable that escapes its text, and writes each format itself.
 
-    def _escaped(self, escape: Callable[[str], str]) -> "Table":
-        table = copy.deepcopy(self)
-        table.title = escape(self.title)
-        for row in table:
-            for cell in row:
-                cell.data = escape(str(cell.data))
-        return table
+    Each of the `lines` is a row of cells, or a heading that spans the columns, which
+    SimpleTable cannot draw. The columns in `left` are aligned left. `widths` are those
+    of the plain text. The first row is a header, unless there is a `title`.
+    """
+
+    def __init__(
+        self,
+        lines: Sequence[Line],
+        widths: Sequence[int],
+        left: Container[int],
+        title: str = "",
+    ) -> None:
+        super().__init__([x for x in lines if not isinstance(x, str)], title=title)
+        self._lines, self._widths = list(lines), list(widths)
+        self._sides = ["left" if i in left else "right" for i in range(len(widths))]
+
+    def as_text(self, **options: Any) -> str:
+        def write(line: Line) -> str:
+            if isinstance(line, str):
+                return line
+            return " ".join(
+                cell.ljust(width) if side == "left" else cell.rjust(width)
+                for cell, width, side in zip(
+                    line, self._widths, self._sides, strict=True
+                )
+            )
+
+        first, *rest = map(write, self._lines)
+        double, single = "=" * len(first), "-" * len(first)
+        if self.title:
+            return "\n".join(
+                [self.title.center(len(first)), double, first, *rest, double]
+            )
+        return "\n".join([double, first, single, *rest, double])
 
     def as_html(self, **options: Any) -> str:
-        markup = SimpleTable.as_html(self._escaped(for_html), **options)
-        for tag in ("td", "th"):
-            markup = markup.replace(f"<{tag}>", f'<{tag} style="{CELL_STYLE}">')
-        return markup.replace("<table ", f'<table style="{TABLE_STYLE}" ')
+        def cell(text: str, tag: str, side: str, span: int = 1) -> str:
+            style = f"{_CELL_STYLE}; text-align: {side}"
+            return f'<{tag} colspan="{span}" style="{style}">{for_html(text)}</{tag}>'
+
+        rows = [f"<caption>{for_html(self.title)}</caption>"] if self.title else []
+        for line in self._lines:
+            if isinstance(line, str):
+                cells = [cell(line, "th", "left", len(self._sides))]
+            else:
+                tag = "td" if rows else "th"
+                cells = [
+                    cell(x, tag, s) for x, s in zip(line, self._sides, strict=True)
+                ]
+            rows.append(f"<tr>{''.join(cells)}</tr>")
+        start = f'<table style="{_TABLE_STYLE}" class="simpletable">'
+        return "\n".join([start, *rows, "</table>"])
 
     def as_latex_tabular(self, center: bool = True, **options: Any) -> str:
-        options = {"replacements": {}, **options}
-        return SimpleTable.as_latex_tabular(self._escaped(for_latex), center, **options)
+        def write(line: Line) -> str:
+            if not isinstance(line, str):
+                return " & ".join(map(for_latex, line)) + r" \\"
+            span = rf"\multicolumn{{{len(self._sides)}}}{{l}}"
+            return rf"{span}{{\textit{{{for_latex(line)}}}}} \\"
+
+        first, *rest = map(write, self._lines)
+        columns = "".join(side[0] for side in self._sides)
+        lines = [rf"\begin{{tabular}}{{{columns}}}", r"\toprule", first]
+        lines += [] if self.title else [r"\midrule"]
+        lines += [*rest, r"\bottomrule", r"\end{tabular}"]
+        return _centred("\n".join(lines)) if center else "\n".join(lines)
 
     def as_csv(self, **options: Any) -> str:
-        rows = [[str(cell.data).strip() for cell in row] for row in self]
-        return as_csv_text([[self.title], *rows] if self.title else rows)
+        lines = filter(None, [self.title, *self._lines])
+        return as_csv_text([x] if isinstance(x, str) else x for x in lines)
 
 
-def cell_text(value: object) -> str:
-    """A number or a label, as a table shows it."""
+def _centred(latex: str) -> str:
+    return "\n".join([r"\begin{center}", latex, r"\end{center}"])
+
+
+def _cell_text(value: object) -> str:
     return number(value) if isinstance(value, float) else one_line(value)
 
 
-def _widths(rows: Sequence[Sequence[str]]) -> list[int]:
+def _widths(lines: Sequence[Line]) -> list[int]:
+    rows = [line for line in lines if not isinstance(line, str)]
     return [max(map(len, column)) for column in zip(*rows, strict=True)]
 
 
 def _fact_rows(facts: Mapping[str, object], indent: str) -> list[tuple[str, str]]:
     return [
-        ("" if row else f"{indent}{label}:", cell_text(line))
+        ("" if row else f"{indent}{label}:", _cell_text(line))
         for label, fact in facts.items()
         for row, line in enumerate(fact if isinstance(fact, list) else [fact])
     ]
@@ -134,127 +193,37 @@ def facts_table(
     extra = min(spare, max(0, WIDTH // 2 - 3 - widths[0] - widths[1]))
     widths[1] += extra
     widths[3] += spare - extra
-    text = {"colwidths": widths, "table_dec_below": "="}
-    table = Table(rows, title=title, txt_fmt=text, ltx_fmt={"data_aligns": "r"})
-    for row in table:
-        row[0].datatype = row[2].datatype = "stub"
-    return table
+    return Table(rows, widths, (0, 2), title)
 
 
-def text_rows(frame: pd.DataFrame) -> list[list[str]]:
-    """Each row's label and cells, as a table shows them."""
-    return [
-        [one_line(label), *map(cell_text, row)]
-        for label, row in zip(frame.index, frame.to_numpy(object), strict=True)
-    ]
+def frame_table(
+    frame: pd.DataFrame, corner: str = "", headings: Sequence[str] = ()
+) -> Table:
+    """A table of a frame's numbers and words, spread over the summary's width.
 
-
-def frame_table(frame: pd.DataFrame, corner: str = "") -> Table:
-    """A table of a frame's numbers and words, spread over the summary's width."""
-    corner = one_line(corner)
-    header = [corner, *map(one_line, frame.columns)]
-    rows = text_rows(frame)
-    widths = _widths([header, *rows])
-    count = len(widths) - 1
-    even = max(widths[1:])
-    if widths[0] + count * (even + 1) <= WIDTH:
-        widths[1:] = [even] * count
-    share, rest = divmod(max(0, WIDTH - count - sum(widths)), count)
-    widths = [widths[0] + rest, *(width + share for width in widths[1:])]
-    text = {"colwidths": widths, "header_align": "r", "table_dec_below": "="}
-    latex = {"data_aligns": "r", "header_align": "r"}
-    body, stubs = [row[1:] for row in rows], [row[0] for row in rows]
-    table = Table(body, header[1:], stubs, txt_fmt=text, ltx_fmt=latex)
-    table[0][0].data, table[0][0].datatype = corner, "stub"
-    return table
-
-
-class RowTable(Table):
-    """Rows in groups, each under a heading that spans the columns.
-
-    SimpleTable has no cell that spans columns, so this class writes each format itself.
-    A group's frame holds the column `MEANING`, if any, first. Its heading may be empty.
+    `headings`, if any, has one for each row. Each is shown where it first applies.
+    A column `MEANING` must be the first.
     """
+    lines: list[Line] = [[one_line(corner), *map(one_line, frame.columns)]]
+    rows = zip(frame.index, frame.to_numpy(object), strict=True)
+    for i, (label, row) in enumerate(rows):
+        if headings and headings[i] not in lines:
+            lines.append(headings[i])
+        lines.append([" " * bool(headings) + one_line(label), *map(_cell_text, row)])
+    first, *others = _widths(lines)
+    count, has_words = len(others), MEANING in frame.columns
+    if first + count * (max(others) + 1) <= WIDTH and not has_words:
+        others = [max(others)] * count
+    share, rest = divmod(max(0, WIDTH - count - first - sum(others)), count + has_words)
+    widths = [first + rest + share * has_words, *(width + share for width in others)]
+    return Table(lines, widths, range(1 + has_words))
 
-    def __init__(self, groups: Mapping[str, pd.DataFrame]) -> None:
-        columns = list(next(iter(groups.values())).columns)
-        self._header = ["", *columns]
-        self._words = 1 + (MEANING in columns)  # the columns that are aligned left
-        self._groups = {heading: text_rows(frame) for heading, frame in groups.items()}
-        rows = [row for group in self._groups.values() for row in group]
-        super().__init__([row[1:] for row in rows], columns, [row[0] for row in rows])
 
-    def _lines(self) -> list[str | Sequence[str]]:
-        """The headings and the rows, in order."""
-        return [x for name, rows in self._groups.items() for x in (name, *rows) if x]
-
-    def as_text(self, **options: Any) -> str:
-        rows = [self._header, *(x for x in self._lines() if not isinstance(x, str))]
-        widths = [max(map(len, column)) for column in zip(*rows, strict=True)]
-        indent = " " * any(self._groups)
-        spare = WIDTH - len(indent) - sum(widths)
-        gap = " " * max(1, min(_GAP, spare // (len(widths) - 1)))
-        spare = max(0, spare - len(gap) * (len(widths) - 1))
-        widths[0] += min(spare, 1)  # so that a name does not run into its meaning
-        widths[self._words - 1] += spare - min(spare, 1)
-
-        def line(row: str | Sequence[str]) -> str:
-            if isinstance(row, str):
-                return row
-            return indent + gap.join(
-                cell.ljust(width) if i < self._words else cell.rjust(width)
-                for i, (cell, width) in enumerate(zip(row, widths, strict=True))
-            )
-
-        header = line(self._header)
-        double, single = "=" * len(header), "-" * len(header)
-        return "\n".join([double, header, single, *map(line, self._lines()), double])
-
-    def as_html(self, **options: Any) -> str:
-        left = CELL_STYLE.replace("right", "left")
-
-        def line(row: str | Sequence[str], tag: str = "td") -> str:
-            if isinstance(row, str):
-                span = f'colspan="{len(self._header)}" style="{left}"'
-                return f"<tr><th {span}>{for_html(row)}</th></tr>"
-            cells = (
-                f'<{tag} style="{left if i < self._words else CELL_STYLE}">'
-                f"{for_html(cell)}</{tag}>"
-                for i, cell in enumerate(row)
-            )
-            return f"<tr>{''.join(cells)}</tr>"
-
-        start = f'<table style="{TABLE_STYLE}" class="simpletable">'
-        lines = [line(self._header, "th"), *map(line, self._lines())]
-        return "\n".join([start, *lines, "</table>"])
-
-    def as_latex_tabular(self, center: bool = True, **options: Any) -> str:
-        count = len(self._header)
-
-        def line(row: str | Sequence[str]) -> str:
-            if isinstance(row, str):
-                return (
-                    rf"\multicolumn{{{count}}}{{l}}{{\textit{{{for_latex(row)}}}}} \\"
-                )
-            return " & ".join(map(for_latex, row)) + r" \\"
-
-        header = " & ".join(rf"\textbf{{{for_latex(name)}}}" for name in self._header)
-        lines = [
-            rf"\begin{{tabular}}{{{('l' * self._words).ljust(count, 'r')}}}",
-            r"\toprule",
-            header + r" \\",
-            r"\midrule",
-            *map(line, self._lines()),
-            r"\bottomrule",
-            r"\end{tabular}",
-        ]
-        if center:
-            lines = [r"\begin{center}", *lines, r"\end{center}"]
-        return "\n".join(lines)
-
-    def as_csv(self, **options: Any) -> str:
-        rows = [[row] if isinstance(row, str) else row for row in self._lines()]
-        return as_csv_text([self._header, *rows])
+def estimates_table(frame: pd.DataFrame) -> list[Table]:
+    """A table of the frame, turned if it is too wide, or none if it is empty."""
+    if frame.empty:
+        return []
+    return [frame_table(frame.T if frame.shape[1] > MAX_COLUMNS else frame)]
 
 
 def _wrap(text: str) -> str:
@@ -334,13 +303,12 @@ class Summary(summary.Summary):
         )
 
     def as_latex(self) -> str:
-        """The summary without advice on calls, for a document that loads booktabs."""
+        """The summary without the remedies, for a document that loads booktabs."""
 
         def of_tables(tables: Sequence[Table]) -> str:
             titles = [rf"\textbf{{{for_latex(x.title)}}}" for x in tables if x.title]
             bodies = [table.as_latex_tabular(center=False) for table in tables]
-            centred = "\n\\par\\medskip\n".join([*titles, *bodies])
-            return "\n".join([r"\begin{center}", centred, r"\end{center}"])
+            return _centred("\n\\par\\medskip\n".join([*titles, *bodies]))
 
         def of_lines(lines: Sequence[str]) -> str:
             facts = filter(None, (self._facts.get(line, line) for line in lines))

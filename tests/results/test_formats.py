@@ -12,7 +12,7 @@ from statsmodels.iolib.summary import Summary
 from support import QUICK, linearity, noise, run
 
 from statsmodels_mstest import InputError
-from statsmodels_mstest._results.tables import number
+from statsmodels_mstest._results.tables import asymptotic_pvalue, number
 
 CODE = r"[a-z]\(\)|[a-z]=|\(\.\.\."
 NAMES = ["<b>x</b>", "gdp_growth & 5%", "$x^$", "=1+1", 'a,"b"', r"\input{x}~[#]"]
@@ -95,6 +95,18 @@ def test_latex_keeps_warnings_on_the_model_and_the_data_without_their_remedies()
     assert not re.findall(CODE, latex)
 
 
+def test_the_papers_table_5_goes_to_latex(gnp):
+    report = linearity(gnp, 4).report({"lmc": {"reps": 99}, "mmc": {"reps": 99}}, rng=0)
+    whole = report.summary().as_latex()
+    for name, results in report.items():
+        for row, phi in results.ar_params.iterrows():
+            values = [results.pvalues[row], *phi, results.smallest_roots[row]]
+            line = " & ".join([row, *(f"{value:.4f}" for value in values)])
+            assert line in results.summary().as_latex()
+            assert f"{name}: {line}" in whole
+    assert "0.3097 & 0.1273 & -0.1213 & -0.0892 & 1.4951" in whole
+
+
 def test_negative_numbers_stay_numbers_in_csv(gnp):
     assert ",-0.1213," in run(linearity(gnp, 4), "lmc").summary(verbose=True).as_csv()
 
@@ -102,6 +114,8 @@ def test_negative_numbers_stay_numbers_in_csv(gnp):
 def test_a_pvalue_never_prints_as_zero():
     for reps in [19_999, *np.geomspace(1, 10**7, 200).astype(int)]:
         assert float(number(1 / (reps + 1))) > 0
+    texts = [asymptotic_pvalue(p) for p in (0.0, 1e-30, 4e-5, 0.0123, np.nan)]
+    assert texts == ["<0.0001"] * 3 + ["0.0123", ""]
 
 
 @pytest.mark.parametrize(

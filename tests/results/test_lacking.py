@@ -1,6 +1,5 @@
 """What results say that the linear model lacks."""
 
-
 import numpy as np
 import pandas as pd
 import pytest

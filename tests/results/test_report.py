@@ -128,7 +128,7 @@ def test_the_tests_that_disagree_are_named(quiet, omnibus, lmc, permutation, nam
     report = report_with(
         quiet,
         omnibus=dict.fromkeys(["normal", "iid", "garch"], omnibus),
-        lmc={"prod": lmc},
+        lmc={"min": lmc, "prod": lmc},
         permutation={"persistence": permutation},
     )
     assert [name for name in BOTH if name in report.conclusion] == named
@@ -178,21 +178,18 @@ def test_the_summary_follows_alpha_and_marks_floors(quiet):
     assert report.conclusion not in report.summary(0.1).extra_txt
     assert "10% crit." in str(report.summary(0.1, verbose=True))
     assert no_conclusion(0.005) in report.summary(0.005).extra_txt
-    assert "floor" not in str(report_with(quiet, lmc={"prod": 8}).summary(verbose=True))
+    above = report_with(quiet, lmc={"min": 8, "prod": 8})
+    assert "floor" not in str(above.summary(verbose=True))
     with pytest.raises(mst.InputError, match="alpha"):
         report.summary(5)
 
 
 def test_rows_are_grouped_by_what_they_assume(quiet):
-    groups = quiet._groups()
-    assert [list(rows.index) for rows in groups.values()] == [
-        ["omnibus: garch"],
-        ["omnibus: iid", "permutation: persistence"],
-        ["omnibus: normal", "lmc: min", "lmc: prod"],
-    ]
-    summary = quiet.summary()
-    for text in (str(summary), summary.as_html(), summary.as_csv(), summary.as_latex()):
-        order = [x for heading, rows in groups.items() for x in (heading, *rows.index)]
+    order = ["GARCH errors, of", "omnibus: garch", "i.i.d. errors, of", "omnibus: iid"]
+    order += ["permutation: persistence", "Assuming i.i.d. normal", "omnibus: normal"]
+    order += ["lmc: min", "lmc: prod"]
+    table = quiet.summary().tables[1]
+    for text in (str(table), table.as_html(), table.as_csv(), table.as_latex_tabular()):
         places = [text.index(x) for x in order]
         assert places == sorted(places)
 

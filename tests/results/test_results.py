@@ -115,7 +115,7 @@ def test_the_verbose_summary_adds_the_rest_and_drops_nothing(results):
 
 
 def test_the_moment_summary_shows_table_5(gnp):
-    summary = linearity(gnp, 4).lmc(rng=0).summary(verbose=True)
+    summary = linearity(gnp, 4).lmc(rng=0).summary()
     lines = [line.split() for line in str(summary).splitlines()]
     header = lines.index(["p-value", "L1", "L2", "L3", "L4", "min", "|root|"])
     assert lines[header + 2][2:] == ["0.3097", "0.1273", "-0.1213", "-0.0892", "1.4951"]

@@ -13,7 +13,7 @@ from ..._core.polynomial import smallest_root, with_gaps
 from ..._core.sentences import Text
 from ..._results import plots
 from ..._results.base import Detects, MonteCarloResults
-from ..._results.tables import MAX_COLUMNS, Table, frame_table, number
+from ..._results.tables import Table, frame_table, number
 from .statistics import neg_log_pvalues, normal_coefficients
 
 if TYPE_CHECKING:
@@ -109,17 +109,16 @@ class MomentResults(MonteCarloResults):
         moments.loc["Bonferroni"] = [np.nan, self.bonferroni_pvalue]
         return [frame_table(moments, "At least squares")]
 
-    def _verbose_tables(self, alpha: float) -> list[Table]:
+    def _null_estimates(self) -> pd.DataFrame:
         """Table 5 of the paper: the parameters at which each p-value was found."""
         found = self.ar_params.set_axis([f"L{lag}" for lag in self._lags], axis=1)
         if self._lags:
             found["min |root|"] = self.smallest_roots
         if self._df is not None:
             found["t df"] = [f"{df:g}" for df in self._df]
-        if not found.size:
-            return []
-        found.insert(0, "p-value", self.pvalues)
-        return [frame_table(found.T if found.shape[1] > MAX_COLUMNS else found)]
+        if found.size:
+            found.insert(0, "p-value", self.pvalues)
+        return found
 
     def _layout(self) -> int:
         return 3 if self._sweep is None else 4
@@ -187,6 +186,9 @@ class VectorMomentResults(MomentResults):
 
     def _verdict_notes(self, alpha: float) -> Sequence[Text]:
         return [ORDER_OF_SERIES] if self.pvalues.min() <= alpha else []
+
+    def _null_estimates(self) -> pd.DataFrame:
+        return pd.DataFrame()  # a VAR has too many
 
     def _verbose_tables(self, alpha: float) -> list[Table]:
         return [frame_table(self._by_series("statistic"), "Statistics")]

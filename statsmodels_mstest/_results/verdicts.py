@@ -1,3 +1,0 @@
-"""Moved to base.py."""
-
-from .base import Detects  # noqa: F401
