@@ -15,7 +15,7 @@ from ._methods.changes.results import ChangesResults
 from ._methods.chp import CHPResults
 from ._methods.hansen import HansenResults
 from ._methods.likelihood.results import LikelihoodRatioResults
-from ._methods.likelihood.selection_results import RegimeSelection
+from ._methods.likelihood.selection import RegimeSelection
 from ._methods.moments.results import MomentResults
 from ._methods.omnibus import OmnibusResults
 from ._methods.permutation import PermutationResults

@@ -20,11 +20,10 @@ from .._methods.changes.results import ChangesResults
 from .._methods.chp import CHPResults, chp_test
 from .._methods.custom import Function, custom_test
 from .._methods.hansen import HansenResults, hansen_grid, hansen_test
-from .._methods.likelihood import options as ratio_options
 from .._methods.likelihood.models import chosen_switching
-from .._methods.likelihood.results import LikelihoodRatioResults
-from .._methods.likelihood.run import ratio_test, select_regimes
-from .._methods.likelihood.selection_results import RegimeSelection
+from .._methods.likelihood.results import LikelihoodRatioResults, ratio_test
+from .._methods.likelihood.selection import RegimeSelection, select_regimes
+from .._methods.likelihood.statistic import checked_hypotheses, regimes_to_compare
 from .._methods.moments.results import MomentResults
 from .._methods.moments.run import local_test, maximized_test
 from .._methods.moments.statistics import SharedDraws
@@ -639,9 +638,9 @@ class LinearityTest(SampleTest):
         """
         sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
         nested = null_switching is not None
-        regimes = ratio_options.regimes_to_compare(null_regimes, k_regimes, 1, nested)
+        regimes = regimes_to_compare(null_regimes, k_regimes, 1, nested)
         alternative = chosen_switching(sample, switching, form, exog_tvtp)
-        hypotheses = ratio_options.checked_hypotheses(
+        hypotheses = checked_hypotheses(
             sample,
             alternative,
             regimes,
@@ -716,7 +715,7 @@ class LinearityTest(SampleTest):
         sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
         regimes = 1, regime_count("max_regimes", max_regimes, 2)
         alternative = chosen_switching(sample, switching, form, exog_tvtp)
-        largest = ratio_options.checked_hypotheses(
+        largest = checked_hypotheses(
             sample,
             alternative,
             regimes,

@@ -11,11 +11,10 @@ from .._inputs import arguments
 from .._inputs.dates.exclusion import Exclude
 from .._inputs.new_data.lags import switching_with_lags
 from .._inputs.readers.markov import read_markov_results
-from .._methods.likelihood import options
 from .._methods.likelihood.models import chosen_switching
-from .._methods.likelihood.results import LikelihoodRatioResults
-from .._methods.likelihood.run import ratio_test, select_regimes
-from .._methods.likelihood.selection_results import RegimeSelection
+from .._methods.likelihood.results import LikelihoodRatioResults, ratio_test
+from .._methods.likelihood.selection import RegimeSelection, select_regimes
+from .._methods.likelihood.statistic import checked_hypotheses, regimes_to_compare
 from .._switching.estimator import STARTS, FitOptions, regime_count
 from .._switching.fit import SwitchingFit, fit_sample
 from .sample_test import SampleTest
@@ -126,10 +125,10 @@ class RegimeTest(SampleTest):
         0.05
         """
         mc, given = arguments.monte_carlo(reps, rng, n_jobs, progress), self._given
-        regimes = options.regimes_to_compare(
+        regimes = regimes_to_compare(
             null_regimes, k_regimes, given.regimes, nested=null_switching is not None
         )
-        hypotheses = options.checked_hypotheses(
+        hypotheses = checked_hypotheses(
             self._sample,
             given.alternative,
             regimes,
@@ -189,7 +188,7 @@ class RegimeTest(SampleTest):
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         regimes = 1, regime_count("max_regimes", max_regimes, 2)
-        largest = options.checked_hypotheses(
+        largest = checked_hypotheses(
             self._sample,
             self._given.alternative,
             regimes,

@@ -8,7 +8,7 @@ from .._core.aliases import Lags
 from .._core.errors import warn
 from .._inputs.new_data.lags import with_lags
 from .._inputs.sample import Sample
-from .._methods.likelihood.selection_results import RegimeSelection, selection_notes
+from .._methods.likelihood.selection import RegimeSelection
 from .._results.base import MonteCarloResults
 
 R = TypeVar("R", bound=MonteCarloResults | RegimeSelection)
@@ -16,8 +16,6 @@ R = TypeVar("R", bound=MonteCarloResults | RegimeSelection)
 
 def cautions_of(results: MonteCarloResults | RegimeSelection) -> tuple[str, ...]:
     """What went wrong in the simulations."""
-    if isinstance(results, RegimeSelection):
-        return selection_notes(results).cautions
     return results._all_notes().cautions
 
 

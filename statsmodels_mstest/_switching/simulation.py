@@ -10,6 +10,7 @@ from .._core.arrays import Array
 from .._core.markov_chain import ergodic_probabilities, regime_paths
 from .equation import Data, SwitchingEquation
 from .estimates import sigmas_and_correlations, slopes_on_basis
+from .fitting import Maximum
 from .likelihood import Likelihood
 
 
@@ -55,3 +56,27 @@ def simulate(
     x[:, on_basis.shape[-1] :] = model.mean_exog.standardized
     simulated = equation.simulate(regimes[None], white[None], Data(y, x, x[:, :0]))
     return np.ascontiguousarray(simulated[0].T)
+
+
+def regimes_given_data(fit: Maximum, uniforms: Array) -> Array:
+    """Paths of the regimes given the data, one for each row of `uniforms`.
+
+    A chain that was fitted to one long spell often runs through a whole sample without
+    any. The ratio has no chi-squared limit in such samples, and a test that simulated
+    them would lose much of its power. These paths have the data's own spells.
+
+    They are drawn backwards in time, as in Chib (1996):
+
+        P(s_t = i | s_{t+1} = j, data) is proportional to P(s_t = i | data to t) p_ij.
+
+    Where past regimes enter the mean, that is Kim's (1994) approximation.
+    """
+    likelihood = fit.likelihood
+    filtered = likelihood.filter_and_smooth(fit.theta[None]).filtered[0]
+    transition = likelihood.transitions(likelihood.unpack(fit.theta))
+    joint = filtered[:-1, :, None] * transition[1 - len(filtered) :]
+    backward = (joint / joint.sum(axis=1, keepdims=True)).swapaxes(1, 2)[::-1]
+    # The first date of a path takes no matrix. The first lags share the next regime.
+    order, matrices = likelihood.model.design.order, np.r_[backward[:1], backward]
+    paths = regime_paths(matrices, filtered[-1], uniforms[:, order:])[:, ::-1]
+    return np.pad(paths, ((0, 0), (order, 0)), mode="edge")

@@ -7,7 +7,7 @@ numbers. Each model costs a whole test, so the search tries a limited number of 
 and what it finds is a lower bound on the maximum.
 """
 
-from dataclasses import replace
+from dataclasses import dataclass, replace
 from functools import partial
 from itertools import product
 
@@ -16,12 +16,87 @@ from scipy.stats import qmc
 
 from ..._core.arrays import Array
 from ..._core.monte_carlo import MonteCarlo, settle
+from ..._core.polynomial import smallest_root, with_gaps
 from ..._core.workers import Workers, split
+from ..._switching.curvature import curvature
 from ..._switching.estimates import coefficients, in_order
 from ..._switching.fitting import Maximum
-from .neighbourhood import neighbourhood
-from .options import Hypotheses
-from .statistic import Fits, LeastFavourable, random_numbers, replicate
+from ..moments.search import Chart, LagCoefficients, search_region
+from .statistic import (
+    Fits,
+    Hypotheses,
+    LeastFavourable,
+    NullRegion,
+    random_numbers,
+    replicate,
+)
+
+_SHRINK, _MAX_SHRINKS = 0.9, 60
+
+
+@dataclass(frozen=True, eq=False)
+class Neighbourhood:
+    """Maps from the cube [-1, 1]^m to null models.
+
+    The first coordinates set the autoregressive coefficients, through one of the
+    `charts`. The others move the differences between the regimes, and the chain. The
+    ratio does not depend on the remaining parameters: location, scale and fixed slopes.
+    """
+
+    null: Maximum
+    charts: tuple[Chart, ...]
+    stationary: bool
+    phi_axes: Array  # the move of the parameters that adds 1 to each coefficient
+    other_axes: Array  # for each other coordinate, the move to the edge of the box
+
+    @property
+    def dimensions(self) -> int:
+        """The number m of coordinates."""
+        return len(self.phi_axes) + len(self.other_axes)
+
+    def model_at(self, chart: int, point: Array) -> Maximum | None:
+        """The model at a point, or nearer the centre if it must be stationary."""
+        count, likelihood = len(self.phi_axes), self.null.likelihood
+        for factor in _SHRINK ** np.arange(_MAX_SHRINKS):
+            phi = self.charts[chart](factor * point[None, :count])[0]
+            rows = with_gaps(
+                phi.reshape(likelihood.sizes.q, -1), likelihood.model.design.lags
+            )
+            if not self.stationary or smallest_root(rows) > 1:
+                move = (phi - _mean_phi(self.null, self.null.theta)) @ self.phi_axes
+                theta = self.null.theta + move + point[count:] @ self.other_axes
+                return self.null._replace(theta=theta)
+        return None
+
+
+def _mean_phi(null: Maximum, theta: Array) -> Array:
+    """The autoregressive coefficients, flat; if they switch, the regimes' mean."""
+    phi = null.likelihood.phi(null.likelihood.unpack(theta)).mean(axis=-3)
+    return phi.reshape(*phi.shape[:-2], phi.shape[-2] * phi.shape[-1])
+
+
+def neighbourhood(null: Maximum, region: NullRegion) -> Neighbourhood:
+    """The region for the coefficients, times a box for the other parameters."""
+    directions, common, covariance, flat, _ = curvature(null)
+    phi = _mean_phi(null, null.theta)
+    effects = _mean_phi(null, null.theta + directions) - phi
+    stderr = np.sqrt(np.diag(effects.T @ covariance @ effects))
+    phi_axes = np.linalg.solve(effects[: len(phi)], directions[: len(phi)])
+    charts: tuple[Chart, ...]
+    if null.likelihood.sizes.q > 1:
+        charts, stationary = (Chart(phi, region.n_se * stderr),), True
+    else:
+        estimate = LagCoefficients(null.likelihood.model.design.lags, phi, stderr)
+        of_phi = search_region(estimate, region.shape, region.n_se)
+        charts, stationary = of_phi.charts, of_phi.stationary
+
+    # Where the data say little, the box ends at a move of 1 in any parameter.
+    widest = 1 / np.abs(directions[common:]).max(axis=1, initial=0)
+    reach = region.n_se * np.sqrt(np.diag(covariance)[common:])
+    reach[np.abs(flat[:, common:]).max(axis=0, initial=0) > 1e-3] = np.inf
+    other_axes = np.minimum(reach, widest)[:, None] * directions[common:]
+    return Neighbourhood(null, charts, stationary, phi_axes, other_axes)
+
 
 _ATTEMPTS = 4  # proposals for each point of the budget, since some repeat or fail
 _MARGIN = 1e-3  # above the observed ratio, whatever the optimizer's error

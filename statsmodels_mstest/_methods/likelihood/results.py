@@ -1,21 +1,24 @@
 """The results of the likelihood-ratio tests."""
 
+from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING, Any, NamedTuple
 
 import pandas as pd
 from scipy import stats
 
 from ..._core.arrays import Array
 from ..._core.error_nulls import IID
-from ..._core.formatting import counted
-from ..._core.sentences import with_advice
+from ..._core.formatting import counted, joined, listed, plural
+from ..._core.monte_carlo import MonteCarlo
+from ..._core.sentences import Note, Text
+from ..._core.workers import one_blas_thread
 from ..._inputs.sample import Sample
 from ..._legacy.likelihood_ratio import likelihood_ratio_from_version_1
 from ..._results import plots
 from ..._results.base import MonteCarloResults, common_fields
-from ..._results.tables import MAX_COLUMNS, Table, frame_table, number
-from ..._switching.describing import aside_notes, what_switches
+from ..._results.tables import MAX_COLUMNS, Table, asymptotic_pvalue, frame_table
+from ..._switching.describing import aside_notes, what_switches, where_lines_meet
 from ..._switching.estimates import Coefficients, coefficients, data_llf, in_order
 from ..._switching.fit import (
     SwitchingFit,
@@ -24,18 +27,86 @@ from ..._switching.fit import (
     regime_tables,
     switching_fit,
 )
+from ..._switching.kernels import warn_if_slow
 from ..._switching.labels import flatten, labelled, lag_entries
-from .options import Hypotheses
-from .restrictions import (
-    Restriction,
-    null_model_notes,
-    restriction_words,
-    slope_warning,
-)
-from .statistic import RatioOutcome
+from ..._switching.model import SwitchingModel
+from ..._switching.specifying import takes_mean_form
+from .maximized import maximize_pvalue
+from .models import switching_names
+from .statistic import Hypotheses, RatioOutcome, null_distribution, observed_fits
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
+
+ANY_SWITCHING = Note(
+    "Against the linear model, a moving variance or mean can cause a rejection even if "
+    "no slope switches.",
+    "To test a slope, pass null_switching= with all the other coefficients.",
+)
+
+
+class Restriction(NamedTuple):
+    """What the null of `null_switching` holds equal across regimes. It is pickled."""
+
+    words: str  # such as "the variance and the coefficient of x"
+    labels: tuple[str, ...]  # of these parameters in the fitted alternative
+    df: int
+
+
+def restriction_words(
+    sample: Sample, full: SwitchingModel, restricted: SwitchingModel
+) -> str:
+    """What switches in the full model alone."""
+    several = len(sample.names) > 1
+    parts = []
+    if full.mean and not restricted.mean:
+        level = "mean" if full.mean_form or not len(full.ar) else "intercept"
+        parts.append(f"the {plural(level, len(sample.names))}")
+    if full.variance and not restricted.variance:
+        parts.append("the covariance" if several else "the variance")
+    if slopes := switching_names(sample, full, but=restricted)[len(parts) :]:
+        if not (several or full.mean_form):  # the lags are then named as regressors
+            dataset = sample.data
+            own = {
+                f"ar.L{lag}": dataset.lag_names[i] for i, lag in enumerate(dataset.lags)
+            }
+            slopes = [own.get(name, name) for name in slopes]
+        noun = plural("coefficient", len(slopes) + several)
+        parts.append(f"the {noun} of {listed(slopes)}")
+    return joined(parts)
+
+
+def null_model_notes(
+    sample: Sample, full: SwitchingModel, null: SwitchingModel, mean_form_asked: bool
+) -> list[Text]:
+    """Say where the null's lines meet, and if `fit` would give another model for it.
+
+    The null has the form of the `full` model. A fit in which the same things switch
+    chooses its own form, which may be the other one.
+    """
+    notes: list[Text] = []
+    point = where_lines_meet(sample, null)
+    if point and full.mean:  # Otherwise the alternative's own note names the point.
+        notes.append(
+            f"Under H0 the regimes' regression lines are forced to meet where {point}."
+        )
+    own_form = takes_mean_form(mean_form_asked, null.mean, null.ar, null.intercept_exog)
+    if null.mean_form and not own_form:
+        difference = (
+            "H0 keeps the mean form so that H1 nests it, and its lines meet where "
+            f"{point}. Those of that fit meet at zero."
+        )
+    elif own_form and not null.mean_form and null.tvtp.names:
+        # Only the variance switches, so the forms differ just in the chain's start.
+        difference = (
+            "H0 keeps the intercept form so that H1 nests it, and its chain starts "
+            "after the first lags. That of the fit starts before them."
+        )
+    else:
+        return notes
+    fact = f"H0 is not the model that fit() gives for the same switching. {difference}"
+    return [*notes, Note(fact, "With form='intercept' the two are the same.")]
+
 
 _TITLE = "Monte Carlo Likelihood-Ratio Test"
 EXTRA_REGIME = (
@@ -142,7 +213,7 @@ class LikelihoodRatioResults(MonteCarloResults):
             return None
         return float(stats.chi2.sf(self.statistic, self.df))
 
-    def _answer(self, alpha: float) -> list[str]:
+    def _answer(self, alpha: float) -> Sequence[Text]:
         sentences = super()._answer(alpha)
         if self.pvalue_chi2 is None:
             return sentences
@@ -151,12 +222,13 @@ class LikelihoodRatioResults(MonteCarloResults):
             if self.pvalue <= alpha
             else "A small difference could still have gone unseen."
         )
-        on_chi2 = f"The chi-squared({self.df}) p-value is {number(self.pvalue_chi2)}."
+        chi2 = asymptotic_pvalue(self.pvalue_chi2)
+        on_chi2 = f"The chi-squared({self.df}) p-value is {chi2}."
         return [sentences[0], on_chi2, caveat]
 
-    def _verdict_notes(self, alpha: float) -> list[str]:
+    def _verdict_notes(self, alpha: float) -> Sequence[Text]:
         warns = self._slope_warning and self.pvalue <= alpha
-        return [self._slope_warning] if warns else []
+        return [ANY_SWITCHING] if warns else []
 
     def _null_model(self) -> str:
         if self._restriction is not None:
@@ -170,7 +242,10 @@ class LikelihoodRatioResults(MonteCarloResults):
             return {"LR": named if len(named) <= 32 else "more parameters that switch"}
         return {"LR": f"{self.k_regimes} regimes, against {self.null_regimes}"}
 
-    def _other_causes(self) -> list[str]:
+    def _null_is_linear(self) -> bool:
+        return self.null_regimes == 1
+
+    def _other_causes(self) -> Sequence[Text]:
         if self._errors == IID.name:
             return [
                 "Volatility clustering, a single break or too few lags can cause that "
@@ -246,12 +321,12 @@ def _search_note(points: int) -> str:
 
 def _own_fit_notes(
     hypotheses: Hypotheses, outcome: RatioOutcome, regimes: int, llf: float | None
-) -> list[str]:
+) -> list[Text]:
     """Set the user's own fit, with so many `regimes`, beside ours."""
-    notes = []
+    notes: list[Text] = []
     if 1 < hypotheses.null_regimes < hypotheses.regimes:
         notes.append(
-            with_advice(
+            Note(
                 f"This takes {hypotheses.null_regimes} regimes as given.",
                 "To ask whether one is enough, run likelihood_ratio(null_regimes=1).",
             )
@@ -266,8 +341,7 @@ def _own_fit_notes(
             f"{name} was estimated anew. Your own fit's log likelihood, {llf:.4f}, is"
         )
         if llf > our_llf + 0.01:
-            remedy = "raise starts, or lower min_sigma."
-            notes.append(with_advice(f"{fact} higher:", remedy))
+            notes.append(Note(f"{fact} higher.", "Raise starts, or lower min_sigma."))
         elif llf < our_llf - 0.01:
             notes.append(f"{fact} lower.")
     return notes
@@ -299,7 +373,7 @@ def ratio_results(
     fit = switching_fit(
         sample, hypotheses.switching, hypotheses.options, best, hypotheses.aside
     )
-    notes = [
+    notes: list[Text] = [
         *aside_notes(sample, hypotheses.aside),
         *meaning_notes(fit),
     ]
@@ -308,7 +382,7 @@ def ratio_results(
         asked = hypotheses.switching.mean_form
         notes += null_model_notes(sample, model, hypotheses.restricted, asked)
         notes.append(
-            with_advice(
+            Note(
                 f"The test takes the {k} regimes of H0 as given. If there are none, "
                 "the chi-squared p-value is far too small.",
                 "To ask whether there are any, run likelihood_ratio(null_regimes=1) "
@@ -316,18 +390,13 @@ def ratio_results(
             )
         )
     elif k == 1 and model.has_slopes:
-        on_slopes = slope_warning(sample, model, from_markov_fit=own_fit is not None)
+        on_slopes = ANY_SWITCHING.fact
     if searched is not None:
         notes.append(_search_note(searched.points))
         found = labelled(sample, null_model, searched.maximizer)
         maximizer = tuple(found.index), found.to_numpy()
     if own_fit is not None:
         notes += _own_fit_notes(hypotheses, outcome, *own_fit)
-    notes.append(
-        with_advice(
-            "", "fit.summary() has all coefficients, standard errors and spells."
-        )
-    )
     # AutoReg's names for the lags, in either form.
     as_regressors = replace(model, mean_form=False)
     ar = flatten(list(lag_entries(sample, as_regressors, values)))
@@ -362,3 +431,24 @@ def ratio_results(
         _restriction=_restriction(sample, hypotheses, values),
         _slope_warning=on_slopes,
     )
+
+
+def ratio_test(
+    sample: Sample,
+    hypotheses: Hypotheses,
+    mc: MonteCarlo,
+    own_fit: tuple[int, float | None] | None = None,
+) -> LikelihoodRatioResults:
+    """Fit both models, then do the very same on samples from the null.
+
+    `own_fit` is the number of regimes and the log likelihood of the user's own model.
+    """
+    warn_if_slow()
+    with one_blas_thread:
+        fits = observed_fits(hypotheses, mc)
+        if hypotheses.region is None:
+            simulated, searched = null_distribution(hypotheses, fits.null, mc), None
+        else:
+            simulated, searched = maximize_pvalue(hypotheses, fits, mc)
+        outcome = RatioOutcome.of(fits, simulated, searched)
+    return ratio_results(sample, mc.seed, outcome, hypotheses, own_fit)

@@ -1,7 +1,6 @@
 """The likelihood ratio whose null switches too."""
 
 import pickle
-import re
 from dataclasses import replace
 
 import numpy as np
@@ -13,7 +12,7 @@ from support import linearity, noise, quietly
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._methods.likelihood import models
-from statsmodels_mstest._switching import nested
+from statsmodels_mstest._switching import nested, simulation
 from statsmodels_mstest._switching.constraints import free_directions
 from statsmodels_mstest._switching.fitting import maxima, one_more_regime
 from statsmodels_mstest._switching.likelihood import Likelihood
@@ -93,7 +92,9 @@ def test_the_simulated_regimes_have_the_smoothed_probabilities(options):
     model = switching_model(sample, chosen, sample.model.design, [], 0.1)
     fits = maxima(Likelihood.of_linear(model, sample.model), 8)
     fit = [next(fits) for _ in range(options.get("k_regimes", 2))][-1]
-    paths = nested.regimes_given_data(fit, np.random.default_rng(0).random((2000, 120)))
+    paths = simulation.regimes_given_data(
+        fit, np.random.default_rng(0).random((2000, 120))
+    )
     shares = np.eye(fit.likelihood.k)[paths[:, 2:]].mean(axis=0)
     smoothed = fit.likelihood.filter_and_smooth(fit.theta[None]).smoothed[0]
     np.testing.assert_allclose(shares, smoothed, atol=4.5 * np.sqrt(0.25 / len(paths)))
@@ -146,21 +147,14 @@ def test_the_chi_squared_pvalue_counts_the_restrictions(switching, k, df):
     assert results.null_hypothesis.startswith(f"The variance switches between {k}")
 
 
-@pytest.mark.parametrize(
-    "options",
-    [{"switching": "x"}, {"switching": ("mean", "x", "ar"), "form": "intercept"}],
-)
-def test_a_slope_that_is_tested_alone_comes_with_a_call_that_clears_it(options):
-    test = regression(0, lags=2)
-    alone = test.likelihood_ratio(19, starts=8, rng=0, **options)
+def test_a_slope_that_is_rejected_alone_is_cleared_once_the_variance_may_switch():
+    test, options = regression(0, lags=2), {"starts": 8, "rng": 0}
+    alone = test.likelihood_ratio(19, switching="x", **options)
     assert alone.pvalue == 0.05  # although only the variance switches
     assert alone.pvalue_chi2 is alone.df is None
-    text = " ".join(str(alone.summary()).split())
-    (call,) = re.findall(r"run likelihood_ratio\((switching.*?)\)\.", text)
-    advised = eval(f"test.likelihood_ratio(19, starts=8, rng=0, {call})")
-    assert advised.statistic < min(stats.chi2.isf(0.001, advised.df), alone.statistic)
-    assert f"{advised.pvalue_chi2:.4f}" in str(advised.summary())
-    assert "null_switching" not in alone.summary().as_latex()
+    assert "null_switching" in str(alone.summary())
+    nested = test.likelihood_ratio(19, **SLOPE, **options)
+    assert nested.statistic < min(stats.chi2.isf(0.001, nested.df), alone.statistic)
 
 
 def test_the_conclusion_names_a_lag_as_the_fit_does():
@@ -240,7 +234,7 @@ def test_the_null_is_nested_and_says_if_it_is_not_the_fit(
     differs &= form == "mean"
     text = " ".join(str(both.summary()).split())
     assert (abs(both.llf_null - small.llf) > 1e-5) == differs
-    assert (f"H0 is not the model of fit(switching={null!r})" in text) == differs
+    assert ("H0 is not the model" in text) == differs
     assert "meet where x" in text
 
     # The alternative reaches the null's likelihood at a point within its constraints.

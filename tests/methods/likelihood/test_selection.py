@@ -74,7 +74,7 @@ def test_when_every_test_rejects_the_summary_says_to_go_on():
         2, errors="iid", switching="mean", **QUICK
     )
     assert found.k_regimes == 2
-    assert "2 regimes or more: raise max_regimes" in found.summary().extra_txt
+    assert "Raise max_regimes" in found.summary().extra_txt
 
 
 def test_too_few_replications_for_the_level_are_refused(gnp):
