@@ -474,7 +474,7 @@ class MonteCarloResults(ShowsSummary):
 
     def _null_is_linear(self) -> bool:
         """False if the null has regimes already. A report then does not quote it."""
-        return getattr(self, "null_regimes", 1) == 1
+        return True
 
     def _row_errors(self) -> list[str]:
         """The name of each row's `ErrorNull`."""

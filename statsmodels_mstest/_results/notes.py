@@ -78,16 +78,13 @@ class Notes:
             counts=counts,
         )
 
-    def on_model(self, k_series: int = 1) -> list[Note]:
+    def on_model(self) -> list[Note]:
         """What the linear model lacks, if anything. Every conclusion starts with it."""
         return [on_lacking(self.lacks)] if self.lacks else []
 
     def on_added(self) -> list[str]:
         """What the test added to the user's model, if anything."""
         return [f"Added to the model: {joined(self.added)}."] if self.added else []
-
-    def on_sample(self, k_series: int = 1) -> list[Text]:
-        return list(self.sample)
 
 
 def on_lacking(phrases: Sequence[str]) -> Note:

@@ -250,9 +250,7 @@ class Summary(summary.Summary):
         above = [note for note in map(as_note, answer) if str(note)]
         below = list(map(as_note, statements))
         # Bare remedies go last, so that LaTeX's numbers have no gap.
-        unique = sorted(
-            dict.fromkeys(map(as_note, filter(None, notes))), key=lambda x: not x.fact
-        )
+        unique = sorted(dict.fromkeys(map(as_note, notes)), key=lambda x: not x.fact)
         if unique:
             title = Note("Notes:") if unique[0].fact else Note("", "Notes:")
             below += [Note(""), title] if below else [title]

@@ -6,7 +6,6 @@ from .._core.monte_carlo import reps_needed
 from .tables import percent
 
 NO_EVIDENCE = "There is no evidence against the linear model"
-MORE_DETAIL = ""
 
 
 def is_borderline(pvalue: float, alpha: float) -> bool:

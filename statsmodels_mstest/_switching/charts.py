@@ -11,9 +11,8 @@ import numpy as np
 import pandas as pd
 
 from .._core.arrays import Array, runs
-from .._core.formatting import show
+from .._core.formatting import one_line, show
 from .._results import plots
-from .._results.escaping import one_line
 from .chart_dates import ReferenceSpans, reference_spans, time_cells
 
 if TYPE_CHECKING:

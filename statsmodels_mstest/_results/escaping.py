@@ -1,3 +1,0 @@
-"""Moved."""
-
-from .._core.formatting import one_line  # noqa: F401
