@@ -68,6 +68,10 @@ def linearity(y, lags=1, exclude=None, **model):
     return mst.LinearityTest(fit(y, lags, **model), exclude=exclude)
 
 
+def sample_of(results, exclude=None):
+    return mst.LinearityTest(results, exclude=exclude)._sample
+
+
 def run(test, method, **options):
     return getattr(test, method)(**{**QUICK[method], "rng": 0, **options})
 

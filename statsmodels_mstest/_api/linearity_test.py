@@ -10,10 +10,11 @@ from numpy.typing import ArrayLike
 
 from .._core.aliases import Distribution, Lags, Seed
 from .._inputs import arguments
-from .._inputs.dates.exclusion import Exclude
-from .._inputs.readers.dispatch import read_results
-from .._inputs.tables.formula import read_formula
-from .._inputs.tables.frames import Dates
+from .._inputs.autoreg import read_formula
+from .._inputs.exclusion import Exclude
+from .._inputs.readers import read_results
+from .._inputs.sample import Sample
+from .._inputs.timeline import Dates
 from .._methods.breaks.results import BreakResults
 from .._methods.breaks.run import bai_perron_test, break_options
 from .._methods.changes.results import ChangesResults
@@ -77,7 +78,7 @@ class LinearityTest(SampleTest):
     _shared: SharedDraws | None = None
 
     def __init__(self, results: object, *, exclude: Exclude = None) -> None:
-        self._take(read_results(results, exclude))
+        self._take(Sample.of(read_results(results, exclude)))
 
     @classmethod
     def from_formula(
@@ -88,6 +89,7 @@ class LinearityTest(SampleTest):
         *,
         exclude: Exclude = None,
         dates: Dates = None,
+        date_format: str | None = None,
         eval_env: int | patsy.EvalEnvironment = 0,
         **model: Any,
     ) -> "LinearityTest":
@@ -98,8 +100,8 @@ class LinearityTest(SampleTest):
         formula : str
             The series on the left, and fixed regressors (or just 1) on the right.
         data : DataFrame
-            Of pandas, polars or Arrow. Rows with missing values at either end are
-            left out.
+            Of pandas, polars or Arrow. It is sorted by its dates, and rows with
+            missing values at either end are left out.
         lags : int, list of int or None
             The lags of the left side, as in AutoReg.
         exclude : optional
@@ -107,6 +109,8 @@ class LinearityTest(SampleTest):
         dates : column name, list of names or False, optional
             The column that holds the dates, or several such as ["year", "quarter"].
             By default we look for one if the index holds none; False looks for none.
+        date_format : str, optional
+            How the dates are written, such as "%d/%m/%Y", where that is ambiguous.
         eval_env : int or patsy.EvalEnvironment
             Where to look up names that are not in `data`; by default, the caller.
         **model
@@ -129,9 +133,12 @@ class LinearityTest(SampleTest):
         >>> mst.LinearityTest.from_formula("np.log(realgdp).diff() ~ 1", data, lags=4)
         <LinearityTest of np.log(realgdp).diff(): AutoReg(4), 198 observations>
         """
-        names = patsy.EvalEnvironment.capture(eval_env, reference=1)
+        names = patsy.EvalEnvironment.capture(eval_env, reference=1).namespace
         test = cls.__new__(cls)
-        test._take(read_formula(formula, data, lags, names, exclude, dates, **model))
+        labels = exclude, dates, date_format
+        test._take(
+            Sample.of(read_formula(formula, data, lags, names, *labels, **model))
+        )
         return test
 
     def changes(

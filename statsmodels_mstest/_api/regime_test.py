@@ -1,16 +1,15 @@
 """RegimeTest: how many regimes does a fitted switching model need?"""
 
 from collections.abc import Sequence
-from dataclasses import replace
 
 from numpy.typing import ArrayLike
 from statsmodels.tsa.regime_switching.markov_regression import MarkovRegressionResults
 
 from .._core.aliases import Lags, Seed
 from .._inputs import arguments
-from .._inputs.dates.exclusion import Exclude
-from .._inputs.new_data.lags import switching_with_lags
-from .._inputs.readers.markov import read_markov_results
+from .._inputs.exclusion import Exclude
+from .._inputs.readers import read_markov_results
+from .._inputs.sample import Sample
 from .._methods.likelihood.models import chosen_switching
 from .._methods.likelihood.results import LikelihoodRatioResults, ratio_test
 from .._methods.likelihood.selection import RegimeSelection, select_regimes
@@ -59,11 +58,7 @@ class RegimeTest(SampleTest):
         exog_names: Sequence[str] | None = None,
     ) -> None:
         self._given = read_markov_results(results, exclude, exog_names)
-        sample, switching = self._given.sample, self._given.alternative
-        ar_errors = (
-            switching.mean_exog is not None and len(sample.model.design.basis) > 1
-        )
-        self._take(replace(sample, alternative_has_ar_errors=ar_errors))
+        self._take(Sample.of(self._given.data))
 
     def likelihood_ratio(
         self,
@@ -130,7 +125,7 @@ class RegimeTest(SampleTest):
         )
         hypotheses = checked_hypotheses(
             self._sample,
-            given.alternative,
+            given.switching,
             regimes,
             mc.reps,
             errors,
@@ -190,7 +185,7 @@ class RegimeTest(SampleTest):
         regimes = 1, regime_count("max_regimes", max_regimes, 2)
         largest = checked_hypotheses(
             self._sample,
-            self._given.alternative,
+            self._given.switching,
             regimes,
             mc.reps,
             errors,
@@ -247,9 +242,9 @@ class RegimeTest(SampleTest):
             "k_regimes", given.regimes if k_regimes is None else k_regimes, 1
         )
         chosen = FitOptions.checked(errors, min_sigma, starts, cov_type, order_by)
-        sample, alternative = self._with_lags(lags), given.alternative
+        sample, alternative = self._with_lags(lags), given.switching
         if sample is not self._sample:
-            alternative = switching_with_lags(alternative, self._sample, sample)
+            alternative = alternative.moved(self._sample.data, sample.data)
         if switching is not None:
             own = chosen_switching(sample, switching, "mean", None)
             alternative = alternative._replace(

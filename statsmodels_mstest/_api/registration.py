@@ -8,7 +8,7 @@ from statsmodels.tsa.vector_ar.var_model import VARResults
 from statsmodels.tsa.vector_ar.vecm import VECMResults
 
 from .._inputs import arguments
-from .._inputs.dates.exclusion import Exclude
+from .._inputs.exclusion import Exclude
 from . import catalog
 from .linearity_test import LinearityTest
 from .regime_test import RegimeTest

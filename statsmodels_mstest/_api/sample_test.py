@@ -6,7 +6,7 @@ from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarni
 
 from .._core.aliases import Lags
 from .._core.errors import warn
-from .._inputs.new_data.lags import with_lags
+from .._inputs.autoreg import lag_list
 from .._inputs.sample import Sample
 from .._methods.likelihood.selection import RegimeSelection
 from .._results.base import MonteCarloResults
@@ -34,9 +34,11 @@ class SampleTest:
 
     def _with_lags(self, lags: Lags) -> Sample:
         """The sample with these lags in place of its own; None keeps those."""
-        if lags is None:
+        data = self._sample.data
+        chosen = data.lags if lags is None else lag_list(lags, len(data.y))
+        if chosen == data.lags:
             return self._sample
-        sample = with_lags(self._sample, lags)
+        sample = Sample.of(data.with_lags(chosen))
         for caution in sample.cautions:
             if caution not in self._sample.cautions:
                 warn(caution, SpecificationWarning)

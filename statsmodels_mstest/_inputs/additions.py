@@ -15,7 +15,7 @@ from .._core.formatting import counted
 from .._core.linear_model import LinearModel
 from .._core.model_check import LEVEL, Candidate, better_model
 from .dataset import Dataset
-from .dates.seasons import Seasons
+from .spacing import Seasons
 
 _TRENDS = ("c", "ct", "ctt")  # by the largest power of the time
 _EXOG_LAGS = 4
@@ -107,9 +107,9 @@ def _repeats_each_cycle(model: LinearModel, cycle: Seasons) -> bool:
     codes = cycle.codes[model.design.positions]
     starts = np.flatnonzero(np.diff(codes, prepend=-1))
     # Seasons that mostly last one row, as months do in monthly data, cannot mimic
-    # regimes and need no test. That requires real dates (`attribute`): a cycle that was
+    # regimes and need no test. That requires real dates (`dated`): a cycle that was
     # only guessed from row numbers needs the evidence.
-    if cycle.attribute and 2 * len(starts) > len(codes):
+    if cycle.dated and 2 * len(starts) > len(codes):
         return True
     lengths = np.diff(starts, append=len(codes))
     sums = np.add.reduceat(model.fit.resid, starts, axis=1)

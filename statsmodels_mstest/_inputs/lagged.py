@@ -9,14 +9,19 @@ from dataclasses import replace
 import numpy as np
 
 from .._core.arrays import Array
-from .dates.gaps import nearest_labels, regular_labels
-from .specification import Specification
+from .._core.errors import InputError
+from .dataset import Recipe, Table, shifted
 
 # Values are the same if they differ by this share of the series' range, as two
 # ways of computing one number may.
 _SAME = 1e-11
 _PROBES = 6
 _FEWEST_MATCHES = 5  # fewer equal values could be a coincidence
+
+
+def _tolerance(y: Array) -> float:
+    known = y[np.isfinite(y)]
+    return _SAME * float(np.ptp(known)) if len(known) else 0.0
 
 
 def _lag_of(column: Array, y: Array, tolerance: float) -> int | None:
@@ -45,84 +50,64 @@ def _lag_of(column: Array, y: Array, tolerance: float) -> int | None:
     return None
 
 
-def _fill_from_lags(y: Array, lagged: list[tuple[int, Array]]) -> Array:
-    """Fill in unknown values of `y` from its lagged columns, where those agree."""
-    implied = np.full((len(lagged), len(y)), np.nan)
-    for row, (lag, column) in zip(implied, lagged, strict=True):
-        row[len(y) - len(column) - lag : len(y) - lag] = column
-    low, high = np.fmin.reduce(implied), np.fmax.reduce(implied)
-    return np.where(np.isnan(y) & (high - low <= _tolerance(y)), low, y)
-
-
-def _tolerance(y: Array) -> float:
-    finite = y[np.isfinite(y)]
-    return _SAME * float(np.ptp(finite)) if len(finite) else 0.0
-
-
-def find_lags(y: Array, spec: Specification) -> dict[int, int]:
-    """For each fixed regressor that is a lag of `y`, its position and that lag."""
-    fixed = spec.fixed
-    varying = np.flatnonzero((fixed != fixed[:1]).any(axis=0))
-    if not len(varying):
-        return {}
-    known, tolerance = np.where(np.isinf(y), np.nan, y), _tolerance(y)
-    columns = np.pad(
-        fixed.T[varying], ((0, 0), (spec.order, 0)), constant_values=np.nan
-    )
-    columns[np.isinf(columns)] = np.nan
+def _lags_among(x: Array, y: Array, recipe: Recipe) -> dict[int, int]:
+    """For each regressor that is a lag of the series `y`, its position and that lag."""
+    tolerance = _tolerance(y)
+    y, x = (np.where(np.isinf(values), np.nan, values) for values in (y, x))
     # A regressor equal to one of the model's own lags is left alone, and refused later
     # as collinear. But the lags added for AR errors can repeat one innocently (lag 1 of
-    # x = y_{t-1} is y_{t-2}), so then it is merged with that lag. We ask whether any
-    # lag was added, since `nests_ar_errors` also holds for models that needed none.
-    has_ar_errors = any(term.kind == "added lag" for term in spec.terms)
+    # x = y_{t-1} is y_{t-2}), so then it is merged with that lag.
+    has_added_lags = any(term.kind == "added lag" for term in recipe.terms)
     return {
-        int(position): lag
-        for position, column in zip(varying, columns, strict=True)
-        if (lag := _lag_of(column, known, tolerance))
-        and (has_ar_errors or lag not in spec.lags)
+        i: lag
+        for i, term in enumerate(recipe.terms)
+        if term.has_slope and (lag := _lag_of(x[:, i], y, tolerance))
+        if has_added_lags or lag not in recipe.lags
     }
 
 
-def adopt_lags(y: Array, spec: Specification) -> tuple[Array, Specification]:
-    """The series and the model, with any such regressor moved among the lags.
+def adopt_lags(table: Table, recipe: Recipe) -> tuple[Table, Recipe]:
+    """Move any such regressor among the lags. A VAR refuses it."""
+    if not any(term.has_slope for term in recipe.terms):
+        return table, recipe
+    y, x = recipe.variables(table.values)
+    each = [_lags_among(x, series, recipe) for series in y.T]
+    for name, lags in zip(recipe.names, each, strict=True):
+        for i, lag in lags.items() if len(each) > 1 else ():
+            raise InputError(
+                f"The regressor {recipe.terms[i].name} is lag {lag} of {name}, so "
+                "simulations cannot hold it fixed. Drop it, and give the VAR that lag."
+            )
+    if not (lags := each[0]):
+        return table, recipe
 
-    `y` is NaN at the excluded dates, and starts with just the presample. It
-    comes back longer if the largest lag has grown.
-    """
-    if not (found := find_lags(y, spec)):
-        return y, spec
-    fixed, order = spec.fixed, spec.order
-    adopted = {lag: spec.x_names[i] for i, lag in reversed(found.items())}
-    names = dict(zip(spec.lags, spec.lag_names, strict=True)) | adopted
-    lags = tuple(sorted(names))
-    extra = lags[-1] - order
-    y = np.pad(y, (extra, 0), constant_values=np.nan)
-    y = _fill_from_lags(y, [(lag, fixed[:, i]) for i, lag in found.items()])
-    excluded = np.pad(spec.excluded, (extra, 0))
-    excluded[:extra] = np.isnan(y[:extra])
-    rows = (spec.index, np.arange(extra, len(y)), len(y))
-    index = regular_labels(*rows)
-    if index is None or index.dtype != spec.index.dtype:
-        index = nearest_labels(*rows)
-    which = ", ".join(f"{adopted[lag]} (lag {lag})" for lag in sorted(adopted))
-    note = (
-        f"Regressors that are lags of the series, and are simulated with it: {which}."
+    # The columns also hold values from before the series' first, which need rows.
+    first = int(np.isfinite(x[:, list(lags)]).all(axis=1).argmax())
+    extra = 0 if recipe.differences else max(max(lags.values()) - first, 0)
+    count = len(y) + extra
+    values, lost = (
+        shifted(table.values, extra, count),
+        np.pad(table.lost, ((extra, 0), (0, 0))),
     )
-    return np.where(excluded, np.nan, y), replace(
-        spec,
-        lags=lags,
-        lag_names=tuple(names[lag] for lag in lags),
-        index=index,
-        fixed=np.delete(fixed, list(found), axis=1),
-        terms=tuple(term for i, term in enumerate(spec.terms) if i not in found),
-        start=spec.start - extra,
-        # A term is the user's column at t - term.lag, and equals y_{t-lag}. So the
-        # column itself is y lagged by the difference.
-        adopted=tuple(
-            (term.column, lag - term.lag)
-            for term, lag in ((spec.terms[i], lag) for i, lag in found.items())
-            if term.column is not None and term.kind != "added lag"
-        ),
-        excluded=excluded,
-        notes=(*spec.notes, note),
+    if not recipe.differences:
+        implied = [shifted(x[:, i], extra - lag, count) for i, lag in lags.items()]
+        low, high = np.fmin.reduce(implied), np.fmax.reduce(implied)
+        agreed = np.where(high - low <= _tolerance(y), low, np.nan)
+        values[:, 0] = np.where(np.isnan(values[:, 0]), agreed, values[:, 0])
+        lost[: first + extra, 0] |= np.isnan(values[: first + extra, 0])
+    excluded = np.pad(table.excluded, (extra, 0))
+    raw = {
+        name: cells.reset_index(drop=True).reindex(range(-extra, len(y)))
+        for name, cells in table.raw.items()
+    }
+    tvtp = shifted(table.tvtp, extra, count)
+    longer = Table.of(table.time.preceded(extra), values, excluded, lost, tvtp, raw)
+    return longer, replace(
+        recipe,
+        lags=tuple(sorted({*recipe.lags, *lags.values()})),
+        terms=tuple(term for i, term in enumerate(recipe.terms) if i not in lags),
+        adopted={lag: recipe.terms[i] for i, lag in reversed(lags.items())},
+        first_time=recipe.first_time - extra,
+        hold_back=recipe.hold_back and recipe.hold_back + extra,
+        lead=recipe.lead + extra,
     )

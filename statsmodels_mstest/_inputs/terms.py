@@ -1,12 +1,11 @@
 """The kind of each fixed regressor of a model, and its unique name."""
 
 import re
-from collections.abc import Iterable, Sequence
+from collections.abc import Iterable
 from functools import lru_cache
 from typing import Literal, NamedTuple, TypeAlias
 
 import numpy as np
-import pandas as pd
 
 from .._core.arrays import Array
 
@@ -32,9 +31,9 @@ _RESERVED = re.compile(r"(const|sigma2|ar\.L\d+)(\[\d+\])?|p\[\d+->\d+\]")
 class Term(NamedTuple):
     """One fixed column.
 
-    If the user supplied its values, they are that `column` of `Source.exog`, after any
+    If the user supplied its values, they are that `column` of their regressors, after any
     differences, at that `lag`. If not, a "deterministic" term is the column of this
-    name in `Source.process`, and the others follow from the time.
+    name in `Recipe.process`, and the others follow from the time.
     """
 
     name: str
@@ -71,23 +70,11 @@ def time_terms(powers: Iterable[int], period: int | None = None) -> tuple[Term, 
     return tuple(terms)
 
 
-def time_columns(terms: Sequence[Term], times: Array) -> Array:
-    """The values of `time_terms`, with a row for each of these times."""
-    columns = np.empty((len(times), len(terms)))
-    for column, term in zip(columns.T, terms, strict=True):
-        if term.kind == "season":
-            column[:] = (times - 1) % term.period == term.season
-        else:
-            column[:] = times.astype(float) ** term.power
-    return columns
-
-
-def process_terms(in_sample: pd.DataFrame) -> tuple[Term, ...]:
-    """The terms of a DeterministicProcess, from its columns."""
-    return tuple(
-        Term(str(name), "constant" if (values == 1).all() else "deterministic")
-        for name, values in in_sample.items()
-    )
+def time_columns(term: Term, times: Array) -> Array:
+    """The values of one of the `time_terms` at these times."""
+    if term.kind == "season":
+        return (times - 1) % term.period == term.season
+    return times.astype(float) ** term.power
 
 
 def _kind(name: str, values: Array) -> Kind:

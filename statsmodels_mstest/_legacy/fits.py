@@ -12,7 +12,7 @@ from typing import Any
 import numpy as np
 
 from .._core.sentences import as_note
-from .model_data import model_data_of
+from .model_data import data_of_format_3, data_of_format_4
 
 Record = dict[str, Any]
 
@@ -44,7 +44,7 @@ def _before_format_4(state: Record) -> Record:
     origin, series = state.get("_origin"), state["_series"].T
     if isinstance(origin, str):  # it says why there is none
         origin = None
-    data: Any = origin and model_data_of(origin, state["_index"], state["_names"])
+    data: Any = origin and data_of_format_3(origin, state["_index"], state["_names"])
     fitted, recipe = state.get("_fitted"), state["_recipe"]
     if not isinstance(recipe, str):
         recipe = {"covariance": None, "robust": False, **recipe}
@@ -83,10 +83,10 @@ def _before_format_4(state: Record) -> Record:
         "smoothed": state["_smoothed"],
         "origin": origin
         and {
-            "start": 0,
+            "start": len(data["y"]) - len(origin["y"]),
             "states": origin["filtered"],
             "y": origin["y"],
-            "x": data.x,
+            "x": np.zeros((len(origin["y"]), len(data["terms"]))),
             "tvtp": origin["tvtp"],
         },
         "extreme": np.empty(0, dtype=int),
@@ -109,7 +109,7 @@ def _format_4(state: Record) -> Record:
         start, (y, x, tvtp), states = dated["origin"]
         origin = {"start": start, "states": states, "y": y, "x": x, "tvtp": tvtp}
     masks = ("mean_form", "mean", "variance", "ar", "slopes")
-    switching, rule = data and data.switching, model["extreme_rule"]
+    switching, rule = data and vars(data)["switching"], model["extreme_rule"]
     return {
         "llf": state["llf"],
         "nobs": state["nobs"],
@@ -134,7 +134,7 @@ def _format_4(state: Record) -> Record:
         "origin": origin,
         "extreme": dated["extreme_after_lags"],
         "estimated_on": state.get("_estimated_on"),
-        "data": data,
+        "data": data and data_of_format_4(data.__dict__),
         "extreme_rule": rule
         and {
             "linear": vars(rule.linear) | {"tvtp_means": model["tvtp_means"]},

@@ -1,50 +1,149 @@
-"""The data of a fit of version 2 or 3, which suffice to forecast but not to append."""
+"""From the data that a fit of format 3 or 4 holds to the record of a dataset."""
 
+import re
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
-from .._inputs.new_data.model_data import ModelData
-from .._inputs.new_data.row_labels import RowLabels
-from .._inputs.source import Source, exog_columns, regressor_values, rows_between
-from .._inputs.terms import GENERIC_NAME, Term
+Record = dict[str, Any]
+
+_TERM = ("name", "kind", "column", "lag", "power", "period", "season")
+_SOURCE = (
+    *("exog", "exog_names", "differences", "process", "first_time", "levels"),
+    *("hold_back", "made_up_names", "made_up_index", "formula", "skipped"),
+    *("dropped_after", "table_index", "date_columns"),
+)
 
 
-def model_data_of(
-    origin: dict[str, Any], index: pd.Index, names: tuple[str, ...]
-) -> ModelData:
-    """The last rows, as version 3 stored them. `index` has the fit's own dates."""
-    old, y = origin["regressors"], origin["y"]
-    terms, reach = tuple(Term(**fields) for fields in old["terms"]), old["reach"]
-    exog = np.full((reach + len(y), len(old["exog_names"])), np.nan)
-    exog[:, exog_columns(terms)] = old["exog"]
-    process = pd.DataFrame(
-        rows_between(old["process"], -reach, len(old["process"])),
-        columns=[term.name for term in terms if term.from_process],
+def _rows(values: Any, first: int, count: int) -> Any:
+    """So many rows that start with row `first`; NaN where `values` have none."""
+    return (
+        pd.DataFrame(values).reset_index(drop=True).reindex(range(first, first + count))
     )
-    source = Source(
-        exog,
-        old["exog_names"],
-        old["differences"],
-        process,
-        old["time"] - reach,
-        made_up_names=frozenset(filter(GENERIC_NAME.fullmatch, old["exog_names"])),
-        skipped=origin["rows"] - len(exog),
+
+
+def _record(
+    data: Record, source: Record, labels: Record, terms: list[Record]
+) -> Record:
+    """Its table starts at the user's first row, or earlier if the dates did."""
+    first = source["skipped"] + data["start"]  # the user's row at the first date
+    start, y = max(first, 0), data["y"]
+    count, at_source = start + len(y), data["start"] - start
+    series = _rows(y, -start, count)
+    if source["levels"] is not None:
+        series = _rows(source["levels"], at_source, count)
+    values = np.c_[series, _rows(source["exog"], at_source, count)].astype(float)
+    # The rows before the first date had no labels, and get the first one.
+    rows = np.maximum(np.arange(-start, len(y)), 0)
+    index, dates, own = (
+        None if labels[name] is None else labels[name][rows]
+        for name in ("index", "dates", "table_index")
     )
-    labels = RowLabels.of_model(index, source, reach)
-    if origin["excluded_after"]:
-        labels = labels.extended(origin["excluded_after"])
-    return ModelData(
-        names=names,
-        labels=labels,
-        y=y,
-        x=regressor_values(terms, source, reach, len(exog)),
-        terms=terms,
-        in_mean=bool(np.any(origin["equation"]["in_mean"])),
-        tvtp=origin["tvtp"],
-        tvtp_names=origin["tvtp_names"],
-        tvtp_columns=origin["tvtp_columns"],
-        source=source,
-        start=reach,
+    text, columns = (source["formula"] or ("", {}))[:2]
+    process = {} if source["process"] is None else source["process"]
+    prefix = "".join("D." if n == 1 else f"S{n}." for n in source["differences"])
+    lag_names = dict(zip(data["lags"], data["lag_names"], strict=True))
+    stated = re.compile(rf"({re.escape(data['names'][0])}\.)?L\d+")
+    nested = any(term["kind"] == "added lag" for term in terms)
+    return {
+        "index": index,
+        "dates": dates,
+        "own_labels": None if labels["made_up"] else index if own is None else own,
+        "skipped": np.zeros(count, dtype=bool),
+        "start": start,
+        "y": y,
+        "raw": {
+            name: pd.Index(_rows(pd.Series(cells), first - start, count)[0])
+            for name, cells in columns.items()
+        },
+        "values": values,
+        "excluded": np.isnan(values).all(axis=1) & (np.arange(count) >= start),
+        "lost": np.isnan(values),
+        "tvtp": _rows(data["tvtp"], -start, count)
+        .set_axis(list(data["tvtp_columns"]), axis=1)
+        .reindex(columns=range(len(data["tvtp_names"])), fill_value=0)
+        .to_numpy(float),
+        "names": [name.removeprefix(prefix) for name in data["names"]],
+        "exog_names": list(source["exog_names"]),
+        "terms": terms,
+        "lags": list(data["lags"]),
+        "adopted": [
+            [lag, {"name": name, "kind": "regressor"}]
+            for lag, name in lag_names.items()
+            if not stated.fullmatch(name)
+        ],
+        "title": data["model_name"],
+        "notes": [str(note) for note in data["model_notes"]],
+        "differences": list(source["differences"]),
+        "first_time": source["first_time"] + at_source,
+        "process": {str(name): x.to_numpy(float) for name, x in process.items()},
+        "hold_back": start + max(data["lags"], default=0),
+        "lead": 0,
+        "ar_errors": "in the mean" if data["in_mean"] else "nested" * nested,
+        "tvtp_names": list(data["tvtp_names"]),
+        "tvtp_columns": list(data["tvtp_columns"]),
+        "formula": text,
+        "unnamed": sorted(source["made_up_names"]),
+        "date_names": list(map(str, labels["date_columns"])),
+        "date_format": None,
+    }
+
+
+def data_of_format_4(data: Record) -> Record:
+    """The record for the fields of a ModelData."""
+    source = dict(zip(_SOURCE, data["source"], strict=True))
+    terms = [dict(zip(_TERM, term, strict=True)) for term in data["terms"]]
+    return _record(data, source, data["labels"].__dict__, terms)
+
+
+def _labels(index: pd.Index, before: int, after: int) -> pd.Index:
+    """With the first label repeated, and with the next ones if they follow a rule."""
+    rows = np.arange(-before, len(index) + after).clip(0, len(index) - 1)
+    if after and (step := 1 if index.dtype.kind in "iu" else getattr(index, "freq", 0)):
+        more = [index[-1] + n * step for n in range(1, after + 1)]
+        return index[rows[:-after]].append(pd.Index(more, name=index.name))
+    return index[rows]
+
+
+def data_of_format_3(origin: Record, index: pd.Index, names: tuple[str, ...]) -> Record:
+    """The record for a forecast's origin, which has the values of only the last rows.
+
+    `index` has the fit's own dates, without the first lags or any excluded last ones.
+    """
+    old, equation = origin["regressors"], origin["equation"]
+    lags, terms, recent = equation["lags"], old["terms"], len(origin["y"])
+    index = _labels(index, max(lags, default=0), origin["excluded_after"])
+    first = recent - len(index)  # of all dates, counted from the first that is held
+    exog = np.full((old["reach"] + recent, len(old["exog_names"])), np.nan)
+    exog[:, sorted({term["column"] for term in terms} - {None})] = old["exog"]
+    kinds = {x["name"]: x["kind"] for x in terms if x["column"] is None}
+    columns = [name for name, kind in kinds.items() if kind == "deterministic"]
+    process = _rows(
+        old["process"], 1 - old["time"], old["time"] - 1 + len(old["process"])
     )
+    source = {
+        "exog": exog,
+        "exog_names": old["exog_names"],
+        "differences": old["differences"],
+        "process": process.set_axis(columns, axis=1) if columns else None,
+        "first_time": old["time"] - old["reach"],
+        "levels": None,
+        "made_up_names": [x for x in old["exog_names"] if re.fullmatch(r"x?\d+", x)],
+        "formula": None,
+        "skipped": -first - old["reach"],
+    }
+    data = {
+        "names": names,
+        "start": first + old["reach"],
+        "lags": lags,
+        "lag_names": [f"L{lag}" for lag in lags],
+        "model_name": "",
+        "model_notes": (),
+        "in_mean": bool(np.any(equation["in_mean"])),
+        **{x: _rows(origin[x], first, len(index)).to_numpy() for x in ("y", "tvtp")},
+        **{x: origin[x] for x in ("tvtp_names", "tvtp_columns")},
+    }
+    dates = index if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) else None
+    labels = {"index": index, "dates": dates, "table_index": None}
+    return _record(data, source, labels | {"made_up": False, "date_columns": ()}, terms)

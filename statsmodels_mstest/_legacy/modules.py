@@ -41,6 +41,18 @@ def keep_old_module_names() -> None:
             sys.modules[name.replace("._", ".", 1)] = module
     for old, new in _MOVED.items():
         sys.modules[f"{_PACKAGE}.{old}"] = sys.modules[f"{_PACKAGE}.{new}"]
+    parts = {name: type(name, (), {}) for name in ("ModelData", "RowLabels")}
+    for name in ("Source", "Formula", "Term", "SwitchingSpecification"):
+        parts[name] = type(name, (tuple,), {"__new__": lambda _, *fields: fields})
+    for name in (
+        "new_data",
+        "new_data.model_data",
+        "new_data.row_labels",
+        "source",
+        "terms",
+        "switching",
+    ):
+        sys.modules[f"{_PACKAGE}.inputs.{name}"] = SimpleNamespace(**parts)  # type: ignore[assignment]
     # What `to_statsmodels` returned were subclasses of statsmodels' classes.
     classes = vars(linear_model) | vars(markov_regression) | vars(markov_autoregression)
     sys.modules[f"{_PACKAGE}.switching.statsmodels_models"] = SimpleNamespace(**classes)  # type: ignore[assignment]

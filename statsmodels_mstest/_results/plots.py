@@ -13,7 +13,7 @@ from .._core.errors import ArgumentError
 from .._core.formatting import one_line
 from .._core.monte_carlo import LEVEL
 from .._inputs import arguments
-from .._inputs.dates.labels import as_dates
+from .._inputs.dates import as_dates
 from .tables import number
 
 if TYPE_CHECKING:

@@ -11,12 +11,14 @@ from numpy.typing import ArrayLike
 from .._api import catalog
 from .._core import limits
 from .._core.aliases import Distribution, Lags, Seed
+from .._core.arrays import Array
 from .._core.errors import ArgumentError
 from .._core.monte_carlo import Purpose, stream
 from .._core.workers import split
 from .._inputs import arguments
-from .._inputs.sample import Sample, build_sample, build_vector_sample
-from .._inputs.specification import Specification, specify
+from .._inputs.autoreg import bare_model, read_array
+from .._inputs.dataset import Recipe
+from .._inputs.sample import Sample
 from .._methods.moments.statistics import SharedDraws
 from .batch import BatchTest, warn_of_troubles
 
@@ -28,25 +30,21 @@ class Process(Protocol):
     def generate_sample(self) -> Callable[..., ArrayLike]: ...
 
 
-def _sample(values: ArrayLike, specification: Specification) -> Sample:
+def _sample(values: ArrayLike, recipe: Recipe, exog: Array) -> Sample:
     """The sample for one series, or for the columns of several."""
     y = np.asarray(values, dtype=float)
-    if y.ndim > 2 or y.shape[:1] != specification.index.shape or not y.size:
+    if y.ndim > 2 or y.shape[:1] != exog.shape[:1] or not y.size:
         raise ArgumentError(
             "generate_sample must return one series of nobs values, or a column of "
             f"them for each of several, not the shape {y.shape}."
         )
-    if y.size == len(y):
-        return build_sample(y.ravel(), "y", specification, describe=False)
-    if len(specification.lags) < specification.order:
-        raise ArgumentError("For several series, lags must be one number, as in VAR.")
-    names = [f"y{i + 1}" for i in range(y.shape[1])]
-    return build_vector_sample(y.T, names, specification, describe=False)
+    data = read_array(y.reshape(len(y), -1), recipe, exog)
+    return Sample.of(data, described=False)
 
 
 def _count_rejections(
     generate: Callable[..., ArrayLike],
-    specification: Specification,
+    model: tuple[Recipe, Array],
     plan: dict[str, tuple[str, dict[str, Any]]],
     level: float,
     seed: int,
@@ -59,7 +57,7 @@ def _count_rejections(
     for number in samples:
         rng = stream(seed, Purpose.SAMPLE, number)
         test_seed = arguments.seed(rng)
-        test = BatchTest(_sample(generate(rng=rng), specification), shared)
+        test = BatchTest(_sample(generate(rng=rng), *model), shared)
         for label, (method, options) in plan.items():
             results = getattr(test, method)(**options, rng=test_seed, progress=False)
             for row, pvalue in results.pvalues.items():
@@ -149,9 +147,9 @@ def rejection_rates(
     seed, workers = arguments.seed(rng), arguments.workers(n_jobs, progress)
     errors = {} if dist is None else {"dist": dist}
     generate = partial(process.generate_sample, nobs, **errors)
-    specification = specify(pd.RangeIndex(nobs), lags, **model)
+    linear = bare_model(nobs, lags, **model)
 
-    count = partial(_count_rejections, generate, specification, plan, level, seed)
+    count = partial(_count_rejections, generate, linear, plan, level, seed)
     tasks = [partial(count, samples) for samples in split(nsim)]
     counts, troubled = zip(*workers.run(tasks, "Samples"), strict=True)
     warn_of_troubles(sum(troubled))

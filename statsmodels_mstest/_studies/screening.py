@@ -19,11 +19,10 @@ from .._core.formatting import listed, show
 from .._core.monte_carlo import LEVEL
 from .._core.workers import split
 from .._inputs import arguments
-from .._inputs.dates.exclusion import Exclude, exclusion_notes
-from .._inputs.dates.order import unchecked_order_notes
-from .._inputs.specification import specify
-from .._inputs.tables.frames import Dates, refuse_misread, to_frame
-from .._inputs.tables.timeline import timeline
+from .._inputs.autoreg import autoreg_recipe
+from .._inputs.exclusion import Exclude, excluded_rows, exclusion_notes
+from .._inputs.tables import to_frame
+from .._inputs.timeline import Dates, read_timeline
 from .batch import warn_of_troubles
 from .columns import ColumnOutcome, read_columns, run_on_columns, sets_dates_aside
 from .corrections import adjust, checked_correction, warn_of_few_reps
@@ -51,6 +50,7 @@ def screen(
     period: int | None = None,
     exclude: Exclude = None,
     dates: Dates = None,
+    date_format: str | None = None,
     adjusted: bool = False,
     rng: Seed = None,
     n_jobs: int | None = 1,
@@ -77,9 +77,8 @@ def screen(
         As in AutoReg.
     exclude : label, slice of labels, list of either, or Boolean mask, optional
         Dates to leave out of every column. Their values may be missing.
-    dates : column name, list of names or False, optional
-        The column that holds the dates, or such a pair as ``["year", "quarter"]``.
-        By default we look for one if the index holds none; False looks for none.
+    dates, date_format
+        As in `LinearityTest.from_formula`. The rows are sorted by their dates.
     adjusted : bool
         With several tests, whether the table holds the corrected p-values in place of
         each series' own. With one name, the table always has both.
@@ -132,22 +131,19 @@ def screen(
     adjusted = arguments.flag("adjusted", adjusted)
     plan = _plan(method, {"rng": seed, "progress": False} | options)
     workers = arguments.workers(n_jobs, progress)
-    refuse_misread(frame)
-    time = timeline(frame, dates)
-    excluded = time.excluded(exclude)
-    if len(time.columns) == frame.shape[1]:
+    time = read_timeline(frame, dates, date_format).with_gaps()
+    excluded = excluded_rows(exclude, time)
+    if not len(series := np.delete(np.arange(frame.shape[1]), time.columns)):
         raise InputError("The table holds only dates. Pass the columns of numbers too.")
-    series = np.delete(np.arange(frame.shape[1]), time.columns)
-    frame = (frame.iloc[:, series] if time.columns else frame).set_axis(time.index)
+    frame = time.arrange_table(frame.iloc[:, series])
     names = frame.columns.copy()
 
-    infer = bool(seasonal) and period is None
-    columns, unread = read_columns(frame, time, excluded, period, infer)
-    model = partial(specify, lags=lags, trend=trend, seasonal=seasonal)
+    recipe = autoreg_recipe(time, lags, trend, seasonal, period=period)
+    columns, unread = read_columns(frame, time, excluded, recipe)
     outcomes: dict[str, list[ColumnOutcome]] = {}
     for label, test in plan.items():
         # All tests have the same model, so the first checks it for the rest.
-        run = partial(run_on_columns, model, test.method, test.options, not outcomes)
+        run = partial(run_on_columns, test.method, test.options, not outcomes)
         size = catalog.TESTS[test.method].columns_per_task
         shares = split(len(columns), size) if columns else []
         tasks = [partial(run, columns[share.start : share.stop]) for share in shares]
@@ -159,8 +155,7 @@ def screen(
     cautions = _cautions(names, next(iter(outcomes.values())))
     warn_of_troubles(sum(x.had_failures for each in outcomes.values() for x in each))
     aside = _dates_set_aside(outcomes.values())
-    notes = exclusion_notes(excluded, excluded, time.index, ())
-    notes += [*time.notes, *unchecked_order_notes(time.index)]
+    notes = exclusion_notes(time, excluded, excluded, ())
     if isinstance(method, str):
         table = _one_test_table(names, plan[method], outcomes[method], correction)
         if aside is not None:

@@ -9,7 +9,7 @@ import pandas as pd
 from .._core.arrays import Array, runs
 from .._core.errors import ArgumentError
 from .._core.formatting import show
-from .._inputs.dates.labels import as_dates, instants
+from .._inputs.dates import as_dates, instants
 from .._results import plots
 
 # Timestamps so many days apart stand for whole months, quarters or years.

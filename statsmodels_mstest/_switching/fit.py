@@ -22,6 +22,8 @@ from .._core.monte_carlo import LEVEL
 from .._core.sentences import Note, Text
 from .._core.workers import one_blas_thread
 from .._inputs import arguments
+from .._inputs.dataset import Dataset
+from .._inputs.new_data import appended, applied
 from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
 from .._legacy.fits import migrated_fit
@@ -42,7 +44,7 @@ from .estimates import (
 )
 from .estimator import FitOptions, best_maximum
 from .extreme_values import ExtremeRule, winsorized
-from .fit_data import FitData, filter_inputs
+from .fit_data import filter_inputs
 from .fitting import Maximum
 from .forecast import SwitchingForecast, by_series, origin_notes, simulated_forecast
 from .inference import ParameterTable
@@ -125,7 +127,7 @@ class SwitchingFit(ShowsSummary):
     _estimated_on: str | None = None  # the dates, if that was another sample
     # What it takes to go on to other dates. A stored fit may lack some; see `_held`.
     _equation: SwitchingEquation | None
-    _data: FitData | None
+    _data: Dataset | None
     _switching: SwitchingSpecification | None
     _options: FitOptions | None
     _extreme_rule: ExtremeRule | None  # only with errors="iid"
@@ -439,7 +441,7 @@ class SwitchingFit(ShowsSummary):
         """
         refit = arguments.flag("refit", refit)
         equation, old = self._for_new_data()
-        data = old.append(endog, exog, exog_tvtp, exclude)
+        data = appended(old, endog, exog, exog_tvtp, exclude)
         # The old dates stay as extreme as they were, and so keep their probabilities.
         rows = self._extreme_rows(data)
         extreme = np.r_[self._extreme + equation.order, rows[rows >= len(old.y)]]
@@ -496,7 +498,7 @@ class SwitchingFit(ShowsSummary):
         60
         """
         refit = arguments.flag("refit", refit)
-        data = self._for_new_data()[1].apply(endog, exog, exog_tvtp, exclude)
+        data = applied(self._for_new_data()[1], endog, exog, exog_tvtp, exclude)
         return self._on_data(data, self._extreme_rows(data), refit)
 
     def forecast(
@@ -817,17 +819,17 @@ class SwitchingFit(ShowsSummary):
             _held(self._parameters.correlations, "the covariance of the estimates")
         return self._parameters
 
-    def _for_new_data(self) -> tuple[SwitchingEquation, FitData]:
+    def _for_new_data(self) -> tuple[SwitchingEquation, Dataset]:
         what = "all of its data"
         _held(self._options, what)
         return _held(self._equation, what), _held(self._data, what)
 
-    def _extreme_rows(self, data: FitData) -> Array:
+    def _extreme_rows(self, data: Dataset) -> Array:
         if (rule := self._extreme_rule) is None:
             return np.empty(0, dtype=int)
         return rule.rows(filter_inputs(self._for_new_data()[0], data))
 
-    def _on_data(self, data: FitData, extreme: Array, refit: bool) -> "SwitchingFit":
+    def _on_data(self, data: Dataset, extreme: Array, refit: bool) -> "SwitchingFit":
         """The fit of other data, whose rows `extreme` hold extreme values."""
         equation = self._for_new_data()[0]
         series, dated = _filtered(equation, data, extreme)
@@ -965,7 +967,7 @@ def _held(part: _Part | None, what: str) -> _Part:
 
 
 def _filtered(
-    equation: SwitchingEquation, data: FitData, extreme: Array
+    equation: SwitchingEquation, data: Dataset, extreme: Array
 ) -> tuple[pd.DataFrame, FilteredSample]:
     """The series after its first lags; its regimes, with `extreme` rows pulled in."""
     dated = equation.filter(
@@ -977,7 +979,7 @@ def _filtered(
     return series, dated.head(len(series))
 
 
-def _extreme_rule(maximum: Maximum, data: FitData, aside: Array) -> ExtremeRule:
+def _extreme_rule(maximum: Maximum, data: Dataset, aside: Array) -> ExtremeRule:
     """The rule for new values, from the linear model without the rows `aside`."""
     likelihood = maximum.likelihood.with_regimes(1)
     values = coefficients(likelihood, likelihood.least_squares())

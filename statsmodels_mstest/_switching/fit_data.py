@@ -8,43 +8,40 @@ import pandas as pd
 from .._core.arrays import Array
 from .._core.design import dates_kept
 from .._core.sentences import Text
-from .._inputs.new_data.model_data import ModelData
+from .._inputs.dataset import Dataset
+from .._inputs.new_data import extended
 from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
 from .equation import Data, ForecastOrigin, SwitchingEquation
 from .model import SwitchingModel
 
-# A fit reads its y, index and names, and calls its append and apply.
-FitData = ModelData
-
 
 def kept_data(
     sample: Sample, switching: SwitchingSpecification, model: SwitchingModel, k: int
-) -> tuple[FitData, SwitchingSpecification]:
+) -> tuple[Dataset, SwitchingSpecification]:
     """The data of a fit with `k` regimes, and what switches in them."""
     regressors = (*model.intercept_exog.names, *model.mean_exog.names)
     # With one regime, nothing is left for the transitions' regressors to do.
-    data = ModelData.of(
-        sample, switching, regressors, model.tvtp.columns if k > 1 else ()
-    )
-    assert data.switching is not None
-    return data, data.switching
+    in_use = model.tvtp.columns if k > 1 else ()
+    data = sample.data.for_fit(regressors, switching.tvtp, in_use)
+    return data, switching.moved(sample.data, data)._replace(tvtp=None)
 
 
 def for_refit(
-    data: FitData, switching: SwitchingSpecification
+    data: Dataset, switching: SwitchingSpecification
 ) -> tuple[Sample, SwitchingSpecification]:
     """These data as a checked sample, and what switches in it."""
-    return data.for_estimation()
+    sample = Sample.of(data.with_constant())
+    return sample, switching.moved(data, sample.data)
 
 
-def notes_on(data: FitData) -> tuple[Text, ...]:
+def notes_on(data: Dataset) -> tuple[Text, ...]:
     """What a summary says of data that a fit is only applied to."""
     return data.notes
 
 
 def filter_inputs(
-    equation: SwitchingEquation, data: FitData, without: Array | None = None
+    equation: SwitchingEquation, data: Dataset, without: Array | None = None
 ) -> Data:
     """The data as the likelihood reads them, `without` the values in some rows.
 
@@ -62,11 +59,13 @@ def filter_inputs(
 
 
 def with_future(
-    data: FitData, origin: ForecastOrigin, steps: int, exog: Any, exog_tvtp: Any
+    data: Dataset, origin: ForecastOrigin, steps: int, exog: Any, exog_tvtp: Any
 ) -> tuple[Data, pd.Index, list[str]]:
     """The rows from the forecast's `origin` to its last step; all dates; any notes."""
-    extended, past = data.future(steps, exog, exog_tvtp, origin.start), origin.data
-    steps = len(extended.x) - len(past.y)
-    y = np.concatenate([past.y, np.full((steps, past.y.shape[1]), np.nan)])
-    tvtp = np.concatenate([past.tvtp, extended.tvtp[-steps:]])
-    return Data(y, extended.x, tvtp), extended.index, list(extended.notes)
+    future, past = extended(data, steps, exog, exog_tvtp, origin.start), origin.data
+    x, steps = future.x[origin.start :], len(future.y) - len(data.y)
+    y = np.concatenate([past.y, future.y[-steps:]])
+    tvtp = np.concatenate([past.tvtp, future.tvtp[-steps:]])
+    note = "The model differenced the series, so these forecast the differences."
+    notes = [note] if data.recipe.differences else []
+    return Data(y, np.where(np.isfinite(x), x, 0.0), tvtp), future.index, notes

@@ -5,6 +5,7 @@ from typing import Any, TypeAlias
 import pandas as pd
 
 from .._core.sentences import Note, as_note
+from .._inputs.record import data_of, data_record
 from .._inputs.switching import SwitchingSpecification
 from .describing import EstimationNotes
 from .equation import Data, FilteredSample, ForecastOrigin, SwitchingEquation
@@ -63,7 +64,7 @@ def fit_record(fields: dict[str, Any]) -> Record:
         and {"start": origin.start, "states": origin.states, **origin.data._asdict()},
         "extreme": fields["_extreme"],
         "estimated_on": fields["_estimated_on"],
-        "data": fields["_data"],
+        "data": fields["_data"] and data_record(fields["_data"]),
         "extreme_rule": rule
         and {
             "linear": _part_record("equation", rule.linear),
@@ -100,6 +101,6 @@ def fit_fields(record: Record) -> dict[str, Any]:
         "_dated": FilteredSample(*by_date, record["llf"], origin),
         "_extreme": record["extreme"],
         "_estimated_on": record["estimated_on"],
-        "_data": record["data"],
+        "_data": record["data"] and data_of(record["data"]),
         "_extreme_rule": rule,
     }

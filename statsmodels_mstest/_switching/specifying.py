@@ -10,8 +10,9 @@ from .._core.arrays import Array
 from .._core.design import Design, centre, varying_rows
 from .._core.errors import InputError
 from .._core.formatting import show
+from .._inputs.dataset import Columns
 from .._inputs.sample import Sample
-from .._inputs.switching import Columns, SwitchingSpecification
+from .._inputs.switching import SwitchingSpecification
 from .model import Regressors, SwitchingModel
 
 
@@ -70,12 +71,14 @@ def switching_model(
     assert dataset.excluded is not None
     excluded = dataset.excluded | np.isin(np.arange(count), aside)
     intercept_exog = mean_exog = tvtp = Regressors.none(~excluded)
-    if switching.mean_exog is None:
+    if not dataset.in_mean:
         columns = Columns(dataset.x, dataset.x_names)
         has_residual = np.isin(np.arange(count), design.positions)
         intercept_exog = _independent(columns, has_residual, switching.slopes)
     else:
-        mean_exog = _independent(switching.mean_exog, ~excluded, switching.slopes)
+        mean_exog = _independent(
+            Columns(dataset.x, dataset.x_names), ~excluded, switching.slopes
+        )
         design = replace(design, basis=design.basis[:1])
     mean, ar = switching.mean, switching.ar
     mean_form = takes_mean_form(switching.mean_form, mean, ar, intercept_exog)

@@ -2,11 +2,9 @@
 
 import io
 
-import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.formula.api as smf
-from statsmodels.tools.sm_exceptions import SpecificationWarning
 from support import assert_same, noise, run
 
 import statsmodels_mstest as mst
@@ -71,16 +69,5 @@ def test_a_mask_of_polars():
 
 def test_arrow_text_in_the_data_of_an_ols_formula():
     frame = arrow_dtypes().astype({"y": float, "x": int})
-    with pytest.warns(SpecificationWarning, match="backwards"):
+    with pytest.raises(mst.InputError, match="backwards"):
         mst.LinearityTest(smf.ols("y ~ 1", frame[::-1]).fit())
-
-
-def test_a_table_whose_names_would_be_lost_is_refused():
-    class Table:
-        columns = ("y", "x")
-
-        def __iter__(self):
-            return iter(np.ones((60, 2)))
-
-    with pytest.raises(mst.InputError, match="Convert it"):
-        mst.screen(Table())

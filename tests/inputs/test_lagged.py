@@ -3,10 +3,9 @@ import pandas as pd
 import pytest
 import statsmodels.api as sm
 import statsmodels.formula.api as smf
-from support import assert_same, fit, linearity, noise, quietly, run
+from support import assert_same, fit, linearity, noise, quietly, run, sample_of
 
 import statsmodels_mstest as mst
-from statsmodels_mstest._inputs.readers.dispatch import read_results
 
 from_formula = mst.LinearityTest.from_formula
 
@@ -65,7 +64,7 @@ def test_the_sample_tells_which_column_went_where(data):
     assert model.x_names == ("const", "x")
     assert model.index.equals(data.index[1:])
     np.testing.assert_array_equal(sample.series[0], data.y[1:])
-    np.testing.assert_array_equal(model.fixed[:, 1], data.x[5:])
+    np.testing.assert_array_equal(model.x[4:, 1], data.x[5:])
     assert "back4 (lag 4)" in " ".join(sample.notes)
 
 
@@ -93,5 +92,5 @@ def test_other_regressors_are_not_taken_for_lags():
         (y, almost),
         (y, np.roll(y, -1)),
     ):
-        sample = read_results(fit(series, 0, exog=x))
+        sample = sample_of(fit(series, 0, exog=x))
         assert sample.data.lags == ()

@@ -33,10 +33,10 @@ def test_the_manual_lists_every_limit():
         ({"lags": limits.LAGS + 1}, "201 lags.*limit is 200"),
         ({"lags": [1, limits.ORDER + 1]}, "1,001 as its largest lag"),
         ({"lags": 10**12}, "Too few observations"),
-        ({"lags": [1, 10**12]}, "Too few observations"),
-        ({"lags": range(1, 10**12)}, "Too few observations"),
+        ({"lags": [1, 10**12]}, "largest lag"),
+        ({"lags": range(1, 10**12)}, "limit is 200"),
         ({"seasonal": True, "period": limits.REGRESSORS + 1}, "501 regressors"),
-        ({"seasonal": True, "period": 10**12}, "Too few observations"),
+        ({"seasonal": True, "period": 10**12}, "limit is 500"),
         ({"hold_back": 10**12}, "Too few observations"),
     ],
 )

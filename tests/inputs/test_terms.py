@@ -2,9 +2,7 @@ import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from support import assert_same, at_start, linearity, noise, run
-
-from statsmodels_mstest._inputs.readers.dispatch import read_results
+from support import assert_same, at_start, linearity, noise, run, sample_of
 
 Y = pd.Series(noise(90), name="y")
 X = noise((90, 3), 1)
@@ -52,14 +50,6 @@ def test_a_trend_is_told_by_its_name_and_its_values():
         (made, ["constant", "deterministic", "deterministic"]),
         (estimated, ["constant", "regressor", "deterministic", "regressor"]),
     ):
-        spec = read_results(sm.OLS(Y, exog).fit(), exclude=40).data
+        spec = sample_of(sm.OLS(Y, exog).fit(), exclude=40).data
         assert [term.kind for term in spec.terms] == kinds
         assert spec.x_names == tuple(exog)
-
-
-def test_the_start_follows_the_rows_that_are_cut_or_restored():
-    data = pd.DataFrame({"y": Y, "back": Y.shift(3)})
-    held_back = linearity(Y, 2, hold_back=9)._sample.data
-    adopted = read_results(sm.OLS(data.y[3:], data.back[3:]).fit()).data
-    assert (held_back.start, held_back.index[0]) == (7, 7)
-    assert (adopted.start, adopted.adopted) == (-3, ((0, 3),))

@@ -7,7 +7,7 @@ import statsmodels.api as sm
 from support import at_start, linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest._inputs.tvtp import read_tvtp
+from statsmodels_mstest._inputs.new_data import read_tvtp
 
 N = 60
 DATES = pd.period_range("2000-01", periods=N + 2, freq="M")
@@ -37,7 +37,9 @@ def lag_as_regressor(y):
 )
 def test_an_array_may_have_a_row_for_each_row_of_the_data(y, test, rows):
     sample = test(y)._sample
-    found = read_tvtp(sample, np.arange(N)).values[sample.model.design.positions, 0]
+    found = read_tvtp(sample.data, np.arange(N)).values[
+        sample.model.design.positions, 0
+    ]
     np.testing.assert_array_equal(found, np.arange(*rows))
 
 
@@ -45,5 +47,5 @@ def test_a_name_that_starts_like_a_generated_one_is_still_a_name():
     z = pd.DataFrame({"tvtp_spread": noise(N + 2, 1)}, DATES)
     fit = linearity(Y, 1).fit(exog_tvtp=z, starts=2)
     assert len(fit.forecast(2, exog_tvtp=z)) == 2
-    with pytest.raises(mst.InputError, match="has the columns other"):
+    with pytest.raises(mst.InputError, match="columns are 'other'"):
         fit.forecast(2, exog_tvtp=z.set_axis(["other"], axis=1))

@@ -60,7 +60,7 @@ def test_bad_columns_get_their_reason_and_stay_out_of_the_correction(frame, corr
         "constant": 1.0,
         "text": "1,5",
         "gap": x.drop(x.index[50]),
-        "no observations": np.nan,
+        "empty columns": np.nan,
         "Too few": x[:12],
         "infinite at 1951Q2": x.replace(x.iloc[0], np.inf),
     }
@@ -121,18 +121,13 @@ def test_a_bad_argument_stops_everything(frame, options, message):
         mst.screen(frame, **options)
 
 
-def test_irregular_dates_cost_only_their_own_columns_the_seasons():
-    dates = pd.date_range("1990", periods=100, freq="MS").delete(5)
-    frame = pd.DataFrame(noise((99, 2)), dates)
+def test_the_table_is_sorted_and_a_skipped_date_is_excluded():
+    dates = pd.date_range("1990", periods=100, freq="MS")
+    frame, options = pd.DataFrame(noise((100, 2)), dates), {"seasonal": True, "rng": 0}
     frame.iloc[:10, 1] = np.nan
-    table = mst.screen(frame, 1, seasonal=True, rng=0)
-    assert "period=" in table.loc[0, "error"]
-    assert table.loc[1, "nobs"] == 88
-
-
-def test_a_bad_index_stops_everything(frame):
-    with pytest.raises(mst.InputError, match="sort_index"):
-        mst.screen(frame[::-1])
+    table = mst.screen(frame.drop(dates[5])[::-1], 1, **options)
+    assert table.equals(mst.screen(frame, 1, exclude=dates[5], **options))
+    assert table["nobs"].tolist() == [97, 89]
 
 
 def test_each_columns_check_of_the_model_is_passed_on():
@@ -146,7 +141,7 @@ def test_each_columns_check_of_the_model_is_passed_on():
     assert list(table.attrs["cautions"]) == ["lags", "seasons"]
     for name, (caution,) in table.attrs["cautions"].items():
         alone = linearity(frame[name].dropna(), 0, "1990-08").omnibus(19)
-        assert alone.conclusion.startswith(caution)
+        assert alone.conclusion.startswith(caution.partition(". ")[0])
 
 
 def test_a_rejection_that_assumes_normal_errors_says_so():

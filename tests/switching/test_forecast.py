@@ -141,7 +141,7 @@ def test_dates_left_out(form, lags, left_out):
 def test_the_regressors_of_an_excluded_last_date_are_asked_for():
     x = X[["a"]].mask(X.index.to_series() == DATES[N - 1], 1e6, axis=0)
     found = ratio_fit(linearity(Y, 1, exclude=DATES[N - 1], exog=x[:N]))
-    with pytest.raises(mst.InputError, match=r"shape \(4, 1\).* from 2012Q2 to 2013Q1"):
+    with pytest.raises(mst.InputError, match=r"2012Q2 to 2013Q1.*shape \(4, 1\)"):
         found.forecast(STEPS, X["a"][N:].to_numpy())
     assert_agrees(found, [1], "mean", X[["a"]], left_out=[N - 1], exog=X)
 

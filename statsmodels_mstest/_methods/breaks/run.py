@@ -18,7 +18,7 @@ from ..._core.monte_carlo import MonteCarlo
 from ..._core.sentences import Note
 from ..._core.workers import one_blas_thread
 from ..._inputs import arguments
-from ..._inputs.dates.exclusion import first_row_from
+from ..._inputs.exclusion import first_row_from
 from ..._inputs.regressors import FixedRegressors
 from ..._inputs.sample import Sample
 from .regression import Regression, estimate_segments

@@ -11,9 +11,9 @@ from ..._core.arrays import Array
 from ..._core.errors import ArgumentError
 from ..._core.formatting import listed
 from ..._inputs import arguments
+from ..._inputs.new_data import read_tvtp
 from ..._inputs.sample import Sample
 from ..._inputs.switching import SwitchingSpecification
-from ..._inputs.tvtp import read_tvtp
 from ..._switching.model import SwitchingModel
 
 _PARTS = ("mean", "variance", "ar", "exog")
@@ -80,7 +80,7 @@ def chosen_switching(
         variance="variance" in names,
         ar=np.array(lags, dtype=bool),
         slopes=np.array(slopes, dtype=bool),
-        tvtp=None if exog_tvtp is None else read_tvtp(sample, exog_tvtp),
+        tvtp=None if exog_tvtp is None else read_tvtp(sample.data, exog_tvtp),
     )
 
 

@@ -1,1 +1,0 @@
-"""What labels say about time: spellings, order, gaps and exclusions."""

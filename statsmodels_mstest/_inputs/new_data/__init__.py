@@ -1,1 +1,0 @@
-"""Data that come after a fit: future regressors, new observations, other samples."""
