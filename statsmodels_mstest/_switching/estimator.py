@@ -28,7 +28,7 @@ class FitOptions:
     # With errors="iid" the likelihood is still Gaussian, but outliers are trimmed from
     # it: the extreme dates of `core.extremes`, and the dates that have them as lags.
     iid_errors: bool
-    min_sigma: float
+    min_sigma: float | None  # None lets `fitting.penalties` choose among maxima
     starts: int
     robust: bool = False  # whether the standard errors are White's sandwich ones
     by_variance: bool = False  # whether regimes are numbered by sigma before mean
@@ -37,7 +37,7 @@ class FitOptions:
     def checked(
         cls,
         errors: str,
-        min_sigma: float,
+        min_sigma: float | None,
         starts: int,
         cov_type: str = "hessian",
         order_by: str = "mean",
@@ -45,7 +45,9 @@ class FitOptions:
         """The options for these arguments of `LinearityTest.fit`."""
         return cls(
             arguments.choice("errors", errors, ("normal", "iid")) == "iid",
-            arguments.between("min_sigma", min_sigma, 0, 1),
+            None
+            if min_sigma is None
+            else arguments.between("min_sigma", min_sigma, 0, 1),
             arguments.integer("starts", starts, 1, limits.STARTS),
             arguments.choice("cov_type", cov_type, ("hessian", "robust")) == "robust",
             arguments.choice("order_by", order_by, ("mean", "variance")) == "variance",

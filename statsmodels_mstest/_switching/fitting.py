@@ -20,6 +20,11 @@ from .starts import split_starts
 _TOLERANCE = 1e-9
 # Log likelihoods this close are equal, up to the optimizer's error.
 SAME = 1e-7
+# A penalty is not flat at a maximum, so the optimizer's error moves it by more.
+_SAME_SCORE = 1e-3
+# With 100 dates, 4 lags and sigmas 1 and 2, a weight of 1 left the smaller sigma off
+# twofold in 11% of fits, and this one in 2%.
+_PENALTY = 2.0
 
 
 class Maximum(NamedTuple):
@@ -33,6 +38,11 @@ class Maximum(NamedTuple):
     # likelihood ratio measures this one.
     restricted_converged: bool = True
 
+    @property
+    def score(self) -> float:
+        """What chooses among local maxima: the log likelihood less `penalties`."""
+        return self.llf - float(penalties(self.likelihood, self.theta[None])[0])
+
     def compared_with(self, *restricted: "Maximum") -> "Maximum":
         """This maximum, with a record of whether the `restricted` fits converged."""
         converged = all(x.converged and x.restricted_converged for x in restricted)
@@ -41,28 +51,52 @@ class Maximum(NamedTuple):
         )
 
 
+def penalties(likelihood: Likelihood, points: Array) -> Array:
+    """What counts against each point, when we choose among local maxima.
+
+    The highest maximum is often a spike: a regime that fits a few dates almost exactly.
+    So we take the one with the largest
+
+        log likelihood - 2 log(largest sigma / smallest sigma)^2.
+
+    For several series, the ratio is the largest between two regimes in any direction.
+    The penalty only chooses: the estimates are those of an ordinary local maximum.
+    """
+    if not (likelihood.model.penalized and likelihood.model.variance):
+        return np.zeros(len(points))
+    covariances = likelihood.covariances(likelihood.unpack(points))
+    variances, axes = np.linalg.eigh(covariances)
+    whiteners = axes / np.sqrt(np.abs(variances))[..., None, :]
+    # Each regime's covariance, in the units of each other's.
+    pairs = np.einsum("piba,pjbc,picd->pijad", whiteners, covariances, whiteners)
+    log_ratio = np.log(np.linalg.eigvalsh(pairs).max(axis=(1, 2, 3))) / 2
+    return _PENALTY * log_ratio**2
+
+
 def maximize_from(
-    likelihood: Likelihood, starts: Array, directions: Array, goal: float | None = None
+    likelihood: Likelihood, starts: Array, directions: Array, least: float = -np.inf
 ) -> Maximum:
-    """The best local maximum from these starts, or the first point above `goal`."""
+    """The best local maximum from these starts, of those as likely as `least`."""
     from .kernels.optimizer import maximize
 
     points, values, at_limit = maximize(
-        likelihood.objective(), starts, directions, _TOLERANCE, goal
+        likelihood.objective(), starts, directions, _TOLERANCE
     )
+    scores = values - penalties(likelihood, points)
+    scores[values < min(least, values.max()) - SAME] = -np.inf
     # Of equally good points take the first, so that rounding does not choose.
-    tied = values >= values.max() - SAME
+    tied = (scores >= scores.max() - _SAME_SCORE) & (
+        values >= values[scores.argmax()] - SAME
+    )
     best, converged = tied.argmax(), not at_limit[tied].all()
     return Maximum(likelihood, points[best], float(values[best]), converged)
 
 
-def one_more_regime(
-    fit: Maximum, starts: int, markov: bool = True, goal: float | None = None
-) -> Maximum:
+def one_more_regime(fit: Maximum, starts: int, markov: bool = True) -> Maximum:
     """The fit with one more regime. `fit` is among the starts, so it is no worse."""
     points = split_starts(fit.likelihood, fit.theta, starts, markov)
     larger = fit.likelihood.with_regimes(fit.likelihood.k + 1)
-    best = maximize_from(larger, points, free_directions(larger, markov), goal)
+    best = maximize_from(larger, points, free_directions(larger, markov), fit.llf)
     return best.compared_with(fit)
 
 

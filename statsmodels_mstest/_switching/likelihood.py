@@ -98,7 +98,9 @@ class Likelihood:
         lags = np.array((0, *model.design.lags) if model.mean_form else (0,), np.intp)
         # A column for each state: its regimes, newest first.
         depth = 1 + max(model.memory, 1)
-        states = np.indices([self.k] * depth, np.uintp).reshape(depth, -1)
+        states = (
+            np.arange(self.k**depth) // self.k ** np.arange(depth)[::-1, None] % self.k
+        )
         tvtp = self._from_lead(model.tvtp_columns)
         return FilterInputs(
             k=self.k,
@@ -110,7 +112,7 @@ class Likelihood:
             tvtp=tvtp if tvtp.size else np.empty((1, 0)),
             phi=np.array(self.linear.fit.phi, order="C"),
             lags=lags,
-            regimes=states[np.minimum(lags, model.memory)],
+            regimes=states[np.minimum(lags, model.memory)].astype(np.uintp),
             floor=float(model.floor),
         )
 

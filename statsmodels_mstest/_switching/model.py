@@ -69,6 +69,8 @@ class SwitchingModel:
     mean_exog: Regressors  # They shift the mean, so the lags act on them too.
     tvtp: Regressors  # of time-varying transition probabilities
     floor: float  # the least sigma, in any direction, as a share of the linear model's
+    # Whether unequal sigmas count against a local maximum. See `fitting.penalties`.
+    penalized: bool = False
 
     @property
     def lead(self) -> int:

@@ -49,7 +49,7 @@ def _in_restricted_model(full: Maximum, restricted: Likelihood) -> Array:
 def _also_from(fit: Maximum, start: Array) -> Maximum:
     """The better of this fit and the local maximum that `start` leads to."""
     other = maximize_from(fit.likelihood, start[None], free_directions(fit.likelihood))
-    return other if other.llf > fit.llf + SAME else fit
+    return other if other.score > fit.score + SAME else fit
 
 
 def nested_maxima(

@@ -15,6 +15,9 @@ from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
 from .model import Regressors, SwitchingModel
 
+# Without `min_sigma`, the floor only keeps the likelihood finite.
+TINY_FLOOR = 1e-3
+
 
 def _independent(columns: Columns, used: Array, switching: Array) -> Regressors:
     """Drop collinear columns; those that switch are the last to be dropped."""
@@ -64,7 +67,7 @@ def switching_model(
     switching: SwitchingSpecification,
     design: Design,
     aside: Sequence[int],
-    floor: float,
+    min_sigma: float | None,
 ) -> SwitchingModel:
     """The model on `design`, which is the sample's without the dates set `aside`."""
     dataset, count = sample.data, len(sample.data.index)
@@ -97,7 +100,8 @@ def switching_model(
         intercept_exog,
         mean_exog,
         tvtp,
-        floor,
+        floor=TINY_FLOOR if min_sigma is None else min_sigma,
+        penalized=min_sigma is None,
     )
     if not (model.mean or model.variance or model.has_slopes):
         raise InputError(

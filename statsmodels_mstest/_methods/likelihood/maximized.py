@@ -99,7 +99,6 @@ def neighbourhood(null: Maximum, region: NullRegion) -> Neighbourhood:
 
 
 _ATTEMPTS = 4  # proposals for each point of the budget, since some repeat or fail
-_MARGIN = 1e-3  # above the observed ratio, whatever the optimizer's error
 
 
 def _below_observed(observed: float, simulated: Array) -> Array:
@@ -107,11 +106,9 @@ def _below_observed(observed: float, simulated: Array) -> Array:
     return settle(np.array([observed]), simulated)[:, 0] < observed
 
 
-def _replicate_quietly(
-    hypotheses: Hypotheses, null: Maximum, enough: float | None, draws: Array
-) -> Array:
+def _replicate_quietly(hypotheses: Hypotheses, null: Maximum, draws: Array) -> Array:
     with np.errstate(all="ignore"):
-        return replicate(hypotheses, null, draws, enough)
+        return replicate(hypotheses, null, draws)
 
 
 def _ratios(
@@ -119,9 +116,8 @@ def _ratios(
     null: Maximum,
     draws: Array,
     workers: Workers,
-    enough: float | None = None,
 ) -> Array:
-    compute = partial(_replicate_quietly, hypotheses, null, enough)
+    compute = partial(_replicate_quietly, hypotheses, null)
     tasks = [
         partial(compute, draws[rows.start : rows.stop]) for rows in split(len(draws))
     ]
@@ -136,12 +132,7 @@ def _ratios_if_larger_pvalue(
     best: Array,
     workers: Workers,
 ) -> Array | None:
-    """The ratios from `null`, or None once its p-value cannot exceed `best`'s.
-
-    The p-value asks only whether a ratio reaches the observed one, so a fit ends once
-    it does. Such a ratio is only a lower bound, and serves only to order the samples.
-    """
-    enough = observed + _MARGIN
+    """The ratios from `null`, or None once its p-value cannot exceed `best`'s."""
     # Samples with small ratios so far go first: they are the likeliest to be below the
     # observed one again. The p-value is larger only if fewer than `allowed` are.
     waiting = np.argsort(best[:, 0], kind="stable")
@@ -150,10 +141,9 @@ def _ratios_if_larger_pvalue(
         if not allowed:
             return None
         now, waiting = waiting[:allowed], waiting[allowed:]
-        ratios[now] = _ratios(hypotheses, null, draws[now], workers, enough)
+        ratios[now] = _ratios(hypotheses, null, draws[now], workers)
         allowed -= int(_below_observed(observed, ratios[now]).sum())
-    ranked = np.where(ratios > observed, np.fmax(ratios, best), ratios)
-    return ranked if allowed else None
+    return ratios if allowed else None
 
 
 def _proposals(dimensions: int, count: int) -> Array:
@@ -205,8 +195,6 @@ def maximize_pvalue(
             if better is not None:
                 ratios, best, best_chart, best_point = better, model, chart, point
             bar.advance()
-        if best is not null:
-            ratios = _ratios(hypotheses, best, draws, quiet)
     return ratios, LeastFavourable(
         coefficients(best.likelihood, in_order(best).theta), len(tried)
     )

@@ -36,7 +36,6 @@ from ..._switching.fitting import (
     Maximum,
     markov_and_mixture,
     maxima,
-    one_more_regime,
 )
 from ..._switching.likelihood import Likelihood
 from ..._switching.model import SwitchingModel
@@ -144,7 +143,7 @@ def checked_hypotheses(
     region: str | ArrayLike | None,
     n_se: float,
     max_points: int,
-    min_sigma: float,
+    min_sigma: float | None,
     starts: int,
     null_switching: str | Sequence[str] | None = None,
 ) -> Hypotheses:
@@ -268,26 +267,15 @@ def random_numbers(hypotheses: Hypotheses, likelihood: Likelihood) -> Draw:
     return partial(_draw_rows, hypotheses.errors.fit(linear), length)
 
 
-def _sample_ratio(
-    hypotheses: Hypotheses, sample: Likelihood, enough: float | None
-) -> float:
+def _sample_ratio(hypotheses: Hypotheses, sample: Likelihood) -> float:
     if hypotheses.restricted is not None:
         return _nested_fits(hypotheses, sample).ratio
-    found = list(islice(maxima(sample, hypotheses.starts), hypotheses.regimes - 1))
-    goal = None
-    if enough is not None and not hypotheses.any_law:  # a mixture is fitted last
-        goal = found[hypotheses.null_regimes - 1].llf + enough / 2
-    found.append(one_more_regime(found[-1], hypotheses.starts, goal=goal))
+    found = list(islice(maxima(sample, hypotheses.starts), hypotheses.regimes))
     return compare(hypotheses, found).ratio
 
 
-def replicate(
-    hypotheses: Hypotheses, null: Maximum, draws: Array, enough: float | None = None
-) -> Array:
-    """The ratio of a sample from the `null` model, for each row of `draws`.
-
-    A fit may stop once its ratio exceeds `enough`, which makes it a lower bound.
-    """
+def replicate(hypotheses: Hypotheses, null: Maximum, draws: Array) -> Array:
+    """The ratio of a sample from the `null` model, for each row of `draws`."""
     likelihood, linear = null.likelihood, null.likelihood.linear
     resid, regimes = linear.fit.resid, np.zeros((len(draws), linear.y.shape[1]), int)
     errors = draws[:, : resid.size].reshape(-1, *resid.shape)
@@ -303,7 +291,7 @@ def replicate(
                 likelihood.model, y, linear.location, linear.scale
             )
             if np.isfinite(sample.linear.fit.resid).all():
-                ratios[row] = _sample_ratio(hypotheses, sample, enough)
+                ratios[row] = _sample_ratio(hypotheses, sample)
         except np.linalg.LinAlgError:
             pass  # a degenerate sample stays NaN, and counts against rejection
     return ratios
