@@ -5,7 +5,8 @@ The likelihood has many local maxima, so each fit is the best from many starts. 
 of the transition matrix are equal and the model is a mixture.
 """
 
-from collections.abc import Iterator
+import math
+from collections.abc import Iterator, Sequence
 from itertools import islice
 from typing import NamedTuple
 
@@ -14,10 +15,17 @@ import numpy as np
 from .._core.arrays import Array
 from .._core.markov_chain import ergodic_probabilities
 from .constraints import common_directions, free_directions
+from .kernels.layout import WIDTH
 from .likelihood import Likelihood
-from .starts import split_starts
+from .starts import level_starts, split_starts
 
-_TOLERANCE = 1e-9
+# A climb ends when its next step would gain less. The rough ones take half the steps.
+_TOLERANCE, _ROUGH = 1e-9, 1e-2
+_DISTINCT = 0.1  # Rough climbs that end nearer, in every parameter, are on one peak.
+_CHEAP_STATES = 64  # The most states in the filter that all starts go through.
+# How many times `starts` a third or later regime gets. On 117 FRED-QD series with one
+# lag, 32, 64 and 96 starts missed the best of 400 in 9.4%, 3.4% and 1.7% of the fits.
+_MORE_STARTS = 3
 # Log likelihoods this close are equal, up to the optimizer's error.
 SAME = 1e-7
 # A penalty is not flat at a maximum, so the optimizer's error moves it by more.
@@ -61,6 +69,9 @@ def penalties(likelihood: Likelihood, points: Array) -> Array:
 
     For several series, the ratio is the largest between two regimes in any direction.
     The penalty only chooses: the estimates are those of an ordinary local maximum.
+
+    Where values repeat, as rounded ones do, a regime can fit them exactly, and only the
+    floor bounds the likelihood. That is a peg if it lasts, and else no candidate.
     """
     if not (likelihood.model.penalized and likelihood.model.variance):
         return np.zeros(len(points))
@@ -70,34 +81,94 @@ def penalties(likelihood: Likelihood, points: Array) -> Array:
     # Each regime's covariance, in the units of each other's.
     pairs = np.einsum("piba,pjbc,picd->pijad", whiteners, covariances, whiteners)
     log_ratio = np.log(np.linalg.eigvalsh(pairs).max(axis=(1, 2, 3))) / 2
-    return _PENALTY * log_ratio**2
+    penalty = _PENALTY * log_ratio**2
+    for point, regime in np.argwhere(variances[..., 0] < 4 * likelihood.model.floor**2):
+        moves = likelihood.transitions(likelihood.unpack(points[point]))
+        if moves[:, regime, regime].mean() < 0.5:
+            penalty[point] = np.inf
+    return penalty
+
+
+def _climb(
+    likelihood: Likelihood,
+    starts: Array,
+    directions: Array,
+    tolerance: float,
+    memory: int | None = None,
+) -> tuple[Array, Array, Array]:
+    """Run BFGS from each start. `Likelihood.objective` explains `memory`."""
+    from .kernels.optimizer import maximize
+
+    return maximize(likelihood.objective(memory), starts, directions, tolerance)
 
 
 def maximize_from(
     likelihood: Likelihood, starts: Array, directions: Array, least: float = -np.inf
 ) -> Maximum:
     """The best local maximum from these starts, of those as likely as `least`."""
-    from .kernels.optimizer import maximize
-
-    points, values, at_limit = maximize(
-        likelihood.objective(), starts, directions, _TOLERANCE
-    )
+    points, values, at_limit = _climb(likelihood, starts, directions, _TOLERANCE)
     scores = values - penalties(likelihood, points)
     scores[values < min(least, values.max()) - SAME] = -np.inf
     # Of equally good points take the first, so that rounding does not choose.
-    tied = (scores >= scores.max() - _SAME_SCORE) & (
-        values >= values[scores.argmax()] - SAME
-    )
+    top = scores.argmax()
+    tied = (scores >= scores[top] - _SAME_SCORE) & (values >= values[top] - SAME)
     best, converged = tied.argmax(), not at_limit[tied].all()
     return Maximum(likelihood, points[best], float(values[best]), converged)
 
 
-def one_more_regime(fit: Maximum, starts: int, markov: bool = True) -> Maximum:
-    """The fit with one more regime. `fit` is among the starts, so it is no worse."""
-    points = split_starts(fit.likelihood, fit.theta, starts, markov)
-    larger = fit.likelihood.with_regimes(fit.likelihood.k + 1)
-    best = maximize_from(larger, points, free_directions(larger, markov), fit.llf)
-    return best.compared_with(fit)
+def _shortlist(
+    likelihood: Likelihood,
+    starts: Array,
+    directions: Array,
+    count: int,
+    memory: int | None = None,
+) -> Array:
+    """Climb roughly from each start, and keep the `count` best distinct points."""
+    points, values, _ = _climb(likelihood, starts, directions, _ROUGH, memory)
+    points = points[np.argsort(penalties(likelihood, points) - values, kind="stable")]
+    # Sorting each parameter over the regimes makes their numbering irrelevant.
+    parts = likelihood.unpack(points)
+    variances = np.diagonal(likelihood.covariances(parts), axis1=-2, axis2=-1)
+    odds = parts.sqrt_odds**2
+    staying = np.diagonal(odds, axis1=-2, axis2=-1) / odds.sum(axis=-1)
+    traits = (
+        parts.coefficients,
+        parts.slopes,
+        parts.means,
+        np.log(variances) / 2,
+        staying,
+    )
+    places = np.hstack([np.sort(x, axis=1).reshape(len(points), -1) for x in traits])
+    kept, waiting = [], np.ones(len(points), dtype=bool)
+    while waiting.any() and len(kept) < count:
+        kept.append(waiting.argmax())
+        waiting &= np.abs(places - places[kept[-1]]).max(axis=1) > _DISTINCT
+    return points[kept]
+
+
+def one_more_regime(
+    fit: Maximum, starts: int, markov: bool = True, others: Sequence[Array] = ()
+) -> Maximum:
+    """The fit with one more regime. `fit` is a candidate, so it is no worse.
+
+    The `others` are further starts, for the larger model.
+    """
+    k = fit.likelihood.k + 1
+    larger = fit.likelihood.with_regimes(k)
+    directions = free_directions(larger, markov)
+    count = starts * (1 if k == 2 else _MORE_STARTS)
+    splits = split_starts(fit.likelihood, fit.theta, count, markov)
+    extra = [*others, *(level_starts(larger) if markov else ())]
+    points = np.vstack([*splits[:, 1:], *extra])
+    memory = max(1, int(math.log(_CHEAP_STATES + 0.5, k)) - 1)
+    if memory < larger.model.memory:
+        # A brief regime's effect on later dates is what a short memory gets wrong, so
+        # the splits that make one of an outlier go straight to the true likelihood.
+        best = _shortlist(larger, points, directions, max(starts * 3 // 4, 1), memory)
+        points = np.vstack([best, *splits[:, 1:3], *extra])
+    finalists = _shortlist(larger, points, directions, max(starts // 8, WIDTH - 1))
+    points = np.vstack([splits[0, 0], finalists])
+    return maximize_from(larger, points, directions, fit.llf).compared_with(fit)
 
 
 def maxima(
@@ -127,7 +198,7 @@ def markov_and_mixture(
 
     The likelihood-ratio test with errors="iid" compares these two. Each is also
     maximized from the other's estimate. So a mode that only one search found does not
-    pass for persistence of the regimes, and their likelihood ratio is never negative.
+    pass for persistence of the regimes.
     """
     likelihood = fit.likelihood
     # One start for the mixture is the Markov fit with its ergodic probabilities in
@@ -137,13 +208,7 @@ def markov_and_mixture(
     transition = likelihood.transitions(parts).mean(axis=0)
     parts.sqrt_odds[:], parts.logits[:] = np.sqrt(ergodic_probabilities(transition)), 0
     fewer = maximum_with(likelihood.k - 1, linear, starts, markov=False)
-    splits = split_starts(fewer.likelihood, fewer.theta, starts, markov=False)
-    directions = free_directions(likelihood, markov=False)
-    # The compiled likelihood evaluates several points at once, one in each SIMD lane.
-    # So the start `independent` costs less in this call than in one of its own.
-    mixture = maximize_from(likelihood, np.r_[splits, [independent]], directions)
-    # Starting again resets BFGS, which helps a run that had stalled.
-    mixture = maximize_from(likelihood, mixture.theta[None], directions)
+    mixture = one_more_regime(fewer, starts, markov=False, others=[independent])
     both = np.array([fit.theta, mixture.theta])
     best = maximize_from(likelihood, both, free_directions(likelihood))
     best = best._replace(restricted_converged=fit.restricted_converged)

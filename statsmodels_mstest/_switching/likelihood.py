@@ -32,6 +32,16 @@ def _canonical_axes(resid: Array) -> Array:
     return axes * np.copysign(1, ((axes @ resid) ** 3).sum(axis=1, keepdims=True))
 
 
+def _regimes_at(lags: Array, k: int, memory: int) -> Array:
+    """For each state, the regime at each lag; beyond `memory`, the oldest one known.
+
+    A state's digits in base k are its regimes, newest first.
+    """
+    oldest = max(memory, 1)
+    places = k ** (oldest - np.minimum(lags, memory))
+    return (np.arange(k ** (oldest + 1)) // places[:, None] % k).astype(np.uintp)
+
+
 @dataclass(frozen=True, eq=False)
 class Likelihood:
     """The likelihood of `k` regimes, for the series of a standardized linear model.
@@ -96,11 +106,6 @@ class Likelihood:
         """All that the filter reads."""
         model = self.model
         lags = np.array((0, *model.design.lags) if model.mean_form else (0,), np.intp)
-        # A column for each state: its regimes, newest first.
-        depth = 1 + max(model.memory, 1)
-        states = (
-            np.arange(self.k**depth) // self.k ** np.arange(depth)[::-1, None] % self.k
-        )
         tvtp = self._from_lead(model.tvtp_columns)
         return FilterInputs(
             k=self.k,
@@ -112,7 +117,7 @@ class Likelihood:
             tvtp=tvtp if tvtp.size else np.empty((1, 0)),
             phi=np.array(self.linear.fit.phi, order="C"),
             lags=lags,
-            regimes=states[np.minimum(lags, model.memory)].astype(np.uintp),
+            regimes=_regimes_at(lags, self.k, model.memory),
             floor=float(model.floor),
         )
 
@@ -159,9 +164,16 @@ class Likelihood:
         """A transition matrix for each of the chain's dates, or one for all."""
         return plain.transitions(parameters, self.inputs.tvtp)
 
-    def objective(self) -> Objective:
-        """The function for the optimizer. It holds work space, so do not share it."""
-        return cast(Objective, implementation().objective(self.inputs))
+    def objective(self, memory: int | None = None) -> Objective:
+        """The function for the optimizer. It holds work space, so do not share it.
+
+        With `memory`, it is an approximation whose filter keeps only so many past
+        regimes, and takes the oldest of them to have held at all longer lags too.
+        """
+        inputs = self.inputs
+        if memory is not None and memory < self.model.memory:
+            inputs = inputs._replace(regimes=_regimes_at(inputs.lags, self.k, memory))
+        return cast(Objective, implementation().objective(inputs))
 
     def gradients(self, points: Array) -> Array:
         """The gradient at each point."""

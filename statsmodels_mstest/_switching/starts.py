@@ -154,7 +154,10 @@ def _ergodic_pair(leaving: Array) -> Array:
 def split_starts(
     likelihood: Likelihood, theta: Array, count: int, markov: bool
 ) -> Array:
-    """For each regime of the fit `theta`: the fit itself, then `count` splits."""
+    """For each regime of the fit `theta`: the fit itself, then `count` splits.
+
+    The shape is (regimes, 1 + count, parameters).
+    """
     model, k, parent = likelihood.model, likelihood.k, likelihood.unpack(theta)
     gap, log_ratio, leaving = _splits(likelihood, count)
     # With ergodic probabilities p_1 and p_2, the two new regimes move by -p_2 and +p_1
@@ -186,4 +189,36 @@ def split_starts(
         if model.variance:
             split[:, pair] = scaled @ scaled.swapaxes(-1, -2)
         new.cov_factors[1:] = _cov_factors(split[1:], model.floor)
-    return starts.reshape(k * (count + 1), -1)
+    return starts
+
+
+def level_starts(likelihood: Likelihood) -> Array:
+    """A start whose regimes are levels of the series, with no autoregression; or none.
+
+    If such levels lie many sigmas apart, the linear model is near a unit root. Its
+    residuals then show only the switches, and no split leads to the levels.
+    """
+    model, k, fit = likelihood.model, likelihood.k, likelihood.linear.fit
+    if not (model.mean and model.design.lags):
+        return blank(likelihood.sizes, 0)[0]
+    theta, parameters = blank(likelihood.sizes, 1)
+    series = fit.resid + fit.phi @ fit.lagged  # net of the fixed regressors
+    # k-means, on the first principal component.
+    level = np.linalg.eigh(series @ series.T)[1][:, -1] @ series
+    centres = np.linspace(*np.quantile(level, [0.02, 0.98]), k)
+    for _ in range(5):
+        member = np.abs(level - centres[:, None]).argmin(axis=0) == np.c_[:k]
+        weights = member / np.maximum(member.sum(axis=1, keepdims=True), 1)
+        centres = weights @ level
+    means = weights @ series.T
+    errors = series - means.T @ member
+    parameters.means[:] = means
+    parameters.coefficients[..., : len(fit.lagged)] = -fit.phi
+    if not model.level_in_intercept:  # as in `Likelihood.least_squares`
+        mean = likelihood.linear.y[:, model.design.positions].mean(axis=1)
+        parameters.coefficients[..., len(fit.lagged)] = -mean
+        parameters.means[:] += mean
+    covariance = errors @ errors.T / len(level)
+    parameters.cov_factors[:] = _cov_factors(covariance, model.floor)
+    parameters.sqrt_odds[:] = np.sqrt(0.9 * np.eye(k) + 0.1 / k)
+    return theta
