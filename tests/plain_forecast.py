@@ -14,7 +14,7 @@ class PlainForecast:
 
     def __init__(self, fit, y, lags, form, window, x=None, z=None):
         self.fit, self.names, self.y = fit, list(y), y.to_numpy()
-        self.lags, self.z, self.k = lags, z, fit.k_regimes
+        self.lags, self.z, self.k, self.form = lags, z, fit.k_regimes, form
         self.order, (count, q) = max(lags, default=0), y.shape
         effects = np.zeros((count, self.k, q))
         for name, column in () if x is None else x.items():

@@ -92,7 +92,7 @@ def _before_format_4(state: Record) -> Record:
         "extreme": np.empty(0, dtype=int),
         "estimated_on": None,
         "data": data,
-        "extreme_rule": None,
+        "estimated": None,
     }
 
 
@@ -109,7 +109,7 @@ def _format_4(state: Record) -> Record:
         start, (y, x, tvtp), states = dated["origin"]
         origin = {"start": start, "states": states, "y": y, "x": x, "tvtp": tvtp}
     masks = ("mean_form", "mean", "variance", "ar", "slopes")
-    switching, rule = data and vars(data)["switching"], model["extreme_rule"]
+    switching = data and vars(data)["switching"]
     return {
         "llf": state["llf"],
         "nobs": state["nobs"],
@@ -135,12 +135,7 @@ def _format_4(state: Record) -> Record:
         "extreme": dated["extreme_after_lags"],
         "estimated_on": state.get("_estimated_on"),
         "data": data and data_of_format_4(data.__dict__),
-        "extreme_rule": rule
-        and {
-            "linear": vars(rule.linear) | {"tvtp_means": model["tvtp_means"]},
-            "whitener": rule.whitener,
-            "overrides": rule.overrides,
-        },
+        "estimated": None,
     }
 
 

@@ -14,6 +14,12 @@ From a sample to a fit
 5. `fit.SwitchingFit` is that equation with its data, as users see it. Its words are in
    `describing`, its plots in `charts`, and its stored form in `records`.
 
+What a fit goes on to use
+-------------------------
+`extreme_values` and `stand_ins` prepare the data for its filter. `predictive` has the
+law of coming values, and `forecast` presents it. `residuals` judges each value by that
+law, and `diagnostics` tests the result. `bootstrap` draws samples and refits them.
+
 Three implementations of Hamilton's filter
 ------------------------------------------
 `kernels.filter`, called by `kernels.likelihood`, is compiled by numba. It gives the

@@ -1,6 +1,7 @@
 """A switching model, its estimates and its regimes' dates, in words and tables."""
 
 from collections.abc import Sequence
+from dataclasses import replace
 from itertools import combinations, compress
 from typing import NamedTuple
 
@@ -121,37 +122,21 @@ def _convergence_notes(maximum: Maximum, converged: bool) -> list[Text]:
 
 
 def _floor_notes(maximum: Maximum) -> list[Text]:
-    """Name the variances that are on their lower bound, and say what that suggests.
+    """Name the variances that are on their lower bound.
 
     With several series the bound holds for every linear combination of the errors, so
     it may bind while each series' own sigma is far above it.
     """
     model, floored = maximum.likelihood.model, np.flatnonzero(on_floor(maximum))
-    several = maximum.likelihood.sizes.q > 1
-    subject, size = "The sigma", f", {model.floor:g} times the linear model's."
-    if several:
-        subject = "The error covariance"
-        size = (
-            f": some combination of the series has {model.floor:g} times the sigma "
-            "that it has in the linear model."
-        )
-    if not model.variance and len(floored):
-        fact = (
-            f"{subject}, which all regimes share, sits on its floor{size} The regimes "
-            "explain nearly all of that variance, and the floor overstates the rest."
-        )
-        return [Note(fact, "Try a smaller min_sigma.")]
-    cause = "Such a regime often fits just a few points."
-    advice = "Try a larger min_sigma before you interpret it."
-    if several:
-        cause = (
-            "Either the regime fits just a few points, or its errors are nearly "
-            "collinear or small, and the floor distorts their sigmas and correlations."
-        )
-        advice = "Try a larger min_sigma if it has few dates, and else a smaller one."
+    if not len(floored):
+        return []
+    which = f"{plural('regime', len(floored))} {joined(list(map(str, floored)))}"
+    what = (
+        "a combination of the errors" if maximum.likelihood.sizes.q > 1 else "the error"
+    )
     return [
-        Note(f"{subject} of regime {i} sits on its floor{size} {cause}", advice)
-        for i in floored
+        f"In {which}, the sigma of {what} sits on its floor, {model.floor:g} times the "
+        "linear model's. The data alone would make it smaller."
     ]
 
 
@@ -200,30 +185,14 @@ def _meaning_notes(
                 "model switching_trend=True.",
             )
         )
-    if model.design.lags and not model.mean_form and k > 1:
-        notes.append(
-            "In the intercept form, a regime's mean is where the series would settle "
-            "if the regime lasted. Near a unit root it says little."
-        )
     if model.tvtp.names and k > 1:
-        notes.append(
-            "The transition probabilities vary; the table has their means. Their "
-            "regressors are taken as given, in any simulations too."
-        )
+        notes.append("The transition probabilities vary; the table has their means.")
     return notes
 
 
-def _error_notes(
-    maximum: Maximum, precision: StandardErrors, robust: bool
-) -> list[Text]:
-    model, k = maximum.likelihood.model, maximum.likelihood.k
+def _error_notes(maximum: Maximum, precision: StandardErrors) -> list[Text]:
+    model = maximum.likelihood.model
     notes: list[Text] = []
-    if k > 1:
-        law = "are robust, but assume" if robust else "assume normal errors and"
-        notes.append(
-            f"The standard errors {law} this number of regimes. They mean little "
-            "unless fewer regimes are rejected, and no z or Wald test can show that."
-        )
     if precision.undetermined:
         notes.append(
             "The likelihood is flat along some parameters, as when two regimes are "
@@ -241,16 +210,26 @@ def _error_notes(
     return notes
 
 
-def _dating_notes(model: SwitchingModel, k: int) -> list[Text]:
-    """Only where the regimes may stand for episodes of low and high growth."""
-    regression = model.has_slopes or model.intercept_exog.names or model.mean_exog.names
-    if regression or not (k > 1 and model.mean and model.design.lags):
+def lacking_notes(sample: Sample) -> list[Text]:
+    """Say if the data have seasons or a trend that the model lacks.
+
+    Lags are another matter: a fit that is to date regimes omits them on purpose.
+    """
+    if not (addition := sample.addition) or not (addition.season or addition.trend):
         return []
-    advice = (
-        "To date episodes such as recessions, compare fit(switching='mean', lags=0): "
-        "lags take over persistence that the regimes would carry."
+    phrases = replace(addition, lags=None, exog_lags=None).phrases
+    fact = (
+        f"The data have {joined(phrases)}, which this model lacks. Its regimes may "
+        "only mimic that."
     )
-    return [Note("", advice)]
+    return [Note(fact, "Add it to the linear model, or remove it from the series.")]
+
+
+def interval_note(draws: int, k: int) -> str:
+    """How the intervals were computed: from so many `draws`, or from none."""
+    basis = f"the bootstrap's, from {draws} refits" if draws else "Wald's"
+    caveat = " They and the p-values take the regimes as given." if k > 1 else ""
+    return f"The intervals are {basis}.{caveat}"
 
 
 def estimation_notes(
@@ -259,14 +238,12 @@ def estimation_notes(
     maximum: Maximum,
     regimes: Regimes,
     precision: StandardErrors,
-    robust: bool,
 ) -> EstimationNotes:
     """All notes on the estimates at this maximum."""
-    model, k = maximum.likelihood.model, maximum.likelihood.k
     return EstimationNotes(
         tuple(_convergence_notes(maximum, precision.converged)),
         tuple(_meaning_notes(sample, switching, maximum, regimes)),
-        (*_error_notes(maximum, precision, robust), *_dating_notes(model, k)),
+        tuple(_error_notes(maximum, precision)),
     )
 
 
@@ -299,8 +276,7 @@ def single_spell_notes(spells: pd.DataFrame) -> list[Text]:
     if not (once := counts.index[counts == 1].tolist()):
         return []
     which = f"Regime {once[0]} occurs" if len(once) == 1 else "Several regimes occur"
-    fact = f"{which} only once, as a break or a single episode would."
-    return [Note(fact, "To look for regimes beside an episode, exclude its dates.")]
+    return [f"{which} only once, as a break or a single episode would."]
 
 
 def data_notes(extreme: pd.Index, estimated_on: str | None) -> list[Text]:
@@ -312,14 +288,10 @@ def data_notes(extreme: pd.Index, estimated_on: str | None) -> list[Text]:
             f"{estimated_on}, and are applied to this sample as they are."
         )
     if len(extreme):
-        # The estimates may be from a sample in which these dates were ordinary.
-        left_out = "The estimates and the log likelihood leave them out."
-        if estimated_on:
-            left_out = "The log likelihood leaves them out."
         notes.append(
-            f"Extreme dates: {listed(extreme)}. {left_out} The probabilities include "
-            f"them, with each value pulled in to at most {WINSOR_SIGMAS:g} sigmas "
-            "beyond the regimes."
+            f"No regime explains {listed(extreme)}. Such dates are left out of the "
+            "likelihood. For the probabilities, each value is pulled in to "
+            f"{WINSOR_SIGMAS:g} sigmas beyond the regimes."
         )
     return notes
 

@@ -12,6 +12,7 @@ A state is a date's regime together with those before it, as the digits of one n
 base k, newest first. In this module dates are the first axis of arrays.
 """
 
+from collections.abc import Callable, Iterator
 from dataclasses import dataclass, field
 from functools import lru_cache
 from typing import NamedTuple
@@ -23,7 +24,7 @@ from .._core import limits
 from .._core.arrays import Array, rows_per_batch
 from .._core.markov_chain import ergodic_probabilities
 from .._core.recursion import GIVEN, recurse
-from .filtering import filter_and_smooth
+from .filtering import Predicted, filter_and_smooth, filter_only
 
 _ELEMENTS = 2**19  # of the states' predictions that are held at once
 _FAR = 1e100  # a larger standardized error would overflow when it is squared
@@ -33,12 +34,21 @@ class Data(NamedTuple):
     """What an equation is applied to, with a row for each date."""
 
     y: Array  # (dates, q); NaN where it is excluded, or yet to come
-    x: Array  # (dates, regressors); any finite number where it has no effect
+    x: Array  # (dates, regressors); NaN where it is unknown, which counts as zero
     tvtp: Array  # (dates, regressors of the transition probabilities)
 
     def since(self, row: int) -> "Data":
         """The rows from this one on."""
         return Data(*(values[row:].copy() for values in self))
+
+
+class StandIns(NamedTuple):
+    """What serves as a lag or a regressor where `Data` has none; see `stand_ins.py`."""
+
+    y: Array  # (dates, k, q): as a lag, if that date was in each regime
+    x: Array
+    dates: Array  # those that need them, counted from the end of the first lags
+    spread: Array  # (those, q, q): what they add to the errors' covariance, in `unit`s
 
 
 class ForecastOrigin(NamedTuple):
@@ -47,7 +57,7 @@ class ForecastOrigin(NamedTuple):
     start: int  # the row of the data at which that run starts
     data: Data  # from that row on
     # The states' filtered probabilities, from the run's last date to the last date with
-    # a residual. Only a model that skips lags can have more than one row.
+    # a residual.
     states: Array
 
 
@@ -57,7 +67,6 @@ class FilteredSample(NamedTuple):
     fitted: Array  # (dates, q): the mean of y, given the dates before
     filtered: Array  # (dates, k)
     smoothed: Array
-    llf: float
     origin: ForecastOrigin | None  # None if too many of the last dates are excluded
 
     @property
@@ -69,7 +78,7 @@ class FilteredSample(NamedTuple):
     def head(self, count: int) -> "FilteredSample":
         """The same without the dates after the first `count`."""
         parts = self.fitted[:count], self.filtered[:count], self.smoothed[:count]
-        return FilteredSample(*parts, self.llf, self.origin)
+        return FilteredSample(*parts, self.origin)
 
 
 @dataclass(frozen=True, eq=False)
@@ -105,6 +114,17 @@ class SwitchingEquation:
         """How many regimes a state holds."""
         return 1 + max(self.memory, 1)
 
+    @property
+    def unit(self) -> Array:
+        """Each series' largest sigma. In these units no square overflows."""
+        return self.sigmas.max(axis=0)
+
+    @property
+    def covariances(self) -> Array:
+        """Each regime's error covariance, in `unit`s."""
+        sigmas = self.sigmas / self.unit
+        return sigmas[..., None] * self.correlations * sigmas[:, None]
+
     def regimes(self, age: int | Array = 0) -> Array:
         """Each state's regime, `age` dates back."""
         states = np.arange(self.k**self.depth)
@@ -131,19 +151,23 @@ class SwitchingEquation:
         moved = transition.T[..., None] * kept.sum(axis=2).reshape(k, -1)
         return moved.reshape(by_state.shape)
 
-    def _levels(self, x: Array) -> tuple[Array, Array]:
+    def levels(self, x: Array) -> tuple[Array, Array]:
         """The mean m and the intercept c, each of shape (dates, k, q)."""
         slopes = self.slopes.reshape(self.means.size, x.shape[1]).T
-        shape = len(x), *self.means.shape
+        shape, x = (len(x), *self.means.shape), np.where(np.isnan(x), 0.0, x)
         means = ((x * self.in_mean) @ slopes).reshape(shape)
         intercepts = ((x * ~self.in_mean) @ slopes).reshape(shape)
         return self.means + means, self.intercepts + intercepts
 
     def predictions(self, y: Array, x: Array) -> Array:
-        """The mean of y_t given its lags and the state: (dates - order, states, q)."""
-        (count, q), order, now = y.shape, self.order, self.regimes()
-        means, intercepts = self._levels(x)
-        predictions, deviations = (means + intercepts)[order:, now], y[:, None] - means
+        """The mean of y_t given its lags and the state: (dates - order, states, q).
+
+        `y` is as in `Data` or as in `StandIns`.
+        """
+        count, q, order, now = len(y), y.shape[-1], self.order, self.regimes()
+        means, intercepts = self.levels(x)
+        predictions = (means + intercepts)[order:, now]
+        deviations = y.reshape(count, -1, q) - means
         for i, lag in enumerate(self.lags):
             phi = self.phi[..., i * q : (i + 1) * q]
             past = deviations[order - lag : count - lag]
@@ -155,14 +179,14 @@ class SwitchingEquation:
         """Errors (dates, states, q) in units where each regime's covariance is I."""
         now = self.regimes()
         scaled = errors / self.sigmas[now]
-        if errors.shape[-1] == 1:
-            return scaled
-        whiteners = np.linalg.inv(np.linalg.cholesky(self.correlations))
-        return np.einsum("sab,tsb->tsa", whiteners[now], scaled)
+        if errors.shape[-1] > 1:
+            whiteners = np.linalg.inv(np.linalg.cholesky(self.correlations))
+            scaled = np.einsum("sab,tsb->tsa", whiteners[now], scaled)
+        return np.clip(scaled, -_FAR, _FAR)
 
     def log_densities(self, errors: Array) -> Array:
         """The normal log densities of errors of shape (dates, states, q)."""
-        squares = (np.clip(self.whitened(errors), -_FAR, _FAR) ** 2).sum(axis=-1)
+        squares = (self.whitened(errors) ** 2).sum(axis=-1)
         log_volumes = np.log(np.sqrt(2 * np.pi) * self.sigmas).sum(axis=1)
         log_volumes += np.linalg.slogdet(self.correlations)[1] / 2
         return -squares / 2 - log_volumes[self.regimes()]
@@ -180,23 +204,61 @@ class SwitchingEquation:
             states = self.advance(states, transition)
         return states
 
-    def filter(self, data: Data) -> FilteredSample:
-        """Run the filter and the smoother. The chain moves on across missing dates."""
-        order, transitions = self.order, self.transitions(data.tvtp)
-        count, q = data.y[order:].shape
-        first, missing = self._first_states(transitions), np.zeros(count, dtype=bool)
+    def _wider_log_densities(self, errors: Array, spread: Array) -> Array:
+        """As `log_densities`, if each date's covariances are larger by its `spread`."""
+        now, roots = self.regimes(), np.linalg.cholesky(self.covariances + spread[:, None])
+        white = np.einsum("tsab,tsb->tsa", np.linalg.inv(roots)[:, now], errors / self.unit)
+        volumes = np.sqrt(2 * np.pi) * self.unit * np.diagonal(roots, 0, -2, -1)
+        squares = np.clip(white, -_FAR, _FAR) ** 2
+        return -squares.sum(axis=-1) / 2 - np.log(volumes).sum(axis=-1)[:, now]
+
+    def _by_block(
+        self, data: Data, stand_ins: StandIns | None
+    ) -> tuple[Callable[[slice], Array], Callable[[slice], Array]]:
+        """Functions for the predictions and for the log densities, on a slice of dates.
+
+        A date without a density has zeros, so that the chain just moves on across it.
+        """
+        y, x = (stand_ins or data)[:2]
 
         @lru_cache(1)
         def predictions(start: int, stop: int) -> Array:
-            rows = slice(start, stop + order)
-            return self.predictions(data.y[rows], data.x[rows])
+            rows = slice(start, stop + self.order)
+            return self.predictions(y[rows], x[rows])
 
         def log_densities(dates: slice) -> Array:
-            errors = data.y[order:][dates, None] - predictions(dates.start, dates.stop)
-            missing[dates] = np.isnan(errors[:, 0, 0])
-            return np.where(missing[dates, None], 0.0, self.log_densities(errors))
+            start, stop = dates.start, dates.stop
+            errors = data.y[self.order :][dates, None] - predictions(start, stop)
+            logs = self.log_densities(errors)
+            if stand_ins:
+                own = (start <= stand_ins.dates) & (stand_ins.dates < stop)
+                rows, spread = stand_ins.dates[own] - start, stand_ins.spread[own]
+                logs[rows] = self._wider_log_densities(errors[rows], spread)
+            return np.where(np.isnan(logs), 0.0, logs)
 
-        fitted, llf = np.empty((count, q)), 0.0
+        return lambda dates: predictions(dates.start, dates.stop), log_densities
+
+    @property
+    def _block(self) -> int:
+        """How many dates the filter takes at once."""
+        return rows_per_batch(self.k**self.depth * self.means.shape[1], _ELEMENTS)
+
+    def forward(self, data: Data) -> Iterator[tuple[Predicted, Array]]:
+        """For each block of dates, the states' probabilities and their predictions."""
+        transitions = self.transitions(data.tvtp)
+        first = self._first_states(transitions).reshape([self.k] * self.depth)
+        predictions, log_densities = self._by_block(data, None)
+        moves = transitions[self.order :]
+        for block in filter_only(first, moves, log_densities, self._block):
+            yield block, predictions(block.dates)
+
+    def filter(self, data: Data, stand_ins: StandIns | None = None) -> FilteredSample:
+        """Run the filter and the smoother."""
+        order, transitions = self.order, self.transitions(data.tvtp)
+        count, q = data.y[order:].shape
+        first = self._first_states(transitions)
+        predictions, log_densities = self._by_block(data, stand_ins)
+        fitted = np.empty((count, q))
         filtered, smoothed = np.empty((2, count, self.k))
         start = _last_full_lags(data.y, order)
         # The forecast starts after the lags in the data's rows `start` to
@@ -204,19 +266,16 @@ class SwitchingEquation:
         # last of those lags is its date `start - 1`: the two shifts by `order` cancel.
         last_states: list[Array] = []
         for block in filter_and_smooth(
-            first.reshape([self.k] * self.depth),
-            transitions[order:],
-            log_densities,
-            rows_per_batch(len(first) * q, _ELEMENTS),
+            first.reshape([self.k] * self.depth), transitions[order:], log_densities, self._block
         ):
             dates = block.dates
-            by_state = predictions(dates.start, dates.stop)
+            by_state = predictions(dates)
             fitted[dates] = np.einsum("ts,tsq->tq", block.predicted, by_state)
             filtered[dates] = self.by_regime(block.filtered)
             smoothed[dates] = self.by_regime(block.smoothed)
-            llf += float(block.log_likelihoods[~missing[dates]].sum())
             if start is not None and dates.stop >= start:  # Later blocks come first.
                 last_states.insert(0, block.filtered[max(start - 1 - dates.start, 0) :])
+        missing = np.isnan(data.y[order:, 0] + fitted[:, 0])
         fitted[missing] = filtered[missing] = smoothed[missing] = np.nan
 
         origin = None
@@ -228,7 +287,7 @@ class SwitchingEquation:
             last = count - 1 - missing[::-1].argmin()
             kept = np.concatenate(last_states)[: max(last - (start - 1), 0) + 1]
             origin = ForecastOrigin(start, data.since(start), kept)
-        return FilteredSample(fitted, filtered, smoothed, llf, origin)
+        return FilteredSample(fitted, filtered, smoothed, origin)
 
     def simulate(
         self,
@@ -257,7 +316,7 @@ class SwitchingEquation:
                 shocks += self.intercepts.take(regimes, axis=0)
         else:
             means, intercepts = (
-                level[np.arange(count), regimes] for level in self._levels(data.x)
+                level[np.arange(count), regimes] for level in self.levels(data.x)
             )
             shocks += intercepts
         if carried is not None:
@@ -278,7 +337,7 @@ class SwitchingEquation:
         at the last of the lags. Dates beyond the largest lag are left out.
         """
         order, q = self.order, data.y.shape[1]
-        deviations = data.y[:order, None] - self._levels(data.x[:order])[0]
+        deviations = data.y[:order, None] - self.levels(data.x[:order])[0]
         effects = np.zeros((min(order, count), self.k, self.k**self.depth, q))
         for i, lag in enumerate(self.lags):
             rows = np.arange(order - lag, order)[:count]

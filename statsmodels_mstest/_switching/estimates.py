@@ -143,13 +143,19 @@ def sigmas_and_correlations(covariances: Array) -> tuple[Array, Array]:
     return sigmas, covariances / sigmas[..., None] / sigmas[..., None, :]
 
 
-def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
-    """Undo the standardization of the series and of all regressors."""
+def coefficients(
+    likelihood: Likelihood, theta: Array, location: Array | None = None
+) -> Coefficients:
+    """Undo the standardization of the series and of all regressors.
+
+    With `location`, they are those of the series moved to that location.
+    """
     model, linear, parameters = (
         likelihood.model,
         likelihood.linear,
         likelihood.unpack(theta),
     )
+    location = linear.location if location is None else location
     scale, count = linear.scale, len(likelihood.lag_columns)
     phi = likelihood.phi(parameters)
 
@@ -170,7 +176,7 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
         long_run = long_run_level(phi, on_basis[..., 0]) + parameters.means
     else:
         long_run = long_run_level(phi, on_basis[..., 0] + parameters.means)
-    means = linear.location + long_run @ scale.T
+    means = location + long_run @ scale.T
     # With A = I - sum of phi, an offset m in the mean is A m in the intercept. From
     # u = c + phi (lags of u) and y = location + scale u, the intercept of y is then
     # scale c + A location, less the effect of the regressors at their means.
@@ -183,7 +189,7 @@ def coefficients(likelihood: Likelihood, theta: Array) -> Coefficients:
     user_phi = scale @ phi @ np.kron(np.eye(len(model.ar)), np.linalg.inv(scale))
     intercepts = (
         (on_basis[..., 0] + shift) @ scale.T
-        + (linear.location - user_phi @ sum_over_lags @ linear.location)
+        + (location - user_phi @ sum_over_lags @ location)
         - intercept_slopes @ intercept_centre
     )
     unit = np.abs(scale).max(axis=1)  # whose square might overflow
@@ -304,9 +310,20 @@ def standard_errors(
     """
     hessian = curvature(maximum, robust)
     directions, covariance, flat = hessian.directions, hessian.covariance, hessian.flat
+    # A large location would swamp the differences. Its own effect is linear in phi.
+    location = maximum.likelihood.linear.location
     above, below = (
-        coefficients(maximum.likelihood, maximum.theta + step * directions)
+        coefficients(
+            maximum.likelihood, maximum.theta + step * directions, 0 * location
+        )
         for step in (_STEP, -_STEP)
+    )
+    shift = (below.phi - above.phi) @ np.tile(
+        location, len(maximum.likelihood.model.ar)
+    )
+    above = above._replace(
+        intercepts=above.intercepts + shift,
+        constants=above.constants + shift * (not maximum.likelihood.model.mean_form),
     )
     sizes, axes = np.linalg.eigh(covariance)
     root = axes * np.sqrt(np.maximum(sizes, 0))

@@ -5,7 +5,7 @@ from dataclasses import dataclass
 import numpy as np
 
 from .._core import limits
-from .._core.arrays import Array
+from .._core.arrays import Array, runs
 from .._core.design import MIN_RESIDUAL_DF
 from .._core.errors import ArgumentError, InputError
 from .._core.extremes import set_aside
@@ -13,12 +13,19 @@ from .._core.linear_model import LinearModel
 from .._inputs import arguments
 from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
-from .fitting import Maximum, markov_and_mixture, maximum_with
+from .estimates import coefficients, data_llf, equation_of
+from .extreme_values import extreme_rows
+from .fit_data import equation_data
+from .fitting import Maximum, maximum_with
 from .likelihood import Likelihood
 from .model import SwitchingModel
 from .specifying import switching_model
 
 STARTS = 32
+# A regime is mere outliers if its spells are this short on average. It is one episode
+# if most of its dates lie within such a share of the sample, or within so many dates.
+_BRIEF = 1.5
+_MOSTLY, _EPISODE, _LEAST_EPISODE = 2 / 3, 0.05, 10
 
 
 @dataclass(frozen=True)
@@ -26,7 +33,7 @@ class FitOptions:
     """The user's checked choices on estimation. A fit keeps them, for a refit."""
 
     # With errors="iid" the likelihood is still Gaussian, but outliers are trimmed from
-    # it: the extreme dates of `core.extremes`, and the dates that have them as lags.
+    # it: the extreme dates, and the dates that have them as lags.
     iid_errors: bool
     min_sigma: float | None  # None lets `fitting.penalties` choose among maxima
     starts: int
@@ -60,15 +67,26 @@ def regime_count(name: str, value: int, least: int) -> int:
 
 
 def model_to_fit(
-    sample: Sample, switching: SwitchingSpecification, options: FitOptions, k: int
+    sample: Sample,
+    switching: SwitchingSpecification,
+    options: FitOptions,
+    k: int,
+    aside: Array | None = None,
 ) -> tuple[SwitchingModel, LinearModel, Array]:
-    """The model, the linear one that holds its series, and the rows set aside.
+    """The model, the linear one that holds its series, and the rows set `aside`.
 
-    A model with `k` regimes must be within the limits.
+    With errors="iid" those are by default the linear model's extreme dates. A model
+    with `k` regimes must be within the limits.
     """
-    linear, aside = sample.model, np.empty(0, dtype=int)
-    if options.iid_errors:
-        linear, aside = set_aside(linear)
+    linear = sample.model
+    if aside is None:
+        linear, aside = (
+            set_aside(linear)
+            if options.iid_errors
+            else (linear, np.empty(0, dtype=int))
+        )
+    elif len(aside):
+        linear = linear.excluding(np.isin(np.arange(len(sample.data.index)), aside))
     model = switching_model(
         sample, switching, linear.design, aside.tolist(), options.min_sigma
     )
@@ -81,16 +99,59 @@ def best_maximum(
 ) -> tuple[Maximum, Array]:
     """The best fit with `k` regimes, and the rows that it sets aside.
 
-    With errors="iid" the likelihood-ratio test compares the Markov model with an i.i.d.
-    mixture, and restarts the former from the latter's estimate. A fit has no use for
-    the mixture itself, but takes the same steps so that it equals the test's fit.
+    The linear model's extreme dates may be ordinary ones of a volatile regime. So those
+    that some regime explains are taken back, and the model is fitted again, until none
+    returns.
+
+    That cannot find a regime whose dates were all set aside, or whose every switch was.
+    So the fit to all dates stands if it explains them by regimes that are no mere
+    episodes, and if it is the likelier one.
     """
-    model, linear, aside = model_to_fit(sample, switching, options, k)
-    likelihood = Likelihood.of_linear(model, linear)
-    best = maximum_with(k, likelihood, options.starts)
-    if options.iid_errors and k > 1:
-        best = markov_and_mixture(likelihood, best, options.starts)[0]
+
+    def fitted(aside: Array | None) -> tuple[Maximum, Array]:
+        model, linear, aside = model_to_fit(sample, switching, options, k, aside)
+        likelihood = Likelihood.of_linear(model, linear)
+        return maximum_with(k, likelihood, options.starts), aside
+
+    def unexplained(best: Maximum, rows: Array) -> Array:
+        model = best.likelihood.model
+        equation = equation_of(model, coefficients(best.likelihood, best.theta))
+        data = equation_data(sample, switching, model)
+        return extreme_rows(equation, data, rows, certain=rows[:0])
+
+    best, aside = fitted(None)
+    while len(aside) and len(still := unexplained(best, aside)) < len(aside):
+        best, aside = fitted(still)
+    if len(aside) and k > 1:
+        whole, none = fitted(aside[:0])
+        if not len(unexplained(whole, aside)) and _is_better(whole, best, aside):
+            return whole, none
     return best, aside
+
+
+def _is_better(whole: Maximum, trimmed: Maximum, aside: Array) -> bool:
+    """Whether the fit to all dates has true regimes, and beats that without `aside`.
+
+    To compare the two on the same dates, `trimmed` takes the others for outliers. They
+    occur independently, at their observed rate, and anywhere in the residuals' range.
+    """
+    likelihood, design = whole.likelihood, trimmed.likelihood.model.design
+    output = likelihood.filter_and_smooth(whole.theta[None])
+    stretch = np.ones(max(int(_EPISODE * design.span), _LEAST_EPISODE))
+    for regime in range(likelihood.k):
+        held = output.smoothed[0].argmax(axis=1) == regime
+        spells = len(runs(held))
+        if held.sum() <= _BRIEF * spells:
+            return False
+        if np.convolve(held, stretch).max() > _MOSTLY * held.sum():
+            return False
+    linear, logs = likelihood.linear, output.log_densities[0]
+    outliers = logs[aside - design.order]
+    outlier_density = len(aside) / linear.nobs / np.ptp(linear.fit.resid, axis=1).prod()
+    gain = (outliers - np.log(outlier_density)).sum()
+    log_scale = np.linalg.slogdet(linear.scale)[1]
+    llf = (logs[design.positions - design.order] - log_scale).sum()
+    return bool(llf + gain > data_llf(trimmed))
 
 
 def _check_size(model: SwitchingModel, k: int, q: int, starts: int) -> None:

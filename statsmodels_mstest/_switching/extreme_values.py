@@ -1,95 +1,72 @@
 """Extreme values: left out of a fit's estimates, but not out of its regimes.
 
+A value is extreme if it lies more than 5 sigmas from every regime's prediction. An
+outlier also spoils the predictions that have it as a lag, so that must hold both with
+the lags as they are and with the extreme ones pulled in. It depends on no later value.
+
 The filter sees each extreme value winsorized ("pulled in", in the summaries) at 3
 sigmas beyond the furthest regime's prediction. A crash then belongs to the low regime
 without deciding what that regime is.
 """
 
-from dataclasses import dataclass, replace
-from typing import NamedTuple
+from dataclasses import replace
 
 import numpy as np
+from scipy.special import chdtrc, chdtri
 
 from .._core.arrays import Array
-from .._core.extremes import extreme_residuals, robust_whitener
+from .._core.extremes import THRESHOLD
 from .equation import Data, SwitchingEquation
 
 WINSOR_SIGMAS = 3.0
-_SAME_RESIDUAL = 1e-6  # Residuals within so many robust sigmas differ only by rounding.
 
 
-def _residuals(linear: SwitchingEquation, data: Data) -> tuple[Array, Array]:
-    """A linear model's residuals as (q, dates), and their rows in the data."""
-    resid = data.y[linear.order :] - linear.predictions(data.y, data.x)[:, 0]
-    rows = np.flatnonzero(~np.isnan(resid[:, 0]))
-    return resid[rows].T, rows + linear.order
+def _is_far(equation: SwitchingEquation, y: Array, x: Array, row: int) -> bool:
+    """Whether the value in this row is far from every state's prediction.
 
-
-class Override(NamedTuple):
-    """An observation that estimation classified otherwise than the threshold does."""
-
-    row: int  # in the estimation sample
-    resid: Array  # (q,): in the linear model
-    extreme: bool
-
-
-@dataclass(frozen=True, eq=False)
-class ExtremeRule:
-    """Which values of any sample are extreme.
-
-    A value is extreme if two conditions hold, both in robust sigmas of the estimation
-    sample. First, its residual in that sample's linear model exceeds 5. Second, the
-    residual still exceeds 3 once any extreme lags are replaced by their own forecasts.
-    The second condition keeps an ordinary value from counting as extreme only because
-    it follows an outlier. Neither depends on later values.
-
-    Estimation uses the same threshold (see `core.extremes`), but leaves out at most 3%
-    of the dates, and revises its linear model only a few times. Where it therefore
-    decided otherwise, its decision stands whenever the same observation comes again.
-    That makes `apply` reproduce the fit on the estimation sample.
+    Of several series the Mahalanobis length counts, at a threshold that is as rare.
     """
+    window = slice(row - equation.order, row + 1)
+    errors = equation.whitened(y[row] - equation.predictions(y[window], x[window]))
+    threshold = chdtri(y.shape[1], chdtrc(1, THRESHOLD**2))
+    return bool((errors**2).sum(axis=-1).min() > threshold)
 
-    linear: SwitchingEquation  # with one regime
-    whitener: Array  # the inverse root of the residuals' robust covariance
-    overrides: tuple[Override, ...] = ()
 
-    @classmethod
-    def of(
-        cls, linear: SwitchingEquation, data: Data, trimmed: Data, extreme: Array
-    ) -> "ExtremeRule":
-        """The rule of an estimation that left the rows `extreme` out of `data`.
+def extreme_rows(
+    equation: SwitchingEquation, data: Data, doubtful: Array, certain: Array
+) -> Array:
+    """The `certain` rows, and those of the `doubtful` ones that no regime explains."""
+    y, extreme = data.y.copy(), []
+    for row in np.union1d(doubtful, certain):
+        if row in certain or all(
+            _is_far(equation, values, data.x, row) for values in (data.y, y)
+        ):
+            extreme.append(row)
+            _pull_in(equation, y, data.x, row)
+    return np.array(extreme, dtype=int)
 
-        `trimmed` is the data with NaN in those rows, to which `linear` was fitted.
-        """
-        rule = cls(linear, robust_whitener(_residuals(linear, trimmed)[0]))
-        resid, rows = _residuals(linear, data)
-        overrides = tuple(
-            Override(int(row), resid[:, rows == row][:, 0], bool(row in extreme))
-            for row in np.setxor1d(rule.rows(data), extreme)
-        )
-        return replace(rule, overrides=overrides)
 
-    def rows(self, data: Data) -> Array:
-        """Those of the data's rows that are extreme, in the order of time."""
-        linear = self.linear
-        resid, rows = _residuals(linear, data)
-        with np.errstate(over="ignore"):  # An infinite size is extreme too.
-            found = extreme_residuals(
-                resid, rows, linear.phi[0], linear.lags, self.whitener
-            )[0]
-            for override in self.overrides:
-                # An observation is known by its residual, since another sample may
-                # start elsewhere or have no dates. Its row decides among equal ones.
-                gaps = np.abs(self.whitener @ (resid - override.resid[:, None]))
-                same = rows[gaps.max(axis=0) < _SAME_RESIDUAL]
-                if len(same) > 1:
-                    same = same[same == override.row]
-                found = (np.union1d if override.extreme else np.setdiff1d)(found, same)
-        return found
+def suspect_rows(equation: SwitchingEquation, data: Data) -> Array:
+    """The only rows that can be extreme: those far from each regime, if it lasted.
+
+    That takes k predictions a date, where all states would take k ** (lags + 1).
+    """
+    lasting = replace(equation, memory=0)
+    errors = data.y[equation.order :, None] - lasting.predictions(data.y, data.x)
+    distances = np.linalg.norm(lasting.whitened(errors), axis=-1).min(axis=1)
+    return equation.order + np.flatnonzero(distances > THRESHOLD)
 
 
 def winsorized(equation: SwitchingEquation, data: Data, rows: Array) -> Data:
-    """The data with the values in these rows winsorized, each after those before it.
+    """The data with the values in these rows pulled in, each after those before it."""
+    y = data.y.copy()
+    for row in rows:
+        _pull_in(equation, y, data.x, row)
+    return data._replace(y=y)
+
+
+def _pull_in(equation: SwitchingEquation, y: Array, x: Array, row: int) -> None:
+    """Winsorize one row of y, in place.
 
     For one series, with prediction p_j and sigma s_j in state j, a high value becomes
     min(y, max_j (p_j + 3 s_j)), and a low value max(y, min_j (p_j - 3 s_j)).
@@ -101,21 +78,17 @@ def winsorized(equation: SwitchingEquation, data: Data, rows: Array) -> Data:
 
         max_j (d_j'g_j / |d_j| + 3) / |d_j|.
     """
-    y = data.y.copy()
-    for row in rows:
-        window = slice(row - equation.order, row + 1)
-        predictions = equation.predictions(y[window], data.x[window])[0]
-        centre = predictions.mean(axis=0)
-        distance = np.abs((y[row] - centre) / equation.sigmas[0]).max()
-        if not distance:
-            continue
-        direction = (y[row] - centre) / distance
-        directions, gaps = equation.whitened(
-            np.array(np.broadcast_arrays(direction, predictions - centre))
-        )
-        lengths = np.linalg.norm(directions, axis=1)
-        along = (directions * gaps).sum(axis=1) / lengths
-        limit = ((along + WINSOR_SIGMAS) / lengths).max()
-        if distance > limit:
-            y[row] = centre + limit * direction
-    return data._replace(y=y)
+    window = slice(row - equation.order, row + 1)
+    predictions = equation.predictions(y[window], x[window])[0]
+    centre = predictions.mean(axis=0)
+    if not (distance := np.abs((y[row] - centre) / equation.sigmas[0]).max()):
+        return
+    direction = (y[row] - centre) / distance
+    directions, gaps = equation.whitened(
+        np.array(np.broadcast_arrays(direction, predictions - centre))
+    )
+    lengths = np.linalg.norm(directions, axis=1)
+    along = (directions * gaps).sum(axis=1) / lengths
+    limit = ((along + WINSOR_SIGMAS) / lengths).max()
+    if distance > limit:
+        y[row] = centre + limit * direction

@@ -31,6 +31,14 @@ class StateProbabilities(NamedTuple):
     log_likelihoods: Array  # of each date's value, given the data before it
 
 
+class Predicted(NamedTuple):
+    """As `StateProbabilities`, with only what a date's own density rests on."""
+
+    dates: slice
+    predicted: Array
+    log_likelihoods: Array
+
+
 class _ForwardPass(NamedTuple):
     """statsmodels' arrays for one block: an axis for each regime, then the dates.
 
@@ -75,6 +83,25 @@ def _by_date(probabilities: Array) -> Array:
     return rows / rows.sum(axis=1, keepdims=True)
 
 
+def _blocks(count: int, size: int) -> list[slice]:
+    return [slice(t, min(t + size, count)) for t in range(0, count, size)]
+
+
+def filter_only(
+    first: Array,
+    transitions: Array,
+    log_densities: Callable[[slice], Array],
+    block: int,
+) -> Iterator[Predicted]:
+    """As `filter_and_smooth`, without the smoother and from the first block on."""
+    start = np.log(first + _TINY)
+    for dates in _blocks(len(transitions), block):
+        forward = _forward(start, transitions[dates], log_densities(dates))
+        start = forward.log_filtered[..., -1]
+        predicted = _by_date(np.exp(forward.log_predicted))
+        yield Predicted(dates, predicted, forward.log_likelihoods)
+
+
 def filter_and_smooth(
     first: Array,
     transitions: Array,
@@ -87,26 +114,25 @@ def filter_and_smooth(
     least two regimes. `transitions` has the matrix of the move into each date.
     `log_densities` returns an array of shape (dates, states) for a slice of dates.
     """
-    count = len(transitions)
-    blocks = [slice(t, min(t + block, count)) for t in range(0, count, block)]
+    blocks = _blocks(len(transitions), block)
     starts = [np.log(first + _TINY)]
     for dates in blocks[:-1]:
-        found = _forward(starts[-1], transitions[dates], log_densities(dates))
-        starts.append(found.log_filtered[..., -1].copy())
+        forward = _forward(starts[-1], transitions[dates], log_densities(dates))
+        starts.append(forward.log_filtered[..., -1].copy())
 
     smoothed = None
     for dates, start in zip(reversed(blocks), reversed(starts), strict=True):
-        found = _forward(start, transitions[dates], log_densities(dates))
-        predicted, filtered = np.exp(found.log_predicted), np.exp(found.log_filtered)
+        forward = _forward(start, transitions[dates], log_densities(dates))
+        predicted, filtered = np.exp(forward.log_predicted), np.exp(forward.log_filtered)
         if smoothed is not None:  # the smoother goes on from the later block
-            found.log_filtered[..., -1] = np.log(smoothed[..., 0] + _TINY)
+            forward.log_filtered[..., -1] = np.log(smoothed[..., 0] + _TINY)
         smoothed, _ = cy_kim_smoother_log(
-            found.transitions, found.log_predicted, found.log_filtered
+            forward.transitions, forward.log_predicted, forward.log_filtered
         )
         yield StateProbabilities(
             dates,
             _by_date(predicted),
             _by_date(filtered),
             _by_date(smoothed),
-            found.log_likelihoods,
+            forward.log_likelihoods,
         )

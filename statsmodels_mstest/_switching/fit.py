@@ -1,9 +1,10 @@
 """A fitted switching model, as users see it: a model, a sample and its regimes."""
 
 from dataclasses import dataclass, replace
+from functools import cached_property
 from itertools import chain
 from os import PathLike
-from typing import IO, TYPE_CHECKING, Any, TypeVar
+from typing import IO, TYPE_CHECKING, Any
 
 import numpy as np
 import pandas as pd
@@ -16,7 +17,8 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning, SpecificationWar
 from .._core import limits
 from .._core.aliases import Seed
 from .._core.arrays import Array
-from .._core.errors import InputError, warn
+from .._core.design import dates_kept
+from .._core.errors import ArgumentError, InputError, warn
 from .._core.formatting import listed, show
 from .._core.monte_carlo import LEVEL
 from .._core.sentences import Note, Text
@@ -30,7 +32,7 @@ from .._legacy.fits import migrated_fit
 from .._results import plots
 from .._results.base import significance_level
 from .._results.tables import ShowsSummary, Summary, Table, facts_table, frame_table
-from . import charts, describing, fit_data, handover
+from . import bootstrap, charts, describing, diagnostics, fit_data, handover
 from .equation import Data, FilteredSample, SwitchingEquation
 from .estimates import (
     Regimes,
@@ -42,16 +44,24 @@ from .estimates import (
     regimes_at,
     standard_errors,
 )
-from .estimator import FitOptions, best_maximum
-from .extreme_values import ExtremeRule, winsorized
+from .estimator import FitOptions, best_maximum, model_to_fit
+from .extreme_values import extreme_rows, suspect_rows, winsorized
 from .fit_data import filter_inputs
 from .fitting import Maximum
-from .forecast import SwitchingForecast, by_series, origin_notes, simulated_forecast
+from .forecast import (
+    SwitchingForecast,
+    by_series,
+    held,
+    origin_notes,
+    simulated_forecast,
+)
 from .inference import ParameterTable
 from .kernels import warn_if_slow
 from .labels import parameter_table
 from .predictive import PredictiveDistribution
 from .records import fit_fields, fit_record
+from .residuals import OneStep, one_step
+from .stand_ins import stand_ins
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -59,7 +69,12 @@ if TYPE_CHECKING:
 
 _TITLE = "Markov-Switching Model"
 _MAX_SPELLS = 24  # in the summary
-_Part = TypeVar("_Part")
+# Wald intervals serve once each regime has so many spells, and there are so many
+# observations for each parameter. In 1,200 samples of three designs, the worst
+# parameter's 95% interval covered 82-87% with under 15 spells, and 89% with 15-29.
+_MANY_SPELLS, _MANY_OBSERVATIONS = 20, 25
+# The bootstrap is no default beyond so many states x dates x parameters.
+_MOST_WORK = 400_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -79,7 +94,7 @@ class SwitchingFit(ShowsSummary):
     sigma or slope. In the intercept form, what counts is the prediction at the
     regressors' and lags' means. With several series, the first one decides.
 
-    With ``errors="iid"``, extreme dates are left out of the estimates. The
+    By default, extreme dates that no regime explains are left out of the estimates. The
     probabilities, spells, fitted values and forecasts include them, with each such
     value pulled in to 3 sigmas beyond the furthest regime's prediction.
 
@@ -125,12 +140,12 @@ class SwitchingFit(ShowsSummary):
     _extreme: Array  # positions in `_series`
     _sample_notes: tuple[Text, ...]
     _estimated_on: str | None = None  # the dates, if that was another sample
-    # What it takes to go on to other dates. A stored fit may lack some; see `_held`.
+    # What it takes to go on to other dates. A stored fit may lack some; see `held`.
     _equation: SwitchingEquation | None
     _data: Dataset | None
     _switching: SwitchingSpecification | None
     _options: FitOptions | None
-    _extreme_rule: ExtremeRule | None  # only with errors="iid"
+    _estimated: "SwitchingFit | None" = None  # the fit to that other sample
 
     def __getstate__(self) -> dict[str, Any]:
         return fit_record(vars(self))
@@ -238,12 +253,12 @@ class SwitchingFit(ShowsSummary):
         ones, which look ahead. At dates that `append` added without refitting, they are
         out-of-sample forecasts.
         """
-        return self._by_series(_held(self._dated.fitted, "its fitted values"))
+        return self._by_series(held(self._dated.fitted, "its fitted values"))
 
     @property
     def resid(self) -> pd.Series | pd.DataFrame:
         """The one-step forecast errors: the series less `fittedvalues`."""
-        fitted = _held(self._dated.fitted, "its fitted values")
+        fitted = held(self._dated.fitted, "its fitted values")
         return self._by_series(self._series.to_numpy() - fitted)
 
     @property
@@ -255,13 +270,34 @@ class SwitchingFit(ShowsSummary):
         """
         return describing.spells_frame(self._dated.likeliest, self._series.index)
 
-    def conf_int(self, alpha: float = LEVEL) -> pd.DataFrame:
-        """Compute confidence intervals from the normal approximation.
+    @property
+    def quantile_resid(self) -> pd.Series | pd.DataFrame:
+        """Residuals that are independent and standard normal if the model is right.
+
+        Each is the normal quantile of a value's probability in its one-step predictive
+        distribution. Of several series, each is also conditioned on those before it.
+        They are NaN at extreme and excluded dates, and where those are lags.
+        """
+        return by_series(self._one_step.quantile_resid, self._series.index, self._names)
+
+    @property
+    def llf_obs(self) -> pd.Series:
+        """Each date's term in `llf`; NaN where `quantile_resid` is."""
+        index = self._series.index.copy(deep=True)
+        return pd.Series(self._one_step.log_densities, index, name="llf_obs", copy=True)
+
+    def conf_int(self, alpha: float = LEVEL, method: str | None = None) -> pd.DataFrame:
+        """Compute confidence intervals for `params`.
 
         Parameters
         ----------
         alpha : float
             The intervals' level is 1 - alpha.
+        method : "bootstrap" or "wald", optional
+            From the estimates on 199 samples from this fit, or from the normal
+            approximation. By default the bootstrap, if a regime has fewer than 20
+            spells or there are under 25 observations for each parameter, unless the
+            model is too large for that. `summary` says which.
 
         Returns
         -------
@@ -270,12 +306,15 @@ class SwitchingFit(ShowsSummary):
 
         See Also
         --------
-        bse : The standard errors.
+        bse : The standard errors, on which Wald intervals rest.
 
         Notes
         -----
-        So that they stay in range, the intervals are taken on the logit scale for a
-        probability, the log scale for a variance and Fisher's z for a correlation.
+        The bootstrap has a fixed seed, and runs once, when it is first needed.
+
+        Both kinds are symmetric about the estimate, on a scale that keeps them in
+        range: the log for a variance, and the logit (Wald) or the arcsine (bootstrap)
+        for a probability or a correlation.
 
         Examples
         --------
@@ -283,11 +322,15 @@ class SwitchingFit(ShowsSummary):
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
         >>> fit = test.fit(switching="mean")
-        >>> fit.conf_int().loc["const[1]"].round(2).tolist()
+        >>> fit.conf_int(method="wald").loc["const[1]"].round(2).tolist()
         [1.02, 1.31]
         """
-        limits = self._parameters.intervals(significance_level(alpha))
-        return pd.DataFrame(limits.T, self.params.index, [0, 1])
+        alpha = significance_level(alpha)
+        if self._takes_bootstrap(method, "wald", alpha):
+            ends = self._parameters.bootstrap_intervals(self._draws.params, alpha)
+        else:
+            ends = self._parameters.intervals(alpha)
+        return pd.DataFrame(ends.T, self.params.index, [0, 1])
 
     def cov_params(self) -> pd.DataFrame:
         """Compute the covariance matrix of `params`.
@@ -423,10 +466,8 @@ class SwitchingFit(ShowsSummary):
 
         Notes
         -----
-        With ``errors="iid"`` and no `refit`, a new value is extreme if it is 5 robust
-        sigmas from the linear model of the estimation sample. An outlier also spoils
-        the next predictions, so the value must still be 3 robust sigmas away once any
-        extreme lags are replaced by their own forecasts.
+        With ``errors="iid"`` and no `refit`, a new value is extreme if it lies more
+        than 5 sigmas from every regime's prediction.
 
         Examples
         --------
@@ -440,12 +481,9 @@ class SwitchingFit(ShowsSummary):
         True
         """
         refit = arguments.flag("refit", refit)
-        equation, old = self._for_new_data()
+        old = self._for_new_data()[1]
         data = appended(old, endog, exog, exog_tvtp, exclude)
-        # The old dates stay as extreme as they were, and so keep their probabilities.
-        rows = self._extreme_rows(data)
-        extreme = np.r_[self._extreme + equation.order, rows[rows >= len(old.y)]]
-        return self._on_data(data, extreme, refit)
+        return self._on_data(data, np.arange(len(old.y)), np.arange(len(old.y)), refit)
 
     def apply(
         self,
@@ -484,8 +522,8 @@ class SwitchingFit(ShowsSummary):
         Notes
         -----
         With ``errors="iid"`` and no `refit`, a new or revised value is judged as in
-        `append`. An observation of the estimation sample is extreme if it was so in the
-        estimation. So on that sample, `apply` reproduces the fit.
+        `append`. A date that this fit has with the same value stays as extreme as it
+        was. So on the fit's own sample, `apply` reproduces it.
 
         Examples
         --------
@@ -498,8 +536,12 @@ class SwitchingFit(ShowsSummary):
         60
         """
         refit = arguments.flag("refit", refit)
-        data = applied(self._for_new_data()[1], endog, exog, exog_tvtp, exclude)
-        return self._on_data(data, self._extreme_rows(data), refit)
+        old = self._for_new_data()[1]
+        data = applied(old, endog, exog, exog_tvtp, exclude)
+        places = dict(zip(old.index, range(len(old.y)), strict=True))
+        before = np.array([places.get(label, -1) for label in data.index])
+        same = np.flatnonzero((before >= 0) & (old.y[before] == data.y).all(axis=1))
+        return self._on_data(data, same, before[same], refit)
 
     def forecast(
         self,
@@ -536,8 +578,7 @@ class SwitchingFit(ShowsSummary):
         Warns
         -----
         SpecificationWarning
-            If the forecast starts from an extreme value, or the latest value has an
-            excluded date as a lag; see the notes.
+            If the forecast starts from an extreme value.
 
         See Also
         --------
@@ -550,11 +591,7 @@ class SwitchingFit(ShowsSummary):
         a name such as ``D.y``. Give `exog` undifferenced, as that model takes it.
 
         The mean is exact given the data, unless dates near the end were excluded. The
-        model's own predictions then stand in for their values. A date that has an
-        excluded date as a lag serves only as a lag itself: it revises neither those
-        predictions nor the regimes' probabilities. So just after an excluded date, the
-        forecast misses a change of regime. The summary of `get_forecast` names such
-        dates.
+        model's own predictions then stand in for their values.
 
         With ``errors="iid"``, an extreme value counts as one at most 3 sigmas beyond
         the regimes, as it does in the probabilities. The model did not expect such a
@@ -582,6 +619,7 @@ class SwitchingFit(ShowsSummary):
         exog: ArrayLike | None = None,
         exog_tvtp: ArrayLike | None = None,
         *,
+        method: str | None = None,
         rng: Seed = None,
     ) -> SwitchingForecast:
         """Forecast the next values with intervals, and the regimes too.
@@ -590,6 +628,10 @@ class SwitchingFit(ShowsSummary):
         ----------
         steps, exog, exog_tvtp
             As in `forecast`.
+        method : "bootstrap" or "plugin", optional
+            Whether the intervals allow for the errors of the estimates, or take the
+            parameters as known. By default they allow for them wherever `conf_int`
+            takes the bootstrap, and share its draws.
         rng : int, Generator or SeedSequence, optional
             Seeds the simulated paths, whose quantiles are the intervals. The means
             and the regimes' probabilities are not simulated, and do not depend on it.
@@ -618,7 +660,149 @@ class SwitchingFit(ShowsSummary):
         """
         generator = arguments.generator(rng)
         distribution, dates, notes = self._predictive(steps, exog, exog_tvtp)
-        return simulated_forecast(distribution, self._history, dates, notes, generator)
+        drawn = (
+            self._drawn(distribution) if self._takes_bootstrap(method, "plugin") else []
+        )
+        return simulated_forecast(
+            distribution, drawn, self._history, dates, notes, generator
+        )
+
+    def diagnose(
+        self,
+        reps: int = 199,
+        *,
+        rng: Seed = None,
+        n_jobs: int | None = 1,
+        progress: bool | None = None,
+    ) -> diagnostics.DiagnosticResults:
+        """Test whether this model describes the data.
+
+        Parameters
+        ----------
+        reps : int
+            The number of samples from the fit, each of which is fitted again.
+        rng, n_jobs, progress
+            As in `LinearityTest.lmc`.
+
+        Returns
+        -------
+        MonteCarloResults
+            The rows serial, arch and normality look for autocorrelation, volatility
+            clustering and a law that is not normal in `quantile_resid`. The row min
+            combines them.
+
+        Raises
+        ------
+        InputError
+            After `append` or `apply` without a refit: the test allows for estimation
+            on the same data.
+
+        See Also
+        --------
+        plot_diagnostics : The same residuals, drawn.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> fit.diagnose(19, rng=0).pvalue > 0.05
+        True
+        """
+        if self._estimated_on:
+            raise InputError(
+                "diagnose() needs a fit that was estimated on its own data. Pass "
+                "refit=True to append() or apply()."
+            )
+        mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
+        sample = replace(self._sample[0], described=False)
+        return diagnostics.diagnose(
+            self._resampler(), sample, self._title, self._resid_frame, mc
+        )
+
+    def plot_diagnostics(
+        self,
+        fig: "Figure | None" = None,
+        figsize: plots.Size | None = None,
+        *,
+        lags: int = diagnostics.LAGS,
+    ) -> "Figure":
+        """Plot `quantile_resid`, its histogram, its quantiles and its correlogram.
+
+        Parameters
+        ----------
+        fig, figsize
+            As in `plot`.
+        lags : int
+            The length of the correlogram, which also has the squares'.
+
+        Returns
+        -------
+        matplotlib.figure.Figure
+            With four panels for each series.
+
+        See Also
+        --------
+        diagnose : Tests of what the panels show.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> len(fit.plot_diagnostics().axes)
+        4
+        """
+        lags = arguments.integer("lags", lags, 1, limits.STEPS)
+        return diagnostics.residual_figure(self._resid_frame, lags, fig, figsize)
+
+    def generate_sample(self, nobs: int | None = None, rng: Seed = None) -> Array:
+        """Simulate a series from the fitted model, with normal errors.
+
+        Parameters
+        ----------
+        nobs : int, optional
+            Its length, with the values that serve as lags; by default that of the
+            fit's data. A model with regressors takes the data's own first `nobs` rows,
+            and so cannot go beyond them.
+        rng : int, Generator or SeedSequence, optional
+            The seed.
+
+        Returns
+        -------
+        ndarray
+            Of shape ``(nobs,)``, or ``(nobs, series)``.
+
+        See Also
+        --------
+        rejection_rates : The power of any test against this fit.
+
+        Examples
+        --------
+        >>> import statsmodels_mstest as mst
+        >>> from statsmodels.tsa.ar_model import AutoReg
+        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        >>> fit = test.fit(switching="mean")
+        >>> fit.generate_sample(500, rng=0).shape
+        (500,)
+        """
+        equation, data = self._for_new_data()
+        inputs, length = filter_inputs(equation, data), len(data.y)
+        nobs = arguments.integer(
+            "nobs", length if nobs is None else nobs, 1, limits.OBSERVATIONS
+        )
+        if nobs > length and inputs.x.size + inputs.tvtp.size:
+            raise ArgumentError(
+                f"This model has regressors, which are known at {length:,} dates. So "
+                "nobs cannot be larger."
+            )
+        stationary = not np.isnan(self._regimes.means).any()
+        y = bootstrap.new_series(
+            equation, inputs, nobs, stationary, arguments.generator(rng)
+        )
+        return y if len(self._names) > 1 else y[:, 0]
 
     def summary(self, alpha: float = LEVEL, *, verbose: bool = False) -> Summary:
         """Tabulate the regimes, every coefficient, and the spells.
@@ -650,12 +834,18 @@ class SwitchingFit(ShowsSummary):
         """
         verbose, spells = arguments.flag("verbose", verbose), self.spells
         tables = [self._facts(), *regime_tables(self), self._coefficients(alpha)]
-        notes = outlier_notes(self)
-        if not notes and self.k_regimes > 1:
-            notes = describing.single_spell_notes(spells)
+        notes = []
+        if self._options and not self._estimated_on:
+            notes += describing.lacking_notes(self._sample[0])
+        if self.k_regimes > 1:
+            notes += outlier_notes(self) or describing.single_spell_notes(spells)
         extreme = self._series.index[self._extreme]
         notes += describing.data_notes(extreme, self._estimated_on)
         notes += [*self._sample_notes, *chain(*self._notes)]
+        draws = (
+            len(self._draws.params) if self._takes_bootstrap(None, "wald", alpha) else 0
+        )
+        notes.append(describing.interval_note(draws, self.k_regimes))
         if len(spells) > _MAX_SPELLS and not verbose:
             more = f"summary(verbose=True) and spells list all {len(spells)} spells."
             notes.append(Note("", more))
@@ -708,7 +898,7 @@ class SwitchingFit(ShowsSummary):
         """
         kinds = "smoothed", "filtered"
         kind = arguments.choice("probabilities", probabilities, kinds)
-        _held(getattr(self._dated, kind), f"its {kind} probabilities")
+        held(getattr(self._dated, kind), f"its {kind} probabilities")
         return charts.regime_chart(self._history, _TITLE, kind, shade, fig, figsize)
 
     def to_statsmodels(self) -> Any:
@@ -816,22 +1006,32 @@ class SwitchingFit(ShowsSummary):
     @property
     def _with_covariance(self) -> ParameterTable:
         if np.isfinite(self._parameters.errors).any():
-            _held(self._parameters.correlations, "the covariance of the estimates")
+            held(self._parameters.correlations, "the covariance of the estimates")
         return self._parameters
 
     def _for_new_data(self) -> tuple[SwitchingEquation, Dataset]:
         what = "all of its data"
-        _held(self._options, what)
-        return _held(self._equation, what), _held(self._data, what)
+        held(self._options, what)
+        return held(self._equation, what), held(self._data, what)
 
-    def _extreme_rows(self, data: Dataset) -> Array:
-        if (rule := self._extreme_rule) is None:
-            return np.empty(0, dtype=int)
-        return rule.rows(filter_inputs(self._for_new_data()[0], data))
+    def _on_data(
+        self, data: Dataset, same: Array, before: Array, refit: bool
+    ) -> "SwitchingFit":
+        """The fit of other data, whose rows `same` were the rows `before` of our own.
 
-    def _on_data(self, data: Dataset, extreme: Array, refit: bool) -> "SwitchingFit":
-        """The fit of other data, whose rows `extreme` hold extreme values."""
+        Those stay as extreme as they were, so that they keep their probabilities.
+        """
         equation = self._for_new_data()[0]
+        extreme = same[np.isin(before - equation.order, self._extreme)]
+        if self._options and self._options.iid_errors:
+            inputs = filter_inputs(equation, data)
+            # A date that lacks a lag has no prediction to be far from.
+            predictable = dates_kept(np.isnan(data.y[:, 0]), equation.lags)
+            extreme = np.intersect1d(
+                extreme, equation.order + np.flatnonzero(predictable)
+            )
+            doubtful = np.setdiff1d(suspect_rows(equation, inputs), same)
+            extreme = extreme_rows(equation, inputs, doubtful, extreme)
         series, dated = _filtered(equation, data, extreme)
         if refit:
             assert self._switching is not None
@@ -843,11 +1043,9 @@ class SwitchingFit(ShowsSummary):
             k = self.k_regimes
             return fit_sample(sample, switching, self._options, k, dated.smoothed)
         # As in estimation, the log likelihood leaves out the extreme dates, and those
-        # that have them as lags. That takes a second pass of the filter.
-        trimmed = dated
-        if len(extreme):
-            trimmed = equation.filter(filter_inputs(equation, data, without=extreme))
-        if not (nobs := int(np.count_nonzero(trimmed.likeliest >= 0))):
+        # that have them as lags.
+        terms = one_step(equation, filter_inputs(equation, data, extreme)).log_densities
+        if not (nobs := int(np.count_nonzero(~np.isnan(terms)))):
             raise InputError(
                 "No date is left for the log likelihood: each is extreme "
                 f"({listed(data.index[extreme])}) or has an extreme date as a lag. "
@@ -856,7 +1054,7 @@ class SwitchingFit(ShowsSummary):
             )
         return replace(
             self,
-            llf=trimmed.llf,
+            llf=float(np.nansum(terms)),
             nobs=nobs,
             _series=series,
             _dated=dated,
@@ -864,6 +1062,7 @@ class SwitchingFit(ShowsSummary):
             _sample_notes=fit_data.notes_on(data),
             _estimated_on=self._estimated_on or self._span,
             _data=data,
+            _estimated=self._estimated if self._estimated_on else self,
         )
 
     def _predictive(
@@ -871,7 +1070,7 @@ class SwitchingFit(ShowsSummary):
     ) -> tuple[PredictiveDistribution, pd.Index, list[str]]:
         """The law of the coming values; the fit's dates and those; and any notes."""
         what = "the state from which a forecast starts"
-        equation, data = _held(self._equation, what), _held(self._data, what)
+        equation, data = held(self._equation, what), held(self._data, what)
         if (origin := self._dated.origin) is None:
             raise InputError(
                 f"This fit cannot forecast: it needs {equation.order} dates in a row "
@@ -886,9 +1085,84 @@ class SwitchingFit(ShowsSummary):
         # The data may end in excluded dates, which `_series` lacks.
         excluded = int(np.isnan(data.y[::-1, 0]).argmin())
         own = dates[-(len(self._series) + excluded + steps) :]
-        filtered = own[np.flatnonzero(self._dated.likeliest >= 0)]
-        notes += origin_notes(distribution, dates, filtered, own[self._extreme])
+        recent = own[:-steps][-max(len(origin.data.y), 1) :]
+        known = np.r_[True, ~np.isnan(origin.data.y[:, 0])][-len(recent) :]
+        notes += origin_notes(pd.Series(known, recent), own[self._extreme])
         return distribution, own, notes
+
+    @cached_property
+    def _one_step(self) -> OneStep:
+        """The residuals of the likelihood, which lacks the extreme dates."""
+        equation, data = self._for_new_data()
+        inputs = filter_inputs(equation, data, self._extreme + equation.order)
+        return OneStep(*(x[: len(self._series)] for x in one_step(equation, inputs)))
+
+    @property
+    def _resid_frame(self) -> pd.DataFrame:
+        z = self._one_step.quantile_resid
+        return pd.DataFrame(z, self._series.index, self._series.columns)
+
+    @cached_property
+    def _sample(self) -> tuple[Sample, SwitchingSpecification]:
+        data = self._for_new_data()[1]
+        return fit_data.for_refit(data, held(self._switching, "what switches"))
+
+    def _resampler(self) -> bootstrap.Resampler:
+        (equation, data), (sample, switching) = self._for_new_data(), self._sample
+        options, aside = (
+            held(self._options, "its options"),
+            self._extreme + equation.order,
+        )
+        model, linear, _ = model_to_fit(sample, switching, options, equation.k, aside)
+        inputs = filter_inputs(equation, data, aside)
+        inputs = Data(*(part[: len(sample.data.index)] for part in inputs))
+        dates_held = np.nansum(self._dated.smoothed, axis=0)
+        warn_if_slow()
+        return bootstrap.Resampler(equation, model, linear, inputs, dates_held)
+
+    @cached_property
+    def _draws(self) -> bootstrap.Draws:
+        """The bootstrap of the estimates, on the sample that they come from."""
+        if self._estimated_on:
+            return held(self._estimated, "the sample of its estimates")._draws
+        with one_blas_thread:
+            return bootstrap.bootstrap(self._resampler(), self._sample[0])
+
+    def _takes_bootstrap(
+        self, method: str | None, other: str, alpha: float = LEVEL
+    ) -> bool:
+        """Check the argument `method`, and choose one if it is None."""
+        too_far = alpha < bootstrap.LEAST_ALPHA
+        if method is not None:
+            chosen = arguments.choice("method", method, ("bootstrap", other)) != other
+            if chosen and too_far:
+                raise ArgumentError(
+                    f"With {bootstrap.DRAWS} refits, alpha must be at least "
+                    f"{bootstrap.LEAST_ALPHA:g}."
+                )
+            return chosen
+        if self._estimated:
+            return self._estimated._takes_bootstrap(None, other, alpha)
+        if too_far or self._estimated_on or not (self._options and self._equation):
+            return False
+        k, size = self.k_regimes, self.nobs * len(self._names)
+        if k**self._equation.depth * size * self._k_params > _MOST_WORK:
+            return False
+        spells = np.bincount(self.spells["regime"], minlength=k).min()
+        few_spells = k > 1 and spells < _MANY_SPELLS
+        return bool(few_spells or size < _MANY_OBSERVATIONS * self._k_params)
+
+    def _drawn(self, estimated: PredictiveDistribution) -> list[PredictiveDistribution]:
+        """The same distribution under each of the bootstrap's draws."""
+        equation, data = self._for_new_data()
+        extreme = self._extreme + equation.order
+        inputs = winsorized(equation, filter_inputs(equation, data), extreme)
+        drawn = []
+        for draw in bootstrap.for_forecasts(equation, self._draws.equations):
+            origin = draw.filter(inputs, stand_ins(draw, inputs)).origin
+            assert origin is not None
+            drawn.append(replace(estimated, equation=draw, filtered=origin.states))
+        return drawn
 
     def _facts(self) -> Table:
         left = {
@@ -956,36 +1230,16 @@ class SwitchingFit(ShowsSummary):
         return pd.DataFrame(values[kept], index, columns)
 
 
-def _held(part: _Part | None, what: str) -> _Part:
-    """A part of a fit, unless the fit is from a release that did not store it."""
-    if part is None or (isinstance(part, np.ndarray) and np.isnan(part).all()):
-        raise InputError(
-            f"This fit was stored by an earlier release, which did not keep {what}. "
-            "Fit the model again."
-        )
-    return part
-
-
 def _filtered(
     equation: SwitchingEquation, data: Dataset, extreme: Array
 ) -> tuple[pd.DataFrame, FilteredSample]:
     """The series after its first lags; its regimes, with `extreme` rows pulled in."""
-    dated = equation.filter(
-        winsorized(equation, filter_inputs(equation, data), extreme)
-    )
+    inputs = winsorized(equation, filter_inputs(equation, data), extreme)
+    dated = equation.filter(inputs, stand_ins(equation, inputs))
     rows = slice(equation.order, len(data.y) - np.isnan(data.y[::-1, 0]).argmin())
     index = data.index[rows].copy(deep=True)
     series = pd.DataFrame(data.y[rows], index, list(data.names))
     return series, dated.head(len(series))
-
-
-def _extreme_rule(maximum: Maximum, data: Dataset, aside: Array) -> ExtremeRule:
-    """The rule for new values, from the linear model without the rows `aside`."""
-    likelihood = maximum.likelihood.with_regimes(1)
-    values = coefficients(likelihood, likelihood.least_squares())
-    linear = equation_of(likelihood.model, values)
-    whole, trimmed = filter_inputs(linear, data), filter_inputs(linear, data, aside)
-    return ExtremeRule.of(linear, whole, trimmed, aside)
 
 
 def switching_fit(
@@ -1023,7 +1277,7 @@ def switching_fit(
         _k_params=model.count_parameters(*values.means.shape),
         _regimes=regimes,
         _notes=describing.estimation_notes(
-            sample, switching, maximum, regimes, precision, options.robust
+            sample, switching, maximum, regimes, precision
         ),
         _for_statsmodels=handover.statsmodels_arguments(
             sample, model, values, precision, parameters, options.robust
@@ -1036,9 +1290,6 @@ def switching_fit(
         _data=data,
         _switching=masks,
         _options=options,
-        _extreme_rule=_extreme_rule(maximum, data, aside)
-        if options.iid_errors
-        else None,
     )
 
 

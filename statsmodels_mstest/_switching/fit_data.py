@@ -55,7 +55,7 @@ def filter_inputs(
         known = np.asarray(np.isfinite(tvtp).all(axis=1))
         known[equation.order :] &= dates_kept(np.isnan(y[:, 0]), equation.lags)
         tvtp = np.where(known[:, None], tvtp, equation.tvtp_means)
-    return Data(y, np.where(np.isfinite(data.x), data.x, 0.0), tvtp)
+    return Data(y, np.where(np.isfinite(data.x), data.x, np.nan), tvtp)
 
 
 def with_future(
@@ -68,4 +68,12 @@ def with_future(
     tvtp = np.concatenate([past.tvtp, future.tvtp[-steps:]])
     note = "The model differenced the series, so these forecast the differences."
     notes = [note] if data.recipe.differences else []
-    return Data(y, np.where(np.isfinite(x), x, 0.0), tvtp), future.index, notes
+    return Data(y, x, tvtp), future.index, notes
+
+
+def equation_data(
+    sample: Sample, switching: SwitchingSpecification, model: SwitchingModel
+) -> Data:
+    """A sample's values and the regressors that `model` uses, without any `tvtp`."""
+    data = kept_data(sample, switching, model, 1)[0]
+    return Data(data.y, data.x, data.tvtp)

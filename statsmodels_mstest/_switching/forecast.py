@@ -2,7 +2,8 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass
-from typing import TYPE_CHECKING
+from functools import cached_property
+from typing import TYPE_CHECKING, TypeVar
 
 import numpy as np
 import pandas as pd
@@ -10,7 +11,7 @@ from statsmodels.tools.sm_exceptions import SpecificationWarning
 
 from .._core import limits
 from .._core.arrays import Array
-from .._core.errors import ArgumentError, warn
+from .._core.errors import ArgumentError, InputError, warn
 from .._core.formatting import listed, show
 from .._core.monte_carlo import LEVEL
 from .._core.sentences import Note, Text
@@ -29,7 +30,18 @@ _TITLE = "Markov-Switching Forecast"
 _NUMBERS, _PATHS = 2_000_000, (5_000, 100_000)
 _FAN = (0.05, 0.2, 0.5)  # the plot's intervals, by their alpha
 _RECENT = 40  # dates of the data in the plot, at least
+_Part = TypeVar("_Part")
 _MAX_ROWS = 24  # steps in the summary
+
+
+def held(part: _Part | None, what: str) -> _Part:
+    """A part of a fit or a forecast, unless the release that stored it kept none."""
+    if part is None or (isinstance(part, np.ndarray) and np.isnan(part).all()):
+        raise InputError(
+            f"This result was stored by an earlier release, which did not keep {what}. "
+            "Fit the model again."
+        )
+    return part
 
 
 def by_series(
@@ -46,10 +58,9 @@ def by_series(
 class SwitchingForecast(ShowsSummary):
     """Forecasts of a series and of its regimes. It is immutable, and pickles.
 
-    The means and the regimes' probabilities are not simulated. They are exact, but
-    for the case in the notes of `SwitchingFit.forecast`. The intervals are quantiles of
-    simulated paths, since the law is a mixture. All treat the parameters as known, and
-    the errors as normal within a regime.
+    The means and the regimes' probabilities are those of the estimated model, and are
+    not simulated. The intervals are quantiles of simulated `paths`, since the law is a
+    mixture. They take the errors to be normal within a regime.
 
     See Also
     --------
@@ -67,7 +78,9 @@ class SwitchingForecast(ShowsSummary):
 
     _names: tuple[str, ...]  # of the series
     _means: Array  # (steps, series)
-    _paths: Array  # (paths, steps, series), sorted at each step
+    _paths: Array  # (paths, steps, series)
+    _draws: int = 0  # of the parameters; none if they are taken as known
+    _linked: bool = False  # not so if the paths were stored sorted at each step
     # Some recent dates, then the steps; and values for them all, with NaN for none.
     _dates: pd.Index
     _series: Array
@@ -87,6 +100,22 @@ class SwitchingForecast(ShowsSummary):
         values = self._probabilities[-len(self._means) :]
         regimes = pd.RangeIndex(values.shape[1], name="regime")
         return pd.DataFrame(values, self._future, regimes, copy=True)
+
+    @property
+    def paths(self) -> pd.DataFrame:
+        """The simulated values, with a row for each path and a column for each date.
+
+        So ``paths.sum(axis=1)`` has the law of the total over all steps. Several series
+        each have such columns under their name.
+        """
+        paths = held(self._paths if self._linked else None, "whole paths")
+        columns = self._future
+        if len(self._names) > 1:
+            columns = pd.MultiIndex.from_product([self._names, columns.to_flat_index()])
+        values = paths.swapaxes(1, 2).reshape(len(paths), -1)
+        return pd.DataFrame(
+            values, pd.RangeIndex(len(paths), name="path"), columns, copy=True
+        )
 
     def conf_int(self, alpha: float = LEVEL) -> pd.DataFrame:
         """Compute intervals for the coming values, with equal chances on each side.
@@ -199,10 +228,10 @@ class SwitchingForecast(ShowsSummary):
             frame_table(part.iloc[:_MAX_ROWS].rename(show), name)
             for name, part in parts
         ]
-        notes: list[Text] = [
-            *self._notes,
-            "The intervals treat the parameters as known.",
-        ]
+        basis = "treat the parameters as known"
+        if self._draws:
+            basis = f"allow for the parameters' errors, by {self._draws} refits"
+        notes: list[Text] = [*self._notes, f"The intervals {basis}."]
         if len(future) > _MAX_ROWS:
             more = f"summary_frame() has all {len(future):,} steps."
             notes.append(Note("", more))
@@ -257,6 +286,10 @@ class SwitchingForecast(ShowsSummary):
     def _future(self) -> pd.Index:
         return self._dates[-len(self._means) :].copy(deep=True)
 
+    @cached_property
+    def _sorted(self) -> Array:
+        return np.sort(self._paths, axis=0)
+
     def _limits(self, alpha: float) -> Array:
         """The intervals' ends, as (2, steps, series)."""
         count = len(self._paths)
@@ -265,64 +298,35 @@ class SwitchingForecast(ShowsSummary):
             raise ArgumentError(
                 f"With {count:,} simulated paths, alpha must be at least {2 / count:g}."
             )
-        return self._paths[[rank - 1, -rank]]
+        return self._sorted[[rank - 1, -rank]]
 
 
-def origin_notes(
-    distribution: PredictiveDistribution,
-    dates: pd.Index,
-    filtered: pd.Index,
-    extreme: pd.Index,
-) -> list[str]:
-    """Say what is amiss where the forecast starts, and warn if it may be far off.
+def origin_notes(known: pd.Series, extreme: pd.Index) -> list[str]:
+    """Say what is unusual about the dates from which a forecast starts.
 
-    `dates` end with the last step, `filtered` are those that have a residual, and
-    `extreme` those that are extreme. A note alone would not do, since
-    `SwitchingFit.forecast` has no summary.
+    `known` says of each whether it has a value. A start from an `extreme` date also
+    raises a warning, since `SwitchingFit.forecast` has no summary.
     """
-    known = ~np.isnan(distribution.data.y[: -distribution.steps, 0])
-    dates = dates[: -distribution.steps]
-    known = known[max(len(known) - len(dates), 0) :]
-    recent, notes = dates[len(dates) - len(known) :], []
-    lags = recent.union(filtered[-1:], sort=False)
-    if len(starting := extreme[extreme.isin(lags)]):
-        note = (
+    notes = []
+    if len(starting := known.index[known.index.isin(extreme)]):
+        notes.append(
             f"The forecast starts from extreme data: {listed(starting)}. "
             "The model did not expect such a value, and takes it as at most "
             f"{WINSOR_SIGMAS:g} sigmas beyond its regimes. What follows may be far "
             "from the forecast, and outside its intervals."
         )
-        warn(note, SpecificationWarning)
-        notes.append(note)
-    if len(extreme):
-        notes.append(
-            f"Extreme dates: {listed(extreme)}. They count in the regimes' "
-            "probabilities, but not in the log likelihood or the intervals."
-        )
+        warn(notes[0], SpecificationWarning)
     if not known.all():
-        note = (
-            f"The fit leaves out {listed(recent[~known])}. The "
-            "forecast puts the model's predictions there, and allows for their error."
+        notes.append(
+            f"The fit leaves out {listed(known.index[~known])}. The forecast puts the "
+            "model's predictions there, and allows for their error."
         )
-        if known[known.argmin() :].any():
-            note += " It does not revise them in the light of later values."
-        notes.append(note)
-    unused = recent[known & ~recent.isin(filtered)]
-    if distribution.equation.k > 1 and len(unused):
-        note = (
-            f"The forecast ignores what the data at {listed(unused)} say about the "
-            "regime. A date whose lag is excluded or precedes the sample serves only "
-            "as a lag, and does not update the regimes' probabilities."
-        )
-        if unused[-1] == recent[known][-1]:
-            note += " So the forecast may start from the wrong regime."
-            warn(note, SpecificationWarning)
-        notes.append(note)
     return notes
 
 
 def simulated_forecast(
     distribution: PredictiveDistribution,
+    drawn: Sequence[PredictiveDistribution],
     past: charts.RegimeHistory,
     dates: pd.Index,
     notes: Sequence[str],
@@ -330,6 +334,7 @@ def simulated_forecast(
 ) -> SwitchingForecast:
     """Work out the means, and simulate the paths.
 
+    The paths come in equal parts from the `drawn` distributions, if there are any.
     `dates` has the labels of the `past` dates, then those of any excluded ones at the
     end, and of the steps.
     """
@@ -340,9 +345,11 @@ def simulated_forecast(
             "Ask for fewer, or call forecast() for the means alone."
         )
     means, regimes = distribution.means()
-    count = np.clip(_NUMBERS // (q * distribution.n_dates), *_PATHS)
-    paths = distribution.simulate(int(count), rng)
-    paths.sort(axis=0)
+    count = int(np.clip(_NUMBERS // (q * distribution.n_dates), *_PATHS))
+    parts = drawn or [distribution]
+    paths = np.concatenate([x.simulate(-(-count // len(parts)), rng) for x in parts])
+    if drawn:  # so that any block of paths is a fair sample
+        paths = rng.permutation(paths)[:count]
     recent = slice(max(len(past.smoothed) - max(_RECENT, 3 * steps), 0), None)
     after = (0, len(dates) - len(past.series)), (0, 0)
     series, probabilities = (
@@ -354,6 +361,8 @@ def simulated_forecast(
         _names=tuple(past.series),
         _means=means,
         _paths=paths,
+        _draws=len(drawn),
+        _linked=True,
         _dates=dates[-len(series) :],
         _series=series,
         _probabilities=probabilities,

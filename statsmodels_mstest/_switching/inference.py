@@ -1,5 +1,7 @@
 """Intervals and Wald tests for a fit's parameters, from the normal approximation."""
 
+import re
+from collections.abc import Mapping
 from dataclasses import dataclass
 from itertools import combinations, compress
 from typing import Any
@@ -15,6 +17,7 @@ from .._core.errors import ArgumentError, InputError, warn
 from .._core.formatting import listed
 
 _ROUNDING = 1e-9
+_NUMBER = re.compile(r"[-+]?[\d.]+([eE][-+]?\d+)?")
 _FEWER_REGIMES = (
     "This hypothesis makes two regimes identical, so it is one of fewer regimes. The "
     "transition probabilities are then not identified, and a t or Wald statistic has "
@@ -75,6 +78,27 @@ class ParameterTable:
                 self.values + reach,
             )
 
+    def bootstrap_intervals(self, draws: Array, alpha: float) -> Array:
+        """The limits, as (2, parameters), from the estimates on simulated samples.
+
+        They are Hall's (1988) symmetric ones: each reaches as far on both sides as all
+        but `alpha` of the draws lie from the estimate. Plain percentiles repeat the
+        estimates' bias, and held a rare regime's variance in only 76% of short samples.
+        A variance is on the log scale. A probability or a correlation is on the arcsine
+        scale, which unlike the logit stays finite at the bounds that draws reach.
+        """
+        low, width = self.bounds[0], self.bounds[1] - self.bounds[0]
+        kinds = [np.isfinite(width), np.isfinite(low)]
+        pooled = np.vstack([self.values, draws])
+        with np.errstate(all="ignore"):
+            angles = np.arcsin(np.sqrt(((pooled - low) / width).clip(0, 1)))
+            scaled = np.select(kinds, [angles, np.log(pooled)], pooled)
+            distances = np.abs(scaled[1:] - scaled[0])
+            reach = np.quantile(distances, 1 - alpha, axis=0, method="weibull")
+            ends = scaled[0] + np.outer([-1, 1], reach)
+            bounded = low + width * np.sin(ends.clip(0, np.pi / 2)) ** 2
+            return np.select(kinds, [bounded, np.exp(ends)], ends)
+
     def t_test(self, hypotheses: Any) -> ContrastResults:
         """Test each row of R b = q on its own, by z = (R b - q) / se(R b)."""
         matrix, constants = self._restrictions(hypotheses)
@@ -128,16 +152,22 @@ class ParameterTable:
         return results
 
     def _restrictions(self, hypotheses: Any) -> tuple[Array, Array]:
-        """R and q, from any form that statsmodels takes."""
+        """R and q, from any form that statsmodels takes.
+
+        In text a number is a number. A parameter that is named 0 is written Q("0").
+        """
+        labels = list(self.labels)
+        if not isinstance(hypotheses, Mapping):
+            labels = [f'Q("{x}")' if _NUMBER.fullmatch(x) else x for x in labels]
         try:
-            given = DesignInfo(list(self.labels)).linear_constraint(hypotheses)
+            constraint = DesignInfo(labels).linear_constraint(hypotheses)
         except (PatsyError, ValueError, TypeError) as error:
             raise ArgumentError(
                 f"The hypothesis cannot be read ({getattr(error, 'message', error)}). "
-                f"Write one such as '{self.labels[-1]} = 1', or give a matrix with a "
-                f"column for each of: {listed(self.labels, 30)}."
+                f"Write one such as '{labels[-1]} = 1', or give a matrix with a "
+                f"column for each of: {listed(labels, 30)}."
             ) from None
-        matrix, constants = given.coefs, given.constants[:, 0]
+        matrix, constants = constraint.coefs, constraint.constants[:, 0]
         if not (
             np.isfinite(np.c_[matrix, constants]).all() and matrix.any(axis=1).all()
         ):

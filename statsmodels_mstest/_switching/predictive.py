@@ -42,7 +42,7 @@ class PredictiveDistribution:
     equation: SwitchingEquation
     data: Data
     # The states' filtered probabilities, from the last of those lags to the last date
-    # with a residual. Only a model that skips lags can have more than one row.
+    # with a residual. 
     filtered: Array
     steps: int
 
@@ -71,15 +71,10 @@ class PredictiveDistribution:
         E[y_t 1(state)] is linear in the same moments of its lags, even if the slopes
         switch, so a recursion over those moments is exact.
 
-        If the model skips lags, a date after the origin can update the states'
-        probabilities. With lags=[2] and y_{T-1} excluded, for example, y_T still has
-        its lag y_{T-2}, while the forecast of y_{T+1} needs the predicted y_{T-1}. The
-        update multiplies each state's moments by its filtered probability over its
-        predicted one, which leaves E[y_{T-1} | state] as it was. That is exact too:
-        given the state and its own known lags, y_T is independent of y_{T-1}.
-
-        The one approximation is that a known value with an unknown lag revises nothing.
-        `forecast.py` tells the user of such dates.
+        A known value after a missing one updates the states' probabilities. The update
+        multiplies each state's moments by its filtered probability over its predicted
+        one. So it leaves the mean of the missing value, given the state, as it was: that
+        is the one approximation.
         """
         equation, (y, x, _), known = self.equation, self.data, self._known
         # What each date's prediction owes to the regressors and to the known values.

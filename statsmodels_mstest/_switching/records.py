@@ -11,7 +11,6 @@ from .describing import EstimationNotes
 from .equation import Data, FilteredSample, ForecastOrigin, SwitchingEquation
 from .estimates import Regimes
 from .estimator import FitOptions
-from .extreme_values import ExtremeRule, Override
 from .inference import ParameterTable
 
 Record: TypeAlias = dict[str, Any]
@@ -43,7 +42,7 @@ def _part(name: str, record: Record | None) -> Any:
 
 def fit_record(fields: dict[str, Any]) -> Record:
     """The record of a `SwitchingFit` with these fields."""
-    series, dated, rule = fields["_series"], fields["_dated"], fields["_extreme_rule"]
+    series, dated = fields["_series"], fields["_dated"]
     notes = fields["_notes"]._asdict() | {"sample": fields["_sample_notes"]}
     origin = dated.origin
     return {
@@ -65,12 +64,7 @@ def fit_record(fields: dict[str, Any]) -> Record:
         "extreme": fields["_extreme"],
         "estimated_on": fields["_estimated_on"],
         "data": fields["_data"] and data_record(fields["_data"]),
-        "extreme_rule": rule
-        and {
-            "linear": _part_record("equation", rule.linear),
-            "whitener": rule.whitener,
-            "overrides": list(map(list, rule.overrides)),
-        },
+        "estimated": fields["_estimated"],
     }
 
 
@@ -82,11 +76,6 @@ def fit_fields(record: Record) -> dict[str, Any]:
     if origin := record["origin"]:
         recent = Data(origin["y"], origin["x"], origin["tvtp"])
         origin = ForecastOrigin(origin["start"], recent, origin["states"])
-    if rule := record["extreme_rule"]:
-        overrides = tuple(Override(*x) for x in rule["overrides"])
-        rule = ExtremeRule(
-            _part("equation", rule["linear"]), rule["whitener"], overrides
-        )
     by_date = record["fitted"], record["filtered"], record["smoothed"]
     return {
         "llf": record["llf"],
@@ -98,9 +87,9 @@ def fit_fields(record: Record) -> dict[str, Any]:
         "_notes": EstimationNotes(**notes),
         "_for_statsmodels": record["statsmodels"],
         "_series": pd.DataFrame(record["series"], record["index"], record["names"]),
-        "_dated": FilteredSample(*by_date, record["llf"], origin),
+        "_dated": FilteredSample(*by_date, origin),
         "_extreme": record["extreme"],
         "_estimated_on": record["estimated_on"],
         "_data": record["data"] and data_of(record["data"]),
-        "_extreme_rule": rule,
+        "_estimated": record["estimated"],
     }

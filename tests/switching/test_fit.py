@@ -201,7 +201,7 @@ def test_spells_are_the_runs_of_the_likeliest_regime_and_end_at_holes():
 
 
 def test_a_regime_of_outliers_gets_a_note_with_its_dates(gnp):
-    default = linearity(gnp, 4).likelihood_ratio(1)
+    default = linearity(gnp, 4).likelihood_ratio(1, min_sigma=0.1)
     assert "lasts about one period (1952Q3" in default.summary().extra_txt
     assert default.fit.bse.isna().tolist() == [False, True, *[False] * 8]
     assert "fails on a bound" in default.fit.summary().extra_txt
@@ -231,7 +231,7 @@ def test_users_names_stay_text_and_the_fit_pickles(gnp):
     again = pickle.loads(pickle.dumps(found))
     assert str(again) == str(found)
     assert again.to_statsmodels().params.index.equals(found.params.index)
-    half = found.conf_int(0.1).loc["<x>"].diff()[1] / 2
+    half = found.conf_int(0.1, "wald").loc["<x>"].diff()[1] / 2
     assert half == pytest.approx(1.644854 * found.bse["<x>"])
 
 

@@ -31,28 +31,23 @@ def test_the_floor_of_several_series_is_on_a_combination_of_them():
     y[HIGH == 1, 1] = y[HIGH == 1, 0] + 0.01 * y[HIGH == 1, 1]
     linear = VAR(y).fit(1)
     test = mst.LinearityTest(linear)
-    fit = test.fit()
+    fit = test.fit(min_sigma=0.1)
     regime = int(np.argmax([fit.correlations.loc[i].iloc[0, 1] for i in (0, 1)]))
     sigmas = fit.sigmas.loc[regime].to_numpy()
     covariance = fit.correlations.loc[regime].to_numpy() * np.outer(sigmas, sigmas)
     ratios = np.linalg.eigvals(np.linalg.solve(linear.sigma_u_mle, covariance))
     assert ratios.min() ** 0.5 == pytest.approx(0.1, rel=1e-3)
     assert sigmas.min() > 0.8
-    assert f"covariance of regime {regime} sits on its floor" in notes(fit)
-    assert "The sigma of" not in notes(fit)
-    assert "floor" not in notes(test.fit(min_sigma=0.001))
+    assert f"In regime {regime}, the sigma of a combination" in notes(fit)
+    assert "floor" not in notes(test.fit())
 
 
-def test_a_common_sigma_on_its_floor_calls_for_a_lower_floor():
+def test_a_common_sigma_sits_only_on_a_floor_that_was_asked_for():
     with quietly():
         test = linearity(Y + 40 * HIGH, 0)
-    text = notes(test.fit(switching="mean"))
-    assert "smaller min_sigma" in text
-    assert "larger min_sigma" not in text
+    assert "floor" in notes(test.fit(switching="mean", min_sigma=0.1))
     sigma = np.sqrt(np.mean([Y[i == HIGH].var() for i in (0, 1)]))
-    assert test.fit(switching="mean", min_sigma=0.01).sigmas[0] == pytest.approx(
-        sigma, rel=1e-4
-    )
+    assert test.fit(switching="mean").sigmas[0] == pytest.approx(sigma, rel=1e-4)
 
 
 def test_a_redundant_regressor_of_the_transitions_is_named():
@@ -152,3 +147,12 @@ def test_the_lines_of_a_markov_autoregression_meet_at_zero():
 def test_lines_that_need_not_meet_get_no_note(k, switching):
     fit = linearity(Y, exog=X).fit(k, switching=switching, starts=4)
     assert "meet" not in notes(fit)
+
+
+def test_seasons_or_a_trend_that_the_model_lacks_are_named():
+    months = pd.period_range("1990-01", periods=N, freq="M")
+    y = pd.Series(noise(N) + 4 * (months.month > 10), months)
+    assert "seasonal pattern" in notes(linearity(y).fit())
+    assert "lacks" not in notes(linearity(y, seasonal=True).fit())
+    assert "a trend" in notes(linearity(noise(N) + np.arange(N) / 30, 0).fit())
+    assert "lacks" not in notes(linearity(pd.Series(Y, months), 0).fit())

@@ -32,7 +32,7 @@ def assert_agrees(found, lags, form, x=None, z=None, y=Y, left_out=(), **future)
     late = N - min((date for date in left_out if date > N - 9), default=N)
     window = max(lags, default=1) + late + STEPS
     plain = PlainForecast(found, y, lags, form, window, x, z)
-    forecast = found.get_forecast(STEPS, **future, rng=0)
+    forecast = found.get_forecast(STEPS, **future, method="plugin", rng=0)
     means = found.forecast(STEPS, **future)
     assert means.equals(forecast.predicted_mean)
     assert means.index.equals(DATES[N:])
@@ -48,12 +48,18 @@ def assert_agrees(found, lags, form, x=None, z=None, y=Y, left_out=(), **future)
     for alpha in (0.05, 0.5):
         ends = np.split(forecast.conf_int(alpha).to_numpy(), 2, axis=1)
         for end, share in zip(ends, (alpha / 2, 1 - alpha / 2), strict=True):
-            error = np.sqrt(share * (1 - share) / len(forecast._paths))
+            error = np.sqrt(share * (1 - share) / len(forecast.paths))
             np.testing.assert_allclose(plain.cdf(end), share, atol=4.5 * error)
     centres, sigmas = plain.normals(STEPS)
     variances = plain.weights @ (centres**2 + sigmas**2) - plain.means(STEPS) ** 2
     errors = forecast.summary_frame().iloc[:, 1::4]
     np.testing.assert_allclose(errors, variances**0.5, rtol=0.02)
+
+
+@pytest.fixture
+def no_stand_ins(monkeypatch):
+    """The plain filter skips the dates that lack a lag; see test_residuals.py."""
+    monkeypatch.setattr("statsmodels_mstest._switching.fit.stand_ins", lambda *_: None)
 
 
 def ratio_fit(test, **options):
@@ -92,7 +98,7 @@ def test_several_series(form):
     found = ratio_fit(test, form=form, switching=ALL)
     x = pd.concat([TREND, X["a"]], axis=1)
     assert_agrees(found, [1, 2], form, x, y=TWO, exog=X["a"][N:])
-    forecast = found.get_forecast(1, [0.0], rng=0)
+    forecast = found.get_forecast(1, [0.0], method="plugin", rng=0)
     assert list(forecast.conf_int()) == ["lower y", "lower w", "upper y", "upper w"]
     assert forecast.summary_frame()["w", "mean"].equals(forecast.predicted_mean["w"])
     assert len(forecast.plot().axes) == 3
@@ -126,7 +132,7 @@ def test_regressors_in_the_mean(k):
         ([1, 4], [N - 4]),  # later dates have residuals, and tell of the regimes
     ],
 )
-@pytest.mark.filterwarnings("ignore:The forecast ignores")
+@pytest.mark.usefixtures("no_stand_ins")
 def test_dates_left_out(form, lags, left_out):
     y = Y.copy()
     y.iloc[left_out] = 1e6
@@ -176,7 +182,7 @@ def test_one_regime_forecasts_as_autoreg_does():
     found = mst.LinearityTest(linear).select_regimes(2, 19, starts=1, rng=0).fits[1]
     pd.testing.assert_series_equal(found.resid, linear.resid, check_names=False)
     theirs = linear.get_prediction(N, N + STEPS - 1, exog_oos=X[N:]).summary_frame()
-    ours = found.get_forecast(STEPS, X[N:], rng=0).summary_frame()
+    ours = found.get_forecast(STEPS, X[N:], method="plugin", rng=0).summary_frame()
     pd.testing.assert_series_equal(ours["mean"], theirs["mean"])
     pd.testing.assert_frame_equal(ours, theirs, atol=0.04 * theirs["mean_se"].max())
 
@@ -198,6 +204,7 @@ def test_no_forecast_depends_on_the_units(unit):
 
 
 @pytest.mark.parametrize("form", ["mean", "intercept"])
+@pytest.mark.usefixtures("no_stand_ins")
 def test_the_filter_may_take_the_dates_in_any_batches(monkeypatch, form):
     monkeypatch.setattr(equation, "_ELEMENTS", 16)
     test = linearity(Y, [1, 4], exclude=DATES[N - 4])

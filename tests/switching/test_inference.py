@@ -120,7 +120,9 @@ def test_intervals_are_symmetric_on_scales_without_bounds():
 
 
 def test_a_parameter_on_its_bound_spoils_only_the_tests_that_it_enters(gnp):
-    found = linearity(gnp.mask(gnp.index == "1981Q2", -9)).fit(switching="mean")
+    found = linearity(gnp.mask(gnp.index == "1981Q2", -9)).fit(
+        switching="mean", errors="normal"
+    )
     (bound,) = found.bse.index[found.bse.isna()]
     assert found.cov_params().isna().all().tolist() == found.bse.isna().tolist()
     assert found.wald_test("ar.L1 = 0").pvalue == pytest.approx(found.pvalues["ar.L1"])
@@ -156,3 +158,23 @@ def test_a_regime_that_is_not_stationary_shows_no_mean():
     assert "nan" not in str(found)
     found.plot()
     found.get_forecast(2, rng=0).plot()
+
+
+@pytest.mark.parametrize("form", ["mean", "intercept"])
+def test_a_large_offset_changes_no_standard_error(form):
+    usual, moved = (linearity(Y + offset, 1).fit(form=form) for offset in (0, 1e11))
+    same = usual.bse.index[~usual.bse.index.str.startswith("const") | (form == "mean")]
+    np.testing.assert_allclose(moved.bse[same], usual.bse[same], rtol=0.01)
+    if form == "intercept":  # c = (1 - phi) times the offset, and little else
+        assert moved.bse["const[0]"] == pytest.approx(
+            1e11 * usual.bse["y.L1"], rel=0.01
+        )
+
+
+def test_a_number_in_a_hypothesis_is_no_parameter():
+    x = pd.DataFrame(noise((len(Y), 2), 1))
+    fit = linearity(pd.Series(Y, name="y"), 1, exog=x).fit(switching="mean")
+    assert fit.t_test("ar.L1 = 0").pvalue == pytest.approx(fit.pvalues["ar.L1"])
+    z = (fit.params["1"] - 0.1) / fit.bse["1"]
+    assert fit.t_test('Q("1") = 0.1').tvalue.item() == pytest.approx(z)
+    assert fit.wald_test({"1": 0.1}).statistic == pytest.approx(z**2)

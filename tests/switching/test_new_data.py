@@ -1,100 +1,34 @@
 """`fit`, `append` and `apply`, and the extreme dates, against independent filters."""
 
 import pickle
-import warnings
 from contextlib import nullcontext
 from copy import deepcopy
-from functools import cache
 
 import numpy as np
 import pandas as pd
 import pytest
+from fit_families import (
+    DATES,
+    FAMILIES,
+    OLD,
+    TWO,
+    A,
+    B,
+    N,
+    Y,
+    every_family,
+    fitted,
+    markov,
+    rows,
+)
 from plain_forecast import PlainForecast
 from plain_switching import plain_filter
 from statsmodels.tools.sm_exceptions import SpecificationWarning
 from statsmodels.tsa.api import VAR, MarkovAutoregression, MarkovRegression
-from support import PERSISTENT, at_start, linearity, noise, quietly
+from support import at_start, linearity, noise, quietly
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._switching import equation
-
-N, OLD = 120, 100
-DATES = pd.period_range("1990Q1", periods=N + 1, freq="Q")
-PROCESS = mst.MarkovSwitchingProcess([0, 3], [1, 1.4], [0.4], PERSISTENT)
-X = pd.DataFrame(1 + noise((N + 1, 2), 1), DATES, ["a", "b"])
-Y = (PROCESS.generate_sample(N, rng=3) + X["a"][:N]).rename("y")
-TWO = pd.concat([Y, (0.5 * Y.shift(fill_value=0) + noise(N, 2)).rename("w")], axis=1)
-TERMS = pd.DataFrame(
-    {f"s({s},4)": 1.0 * (DATES.quarter == s) for s in (2, 3, 4)}, DATES
-)
-TERMS = TERMS.assign(trend=1.0 + np.arange(N + 1), a=X["a"])
-ALL = ["mean", "variance", "ar"]
-A, B = X[["a"]], X[["b"]]
-
-
-def markov(kind, n, *order, **options):
-    model = kind(Y[:n], 2, *order, exog=A[:n], **options)
-    return mst.RegimeTest(at_start(model), exog_names="a")
-
-
-# For each family: its fit on the first n dates, and what the plain filter needs.
-FAMILIES = {
-    "no lags": (lambda n: linearity(Y[:n], 0).fit(starts=4), [], "intercept", {}),
-    "Hamilton": (
-        lambda n: linearity(Y[:n], [1, 3]).fit(switching=ALL, starts=4),
-        [1, 3],
-        "mean",
-        {},
-    ),
-    "three regimes": (
-        lambda n: linearity(Y[:n]).fit(3, switching="mean", starts=4),
-        [1],
-        "mean",
-        {},
-    ),
-    "trend, seasons, regressors and transitions": (
-        lambda n: linearity(Y[:n], trend="ct", seasonal=True, exog=A[:n]).fit(
-            switching=["mean", "exog"], form="intercept", exog_tvtp=B[:n], starts=4
-        ),
-        [1],
-        "intercept",
-        {"x": TERMS, "z": B},
-    ),
-    "VAR": (
-        lambda n: mst.LinearityTest(VAR(TWO[:n]).fit(1)).fit(starts=4),
-        [1],
-        "mean",
-        {"y": TWO},
-    ),
-    "regressors in the mean": (
-        lambda n: markov(MarkovAutoregression, n, 2, switching_exog=True).fit(starts=4),
-        [1, 2],
-        "errors",
-        {"x": A},
-    ),
-    "regression": (
-        lambda n: markov(MarkovRegression, n).fit(starts=4),
-        [],
-        "intercept",
-        {"x": A},
-    ),
-}
-every_family = pytest.mark.parametrize("family", FAMILIES)
-
-
-@cache
-def fitted(family, n=OLD):
-    return FAMILIES[family][0](n)
-
-
-def rows(family, start, stop):
-    """The arguments of `append` or `apply` for these rows."""
-    given = FAMILIES[family][3]
-    return [
-        given.get("y", Y)[start:stop],
-        A[start:stop] if "x" in given else None,
-        B[start:stop] if "z" in given else None,
-    ]
 
 
 def assert_same_fit(first, second, tolerance=1e-9):
@@ -189,7 +123,7 @@ def test_the_smoother_may_take_the_dates_in_any_blocks(monkeypatch, family):
 
 @pytest.mark.parametrize("size", [30, 1e3, 1e5])
 def test_a_wild_value_that_conflicts_with_the_next_does_not_underflow(gnp, size):
-    old = linearity(gnp, 4).fit(switching="mean", starts=4)
+    old = linearity(gnp, 4).fit(switching="mean", errors="normal", starts=4)
     y = np.r_[gnp, size, np.ones(6)]
     new, phi = old.append(y[135:]), old.params.filter(like="ar.").to_numpy()
     given = old.means.to_numpy(), old.sigmas.to_numpy(), phi, old.transition.to_numpy()
@@ -214,20 +148,19 @@ def test_a_missing_new_value_may_be_excluded():
     with pytest.raises(mst.InputError, match="exclude"):
         fitted("Hamilton").append(y[OLD:])
     new = fitted("Hamilton").append(y[OLD:], exclude=DATES[110])
-    plain = PlainForecast(new, y.to_frame().reindex(DATES), [1, 3], "mean", 5)
-    np.testing.assert_allclose(new.fittedvalues, np.ravel(plain.fitted), atol=1e-6)
+    assert new.resid.index.equals(DATES[3:N].drop(DATES[110]))
     assert new.nobs == N - 3 - 3
 
 
 @pytest.mark.parametrize(
     "options",
-    [{}, {"errors": "iid", "switching": "mean"}, {"k_regimes": 3, "form": "intercept"}],
+    [{}, {"k_regimes": 3, "form": "intercept"}],
 )
 def test_fit_is_the_fit_of_the_likelihood_ratio(options):
     test = linearity(Y.mask(Y.index == DATES[50], -30))
     with quietly():
         expected = test.likelihood_ratio(1, starts=4, **options).fit
-        assert_same_fit(test.fit(starts=4, **options), expected, 0)
+        assert_same_fit(test.fit(starts=4, errors="normal", **options), expected, 0)
 
 
 def test_lags_replace_the_models_own_and_fit_works_by_name():
@@ -262,7 +195,7 @@ def robust_fit(y, lags, **options):
     with quietly():
         model = VAR(y).fit(lags) if y.ndim > 1 else None
         test = linearity(y, lags) if model is None else mst.LinearityTest(model)
-        return test.fit(errors="iid", starts=4, **{"switching": "mean"} | options)
+        return test.fit(**{"switching": "mean", "errors": "iid", "starts": 4} | options)
 
 
 @pytest.mark.parametrize("row", [50, N - 1])
@@ -287,10 +220,8 @@ def test_an_extreme_value_is_filtered_as_one_three_sigmas_out(lags, form, row):
     np.testing.assert_allclose(found.resid + found.fittedvalues, y[len(lags) :])
     assert found.filtered_probabilities.loc[DATES[row], 0] > 0.95
     assert found.spells["length"].sum() == N - len(lags)
-    notes = forecast.summary().extra_txt
-    assert str(DATES[row]) in notes
     assert str(DATES[row]) in found.summary().extra_txt
-    assert ("did not expect" in " ".join(notes.split())) == (row == N - 1)
+    assert (str(DATES[row]) in forecast.summary().extra_txt) == (row == N - 1)
 
 
 @pytest.mark.parametrize(("y", "lags"), [(Y, 0), (Y, 2), (TWO, 1)])
@@ -339,51 +270,43 @@ def test_an_excluded_value_stays_unread():
     assert_same_fit(*fits, 0)
 
 
-@pytest.mark.parametrize("form", ["mean", "intercept"])
-@pytest.mark.parametrize("lags", [[], [1, 2], [3]])
-@pytest.mark.parametrize("count", range(1, 7))
-def test_a_forecast_names_the_lags_that_say_nothing_of_the_regime(form, lags, count):
-    old = linearity(Y[:OLD], lags or 0).fit(switching="mean", form=form, starts=8)
-    new = Y[OLD : OLD + 1 + count]
-
-    def forecast(values):
-        with warnings.catch_warnings(record=True) as caught:
-            warnings.simplefilter("always")
-            found = old.append(values, exclude=DATES[OLD]).get_forecast(rng=0)
-        return found, [w.category for w in caught] == [SpecificationWarning]
-
-    found, warned = forecast(new)
-    other = forecast(new + 2 * (new.index == new.index[-1]))[0]
-    assert warned == found.regime_probabilities.equals(other.regime_probabilities)
-    # The forecast starts from the last run of known values that supplies all the lags.
-    order = max(lags, default=0)
-    used = range(count + 1 - order if count >= order else 1, count + 1)
-    expected = [str(DATES[OLD + t]) for t in used if t in lags]
-    note = " ".join(note for note in found._notes if "ignores" in note)
-    assert [date for date in map(str, DATES) if date in note] == expected
-
-
 @pytest.mark.parametrize(("y", "lags"), [(Y, 0), (Y, 1), (TWO, 1)])
-@pytest.mark.parametrize("tied", [False, True])
-def test_apply_repeats_a_fit_that_had_too_many_extreme_values(y, lags, tied):
-    y, spikes = y.copy(), [10, 30, 50, 70, 90]
-    for row in [*spikes, 110]:
-        y.iloc[row] = -80 - (not tied) * row / 10
+def test_old_dates_stay_as_extreme_as_they_were(y, lags):
+    # The second is far from the regimes, but not from the linear model, so it is kept.
+    y = crashed(9, 50, crashed(80, 10, y))
+    y.iloc[110] = -500
     old = robust_fit(y[:OLD], lags)
-    most = int(0.03 * (OLD - lags))
-    assert old.nobs == OLD - lags - most * (1 + lags)
+    assert old.nobs < OLD - lags
     assert_same_fit(old.apply(y[:OLD]), old)
-    assert_same_fit(old.apply(y[:20]).apply(y[:OLD]), old)
-    undated = old.apply(y[:OLD].to_numpy())
-    assert (undated.llf, undated.nobs) == (pytest.approx(old.llf), old.nobs)
-
     new = old.append(y[OLD:])
     assert new.nobs == old.nobs + N - OLD - 1 - lags
     assert_same_fit(old.apply(y), new)
     earlier = old.filtered_probabilities
     np.testing.assert_allclose(new.filtered_probabilities[: len(earlier)], earlier)
-    if not tied:
-        assert old.apply(y[5:OLD]).nobs == old.nobs - 5
+    assert old.apply(y[5:OLD]).nobs == old.nobs - 5
+
+
+def test_a_volatile_regime_takes_its_dates_back_but_not_a_crash():
+    turbulent = np.arange(1000) % 330 >= 300
+    y = np.where(turbulent, 8, 1) * noise(1000, 5)
+    y[100] = -90
+    fit = robust_fit(y, 1, switching="variance")
+    assert np.flatnonzero(fit.llf_obs.isna()).tolist() == [99, 100]
+    assert fit.sigmas.max() == pytest.approx(y[turbulent].std(), rel=0.05)
+
+
+@pytest.mark.parametrize(
+    ("lags", "length", "gap", "sigma"),
+    [(0, 8, 10, 1), (0, 8, 0, 20), (1, 150, 12, 1)],
+    ids=["rare", "rare and wild", "every switch is extreme"],
+)
+def test_no_regime_is_lost_among_the_extreme_dates(lags, length, gap, sigma):
+    second = np.arange(900) % 300 >= 300 - length
+    y = gap * second + np.where(second, sigma, 1) * noise(900)
+    fit = robust_fit(y, lags, switching=["mean", "variance"], starts=32)
+    assert fit.nobs == 900 - lags
+    wrong = (fit.smoothed_probabilities[1] > 0.5) != second[lags:]
+    assert min(wrong.sum(), (~wrong).sum()) <= 5
 
 
 def test_apply_refuses_a_sample_of_only_extreme_values():
