@@ -15,6 +15,7 @@ class ErrorNull(ABC):
     """A hypothesis about the errors. As text, it completes "A linear model with"."""
 
     name: str  # in arguments, and in the facts that results carry
+    exact = False  # whether its samples are exchangeable with the data
 
     @abstractmethod
     def fit(self, model: LinearModel) -> Draw:

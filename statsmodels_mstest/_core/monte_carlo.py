@@ -35,6 +35,7 @@ class Purpose(IntEnum):
     NULL = 1
     CALIBRATION = 2
     SAMPLE = 3
+    HUB = 4
 
 
 class SampleError(Exception):
