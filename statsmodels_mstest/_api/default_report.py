@@ -15,15 +15,16 @@ _AFFORDABLE = 30_000
 
 
 def default_tests(
-    test: object, sample: Sample, common: dict[str, Any]
+    test: object, sample: Sample, common: dict[str, Any], exact: bool
 ) -> dict[str, MonteCarloResults]:
     """Run them with the `common` options. One that cannot run leaves a note instead."""
-    plan: dict[str, dict[str, Any]] = {name: {} for name in catalog.REPORTED}
+    names = [name for name in catalog.REPORTED if name in catalog.EXACT or not exact]
+    plan: dict[str, dict[str, Any]] = {name: {} for name in names}
     notes: list[Note] = []
     if len(sample.names) > 1:
-        plan, notes = _for_several_series(sample)
+        plan, notes = _for_several_series(sample, exact)
     results, errors = {}, []
-    for name, options in plan.items():
+    for name, (_, options) in catalog.methods(plan, exact).items():
         try:
             results[name] = getattr(test, name)(**options, **common)
         except InputError as error:
@@ -37,16 +38,20 @@ def default_tests(
     return results
 
 
-def _for_several_series(sample: Sample) -> tuple[dict[str, dict[str, Any]], list[Note]]:
-    """The moment test and, where it is quick, one that assumes no law; any notes."""
+def _for_several_series(
+    sample: Sample, exact: bool
+) -> tuple[dict[str, dict[str, Any]], list[Note]]:
+    """The moment test and, where it is quick, the likelihood ratio; and any notes."""
     design, q = sample.model.design, len(sample.names)
     form = "mean" if design.order <= _MEAN_FORM_LAGS else "intercept"
     coefficients = q * (q * (design.order + 1) + len(design.basis))
+    # Exact samples of several series are slow to draw.
+    moments = {"reps": 999} if exact else {}
     if design.nobs * coefficients <= _AFFORDABLE:
-        ratio = {"reps": 99, "form": form, "errors": "iid"}
-        return {"lmc": {}, "likelihood_ratio": ratio}, []
+        ratio = {"reps": 99, "form": form, "errors": "normal" if exact else "iid"}
+        return {"lmc": moments, "likelihood_ratio": ratio}, []
     note = Note(
         "likelihood_ratio was left out. It may take minutes on a model this large.",
-        f'Run likelihood_ratio(errors="iid", form="{form}") by itself.',
+        "Run it by itself.",
     )
-    return {"lmc": {}}, [note]
+    return {"lmc": moments}, [note]

@@ -267,7 +267,8 @@ class LinearityTest(SampleTest):
         self,
         reps: int = 999,
         *,
-        errors: str | Sequence[str] = ("normal", "iid", "garch"),
+        errors: str | Sequence[str] | None = None,
+        exact: bool = False,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -278,11 +279,13 @@ class LinearityTest(SampleTest):
         ----------
         reps : int
             The number of simulated samples for each row.
-        errors : "normal", "iid", "garch" or several
+        errors : "normal", "iid", "garch" or several, optional
             The errors of the linear model: i.i.d. normal, i.i.d. of any law, or
             GARCH(1,1), with or without leverage, with innovations of any law. Each
             gives a row, whose p-value does not depend on which others run. The last
-            gives `pvalue`.
+            gives `pvalue`. The default is all three, or "normal" with `exact`.
+        exact : bool
+            Whether to make the row normal exact, as in `lmc`. No other row can be.
         rng, n_jobs, progress
             As in `lmc`.
 
@@ -299,7 +302,7 @@ class LinearityTest(SampleTest):
         -----
         The statistic averages the likelihood ratios of a fixed set of two-regime
         models. The rows iid and garch first set extreme dates aside. The test is
-        this package's own: simulations back its level, and no proof.
+        this package's own: without `exact`, simulations back its level, and no proof.
 
         Examples
         --------
@@ -310,7 +313,7 @@ class LinearityTest(SampleTest):
         {'normal': False, 'iid': False, 'garch': False}
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        return self._deliver(omnibus_test(self._sample, mc, errors))
+        return self._deliver(omnibus_test(self._sample, mc, errors, exact))
 
     def lmc(
         self,
@@ -319,6 +322,7 @@ class LinearityTest(SampleTest):
         moments: Iterable[str] = "MVSK",
         dist: str | Distribution = "normal",
         df: ArrayLike | None = None,
+        exact: bool = False,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -337,6 +341,11 @@ class LinearityTest(SampleTest):
         df : array_like, optional
             The degrees of freedom that ``dist="t"`` searches. By default they are
             2, 3, 4, 5, 6, 8, 12, 20 and infinity, which is the normal.
+        exact : bool
+            Whether to rank among samples that have the data's own least-squares fit.
+            With normal errors and strictly exogenous regressors, the p-values are then
+            exact at any length and for any coefficients, a unit root included. It
+            takes over (p + 1)(p + 3) observations for p lags.
         rng : optional
             Anything that `numpy.random.default_rng` takes. With None a fresh seed
             is drawn. The results' `seed` always repeats them.
@@ -357,9 +366,9 @@ class LinearityTest(SampleTest):
 
         Notes
         -----
-        The test is exact without lags, and valid in large samples with them. It
-        judges the shape of the residuals' distribution, so any departure from
-        `dist` can make it reject.
+        The test is exact without lags or with `exact`, and otherwise valid in large
+        samples. It judges the shape of the residuals' distribution, so any departure
+        from `dist` can make it reject.
 
         For several series it combines the moments of each series' residuals, net of
         those of the series before it. So it depends on their order, though not on
@@ -380,7 +389,7 @@ class LinearityTest(SampleTest):
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         return self._deliver(
-            local_test(self._sample, mc, moments, dist, df, self._shared)
+            local_test(self._sample, mc, moments, dist, df, exact, self._shared)
         )
 
     def mmc(
@@ -450,6 +459,7 @@ class LinearityTest(SampleTest):
         switching: str | Sequence[str] = ("mean", "variance"),
         rho_bound: float = 0.7,
         standardize: bool = True,
+        exact: bool = False,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -467,6 +477,8 @@ class LinearityTest(SampleTest):
         standardize : bool
             Whether to divide the data by the residual standard deviation, so that
             their units do not matter. False gives the published statistics.
+        exact : bool
+            Whether to make the p-values exact, as in `lmc`.
         rng, n_jobs, progress
             As in `lmc`.
 
@@ -497,7 +509,7 @@ class LinearityTest(SampleTest):
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         return self._deliver(
-            chp_test(self._sample, mc, switching, rho_bound, standardize)
+            chp_test(self._sample, mc, switching, rho_bound, standardize, exact)
         )
 
     def permutation(
@@ -884,7 +896,8 @@ class LinearityTest(SampleTest):
         statistic: Function,
         reps: int = 999,
         *,
-        errors: str = "iid",
+        errors: str | None = None,
+        exact: bool = False,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -899,8 +912,11 @@ class LinearityTest(SampleTest):
             linear model.
         reps : int
             The number of simulated samples. Each is fitted again.
-        errors : "normal", "iid" or "garch"
+        errors : "normal", "iid" or "garch", optional
             The errors of the linear model, as in `omnibus`. No date is set aside.
+            The default is "iid", or "normal" with `exact`.
+        exact : bool
+            Whether to make the p-values exact, as in `lmc`, whatever the statistic.
         rng, n_jobs, progress
             As in `lmc`.
 
@@ -930,12 +946,13 @@ class LinearityTest(SampleTest):
         True
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        return self._deliver(custom_test(self._sample, mc, statistic, errors))
+        return self._deliver(custom_test(self._sample, mc, statistic, errors, exact))
 
     def report(
         self,
         methods: catalog.Methods | None = None,
         *,
+        exact: bool = False,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -952,6 +969,10 @@ class LinearityTest(SampleTest):
             `permutation`. For several series it is `lmc` and
             ``likelihood_ratio(99, errors="iid")``, in the intercept form beyond two
             lags. If the sample does not suit one of those, a note says so.
+        exact : bool
+            Whether to run every test with ``exact=True``. The default tests are then
+            `omnibus`, `lmc` and `chp_bootstrap`; for several series, `lmc` and
+            `likelihood_ratio`.
         rng, n_jobs, progress
             As in `lmc`. Every test gets the same seed.
 
@@ -972,14 +993,14 @@ class LinearityTest(SampleTest):
         >>> list(report), report["lmc"].reps
         (['lmc', 'permutation'], 999)
         """
-        seed = arguments.seed(rng)
+        seed, exact = arguments.seed(rng), arguments.flag("exact", exact)
         common: dict[str, Any] = {"rng": seed, "n_jobs": n_jobs, "progress": progress}
         test = copy.copy(self)
         test._shared = {}  # lmc and mmc rank among the same draws
         if methods is None:
-            return Report(seed, default_tests(test, self._sample, common))
+            return Report(seed, default_tests(test, self._sample, common, exact))
         results = {
             label: getattr(test, method)(**common | given)
-            for label, (method, given) in catalog.methods(methods).items()
+            for label, (method, given) in catalog.methods(methods, exact).items()
         }
         return Report(seed, results)

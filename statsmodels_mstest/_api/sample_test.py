@@ -6,6 +6,7 @@ from statsmodels.tools.sm_exceptions import PrecisionWarning, SpecificationWarni
 
 from .._core.aliases import Lags
 from .._core.errors import warn
+from .._core.sentences import Note
 from .._inputs.autoreg import lag_list
 from .._inputs.sample import Sample
 from .._methods.likelihood.selection import RegimeSelection
@@ -20,28 +21,33 @@ def cautions_of(results: MonteCarloResults | RegimeSelection) -> tuple[str, ...]
 
 
 class SampleTest:
-    """Tests of one checked sample. Cautions become warnings here, each once."""
+    """Tests of one checked sample. Cautions become warnings here."""
 
     def _take(self, sample: Sample) -> None:
         self._sample = sample
-        for caution in sample.cautions:
-            warn(caution, SpecificationWarning)
+        self._warned: set[Note] = set()  # shared with the copy that a report makes
 
     def _deliver(self, results: R) -> R:
+        # The results have that note unless their test allows for a unit root.
+        if self._sample.unit_root in results._all_notes().sample:
+            self._warn_once(self._sample.unit_root)
         for caution in cautions_of(results):
             warn(caution, PrecisionWarning)
         return results
 
+    def _warn_once(self, note: Note | None) -> None:
+        if note and note not in self._warned:
+            self._warned.add(note)
+            warn(str(note), SpecificationWarning)
+
     def _with_lags(self, lags: Lags) -> Sample:
-        """The sample with these lags in place of its own; None keeps those."""
+        """For a fit: the sample with these lags in place of its own, if any."""
         data = self._sample.data
         chosen = data.lags if lags is None else lag_list(lags, len(data.y))
-        if chosen == data.lags:
-            return self._sample
-        sample = Sample.of(data.with_lags(chosen))
-        for caution in sample.cautions:
-            if caution not in self._sample.cautions:
-                warn(caution, SpecificationWarning)
+        sample = self._sample
+        if chosen != data.lags:
+            sample = Sample.of(data.with_lags(chosen))
+        self._warn_once(sample.unit_root)
         return sample
 
     def __repr__(self) -> str:

@@ -12,7 +12,7 @@ number of residuals and p the largest lag. Over a grid of h and rho,
     supTS = max(0, max z)^2 / 2,    expTS = mean of Phi(z - 1) / phi(z - 1),
 
 for the normal distribution Phi and density phi. The p-values come from a parametric
-bootstrap. This follows section 4 of Dufour and Luger (2017).
+bootstrap, as in section 4 of Dufour and Luger (2017), or from the exact sampler.
 
 The sums over dates are quadratic forms in h
 --------------------------------------------
@@ -40,6 +40,7 @@ from numpy.polynomial.chebyshev import chebpts1, chebvander
 from scipy.special import erfcx
 
 from .._core.arrays import Array, in_batches, rows_per_batch, total, unit_variance
+from .._core.conditioning import EXACT
 from .._core.design import Design
 from .._core.error_nulls import NORMAL
 from .._core.errors import InputError
@@ -147,11 +148,13 @@ def chp_test(
     switching: str | Sequence[str],
     rho_bound: float,
     standardize: bool,
+    exact: bool,
 ) -> CHPResults:
-    """Compute both statistics, and bootstrap them from the fitted linear model."""
+    """Compute both statistics, and rank them among those of samples from the null."""
     switching = arguments.switching(switching)
     bound = arguments.between("rho_bound", rho_bound, 0, 1)
     standardize = arguments.flag("standardize", standardize)
+    null = EXACT if arguments.flag("exact", exact) else NORMAL
     options = CHPOptions(
         switching, standardize, _directions(switching), *_rho_grid(bound)
     )
@@ -166,23 +169,21 @@ def chp_test(
         )
     with np.errstate(over="ignore"):
         observed = np.concatenate([sup_ts(z), exp_ts(z, degenerate)])
-    bootstrap = partial(statistics, design, options, scale)
+    both = partial(statistics, design, options, scale)
     width = len(design.basis) + len(design.lags) + 5  # 3 terms, v and a constant
     batch = min(_SAMPLES, rows_per_batch(width * model.nobs, _SCORES))
-    simulated = NORMAL.simulate(model, bootstrap, mc, batch)
+    simulated = null.simulate(model, both, mc, batch)
 
-    standing = [
-        "The p-values come from a parametric bootstrap, which is valid in large "
-        f"samples. rho, the regimes' autocorrelation, ranges over "
-        f"[{-bound:g}, {bound:g}]."
-    ]
+    standing = [f"rho, the regimes' autocorrelation, is from {-bound:g} to {bound:g}."]
+    if not exact:
+        standing.append("The parametric bootstrap is valid in large samples.")
     if np.isinf(observed[-1]):
         standing.append("expTS is too large to store; it exceeds every finite draw.")
     units = "The statistics are not standardized: they depend on the data's units."
     notes = [] if standardize else [units]
     return CHPResults(
         **common_fields(
-            sample, mc.seed, observed, simulated, NORMAL, notes, standing=standing
+            sample, mc.seed, observed, simulated, null, notes, standing=standing
         ),
         alternative_hypothesis=switching_alternative(switching),
         _title="Carrasco-Hu-Ploberger Test",

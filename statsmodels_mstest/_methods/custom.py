@@ -22,7 +22,9 @@ from scipy.stats import rankdata
 
 from .._core import limits
 from .._core.arrays import Array, unit_variance
+from .._core.conditioning import EXACT, NEEDS_NORMAL
 from .._core.design import Design
+from .._core.error_nulls import ErrorNull
 from .._core.errors import ArgumentError
 from .._core.formatting import listed
 from .._core.linear_model import fit_series
@@ -36,7 +38,9 @@ from .garch_errors import ERROR_NULLS
 
 Function: TypeAlias = Callable[[Array], float | Mapping[Any, float] | pd.Series]
 COMBINED = "min"  # the last row, if there are several statistics
-_BATCH = 8  # the function may be slow, and progress moves by batches
+# The function may be slow, and progress moves by batches. But the exact sampler is slow
+# on small ones.
+_BATCH, _EXACT_BATCH = 8, 64
 _REORDERINGS = 8
 _TINY = 1e-6  # values within 1e-9 of each other are tied
 
@@ -120,11 +124,18 @@ class CustomResults(MonteCarloResults):
 
 @one_blas_thread
 def custom_test(
-    sample: Sample, mc: MonteCarlo, function: Function, errors: str
+    sample: Sample, mc: MonteCarlo, function: Function, errors: str | None, exact: bool
 ) -> CustomResults:
     """Apply the function to the data's residuals, and to those of refitted samples."""
     statistic = UserStatistic(function)
+    exact = arguments.flag("exact", exact)
+    if errors is None:
+        errors = "normal" if exact else "iid"
     null = ERROR_NULLS[arguments.choice("errors", errors, [*ERROR_NULLS])]
+    if exact:
+        if errors != "normal":
+            raise ArgumentError(f"{NEEDS_NORMAL} Leave out errors, or exact.")
+        null = EXACT
     model = sample.one_series("monte_carlo").model
     (resid,) = unit_variance(model.fit.resid)
     try:
@@ -138,7 +149,7 @@ def custom_test(
             f"{limits.ELEMENTS // len(rows):,}. Use fewer of either."
         )
     refitted = partial(_of_refitted, statistic, rows, model.design)
-    simulated = null.simulate(model, refitted, mc, _BATCH)
+    simulated = null.simulate(model, refitted, mc, _EXACT_BATCH if exact else _BATCH)
     failures = count_failures(simulated)
 
     # Errors of any distribution can have whatever shape the residuals have, so a
@@ -150,7 +161,7 @@ def custom_test(
         unordered = _ignores_order(statistic, rows, resid, observed)
         simulated[:, unordered] = observed[unordered]
     notes = _notes(rows, np.vstack([observed, simulated]), unordered)
-    standing = _explanations(statistic.name, model.design, errors, len(rows))
+    standing = _explanations(statistic.name, model.design, null, len(rows))
     if len(rows) > 1:
         every = np.vstack([observed, settle(observed, simulated)])
         every = np.column_stack([every, smallest_rank_pvalue(every)])
@@ -192,16 +203,18 @@ def _notes(rows: tuple[str, ...], values: Array, unordered: Array) -> list[Text]
     return notes
 
 
-def _explanations(name: str, design: Design, errors: str, rows: int) -> list[str]:
-    fixed = errors == "iid" and len(design.basis) > 1
-    exact = not (design.lags or fixed or errors == "garch")
+def _explanations(name: str, design: Design, null: ErrorNull, rows: int) -> list[str]:
     standing = [
         f"{name} was applied to standardized residuals, of the data and of each "
-        "simulated sample after refitting. Large values count against H0.",
-        "The p-values are exact."
-        if exact
-        else "The p-values rest on the estimated model, and so are approximate.",
+        "simulated sample after refitting. Large values count against H0."
     ]
+    if not null.exact:
+        fixed = null.name == "iid" and len(design.basis) > 1
+        standing.append(
+            "The p-values rest on the estimated model, and so are approximate."
+            if design.lags or fixed or null.name == "garch"
+            else "The p-values are exact."
+        )
     if rows > 1:
         standing.append(
             f"{COMBINED} is -log of the smallest of those p-values. Its own p-value "

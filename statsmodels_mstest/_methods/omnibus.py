@@ -3,9 +3,9 @@
 `omnibus_statistics.py` has the equations. It loads numba, and this module does not.
 """
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
-from enum import Enum, auto
+from enum import Enum
 from functools import partial
 from typing import TYPE_CHECKING
 
@@ -13,8 +13,11 @@ import numpy as np
 import pandas as pd
 
 from .._core.arrays import Array, rows_per_batch
+from .._core.conditioning import EXACT, GUARANTEE, NEEDS_NORMAL
+from .._core.error_nulls import ErrorNull
+from .._core.errors import ArgumentError
 from .._core.extremes import set_aside
-from .._core.formatting import joined, listed, plural, show
+from .._core.formatting import joined, listed, plural
 from .._core.monte_carlo import MonteCarlo
 from .._core.sentences import Note, Text
 from .._core.workers import one_blas_thread
@@ -22,7 +25,7 @@ from .._inputs import arguments
 from .._inputs.sample import Sample
 from .._results import plots
 from .._results.base import Detects, MonteCarloResults, common_fields
-from .._results.tables import Table, frame_table, number, percent
+from .._results.tables import Table, frame_table, percent
 from .._results.wording import NO_EVIDENCE, is_borderline, linear_null
 from .garch_errors import ERROR_NULLS
 
@@ -44,35 +47,30 @@ _KINDS = {
     "both": "the mean and the variance",
 }
 _MOSTLY = 2 / 3  # the share of the evidence at which the conclusion names a kind
-_MEANINGS = {
-    "normal": "regimes, against normal errors",
-    "iid": "regimes, against i.i.d. errors",
-    "garch": "regimes, against GARCH errors",
-}
+_ERRORS = {"normal": "normal", "iid": "i.i.d.", "garch": "GARCH"}
 
 
-_ERRORS = {
-    "normal": "normal errors",
-    "iid": "i.i.d. errors of any law",
-    "garch": "GARCH errors",
-}
-NEXT = Note("", "Run changes() to learn what changes, and whether it comes back.")
-COUNTS = (
-    "But the series holds counts, whose variance follows their level, and that alone "
-    "can cause this."
-)
+class Verdict(Enum):
+    """What the rows' rejections can be put down to, and the words for it."""
 
-
-class Explanation(Enum):
-    """What the rows' rejections can be put down to."""
-
-    NOTHING = auto()  # there are none
-    UNTESTED_DISTRIBUTION = auto()  # only the row normal was run
-    NON_NORMAL = auto()
-    NON_NORMAL_OR_CLUSTERING = auto()
-    CLUSTERING = auto()
-    REGIMES_OR_CLUSTERING = auto()
-    REGIMES = auto()
+    NOTHING = NO_EVIDENCE
+    ANYTHING = "There is evidence of regimes, a break or errors that are not normal"
+    NON_NORMAL = (
+        "There is evidence only of non-normal errors or a few extreme dates, not of "
+        "regimes that last"
+    )
+    NON_NORMAL_OR_CLUSTERING = (
+        "There is no evidence of regimes beyond what non-normal errors, extreme dates "
+        "or volatility clustering would explain"
+    )
+    GARCH_OR_MORE_REGIMES = (
+        "The volatility changes, as with GARCH errors or with three or more regimes "
+        "(GARCH fits far better than two)"
+    )
+    REGIMES_OR_CLUSTERING = (
+        "There is {evidence} of regimes or a break{where}, or of volatility clustering"
+    )
+    REGIMES = "There is {evidence} of regimes or a break{where}"
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -127,8 +125,29 @@ class OmnibusResults(MonteCarloResults):
         # The row normal also rejects for heavy tails, and garch explains changes away.
         return self._rejects(alpha).get("iid", self.pvalue <= alpha)
 
-    def _explanation(self, alpha: float) -> Explanation:
-        return explain(self._rejects(alpha), _bounded(self._rows, self._observed))
+    def _verdict(self, alpha: float) -> Verdict:
+        """Read the rows, of which the widest null that is rejected decides.
+
+        The rows have different statistics, so a narrower null may escape rejection, and
+        any row may not have been run.
+        """
+        rejects = self._rejects(alpha)
+        if not any(rejects.values()):
+            return Verdict.NOTHING
+        if rejects.get("garch"):
+            return Verdict.REGIMES
+        if rejects.get("iid"):
+            bounded = _bounded(self._rows, self._observed)
+            return (
+                Verdict.GARCH_OR_MORE_REGIMES
+                if bounded
+                else Verdict.REGIMES_OR_CLUSTERING
+            )
+        if "iid" in rejects:
+            return Verdict.NON_NORMAL
+        return (
+            Verdict.NON_NORMAL_OR_CLUSTERING if "garch" in rejects else Verdict.ANYTHING
+        )
 
     @property
     def _mostly(self) -> str | None:
@@ -137,21 +156,37 @@ class OmnibusResults(MonteCarloResults):
         return shares.idxmax() if shares.max() >= _MOSTLY else None
 
     def _answer(self, alpha: float) -> Sequence[Text]:
-        rejects, explanation = self._rejects(alpha), self._explanation(alpha)
-        where = self._mostly and _KINDS[self._mostly]
-        sentences: list[Text] = [on_rows(explanation, rejects, where, alpha)]
-        sentences += on_borderline(self.pvalues.to_dict(), alpha)
-        if len(self._aside):
-            dates = list(map(show, self.set_aside))
-            sentences.append(on_dates(dates, rejects))
-        if rejects.get("iid") or rejects.get("garch"):
-            if self._notes.counts:
-                sentences.append(COUNTS)
-            sentences.append(NEXT)
+        rejects, verdict = self._rejects(alpha), self._verdict(alpha)
+        # The evidence is weak if some null is not rejected although a wider one is.
+        weak = list(rejects.values()) != sorted(rejects.values(), reverse=True)
+        claim = verdict.value.format(
+            evidence="weak evidence" if weak else "evidence",
+            where=f", mostly in {_KINDS[self._mostly]}" if self._mostly else "",
+        )
+        rejected = _with([row for row in rejects if rejects[row]], "and")
+        standing = _with([row for row in rejects if not rejects[row]], "or")
+        grounds = f"it is not rejected at {percent(alpha)} {standing}"
+        if rejected:
+            grounds = f"the linear model is rejected at {percent(alpha)} {rejected}"
+            grounds += f", but not {standing}" if standing else ""
+        sentences: list[Text] = [f"{claim}: {grounds}."]
+        if close := [x for x, p in self.pvalues.items() if is_borderline(p, alpha)]:
+            sentences.append(f"At {percent(2 * alpha)} it is, {_with(close, 'and')}.")
+        if rejected and self._notes.counts:
+            sentences.append("Counts alone can cause that.")
+        if verdict is Verdict.GARCH_OR_MORE_REGIMES:
+            remedy = (
+                "Run fit(3).diagnose(): its row arch rejects if clustering remains."
+            )
+            sentences.append(Note("", remedy))
+        elif verdict is Verdict.ANYTHING:
+            sentences.append(Note("", "The rows iid and garch can tell them apart."))
+        elif verdict in (Verdict.REGIMES, Verdict.REGIMES_OR_CLUSTERING):
+            sentences.append(Note("", "Run changes() to learn what changes, and when."))
         return sentences
 
     def _row_meanings(self) -> dict[str, str]:
-        return _MEANINGS
+        return {row: f"regimes, against {_ERRORS[row]} errors" for row in self._rows}
 
     def _row_errors(self) -> list[str]:
         return list(self._rows)
@@ -164,7 +199,7 @@ class OmnibusResults(MonteCarloResults):
         return [frame_table(shares.T, "What switches")]
 
     def _bound(self, row: str) -> tuple[float, str] | None:
-        meaning = f"stopped at {GARCH_BOUND:g}: GARCH fits far better"
+        meaning = f"stopped at {GARCH_BOUND:g}: GARCH beats two regimes"
         return (GARCH_BOUND, meaning) if row == "garch" else None
 
     def _layout(self) -> plots.Layout:
@@ -192,11 +227,16 @@ class OmnibusResults(MonteCarloResults):
 
 @one_blas_thread
 def omnibus_test(
-    sample: Sample, mc: MonteCarlo, errors: str | Sequence[str]
+    sample: Sample,
+    mc: MonteCarlo,
+    errors: str | Sequence[str] | None,
+    exact: bool,
 ) -> OmnibusResults:
     """Rank the average likelihood ratio under each null."""
-    rows = arguments.choices("errors", errors, [*ERROR_NULLS])
-    model = sample.one_series("omnibus").model
+    exact = arguments.flag("exact", exact)
+    nulls = _nulls(errors, exact)
+    sample = sample.one_series("omnibus")
+    rows, model = tuple(nulls), sample.model
     from .._core.compiling import warn_if_interpreted
     from .omnibus_statistics import STATISTICS, evidence
 
@@ -213,30 +253,39 @@ def omnibus_test(
         tested = model if row == "normal" else trimmed
         statistic = partial(STATISTICS[row], tested.design)
         observed[i] = statistic(tested.y)[0]
-        draws.append(ERROR_NULLS[row].simulate(tested, statistic, mc, batch))
+        draws.append(nulls[row].simulate(tested, statistic, mc, batch))
     bounds = [GARCH_BOUND if row == "garch" else -np.inf for row in rows]
     observed = np.maximum(observed, bounds)
     simulated = np.maximum(np.column_stack(draws), bounds)
 
     standing = [
         "Each statistic is the log of an average likelihood ratio of two-regime "
-        "models to the row's null. The test is this package's own: its level is "
-        "backed by simulations, not by a proof."
+        "models to the row's null. The test is this package's own. Unless a row is "
+        "exact, its level is backed by simulations, not by a proof."
     ]
     if _bounded(rows, observed):
         standing.append(
-            "The errors that the garch row allows fit far better than regimes do. Its "
-            "statistic then stops at a lower bound, and its p-value is 1."
+            "GARCH errors fit far better than two regimes do. The garch statistic then "
+            "stops at a lower bound, and its p-value is 1."
         )
+    notes, wider = [], [row for row in rows if row != "normal"]
+    if exact and wider:
+        notes.append(f"Only the row normal is {GUARANTEE}")
     if len(aside):
-        standing.append(
-            f"Without the dates set aside, {trimmed.nobs} observations remain for the "
-            "last row and for the shares of the evidence."
+        notes.append(
+            f"Extreme dates, set aside in the {plural('row', len(wider))} "
+            f"{joined(wider)}: {listed(list(sample.data.index[aside]))}."
         )
-    null = ERROR_NULLS[rows[-1]]
     return OmnibusResults(
         **common_fields(
-            sample, mc.seed, observed, simulated, null, (), standing=standing
+            sample,
+            mc.seed,
+            observed,
+            simulated,
+            nulls[rows[-1]],
+            notes,
+            standing=standing,
+            aside=aside,
         ),
         alternative_hypothesis="The mean, the variance or both switch between regimes.",
         _title="Omnibus Test for Markov Switching",
@@ -248,126 +297,24 @@ def omnibus_test(
     )
 
 
+def _nulls(errors: str | Sequence[str] | None, exact: bool) -> dict[str, ErrorNull]:
+    """Each row's null, from the narrowest to the widest."""
+    if errors is None:
+        errors = "normal" if exact else [*ERROR_NULLS]
+    rows = arguments.choices("errors", errors, [*ERROR_NULLS])
+    if exact and "normal" not in rows:
+        raise ArgumentError(f'{NEEDS_NORMAL} Add "normal" to errors, or drop exact.')
+    return {
+        row: EXACT if exact and row == "normal" else ERROR_NULLS[row] for row in rows
+    }
+
+
+def _with(rows: Sequence[str], conjunction: str) -> str:
+    """Such as "with normal and i.i.d. errors"."""
+    names = [_ERRORS[row] for row in rows]
+    return f"with {joined(names, conjunction)} errors" if rows else ""
+
+
 def _bounded(rows: Sequence[str], observed: Array) -> bool:
     """Whether the garch statistic stopped at its lower bound."""
     return rows[-1] == "garch" and observed[-1] == GARCH_BOUND
-
-
-def explain(rejects: Mapping[str, bool], bounded: bool) -> Explanation:
-    """Read the rows, of which the widest null that is rejected decides.
-
-    `bounded` says that the garch statistic is at its lower bound: GARCH fits far better
-    than regimes. The rows have different statistics, so a narrower null may escape
-    rejection, and any row may not have been run.
-    """
-    if not any(rejects.values()):
-        return Explanation.NOTHING
-    if rejects.get("garch"):
-        return Explanation.REGIMES
-    if rejects.get("iid") and bounded:
-        return Explanation.CLUSTERING
-    if "iid" in rejects:
-        return (
-            Explanation.REGIMES_OR_CLUSTERING
-            if rejects["iid"]
-            else Explanation.NON_NORMAL
-        )
-    return (
-        Explanation.NON_NORMAL_OR_CLUSTERING
-        if "garch" in rejects
-        else Explanation.UNTESTED_DISTRIBUTION
-    )
-
-
-def is_weak(rejects: Mapping[str, bool]) -> bool:
-    """Whether some null is not rejected although a wider one is."""
-    return list(rejects.values()) != sorted(rejects.values(), reverse=True)
-
-
-_SENTENCES = {
-    Explanation.NOTHING: (
-        NO_EVIDENCE + ": it is not rejected at {level} {not_rejected}."
-    ),
-    Explanation.REGIMES: ("There is {evidence} of regimes or a break{where}: {facts}."),
-    Explanation.REGIMES_OR_CLUSTERING: (
-        "There is {evidence} of regimes or a break{where}, or of volatility "
-        "clustering, which {who} tell apart: {facts}."
-    ),
-    Explanation.CLUSTERING: (
-        "Volatility clustering explains the rejection, since GARCH errors fit far "
-        "better than regimes do: {facts}."
-    ),
-    Explanation.NON_NORMAL: (
-        "There is evidence only of non-normal errors or a few extreme dates, not of "
-        "regimes that last: {facts}."
-    ),
-    Explanation.NON_NORMAL_OR_CLUSTERING: (
-        "There is no evidence of regimes beyond what non-normal errors, extreme dates "
-        "or volatility clustering would explain: {facts}."
-    ),
-    Explanation.UNTESTED_DISTRIBUTION: (
-        "The linear model is rejected at {level} with normal errors, but it takes the "
-        "rows iid and garch to tell regimes from heavy tails, extreme dates or "
-        "volatility clustering."
-    ),
-}
-
-
-def on_rows(
-    explanation: Explanation,
-    rejects: Mapping[str, bool],
-    mostly: str | None,
-    alpha: float,
-) -> str:
-    """The explanation as a sentence. `mostly` names the parameters that stand out."""
-    level = percent(alpha)
-    rejected = _with([row for row in rejects if rejects[row]], "and")
-    not_rejected = _with([row for row in rejects if not rejects[row]], "or")
-    facts = f"the linear model is rejected at {level} {rejected}"
-    return _SENTENCES[explanation].format(
-        level=level,
-        not_rejected=not_rejected,
-        facts=f"{facts}, but not {not_rejected}" if not_rejected else facts,
-        evidence="weak evidence" if is_weak(rejects) else "evidence",
-        where=f", mostly in {mostly}" if mostly else "",
-        who="these data cannot" if "garch" in rejects else "only the garch row could",
-    )
-
-
-def _with(rows: Sequence[str], last: str) -> str:
-    return joined([f"with {_ERRORS[row]}" for row in rows], last) if rows else ""
-
-
-def on_borderline(pvalues: Mapping[str, float], alpha: float) -> list[str]:
-    """A sentence on the rows that only just fail to reject, if there are any."""
-    close = [
-        f"with {_ERRORS[row]} (p = {number(pvalue)})"
-        for row, pvalue in pvalues.items()
-        if is_borderline(pvalue, alpha)
-    ]
-    level = percent(2 * alpha)
-    return [f"At {level} it would be rejected {joined(close)}."] if close else []
-
-
-class DatesRole(Enum):
-    """What part the dates that were set aside play in the verdict."""
-
-    NONE = "The evidence does not rest on {}"
-    PERHAPS_ALL = "The rejection may rest on {} alone"
-    UNTESTED = "The verdict does not cover {}"
-
-
-def dates_role(rejects: Mapping[str, bool]) -> DatesRole:
-    """Their role follows from which rows reject: only the row normal keeps them."""
-    if rejects.get("iid") or rejects.get("garch"):
-        return DatesRole.NONE
-    return DatesRole.PERHAPS_ALL if rejects.get("normal") else DatesRole.UNTESTED
-
-
-def on_dates(dates: Sequence[str], rejects: Mapping[str, bool]) -> str:
-    """Their role, as a sentence."""
-    rows = [row for row in rejects if row != "normal"]
-    who = f"the {plural('row', len(rows))} {joined(rows)}"
-    named = joined(dates) if len(dates) <= 3 else listed(dates)
-    what = f"the extreme {plural('date', len(dates))} {named}"
-    return f"{dates_role(rejects).value.format(what)}, which {who} set aside."

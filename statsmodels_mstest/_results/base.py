@@ -11,6 +11,7 @@ import pandas as pd
 
 from .._core import monte_carlo
 from .._core.arrays import Array
+from .._core.conditioning import GUARANTEE
 from .._core.error_nulls import NORMAL, ErrorNull
 from .._core.formatting import joined, show
 from .._core.monte_carlo import LEVEL, smallest_pvalue
@@ -86,6 +87,8 @@ def common_fields(
     `aside`, see `Notes.collect`.
     """
     failures = max(failures, monte_carlo.count_failures(simulated))
+    if errors.exact:
+        notes = [f"Every row is {GUARANTEE}", *notes]
     return {
         "nobs": sample.model.nobs,
         "seed": seed,
@@ -96,7 +99,7 @@ def common_fields(
         "_model": sample.model_name,
         "_dates": sample_dates(sample),
         "_notes": Notes.collect(
-            sample, notes, failures, len(simulated), standing, aside
+            sample, notes, failures, len(simulated), standing, aside, errors.exact
         ),
         "_observed": observed,
         "_simulated": monte_carlo.settle(observed, simulated),

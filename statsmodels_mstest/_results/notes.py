@@ -50,11 +50,13 @@ class Notes:
         reps: int,
         standing: Iterable[Text] = (),
         aside: Iterable[int] = (),
+        exact: bool = False,
     ) -> "Notes":
         """Gather the sample's notes, and add the test's own.
 
         `aside` has the positions that the whole test left out, which its own notes
         name. If they include every extreme date, the note on those is not needed.
+        An `exact` test allows for a unit root.
         """
         cautions = []
         if failures:
@@ -62,7 +64,9 @@ class Notes:
                 f"{failures} of {reps} simulated statistics could not be computed. "
                 "They count against rejection, so the p-value may be too large."
             )
-        notes: list[Text] = [*sample.cautions, *sample.notes]
+        notes: list[Text] = list(sample.notes)
+        if not exact and sample.unit_root:
+            notes.insert(0, sample.unit_root)
         addition, counts = None, False
         if sample.described:
             addition, counts = sample.addition, sample.holds_counts

@@ -58,9 +58,13 @@ def run_on_columns(
     method: str,
     options: dict[str, Any],
     check_model: bool,
+    exact: bool,
     columns: list[tuple[int, Dataset]],
 ) -> dict[int, ColumnOutcome]:
-    """Test each column, and with `check_model` gather its cautions."""
+    """Test each column, and with `check_model` gather its cautions.
+
+    `exact` says that all tests of the table are, and so allow for a unit root.
+    """
     outcomes: dict[int, ColumnOutcome] = {}
     shared: dict[Any, Any] = {}
     for position, data in columns:
@@ -68,7 +72,7 @@ def run_on_columns(
         try:
             sample = Sample.of(data, described=False)
             if check_model:
-                cautions = _cautions(sample)
+                cautions = _cautions(sample, exact)
             test = BatchTest(sample, shared)
             results = getattr(test, method)(**options)
         except ArgumentError:
@@ -96,10 +100,10 @@ def sets_dates_aside(results: MonteCarloResults | None) -> bool:
     return hasattr(type(results), "set_aside")
 
 
-def _cautions(sample: Sample) -> tuple[str, ...]:
+def _cautions(sample: Sample, exact: bool) -> tuple[str, ...]:
     """What the column's own summary would say against trusting its p-value."""
     cautions = [
-        *sample.cautions,
+        *([sample.unit_root] if sample.unit_root and not exact else []),
         *([on_lacking(sample.addition.phrases)] if sample.addition else []),
         *([COUNTS] if sample.holds_counts else []),
     ]

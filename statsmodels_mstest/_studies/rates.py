@@ -75,6 +75,7 @@ def rejection_rates(
     *,
     level: float = 0.05,
     dist: Distribution | None = None,
+    exact: bool = False,
     rng: Seed = None,
     n_jobs: int | None = 1,
     progress: bool | None = None,
@@ -101,6 +102,8 @@ def rejection_rates(
         A test rejects if its p-value is at most this.
     dist : frozen scipy.stats distribution, optional
         The law of the process's errors; normal by default.
+    exact : bool
+        Whether to run every test with ``exact=True``.
     rng, n_jobs, progress
         As in `LinearityTest.lmc`.
     **model
@@ -139,7 +142,10 @@ def rejection_rates(
         )
     nobs = arguments.integer("nobs", nobs, 1, limits.OBSERVATIONS)
     nsim = arguments.integer("nsim", nsim, 1, limits.SAMPLES)
-    level, plan = arguments.between("level", level, 0, 1), catalog.methods(methods)
+    level, plan = (
+        arguments.between("level", level, 0, 1),
+        catalog.methods(methods, exact),
+    )
     if any({"rng", "progress"} & set(options) for _, options in plan.values()):
         raise ArgumentError(
             "Pass rng and progress to rejection_rates, not to a method."

@@ -85,7 +85,8 @@ def screen(
     rng, n_jobs, progress
         As in `LinearityTest.lmc`.
     **options
-        Arguments of every test, such as `reps`. A mapping's options override them.
+        Arguments of every test, such as `reps` or `exact`. A mapping's options
+        override them.
 
     Returns
     -------
@@ -141,9 +142,10 @@ def screen(
     recipe = autoreg_recipe(time, lags, trend, seasonal, period=period)
     columns, unread = read_columns(frame, time, excluded, recipe)
     outcomes: dict[str, list[ColumnOutcome]] = {}
+    exact = all(test.options.get("exact") for test in plan.values())
     for label, test in plan.items():
         # All tests have the same model, so the first checks it for the rest.
-        run = partial(run_on_columns, test.method, test.options, not outcomes)
+        run = partial(run_on_columns, test.method, test.options, not outcomes, exact)
         size = catalog.TESTS[test.method].columns_per_task
         shares = split(len(columns), size) if columns else []
         tasks = [partial(run, columns[share.start : share.stop]) for share in shares]
@@ -179,8 +181,8 @@ def screen(
 
 def _plan(methods: catalog.Methods, common: dict[str, Any]) -> dict[str, _PlannedTest]:
     """The tests by label, after a check that each takes its options."""
-    plan = {}
-    for label, (method, own) in catalog.methods(methods).items():
+    plan, exact = {}, common.pop("exact", False)
+    for label, (method, own) in catalog.methods(methods, exact).items():
         options = common | own
         call = inspect.signature(getattr(LinearityTest, method)).bind(None, **options)
         call.apply_defaults()

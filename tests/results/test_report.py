@@ -91,7 +91,7 @@ def test_a_crash_fools_the_other_tests_but_not_the_conclusion():
     report = linearity(y, 4).report({"omnibus": {"reps": 99}} | BOTH, rng=0)
     assert max(report["lmc"].pvalue, report["permutation"].pvalue) <= 0.05
     assert report.conclusion.startswith(report["omnibus"]._conclusion(0.05).fact)
-    assert report["omnibus"]._explanation(0.05) is omnibus.Explanation.NON_NORMAL
+    assert report["omnibus"]._verdict(0.05) is omnibus.Verdict.NON_NORMAL
     assert report["omnibus"].set_aside.tolist() == [180, 181]
 
 

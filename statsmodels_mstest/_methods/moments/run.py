@@ -9,9 +9,11 @@ distribution with no unknown parameter. Ranking them among the moments of simula
 errors gives the p-value p(phi).
 
 The local test puts the least-squares estimate in place of phi. Several series are first
-made uncorrelated, and the moments of all are combined. The maximized test takes the
-largest p(phi) in a region. It is exact if the region holds the true coefficients and
-the maximum is found.
+made uncorrelated, and the moments of all are combined. Its exact form ranks them among
+those of samples that are exchangeable with the data instead.
+
+The maximized test takes the largest p(phi) in a region. It is exact if the region holds
+the true coefficients and the maximum is found.
 """
 
 from collections.abc import Iterable
@@ -24,6 +26,7 @@ from numpy.typing import ArrayLike
 from ..._core import limits
 from ..._core.aliases import Distribution
 from ..._core.arrays import Array
+from ..._core.conditioning import EXACT, NEEDS_NORMAL
 from ..._core.design import Design
 from ..._core.errors import ArgumentError, InputError
 from ..._core.monte_carlo import MonteCarlo, count_failures, pvalues, settle
@@ -44,6 +47,7 @@ from .statistics import (
     StudentFamily,
     combine,
     moment_statistics,
+    simulate_given_fit,
     simulate_null,
 )
 
@@ -65,6 +69,7 @@ def local_test(
     moments: Iterable[str],
     dist: str | Distribution,
     df: ArrayLike | None,
+    exact: bool,
     shared: SharedDraws | None,
 ) -> MomentResults:
     """Rank the moments of the least-squares residuals among those of pure errors."""
@@ -76,12 +81,18 @@ def local_test(
             'law, use likelihood_ratio(errors="iid"); to use dist on each series, '
             "screen()."
         )
+    if arguments.flag("exact", exact) and not isinstance(choice.law, Normal):
+        raise ArgumentError(
+            f'{NEEDS_NORMAL} With another dist, mmc(region="stationary") is exact.'
+        )
     observed = observed_moments(model.fit.resid, choice.names)
-    null = simulate_null(model, choice, mc, shared)
+    if exact:
+        null = simulate_given_fit(model, choice, mc)
+    else:
+        null = simulate_null(model, choice, mc, shared)
     rules = least_favourable(combine(observed, null.coefficients), null.combined)
-    fields = _fields(
-        sample, mc, choice, rules, least_favourable(observed, null.moments)
-    )
+    each = least_favourable(observed, null.moments)
+    fields = _fields(sample, mc, choice, rules, each, exact=exact)
     if model.k_series == 1:
         return MomentResults(**fields)
     # From the whitened series back to the data's own.
@@ -206,6 +217,7 @@ def _fields(
     rules: StatisticsWithDraws,
     moments: StatisticsWithDraws,
     region: Region | None = None,
+    exact: bool = False,
 ) -> dict[str, Any]:
     """The fields of `MomentResults`, for one series at the least-squares estimate."""
     model, law = sample.model, choice.law
@@ -217,10 +229,10 @@ def _fields(
             mc.seed,
             rules.observed,
             rules.simulated,
-            law,
+            EXACT if exact else law,
             (),
             rules.failures,
-            standing=_explanations(model.design, choice, region),
+            standing=_explanations(model.design, choice, region, exact),
         ),
         "alternative_hypothesis": (
             "The mean, the variance or both switch between regimes."
@@ -240,13 +252,15 @@ def _fields(
 
 
 def _explanations(
-    design: Design, choice: MomentChoice, region: Region | None
+    design: Design, choice: MomentChoice, region: Region | None, exact: bool
 ) -> list[str]:
     """What the rows are, and what their p-values guarantee."""
     meanings = ", ".join(f"{name} ({MEANINGS[name]})" for name in choice.names)
     notes = [f"min and prod combine {meanings}; each is shown as -log(1 - F)."]
     if choice.series > 1:
         notes.append(ORDER_OF_SERIES)
+    if exact:
+        return notes
     if not design.lags:
         proviso = ", if the regressors are strictly exogenous"
         fixed = len(design.basis) > 1

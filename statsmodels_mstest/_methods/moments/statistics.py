@@ -38,10 +38,11 @@ from scipy.special import logit
 
 from ..._core import limits
 from ..._core.arrays import Array, dot, in_batches, rows_per_batch, total, unit_variance
+from ..._core.conditioning import simulate_exactly
 from ..._core.design import Design
 from ..._core.error_nulls import NORMAL, ErrorNull, NormalErrors
 from ..._core.errors import ArgumentError, InputError
-from ..._core.linear_model import LinearModel
+from ..._core.linear_model import LinearModel, fit_system
 from ..._core.monte_carlo import (
     STREAM_ELEMENTS,
     Draw,
@@ -325,6 +326,26 @@ def simulate_null(
     combined = in_batches(partial(combine, coefficients=coefficients), 4096, moments)
     shared[choice] = NullDraws(design.basis, mc, coefficients, moments, combined)
     return shared[choice]
+
+
+def simulate_given_fit(
+    model: LinearModel, choice: MomentChoice, mc: MonteCarlo
+) -> NullDraws:
+    """Draw the statistics of samples that are exchangeable with the data.
+
+    Unlike the draws of pure errors, these allow for the estimation of the lags.
+    """
+    _check_size(choice, mc.reps)
+    design = model.design
+    coefficients = normal_coefficients(design.nobs, choice.names * choice.series)[None]
+    moments = simulate_exactly(model, partial(_of_refitted, design, choice.names), mc)
+    combined = in_batches(partial(combine, coefficients=coefficients), 4096, moments)
+    return NullDraws(design.basis, mc, coefficients, moments, combined)
+
+
+def _of_refitted(design: Design, names: str, y: Array) -> Array:
+    # Every sample has the data's residual covariance, the identity: they are whitened.
+    return moment_statistics(fit_system(design, y).resid, names).reshape(len(y), 1, -1)
 
 
 def _check_size(choice: MomentChoice, reps: int) -> None:
