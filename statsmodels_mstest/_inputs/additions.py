@@ -1,23 +1,25 @@
-"""What a linear model may lack: lags, seasons, a trend, or its regressors' lags.
+"""What a linear model may lack, and the larger model that has it.
 
-This module lists the candidate regressors. `core.model_check` compares the models.
+That is more lags, seasons, a trend, the regressors' past, or feedback. This module
+lists the candidate regressors, and `core.model_check` compares the models.
 """
 
-from collections.abc import Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, field
+from typing import NamedTuple
 
 import numpy as np
 from scipy.special import fdtrc
 
 from .._core.arrays import Array
-from .._core.design import ROUNDING, centre
-from .._core.formatting import counted
+from .._core.design import ROUNDING, centre, varying_rows
+from .._core.formatting import counted, joined
 from .._core.linear_model import LinearModel
 from .._core.model_check import LEVEL, Candidate, better_model
-from .dataset import Dataset
+from .dataset import Dataset, shifted
 from .spacing import Seasons
+from .terms import Term
 
-_TRENDS = ("c", "ct", "ctt")  # by the largest power of the time
+_TRENDS = ("ct", "ctt")  # by the largest power of the time
 _EXOG_LAGS = 4
 _FEW_SEASONS = 12
 _FEWEST_CYCLES = 3  # that a sample needs, to tell a seasonal pattern from chance
@@ -31,14 +33,50 @@ class StatedModel:
 Given = StatedModel
 
 
-@dataclass(frozen=True)
+class _Regressors(NamedTuple):
+    """Regressors that might be added: the first so many, for one of the `sizes`."""
+
+    terms: list[Term]
+    values: Array  # (dates, terms); NaN where unknown
+    sizes: list[int]
+
+    def candidate(self) -> Candidate:
+        """The same in any units, with their mean at the dates where one is unknown."""
+        known, values = np.isfinite(self.values), np.zeros(self.values.shape)
+        for column, original, rows in zip(
+            values.T, self.values.T, known.T, strict=True
+        ):
+            column[rows] = centre(original[rows])[0] if rows.any() else 0
+        return Candidate(values, self.sizes)
+
+
+@dataclass(frozen=True, eq=False)
 class Addition:
     """What to add to a linear model."""
 
     lags: int | None = None  # the new order
-    trend: str | None = None  # the new argument trend
-    season: str | None = None  # such as "month"
-    exog_lags: int | None = None  # the regressors' new largest lag
+    season: str = ""  # such as "month", or "weekday and month"
+    terms: tuple[Term, ...] = ()
+    values: Array = field(default_factory=lambda: np.empty((0, 0)))  # (dates, terms)
+
+    @property
+    def trend(self) -> str | None:
+        """The new trend, as AutoReg's argument."""
+        power = max((term.power for term in self.terms), default=0)
+        return _TRENDS[power - 1] if power else None
+
+    @property
+    def exog_lags(self) -> int:
+        """The regressors' new largest lag, or 0."""
+        return max((term.lag for term in self.terms), default=0)
+
+    @property
+    def feedback(self) -> "Addition":
+        """Only the regressors' next changes, which may be none."""
+        kept = [i for i, term in enumerate(self.terms) if term.kind == "feedback"]
+        return Addition(
+            None, "", tuple(self.terms[i] for i in kept), self.values[:, kept]
+        )
 
     @property
     def phrases(self) -> tuple[str, ...]:
@@ -53,22 +91,25 @@ class Addition:
             phrases.append("a trend" if self.trend == "ct" else "a quadratic trend")
         if self.exog_lags:
             phrases.append(f"the regressors' past up to lag {self.exog_lags}")
-        return tuple(phrases)
+        return (*phrases, *(f"the {term.name}" for term in self.feedback.terms))
+
+    def applied_to(self, data: Dataset) -> Dataset:
+        """The data of the larger model."""
+        if self.terms:
+            data = data.with_columns(self.terms, self.values)
+        return data.with_lags(tuple(range(1, self.lags + 1))) if self.lags else data
 
 
 def find_addition(
-    model: LinearModel,
-    dataset: Dataset,
-    seasons: Sequence[Seasons],
-    extremes: Array,
+    model: LinearModel, data: Dataset, extremes: Array
 ) -> Addition | None:
     """The additions that fit best, if any fit clearly better than the model.
 
     The dates in `extremes` take no part: a crash and its rebound would pass for
     autocorrelation. Those that recur in most years, such as Christmas, stay in.
     """
-    seasons = [cycle for cycle in seasons if _repeats_each_cycle(model, cycle)]
-    candidates = {cycle.name: _seasonal(cycle) for cycle in seasons}
+    seasons = [cycle for cycle in data.seasons if _repeats_each_cycle(model, cycle)]
+    blocks = {cycle.name: _seasonal(cycle) for cycle in seasons}
     for cycle in seasons:
         # A season is regularly extreme if most of its dates are, and at least three.
         season = cycle.codes[extremes]
@@ -76,25 +117,36 @@ def find_addition(
         date_count = np.bincount(cycle.codes)[season]
         recurs = (extreme_count >= _FEWEST_CYCLES) & (2 * extreme_count > date_count)
         extremes = extremes[~recurs]
-    power = max((term.power for term in dataset.terms), default=0)
-    if power + 1 < len(_TRENDS):
-        time = np.linspace(-1, 1, len(dataset.index))[:, None]
-        candidates["trend"] = Candidate(time ** (power + 1), [1])
-    slopes = [term for term in dataset.terms if term.has_slope]
+    power = 1 + max((term.power for term in data.terms), default=0)
+    if power <= len(_TRENDS):
+        time = np.linspace(-1, 1, len(data.index))[:, None] ** power
+        blocks["trend"] = _Regressors([Term("trend", "trend", power=power)], time, [1])
+    slopes = [i for i, term in enumerate(data.terms) if term.has_slope]
     if 0 < len(slopes) <= _EXOG_COLUMNS:
-        candidates["exog"] = _exog_lags(dataset)
+        blocks["past"] = _past(data, slopes)
+        if (changes := _next_changes(model, data, slopes)).terms:
+            blocks["feedback"] = changes
 
+    candidates = {name: block.candidate() for name, block in blocks.items()}
     if (choice := better_model(model, candidates, extremes)) is None:
         return None
-    found: dict = {"lags": choice.order}
-    if "trend" in choice.sizes:
-        found["trend"] = _TRENDS[power + 1]
-    if "exog" in choice.sizes:
-        more = choice.sizes["exog"] // len(slopes)
-        found["exog_lags"] = max(term.lag for term in slopes) + more
-    if taken := [cycle for cycle in seasons if cycle.name in choice.sizes]:
-        found["season"] = taken[0].name
-    return Addition(**found)
+    terms = [
+        x for name, size in choice.sizes.items() for x in blocks[name].terms[:size]
+    ]
+    taken = (blocks[name].values[:, :size] for name, size in choice.sizes.items())
+    values = np.hstack([data.x[:, :0], *taken])
+    new = _not_redundant(data, values)
+    names = [cycle.name for cycle in seasons if cycle.name in choice.sizes]
+    season = joined(names) if names else ""
+    return Addition(choice.order, season, tuple(terms[i] for i in new), values[:, new])
+
+
+def _not_redundant(data: Dataset, values: Array) -> Array:
+    """The columns that add something to the model's own, and to those before them."""
+    every, own = np.hstack([data.x, values]), len(data.terms)
+    rows = centre(every[np.isfinite(every).all(axis=1)].T)[0]
+    varying = varying_rows(rows, np.arange(len(rows)) < own)
+    return varying[varying >= own] - own
 
 
 def _repeats_each_cycle(model: LinearModel, cycle: Seasons) -> bool:
@@ -124,22 +176,59 @@ def _repeats_each_cycle(model: LinearModel, cycle: Seasons) -> bool:
     return bool(fdtrc(*df, ratio.max()) < LEVEL)
 
 
-def _seasonal(cycle: Seasons) -> Candidate:
+def _seasonal(cycle: Seasons) -> _Regressors:
     """Dummies. With many seasons, first try one Fourier pair: just two parameters."""
-    dummies = cycle.codes[:, None] == np.arange(1, cycle.number)
-    if cycle.number <= _FEW_SEASONS or len(cycle.codes) < _FEWEST_CYCLES * cycle.number:
-        return Candidate(dummies, [cycle.number - 1])
-    angle = 2 * np.pi * cycle.codes / cycle.number
-    columns = np.c_[np.cos(angle), np.sin(angle), dummies]
-    return Candidate(columns, [2, columns.shape[1]])
+    values = 1.0 * (cycle.codes[:, None] == np.arange(1, cycle.number))
+    names, sizes = [f"{i + 1}" for i in range(1, cycle.number)], [cycle.number - 1]
+    if _FEW_SEASONS < cycle.number <= len(cycle.codes) / _FEWEST_CYCLES:
+        angle = 2 * np.pi * cycle.codes / cycle.number
+        values, names = (
+            np.c_[np.cos(angle), np.sin(angle), values],
+            ["cos", "sin", *names],
+        )
+        sizes = [2, len(names)]
+    terms = [Term(f"{cycle.name} {name}", "deterministic") for name in names]
+    return _Regressors(terms, values, sizes)
 
 
-def _exog_lags(dataset: Dataset) -> Candidate:
-    """The regressors at lag 1, then at lag 2, and so on; their mean where unknown."""
-    exog = dataset.x[:, [term.has_slope for term in dataset.terms]]
-    known = np.isfinite(exog).all(axis=1)
-    exog[known], exog[~known] = centre(exog[known].T)[0].T, 0.0
-    count, dates = exog.shape[1], len(dataset.index)
-    lags = range(1, min(_EXOG_LAGS, _EXOG_COLUMNS // count) + 1)
-    columns = [np.pad(exog, ((lag, 0), (0, 0)))[:dates] for lag in lags]
-    return Candidate(np.hstack(columns), [count * lag for lag in lags])
+def _past(data: Dataset, slopes: list[int]) -> _Regressors:
+    """These regressors at lag 1, then at lag 2, and so on."""
+    lags = range(1, min(_EXOG_LAGS, _EXOG_COLUMNS // len(slopes)) + 1)
+    terms = [
+        Term(f"{data.x_names[i]}.L{lag}", "added lag", lag=data.terms[i].lag + lag)
+        for lag in lags
+        for i in slopes
+    ]
+    values = np.hstack([shifted(data.x[:, slopes], lag) for lag in lags])
+    return _Regressors(terms, values, [len(slopes) * lag for lag in lags])
+
+
+def _next_changes(model: LinearModel, data: Dataset, slopes: list[int]) -> _Regressors:
+    """x_{t+1} - x_t, for those of these regressors that are persistent.
+
+    That is, their changes vary less than they do; and most dates bring a change, which
+    rules out dummies.
+
+    If the errors move such a regressor, as returns move a dividend yield, simulations
+    that hold it fixed find false breaks. Given its next change, they no longer move it.
+    The first is the change that the errors move most.
+    """
+    at, x = model.design.positions, data.x[:, slopes]
+    values = shifted(x, -1) - x
+    known = np.isfinite(values[at]).all(axis=1)
+    if known.sum() < 2:
+        return _Regressors([], values, [])
+    levels, _, unit = centre(x[at][known].T)
+    changes = values[at][known].T / unit
+    sizes = changes.std(axis=1)
+    persistent = (sizes > ROUNDING**0.5) & (sizes < levels.std(axis=1))  # and no trend
+    chosen = np.flatnonzero(persistent & (np.mean(changes != 0, axis=1) > 1 / 2))
+    moved = (
+        np.abs(changes[chosen] @ model.fit.resid[:, known].T).max(axis=1)
+        / sizes[chosen]
+    )
+    chosen = chosen[np.argsort(-moved)]
+    terms = [
+        Term(f"next change of {data.x_names[slopes[i]]}", "feedback") for i in chosen
+    ]
+    return _Regressors(terms, values[:, chosen], sorted({1, len(terms)}))

@@ -1,6 +1,6 @@
 """A checked sample: a dataset with its estimated linear model."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
@@ -10,13 +10,19 @@ from .._core.arrays import Array
 from .._core.design import spans_constant
 from .._core.errors import ArgumentError, InputError
 from .._core.extremes import extreme_dates
-from .._core.formatting import listed
+from .._core.formatting import joined, listed
 from .._core.linear_model import LinearModel, estimate
 from .._core.polynomial import smallest_root, with_gaps
 from .._core.sentences import Note
 from .._core.workers import one_blas_thread
 from .additions import Addition, find_addition
 from .dataset import Dataset
+
+_PERFECT = 0.01  # a share of sigma that only the rounding of a stored regressor leaves
+_OWN_PAST = (
+    "A regressor is a function of the series' own past: with {} the fit is perfect. "
+    "Simulations cannot hold such a regressor fixed. Drop it, and use more lags."
+)
 
 
 @dataclass(frozen=True, eq=False)
@@ -26,6 +32,8 @@ class Sample:
     data: Dataset
     model: LinearModel
     described: bool  # False where nobody will read a summary
+    added: tuple[str, ...] = ()  # what the check of the model has added, in words
+    checked: bool = False  # whether that is all that the check found
 
     @classmethod
     def of(cls, data: Dataset, described: bool = True) -> "Sample":
@@ -105,9 +113,39 @@ class Sample:
     def addition(self) -> Addition | None:
         """What the linear model lacks, if a larger one fits clearly better."""
         # With regressors in the mean, `model` lacks their lags by design.
-        if self.data.in_mean and len(self.model.design.basis) > 1:
+        if self.checked or (self.data.in_mean and len(self.model.design.basis) > 1):
             return None
-        return find_addition(self.model, self.data, self.data.seasons, self.extremes[0])
+        return find_addition(self.model, self.data, self.extremes[0])
+
+    def augmented(self) -> "Sample":
+        """The sample of the larger model that the check finds, or else this one."""
+        return self._augmented
+
+    def with_feedback(self) -> "Sample":
+        """The sample with only the regressors' next changes added, if it needs them."""
+        if not (self.addition and self.addition.feedback.terms):
+            return self
+        self.augmented()  # a perfect fit may show only beside more lags
+        return self._with(self.addition.feedback)
+
+    @cached_property
+    def _augmented(self) -> "Sample":
+        return (
+            replace(self._with(self.addition), checked=True) if self.addition else self
+        )
+
+    def _with(self, addition: Addition) -> "Sample":
+        phrases, feedback = joined(addition.phrases), addition.feedback.terms
+        try:
+            larger = Sample.of(addition.applied_to(self.data), self.described)
+        except InputError as error:
+            if feedback:
+                raise InputError(_OWN_PAST.format(phrases)) from None
+            raise InputError(f"The model needs {phrases}. With that: {error}") from None
+        shrunk = np.diag(larger.model.scale) / np.diag(self.model.scale)
+        if feedback and shrunk.min() < _PERFECT:
+            raise InputError(_OWN_PAST.format(phrases))
+        return replace(larger, added=addition.phrases)
 
     @property
     def holds_counts(self) -> bool:

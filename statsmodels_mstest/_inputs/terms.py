@@ -16,6 +16,7 @@ Kind: TypeAlias = Literal[
     "deterministic",  # any other term of statsmodels' making, such as a Fourier term
     "regressor",
     "added lag",  # of a regressor, to allow for autoregressive errors
+    "feedback",  # a regressor's next change, which the errors move
 ]
 
 TRENDS = {"n": (), "c": (0,), "t": (1,), "ct": (0, 1), "ctt": (0, 1, 2)}
