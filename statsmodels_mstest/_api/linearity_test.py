@@ -564,13 +564,13 @@ class LinearityTest(SampleTest):
         null_regimes: int = 1,
         switching: str | Sequence[str] = ("mean", "variance"),
         null_switching: str | Sequence[str] | None = None,
-        form: str = "mean",
+        form: str | None = None,
         exog_tvtp: ArrayLike | None = None,
         errors: str = "normal",
         region: str | ArrayLike | None = None,
         n_se: float = 2.0,
         max_points: int = 50,
-        min_sigma: float = 0.1,
+        min_sigma: float | None = None,
         starts: int = STARTS,
         rng: Seed = None,
         n_jobs: int | None = 1,
@@ -591,9 +591,10 @@ class LinearityTest(SampleTest):
         null_switching : str or list of str, optional
             A part of `switching` that switches under the null too. Both models then
             have `k_regimes`, and the test asks whether the rest switches.
-        form : "mean" or "intercept"
+        form : "mean" or "intercept", optional
             In Hamilton's mean form, the series jumps at once to a new regime's mean,
-            and the cost doubles with each lag. The intercept form takes any lags.
+            and the cost doubles with each lag. The intercept form takes any lags. The
+            default is the mean form, unless its filter would need over 4,096 states.
         exog_tvtp : array_like, optional
             Regressors of the transition probabilities, besides a constant. A date's
             row drives the move into that date, so lag them yourself.
@@ -608,9 +609,11 @@ class LinearityTest(SampleTest):
             the null, their differences and transitions range over it too.
         max_points : int
             The most null models that the search tries. Each costs up to a whole test.
-        min_sigma : float
-            The floor on each regime's sigma, as a share of the linear model's.
-            Without one the likelihood would be unbounded.
+        min_sigma : float, optional
+            By default the fit is the local maximum with the largest log likelihood
+            less 2 log(largest sigma / smallest sigma)^2, which passes over a regime
+            that fits a few dates almost exactly. A number asks for the highest
+            maximum whose sigmas are at least that share of the linear model's.
         starts : int
             The optimizer's starts for each regime that it splits in two.
         rng, n_jobs, progress
@@ -658,7 +661,7 @@ class LinearityTest(SampleTest):
         sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
         nested = null_switching is not None
         regimes = regimes_to_compare(null_regimes, k_regimes, 1, nested)
-        alternative = chosen_switching(sample, switching, form, exog_tvtp)
+        alternative = chosen_switching(sample, switching, form, exog_tvtp, k=regimes[1])
         hypotheses = checked_hypotheses(
             sample,
             alternative,
@@ -681,13 +684,13 @@ class LinearityTest(SampleTest):
         *,
         level: float = 0.05,
         switching: str | Sequence[str] = ("mean", "variance"),
-        form: str = "mean",
+        form: str | None = None,
         exog_tvtp: ArrayLike | None = None,
         errors: str = "normal",
         region: str | ArrayLike | None = None,
         n_se: float = 2.0,
         max_points: int = 50,
-        min_sigma: float = 0.1,
+        min_sigma: float | None = None,
         starts: int = STARTS,
         rng: Seed = None,
         n_jobs: int | None = 1,
@@ -733,7 +736,7 @@ class LinearityTest(SampleTest):
         """
         sample, mc = self._sample, arguments.monte_carlo(reps, rng, n_jobs, progress)
         regimes = 1, regime_count("max_regimes", max_regimes, 2)
-        alternative = chosen_switching(sample, switching, form, exog_tvtp)
+        alternative = chosen_switching(sample, switching, form, exog_tvtp, k=regimes[1])
         largest = checked_hypotheses(
             sample,
             alternative,
@@ -754,12 +757,12 @@ class LinearityTest(SampleTest):
         *,
         switching: str | Sequence[str] = ("mean", "variance"),
         lags: Lags = None,
-        errors: str = "normal",
+        errors: str = "iid",
         cov_type: str = "hessian",
         order_by: str = "mean",
-        form: str = "mean",
+        form: str | None = None,
         exog_tvtp: ArrayLike | None = None,
-        min_sigma: float = 0.1,
+        min_sigma: float | None = None,
         starts: int = STARTS,
     ) -> SwitchingFit:
         """Fit a switching model by maximum likelihood, without running a test.
@@ -772,9 +775,10 @@ class LinearityTest(SampleTest):
             What switches, as in `likelihood_ratio`.
         lags : int or list of int, optional
             Lags to use in place of the linear model's own; 0 for none.
-        errors : "normal" or "iid"
-            With "iid", extreme dates are left out of the estimates, so that a crash
-            does not become a regime of its own. They still get probabilities.
+        errors : "iid" or "normal"
+            With "iid", extreme dates that no regime explains are left out of the
+            estimates, so that a crash does not become a regime of its own. They still
+            get probabilities. With "normal", every date counts.
         cov_type : "hessian" or "robust"
             The inverse Hessian, or the sandwich that allows errors that are not normal.
             Neither allows for autocorrelation that the lags leave behind.
@@ -786,8 +790,7 @@ class LinearityTest(SampleTest):
         Returns
         -------
         SwitchingFit
-            The same as the `fit` of `likelihood_ratio` with these arguments. It does
-            not depend on any random numbers.
+            It does not depend on any random numbers.
 
         See Also
         --------
@@ -795,7 +798,7 @@ class LinearityTest(SampleTest):
 
         Notes
         -----
-        To date recessions, use ``fit(switching="mean", lags=0, errors="iid")``. A test
+        To date recessions, use ``fit(switching="mean", lags=0)``. A test
         needs lags, to give the linear model its chance. But in a fit they take over
         the persistence that the regimes should carry, and a switching variance finds
         calm and turbulent decades instead.
@@ -817,7 +820,7 @@ class LinearityTest(SampleTest):
         chosen = FitOptions.checked(errors, min_sigma, starts, cov_type, order_by)
         sample = self._with_lags(lags)
         return fit_sample(
-            sample, chosen_switching(sample, switching, form, exog_tvtp), chosen, k
+            sample, chosen_switching(sample, switching, form, exog_tvtp, k=k), chosen, k
         )
 
     def hansen(

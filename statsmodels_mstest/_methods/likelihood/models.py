@@ -7,6 +7,7 @@ from itertools import compress
 import numpy as np
 from numpy.typing import ArrayLike
 
+from ..._core import limits
 from ..._core.arrays import Array
 from ..._core.errors import ArgumentError
 from ..._core.formatting import listed
@@ -41,12 +42,17 @@ def _switching_names(
 def chosen_switching(
     sample: Sample,
     switching: str | Iterable[str],
-    form: str,
+    form: str | None,
     exog_tvtp: ArrayLike | None,
     argument: str = "switching",
     parts: Sequence[str] = _PARTS,
+    k: int = 2,
 ) -> SwitchingSpecification:
-    """What the user asks to switch. Errors call it `argument`, and offer `parts`."""
+    """What the user asks to switch. Errors call it `argument`, and offer `parts`.
+
+    Without a `form`, it is the mean form unless the filter for `k` regimes would then
+    be too large.
+    """
     dataset, names = (
         sample.data,
         _switching_names(sample, switching, argument, parts),
@@ -74,6 +80,9 @@ def chosen_switching(
         term.name in chosen or (term.kind == "added lag" and term.column in columns)
         for term in dataset.terms
     ]
+    if form is None:
+        memory = dataset.order if "mean" in names else 0
+        form = "mean" if k ** (memory + 1) <= limits.FILTER_STATES else "intercept"
     return SwitchingSpecification(
         mean_form=arguments.choice("form", form, ("mean", "intercept")) == "mean",
         mean="mean" in names,
