@@ -567,6 +567,7 @@ class LinearityTest(SampleTest):
         form: str | None = None,
         exog_tvtp: ArrayLike | None = None,
         errors: str = "normal",
+        exact: bool = False,
         region: str | ArrayLike | None = None,
         n_se: float = 2.0,
         max_points: int = 50,
@@ -599,8 +600,12 @@ class LinearityTest(SampleTest):
             Regressors of the transition probabilities, besides a constant. A date's
             row drives the move into that date, so lag them yourself.
         errors : "normal" or "iid"
-            With "iid" the errors may have any law. Extreme dates are then set
-            aside, and only regimes that persist count as evidence.
+            With "iid" the errors may have any law. Extreme dates that no regime
+            explains are then set aside, and only regimes that persist are evidence.
+        exact : bool
+            Whether to make the p-value exact in finite samples, as in `lmc`. It needs
+            a linear null with normal errors, and strictly exogenous regressors, those
+            of `exog_tvtp` too.
         region : "box", "stationary" or array_like, optional
             If given, the p-value is maximized over the null's parameters. It is the
             region of the autoregressive coefficients, as in `mmc`.
@@ -615,7 +620,8 @@ class LinearityTest(SampleTest):
             that fits a few dates almost exactly. A number asks for the highest
             maximum whose sigmas are at least that share of the linear model's.
         starts : int
-            The optimizer's starts for each regime that it splits in two.
+            The optimizer's starts for two regimes. For more, it splits each regime of
+            the smaller model in three times as many ways.
         rng, n_jobs, progress
             As in `lmc`.
 
@@ -632,14 +638,16 @@ class LinearityTest(SampleTest):
 
         Notes
         -----
-        The p-value is valid in large samples. No search is sure to find the highest
-        of the likelihood's many peaks. That does not harm the p-value, since
+        Without `exact`, the p-value is valid in large samples. No search is sure to
+        find the best of the likelihood's many peaks. That does not harm it, since
         simulated samples go through the same search.
 
         Against the linear model, a test of one coefficient rejects whenever anything
-        switches. To ask whether the slope of x does, whatever the variance does, pass
-        ``switching=("x", "variance"), null_switching="variance"``. That test takes the
-        null's regimes as given, so first show that there are any.
+        switches. To ask whether the slope of x does, let all else switch under both
+        hypotheses. Beside a regressor z and one lag, pass
+        ``null_switching=["mean", "variance", "ar", "z"]``, and the same with "x" added
+        as `switching`. A coefficient that is held fixed in error can hide the switch.
+        That test takes the null's regimes as given, so first show that there are any.
 
         With `region` the p-value is never below the one without, for the same seed.
         But a search with a budget may miss the maximum, so the test is not exact.
@@ -674,6 +682,7 @@ class LinearityTest(SampleTest):
             min_sigma,
             starts,
             null_switching,
+            exact,
         )
         return self._deliver(ratio_test(sample, hypotheses, mc))
 
@@ -686,7 +695,7 @@ class LinearityTest(SampleTest):
         switching: str | Sequence[str] = ("mean", "variance"),
         form: str | None = None,
         exog_tvtp: ArrayLike | None = None,
-        errors: str = "normal",
+        errors: str = "iid",
         region: str | ArrayLike | None = None,
         n_se: float = 2.0,
         max_points: int = 50,
@@ -706,11 +715,16 @@ class LinearityTest(SampleTest):
         max_regimes : int
             The largest number of regimes.
         reps : int
-            The number of simulated samples in each test.
+            The most simulated samples in each test. One that can no longer reject
+            stops early: see `RegimeSelection.table`.
         level : float
             The level of each test.
-        switching, form, exog_tvtp, errors, region, n_se, max_points, min_sigma, starts
-            As in `likelihood_ratio`. ``errors="iid"`` applies to the first test.
+        errors : "iid" or "normal"
+            With "iid", each regime's errors may have any law, so that heavy tails do
+            not count as a further regime. All the models leave out the extreme dates
+            that a fit with two regimes does.
+        switching, form, exog_tvtp, region, n_se, max_points, min_sigma, starts
+            As in `likelihood_ratio`.
         rng, n_jobs, progress
             As in `lmc`.
 
@@ -721,10 +735,6 @@ class LinearityTest(SampleTest):
         See Also
         --------
         likelihood_ratio : One of the tests, in full.
-
-        Notes
-        -----
-        With heavy tails or an outlier, an extra regime may only describe those.
 
         Examples
         --------

@@ -68,6 +68,7 @@ class RegimeTest(SampleTest):
         k_regimes: int | None = None,
         null_switching: str | Sequence[str] | None = None,
         errors: str = "normal",
+        exact: bool = False,
         region: str | ArrayLike | None = None,
         n_se: float = 2.0,
         max_points: int = 50,
@@ -93,7 +94,9 @@ class RegimeTest(SampleTest):
             `LinearityTest.likelihood_ratio`. Only that switches under the null, and
             the test asks whether the rest does. Both models then have `k_regimes`,
             by default the model's own.
-        errors, region, n_se, max_points, min_sigma, starts, rng, n_jobs, progress
+        errors, exact, region, n_se, max_points, min_sigma, starts
+            As in `LinearityTest.likelihood_ratio`.
+        rng, n_jobs, progress
             As in `LinearityTest.likelihood_ratio`.
 
         Returns
@@ -135,6 +138,7 @@ class RegimeTest(SampleTest):
             min_sigma,
             starts,
             null_switching,
+            exact,
         )
         own_fit = given.regimes, given.llf
         return self._deliver(ratio_test(self._sample, hypotheses, mc, own_fit))
@@ -145,7 +149,7 @@ class RegimeTest(SampleTest):
         reps: int = 199,
         *,
         level: float = 0.05,
-        errors: str = "normal",
+        errors: str = "iid",
         region: str | ArrayLike | None = None,
         n_se: float = 2.0,
         max_points: int = 50,
@@ -159,9 +163,9 @@ class RegimeTest(SampleTest):
 
         Parameters
         ----------
-        max_regimes, reps, level
+        max_regimes, reps, level, errors
             As in `LinearityTest.select_regimes`.
-        errors, region, n_se, max_points, min_sigma, starts, rng, n_jobs, progress
+        region, n_se, max_points, min_sigma, starts, rng, n_jobs, progress
             As in `LinearityTest.likelihood_ratio`.
 
         Returns

@@ -80,3 +80,39 @@ def regimes_given_data(fit: Maximum, uniforms: Array) -> Array:
     order, matrices = likelihood.model.design.order, np.r_[backward[:1], backward]
     paths = regime_paths(matrices, filtered[-1], uniforms[:, order:])[:, ::-1]
     return np.pad(paths, ((0, 0), (order, 0)), mode="edge")
+
+
+def white_errors(fit: Maximum, regimes: Array) -> Array:
+    """The errors, (q, nobs), with which `simulate` would give the data on this path.
+
+    `layout.Parameters` has the formula.
+    """
+    likelihood, model = fit.likelihood, fit.likelihood.model
+    parameters, dates = likelihood.unpack(fit.theta), model.design.positions
+    now, mean_exog = regimes[dates], model.mean_exog.standardized
+    means = parameters.means[regimes] + np.einsum(
+        "tax,tx->ta", parameters.slopes[regimes], mean_exog
+    )
+    errors = likelihood.linear.fit.resid.T - means[dates]
+    errors -= np.einsum(
+        "tax,xt->ta", parameters.coefficients[now], likelihood.regressors
+    )
+    if model.mean_form:
+        lagged = means[dates[:, None] - model.design.lags].reshape(len(dates), -1)
+        errors += np.einsum("tal,tl->ta", likelihood.phi(parameters)[now], lagged)
+    whiteners = np.linalg.inv(np.linalg.cholesky(likelihood.covariances(parameters)))
+    return np.einsum("tab,tb->at", whiteners[now], errors)
+
+
+def permuted_within_regimes(fit: Maximum, regimes: Array, keys: Array) -> Array:
+    """The data's `white_errors`, with each regime's dates in the order of `keys`.
+
+    Each regime keeps the law of its errors, however heavy the tails. What is lost is
+    only their order in time, and so any further regime that persists.
+    """
+    now, errors = (
+        regimes[fit.likelihood.model.design.positions],
+        white_errors(fit, regimes),
+    )
+    errors[:, np.argsort(now, kind="stable")] = errors[:, np.lexsort((keys, now))]
+    return errors

@@ -8,7 +8,6 @@ and what it finds is a lower bound on the maximum.
 """
 
 from dataclasses import dataclass, replace
-from functools import partial
 from itertools import product
 
 import numpy as np
@@ -17,7 +16,7 @@ from scipy.stats import qmc
 from ..._core.arrays import Array
 from ..._core.monte_carlo import MonteCarlo, settle
 from ..._core.polynomial import smallest_root, with_gaps
-from ..._core.workers import Workers, split
+from ..._core.workers import Workers
 from ..._switching.curvature import curvature
 from ..._switching.estimates import coefficients, in_order
 from ..._switching.fitting import Maximum
@@ -27,8 +26,8 @@ from .statistic import (
     Hypotheses,
     LeastFavourable,
     NullRegion,
-    random_numbers,
-    replicate,
+    all_draws,
+    replicate_on,
 )
 
 _SHRINK, _MAX_SHRINKS = 0.9, 60
@@ -106,33 +105,16 @@ def _below_observed(observed: float, simulated: Array) -> Array:
     return settle(np.array([observed]), simulated)[:, 0] < observed
 
 
-def _replicate_quietly(hypotheses: Hypotheses, null: Maximum, draws: Array) -> Array:
-    with np.errstate(all="ignore"):
-        return replicate(hypotheses, null, draws)
-
-
-def _ratios(
-    hypotheses: Hypotheses,
-    null: Maximum,
-    draws: Array,
-    workers: Workers,
-) -> Array:
-    compute = partial(_replicate_quietly, hypotheses, null)
-    tasks = [
-        partial(compute, draws[rows.start : rows.stop]) for rows in split(len(draws))
-    ]
-    return np.concatenate(list(workers.run(tasks, "Replications")))
-
-
 def _ratios_if_larger_pvalue(
     hypotheses: Hypotheses,
     null: Maximum,
+    theta: Array,
     draws: Array,
     observed: float,
     best: Array,
     workers: Workers,
 ) -> Array | None:
-    """The ratios from `null`, or None once its p-value cannot exceed `best`'s."""
+    """The ratios from `theta`, or None once its p-value cannot exceed `best`'s."""
     # Samples with small ratios so far go first: they are the likeliest to be below the
     # observed one again. The p-value is larger only if fewer than `allowed` are.
     waiting = np.argsort(best[:, 0], kind="stable")
@@ -141,7 +123,7 @@ def _ratios_if_larger_pvalue(
         if not allowed:
             return None
         now, waiting = waiting[:allowed], waiting[allowed:]
-        ratios[now] = _ratios(hypotheses, null, draws[now], workers)
+        ratios[now] = replicate_on(workers, hypotheses, null, theta, draws[now])
         allowed -= int(_below_observed(observed, ratios[now]).sum())
     return ratios if allowed else None
 
@@ -164,11 +146,7 @@ def maximize_pvalue(
     null, observed, region = fits.null, fits.ratio, hypotheses.region
     assert region is not None
     budget = region.max_points
-    draw, nobs = (
-        random_numbers(hypotheses, null.likelihood),
-        null.likelihood.linear.nobs,
-    )
-    draws = replace(mc, workers=Workers()).simulate(draw, np.asarray, nobs)
+    draws = all_draws(hypotheses, mc)
     quiet, near = replace(mc.workers, progress=False), neighbourhood(null, region)
     best, best_chart, best_point = null, 0, np.zeros(near.dimensions)
     tried = [null.theta]
@@ -177,7 +155,7 @@ def maximize_pvalue(
     )
 
     with mc.workers.progress_bar(budget, "Points") as bar:
-        ratios = _ratios(hypotheses, null, draws, quiet)
+        ratios = replicate_on(quiet, hypotheses, null, null.theta, draws)
         bar.advance()
         for point, chart in product(proposals, range(len(near.charts))):
             if len(tried) == budget or not _below_observed(observed, ratios).any():
@@ -190,7 +168,7 @@ def maximize_pvalue(
                 continue
             tried.append(model.theta)
             better = _ratios_if_larger_pvalue(
-                hypotheses, model, draws, observed, ratios, quiet
+                hypotheses, null, model.theta, draws, observed, ratios, quiet
             )
             if better is not None:
                 ratios, best, best_chart, best_point = better, model, chart, point

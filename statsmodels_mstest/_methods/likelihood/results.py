@@ -8,8 +8,9 @@ import pandas as pd
 from scipy import stats
 
 from ..._core.arrays import Array
+from ..._core.conditioning import EXACT
 from ..._core.error_nulls import IID
-from ..._core.formatting import counted, joined, listed, plural
+from ..._core.formatting import joined, listed, plural
 from ..._core.monte_carlo import MonteCarlo
 from ..._core.sentences import Note, Text
 from ..._core.workers import one_blas_thread
@@ -33,7 +34,13 @@ from ..._switching.model import SwitchingModel
 from ..._switching.specifying import takes_mean_form
 from .maximized import maximize_pvalue
 from .models import switching_names
-from .statistic import Hypotheses, RatioOutcome, null_distribution, observed_fits
+from .statistic import (
+    Hypotheses,
+    RatioOutcome,
+    null_distribution,
+    observed_fits,
+    on_fitted_dates,
+)
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -128,8 +135,8 @@ class LikelihoodRatioResults(MonteCarloResults):
     llf, llf_null : float
         The log likelihoods of the alternative and of the null.
     llf_mixture : float or None
-        With ``errors="iid"``, that of the alternative with regimes that are drawn
-        anew each period. The statistic is then twice the gain over it.
+        With ``errors="iid"`` and a linear null, that of the alternative with regimes
+        that are drawn anew each period. The statistic is twice the gain over it.
     null_regimes : int
         The number of regimes under the null.
     points_tried : int
@@ -291,20 +298,25 @@ def _coefficient_table(values: pd.Series, name: str) -> Table:
 
 def method_notes(hypotheses: Hypotheses) -> list[str]:
     """How the p-values were found, and what they guarantee."""
-    source = "permuted residuals" if hypotheses.any_law else "the fitted null"
-    if hypotheses.restricted is not None:
+    search = f"each searched as the data were, with starts={hypotheses.starts}."
+    if hypotheses.errors is EXACT:
+        return [f"The samples have the data's least-squares fit, and were {search}"]
+    source = "the fitted null"
+    if hypotheses.any_law:
+        source = "the null's residuals, permuted within its regimes"
+    elif hypotheses.restricted is not None:
         source += ", with regimes drawn given the data"
     notes = [
         f"The p-value is valid in large samples. It comes from samples of {source}, "
-        f"each searched as the data were, from {counted(hypotheses.starts, 'start')}."
+        f"{search}"
     ]
     if hypotheses.any_law:
         driven = (
             ", or that follow their regressors," if hypotheses.model.tvtp.names else ""
         )
         notes.append(
-            "With i.i.d. errors, the ratio is the gain over regimes that are drawn "
-            f"anew each period, so only regimes that persist{driven} count."
+            f"With i.i.d. errors only regimes that persist{driven} count. Against one "
+            "regime, the ratio is the gain over regimes drawn anew each period."
         )
     return notes
 
@@ -413,14 +425,14 @@ def ratio_results(
     fields["nobs"] = fit.nobs  # less any dates set aside
     if k > 1:
         switches = what_switches(sample, null_model, k).removesuffix(".")
-        fields["null_hypothesis"] = f"{switches}, with normal errors."
+        fields["null_hypothesis"] = f"{switches}, with {hypotheses.errors}."
     return LikelihoodRatioResults(
         **fields,
         alternative_hypothesis=what_switches(sample, model, hypotheses.regimes),
         fit=fit,
         llf=fit.llf,
         llf_null=outcome.llf_null,
-        llf_mixture=outcome.llf_baseline if hypotheses.any_law else None,
+        llf_mixture=outcome.llf_baseline if hypotheses.against_mixture else None,
         null_regimes=k,
         points_tried=searched.points if searched else 1,
         _title=f"Maximized {_TITLE}" if searched else _TITLE,
@@ -445,6 +457,7 @@ def ratio_test(
     """
     warn_if_slow()
     with one_blas_thread:
+        hypotheses = on_fitted_dates(sample, hypotheses, hypotheses.regimes)
         fits = observed_fits(hypotheses, mc)
         if hypotheses.region is None:
             simulated, searched = null_distribution(hypotheses, fits.null, mc), None

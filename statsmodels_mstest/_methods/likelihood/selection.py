@@ -1,6 +1,6 @@
 """Choosing the number of regimes, by testing each against one more."""
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, Any
 
 import numpy as np
@@ -43,6 +43,7 @@ from ..._switching.fit import (
 )
 from ..._switching.fitting import Maximum
 from ..._switching.kernels import warn_if_slow
+from ..._switching.likelihood import Likelihood
 from .maximized import maximize_pvalue
 from .results import (
     ANY_SWITCHING,
@@ -50,10 +51,14 @@ from .results import (
     method_notes,
 )
 from .statistic import (
+    Fits,
     Hypotheses,
+    all_draws,
+    check_room_for_draws,
     compare,
-    fit_data,
-    null_distribution,
+    fits_up_to,
+    on_fitted_dates,
+    replicate_on,
 )
 
 if TYPE_CHECKING:
@@ -62,6 +67,7 @@ if TYPE_CHECKING:
 
 _TITLE = "Choice of the Number of Regimes"
 _CRITERIA = ("aic", "bic", "hqic")
+_LEAST_EXCEEDANCES = 10  # A p-value from so many has a relative error under a third.
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -76,7 +82,7 @@ class RegimeSelection(ShowsSummary):
     level : float
         The level of each test.
     reps : int
-        The number of simulated samples in each.
+        The most simulated samples in each. A test stops once it cannot reject.
     seed : int
         Pass it as `rng` to repeat the result.
     """
@@ -104,7 +110,9 @@ class RegimeSelection(ShowsSummary):
     def table(self) -> pd.DataFrame:
         """A row for each k: llf, aic, bic, hqic, and the test of k against k + 1.
 
-        The pvalue is missing after the first test that does not reject.
+        The first test that does not reject may stop early: once h of its n samples
+        have reached its statistic, where h is 10 by default. Its pvalue is then h / n.
+        Later ones are missing.
         """
         columns = {
             name: [getattr(fit, name) for fit in self._fits]
@@ -156,8 +164,10 @@ class RegimeSelection(ShowsSummary):
             *self._notes.on_model(),
             *self._answer(alpha, f"The criteria choose: {', '.join(picks)}."),
         ]
+        enough = _enough(self.level, self.reps)  # a test that stopped had enough / p
         tests = {
-            f"k = {k}": (pvalue, self.reps) for k, pvalue in enumerate(self._pvalues, 1)
+            f"k = {k}": (pvalue, min(self.reps, enough / pvalue))
+            for k, pvalue in enumerate(self._pvalues, 1)
         }
         notes = [
             *self._notes.cautions,
@@ -257,7 +267,7 @@ class RegimeSelection(ShowsSummary):
             stated = f"{choice}, but at {level} more (p = {number(pvalue)})."
         else:
             stated = f"{choice}."
-        return [stated, on_criteria, EXTRA_REGIME if k > 1 else ""]
+        return [stated, on_criteria]
 
 
 @dataclass(frozen=True, eq=False)
@@ -268,7 +278,7 @@ class SelectionOutcome:
     statistics: Array  # NaN for the largest number
     pvalues: Array  # NaN after the first that is not rejected
     chosen: int
-    failures: int
+    simulated: list[Array]  # the ratios of each test that was run
 
 
 def selection_results(
@@ -294,11 +304,15 @@ def selection_results(
     ]
     if largest.model.has_slopes and outcome.chosen > 1:
         notes.append(ANY_SWITCHING)
-    if largest.any_law:
+    if (last := len(outcome.simulated[-1])) < mc.reps:
         notes.append(
-            "Only the test of one regime allows any law; the rest assume normal errors."
+            f"The test of k = {outcome.chosen} stopped after {last} samples, since "
+            f"{_enough(level, mc.reps)} had reached its ratio. The p-value is their "
+            "share."
         )
-    simulated = mc.reps * np.isfinite(outcome.pvalues).sum()
+    if outcome.chosen > 1 and not largest.any_law:
+        notes.append(Note(EXTRA_REGIME, "errors='iid' allows for them."))
+    simulated = np.concatenate(outcome.simulated)
     return RegimeSelection(
         k_regimes=outcome.chosen,
         level=level,
@@ -310,32 +324,71 @@ def selection_results(
         _dates=sample_dates(sample),
         _models=what_switches(sample, largest.model, "k"),
         _notes=Notes.collect(
-            sample, notes, outcome.failures, simulated, standing, largest.aside
+            sample,
+            notes,
+            count_failures(simulated),
+            len(simulated),
+            standing,
+            largest.aside,
         ),
     )
+
+
+def _enough(level: float, reps: int) -> int:
+    """After so many samples reach the observed ratio, a test can no longer reject."""
+    return max(_LEAST_EXCEEDANCES, int(round(level * (reps + 1), 6)))
+
+
+def _ratios_until_sure(
+    hypotheses: Hypotheses, fits: Fits, enough: int, mc: MonteCarlo
+) -> Array:
+    """The samples' ratios in their order, until `enough` reach the observed one."""
+    draws, observed = all_draws(hypotheses, mc), np.array([fits.ratio])
+    quiet, null = replace(mc.workers, progress=False), fits.null
+    ratios, reached = np.empty((0, 1)), np.zeros(1, dtype=int)
+    with mc.workers.progress_bar(mc.reps, "Replications") as bar:
+        while len(ratios) < mc.reps and reached[-1] < enough:
+            # One worker computes no sample in vain; several need more at a time.
+            size = enough - reached[-1] if quiet.n_jobs == 1 else 4 * enough
+            rows = draws[len(ratios) :][:size]
+            ratios = np.r_[
+                ratios, replicate_on(quiet, hypotheses, null, null.theta, rows)
+            ]
+            reached = np.cumsum(settle(observed, ratios) >= observed)
+            for _ in rows:
+                bar.advance()
+    return ratios[: np.searchsorted(reached, enough) + 1]
 
 
 def sequential_tests(
     largest: Hypotheses, level: float, mc: MonteCarlo
 ) -> SelectionOutcome:
-    """Fit up to `largest.regimes`; simulate only until a test does not reject."""
-    found = fit_data(largest, mc)
-    statistics, p = np.full((2, len(found)), np.nan)
-    chosen, failures = None, 0
-    for k in range(1, len(found)):
+    """Fit up to `largest.regimes`; simulate only until a test does not reject.
+
+    That last test ends at the n-th sample, if it is the h-th to reach the observed
+    ratio. Its p-value is then h / n, which is as valid as the usual one, and leads to
+    the same decision (Besag and Clifford, 1991, Biometrika 78, 301-304).
+    """
+    linear = Likelihood.of_linear(largest.model, largest.linear)
+    maxima, enough = fits_up_to(largest, linear, mc.workers), _enough(level, mc.reps)
+    statistics, p = np.full((2, len(maxima)), np.nan)
+    chosen, simulated = None, []
+    for k in range(1, len(maxima)):
         hypotheses = largest.one_more(k)
-        fits = compare(hypotheses, found)
-        statistics[k - 1] = fits.ratio
+        fits = compare(hypotheses, maxima)
+        statistics[k - 1], observed = fits.ratio, np.array([fits.ratio])
         if chosen is None:
             if hypotheses.region is None:
-                simulated = null_distribution(hypotheses, fits.null, mc)
+                ratios = _ratios_until_sure(hypotheses, fits, enough, mc)
             else:
-                simulated, _ = maximize_pvalue(hypotheses, fits, mc)
-            observed = np.array([fits.ratio])
-            p[k - 1] = pvalues(observed, settle(observed, simulated))[0]
-            failures += count_failures(simulated)
+                ratios, _ = maximize_pvalue(hypotheses, fits, mc)
+            settled = settle(observed, ratios)
+            p[k - 1] = pvalues(observed, settled)[0]
+            if hypotheses.region is None and (settled >= observed).sum() == enough:
+                p[k - 1] = enough / len(ratios)
+            simulated.append(ratios)
             chosen = k if p[k - 1] > level else None
-    return SelectionOutcome(found, statistics, p, chosen or len(found), failures)
+    return SelectionOutcome(maxima, statistics, p, chosen or len(maxima), simulated)
 
 
 def select_regimes(
@@ -345,7 +398,10 @@ def select_regimes(
     level = arguments.between("level", level, 0, 1)
     if smallest_pvalue(mc.reps) > level:
         raise ArgumentError(f"{too_few_reps(level)} Raise reps.")
+    check_room_for_draws(sample, mc.reps)
     warn_if_slow()
     with one_blas_thread:
+        # All fits share their dates, so that their likelihoods can be compared.
+        largest = on_fitted_dates(sample, largest, 2)
         outcome = sequential_tests(largest, level, mc)
     return selection_results(sample, outcome, largest, level, mc)

@@ -6,11 +6,18 @@ In a test of the number of regimes, the alternative's transition probabilities a
 identified under the null, so LR is not chi-squared. It is ranked among the ratios of
 samples from the fitted null, each maximized by the same search as the data.
 
-With errors of any law, the second term is that of a mixture, the alternative with
-i.i.d. regimes. With `null_switching`, it is that of a model in which less switches.
+With `null_switching`, the second term is that of a model in which less switches.
+
+With errors of any law, the samples come from the null's residuals, permuted within each
+of its regimes. They have the data's tails, so only a regime that persists is evidence.
+If the null is linear, the second term is then that of a mixture: the alternative with
+i.i.d. regimes.
+
+The exact test takes its samples from `core.conditioning`.
 """
 
-from collections.abc import Sequence
+from collections.abc import Iterable, Sequence
+from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import partial
 from itertools import islice
@@ -22,15 +29,17 @@ from scipy.special import ndtr
 
 from ..._core import limits
 from ..._core.arrays import Array, rows_per_batch
+from ..._core.conditioning import EXACT, NEEDS_NORMAL, chain, simulate_exactly
 from ..._core.error_nulls import IID, NORMAL, ErrorNull
 from ..._core.errors import ArgumentError
 from ..._core.linear_model import LinearModel
 from ..._core.monte_carlo import Draw, MonteCarlo
+from ..._core.workers import Workers, split
 from ..._inputs import arguments
 from ..._inputs.sample import Sample
 from ..._inputs.switching import SwitchingSpecification
 from ..._switching.estimates import Coefficients, data_llf
-from ..._switching.estimator import FitOptions, model_to_fit, regime_count
+from ..._switching.estimator import FitOptions, best_maximum, model_to_fit, regime_count
 from ..._switching.fitting import (
     SAME,
     Maximum,
@@ -40,9 +49,16 @@ from ..._switching.fitting import (
 from ..._switching.likelihood import Likelihood
 from ..._switching.model import SwitchingModel
 from ..._switching.nested import nested_maxima
-from ..._switching.simulation import draw_regimes, regimes_given_data, simulate
+from ..._switching.simulation import (
+    draw_regimes,
+    permuted_within_regimes,
+    regimes_given_data,
+    simulate,
+)
 from ..moments.search import LagCoefficients, search_region
 from .models import restricted_model
+
+_TVTP_LAGS = 24  # how far back we look for the series among exog_tvtp
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,12 +94,16 @@ class Hypotheses:
     @property
     def any_law(self) -> bool:
         """Whether the null's errors are i.i.d. of any law, not normal."""
-        return self.errors.name == IID.name
+        return self.options.iid_errors
+
+    @property
+    def against_mixture(self) -> bool:
+        """Whether the ratio is the gain over i.i.d. regimes, and not over the null."""
+        return self.any_law and self.null_regimes == 1
 
     def one_more(self, k: int) -> "Hypotheses":
         """The hypotheses of `k` regimes against one more, on the same dates."""
-        errors = self.errors if k == 1 else NORMAL
-        return replace(self, null_regimes=k, regimes=k + 1, errors=errors)
+        return replace(self, null_regimes=k, regimes=k + 1)
 
 
 def regimes_to_compare(
@@ -125,13 +145,48 @@ def _null_region(
         arguments.choice("region for several series", region, ("box",))
     else:
         search_region(LagCoefficients.of(sample.model), region, n_se)
-    most = limits.ELEMENTS // (2 * sample.series.size)
-    if reps > most:
-        raise ArgumentError(
-            "The maximized test keeps all its random numbers, so on this sample reps "
-            f"can be at most {most:,}."
-        )
+    check_room_for_draws(sample, reps)
     return NullRegion(region, n_se, max_points)
+
+
+def check_room_for_draws(sample: Sample, reps: int) -> None:
+    """Refuse more replications than `all_draws` can hold."""
+    if reps > (most := limits.ELEMENTS // (2 * sample.series.size)):
+        raise ArgumentError(
+            "This test keeps all its random numbers, so on this sample reps can be at "
+            f"most {most:,}."
+        )
+
+
+def _check_exact(hypotheses: Hypotheses) -> None:
+    """Refuse a null under which the samples would not be exchangeable with the data."""
+    if hypotheses.any_law:
+        raise ArgumentError(f"{NEEDS_NORMAL} Pass errors='normal'.")
+    if hypotheses.null_regimes > 1:
+        raise ArgumentError(
+            "exact=True needs a linear null: with several regimes, no few sums of the "
+            "data hold all that they say of the parameters. Leave out null_switching, "
+            "and pass null_regimes=1."
+        )
+    if hypotheses.region is not None:
+        raise ArgumentError(
+            "exact=True holds for all values of the null's parameters, so there is "
+            "nothing to maximize over. Leave out region."
+        )
+    linear, tvtp = hypotheses.linear, hypotheses.model.tvtp
+    chain(linear.design, linear.k_series)
+    # Other functions of the series' past break exactness too, but cannot be seen.
+    dates = linear.design.positions
+    for lag in range(min(_TVTP_LAGS, len(dates) // 2) + 1 if tvtp.names else 0):
+        now = dates[np.isin(dates - lag, dates)]
+        columns = np.r_[tvtp.values[now].T, linear.y[:, now - lag], [np.ones(len(now))]]
+        if np.linalg.matrix_rank(
+            columns / np.abs(columns).max(axis=1, keepdims=True), 1e-6
+        ) < len(columns):
+            raise ArgumentError(
+                "exact=True needs an exog_tvtp that is strictly exogenous, and this "
+                "one holds the series or a lag of it. Leave out one of the two."
+            )
 
 
 def checked_hypotheses(
@@ -146,6 +201,7 @@ def checked_hypotheses(
     min_sigma: float | None,
     starts: int,
     null_switching: str | Sequence[str] | None = None,
+    exact: bool = False,
 ) -> Hypotheses:
     """Check a likelihood ratio's settings, and build its model."""
     if null_switching is None and regimes[0] >= regimes[1]:
@@ -156,13 +212,9 @@ def checked_hypotheses(
     options = FitOptions.checked(errors, min_sigma, starts)
     if options.iid_errors and null_switching is not None:
         raise ArgumentError(
-            "errors='iid' tests one regime, whose residuals can be permuted. With "
-            "null_switching use errors='normal', and name extreme dates in exclude=."
-        )
-    if options.iid_errors and regimes[0] > 1:
-        raise ArgumentError(
-            "errors='iid' tests one regime, whose residuals can be permuted. Pass "
-            "null_regimes=1, or use errors='normal'."
+            "errors='iid' lets each regime of the null have its own law, so it cannot "
+            "test what they share. With null_switching use errors='normal', and name "
+            "extreme dates in exclude=."
         )
     nulls = _null_region(sample, region, n_se, max_points, reps)
     model, linear, aside = model_to_fit(sample, switching, options, regimes[1])
@@ -170,9 +222,23 @@ def checked_hypotheses(
     if null_switching is not None:
         restricted = restricted_model(sample, model, null_switching)
     law = IID if options.iid_errors else NORMAL
-    return Hypotheses(
+    hypotheses = Hypotheses(
         switching, options, model, linear, aside, *regimes, law, nulls, restricted
     )
+    if arguments.flag("exact", exact):
+        _check_exact(hypotheses)
+        return replace(hypotheses, errors=EXACT)
+    return hypotheses
+
+
+def on_fitted_dates(sample: Sample, hypotheses: Hypotheses, k: int) -> Hypotheses:
+    """Take back those of the dates set aside that a fit with `k` regimes explains."""
+    if not len(hypotheses.aside):
+        return hypotheses
+    switching, options = hypotheses.switching, hypotheses.options
+    aside = best_maximum(sample, switching, options, k)[1]
+    model, linear, _ = model_to_fit(sample, switching, options, k, aside)
+    return replace(hypotheses, model=model, linear=linear, aside=aside)
 
 
 class Fits(NamedTuple):
@@ -222,7 +288,7 @@ def compare(hypotheses: Hypotheses, found: list[Maximum]) -> Fits:
         found[hypotheses.null_regimes - 1],
         found[hypotheses.regimes - 1],
     )
-    if not hypotheses.any_law:
+    if not hypotheses.against_mixture:
         return Fits(null, null, alternative)
     # A mixture without memory can describe the errors' law, but not regimes.
     alternative, mixture = markov_and_mixture(
@@ -231,15 +297,18 @@ def compare(hypotheses: Hypotheses, found: list[Maximum]) -> Fits:
     return Fits(null, mixture, alternative)
 
 
-def fit_data(hypotheses: Hypotheses, mc: MonteCarlo) -> list[Maximum]:
-    """The data's fits with 1, 2, ... regimes, up to the alternative's."""
-    likelihood = Likelihood.of_linear(hypotheses.model, hypotheses.linear)
-    found = islice(maxima(likelihood, hypotheses.starts), hypotheses.regimes)
-    return list(mc.workers.track(found, hypotheses.regimes, "Regimes fitted"))
+def fits_up_to(
+    hypotheses: Hypotheses, linear: Likelihood, workers: Workers
+) -> list[Maximum]:
+    """A sample's fits with 1, 2, ... regimes, up to the alternative's."""
+    fits = islice(maxima(linear, hypotheses.starts), hypotheses.regimes)
+    return list(workers.track(fits, hypotheses.regimes, "Regimes fitted"))
 
 
-def _nested_fits(hypotheses: Hypotheses, linear: Likelihood) -> Fits:
-    """With `null_switching`: the fits to the sample of the null's likelihood."""
+def _fits(hypotheses: Hypotheses, linear: Likelihood, workers: Workers) -> Fits:
+    """The fits under the two hypotheses. The data and every sample go through here."""
+    if hypotheses.restricted is None:
+        return compare(hypotheses, fits_up_to(hypotheses, linear, workers))
     null, alternative = nested_maxima(
         linear, hypotheses.model, hypotheses.regimes, hypotheses.starts
     )
@@ -248,10 +317,8 @@ def _nested_fits(hypotheses: Hypotheses, linear: Likelihood) -> Fits:
 
 def observed_fits(hypotheses: Hypotheses, mc: MonteCarlo) -> Fits:
     """The data's fits under the two hypotheses."""
-    if hypotheses.restricted is None:
-        return compare(hypotheses, fit_data(hypotheses, mc))
-    linear = Likelihood.of_linear(hypotheses.restricted, hypotheses.linear)
-    return _nested_fits(hypotheses, linear)
+    model = hypotheses.restricted or hypotheses.model
+    return _fits(hypotheses, Likelihood.of_linear(model, hypotheses.linear), mc.workers)
 
 
 def _draw_rows(
@@ -260,46 +327,84 @@ def _draw_rows(
     return draw(rng, (shape[0], length))
 
 
-def random_numbers(hypotheses: Hypotheses, likelihood: Likelihood) -> Draw:
+def _random_numbers(hypotheses: Hypotheses) -> Draw:
     """A sample's errors and, if they are normal, a number for each date's regime."""
-    linear = likelihood.linear
-    length = linear.fit.resid.size + linear.y.shape[1]
-    return partial(_draw_rows, hypotheses.errors.fit(linear), length)
+    linear = hypotheses.linear
+    law = IID if hypotheses.against_mixture else NORMAL
+    white = Likelihood.of_linear(hypotheses.model, linear).linear
+    return partial(
+        _draw_rows, law.fit(white), linear.fit.resid.size + linear.y.shape[1]
+    )
 
 
-def _sample_ratio(hypotheses: Hypotheses, sample: Likelihood) -> float:
-    if hypotheses.restricted is not None:
-        return _nested_fits(hypotheses, sample).ratio
-    found = list(islice(maxima(sample, hypotheses.starts), hypotheses.regimes))
-    return compare(hypotheses, found).ratio
+def all_draws(hypotheses: Hypotheses, mc: MonteCarlo) -> Array:
+    """The random numbers of `null_distribution`, with a row for each sample."""
+    serial = replace(mc, workers=Workers())
+    return serial.simulate(
+        _random_numbers(hypotheses), np.asarray, hypotheses.linear.nobs
+    )
 
 
-def replicate(hypotheses: Hypotheses, null: Maximum, draws: Array) -> Array:
-    """The ratio of a sample from the `null` model, for each row of `draws`."""
-    likelihood, linear = null.likelihood, null.likelihood.linear
+def _ratios(
+    hypotheses: Hypotheses, units: LinearModel, samples: Iterable[Array]
+) -> Array:
+    """The ratio of each series, which is in the units of this linear model's."""
+    model, ratios = hypotheses.restricted or hypotheses.model, []
+    for y in samples:
+        ratio = np.nan  # a degenerate sample counts against rejection
+        with suppress(np.linalg.LinAlgError):
+            likelihood = Likelihood.of_series(model, y, units.location, units.scale)
+            if np.isfinite(likelihood.linear.fit.resid).all():
+                ratio = _fits(hypotheses, likelihood, Workers()).ratio
+        ratios.append([ratio])
+    return np.array(ratios)
+
+
+def replicate(
+    hypotheses: Hypotheses, estimate: Maximum, theta: Array, draws: Array
+) -> Array:
+    """The ratio of a sample from the null model `theta`, for each row of `draws`.
+
+    Residuals, and regimes that are drawn given the data, are those of its `estimate`.
+    """
+    likelihood, linear = estimate.likelihood, estimate.likelihood.linear
     resid, regimes = linear.fit.resid, np.zeros((len(draws), linear.y.shape[1]), int)
     errors = draws[:, : resid.size].reshape(-1, *resid.shape)
-    if hypotheses.restricted is not None:
-        regimes = regimes_given_data(null, ndtr(draws[:, resid.size :]))
-    elif likelihood.k > 1:
-        regimes = draw_regimes(likelihood, null.theta, ndtr(draws[:, resid.size :]))
-    ratios = np.full((len(draws), 1), np.nan)
-    for row in range(len(draws)):
-        y = simulate(likelihood, null.theta, regimes[row], errors[row])
-        try:
-            sample = Likelihood.of_series(
-                likelihood.model, y, linear.location, linear.scale
-            )
-            if np.isfinite(sample.linear.fit.resid).all():
-                ratios[row] = _sample_ratio(hypotheses, sample)
-        except np.linalg.LinAlgError:
-            pass  # a degenerate sample stays NaN, and counts against rejection
-    return ratios
+    uniforms = ndtr(draws[:, resid.size :])
+    with np.errstate(all="ignore"):
+        if hypotheses.restricted is not None:
+            regimes = regimes_given_data(estimate._replace(theta=theta), uniforms)
+        elif likelihood.k > 1 and hypotheses.any_law:
+            regimes = regimes_given_data(estimate, uniforms)
+            permuted = partial(permuted_within_regimes, estimate)
+            errors = np.array(list(map(permuted, regimes, errors[:, 0])))
+        elif likelihood.k > 1:
+            regimes = draw_regimes(likelihood, theta, uniforms)
+        samples = map(partial(simulate, likelihood, theta), regimes, errors)
+        return _ratios(hypotheses, linear, samples)
+
+
+def replicate_on(
+    workers: Workers,
+    hypotheses: Hypotheses,
+    estimate: Maximum,
+    theta: Array,
+    draws: Array,
+) -> Array:
+    """`replicate`, shared among the workers."""
+    compute = partial(replicate, hypotheses, estimate, theta)
+    tasks = [partial(compute, draws[x.start : x.stop]) for x in split(len(draws))]
+    return np.concatenate(list(workers.run(tasks, "Replications")))
 
 
 def null_distribution(hypotheses: Hypotheses, null: Maximum, mc: MonteCarlo) -> Array:
-    """The ratios of samples from the fitted null, each searched as the data were."""
-    nobs = null.likelihood.linear.nobs
-    draw = random_numbers(hypotheses, null.likelihood)
-    batch = min(2, rows_per_batch(nobs))
-    return mc.simulate(draw, partial(replicate, hypotheses, null), nobs, batch)
+    """The ratios of samples from the null, each searched as the data were."""
+    linear = hypotheses.linear
+    if hypotheses.errors is EXACT:
+        ratios = partial(_ratios, hypotheses, linear)
+        return simulate_exactly(
+            linear, ratios, mc, min(32, rows_per_batch(linear.nobs))
+        )
+    from_null = partial(replicate, hypotheses, null, null.theta)
+    batch = min(2, rows_per_batch(linear.nobs))
+    return mc.simulate(_random_numbers(hypotheses), from_null, linear.nobs, batch)
