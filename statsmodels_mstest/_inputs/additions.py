@@ -137,8 +137,8 @@ def find_addition(
     values = np.hstack([data.x[:, :0], *taken])
     new = _not_redundant(data, values)
     names = [cycle.name for cycle in seasons if cycle.name in choice.sizes]
-    season = joined(names) if names else ""
-    return Addition(choice.order, season, tuple(terms[i] for i in new), values[:, new])
+    cycles = joined(names) if names else ""
+    return Addition(choice.order, cycles, tuple(terms[i] for i in new), values[:, new])
 
 
 def _not_redundant(data: Dataset, values: Array) -> Array:

@@ -15,7 +15,7 @@ from .._inputs.sample import Sample
 from .._inputs.tables import to_floats
 from .._inputs.timeline import Timeline
 from .._results.base import MonteCarloResults
-from .._results.notes import COUNTS, on_lacking
+from .._results.notes import COUNTS
 from .batch import BatchTest
 
 
@@ -28,6 +28,8 @@ class ColumnOutcome(NamedTuple):
     error: str | None = None
     pvalues: tuple[tuple[str, float], ...] = ()  # each row's name and p-value
     cautions: tuple[str, ...] = ()
+    lacks: tuple[str, ...] = ()  # what the check of the model finds, in words
+    added: tuple[str, ...] = ()  # and what this test has added
     had_failures: bool = False  # whether some simulated statistic was not computed
     assumes_normal: bool = False
     results: MonteCarloResults | None = None  # if the table needs more of them
@@ -69,10 +71,12 @@ def run_on_columns(
     shared: dict[Any, Any] = {}
     for position, data in columns:
         cautions: tuple[str, ...] = ()
+        lacks: tuple[str, ...] = ()
         try:
             sample = Sample.of(data, described=False)
             if check_model:
                 cautions = _cautions(sample, exact)
+                lacks = sample.addition.phrases if sample.addition else ()
             test = BatchTest(sample, shared)
             results = getattr(test, method)(**options)
         except ArgumentError:
@@ -88,6 +92,8 @@ def run_on_columns(
                 pvalues[-1][1],
                 pvalues=pvalues,
                 cautions=cautions,
+                lacks=lacks,
+                added=results.added,
                 had_failures=bool(test.troubled),
                 assumes_normal=results._row_errors()[-1] == NORMAL.name,
                 results=results if more else None,
@@ -104,7 +110,6 @@ def _cautions(sample: Sample, exact: bool) -> tuple[str, ...]:
     """What the column's own summary would say against trusting its p-value."""
     cautions = [
         *([sample.unit_root] if sample.unit_root and not exact else []),
-        *([on_lacking(sample.addition.phrases)] if sample.addition else []),
         *([COUNTS] if sample.holds_counts else []),
     ]
     return tuple(map(str, cautions))

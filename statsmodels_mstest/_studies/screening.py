@@ -23,6 +23,7 @@ from .._inputs.autoreg import autoreg_recipe
 from .._inputs.exclusion import Exclude, excluded_rows, exclusion_notes
 from .._inputs.tables import to_frame
 from .._inputs.timeline import Dates, read_timeline
+from .._results.notes import on_lacking
 from .batch import warn_of_troubles
 from .columns import ColumnOutcome, read_columns, run_on_columns, sets_dates_aside
 from .corrections import adjust, checked_correction, warn_of_few_reps
@@ -91,12 +92,13 @@ def screen(
     Returns
     -------
     DataFrame
-        A row for each column but the dates. ``attrs`` holds the seed, the cautions by
-        column, the dates set_aside by column, and notes on the whole table.
+        A row for each column but the dates. ``attrs`` holds the seed, notes on the
+        whole table, and by column the cautions, the dates set_aside and what was added.
 
         With one name, the columns are nobs, the main statistic and pvalue,
         pvalue_adjusted, and error: why the column could not be tested, or missing if
-        it was. A test that leaves out extreme dates names them in set_aside. "changes"
+        it was. A test that leaves out extreme dates names them in set_aside, and
+        in added the lags, seasons or trend that it gave a column's model. "changes"
         adds the verdicts mean, slopes and variance; the first break of each, such as
         mean_date; and each row's p-value, such as mean_break, beside the corrected one
         that gave the verdict, mean_break_adjusted.
@@ -154,15 +156,18 @@ def screen(
             found.update(part)
         outcomes[label] = [found[position] for position in range(len(names))]
 
-    cautions = _cautions(names, next(iter(outcomes.values())))
+    by_series = list(zip(*outcomes.values(), strict=True))
+    added = [max((x.added for x in tests), key=len) for tests in by_series]
+    cautions = _cautions(names, by_series)
     warn_of_troubles(sum(x.had_failures for each in outcomes.values() for x in each))
     aside = _dates_set_aside(outcomes.values())
     notes = exclusion_notes(time, excluded, excluded, ())
     if isinstance(method, str):
         table = _one_test_table(names, plan[method], outcomes[method], correction)
         if aside is not None:
-            listed_dates = [", ".join(x) or None for x in aside]
-            table["set_aside"] = pd.Series(listed_dates, dtype=object).set_axis(names)
+            for name, cells in ("set_aside", aside), ("added", added):
+                texts = [", ".join(x) or None for x in cells]
+                table[name] = pd.Series(texts, dtype=object).set_axis(names)
     else:
         correction = _correction_in_use(correction, adjusted)
         table = _pvalue_table(names, plan, outcomes, correction)
@@ -175,6 +180,7 @@ def screen(
         cautions=cautions,
         notes=list(map(str, notes)),
         set_aside={str(n): x for n, x in zip(names, aside or [], strict=False) if x},
+        added={str(n): x for n, x in zip(names, added, strict=True) if x},
     )
     return table
 
@@ -259,18 +265,22 @@ def _dates_set_aside(
 
 
 def _cautions(
-    names: pd.Index, outcomes: list[ColumnOutcome]
+    names: pd.Index, by_series: list[tuple[ColumnOutcome, ...]]
 ) -> dict[str, tuple[str, ...]]:
     """The cautions by column, with one warning for them all."""
-    flagged = [i for i, outcome in enumerate(outcomes) if outcome.cautions]
+    cautions = [first.cautions for first, *_ in by_series]
+    for i, tests in enumerate(by_series):
+        if (lacks := tests[0].lacks) and any(x.added != lacks for x in tests):
+            cautions[i] += (str(on_lacking(lacks)),)
+    flagged = [i for i, said in enumerate(cautions) if said]
     if flagged:
         warn(
             f"{len(flagged)} of the columns ({listed(names[flagged], _MAX_NAMED)}) "
             "come with a caution; all are in the result's attrs['cautions']. "
-            f"The first: {outcomes[flagged[0]].cautions[0]}",
+            f"The first: {cautions[flagged[0]][0]}",
             SpecificationWarning,
         )
-    return {str(names[i]): outcomes[i].cautions for i in flagged}
+    return {str(names[i]): cautions[i] for i in flagged}
 
 
 def _errors(
