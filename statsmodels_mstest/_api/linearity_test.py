@@ -268,6 +268,7 @@ class LinearityTest(SampleTest):
         reps: int = 999,
         *,
         errors: str | Sequence[str] | None = None,
+        augment: bool = True,
         exact: bool = False,
         rng: Seed = None,
         n_jobs: int | None = 1,
@@ -284,6 +285,9 @@ class LinearityTest(SampleTest):
             GARCH(1,1), with or without leverage, with innovations of any law. Each
             gives a row, whose p-value does not depend on which others run. The last
             gives `pvalue`. The default is all three, or "normal" with `exact`.
+        augment : bool
+            Whether to add the lags, seasons or trend that the model clearly lacks, as
+            `changes` does. False tests the model as given, and so does `exact`.
         exact : bool
             Whether to make the row normal exact, as in `lmc`. No other row can be.
         rng, n_jobs, progress
@@ -313,7 +317,7 @@ class LinearityTest(SampleTest):
         {'normal': False, 'iid': False, 'garch': False}
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        return self._deliver(omnibus_test(self._sample, mc, errors, exact))
+        return self._deliver(omnibus_test(self._sample, mc, errors, augment, exact))
 
     def lmc(
         self,

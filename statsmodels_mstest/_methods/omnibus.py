@@ -179,9 +179,7 @@ class OmnibusResults(MonteCarloResults):
                 "Run fit(3).diagnose(): its row arch rejects if clustering remains."
             )
             sentences.append(Note("", remedy))
-        elif verdict is Verdict.ANYTHING:
-            sentences.append(Note("", "The rows iid and garch can tell them apart."))
-        elif verdict in (Verdict.REGIMES, Verdict.REGIMES_OR_CLUSTERING):
+        elif verdict not in (Verdict.NOTHING, Verdict.NON_NORMAL):
             sentences.append(Note("", "Run changes() to learn what changes, and when."))
         return sentences
 
@@ -230,12 +228,15 @@ def omnibus_test(
     sample: Sample,
     mc: MonteCarlo,
     errors: str | Sequence[str] | None,
+    augment: bool,
     exact: bool,
 ) -> OmnibusResults:
     """Rank the average likelihood ratio under each null."""
-    exact = arguments.flag("exact", exact)
+    augment, exact = arguments.flag("augment", augment), arguments.flag("exact", exact)
     nulls = _nulls(errors, exact)
     sample = sample.one_series("omnibus")
+    if augment and not exact:  # an exact test may choose nothing from the data
+        sample = sample.augmented()
     rows, model = tuple(nulls), sample.model
     from .._core.compiling import warn_if_interpreted
     from .omnibus_statistics import STATISTICS, evidence

@@ -76,6 +76,16 @@ def test_only_a_test_that_is_not_exact_warns_of_a_unit_root(method):
         assert note in run(test, method)._all_notes().sample
 
 
+def test_omnibus_adds_nothing_and_sets_no_date_aside():
+    y = noise(120) + np.resize([0, 0, 4, 0], 120)
+    y[70] += 20
+    test = linearity(pd.Series(y, pd.period_range("1990Q1", periods=120, freq="Q")), 0)
+    default, exact = (run(test, "omnibus", exact=x) for x in (False, True))
+    assert (len(default.added), len(default.set_aside)) == (1, 1)
+    assert (exact.added, len(exact.set_aside)) == ((), 0)
+    assert list(exact.pvalues.index) == ["normal"]
+
+
 def test_the_other_rows_of_omnibus_stay_bootstraps(gnp):
     test = linearity(gnp, 4)
     both = run(test, "omnibus", errors=["normal", "iid"], exact=True)

@@ -152,7 +152,7 @@ def test_the_fullest_omnibus_with_enough_reps_decides():
     assert f"omnibus: {too_few_reps(0.05)}" in report.summary().extra_txt
 
 
-@pytest.mark.parametrize("methods", [BOTH, {"omnibus": {"reps": 19}}])
+@pytest.mark.parametrize("methods", [BOTH, {"omnibus": {"reps": 19, "augment": False}}])
 def test_the_conclusion_says_when_more_lags_fit_better(methods):
     y = lfilter([1], [1, -0.2, -0.5], noise(200))
     short, right = (linearity(y, lags).report(methods, rng=0) for lags in (1, 2))

@@ -7,7 +7,7 @@ from dataclasses import replace
 import numpy as np
 import pandas as pd
 import pytest
-from support import GDP_2024, linearity, noise, with_pvalues
+from support import GDP_2024, assert_same, linearity, noise, with_pvalues
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._methods.omnibus import GARCH_BOUND, Verdict
@@ -67,7 +67,7 @@ def test_the_conclusion_is_true_to_every_pattern_of_rows(plain):
         assert [name in "".join(standing) for name in names] == [
             p == 50 for p in pattern
         ]
-        assert ("changes()" in text) == (1 in pattern[1:])
+        assert "changes()" in text or 1 not in pattern[1:]
 
 
 def test_where_garch_fits_far_better_the_statistic_stops_at_its_bound():
@@ -122,6 +122,15 @@ def test_the_summary_names_the_dates_set_aside_once():
     assert results.set_aside.equals(QUARTERS[100:102])
     assert results._verdict(0.05) is Verdict.NON_NORMAL
     assert str(results).count("2015Q1") == 1
+
+
+def test_missing_seasons_are_added_and_do_not_pass_for_regimes():
+    y = pd.Series(noise(120) + np.resize([0, 0, 4, 0], 120), QUARTERS)
+    test = linearity(y, 0)
+    results, as_given = (test.omnibus(99, augment=x, rng=0) for x in (True, False))
+    assert (len(results.added), as_given.added) == (1, ())
+    assert_same(results, linearity(y, 0, seasonal=True).omnibus(99, rng=0), 1e-7)
+    assert as_given.pvalues["normal"] <= 0.05 < results.pvalues.min()
 
 
 def test_many_extreme_dates_can_be_excluded():
