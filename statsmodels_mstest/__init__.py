@@ -9,7 +9,6 @@ from ._api import registration
 from ._api.linearity_test import LinearityTest
 from ._api.regime_test import RegimeTest
 from ._core.errors import InputError
-from ._legacy.modules import keep_old_module_names
 from ._methods.breaks.results import BreakResults
 from ._methods.changes.results import ChangesResults
 from ._methods.chp import CHPResults
@@ -21,6 +20,8 @@ from ._methods.omnibus import OmnibusResults
 from ._methods.permutation import PermutationResults
 from ._results.base import MonteCarloResults
 from ._results.report import Report
+from ._storage import records as _records
+from ._storage import stand_ins as _stand_ins
 from ._studies.process import MarkovSwitchingProcess
 from ._studies.rates import rejection_rates
 from ._studies.screening import screen
@@ -52,4 +53,6 @@ __all__ = [
 ]
 
 registration.register()
-keep_old_module_names()
+_records.register()
+_stand_ins.register()
+_restore = _records._restore  # Every pickle names this, so it stays here.

@@ -18,7 +18,6 @@ from .._core.monte_carlo import LEVEL, smallest_pvalue
 from .._core.sentences import Note, Text, paragraph
 from .._inputs import arguments
 from .._inputs.sample import Sample
-from .._legacy.results import results_state
 from . import plots
 from .notes import AT_FLOOR, Notes, near_level
 from .tables import (
@@ -141,9 +140,6 @@ class MonteCarloResults(ShowsSummary):
     _detects: ClassVar[Detects] = Detects.SWITCHING
     # Whether the hypotheses depend so much on the options that every summary has them.
     _shows_hypotheses: ClassVar[bool] = False
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(results_state(state))
 
     @property
     def reps(self) -> int:

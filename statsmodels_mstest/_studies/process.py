@@ -90,9 +90,13 @@ class MarkovSwitchingProcess:
     (200, 2)
     """
 
-    # The defaults, which pickles of format version 1 rely on.
-    _form = "mean"
+    _form: str
+    _mu: Array
+    _sigma: Array
     _cov: Array | None = None  # for one series
+    _ar: Array
+    _transition: Array
+    _burn: int  # the periods that a sample drops at its start
 
     def __init__(
         self,
@@ -348,11 +352,6 @@ class MarkovSwitchingProcess:
             correlations=correlations,
             chain=self._transition[:, :-1, None],
         )
-
-    def __getstate__(self) -> dict[str, Any]:
-        """The parameters, without what is worked out from them."""
-        cached = ("_ergodic", "_equation")
-        return {name: x for name, x in vars(self).items() if name not in cached}
 
 
 def _draw_errors(

@@ -28,7 +28,6 @@ from .._inputs.dataset import Dataset
 from .._inputs.new_data import appended, applied
 from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
-from .._legacy.fits import migrated_fit
 from .._results import plots
 from .._results.base import significance_level
 from .._results.tables import ShowsSummary, Summary, Table, facts_table, frame_table
@@ -59,7 +58,6 @@ from .inference import ParameterTable
 from .kernels import warn_if_slow
 from .labels import parameter_table
 from .predictive import PredictiveDistribution
-from .records import fit_fields, fit_record
 from .residuals import OneStep, one_step
 from .stand_ins import stand_ins
 
@@ -146,12 +144,6 @@ class SwitchingFit(ShowsSummary):
     _switching: SwitchingSpecification | None
     _options: FitOptions | None
     _estimated: "SwitchingFit | None" = None  # the fit to that other sample
-
-    def __getstate__(self) -> dict[str, Any]:
-        return fit_record(vars(self))
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(fit_fields(migrated_fit(state)))
 
     @property
     def k_regimes(self) -> int:
@@ -996,7 +988,15 @@ class SwitchingFit(ShowsSummary):
         >>> import statsmodels_mstest as mst
         >>> fit = mst.SwitchingFit.load("gdp.pickle")  # doctest: +SKIP
         """
-        if not isinstance(fit := load_pickle(path), cls):
+        try:
+            fit = load_pickle(path)
+        except (OSError, InputError):
+            raise
+        except Exception as error:  # Damaged bytes can make pickle raise anything.
+            raise InputError(
+                f"This file is damaged, cut short, or no pickle: {error!r}."
+            ) from error
+        if not isinstance(fit, cls):
             raise InputError(
                 f"This file holds a {type(fit).__name__}, not a {cls.__name__}. Open "
                 "it with pickle.load; a likelihood ratio's results hold theirs as fit."

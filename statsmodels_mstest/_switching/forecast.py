@@ -79,8 +79,8 @@ class SwitchingForecast(ShowsSummary):
     _names: tuple[str, ...]  # of the series
     _means: Array  # (steps, series)
     _paths: Array  # (paths, steps, series)
-    _draws: int = 0  # of the parameters; none if they are taken as known
-    _linked: bool = False  # not so if the paths were stored sorted at each step
+    _draws: int  # of the parameters; none if they are taken as known
+    _linked: bool  # not so if the paths were stored sorted at each step
     # Some recent dates, then the steps; and values for them all, with NaN for none.
     _dates: pd.Index
     _series: Array

@@ -2,7 +2,7 @@
 
 from collections.abc import Sequence
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any, NamedTuple
+from typing import TYPE_CHECKING, NamedTuple
 
 import pandas as pd
 from scipy import stats
@@ -15,7 +15,6 @@ from ..._core.monte_carlo import MonteCarlo
 from ..._core.sentences import Note, Text
 from ..._core.workers import one_blas_thread
 from ..._inputs.sample import Sample
-from ..._legacy.likelihood_ratio import likelihood_ratio_from_version_1
 from ..._results import plots
 from ..._results.base import MonteCarloResults, common_fields
 from ..._results.tables import MAX_COLUMNS, Table, asymptotic_pvalue, frame_table
@@ -156,10 +155,6 @@ class LikelihoodRatioResults(MonteCarloResults):
     _slope_warning: str = ""
 
     _shows_hypotheses = True
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        old = "fit" not in state
-        super().__setstate__(likelihood_ratio_from_version_1(state) if old else state)
 
     @property
     def k_regimes(self) -> int:

@@ -1,7 +1,7 @@
 """Choosing the number of regimes, by testing each against one more."""
 
 from dataclasses import dataclass, replace
-from typing import TYPE_CHECKING, Any
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -20,7 +20,6 @@ from ..._core.sentences import Note, Text, paragraph
 from ..._core.workers import one_blas_thread
 from ..._inputs import arguments
 from ..._inputs.sample import Sample
-from ..._legacy.results import with_notes
 from ..._results import plots
 from ..._results.base import sample_dates, significance_level
 from ..._results.notes import AT_FLOOR, Notes, near_level
@@ -97,9 +96,6 @@ class RegimeSelection(ShowsSummary):
     _dates: str
     _models: str  # what switches, in words
     _notes: Notes
-
-    def __setstate__(self, state: dict[str, Any]) -> None:
-        vars(self).update(with_notes(state))
 
     @property
     def fits(self) -> dict[int, SwitchingFit]:

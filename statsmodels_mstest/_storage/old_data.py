@@ -8,13 +8,6 @@ import pandas as pd
 
 Record = dict[str, Any]
 
-_TERM = ("name", "kind", "column", "lag", "power", "period", "season")
-_SOURCE = (
-    *("exog", "exog_names", "differences", "process", "first_time", "levels"),
-    *("hold_back", "made_up_names", "made_up_index", "formula", "skipped"),
-    *("dropped_after", "table_index", "date_columns"),
-)
-
 
 def _rows(values: Any, first: int, count: int) -> Any:
     """So many rows that start with row `first`; NaN where `values` have none."""
@@ -40,7 +33,7 @@ def _record(
         None if labels[name] is None else labels[name][rows]
         for name in ("index", "dates", "table_index")
     )
-    text, columns = (source["formula"] or ("", {}))[:2]
+    formula = source["formula"] or {"text": "", "columns": {}}
     process = {} if source["process"] is None else source["process"]
     prefix = "".join("D." if n == 1 else f"S{n}." for n in source["differences"])
     lag_names = dict(zip(data["lags"], data["lag_names"], strict=True))
@@ -55,7 +48,7 @@ def _record(
         "y": y,
         "raw": {
             name: pd.Index(_rows(pd.Series(cells), first - start, count)[0])
-            for name, cells in columns.items()
+            for name, cells in formula["columns"].items()
         },
         "values": values,
         "excluded": np.isnan(values).all(axis=1) & (np.arange(count) >= start),
@@ -74,7 +67,7 @@ def _record(
             if not stated.fullmatch(name)
         ],
         "title": data["model_name"],
-        "notes": [str(note) for note in data["model_notes"]],
+        "notes": list(data["model_notes"]),
         "differences": list(source["differences"]),
         "first_time": source["first_time"] + at_source,
         "process": {str(name): x.to_numpy(float) for name, x in process.items()},
@@ -83,7 +76,7 @@ def _record(
         "ar_errors": "in the mean" if data["in_mean"] else "nested" * nested,
         "tvtp_names": list(data["tvtp_names"]),
         "tvtp_columns": list(data["tvtp_columns"]),
-        "formula": text,
+        "formula": formula["text"],
         "unnamed": sorted(source["made_up_names"]),
         "date_names": list(map(str, labels["date_columns"])),
         "date_format": None,
@@ -92,9 +85,8 @@ def _record(
 
 def data_of_format_4(data: Record) -> Record:
     """The record for the fields of a ModelData."""
-    source = dict(zip(_SOURCE, data["source"], strict=True))
-    terms = [dict(zip(_TERM, term, strict=True)) for term in data["terms"]]
-    return _record(data, source, data["labels"].__dict__, terms)
+    source, terms = data["source"], list(data["terms"])
+    return _record(data, source, data["labels"], terms)
 
 
 def _labels(index: pd.Index, before: int, after: int) -> pd.Index:
