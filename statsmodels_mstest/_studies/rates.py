@@ -2,6 +2,7 @@
 
 from collections.abc import Callable
 from functools import partial
+from types import EllipsisType
 from typing import Any, Protocol
 
 import numpy as np
@@ -16,11 +17,15 @@ from .._core.errors import ArgumentError
 from .._core.monte_carlo import Purpose, stream
 from .._core.workers import split
 from .._inputs import arguments
-from .._inputs.autoreg import bare_model, read_array
-from .._inputs.dataset import Recipe
+from .._inputs.autoreg import bare_model, lag_list, read_array
+from .._inputs.dataset import Dataset
 from .._inputs.sample import Sample
 from .._methods.moments.statistics import SharedDraws
+from .._switching.fit import SwitchingFit, dataset_of
+from .._switching.fit_data import with_series
 from .batch import BatchTest, warn_of_troubles
+
+Reader = Callable[[Array], Dataset]
 
 
 class Process(Protocol):
@@ -30,21 +35,36 @@ class Process(Protocol):
     def generate_sample(self) -> Callable[..., ArrayLike]: ...
 
 
-def _sample(values: ArrayLike, recipe: Recipe, exog: Array) -> Sample:
+def _sample(values: ArrayLike, nobs: int, read: Reader) -> Sample:
     """The sample for one series, or for the columns of several."""
     y = np.asarray(values, dtype=float)
-    if y.ndim > 2 or y.shape[:1] != exog.shape[:1] or not y.size:
+    if y.ndim > 2 or y.shape[:1] != (nobs,) or not y.size:
         raise ArgumentError(
             "generate_sample must return one series of nobs values, or a column of "
             f"them for each of several, not the shape {y.shape}."
         )
-    data = read_array(y.reshape(len(y), -1), recipe, exog)
-    return Sample.of(data, described=False)
+    return Sample.of(read(y.reshape(nobs, -1)), described=False)
+
+
+def _tested_model(
+    process: Process, nobs: int | None, lags: Lags | EllipsisType, model: dict[str, Any]
+) -> tuple[int, Reader]:
+    """The length of a sample, and its linear model. A fit supplies its own."""
+    data = dataset_of(process) if isinstance(process, SwitchingFit) else None
+    if data and nobs is None:
+        nobs = len(data.y)
+    nobs = arguments.integer("nobs", nobs, 1, limits.OBSERVATIONS)
+    if lags is ...:
+        lags = list(data.lags) or None if data else 1
+    if data and data.terms and not model:
+        return nobs, partial(with_series, data, lag_list(lags, nobs))
+    recipe, exog = bare_model(nobs, lags, **model)
+    return nobs, partial(read_array, recipe=recipe, exog=exog)
 
 
 def _count_rejections(
     generate: Callable[..., ArrayLike],
-    model: tuple[Recipe, Array],
+    model: tuple[int, Reader],
     plan: dict[str, tuple[str, dict[str, Any]]],
     level: float,
     seed: int,
@@ -68,8 +88,8 @@ def _count_rejections(
 
 def rejection_rates(
     process: Process,
-    nobs: int,
-    lags: Lags = 1,
+    nobs: int | None = None,
+    lags: Lags | EllipsisType = ...,
     methods: catalog.Methods = "lmc",
     nsim: int = 1000,
     *,
@@ -87,13 +107,14 @@ def rejection_rates(
 
     Parameters
     ----------
-    process : MarkovSwitchingProcess
+    process : MarkovSwitchingProcess or SwitchingFit
         Or any object whose ``generate_sample(nobs, rng=...)`` returns a series,
         or a column for each of several. Those are tested together, as a VAR.
     nobs : int
-        The length of each series, with the values that serve as lags.
+        The length of each series, with the values that serve as lags. For a fit it
+        is by default that of its data.
     lags : int, list of int or None
-        The lags of the tested model, as in AutoReg.
+        The lags of the tested model, as in AutoReg. By default 1, or a fit's own.
     methods : str, list of str or mapping
         The tests, as in `LinearityTest.report`.
     nsim : int
@@ -107,7 +128,8 @@ def rejection_rates(
     rng, n_jobs, progress
         As in `LinearityTest.lmc`.
     **model
-        Other arguments of AutoReg, such as ``trend="ct"``.
+        Other arguments of AutoReg, such as ``trend="ct"``. Without any, a fit's
+        samples are tested with its own trend, seasons and regressors.
 
     Returns
     -------
@@ -140,7 +162,9 @@ def rejection_rates(
             "process must be a MarkovSwitchingProcess, or have a generate_sample "
             f"method like it; got {type(process).__name__}."
         )
-    nobs = arguments.integer("nobs", nobs, 1, limits.OBSERVATIONS)
+    if isinstance(process, SwitchingFit) and dist is not None:
+        raise ArgumentError("A fit's samples have normal errors. Leave out dist.")
+    nobs, read = _tested_model(process, nobs, lags, model)
     nsim = arguments.integer("nsim", nsim, 1, limits.SAMPLES)
     level, plan = (
         arguments.between("level", level, 0, 1),
@@ -153,9 +177,8 @@ def rejection_rates(
     seed, workers = arguments.seed(rng), arguments.workers(n_jobs, progress)
     errors = {} if dist is None else {"dist": dist}
     generate = partial(process.generate_sample, nobs, **errors)
-    linear = bare_model(nobs, lags, **model)
 
-    count = partial(_count_rejections, generate, linear, plan, level, seed)
+    count = partial(_count_rejections, generate, (nobs, read), plan, level, seed)
     tasks = [partial(count, samples) for samples in split(nsim)]
     counts, troubled = zip(*workers.run(tasks, "Samples"), strict=True)
     warn_of_troubles(sum(troubled))

@@ -1037,9 +1037,8 @@ class SwitchingFit(ShowsSummary):
             assert self._switching is not None
             assert self._options is not None
             sample, switching = fit_data.for_refit(data, self._switching)
-            for caution in sample.cautions:
-                if caution not in (*self._sample_notes, *fit_data.notes_on(data)):
-                    warn(str(caution), SpecificationWarning)
+            if sample.unit_root and sample.unit_root not in self._sample_notes:
+                warn(str(sample.unit_root), SpecificationWarning)
             k = self.k_regimes
             return fit_sample(sample, switching, self._options, k, dated.smoothed)
         # As in estimation, the log likelihood leaves out the extreme dates, and those
@@ -1285,7 +1284,7 @@ def switching_fit(
         _series=series,
         _dated=dated,
         _extreme=aside - equation.order,
-        _sample_notes=(*sample.cautions, *sample.notes),
+        _sample_notes=(*filter(None, [sample.unit_root]), *sample.notes),
         _equation=equation,
         _data=data,
         _switching=masks,
@@ -1312,7 +1311,12 @@ def fit_sample(
     return fit
 
 
-# What the results of the likelihood tests show of their fits.
+# What other modules use of a fit.
+
+
+def dataset_of(fit: SwitchingFit) -> Dataset:
+    """The data of the fit."""
+    return fit._for_new_data()[1]
 
 
 def names_of(fit: SwitchingFit) -> tuple[str, str]:

@@ -1,5 +1,6 @@
 """The data that a fit keeps, as its equation reads them, with or without a future."""
 
+from dataclasses import replace
 from typing import Any
 
 import numpy as np
@@ -8,7 +9,7 @@ import pandas as pd
 from .._core.arrays import Array
 from .._core.design import dates_kept
 from .._core.sentences import Text
-from .._inputs.dataset import Dataset
+from .._inputs.dataset import Dataset, shifted
 from .._inputs.new_data import extended
 from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
@@ -77,3 +78,18 @@ def equation_data(
     """A sample's values and the regressors that `model` uses, without any `tvtp`."""
     data = kept_data(sample, switching, model, 1)[0]
     return Data(data.y, data.x, data.tvtp)
+
+
+def with_series(data: Dataset, lags: tuple[int, ...], y: Array) -> Dataset:
+    """A fit's linear model, with these lags, and `y` from its first date on."""
+    if data.in_mean:  # the linear model that contains it has the regressors' lags
+        data = replace(data, recipe=replace(data.recipe, ar_errors="nested"))
+        data = data.with_lags(data.lags)
+    # Without any differences left to take, the table holds the series itself.
+    data = data.with_constant().with_columns((), data.y[:, :0])
+    table, q = data.table, y.shape[1]
+    series = np.where(
+        table.lost[:, :q], np.nan, shifted(y, data.start, len(table.time))
+    )
+    table = replace(table, values=np.c_[series, table.values[:, q:]])
+    return replace(data, table=table).with_lags(lags)

@@ -71,3 +71,29 @@ def test_several_series_are_tested_as_a_var():
         assert table["rate"].tolist() == (np.array(pvalues) <= level).mean(0).tolist()
     with pytest.raises(mst.InputError, match="lags must be one number"):
         mst.rejection_rates(process, 60, [1, 4])
+
+
+@pytest.mark.parametrize("nobs", [None, 70])
+@pytest.mark.parametrize("with_regressors", [False, True])
+def test_a_fit_supplies_its_own_model(nobs, with_regressors):
+    x = noise(90, 1)
+    y = (
+        3 * (np.arange(90) // 15 % 2)
+        + with_regressors * (x + np.arange(90) / 9)
+        + noise(90)
+    )
+
+    def tested(y):
+        model = {"trend": "ct", "exog": x[: len(y)]} if with_regressors else {}
+        return linearity(y, 2, **model)
+
+    fit, methods = tested(y).fit(), {name: QUICK[name] for name in ("lmc", "changes")}
+    table = mst.rejection_rates(fit, nobs, methods=methods, nsim=4, level=0.3, rng=3)
+    pvalues = []
+    for number in range(4):
+        rng = stream(3, Purpose.SAMPLE, number)
+        seed = arguments.seed(rng)
+        pvalues.append(
+            tested(fit.generate_sample(nobs, rng)).report(methods, rng=seed).pvalues
+        )
+    assert table["rate"].tolist() == np.mean(np.array(pvalues) <= 0.3, axis=0).tolist()
