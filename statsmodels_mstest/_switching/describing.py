@@ -217,7 +217,8 @@ def lacking_notes(sample: Sample) -> list[Text]:
     """
     if not (addition := sample.addition) or not (addition.season or addition.trend):
         return []
-    phrases = replace(addition, lags=None, exog_lags=None).phrases
+    trend = tuple(term for term in addition.terms if term.power)
+    phrases = replace(addition, lags=None, terms=trend).phrases
     fact = (
         f"The data have {joined(phrases)}, which this model lacks. Its regimes may "
         "only mimic that."

@@ -71,7 +71,8 @@ _MAX_SPELLS = 24  # in the summary
 # observations for each parameter. In 1,200 samples of three designs, the worst
 # parameter's 95% interval covered 82-87% with under 15 spells, and 89% with 15-29.
 _MANY_SPELLS, _MANY_OBSERVATIONS = 20, 25
-# The bootstrap is no default beyond so many states x dates x parameters.
+# The bootstrap is no default beyond so many states x dates x parameters x (k - 1)^2.
+# The last factor is for the longer search. Below that it took 5 seconds at most.
 _MOST_WORK = 400_000
 
 
@@ -431,7 +432,8 @@ class SwitchingFit(ShowsSummary):
         ----------
         endog : array_like
             The next values, as the model took them. Their dates must follow the
-            sample's last without a gap; without dates they are the next ones.
+            sample's last, and any that they skip are excluded. Without dates they are
+            the next ones.
         exog, exog_tvtp : array_like, optional
             The regressors at those dates, matched as in `forecast`.
         refit : bool
@@ -450,7 +452,7 @@ class SwitchingFit(ShowsSummary):
         Raises
         ------
         InputError
-            If the dates overlap or leave a gap, or a column or a value is missing.
+            If the dates overlap, or a column or a value is missing.
 
         See Also
         --------
@@ -1145,7 +1147,7 @@ class SwitchingFit(ShowsSummary):
         if too_far or self._estimated_on or not (self._options and self._equation):
             return False
         k, size = self.k_regimes, self.nobs * len(self._names)
-        if k**self._equation.depth * size * self._k_params > _MOST_WORK:
+        if (k - 1) ** 2 * k**self._equation.depth * size * self._k_params > _MOST_WORK:
             return False
         spells = np.bincount(self.spells["regime"], minlength=k).min()
         few_spells = k > 1 and spells < _MANY_SPELLS

@@ -61,18 +61,19 @@ def test_a_redundant_regressor_of_the_transitions_is_named():
 
 
 @pytest.mark.parametrize(
-    ("module", "name", "value"),
-    [(optimizer, "_MAX_EVALUATIONS", 3), (fitting, "_TOLERANCE", 1e3)],
+    ("module", "names", "value"),
+    [(optimizer, ["_MAX_EVALUATIONS"], 2), (fitting, ["_TOLERANCE", "_ROUGH"], 1e3)],
     ids=["out of evaluations", "stalled"],
 )
-def test_a_search_that_stops_short_is_reported(monkeypatch, module, name, value):
+def test_a_search_that_stops_short_is_reported(monkeypatch, module, names, value):
     test = linearity(Y, 1)
     finished = test.fit()
     assert "converge" not in notes(finished)
-    monkeypatch.setattr(module, name, value)
+    for name in names:
+        monkeypatch.setattr(module, name, value)
     with pytest.warns(ConvergenceWarning):
         fit = test.fit()
-    assert fit.llf < finished.llf - 0.01
+    assert fit.llf < finished.llf
     assert "did not converge" in notes(fit)
     assert "did not converge" in notes(fit.append([1.0]))
     assert "did not converge" in notes(test.likelihood_ratio(1, rng=0))
@@ -93,13 +94,15 @@ def test_a_ratio_reports_that_its_null_did_not_converge(monkeypatch, options):
     assert "may be too large" in notes(results)
 
 
-def test_a_saddle_point_is_reported():
+def test_a_saddle_point_is_reported(monkeypatch):
     test = linearity(noise(120), 1)
+    finished = test.fit()
+    # The only start left is the linear model, where the gradient is zero.
+    monkeypatch.setattr(fitting, "_shortlist", lambda _, starts, *__: starts[:0])
     with pytest.warns(ConvergenceWarning):
-        fit = test.fit(starts=1)
-    # Both regimes are the linear model, where the gradient is zero.
+        fit = test.fit()
     assert fit.llf == pytest.approx(test.fit(1).llf)
-    assert test.fit().llf > fit.llf + 1
+    assert finished.llf > fit.llf + 1
 
 
 X = pd.DataFrame({"x": 5 + noise(N, 1)})

@@ -297,8 +297,8 @@ def test_a_volatile_regime_takes_its_dates_back_but_not_a_crash():
 
 @pytest.mark.parametrize(
     ("lags", "length", "gap", "sigma"),
-    [(0, 8, 10, 1), (0, 8, 0, 20), (1, 150, 12, 1)],
-    ids=["rare", "rare and wild", "every switch is extreme"],
+    [(0, 8, 10, 1), (0, 8, 0, 20), (1, 150, 12, 1), (4, 150, 60, 1)],
+    ids=["rare", "rare and wild", "every switch is extreme", "far apart"],
 )
 def test_no_regime_is_lost_among_the_extreme_dates(lags, length, gap, sigma):
     second = np.arange(900) % 300 >= 300 - length

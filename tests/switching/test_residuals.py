@@ -143,7 +143,7 @@ def test_a_long_gap_in_a_persistent_series_is_no_turbulence(with_x):
     y, gap = pd.Series(np.cumsum(shocks)), list(range(320, 340))
     with quietly():  # a unit root
         test = linearity(y, 1, exclude=gap, exog=x if with_x else None)
-    fit = test.fit(switching="variance", form="intercept", starts=8)
+        fit = test.fit(switching="variance", form="intercept", starts=8)
     assert fit.filtered_probabilities.loc[340, 1] < 0.2
 
 
