@@ -11,10 +11,10 @@ from numpy.typing import ArrayLike
 from .._core.aliases import Distribution, Lags, Seed
 from .._inputs import arguments
 from .._inputs.autoreg import read_formula
+from .._inputs.date_columns import Dates
 from .._inputs.exclusion import Exclude
 from .._inputs.readers import read_results
 from .._inputs.sample import Sample
-from .._inputs.timeline import Dates
 from .._methods.breaks.results import BreakResults
 from .._methods.breaks.run import bai_perron_test, break_options
 from .._methods.changes.results import ChangesResults

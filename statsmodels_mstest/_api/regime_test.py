@@ -8,7 +8,7 @@ from statsmodels.tsa.regime_switching.markov_regression import MarkovRegressionR
 from .._core.aliases import Lags, Seed
 from .._inputs import arguments
 from .._inputs.exclusion import Exclude
-from .._inputs.readers import read_markov_results
+from .._inputs.markov import read_markov_results
 from .._inputs.sample import Sample
 from .._methods.likelihood.models import chosen_switching
 from .._methods.likelihood.results import LikelihoodRatioResults, ratio_test

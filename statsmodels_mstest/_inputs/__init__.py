@@ -7,8 +7,8 @@ Each call gives the right data, or an error that names the cause. Nothing here w
     results   -> readers ------------------------+         ^
     new data  -> new_data: more rows for the Table --------+
 
-`timeline` finds a table's dates, sorts its rows and marks its gaps. It reads labels with
-`dates`, and their steps with `spacing`. `exclusion` interprets ``exclude=``.
+`timeline` finds a table's dates, sorts its rows and marks its gaps. It reads labels
+with `dates`, and their steps with `spacing`. `exclusion` interprets ``exclude=``.
 
 With largest lag p, a dataset's first p dates only serve as lags. The estimation sample
 is the later dates that are not excluded, and have no excluded lag.

@@ -1,4 +1,4 @@
-"""Models that are stated in AutoReg's own options: by a formula, or for a bare series."""
+"""Models that are stated in AutoReg's own options: by a formula, or for an array."""
 
 from collections.abc import Iterable, Mapping
 from contextlib import suppress
@@ -18,13 +18,14 @@ from .._core.errors import ArgumentError
 from .._core.formatting import listed
 from . import arguments
 from .dataset import Dataset, Recipe, Table, check_size, nest_ar_errors
+from .date_columns import Dates
 from .exclusion import Exclude, excluded_rows
 from .formulas import evaluate, raw_columns
 from .lagged import adopt_lags
 from .spacing import count_seasons, following
 from .tables import as_pandas, to_frame
 from .terms import TRENDS, Term, named_apart, time_terms, user_terms
-from .timeline import Dates, Timeline, read_timeline
+from .timeline import Timeline, read_timeline
 
 # A DeterministicProcess's values are kept for so many dates after the sample, or for
 # fewer if timestamps do not reach that far.
@@ -38,10 +39,8 @@ def read_table(table: Table, recipe: Recipe) -> Dataset:
     taken = tuple(f"{recipe.names[0]}.L{lag}" for lag in recipe.lags)
     if (terms := named_apart(recipe.terms, taken)) != recipe.terms:
         pairs = zip(recipe.terms, terms, strict=True)
-        renamed = listed(
-            [f"{old.name} to {new.name}" for old, new in pairs if old != new]
-        )
-        note = f"Where a name was taken, a regressor is renamed: {renamed}."
+        renamed = listed([f"{a.name} to {b.name}" for a, b in pairs if a != b])
+        note = f"A regressor whose name was taken is renamed: {renamed}."
         recipe = replace(recipe, terms=terms, notes=(*recipe.notes, note))
     return Dataset.of(*adopt_lags(table, recipe))
 
@@ -100,7 +99,7 @@ def autoreg_recipe(
     # All three follow one rule here: missing ends are trimmed, and gaps are refused.
     arguments.choice("missing", str(missing).lower(), ("none", "drop", "raise"))
     check_length(len(time), 1)
-    recipe = Recipe(("y",), (), (), lag_list(lags, len(time)))
+    recipe = Recipe(("y",), lag_list(lags, len(time)))
     if hold_back is not None:
         hold_back = arguments.integer("hold_back", hold_back, recipe.order)
     powers = TRENDS[arguments.choice("trend", str(trend).lower(), list(TRENDS))]
@@ -113,7 +112,7 @@ def autoreg_recipe(
     else:
         period = arguments.integer("period", period, 2)
         check_size(len(time), recipe.lags, period)
-    terms, process = time_terms(powers, period), {}
+    recipe = replace(recipe, terms=time_terms(powers, period), hold_back=hold_back or 0)
     if deterministic is not None:
         if not isinstance(deterministic, DeterministicProcess) or 1 in powers or period:
             raise ArgumentError(
@@ -123,14 +122,15 @@ def autoreg_recipe(
         if len(deterministic.index) != len(time) or time.rows is not None:
             deterministic = deterministic.apply(time.index)
         terms, process = process_terms(deterministic)
-    return replace(recipe, terms=terms, process=process, hold_back=hold_back or 0)
+        recipe = replace(recipe, terms=terms, process=process)
+    return recipe
 
 
 def with_exog(recipe: Recipe, names: Iterable[object], exog: Array) -> Recipe:
     """The recipe with a term for each of the user's regressors."""
     terms = user_terms(names, exog)
-    names = tuple(term.name for term in terms)
-    return replace(recipe, exog_names=names, terms=recipe.terms + terms)
+    exog_names = tuple(term.name for term in terms)
+    return replace(recipe, exog_names=exog_names, terms=recipe.terms + terms)
 
 
 def numeric_columns(
@@ -178,7 +178,7 @@ def read_formula(
     table = Table.of(time, values[:, kept], excluded, lost[:, kept], raw=raw)
 
     # As in statsmodels, an incomplete first row is not even a lag, and t starts later.
-    lead = table.first_complete_row
+    lead = table.first_complete_row()
     constant = len(kept) < len(names) and options.get("deterministic") is None
     options.setdefault("trend", "c" if constant else "n")
     recipe = autoreg_recipe(time[lead:] if lead else time, lags, **options)
@@ -187,11 +187,8 @@ def read_formula(
         names=names[:1],
         first_time=1 - lead,
         hold_back=recipe.hold_back and lead + recipe.hold_back,
-        lead=lead,
-        formula=formula,
-        date_names=tuple(str(frame.columns[i]) for i in time.columns),
         date_format=date_format,
-    )
+    ).of_formula(formula, frame, table)
     return read_table(table, recipe)
 
 

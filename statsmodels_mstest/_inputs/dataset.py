@@ -62,15 +62,15 @@ class Table:
 
     def head(self, count: int) -> "Table":
         """The first rows."""
-        parts = self.time, self.values, self.excluded, self.lost, self.tvtp
+        parts: Any = self.values, self.excluded, self.lost, self.tvtp
         raw = {name: cells.iloc[:count].copy() for name, cells in self.raw.items()}
-        time, *arrays = (part[:count] for part in parts)
-        return Table(time, *arrays, raw)
+        values, excluded, lost, tvtp = (part[:count] for part in parts)
+        return Table(self.time[:count], values, excluded, lost, tvtp, raw)
 
-    @property
-    def first_complete_row(self) -> int:
-        """The first row that lacks no value, or is excluded."""
-        return int((~np.isnan(self.values).any(axis=1) | self.excluded).argmax())
+    def first_complete_row(self, columns: list[int] | slice = slice(None)) -> int:
+        """The first row that lacks no value in these columns, or is excluded."""
+        complete = ~np.isnan(self.values[:, columns]).any(axis=1)
+        return int((complete | self.excluded).argmax())
 
 
 @dataclass(frozen=True, eq=False)
@@ -78,9 +78,9 @@ class Recipe:
     """How y_t = x_t'b + sum_l phi_l y_{t-l} + e_t is made of a table's variables."""
 
     names: tuple[str, ...]  # of the series
-    exog_names: tuple[str, ...]
-    terms: tuple[Term, ...]  # one for each column of x
-    lags: tuple[int, ...]
+    lags: tuple[int, ...] = ()
+    terms: tuple[Term, ...] = ()  # one for each column of x
+    exog_names: tuple[str, ...] = ()
     title: str = ""  # if the model is to be called other than by its lags
     notes: tuple[str, ...] = ()  # those that hold on any data
     differences: tuple[int, ...] = ()  # (1, 12) for (1 - L)(1 - L^12) of all variables
@@ -123,6 +123,12 @@ class Recipe:
         """The columns of a table's values that the model reads."""
         q = len(self.names)
         return [*range(q), *(q + column for column in self.exog_columns)]
+
+    def of_formula(self, formula: str, frame: pd.DataFrame, table: Table) -> "Recipe":
+        """For a `table` that is made of a `frame`, whose incomplete first rows go."""
+        dates = tuple(str(frame.columns[i]) for i in table.time.columns)
+        lead = table.first_complete_row()
+        return replace(self, formula=formula, date_names=dates, lead=lead)
 
     def variables(
         self, values: Array, deterministic: bool = True
@@ -217,8 +223,8 @@ class Dataset:
         y, x = recipe.variables(table.values)
         has_y, has_x = (~np.isnan(values).any(axis=1) for values in (y, x))
         own_order = max(set(lags) - recipe.adopted.keys(), default=0)
-        first = max(has_y.argmax() + order, has_x.argmax(), recipe.hold_back)
-        start = int(max(first, recipe.lead + own_order)) - order
+        first = max(int(has_y.argmax()) + order, int(has_x.argmax()), recipe.hold_back)
+        start = max(first, recipe.lead + own_order) - order
         y_lost, x_lost = np.zeros(y.shape, bool), np.zeros(x.shape, bool)
         if table.lost.any():
             marks = np.where(table.lost, np.nan, 0)
@@ -232,10 +238,10 @@ class Dataset:
             )
         stop = int(np.r_[complete, np.flatnonzero(lost)].max()) + 1
         y, x = y[start:stop].copy(), x[start:stop]
-        excluded = y_lost[start:stop].any(axis=1)
+        excluded = np.array(y_lost[start:stop].any(axis=1))
         excluded[complete[-1] + 1 - start :] = True
         if lost.any():
-            excluded = widen(excluded, x_lost[start:stop].any(axis=1), lags)
+            excluded = widen(excluded, np.array(x_lost[start:stop].any(axis=1)), lags)
         y[excluded] = np.nan
         data = cls(table, recipe, start, y, x)
         if not (np.isfinite(y).all() and np.isfinite(x[order:]).all()):

@@ -9,7 +9,7 @@ import pandas as pd
 from .._core.arrays import Array
 from .._core.errors import InputError
 from .._core.formatting import show
-from .spacing import is_dated, months_apart, skipped_rows, usual_step
+from .spacing import is_dated, months_apart, months_in, skipped_rows, usual_step
 
 _FIRST_YEAR, _LAST_YEAR = 1600, 2200
 _LATEST_SHORT_YEAR = 2050  # years of two digits get the last century that ends by then
@@ -19,6 +19,8 @@ _PADDED = re.compile(r"\D0\d$")
 _ZONE = r"\s*(?:Z|[-+]\d\d:?\d\d)"
 _MIDNIGHT = re.compile(rf"[ T]00:00(:00(\.0+)?)?({_ZONE})?$")
 _ISO_TIME = re.compile(rf"\d{{4}}-\d\d-\d\d[ T][\d:.]+({_ZONE})?")
+_YEAR = re.compile(r"(?<![\d.])(?:1[6-9]|20)\d\d(?!\d)")
+_SHORT_YEAR = re.compile(r"([^\W\d]{3,})\W+(\d\d)")  # as in dez/19
 
 # The formats are those of a label's words, so any separator will do: 2009M09 is
 # "2009 M 09". pandas has no code for a quarter, which is therefore read as %m.
@@ -91,7 +93,7 @@ def _runs_one_way(dates: pd.Index) -> bool:
 
 
 def _fills_the_holes(dates: pd.Index) -> bool:
-    """Whether the unread labels stand for months too, as "Mai" among "Apr" and "Jun"."""
+    """Whether the unread labels are months too, as "Mai" among "Apr" and "Jun"."""
     rows = np.flatnonzero(dates.notna())
     if not isinstance(dates, pd.PeriodIndex) or np.ptp(rows) < len(rows):
         return False
@@ -187,9 +189,8 @@ def as_dates(labels: pd.Index) -> pd.Index | None:
 
 def _goes_with(dates: pd.Index, model: pd.Index) -> bool:
     """Whether dates lie among the `model`'s, or continue them at their usual step."""
-    if months_apart(model) and isinstance(dates, pd.PeriodIndex):
-        if months_apart(pd.period_range(dates[0], periods=2)) != months_apart(model):
-            return False
+    if isinstance(dates, pd.PeriodIndex) and months_in(dates[0]) != months_apart(model):
+        return False
     times, known = np.sort(instants(dates)), instants(model)
     last = np.r_[known[-1], times[times > known[-1]]]
     steps = np.diff(last) / np.timedelta64(1, "D") / usual_step(model)
@@ -225,6 +226,17 @@ def read_dates(
             "dates=False, or drop them."
         )
     return readings[0] if readings else None
+
+
+def years_in(labels: pd.Index) -> Array | None:
+    """The year in each text that we do not parse, if most have one; else NaN."""
+    text = as_text(labels.to_flat_index())
+    short = [_SHORT_YEAR.fullmatch(label) for label in text]
+    years = np.array([float(m[0]) if (m := _YEAR.search(x)) else np.nan for x in text])
+    if len({match[1] for match in short if match}) in (4, 12):
+        years = np.array([float(match[2]) if match else np.nan for match in short])
+        years[~np.isnan(years)] = np.unwrap(years[~np.isnan(years)], period=100)
+    return years if 2 * np.isfinite(years).sum() > labels.size else None
 
 
 def instants(dates: pd.Index, how: str = "start") -> Array:

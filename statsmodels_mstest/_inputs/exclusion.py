@@ -4,7 +4,7 @@ import datetime
 from collections.abc import Hashable, Iterable
 from contextlib import suppress
 from numbers import Real
-from typing import TypeAlias
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
@@ -29,13 +29,14 @@ def _span(label: Hashable, dates: pd.Index) -> Array | None:
         date, whole_day = as_dates(pd.Index([label])), ":" not in str(label)
     if date is None or date.hasnans:
         return None
+    freq = dates.freq if isinstance(dates, pd.PeriodIndex) else None
     if isinstance(date, pd.DatetimeIndex):
         zone = getattr(dates, "tz", None)
         date = date.tz_convert(zone) if date.tz and zone else date
         date = date.tz_localize(None).to_period("D") if whole_day else date
-    elif isinstance(dates, pd.PeriodIndex) and type(dates.freq) is type(date.freq):
-        if not isinstance(label, pd.Period):  # a fiscal 2020Q1 may start in any month
-            date = pd.PeriodIndex.from_ordinals(date.asi8, freq=dates.freq)
+    elif type(freq) is type(date.freq) and not isinstance(label, pd.Period):
+        # A fiscal 2020Q1 may start in any month.
+        date = pd.PeriodIndex.from_ordinals(date.asi8, freq=freq)
     return np.r_[instants(date), instants(date, "end")]
 
 
@@ -95,8 +96,8 @@ def _masked_rows(mask: Iterable[object], time: Timeline) -> Array:
                 in_place = (rows == time.positions).mean() > 0.5
                 if (
                     in_place
+                    and not labels.is_unique
                     and len(values) == time.user_length
-                    and (rows < 0).any() | labels.has_duplicates
                 ):
                     return values[time.positions]
                 if (rows >= 0)[~time.skipped].all():
@@ -121,7 +122,7 @@ def _named_rows(exclude: Exclude, time: Timeline, nested: bool = False) -> Array
         return _labelled_rows(exclude, time)
     if isinstance(exclude, pd.DataFrame):
         raise ArgumentError("exclude takes one mask for all columns: use any(axis=1).")
-    items = list(exclude)
+    items: list[Any] = list(exclude)
     if pd.api.types.infer_dtype(items, skipna=True) == "boolean":
         return _masked_rows(exclude if isinstance(exclude, pd.Series) else items, time)
     if len(items) == time.user_length > 2 and set(map(show, items)) <= {"0", "1"}:

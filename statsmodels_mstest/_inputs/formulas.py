@@ -3,9 +3,9 @@
 The formula sees NaN at an excluded date t, so ``x.diff()`` is NaN at t + 1. But
 ``x.diff() > 0`` is False there, which looks like data. So it is evaluated twice more,
 with the column's least and its greatest value at t. A value is lost if it moves, unless
-its term is a statistic of the whole sample, such as ``x.rank()`` or ``x.cumsum()``. That
-is computed from the other dates. We know one by its last values, which depend on the
-first half of the data.
+its term is a statistic of the whole sample, such as ``x.rank()`` or ``x.cumsum()``.
+That is computed from the other dates. We know one by its last values, which depend on
+the first half of the data.
 """
 
 import re
@@ -40,6 +40,14 @@ class Evaluated(NamedTuple):
     values: Array  # NaN where missing or lost
     lost: Array  # the cells that depend on an unknown value
 
+    def positions(self, names: Iterable[str]) -> Array:
+        """The column of each name, as patsy or formulaic may have written it, or -1."""
+
+        def plain(name: str) -> str:
+            return name.replace(".0]", "]").replace(" ", "")
+
+        return pd.Index(map(plain, self.names)).get_indexer(list(map(plain, names)))
+
 
 class _KeepMissing(patsy.NAAction):
     """Keep the rows that patsy would drop, and note which they are."""
@@ -59,10 +67,14 @@ class _Factor(patsy.EvalFactor):
             return values
         cells = values if hasattr(values, "__len__") else getattr(values, "data", 0)
         distinct = pd.Series(np.ravel(cells)).dropna().unique()
-        bare_text = isinstance(values, pd.Series) and values.dtype == object
-        if bare_text and len(distinct) > max(10, min(len(values) / 4, _MOST_CODES)):
-            if np.mean([bool(re.search(r"\d", str(x))) for x in distinct]) > 0.5:
-                to_floats(values.rename(self.name()))
+        is_text = isinstance(values, pd.Series) and values.dtype == object
+        many = len(distinct) > max(10, min(np.size(cells) / 4, _MOST_CODES))
+        if (
+            is_text
+            and many
+            and np.mean([bool(re.search(r"\d", str(x))) for x in distinct]) > 0.5
+        ):
+            to_floats(values.rename(self.name()))  # numbers, spoilt by some text
         if len(distinct) > min(limits.REGRESSORS, max(10, 0.9 * np.size(cells))):
             raise InputError(
                 f"{self.name()} would become {len(distinct):,} dummies, which is one "
@@ -106,11 +118,6 @@ def used_by(terms: Iterable[str], columns: Iterable[str]) -> list[str]:
     return [name for name in columns if name in names]
 
 
-def plain_name(name: str) -> str:
-    """A term's name in one spelling, whichever library has written it."""
-    return name.replace(".0]", "]").replace(" ", "")
-
-
 def plain_column(column: pd.Series) -> pd.Series:
     """In a plain dtype: patsy takes other columns of numbers for categories."""
     if column.dtype in (np.float64, np.int64, bool) or column.dtype.kind in "Mm":
@@ -120,9 +127,9 @@ def plain_column(column: pd.Series) -> pd.Series:
     known = column.dropna()
     is_text = pd.api.types.infer_dtype(known) == "string"
     codes = is_text and known.nunique() <= min(len(known) / 4, _MOST_CODES)
-    if not _is_boolean(known) and holds_numbers(column):
-        if not (codes and known.str.isdecimal().all()):
-            return pd.Series(to_floats(column), column.index, name=column.name)
+    codes = codes and known.str.isdecimal().all()
+    if not codes and not _is_boolean(known) and holds_numbers(column):
+        return pd.Series(to_floats(column), column.index, name=column.name)
     return column.astype(object).where(column.notna(), None)
 
 
@@ -146,10 +153,10 @@ def raw_columns(
         if isinstance(column, pd.DataFrame):
             raise InputError(f"Several columns are named {name!r}. Keep only one.")
     for name in words(formula) - variables.keys():
-        value = namespace.get(name)
-        if isinstance(value, pd.Series | pd.DataFrame | np.ndarray | pd.Index):
-            if value.shape[:1] == (len(table),):
-                variables[name] = value
+        value: Any = namespace.get(name)
+        has_rows = isinstance(value, pd.Series | pd.DataFrame | np.ndarray | pd.Index)
+        if has_rows and np.shape(value)[:1] == (len(table),):
+            variables[name] = value
     raw = {}
     for name, value in variables.items():
         if value.ndim > 1:
@@ -290,7 +297,7 @@ def evaluate(
             raise InputError(unknown_column(name, columns)) from None
         if isinstance(cause, TypeError | AttributeError) and origin:
             for name in used_by([origin.relevant_code()], raw):
-                if getattr(raw[name], "dtype", None) == object:
+                if pd.api.types.is_object_dtype(raw[name]):
                     to_floats(raw[name])
         raise InputError(
             "The formula cannot be evaluated. Put a name that is no Python name in "

@@ -1,12 +1,12 @@
-"""Matching new data with a model's: for `append`, `apply`, forecasts and `exog_tvtp`.
+"""New data for a model: in `append`, `apply`, a forecast and `exog_tvtp`.
 
 Labelled data are aligned by label and by name. Arrays go by position, at the right
 shape. The new rows then join the model's table, and its recipe is applied to that.
 """
 
-from collections.abc import Iterable, Mapping, Sequence
-from dataclasses import replace
-from typing import Any, NamedTuple
+from collections.abc import Mapping, Sequence
+from dataclasses import dataclass, replace
+from typing import Any
 
 import numpy as np
 import pandas as pd
@@ -15,32 +15,31 @@ from .._core import limits
 from .._core.arrays import Array
 from .._core.errors import ArgumentError, InputError
 from .._core.formatting import listed, show
-from . import arguments
+from . import arguments, matching
 from .dataset import Columns, Dataset, Recipe, Table, shifted
 from .exclusion import Exclude, excluded_rows
-from .formulas import USUAL_NAMES, evaluate, plain_column, plain_name, used_by
-from .spacing import following, is_dated, months_apart, skipped_rows, usual_step
+from .formulas import USUAL_NAMES, evaluate, plain_column, used_by
 from .tables import as_pandas, to_floats, to_frame
 from .terms import named_apart, user_terms
-from .timeline import Timeline, are_row_numbers, read_timeline, refuse_disorder
+from .timeline import Timeline, read_timeline
 
 _NO_RAW_COLUMNS = (
     "The formula does not come out on new data as it did in the fit: a term may use "
-    "the whole sample, a new category or a function of your own. Pass the terms' values "
-    "in place of the raw columns, as an array or named as in params."
+    "the whole sample, a new category or a function of your own. Pass the terms' "
+    "values in place of the raw columns, as an array or named as in params."
 )
 
 
-class _Argument(NamedTuple):
-    """Some new data, as a table in the order of time."""
+@dataclass(frozen=True, eq=False)
+class _NewTable:
+    """An argument's value as a table, in the order of time."""
 
-    name: str
     time: Timeline
     cells: pd.DataFrame  # an array's columns are numbered
     is_column: bool  # whether it came with one dimension
 
     @classmethod
-    def read(cls, name: str, value: Any, data: Dataset) -> "_Argument":
+    def read(cls, argument: str, value: Any, data: Dataset) -> "_NewTable":
         """Its dates are read in the light of the model's."""
         value, recipe = as_pandas(value), data.recipe
         names = {*recipe.variable_names, *recipe.tvtp_names, *data.table.raw}
@@ -51,523 +50,255 @@ class _Argument(NamedTuple):
             value = {k: [v] if np.isscalar(v) else v for k, v in value.items()}
             labelled = any(hasattr(column, "iloc") for column in value.values())
         elif not (labelled := hasattr(value, "iloc")):
-            value = np.atleast_1d(arguments.numbers(name, value))
-        cells, time = to_frame(value, name), None
-        dates = [x for x in cells.columns if str(x) in recipe.date_names]
-        if labelled or dates:
-            whole = dates and len(dates) == len(recipe.date_names)
-            layout = recipe.date_format if whole or not recipe.date_names else None
-            after = data.table.time.dates
-            time = read_timeline(cells, dates if whole else None, layout, after=after)
-        time = Timeline.numbered(len(cells)) if time is None else time
-        return cls(
-            name, time, time.arrange_table(cells), getattr(value, "ndim", 2) == 1
+            value = np.atleast_1d(arguments.numbers(argument, value))
+        cells, after = to_frame(value, argument), data.table.time.dates
+        if recipe.date_names and set(recipe.date_names) <= set(cells):
+            dates: Any = list(recipe.date_names)
+            time = read_timeline(cells, dates, recipe.date_format, after=after)
+        elif labelled:
+            layout = None if recipe.date_names else recipe.date_format
+            time = read_timeline(cells, None, layout, after=after)
+        else:
+            time = Timeline.numbered(len(cells))
+        return cls(time, time.arrange_table(cells), getattr(value, "ndim", 2) == 1)
+
+
+@dataclass(frozen=True, eq=False)
+class _Request:
+    """What an argument must hold: some of a model's variables, at some dates."""
+
+    argument: str
+    data: Dataset
+    dates: Timeline
+
+    @property
+    def variables(self) -> tuple[Sequence[str], Sequence[int]]:
+        """The names of all that the user once gave, and which the model uses."""
+        recipe = self.data.recipe
+        return {
+            "endog": (recipe.names, range(len(recipe.names))),
+            "exog": (recipe.exog_names, recipe.exog_columns),
+            "exog_tvtp": (recipe.tvtp_names, recipe.tvtp_columns),
+        }[self.argument]
+
+    @property
+    def names(self) -> list[str]:
+        """The names of the variables in use."""
+        names, used = self.variables
+        return [names[i] for i in used]
+
+    def error(self, cause: str) -> InputError:
+        """Say what is wrong, and what is needed."""
+        first, last = map(show, self.dates.index[[0, -1]])
+        return InputError(
+            f"{cause} {self.argument} must hold {listed(self.names)} for {first} to "
+            f"{last}: under those labels and names, or as an array of shape "
+            f"({len(self.dates)}, {len(self.names)})."
         )
 
+    def refuse(self, missing: Any) -> None:
+        """Refuse any of the dates that are `missing` a value."""
+        if missing.any():
+            date = show(self.dates.index[missing.argmax()])
+            raise self.error(f"A value is missing or infinite at {date}.")
 
-def _keys(dates: Any, model: Any) -> Array:
-    """A number for each date, which is the same however the `model`'s date is written.
-
-    A quarter may come as a period, as text, or as its first or its last day.
-    """
-    months, intraday = months_apart(model), usual_step(model) < 1
-    zoned = [x for x in (dates, model) if getattr(x, "tz", None)]
-    if len(zoned) == 2:
-        dates = dates.tz_convert("UTC" if intraday else model.tz)
-    elif zoned and not intraday and not zoned[0].is_normalized:
-        raise InputError(
-            "Dates with a time of day and a time zone cannot be matched with dates that "
-            "have no zone. Give both the same one, or neither."
+    def _columns(self, new: _NewTable, one_date: bool) -> pd.DataFrame:
+        """A formula's raw columns; or else the variables, by name or by position."""
+        (names, used), needed = self.variables, self.names
+        cells = new.cells.rename(columns=str)
+        raw = used_by(
+            needed, self.data.table.raw if self.argument != "exog_tvtp" else ()
         )
-    freq = model.freq if isinstance(model, pd.PeriodIndex) else None
-    if isinstance(dates, pd.PeriodIndex):
-        calendar = "-" not in dates.freqstr.removesuffix("-DEC")
-        # As text, a fiscal 2020Q1 does not say in which month it starts.
-        if dates.freq == freq or (calendar and type(dates.freq) is type(freq)):
-            return dates.asi8
-        if not calendar or months_apart(pd.period_range(dates[0], periods=2)) != months:
-            raise InputError(
-                f"The new data's periods, {dates.freqstr}, are not the model's."
-            )
-        dates = dates.to_timestamp()
-    dates = dates.tz_localize(None)
-    if freq is not None or not months:
-        return dates.to_period(freq or ("us" if intraday else "D")).asi8
-    # The last month of a calendar quarter or year stands for it, as its first does.
-    return dates.to_period("M").asi8 - (months - 1) * (
-        dates.month.to_numpy() % months == 0
-    )
+        # A Series named x may as well hold np.log(x), so only a table has raw columns.
+        for wanted in (raw if not new.is_column else [], needed):
+            if wanted and set(wanted) <= set(cells) and cells.columns.is_unique:
+                return cells[wanted]
+        numbered = new.cells.columns.equals(pd.RangeIndex(cells.shape[1]))
+        if numbered or set(needed) <= set(self.data.recipe.unnamed):
+            cells = cells.T if new.is_column and one_date else cells
+            cells = cells.iloc[:, list(used)] if cells.shape[1] == len(names) else cells
+            if cells.shape[1] == len(needed):
+                return cells.set_axis(needed, axis=1)
+        raise self.error(f"The columns are {listed(list(map(repr, new.cells)))}, but")
+
+    def read(self, new: _NewTable | None, steps: int = 0) -> pd.DataFrame:
+        """The columns at the dates, with NaN at any that `new` lacks.
+
+        By position it has a row for each. In a forecast it may have just the last
+        `steps`, or only the first of those, since a lag needs no value at the last.
+        """
+        count = len(self.dates)
+        if new is None or not self.names:
+            if new is not None and not self.variables[0]:
+                raise ArgumentError(f"The model has no use for {self.argument}.")
+            return pd.DataFrame(index=range(count))
+        cells, rows = self._columns(new, (steps or count) == 1), None
+        if len(cells) == len(new.time):
+            rows = matching.rows_in(new.time, self.dates, self.data.table.time)
+        if rows is None:
+            if len(cells) != count and len(cells) > steps:
+                raise self.error(f"It has {len(cells)} rows, but")
+            rows = np.arange(count) - (0 if len(cells) == count else count - steps)
+        return cells.reset_index(drop=True).reindex(rows).reset_index(drop=True)
 
 
-def _comparable(first: pd.Index | None, second: pd.Index | None) -> bool:
-    """Whether these are labels of one kind, other than dates."""
-    if first is None or second is None or is_dated(first) or is_dated(second):
-        return False
-    same_kind = (first.dtype.kind in "iuf") == (second.dtype.kind in "iuf")
-    return same_kind and first.nlevels == second.nlevels
+def _filled(old: Array, names: Sequence[str], cells: pd.DataFrame) -> Array:
+    """The columns of these `names`, with `cells` in place of NaN in the last rows."""
+    values = old.copy()
+    for name, column in zip(names, values[len(values) - len(cells) :].T, strict=True):
+        if name in cells:
+            column[:] = np.where(np.isnan(column), to_floats(cells[name]), column)
+    return values
 
 
-def _pairs(wanted: Timeline, new: Timeline, dates: Any) -> list[tuple[Any, Any]]:
-    """The labels of both that say which rows are which; none if position must do."""
-    if wanted.own is None or new.own is None:
-        return []
-    if wanted.dates is not None and new.dates is not None:
-        return [
-            (pd.Index(_keys(wanted.dates, dates)), pd.Index(_keys(new.dates, dates)))
-        ]
-    pairs = [(wanted.index, new.index)] if wanted.dates is None else []
-    return [pair for pair in (*pairs, (wanted.own, new.own)) if _comparable(*pair)]
+def _raw_column(old: pd.Series, new: pd.Series | None, index: pd.Index) -> pd.Series:
+    """The same for a formula's column, of any type, on a longer `index`."""
+    cells = np.full(len(index), np.nan, dtype=object)
+    if new is not None:
+        cells[len(cells) - len(new) :] = new.to_numpy(object)
+    cells[: len(old)] = np.where(old.isna(), cells[: len(old)], old.to_numpy(object))
+    column = pd.Series(cells, index, name=old.name).infer_objects()
+    if isinstance(old.dtype, pd.CategoricalDtype):
+        return column.where(column.isin(old.cat.categories)).astype(old.dtype)
+    return plain_column(column)
 
 
-def _is_unlabelled(new: Timeline, model: Timeline) -> bool:
-    """Whether a table only has the 0, 1, 2, ... of any new one, unlike the model."""
-    default = new.dates is None and new.index.equals(pd.RangeIndex(len(new)))
-    return default and (model.dates is not None or not are_row_numbers(model.index))
+def _longer_table(
+    old: Table, recipe: Recipe, time: Timeline, cells: pd.DataFrame, unknown: Array
+) -> Table:
+    """The table on a longer `time`, with `cells` in its last rows where it has none.
 
-
-def _rows_in(new: _Argument, wanted: Timeline, model: Timeline) -> Array | None:
-    """The argument's row for each of the `wanted`, or -1; None if it goes by position."""
-    pairs = _pairs(wanted, new.time, model.dates)
-    for labels, others in pairs:
-        if not others.is_unique:
-            raise InputError(
-                f"{new.name} has several rows for one of the model's dates."
-            )
-        if ((rows := others.get_indexer(labels)) >= 0).any():
-            return rows
-    if not pairs or _is_unlabelled(new.time, model):
-        return None
-    return np.full(len(wanted), -1)
-
-
-def _mismatch(
-    name: str, names: Sequence[str], wanted: pd.Index, cause: str
-) -> InputError:
-    return InputError(
-        f"{cause} {name} must hold {listed(names)} for {show(wanted[0])} to "
-        f"{show(wanted[-1])}: under those labels and names, or as an array of shape "
-        f"({len(wanted)}, {len(names)})."
-    )
-
-
-def _named_cells(
-    new: _Argument,
-    names: Sequence[str],
-    used: Sequence[int],
-    recipe: Recipe,
-    raw: Iterable[str],
-    count: int,
-) -> pd.DataFrame | None:
-    """The argument's columns for the variables `used`: raw, by name or by position."""
-    cells, needed = new.cells.rename(columns=str), [names[i] for i in used]
-    if len(raw := used_by(needed, raw)) and not new.is_column:
-        needed = raw if set(raw) <= set(cells) else needed
-    if set(needed) <= set(cells) and cells.columns.is_unique:
-        return cells[needed]
-    numbered = new.cells.columns.equals(pd.RangeIndex(cells.shape[1]))
-    if not numbered and not set(needed) <= set(recipe.unnamed):
-        return None
-    if new.is_column and count == 1 and len(cells) > 1:  # the values of one date
-        cells = cells.T
-    if cells.shape[1] == len(names):
-        cells = cells.iloc[:, list(used)]
-    return cells.set_axis(needed, axis=1) if cells.shape[1] == len(needed) else None
-
-
-def _aligned(
-    new: _Argument | None,
-    name: str,
-    data: Dataset,
-    wanted: Timeline,
-    shortest: int | None = None,
-) -> dict[str, pd.Series]:
-    """An argument's columns on the `wanted` rows, with NaN in any that it lacks.
-
-    By position it must fill them all, or as many of the last as `shortest` says. Then
-    it may also end early, since a lagged regressor is not needed at the last dates.
-    """
-    recipe, model = data.recipe, data.table.time
-    names, used = {
-        "endog": (recipe.names, range(len(recipe.names))),
-        "exog": (recipe.exog_names, recipe.exog_columns),
-        "exog_tvtp": (recipe.tvtp_names, recipe.tvtp_columns),
-    }[name]
-    if new is None or not used:
-        if new is not None and new.name == name and not names:
-            raise ArgumentError(f"The model has no use for {name}.")
-        return {}
-    needed, raw = (
-        [names[i] for i in used],
-        data.table.raw if name != "exog_tvtp" else {},
-    )
-    count = len(wanted) if shortest is None else shortest
-    if (cells := _named_cells(new, names, used, recipe, raw, count)) is None:
-        columns = listed(list(map(repr, new.cells.columns)))
-        raise _mismatch(name, needed, wanted.index, f"The columns are {columns}, but")
-    rows = _rows_in(new, wanted, model) if len(cells) == len(new.time) else None
-    if rows is None:
-        if len(cells) != len(wanted) and (shortest is None or len(cells) > shortest):
-            raise _mismatch(
-                name, needed, wanted.index, f"It has {len(cells)} rows, but"
-            )
-        rows = np.arange(len(wanted)) - (
-            len(wanted) - count if len(cells) <= count else 0
-        )
-    return dict(
-        cells.reset_index(drop=True).reindex(rows).set_axis(wanted.index).items()
-    )
-
-
-def _like_the_model(new: Timeline, model: Timeline) -> pd.Index:
-    """New dates in the form of the model's, such as the last days of their months."""
-    dates: Any = model.dates
-    keys = _keys(new.dates, dates)
-    if isinstance(dates, pd.PeriodIndex):
-        return pd.PeriodIndex.from_ordinals(keys, freq=dates.freq)
-    if months_apart(dates) and (ahead := following(dates, 2 * len(new))) is not None:
-        rows = pd.Index(_keys(ahead, dates)).get_indexer(keys)
-        if (rows >= 0).all():
-            return ahead[rows]
-    stamps: Any = new.dates
-    stamps = stamps.to_timestamp() if isinstance(stamps, pd.PeriodIndex) else stamps
-    if stamps.tz and dates.tz:
-        return stamps.tz_convert(dates.tz)
-    return stamps.tz_localize(None).tz_localize(dates.tz)
-
-
-def _continued(model: Timeline, count: int, new: Timeline | None = None) -> Timeline:
-    """The model's rows and `count` more: those of `new`, or else the next ones.
-
-    Labels that follow no rule give way to positions.
-    """
-    dates = own = index = None
-    if model.dates is not None:
-        dates = following(model.dates, count)
-        if new is not None and new.dates is not None:
-            dates = _like_the_model(new, model)
-    if (
-        new is not None
-        and _comparable(model.own, new.own)
-        and not _is_unlabelled(new, model)
-    ):
-        own = new.own
-    elif model.own is not None:
-        own = following(model.own, count)
-    if model.dates is not None and is_dated(model.index):
-        index = dates
-    elif (
-        new is not None
-        and _comparable(model.index, new.index)
-        and (new.dates is None) == (model.dates is None)
-        and new.own is not None
-        and not _is_unlabelled(new, model)
-    ):
-        index = new.index
-    elif model.dates is None or (
-        model.dates.freqstr and model.dates.freqstr.startswith("Y")
-    ):
-        index = following(model.index, count)
-    dates, own, index = (
-        None
-        if more is None
-        else old.append(more).rename(old.names if old.nlevels > 1 else old.name)
-        for old, more in ((model.dates, dates), (model.own, own), (model.index, index))
-    )
-    if index is None and dates is None:
-        return Timeline.numbered(len(model) + count)
-    if isinstance(dates, pd.DatetimeIndex) and not dates.freq:
-        dates = pd.DatetimeIndex(dates, freq="infer")
-    index = dates if index is None or is_dated(index) else index
-    return Timeline(
-        index, dates, index if own is None and model.own is not None else own
-    )
-
-
-def _variables(
-    recipe: Recipe,
-    old: Table,
-    time: Timeline,
-    cells: dict[str, pd.Series],
-    unknown: Array,
-    first: int,
-) -> tuple[Array, Array, dict[str, pd.Series]]:
-    """The values, the lost cells and the raw columns of `old` with some more rows.
-
-    `cells` run from the row `first` to the last of `time`. They fill what is missing.
+    A formula's terms are computed from their raw columns, and must come out as they
+    did in the old rows. The rows `unknown` hide values, as excluded ones do.
     """
     names, count, q = recipe.variable_names, len(time), len(recipe.names)
-    values = shifted(old.values, 0, count)
+    cells = cells.set_axis(time.index[count - len(cells) :])
+    values = _filled(shifted(old.values, 0, count), names, cells)
     lost = shifted(old.lost, 0, count) == 1
-    raw = {}
-    for name, column in old.raw.items():
-        more = cells.get(name, pd.Series(np.nan, range(count - first)))
-        if isinstance(column.dtype, pd.CategoricalDtype):
-            more = more.where(more.isin(column.cat.categories)).astype(column.dtype)
-        column = column.reset_index(drop=True)
-        more = more.set_axis(range(first, count))
-        inside = (
-            column[first:].where(column[first:].notna(), more[: len(column) - first])
-            if first < len(column)
-            else column[:0]
-        )
-        parts = [column[:first], inside, more[len(column) - first :]]
-        joined = pd.concat([x for x in parts if x.count()] or [column]).reindex(
-            range(count)
-        )
-        raw[name] = plain_column(joined.set_axis(time.index))
-    computed = []
-    for i in recipe.used:
-        if names[i] in cells:
-            given = shifted(to_floats(cells[names[i]]), first, count)
-            values[:, i] = np.where(np.isnan(values[:, i]), given, values[:, i])
-        elif names[i] not in raw and (i >= q or used_by([names[i]], cells)):
-            computed.append(i)
-    if computed and recipe.formula:
-        new, new_lost = _evaluated(recipe, raw, unknown, computed)
-        known = values[:, computed]
-        if (
-            np.abs(new - known) > 1e-9 * np.nan_to_num(np.fmax.reduce(np.abs(known)))
-        ).any():
+    raw = {x: _raw_column(old.raw[x], cells.get(x), time.index) for x in old.raw}
+    terms = [i for i in recipe.used if names[i] not in (*cells, *raw)]
+    terms = [i for i in terms if i >= q or used_by([names[i]], cells)]
+    if terms and recipe.formula:
+        try:
+            new = evaluate(recipe.formula, raw, USUAL_NAMES, unknown)
+        except InputError as error:
+            raise InputError(f"{_NO_RAW_COLUMNS} ({error})") from error
+        at, known = new.positions(names), values[:, terms]
+        new_values, size = new.values[:, at[terms]], np.fmax.reduce(np.abs(known))
+        has_more = len(new.names) - ("Intercept" in new.names) > len(set(at) - {-1})
+        differs = np.abs(new_values - known) > 1e-9 * size
+        if (at[terms] < 0).any() or has_more or differs.any():
             raise InputError(_NO_RAW_COLUMNS)
-        values[:, computed] = np.where(np.isnan(known), new, known)
-        lost[len(old.time) :, computed] = new_lost[len(old.time) :]
-    return values, lost, raw
+        values[:, terms] = np.where(np.isnan(known), new_values, known)
+        lost[len(old.time) :, terms] = new.lost[len(old.time) :, at[terms]]
+    return Table(time, values, unknown, lost, shifted(old.tvtp, 0, count), raw)
 
 
-def _evaluated(
-    recipe: Recipe, raw: dict[str, pd.Series], unknown: Array, columns: list[int]
-) -> tuple[Array, Array]:
-    """Some of the formula's variables, and their lost cells."""
-    names = [plain_name(x) for x in recipe.variable_names]
-    try:
-        new = evaluate(recipe.formula, raw, USUAL_NAMES, unknown)
-    except InputError as error:
-        raise InputError(f"{_NO_RAW_COLUMNS} ({error})") from error
-    new_names = pd.Index(map(plain_name, new.names))
-    at = new_names.get_indexer([names[i] for i in columns])
-    if (at < 0).any() or not new_names.isin([*names, "Intercept"]).all():
-        raise InputError(_NO_RAW_COLUMNS)
-    return new.values[:, at], new.lost[:, at]
-
-
-def _tvtp(recipe: Recipe, old: Table, cells: dict[str, pd.Series], count: int) -> Array:
-    """The transitions' regressors of `old`, and then the `cells`, in `count` rows."""
-    tvtp = shifted(old.tvtp, 0, count)
-    for name, column in cells.items():
-        tvtp[count - len(column) :, recipe.tvtp_names.index(name)] = to_floats(column)
-    return tvtp
-
-
-def _require(name: str, names: Sequence[str], missing: Array, index: pd.Index) -> None:
-    """Refuse an argument that leaves these rows of `index` without their values."""
-    if missing.any():
-        cause = f"A value is missing or infinite at {show(index[missing.argmax()])}."
-        raise _mismatch(name, names, index, cause)
-
-
-def _with_rows(
+def _with_observations(
     data: Dataset,
     old: Table,
-    time: Timeline,
-    endog: _Argument,
-    exog: Any,
-    tvtp: Any,
+    endog: _NewTable,
+    others: dict[str, Any],
     exclude: Exclude,
 ) -> Table:
-    """The table `old`, continued to the end of `time` by the rows of `endog`."""
-    recipe, first = data.recipe, len(old.time)
-    added = time[first:]
-    present = np.flatnonzero(~added.skipped)
-    # `exclude` names the new rows as the user gave them.
-    as_given = replace(added[present], rows=endog.time.rows, length=endog.time.length)
-    if len(present) == len(endog.time) and endog.time.own is not None:
-        as_given = replace(as_given, own=endog.time.own)
-    excluded = np.r_[old.excluded, added.skipped]
-    excluded[first + present] = excluded_rows(exclude, as_given)
+    """The table `old` with the rows of `endog`, and the `others` by their argument.
 
-    def columns(name: str, value: Any) -> dict[str, pd.Series]:
-        new = endog if value is None else _Argument.read(name, value, data)
-        if new is endog:
-            if name != "endog" and not isinstance(endog.cells.columns[-1], str):
-                return {}
-            new = endog._replace(time=Timeline.numbered(len(endog.time)))
-        cells = _aligned(new, name, data, as_given)
-        rows = pd.RangeIndex(len(added))
-        return {
-            key: column.set_axis(present)
-            .reindex(rows)
-            .mask(excluded[first:])
-            .set_axis(added.index)
-            for key, column in cells.items()
-        }
+    `data` has the timeline of both, which may have skipped dates between the rows.
+    """
+    recipe, time, first = data.recipe, data.table.time, len(old.time)
+    present = first + np.flatnonzero(~time.skipped[first:])
+    # `exclude` and the regressors name the new rows as the user does.
+    own = time[present].own if endog.time.own is None else endog.time.own
+    dates = replace(
+        time[present], own=own, rows=endog.time.rows, length=endog.time.length
+    )
+    excluded = np.r_[old.excluded, time.skipped[first:]]
+    excluded[present] = excluded_rows(exclude, dates)
 
-    cells = columns("endog", None) | columns("exog", exog)
-    values, lost, raw = _variables(recipe, old, time, cells, excluded, first)
-    transitions = _tvtp(recipe, old, columns("exog_tvtp", tvtp), len(time))
+    in_order = replace(endog, time=Timeline.numbered(len(present)))
+    tables: dict[str, _NewTable | None] = {"endog": in_order}
+    requests = {name: _Request(name, data, dates) for name in ("endog", *others)}
+    for name, value in others.items():
+        # A table of several named columns may hold the regressors too.
+        has_them = requests[name].names and isinstance(endog.cells.columns[-1], str)
+        tables[name] = in_order if has_them and not endog.is_column else None
+        if value is not None:
+            tables[name] = _NewTable.read(name, value, data)
+    kept = ~excluded[present]
+    y, exog, tvtp = (
+        requests[name]
+        .read(table)[kept]
+        .set_axis(present[kept])
+        .reindex(range(first, len(time)))
+        for name, table in tables.items()
+    )
+    table = _longer_table(old, recipe, time, y.assign(**exog), excluded)
+    tvtp = _filled(table.tvtp, recipe.tvtp_names, tvtp)
+    unknown = ~np.isfinite(tvtp[present][:, list(recipe.tvtp_columns)]).all(axis=1)
+    requests["exog_tvtp"].refuse(unknown & kept & (present >= recipe.order))
     if (
-        exog is None
-        and recipe.exog_columns
-        and np.isnan(values[first:, len(recipe.names) :]).all()
+        requests["exog"].names
+        and np.isnan(table.values[first:, len(recipe.names) :]).all()
     ):
-        names = [recipe.exog_names[i] for i in recipe.exog_columns]
-        _require("exog", names, ~excluded[first:], added.index)
-    return Table.of(time, values, excluded, lost, transitions, raw)
+        requests["exog"].refuse(kept)
+    return Table.of(time, table.values, excluded, table.lost, tvtp, table.raw)
 
 
-def _checked(data: Dataset, first: int) -> Dataset:
-    """The data, if the transitions' regressors are known from the row `first` on."""
-    missing = ~np.isfinite(data.tvtp).all(axis=1) & ~data.excluded
-    names = [data.recipe.tvtp_names[i] for i in data.recipe.tvtp_columns]
-    _require("exog_tvtp", names, missing[first:], data.index[first:])
-    return data
-
-
-def _endog(value: Any, data: Dataset, rename: bool) -> _Argument:
-    """With `rename`, one series may have any name that is not a raw column's."""
-    value = [] if value is None else value
-    new, names = _Argument.read("endog", value, data), data.recipe.names
-    if new.is_column and len(names) > 1:  # the values of one date
-        return _Argument(
-            "endog", Timeline.numbered(1), pd.DataFrame(new.cells.T.to_numpy()), False
+def _read_endog(value: Any, data: Dataset) -> _NewTable:
+    new = _NewTable.read("endog", [] if value is None else value, data)
+    if new.is_column and len(data.names) > 1:  # the values of one date
+        return _NewTable(
+            Timeline.numbered(1), pd.DataFrame(new.cells.to_numpy().T), False
         )
-    if (
-        rename
-        and new.cells.shape[1] == len(names) == 1
-        and new.cells.columns[0] not in data.table.raw
-    ):
-        return new._replace(cells=new.cells.set_axis(names, axis=1))
     return new
+
+
+def _on(data: Dataset, time: Timeline) -> Dataset:
+    return replace(data, table=replace(data.table, time=time))
 
 
 def appended(
     data: Dataset, endog: Any, exog: Any, exog_tvtp: Any, exclude: Exclude
 ) -> Dataset:
     """The data, continued by new observations."""
-    new, old = _endog(endog, data, rename=False), data.table
-    time = _continued(old.time, len(new.time), new.time)
-    last, first = len(old.time) - 1, show(old.time.index[-1])
-    rises = time.dates is None or time.dates[last + 1] > time.dates[last]
-    if new.time.dates is None and time.own is not None and time.own.dtype.kind in "iuf":
-        # Numbers must go on by the same step, if they have had one.
-        step = following(old.time.own, len(new.time))
-        rises = (
-            time.own[last + 1] > time.own[last]
-            if step is None
-            else time.own[last + 1 :].equals(step)
-        )
-    if not rises:
-        raise InputError(
-            f"The new rows start at {show(new.time.index[0])}, and must follow the "
-            f"sample's last, {first}. For revised data, use apply(); to ignore the "
-            "labels, pass an array."
-        )
-    if time.dates is None and not are_row_numbers(time.index):
-        refuse_disorder(time.index[data.start + data.order :])
-    table = _with_rows(data, old, time.with_gaps(), new, exog, exog_tvtp, exclude)
+    new, others = _read_endog(endog, data), {"exog": exog, "exog_tvtp": exog_tvtp}
+    time = matching.joined(data.table.time, new.time)
+    table = _with_observations(_on(data, time), data.table, new, others, exclude)
     longer = Dataset.of(table, data.recipe)
-    if longer.rows.stop < len(table.time):
-        missing = np.arange(last + 1, len(table.time)) >= longer.rows.stop
-        names = [data.recipe.variable_names[i] for i in data.recipe.used]
-        _require(
-            "Unless a date is named in exclude=, the new data",
-            names,
-            missing,
-            table.time.index[last + 1 :],
-        )
-    return _checked(longer, len(data.y))
-
-
-def _offset(new: Timeline, data: Dataset) -> int:
-    """The row of the model's table at which new dates start, even if it has none."""
-    model = data.table.time
-    if new.dates is None or model.dates is None:
-        return 0
-    timed = any(term.column is None for term in data.terms)
-    if (
-        timed
-        and len(new) > 1
-        and abs(np.log(usual_step(new.dates) / usual_step(model.dates))) > 0.2
-    ):
+    if longer.rows.stop < len(time):
         raise InputError(
-            "The dates are not spaced like those of the model's trend or seasons."
+            f"The new data lack a value at {show(time.index[longer.rows.stop])}. End "
+            "them earlier, or name the date in exclude=."
         )
-    old_keys, new_keys = (_keys(x.dates, model.dates) for x in (model, new))
-    if len(common := np.intersect1d(old_keys, new_keys)):
-        row = np.searchsorted(old_keys, common[0], "right") - 1
-        return int(row - np.searchsorted(new_keys, common[0]))
-    steps = np.diff(old_keys[data.start + data.order :])
-    if np.ptp(steps) and timed:
-        raise InputError(
-            "The model's trend or seasons cannot be placed on these dates, which are "
-            "uneven and have none in common with the fit's. Let them overlap."
-        )
-    return int(len(old_keys) - 1 + (new_keys[0] - old_keys[-1]) // max(steps[-1], 1))
+    return longer
 
 
 def applied(
     data: Dataset, endog: Any, exog: Any, exog_tvtp: Any, exclude: Exclude
 ) -> Dataset:
-    """The same model's data on another sample."""
-    new, old, recipe = _endog(endog, data, rename=True), data.table, data.recipe
+    """The same model's data on another sample. One series may have another name."""
+    new, old, recipe = _read_endog(endog, data), data.table, data.recipe
+    if new.cells.shape[1] == len(recipe.names) == 1 and not old.raw.keys() & set(
+        new.cells
+    ):
+        new = replace(new, cells=new.cells.set_axis(recipe.names, axis=1))
     time = replace(new.time, rows=None).with_gaps()
-    empty = old.head(0)
-    table = _with_rows(
-        replace(data, table=replace(old, time=time)),
-        empty,
-        time,
-        new,
-        exog,
-        exog_tvtp,
-        exclude,
-    )
-    computed = set(recipe.variable_names) - old.raw.keys()
-    if recipe.formula and computed and any(x.count() for x in table.raw.values()):
+    others = {"exog": exog, "exog_tvtp": exog_tvtp}
+    table = _with_observations(_on(data, time), old.head(0), new, others, exclude)
+    if recipe.formula:
         # A term that uses the whole sample shows itself when the two are joined.
         both = Timeline.numbered(len(old.time) + len(time))
-        _variables(
-            recipe,
-            old,
-            both,
-            table.raw,
-            np.r_[old.excluded, table.excluded],
-            len(old.time),
-        )
-    lead = (
-        replace(table, values=table.values[:, recipe.used]).first_complete_row
-        if recipe.formula
-        else 0
-    )
-    first_time = recipe.first_time + _offset(time, data)
-    other = Dataset.of(
-        table, replace(recipe, first_time=first_time, hold_back=0, lead=lead)
-    )
-    return _checked(replace(other, table=table.head(other.rows.stop)), other.order)
-
-
-def _next_rows(model: Timeline, steps: int, tables: Iterable[_Argument]) -> Timeline:
-    """The model's rows and the next ones, which a table tells where no rule does."""
-    time, dates = _continued(model, steps), model.dates
-    has_rule = time.own is not None or model.own is None
-    closures = False
-    if dates is not None and usual_step(dates) < 7:
-        closures = np.ptp(np.diff(np.unique(_keys(dates, dates)))) > 0
-    for new in tables if closures or not has_rule else ():
-        pairs = _pairs(model, new.time, dates)
-        if not pairs or _is_unlabelled(new.time, model):
-            continue
-        labels, others = pairs[0]
-        rises = others.dtype.kind in "iuf" and labels.is_monotonic_increasing
-        later = np.flatnonzero(others > labels[-1] if rises else ~others.isin(labels))
-        if len(later) >= steps:
-            told = _continued(model, steps, new.time[later[:steps]])
-            if told.dates is None or not skipped_rows(told.dates).any():
-                return told
-        if not has_rule:
-            raise InputError(
-                f"{new.name} must have the {steps} rows that follow the sample's last, "
-                f"{show(model.index[-1])}, or be an array."
-            )
-    return time
+        raw = pd.DataFrame({k: v.array for k, v in table.raw.items() if v.count()})
+        if not raw.empty:
+            _longer_table(old, recipe, both, raw, np.r_[old.excluded, table.excluded])
+        recipe = replace(recipe, lead=table.first_complete_row(recipe.used))
+    else:
+        recipe = replace(recipe, lead=0)
+    if any(term.column is None for term in recipe.terms):
+        first_time = recipe.first_time + matching.first_row_of(time, old.time)
+        recipe = replace(recipe, first_time=first_time)
+    other = Dataset.of(table, replace(recipe, hold_back=0))
+    return replace(other, table=table.head(other.rows.stop))
 
 
 def extended(
@@ -581,25 +312,24 @@ def extended(
     steps = arguments.integer("steps", steps, 1, limits.STEPS)
     recipe, old = data.recipe, data.table
     exog, tvtp = (
-        None if value is None else _Argument.read(name, value, data)
+        None if value is None else _NewTable.read(name, value, data)
         for name, value in (("exog", exog), ("exog_tvtp", exog_tvtp))
     )
-    time = _next_rows(old.time, steps, [x for x in (exog, tvtp) if x is not None])
+    time = matching.with_future(old.time, steps, [x.time for x in (exog, tvtp) if x])
     # With AR errors the recursion runs on u = y - x'b, and predicts it without x.
     needed = np.r_[data.excluded & (not data.in_mean), np.ones(steps, dtype=bool)]
     needed[:first_row] = False
     first = data.start + int(needed.argmax())
-    while first and needed[: len(data.y)].any() and old.excluded[first - 1]:
-        first -= 1
-    cells = _aligned(exog, "exog", data, time[first:], steps)
+    while 0 < first < len(old.time) and old.excluded[first - 1]:
+        first -= 1  # x.diff() needs the raw x of the excluded date before
+    regressors = _Request("exog", data, time[first:])
+    transitions = _Request("exog_tvtp", data, time[-steps:])
     unknown = np.r_[old.excluded, np.ones(steps, dtype=bool)]
-    values, lost, raw = _variables(recipe, old, time, cells, unknown, first)
-    transitions = _tvtp(
-        recipe, old, _aligned(tvtp, "exog_tvtp", data, time[-steps:]), len(time)
-    )
-    table = Table(time, values, unknown, lost, transitions, raw)
-    x = recipe.variables(values)[1][data.start :]
-    future = Dataset(table, recipe, data.start, shifted(data.y, 0, len(x)), x)
+    table = _longer_table(old, recipe, time, regressors.read(exog, steps), unknown)
+    drivers = _filled(table.tvtp, recipe.tvtp_names, transitions.read(tvtp))
+    x = recipe.variables(table.values)[1][data.start :]
+    y = shifted(data.y, 0, len(x))
+    future = Dataset(replace(table, tvtp=drivers), recipe, data.start, y, x)
 
     missing = ~np.isfinite(x) & needed[:, None]
     if missing[:, [term.from_process for term in data.terms]].any():
@@ -607,51 +337,41 @@ def extended(
             "The fit holds the terms of its DeterministicProcess for at most 1,000 "
             "dates after its sample. To go further, fit the model with them as exog."
         )
-    names = [recipe.exog_names[i] for i in recipe.exog_columns]
-    _require(
-        "exog", names, missing.any(axis=1)[first - data.start :], time.index[first:]
-    )
-    names = [recipe.tvtp_names[i] for i in recipe.tvtp_columns]
-    _require(
-        "exog_tvtp",
-        names,
-        ~np.isfinite(future.tvtp[-steps:]).all(axis=1),
-        time.index[-steps:],
-    )
+    regressors.refuse(missing[first - len(time) :].any(axis=1))
+    transitions.refuse(~np.isfinite(future.tvtp[-steps:]).all(axis=1))
     return future
 
 
 def read_tvtp(data: Dataset, exog_tvtp: Any) -> Columns:
     """The transitions' regressors at a dataset's dates; NaN where they have none.
 
-    By position they have a row for each of the user's, or for each date in use.
+    By position they have a row for each of the user's, or for each date in use. Only an
+    array may leave out the first lags, since a table may as well have lost its last.
     """
-    new, model = _Argument.read("exog_tvtp", exog_tvtp, data), data.table.time
-    cells = (
-        new.cells.drop(columns=new.cells.columns[list(new.time.columns)])
-        if new.cells.shape[1] > len(new.time.columns)
-        else new.cells
-    )
+    new, model = _NewTable.read("exog_tvtp", exog_tvtp, data), data.table.time
+    cells = new.cells
+    if cells.shape[1] > len(new.time.columns):
+        cells = cells.drop(columns=cells.columns[list(new.time.columns)])
     if cells.shape[1] > limits.REGRESSORS:
         raise ArgumentError(
             f"exog_tvtp has {cells.shape[1]:,} columns, and the limit is "
             f"{limits.REGRESSORS}. Use a few, with a row for each date."
         )
     values = np.column_stack([to_floats(column) for _, column in cells.items()])
-    names = [f"tvtp{i}" if name == i else str(name) for i, name in enumerate(cells)]
-    wanted, count = model[data.rows], len(data.y)
-    rows = _rows_in(new, wanted, model)
+    rows, count = matching.rows_in(new.time, model[data.rows], model), len(data.y)
+    shortest = count - data.order if new.time.own is None else count
     if rows is None and len(values) == model.user_length:
-        rows = wanted.positions
-    elif rows is None and len(values) in (
-        count,
-        count - data.order * (new.time.own is None),
-    ):
-        rows = np.arange(count) - (count - len(values))
-    if rows is None or (rows[data.order :] < 0)[~data.excluded[data.order :]].any():
-        raise _mismatch(
-            "exog_tvtp", names, data.index, f"Its {len(values)} rows do not match."
+        rows = model.positions[data.rows]
+    elif rows is None and len(values) in (count, shortest):
+        rows = np.arange(len(values) - count, len(values))
+    if rows is None or ((rows < 0) & ~data.excluded)[data.order :].any():
+        first, last = map(show, data.index[[0, -1]])
+        raise InputError(
+            f"exog_tvtp has {len(values)} rows that cannot be matched with the {count} "
+            f"dates from {first} to {last}. Give it those labels as its index, or give "
+            "an array with a row for each."
         )
+    names = [f"tvtp{i}" if name == i else str(name) for i, name in enumerate(cells)]
     if len({"const", *names}) <= len(names):  # the parameters' labels would repeat
         names = [term.name for term in named_apart(user_terms(names, values), ())]
     return Columns(np.where(rows[:, None] < 0, np.nan, values[rows]), tuple(names))

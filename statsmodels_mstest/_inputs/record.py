@@ -50,11 +50,11 @@ def data_of(record: dict[str, Any]) -> Dataset:
     time = Timeline(index, record["dates"], record["own_labels"], rows, present.sum())
     raw = {name: pd.Series(x.array, index) for name, x in record["raw"].items()}
     table = Table(time, raw=raw, **{name: record[name] for name in _TABLE})
+    fields: dict[str, Any] = {name: tuple(record[name]) for name in _SEQUENCES}
     recipe = Recipe(
         terms=tuple(Term(**term) for term in record["terms"]),
         adopted={lag: Term(**term) for lag, term in record["adopted"]},
-        **{name: tuple(record[name]) for name in _SEQUENCES},
-        **{name: record[name] for name in _OTHERS},
+        **{name: record[name] for name in _OTHERS} | fields,
     )
     start, y = record["start"], record["y"]
     x = recipe.variables(table.values)[1][start : start + len(y)]

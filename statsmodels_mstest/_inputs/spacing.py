@@ -31,6 +31,11 @@ def is_dated(index: pd.Index | None) -> bool:
     return isinstance(index, pd.PeriodIndex | pd.DatetimeIndex)
 
 
+def is_annual(dates: pd.Index | None) -> bool:
+    """Whether these are periods of a year."""
+    return isinstance(dates, pd.PeriodIndex) and dates.freqstr.startswith("Y")
+
+
 def _steps(dates: pd.Index) -> Array:
     """The days from each date to the next."""
     if isinstance(dates, pd.PeriodIndex):
@@ -49,6 +54,16 @@ def months_apart(dates: pd.Index) -> int:
     """The months in the usual step, such as 3; or 0 if that is no whole number."""
     months = np.nan_to_num(usual_step(dates)) / _MONTH
     return round(months) if abs(months - round(months)) < 0.08 else 0
+
+
+def months_in(period: pd.Period) -> int:
+    """The months that such a period lasts; or 0 if that is no whole number."""
+    return months_apart(pd.period_range(period, periods=5))
+
+
+def longest_step(dates: pd.Index) -> float:
+    """The most days from one date to the next."""
+    return float(_steps(dates).max())
 
 
 def skipped_rows(dates: pd.Index) -> Array:

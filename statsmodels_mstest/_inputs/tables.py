@@ -11,6 +11,8 @@ from .._core.arrays import Array
 from .._core.errors import InputError
 from .._core.formatting import listed, show
 
+_PLAIN_MODULES = ("builtins", "numpy", "pandas")  # which need no narwhals
+
 
 def as_pandas(data: Any) -> Any:
     """A table or a column of polars, Arrow and the like as pandas'; else `data`."""
@@ -26,9 +28,6 @@ def as_pandas(data: Any) -> Any:
     if isinstance(held, nw.Series):
         return pd.Series(held.to_list(), name=held.name or None)
     return data
-
-
-_PLAIN_MODULES = ("builtins", "numpy", "pandas")
 
 
 def to_frame(data: object, name: str) -> pd.DataFrame:
@@ -66,7 +65,9 @@ def _coerced(column: pd.Series) -> Array:
     if isinstance(column.dtype, np.dtype) and column.dtype.kind in "iufb":
         return column.to_numpy(float, copy=True)
     if column.dtype.kind not in "iufb":
-        column = pd.to_numeric(column.astype(object).astype(str), errors="coerce")
+        column = pd.to_numeric(column.astype(object), errors="coerce")
+    if column.dtype.kind == "c":
+        return np.full(len(column), np.nan)
     return column.to_numpy(float, na_value=np.nan, copy=True)
 
 

@@ -32,8 +32,8 @@ _RESERVED = re.compile(r"(const|sigma2|ar\.L\d+)(\[\d+\])?|p\[\d+->\d+\]")
 class Term(NamedTuple):
     """One fixed column.
 
-    If the user supplied its values, they are that `column` of their regressors, after any
-    differences, at that `lag`. If not, a "deterministic" term is the column of this
+    If the user supplied its values, they are that `column` of their regressors, after
+    any differences, at that `lag`. If not, a "deterministic" term is the column of this
     name in `Recipe.process`, and the others follow from the time.
     """
 

@@ -1,43 +1,27 @@
 """The rows of a table in the order of time: which dates, sorted, with gaps marked."""
 
-import re
-from collections.abc import Hashable
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import Any, TypeAlias
+from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from .._core.arrays import Array
-from .._core.errors import ArgumentError, InputError
-from .._core.formatting import listed, show
-from .dates import as_dates, as_numbers, as_text, joined_labels, read_dates
+from .._core.errors import InputError
+from .._core.formatting import show
+from .date_columns import Dates, date_columns, has_format, named_columns
+from .dates import as_dates, as_numbers, as_text, joined_labels, read_dates, years_in
 from .spacing import (
     Seasons,
     calendar_seasons,
     following,
+    is_annual,
     is_dated,
     skipped_rows,
     with_rows_between,
 )
-from .tables import unknown_column
 
-# What `dates=` takes: the columns that hold the dates, or False for none.
-Dates: TypeAlias = Hashable | list[Hashable] | None
-
-# The names of columns that hold a date's parts, from the largest to the smallest.
-_PARTS = {
-    "year": r"(.* )?(f?year|yr|yyyy|fy)",
-    "month": r"(.* )?(month|mon|mo)( name| number| no)?",
-    "quarter": r"(.* )?(quarter|f?qtr|q|period)( number| no)?",
-    "day": r"day( of month)?",
-    "hour": r"hour|hr|(.* )?time",
-    "minute": r"minute",
-}
-_DATE_NAME = re.compile(r"(.* )?(date|datetime|time|timestamp|period|month|week|year)")
-_YEAR = re.compile(r"(?<![\d.])(?:1[6-9]|20)\d\d(?!\d)")
-_SHORT_YEAR = re.compile(r"([^\W\d]{3,})\W+(\d\d)")  # as in dez/19
 _LAST_YEAR = 2050  # unnamed whole numbers beyond it are no years,
 _FIRST_SERIAL = 10_000  # and below this, or one apart, no serial dates
 _NOT_DATES = "If these labels are no dates, pass dates=False, or drop them."
@@ -122,9 +106,9 @@ class Timeline:
         index, dates = with_rows_between(self.index, rows), None
         if self.dates is not None:
             dates = with_rows_between(self.dates, rows)
-            index = index if _shows_itself(self.index, self.dates) else dates
+            index = dates if is_dated(self.index) else shown(dates)
         positions = np.where(np.isin(every, rows), wider.positions, -1)
-        own = index if self.own is self.index and index is not dates else wider.own
+        own = index if is_dated(self.own) else wider.own
         return replace(wider, index=index, dates=dates, own=own, rows=positions)
 
     def with_gaps(self) -> "Timeline":
@@ -142,13 +126,9 @@ class Timeline:
         return self.spread(np.r_[0, np.cumsum(skipped + 1)])
 
 
-def _is_annual(dates: pd.Index | None) -> bool:
-    return isinstance(dates, pd.PeriodIndex) and dates.freqstr.startswith("Y")
-
-
-def _shows_itself(labels: pd.Index, dates: pd.Index) -> bool:
-    """Whether labels need no parsed form: they are dates, or years as numbers."""
-    return is_dated(labels) or (_is_annual(dates) and labels.dtype.kind in "iu")
+def shown(dates: pd.Index) -> pd.Index:
+    """The labels that results show for dates that we have parsed: years are numbers."""
+    return dates.year.astype(int).rename(dates.name) if is_annual(dates) else dates
 
 
 def are_row_numbers(index: pd.Index) -> bool:
@@ -160,113 +140,9 @@ def are_row_numbers(index: pd.Index) -> bool:
     return not years and (consecutive or index.min() < _FIRST_SERIAL)
 
 
-def _years_in(labels: pd.Index) -> Array | None:
-    """The year in each text that we do not parse, if most have one; NaN for the rest."""
-    text = as_text(labels.to_flat_index())
-    short = [_SHORT_YEAR.fullmatch(label) for label in text]
-    years = np.array([float(m[0]) if (m := _YEAR.search(x)) else np.nan for x in text])
-    if len({match[1] for match in short if match}) in (4, 12):
-        years = np.array([float(match[2]) if match else np.nan for match in short])
-        years[~np.isnan(years)] = np.unwrap(years[~np.isnan(years)], period=100)
-    return years if 2 * np.isfinite(years).sum() > labels.size else None
-
-
 def _clock(labels: pd.Index) -> Array | None:
     """For labels that are not read as dates, any numbers that must never fall."""
-    return _years_in(labels) if (numbers := as_numbers(labels)) is None else numbers
-
-
-def _plain_name(name: Hashable) -> str:
-    """A column's name in lower-case words: FiscalYear is "fiscal year"."""
-    words = re.findall(r"[A-Z]?[a-z]+|[^\W_a-z]+", str(name))
-    return " ".join(words).lower()
-
-
-def _holds_dates(name: str, cells: pd.Series) -> bool:
-    """Whether a column labels the rows in time. Numbers need the name, or even steps."""
-    if cells.dtype.kind == "f" and not _DATE_NAME.fullmatch(name):
-        first = cells.to_numpy(float, na_value=0)[:99]
-        if (first != first.round()).any():  # the usual case: quick in a wide table
-            return False
-    labels = pd.Index(cells)
-    if cells.dtype.kind in "bcm" or cells.nunique() < min(len(cells), 2):
-        return False
-    if (numbers := as_numbers(labels)) is None:
-        return read_dates(labels) is not None or _years_in(labels) is not None
-    numbers = numbers[np.isfinite(numbers)]
-    if _DATE_NAME.fullmatch(name) and numbers.min() > 1500:
-        return True
-    if (dates := as_dates(pd.Index(numbers))) is None or len(dates) < 3:
-        return False
-    steady = dates.is_monotonic_increasing or dates.is_monotonic_decreasing
-    dates = dates.dropna().sort_values()
-    return steady and dates.is_unique and skipped_rows(dates).sum() < len(dates) / 10
-
-
-def _date_columns(table: pd.DataFrame, date_format: str | None) -> list[int]:
-    """The one column that holds dates, or else those that are named for their parts."""
-    names, parts = [_plain_name(name) for name in table.columns], {}
-    for part, pattern in _PARTS.items():
-        named = [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]
-        # A year and its quarter may have been differenced along with the series.
-        if named and not (table.iloc[:, named[0]].astype(object) == 0).all():
-            parts[part] = named[0]
-    if "year" in parts and not _is_annual(
-        as_dates(pd.Index(table.iloc[:, parts["year"]]))
-    ):
-        del parts["year"]
-    whole = []
-    for i, (name, (_, cells)) in enumerate(zip(names, table.items(), strict=True)):
-        if date_format is not None and _has_format(cells, date_format):
-            return [i]
-        if date_format is None and i != parts.get("year") and _holds_dates(name, cells):
-            whole.append(i)
-    if distinct := [i for i in whole if table.iloc[:, i].dropna().is_unique]:
-        _refuse_disagreement(table.iloc[:, distinct])
-        return distinct[:1]
-    clock = [parts.pop(x) for x in ("hour", "minute") if x in parts]
-    if whole:
-        return list(dict.fromkeys([whole[0], *clock]))
-    if "month" in parts:
-        parts.pop("quarter", None)
-    if "year" not in parts or (
-        len(parts) == table.iloc[:, parts["year"]].nunique() == 1 < len(table)
-    ):
-        return []
-    return [*parts.values(), *(clock if "day" in parts else [])]
-
-
-def _has_format(cells: pd.Series, date_format: str) -> bool:
-    text = np.array(as_text(pd.Index(cells.dropna()[:9])), object)
-    try:
-        return pd.to_datetime(text, format=date_format, errors="coerce").notna().any()
-    except (TypeError, ValueError):
-        raise ArgumentError("date_format must be such as '%d/%m/%Y'.") from None
-
-
-def _refuse_disagreement(columns: pd.DataFrame) -> None:
-    """Refuse several columns of dates that would put the rows in different orders."""
-    each = [as_dates(pd.Index(cells)) for _, cells in columns.dropna().items()]
-    if len({tuple(dates.argsort()) for dates in each if dates is not None}) > 1:
-        raise InputError(
-            f"The columns {listed(list(map(repr, columns)))} all hold dates, in "
-            "different orders. Name the one that dates the rows in dates=."
-        )
-
-
-def _named_columns(table: pd.DataFrame, dates: Dates) -> list[int]:
-    names = dates if isinstance(dates, list) else [dates]
-    if not names or not all(isinstance(name, Hashable) for name in names):
-        raise ArgumentError(
-            "dates must be the name of a column, a list such as ['year', 'quarter'], "
-            f"or False; not a {type(dates).__name__} of other things."
-        )
-    if names == list(table.index.names):
-        return []
-    for name in names:
-        if name not in list(table.columns):
-            raise ArgumentError(f"In dates: {unknown_column(name, table)}")
-    return [list(table.columns).index(name) for name in names]
+    return years_in(labels) if (numbers := as_numbers(labels)) is None else numbers
 
 
 def refuse_disorder(labels: pd.Index, clock: Any = None, distinct: bool = True) -> None:
@@ -296,12 +172,12 @@ def _index_has_dates(
     if index.dtype.kind in "iu" and index.name is None:
         return False
     if date_format is not None and not is_dated(index):
-        return _has_format(index.to_series(), date_format)
+        return has_format(index.to_series(), date_format)
     return read_dates(index, None, after) is not None
 
 
 def _without_notes(time: Timeline, undated: Array, table: pd.DataFrame) -> Timeline:
-    """Drop the rows that have neither a date nor a value, and refuse other `undated`."""
+    """Drop the `undated` rows that have no value either, and refuse the others."""
     others = table.iloc[undated, np.delete(np.arange(table.shape[1]), time.columns)]
     if (stray := others.notna().any(axis=1).to_numpy()).any() or not others.size:
         row = np.flatnonzero(undated)[stray.argmax()]
@@ -332,9 +208,9 @@ def read_timeline(
     if dates is False:
         return as_given
     if named:
-        columns = _named_columns(table, dates)
+        columns = named_columns(table, dates)
     elif table.shape[1] and not _index_has_dates(labels, date_format, after):
-        columns = _date_columns(table, date_format)
+        columns = date_columns(table, date_format)
     if len(columns) > 1:
         labels = joined_labels(table.iloc[:, columns])
     elif columns:
@@ -343,7 +219,7 @@ def read_timeline(
         return as_given
 
     parsed = read_dates(labels, date_format, after)
-    clock = parsed if parsed is not None else _clock(labels)
+    clock: Any = parsed if parsed is not None else _clock(labels)
     if clock is None and named and columns:
         raise InputError(
             f"Labels such as {show(labels[0])!r} cannot be read as dates. Pass "
@@ -357,7 +233,7 @@ def read_timeline(
     if time.dates is None:
         refuse_disorder(time.index, clock)
         return time
-    if _is_annual(clock) and 2 * clock.nunique() <= len(clock):
+    if is_annual(clock) and 2 * clock.nunique() <= len(clock):
         # Years beside seasons or weeks that we do not read order the rows only in part.
         refuse_disorder(time.index, clock.asi8, distinct=False)
         return replace(time, index=time.own, dates=None)
@@ -366,6 +242,5 @@ def read_timeline(
         clock = time.dates
     refuse_disorder(time.index, clock)
     if columns or date_format:
-        index = clock.year.astype(int) if _is_annual(clock) else clock
-        time = replace(time, index=index.rename(labels.name))
+        time = replace(time, index=shown(clock).rename(labels.name))
     return time

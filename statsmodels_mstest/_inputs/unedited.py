@@ -25,16 +25,17 @@ def edited_error() -> InputError:
 
 def restored(
     shared: Any,
-    copies: Iterable[tuple[int, int, Array]],
+    pairs: Iterable[tuple[int, int]],
+    copies: Array,
     shape: tuple[int, int] | None = None,
 ) -> Array:
-    """The variables from a model's `copies`, each a column's last rows at some lag.
+    """The variables from a model's `copies`, whose `pairs` say their column and lag.
 
     Rows that it had no use for come from the `shared` array, unless that column was
     edited. `shape` is needed if that array lacks some of the columns.
     """
     values = np.full(shape or np.shape(shared), np.nan)
-    for column, lag, copy in copies:
+    for (column, lag), copy in zip(pairs, copies.T, strict=True):
         values[len(values) - len(copy) - lag : len(values) - lag, column] = copy
     if shared is not None:
         originals = np.asarray(shared, dtype=float).reshape(len(values), -1)
@@ -47,10 +48,8 @@ def restored(
 def var_series(results: Any) -> Array:
     """The series of a VAR, whose lags are a copy of every row but the last."""
     q, order, x = results.endog.shape[1], results.k_ar, results.endog_lagged
-    lagged = x[:, results.k_exog :].T
-    y = restored(
-        results.endog, [(i % q, 1 + i // q, row) for i, row in enumerate(lagged)]
-    )
+    pairs = [(column, lag) for lag in range(1, order + 1) for column in range(q)]
+    y = restored(results.endog, pairs, x[:, results.k_exog :])
     resid = y[order:] - x @ np.asarray(results.params)
     fitted = np.diag(results.sigma_u) * results.df_resid
     noise = 1e-13 * np.abs(y).max(axis=0) + 1e-10 * np.sqrt(fitted)

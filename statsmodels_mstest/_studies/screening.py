@@ -20,9 +20,10 @@ from .._core.monte_carlo import LEVEL
 from .._core.workers import split
 from .._inputs import arguments
 from .._inputs.autoreg import autoreg_recipe
+from .._inputs.date_columns import Dates
 from .._inputs.exclusion import Exclude, excluded_rows, exclusion_notes
 from .._inputs.tables import to_frame
-from .._inputs.timeline import Dates, read_timeline
+from .._inputs.timeline import read_timeline
 from .._results.notes import on_lacking
 from .batch import warn_of_troubles
 from .columns import ColumnOutcome, read_columns, run_on_columns, sets_dates_aside

@@ -132,8 +132,7 @@ def with_flaw(table, flaw):
 def test_any_table_gives_the_clean_result_or_is_refused(spelling, order, kind, flaw):
     dates, columns = READ.get(spelling, (None, UNREAD.get(spelling)))
     table, absent = pd.DataFrame(columns | VALUES).iloc[ORDERS[order]], ()
-    # Pauses in daily data are holidays. A year alone tells neither a repeated season
-    # nor, in part of the year, its order.
+    # Pauses in daily data are holidays, and a year does not show a repeated season.
     if flaw == "gap" and dates is not None and not {*dates} & {*DAYS, *HOURS}:
         absent = 30, 31, 32, 70
         table = table.drop(list(absent))

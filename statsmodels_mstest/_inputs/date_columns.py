@@ -1,0 +1,121 @@
+"""Finding the columns of a table that hold its dates."""
+
+import re
+from collections.abc import Hashable
+from typing import TypeAlias
+
+import numpy as np
+import pandas as pd
+
+from .._core.errors import ArgumentError, InputError
+from .._core.formatting import listed
+from .dates import as_dates, as_numbers, as_text, read_dates, years_in
+from .spacing import is_annual, skipped_rows
+from .tables import unknown_column
+
+# What `dates=` takes: the columns that hold the dates, or False for none.
+Dates: TypeAlias = Hashable | list[Hashable] | None
+
+# The names of columns that hold a date's parts, from the largest to the smallest.
+_PARTS = {
+    "year": r"(.* )?(f?year|yr|yyyy|fy)",
+    "month": r"(.* )?(month|mon|mo)( name| number| no)?",
+    "quarter": r"(.* )?(quarter|f?qtr|q|period)( number| no)?",
+    "day": r"day( of month)?",
+    "hour": r"hour|hr|(.* )?time",
+    "minute": r"minute",
+}
+_DATE_NAME = re.compile(r"(.* )?(date|datetime|time|timestamp|period|month|week|year)")
+
+
+def _plain_name(name: Hashable) -> str:
+    """A column's name in lower-case words: FiscalYear is "fiscal year"."""
+    words = re.findall(r"[A-Z]?[a-z]+|[^\W_a-z]+", str(name))
+    return " ".join(words).lower()
+
+
+def _holds_dates(name: str, cells: pd.Series) -> bool:
+    """Whether a column labels the rows in time. Numbers need a name, or even steps."""
+    if cells.dtype.kind == "f" and not _DATE_NAME.fullmatch(name):
+        first = cells.to_numpy(float, na_value=0)[:99]
+        if (first != first.round()).any():  # the usual case: quick in a wide table
+            return False
+    labels = pd.Index(cells)
+    if cells.dtype.kind in "bcm" or cells.nunique() < min(len(cells), 2):
+        return False
+    if (numbers := as_numbers(labels)) is None:
+        return read_dates(labels) is not None or years_in(labels) is not None
+    numbers = numbers[np.isfinite(numbers)]
+    if _DATE_NAME.fullmatch(name) and numbers.min() > 1500:
+        return True
+    if (dates := as_dates(pd.Index(numbers))) is None or len(dates) < 3:
+        return False
+    steady = dates.is_monotonic_increasing or dates.is_monotonic_decreasing
+    dates = dates.dropna().sort_values()
+    return steady and dates.is_unique and skipped_rows(dates).sum() < len(dates) / 10
+
+
+def date_columns(table: pd.DataFrame, date_format: str | None) -> list[int]:
+    """The one column that holds dates, or else those that are named for their parts."""
+    names, parts = [_plain_name(name) for name in table.columns], {}
+    for part, pattern in _PARTS.items():
+        named = [i for i, name in enumerate(names) if re.fullmatch(pattern, name)]
+        # A year and its quarter may have been differenced along with the series.
+        if named and not (table.iloc[:, named[0]].astype(object) == 0).all():
+            parts[part] = named[0]
+    if "year" in parts and not is_annual(
+        as_dates(pd.Index(table.iloc[:, parts["year"]]))
+    ):
+        del parts["year"]
+    whole = []
+    for i, (name, (_, cells)) in enumerate(zip(names, table.items(), strict=True)):
+        if date_format is not None and has_format(cells, date_format):
+            return [i]
+        if date_format is None and i != parts.get("year") and _holds_dates(name, cells):
+            whole.append(i)
+    if distinct := [i for i in whole if table.iloc[:, i].dropna().is_unique]:
+        _refuse_disagreement(table.iloc[:, distinct])
+        return distinct[:1]
+    clock = [parts.pop(x) for x in ("hour", "minute") if x in parts]
+    if whole:
+        return list(dict.fromkeys([whole[0], *clock]))
+    if "month" in parts:
+        parts.pop("quarter", None)
+    if "year" not in parts or (
+        len(parts) == table.iloc[:, parts["year"]].nunique() == 1 < len(table)
+    ):
+        return []
+    return [*parts.values(), *(clock if "day" in parts else [])]
+
+
+def has_format(cells: pd.Series, date_format: str) -> bool:
+    text = np.array(as_text(pd.Index(cells.dropna()[:9])), object)
+    try:
+        return pd.to_datetime(text, format=date_format, errors="coerce").notna().any()
+    except (TypeError, ValueError):
+        raise ArgumentError("date_format must be such as '%d/%m/%Y'.") from None
+
+
+def _refuse_disagreement(columns: pd.DataFrame) -> None:
+    """Refuse several columns of dates that would put the rows in different orders."""
+    each = [as_dates(pd.Index(cells)) for _, cells in columns.dropna().items()]
+    if len({tuple(dates.argsort()) for dates in each if dates is not None}) > 1:
+        raise InputError(
+            f"The columns {listed(list(map(repr, columns)))} all hold dates, in "
+            "different orders. Name the one that dates the rows in dates=."
+        )
+
+
+def named_columns(table: pd.DataFrame, dates: Dates) -> list[int]:
+    names = dates if isinstance(dates, list) else [dates]
+    if not names or not all(isinstance(name, Hashable) for name in names):
+        raise ArgumentError(
+            "dates must be the name of a column, a list such as ['year', 'quarter'], "
+            f"or False; not a {type(dates).__name__} of other things."
+        )
+    if names == list(table.index.names):
+        return []
+    for name in names:
+        if name not in list(table.columns):
+            raise ArgumentError(f"In dates: {unknown_column(name, table)}")
+    return [list(table.columns).index(name) for name in names]
