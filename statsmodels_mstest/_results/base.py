@@ -508,17 +508,3 @@ class MonteCarloResults(ShowsSummary):
 
     def _plot_details(self, axes: list["Axes"]) -> None:
         """Fill the panels after the first."""
-
-
-# Until their callers use the methods.
-
-
-def notes_of(results: MonteCarloResults) -> Notes:
-    return results._notes
-
-
-def assumptions(results: MonteCarloResults) -> tuple[Detects, list[str]]:
-    return results._detects, results._row_errors()
-
-
-row_pvalues = MonteCarloResults._row_pvalues

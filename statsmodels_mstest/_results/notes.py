@@ -16,10 +16,9 @@ AT_FLOOR = (
     "A p-value at its floor, 1 / (replications + 1), means that no simulated statistic "
     "reached the observed one. With more replications it may be far smaller."
 )
-COUNTS = Note(
+COUNTS = (
     "The series holds counts, whose variance follows their level. That alone can pass "
-    "for a switching variance.",
-    "Trust only what changes() says of the mean.",
+    "for a switching variance."
 )
 _MAX_NAMED = 5  # extreme dates
 _BY_CHANCE = 0.01
@@ -36,10 +35,10 @@ class Notes:
     cautions: tuple[str, ...]  # on the simulation; they deserve a warning too
     sample: tuple[Text, ...]  # on the data and the model
     method: tuple[Text, ...]  # on what this test met in these data
-    standing: tuple[Text, ...] = ()  # explanations that would hold for any data
-    lacks: tuple[str, ...] = ()  # what the tested model lacks, such as "a trend"
-    added: tuple[str, ...] = ()  # what the test added to the user's model
-    counts: bool = False  # whether the series holds counts
+    standing: tuple[Text, ...]  # explanations that would hold for any data
+    lacks: tuple[str, ...]  # what the tested model lacks, such as "a trend"
+    added: tuple[str, ...]  # what the test added to the user's model
+    counts: bool  # whether the series holds counts
 
     @classmethod
     def collect(
@@ -78,7 +77,7 @@ class Notes:
             method=tuple(method),
             standing=tuple(standing),
             lacks=addition.phrases if addition else (),
-            added=getattr(sample, "added", ()),
+            added=sample.added,
             counts=counts,
         )
 
