@@ -1,7 +1,7 @@
 """The records of format 5. Their names are written out, so no renaming can move them.
 
 The entry ``rows`` holds the field `rows` or `_rows`. After renaming that field, write
-``rows=_new_name``. docs/api.md says what the entries mean.
+``rows=_new_name``. The comments on a class's fields say what its entries mean.
 """
 
 import copyreg

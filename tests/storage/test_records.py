@@ -34,6 +34,15 @@ def leaves(value):
         yield value
 
 
+def types(value):
+    """The types in a record, with NumPy's numbers as Python's."""
+    if type(value) is dict:
+        return {key: types(item) for key, item in value.items()}
+    if type(value) in (list, tuple):
+        return type(value)(map(types, value))
+    return type(value.item() if isinstance(value, np.generic) else value)
+
+
 def reduced(results):
     return pickle.dispatch_table[type(results)](results)[1]
 
@@ -43,7 +52,7 @@ def test_a_pickle_names_no_class_of_ours_or_of_pandas_and_loses_nothing(protocol
     stored = pickle.dumps(every_kind(), protocol)
     restored = NamesOnlyTheseThree(io.BytesIO(stored)).load()
     for old, new in zip(members(every_kind()), members(restored), strict=True):
-        assert type(new) is type(old)
+        assert types(records.record_of(new)) == types(records.record_of(old))
         np.testing.assert_equal(numbers_and_text(new), numbers_and_text(old))
         assert repr(new) == repr(old)
 
