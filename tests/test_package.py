@@ -1,4 +1,5 @@
 import ast
+from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from unittest.mock import Mock
 
@@ -10,6 +11,21 @@ from support import QUICK, python
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._api import catalog, registration
+
+ROOT = Path(mst.__file__).parent
+# Each may import from those before it.
+LAYERS = [
+    "_core",
+    "_inputs",
+    "_results",
+    "_switching",
+    "_methods",
+    "_api",
+    "_studies",
+    "_storage",
+    "datasets",
+    "__init__.py",
+]
 
 
 def test_the_other_tests_load_neither_numba_nor_matplotlib():
@@ -23,21 +39,67 @@ print(*(name in sys.modules for name in ("numba", "llvmlite", "matplotlib", "job
     assert python(code) == "False False False False"
 
 
-def test_imports_run_one_way():
-    layers = ["core", "inputs", "results", "switching", "methods", "api", "studies"]
-    layers = [f"_{layer}" for layer in layers]
-    root, upward = Path(mst.__file__).parent, []
-    for rank, layer in enumerate(layers):
-        for file in (root / layer).rglob("*.py"):
-            depth = len(file.relative_to(root).parts)
-            upward += [
-                (file.name, node.module)
-                for node in ast.walk(ast.parse(file.read_bytes()))
-                if isinstance(node, ast.ImportFrom) and node.level == depth
-                if not node.module.startswith("_legacy")  # any layer has old pickles
-                if layers.index(node.module.partition(".")[0]) > rank
-            ]
-    assert not upward
+def import_graph(root):
+    """The files that each file imports, wherever in it the import stands.
+
+    A package's own ``__init__`` counts where names are taken from it.
+    """
+
+    def file_of(path):
+        files = (path.with_suffix(".py"), path / "__init__.py")
+        return next(filter(Path.is_file, files), None)
+
+    def imported(file):
+        for node in ast.walk(ast.parse(file.read_bytes())):
+            if isinstance(node, ast.Import):
+                for alias in node.names:
+                    yield file_of(root.parent.joinpath(*alias.name.split(".")))
+            elif isinstance(node, ast.ImportFrom):
+                start = file.parents[node.level - 1] if node.level else root.parent
+                module = start.joinpath(*(node.module or "").split("."))
+                for alias in node.names:
+                    yield file_of(module / alias.name) or file_of(module)
+
+    return {
+        file: {other for other in imported(file) if other and root in other.parents}
+        for file in root.rglob("*.py")
+    }
+
+
+def test_no_import_forms_a_cycle():
+    graph = import_graph(ROOT)
+    assert len(list(TopologicalSorter(graph).static_order())) == len(graph)
+
+
+@pytest.mark.parametrize(
+    "way_back",
+    [
+        "from .first import name",
+        "from . import first",
+        "from . import name",
+        "from ..folder.first import name",
+        "import package.folder.first",
+        "from package.folder import first",
+        "def late():\n    from .first import name",
+        "if TYPE_CHECKING:\n    from .first import name",
+    ],
+)
+def test_a_cycle_is_seen_however_it_is_written(tmp_path, way_back):
+    folder = tmp_path / "package" / "folder"
+    folder.mkdir(parents=True)
+    (folder / "__init__.py").write_text("from .first import name")
+    (folder / "first.py").write_text("from .second import name")
+    (folder / "second.py").write_text(way_back)
+    with pytest.raises(CycleError):
+        TopologicalSorter(import_graph(folder.parent)).prepare()
+
+
+def test_imports_run_one_way_between_folders():
+    def rank(file):
+        return LAYERS.index(file.relative_to(ROOT).parts[0])
+
+    graph = import_graph(ROOT)
+    assert not [(a, b) for a in graph for b in graph[a] if rank(b) > rank(a)]
 
 
 def test_every_test_in_the_table_goes_through_the_shared_checks():
