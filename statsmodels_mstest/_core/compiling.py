@@ -1,15 +1,19 @@
-"""Compiling with numba. Import this module only from code that is about to run."""
+"""Compiling with numba. Import this module only from code that is about to run.
 
-import gc
-import math
+Compiled code may use the functions and constants of its own folder, and no others:
+only an edit there, or here, has it compiled again.
+"""
+
+import hashlib
 import sys
-import time
 from collections.abc import Callable
 from contextlib import suppress
+from functools import cache
+from pathlib import Path
 from typing import Any, TypeVar, cast
 
 import numba
-from numba.core import event
+from numba.core.caching import FunctionCache
 from numba.extending import lower_builtin, register_jitable, type_callable
 
 from .errors import warn
@@ -17,22 +21,60 @@ from .workers import someone_is_watching
 
 F = TypeVar("F", bound=Callable[..., Any])
 
-_MESSAGE = (
-    "statsmodels-mstest is compiling this test. It does so once, in a few seconds."
-)
-_SAME_WAIT = 2.0  # seconds between two compilations that one message covers
 # Fused multiply-adds, but no reordering: results must not depend on a loop's length.
 _OPTIONS = {"error_model": "numpy", "fastmath": {"contract"}, "no_cfunc_wrapper": True}
+
+
+@cache
+def _fingerprint(folder: Path) -> str:
+    """A hash of the sources that the compiled code in a folder is made from."""
+    sources = [Path(__file__), *sorted(folder.glob("*.py"))]
+    return hashlib.sha256(b"".join(map(Path.read_bytes, sources))).hexdigest()[:16]
+
+
+@cache
+def _explain_the_wait() -> None:
+    if someone_is_watching():
+        message = "statsmodels-mstest is compiling. Each test does so once, in seconds."
+        print(message, file=sys.stderr, flush=True)
+
+
+class _DiskCache(FunctionCache):
+    """numba's cache of one function. A bad disk only costs a compilation."""
+
+    def __init__(self, function: Callable[..., Any]) -> None:
+        # numba only notices edits to the function's own file, so after an upgrade it
+        # would run the old code of whatever the function calls. It names its files
+        # after the function, so we put a fingerprint of all that code in the name.
+        folder = Path(function.__code__.co_filename).parent
+        function.__qualname__ += "_" + _fingerprint(folder)
+        super().__init__(function)
+
+    def load_overload(self, types: Any, context: Any) -> Any:
+        """The stored code for arguments of these types, or None to compile it."""
+        try:
+            result = super().load_overload(types, context)
+        except Exception:  # unpickling a damaged file can raise anything
+            result = None
+            with suppress(OSError):
+                self.flush()
+        # After a write that failed halfway, the index may name another's file.
+        if result and result.signature.args == tuple(types):
+            return result
+        _explain_the_wait()
+        return None
+
+    def save_overload(self, types: Any, result: Any) -> None:
+        """Store the code, if that is possible."""
+        with suppress(Exception):
+            super().save_overload(types, result)
 
 
 def compiled(function: F) -> F:
     """Compile on first use, and keep the result on disk if that is possible."""
     dispatcher = numba.njit(nogil=True, **_OPTIONS)(function)
-    # There may be no source file, nowhere to write, or a numba with another cache.
-    with suppress(Exception):
-        from .caching import DiskCache
-
-        dispatcher._cache = DiskCache(function)
+    with suppress(OSError, RuntimeError):  # no source file, or nowhere to write
+        dispatcher._cache = _DiskCache(function)
     return cast(F, dispatcher)
 
 
@@ -78,32 +120,3 @@ def _type_plain_loops(context: Any) -> Any:
 def _lower_plain_loops(context: Any, builder: Any, signature: Any, values: Any) -> Any:
     builder.function.attributes.add("optsize")
     return context.get_dummy_value()
-
-
-class _Wait(event.Listener):
-    """While our code is being compiled: say so, once a wait, and pause the collector.
-
-    numba makes so many objects that collecting garbage would slow it noticeably.
-    """
-
-    def __init__(self) -> None:
-        self.depth, self.ended, self.paused = 0, -math.inf, False
-
-    def on_start(self, started: event.Event) -> None:
-        module = started.data["dispatcher"].py_func.__module__ or ""
-        if not self.depth and module.partition(".")[0] == __name__.partition(".")[0]:
-            if time.monotonic() > self.ended + _SAME_WAIT and someone_is_watching():
-                print(_MESSAGE, file=sys.stderr, flush=True)
-            self.paused = gc.isenabled()
-            gc.disable()
-        self.depth += 1
-
-    def on_end(self, ended: event.Event) -> None:
-        self.depth, self.ended = self.depth - 1, time.monotonic()
-        if self.paused and not self.depth:
-            self.paused = False
-            gc.enable()
-
-
-WAIT = _Wait()
-event.register("numba:compile", WAIT)

@@ -5,50 +5,52 @@ import sys
 import threading
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from concurrent.futures import CancelledError
-from contextlib import ContextDecorator, ExitStack
+from contextlib import ContextDecorator, ExitStack, contextmanager
 from contextvars import ContextVar
 from dataclasses import dataclass
-from functools import partial
-from typing import Any, TypeVar
+from functools import cache, partial
+from typing import TypeVar
+
+from threadpoolctl import ThreadpoolController
 
 from .arrays import keep_freed_memory
-from .progress import ProgressBar
 
 T = TypeVar("T")
 
 _TASKS = 128
+_PATIENCE = 1.0  # seconds of work before a bar appears that nobody asked for
+_BAR = "{desc}: {percentage:3.0f}%|{bar}| {elapsed}<{remaining}"
 
 
-class _OneBlasThread(ContextDecorator):
-    """Hold BLAS to one thread while any of our computations runs.
+@cache
+def _blas() -> ThreadpoolController:
+    keep_freed_memory()
+    return ThreadpoolController().select(user_api="blas")
 
-    Workers then do not oversubscribe the cores, and sums are added in the same
-    order everywhere. The setting belongs to the process, so threads share a count.
+
+class _OneBlasThread(ContextDecorator, threading.local):
+    """Hold BLAS to one thread while a computation of ours runs.
+
+    Workers then do not oversubscribe the cores, and sums are added in the same order
+    everywhere. The limit belongs to the process, and only the thread that set it can
+    lift it. So one thread at a time holds it, until its outermost call returns.
     """
 
+    _holder = threading.Lock()  # shared; what __init__ sets is each thread's own
+
     def __init__(self) -> None:
-        self._lock = threading.Lock()
-        self._users = 0
-        self._controller: Any = None
-        self._limit = ExitStack()
+        self._depth, self._undo = 0, ExitStack()
 
     def __enter__(self) -> None:
-        with self._lock:
-            if self._controller is None:
-                from threadpoolctl import ThreadpoolController
-
-                self._controller = ThreadpoolController()
-                keep_freed_memory()
-            if self._users == 0:
-                limit = self._controller.limit(limits=1, user_api="blas")
-                self._limit.enter_context(limit)
-            self._users += 1
+        if self._holder.acquire(blocking=False):
+            self._undo.callback(self._holder.release)
+            self._undo.enter_context(_blas().limit(limits=1))
+        self._depth += 1
 
     def __exit__(self, *error: object) -> None:
-        with self._lock:
-            self._users -= 1
-            if self._users == 0:
-                self._limit.close()
+        self._depth -= 1
+        if not self._depth:
+            self._undo.close()
 
 
 one_blas_thread = _OneBlasThread()
@@ -109,15 +111,31 @@ class Workers:
 
     def track(self, steps: Iterable[T], total: int, label: str) -> Iterator[T]:
         """Yield the steps, under a progress bar if one is wanted."""
-        with self.progress_bar(total, label) as bar:
+        with self.progress_bar(total, label) as advance:
             for step in steps:
-                bar.advance()
+                advance()
                 yield step
 
-    def progress_bar(self, total: int, label: str) -> ProgressBar:
-        """The bar for work of `total` steps, which shows only if it is wanted."""
-        shown = someone_is_watching() if self.progress is None else self.progress
-        return ProgressBar(total, label, shown, asked=bool(self.progress))
+    @contextmanager
+    def progress_bar(self, total: int, label: str) -> Iterator[Callable[[], object]]:
+        """What to call after each of `total` steps, to move a bar if one is wanted.
+
+        The bar is plain text, which a notebook shows without any extension. One that
+        was asked for appears at once, and stays when the work is done.
+        """
+        if not (someone_is_watching() if self.progress is None else self.progress):
+            yield lambda: None
+            return
+        from tqdm import tqdm
+
+        with tqdm(
+            desc=label,
+            total=total,
+            delay=0 if self.progress else _PATIENCE,
+            leave=bool(self.progress),
+            bar_format=_BAR,
+        ) as bar:
+            yield bar.update
 
     def _results(self, tasks: Sequence[Callable[[], T]]) -> Iterator[T]:
         if self.n_jobs == 1 or len(tasks) == 1:
@@ -133,7 +151,7 @@ class Workers:
             parallel = Parallel(self.n_jobs, return_as="generator")
         except ValueError:  # this backend hands over all its results at the end
             parallel = Parallel(self.n_jobs)
-        # threadpoolctl obeys one thread only, so this one sets the limit for them all.
+        # This thread outlasts the tasks, so it holds the limit for them all.
         with one_blas_thread:
             try:
                 yield from parallel(calls)

@@ -9,11 +9,11 @@ import numpy as np
 from scipy.stats import qmc
 
 from .._core.arrays import Array
+from .kernels.layout import HEAVY, LIGHT, MODERATE
+
+__all__ = ["HEAVY", "KINDS", "LIGHT", "MODERATE", "Alternatives", "spread"]
 
 KINDS = ("mean", "variance", "both")
-# Degrees of freedom of the t errors within a regime. The first is all but normal.
-# The filters take no others: these make the density's exponent a power of two.
-LIGHT, MODERATE, HEAVY = 63, 15, 7
 
 Range = tuple[float, float]
 

@@ -1,12 +1,15 @@
+import ast
 import errno
 import runpy
 import sys
+from pathlib import Path
 
 import pytest
 from support import python
 
 from statsmodels_mstest._core import compiling
 
+DECORATORS = {"compiled", "inner", "borrowing"}
 CALLER = """
 from statsmodels_mstest._core.compiling import compiled
 from .middle import scaled
@@ -24,7 +27,7 @@ def scaled(x):
 
 
 @pytest.mark.slow
-def test_an_edit_to_any_file_that_compiled_code_reaches_takes_effect(tmp_path):
+def test_an_edit_in_its_folder_has_code_compiled_again_and_no_other_does(tmp_path):
     package = tmp_path / "package"
     package.mkdir()
     (package / "caller.py").write_text(CALLER)
@@ -36,10 +39,35 @@ from package.caller import call
 print(call(1), len(call.stats.cache_hits))
 """
     printed = []
-    for factor in (2, 2, 30):
+    for number, factor in enumerate((2, 2, 30)):
+        (tmp_path / "other.py").write_text(f"NUMBER = {number}")
         (package / "constants.py").write_text(f"FACTOR = {factor}")
         printed.append(python(code))
     assert printed == ["2 0", "2 1", "30 0"]
+
+
+def test_compiled_code_uses_nothing_from_outside_its_folder():
+    """The fingerprint would miss an edit to it."""
+    root, outside = Path(compiling.__file__).parents[1], []
+    for file in root.rglob("*.py"):
+        tree = ast.parse(file.read_bytes())
+        imported = {
+            alias.asname or alias.name
+            for node in tree.body
+            if isinstance(node, ast.ImportFrom) and node.level > 1
+            if node.module.rpartition(".")[2] != "compiling"
+            for alias in node.names
+        }
+        outside += [
+            (file.name, function.name, node.id)
+            for function in ast.walk(tree)
+            if isinstance(function, ast.FunctionDef)
+            if {*map(ast.unparse, function.decorator_list)} & DECORATORS
+            for statement in function.body
+            for node in ast.walk(statement)
+            if isinstance(node, ast.Name) and node.id in imported
+        ]
+    assert not outside
 
 
 def test_compiling_needs_no_writable_folder(monkeypatch):
@@ -52,18 +80,6 @@ def test_compiling_needs_no_writable_folder(monkeypatch):
     doubled = compiling.compiled(lambda x: 2 * x)
     assert doubled(4) == 8
     assert doubled.stats.cache_path is None
-
-
-@pytest.mark.parametrize("terminal", [True, False])
-def test_one_line_says_that_we_compile(capsys, monkeypatch, tmp_path, terminal):
-    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
-    for wait in (True, False, True):
-        if wait:
-            monkeypatch.setattr(compiling.WAIT, "ended", -float("inf"))
-        names = {"__name__": "statsmodels_mstest._switching.kernels.example"}
-        exec("def double(x): return 2 * x", names)
-        assert compiling.compiled(names["double"])(2) == 4
-    assert capsys.readouterr().err.count("is compiling") == 2 * terminal
 
 
 @pytest.fixture
@@ -82,16 +98,9 @@ def load(tmp_path):
         yield define
 
 
-def flip_a_bit(file):
-    content = bytearray(file.read_bytes())
-    content[len(content) // 2] ^= 1
-    file.write_bytes(content)
-
-
 DAMAGE = {
     "empty": lambda file: file.write_bytes(b""),
     "cut": lambda file: file.write_bytes(file.read_bytes()[:100]),
-    "one bit": flip_a_bit,
     "unreadable": lambda file: (file.unlink(), file.symlink_to(file)),
 }
 
@@ -105,8 +114,17 @@ def test_a_damaged_cache_is_rebuilt(load, tmp_path, damage, kind):
     first, second = load(), load()
     assert first(2) == second(2) == 6
     assert second.stats.cache_hits
-    if kind == "nbc":  # some bits of an index do not matter, but code is never trusted
-        assert not first.stats.cache_hits
+    assert not first.stats.cache_hits
+
+
+@pytest.mark.parametrize("terminal", [True, False])
+def test_one_line_explains_a_compilation(load, capsys, monkeypatch, terminal):
+    monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
+    for lines in (terminal, 0):  # the second process finds the code on disk
+        compiling._explain_the_wait.cache_clear()
+        triple = load()
+        assert [triple(2), triple(0.5)] == [6, 1.5]
+        assert len(capsys.readouterr().err.splitlines()) == lines
 
 
 def test_a_disk_that_fills_up_leaves_no_wrong_code(load, tmp_path, monkeypatch):

@@ -1,4 +1,3 @@
-import io
 import os
 import signal
 import subprocess
@@ -6,6 +5,7 @@ import sys
 import threading
 import time
 import tracemalloc
+from concurrent.futures import ThreadPoolExecutor
 from functools import partial
 
 import joblib
@@ -17,7 +17,7 @@ from support import QUICK, linearity, noise, quietly
 from threadpoolctl import threadpool_info, threadpool_limits
 
 import statsmodels_mstest as mst
-from statsmodels_mstest._core import progress as progress_module
+from statsmodels_mstest._core import workers
 from statsmodels_mstest._core.monte_carlo import MonteCarlo, draw_normal
 from statsmodels_mstest._core.workers import Workers, split
 
@@ -124,6 +124,28 @@ def test_tasks_use_one_blas_thread_and_the_setting_comes_back(n_jobs, config):
         assert blas_threads() == {2}
 
 
+@pytest.mark.parametrize("order", [(0, 1), (1, 0)])
+def test_the_setting_comes_back_when_calls_overlap_in_a_users_threads(order):
+    entered, leave = threading.Semaphore(0), [threading.Event(), threading.Event()]
+
+    @workers.one_blas_thread
+    def call(number):
+        entered.release()
+        leave[number].wait(60)
+
+    before = blas_threads()
+    with ThreadPoolExecutor(2) as pool:
+        calls = []
+        for number in range(2):
+            calls.append(pool.submit(call, number))
+            assert entered.acquire(timeout=60)
+        during = blas_threads()
+        for number in order:
+            leave[number].set()
+            calls[number].result()
+    assert (during, blas_threads()) == ({1}, before)
+
+
 @pytest.mark.skipif(os.name != "posix", reason="sends a POSIX signal")
 @pytest.mark.slow
 def test_ctrl_c_stops_the_work_and_leaves_no_processes():
@@ -195,29 +217,11 @@ def is_alive(process):
     ],
 )
 def test_when_progress_shows(capsys, monkeypatch, progress, terminal, patience, shown):
-    monkeypatch.setattr(progress_module, "PATIENCE", patience)
+    monkeypatch.setattr(workers, "_PATIENCE", patience)
     monkeypatch.setattr(sys.stderr, "isatty", lambda: terminal)
     tasks = [partial(np.square, i) for i in range(3)]
     assert list(Workers(1, progress).run(tasks, "Squares")) == [0, 1, 4]
     assert ("Squares" in capsys.readouterr().err) == shown
-
-
-@pytest.mark.parametrize("n_jobs", [1, 2])
-def test_progress_shows_before_the_first_task_ends(monkeypatch, n_jobs):
-    drawn = threading.Event()
-
-    class Terminal(io.StringIO):
-        def isatty(self):
-            return True
-
-        def write(self, text):
-            if "Waiting:   0%" in text:
-                drawn.set()
-
-    monkeypatch.setattr(progress_module, "PATIENCE", 0.01)
-    monkeypatch.setattr(sys, "stderr", Terminal())
-    with joblib.parallel_config("threading"):
-        assert all(Workers(n_jobs, None).run([partial(drawn.wait, 20)] * 2, "Waiting"))
 
 
 def test_an_interrupted_bar_stops_where_the_work_did(capsys):

@@ -154,9 +154,9 @@ def maximize_pvalue(
         _proposals(near.dimensions, _ATTEMPTS * budget) if near.dimensions else []
     )
 
-    with mc.workers.progress_bar(budget, "Points") as bar:
+    with mc.workers.progress_bar(budget, "Points") as advance:
         ratios = replicate_on(quiet, hypotheses, null, null.theta, draws)
-        bar.advance()
+        advance()
         for point, chart in product(proposals, range(len(near.charts))):
             if len(tried) == budget or not _below_observed(observed, ratios).any():
                 break
@@ -172,7 +172,7 @@ def maximize_pvalue(
             )
             if better is not None:
                 ratios, best, best_chart, best_point = better, model, chart, point
-            bar.advance()
+            advance()
     return ratios, LeastFavourable(
         coefficients(best.likelihood, in_order(best).theta), len(tried)
     )

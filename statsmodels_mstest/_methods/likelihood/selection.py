@@ -342,7 +342,7 @@ def _ratios_until_sure(
     draws, observed = all_draws(hypotheses, mc), np.array([fits.ratio])
     quiet, null = replace(mc.workers, progress=False), fits.null
     ratios, reached = np.empty((0, 1)), np.zeros(1, dtype=int)
-    with mc.workers.progress_bar(mc.reps, "Replications") as bar:
+    with mc.workers.progress_bar(mc.reps, "Replications") as advance:
         while len(ratios) < mc.reps and reached[-1] < enough:
             # One worker computes no sample in vain; several need more at a time.
             size = enough - reached[-1] if quiet.n_jobs == 1 else 4 * enough
@@ -352,7 +352,7 @@ def _ratios_until_sure(
             ]
             reached = np.cumsum(settle(observed, ratios) >= observed)
             for _ in rows:
-                bar.advance()
+                advance()
     return ratios[: np.searchsorted(reached, enough) + 1]
 
 

@@ -26,7 +26,6 @@ from ..._core.arrays import Array, in_batches, rows_per_batch, total
 from ..._core.errors import ArgumentError
 from ..._core.linear_model import Fit, LinearModel
 from ..._core.polynomial import from_partial_autocorrelations, is_stationary, with_gaps
-from ..._core.progress import ProgressBar
 from ..._core.workers import Workers
 from ..._inputs import arguments
 from .statistics import neg_log_pvalues, standardized_moments
@@ -270,12 +269,12 @@ class GlobalMinimizer:
             for chart in self.region.charts
         ]
         steps = sum(generations for _, generations in efforts)
-        with self.workers.progress_bar(steps, "Search") as bar:
+        with self.workers.progress_bar(steps, "Search") as advance:
             for chart, effort in zip(self.region.charts, efforts, strict=True):
                 population, generations = effort
                 start = self._best_of_grid(chart, population)
                 points, values = self._differential_evolution(
-                    chart, *start, generations, bar
+                    chart, *start, generations, advance
                 )
                 best = _keep_best(*best, _apply(chart, points), values)
             return self._coordinate_search(best)
@@ -322,7 +321,7 @@ class GlobalMinimizer:
         points: Array,
         values: Array,
         generations: int,
-        bar: ProgressBar,
+        advance: Callable[[], object],
     ) -> tuple[Array, Array]:
         """Replace each point x by its trial point, if that is better.
 
@@ -346,7 +345,7 @@ class GlobalMinimizer:
             scores = self._values(_apply(chart, children))
             points = np.where((scores < values)[..., None], children, points)
             values = np.minimum(scores, values)
-            bar.advance()
+            advance()
         return points, values
 
     def _sweeps(self, phi: Array) -> tuple[Array, Array]:

@@ -17,7 +17,8 @@ from scipy.special import beta
 from ..._core.arrays import Array
 from ..._core.compiling import borrowing, compiled
 from ..._core.design import Design
-from ..alternatives import HEAVY, LIGHT, MODERATE, Alternatives
+from ..alternatives import Alternatives
+from .layout import HEAVY, LIGHT, MODERATE
 
 _CAPACITY = 128  # the most models in a group
 _STEP = 8  # groups are padded to a multiple of this, so that no loop has a remainder

@@ -14,6 +14,9 @@ from ..._core.arrays import Array
 WIDTH = 8
 # No move is quite impossible, so the ergodic probabilities always exist.
 LEAST_ODDS = 1e-12
+# Degrees of freedom of the t errors within a regime. The first is all but normal.
+# `averages` takes no others: these make the density's exponent a power of two.
+LIGHT, MODERATE, HEAVY = 63, 15, 7
 
 # Fills each row of its second argument with the gradient at a point, then the value.
 Objective = Callable[[Array, Array], object]
