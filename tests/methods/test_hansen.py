@@ -1,11 +1,15 @@
 import numpy as np
 import pytest
+from cells import Cell
+from designs import linear
 from scipy import optimize, stats
-from support import GNP_2010, assert_close_pvalue, fit, linearity, run
+from support import GNP_2010, assert_close_pvalue, assert_rate, fit, linearity
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._core.linear_model import estimate
 from statsmodels_mstest._methods.hansen import gains, hansen_grid
+
+STAY_PROBS = np.linspace(0.1, 0.925, 12)
 
 
 @pytest.mark.parametrize(
@@ -14,7 +18,8 @@ from statsmodels_mstest._methods.hansen import gains, hansen_grid
     indirect=["series"],
 )
 def test_hansens_reference_values(series, statistic, pvalue):
-    results = linearity(series, 4).hansen(1999, shifts=np.arange(1, 21) / 10, rng=0)
+    grid = {"shifts": np.arange(1, 21) / 10, "stay_probs": STAY_PROBS}
+    results = linearity(series, 4).hansen(1999, **grid, rng=0)
     assert results.statistic == pytest.approx(statistic, abs=1e-6)
     assert results.pvalues.index.tolist() == [f"M={m}" for m in range(5)]
     assert statistic < 2 or results.maximizer["shift"] == pytest.approx(0.9)
@@ -71,17 +76,26 @@ def test_hansens_grid_shares_one_set_of_normals(gnp):
 
 def test_a_switching_sigma_stops_at_a_thousandth_of_the_linear_one(gnp):
     y = gnp.to_numpy()
-    linear = estimate(y, np.ones((len(y) - 4, 1)), (1, 2, 3, 4), np.zeros(len(y), bool))
-    grid = hansen_grid(1.0, ("mean", "variance"), None, None, None)
-    highest = (gains(linear, grid) - linear.fit.resid**2 / 2).max()
+    model = estimate(y, np.ones((len(y) - 4, 1)), (1, 2, 3, 4), np.zeros(len(y), bool))
+    grid = hansen_grid(1.0, ("mean", "variance"), None, None, STAY_PROBS)
+    highest = (gains(model, grid) - model.fit.resid**2 / 2).max()
     # A density is at most that of the smaller sigma at its peak. The wall is soft.
     assert np.log(1e3 / 2) < highest < np.log(1e3 * 1.1)
 
 
-def test_hansen_cautions_against_grids_with_independent_regimes(gnp):
-    test, caution = linearity(gnp), "this grid rejects too often"
-    assert caution in str(run(test, "hansen", stay_probs=[0.5, 0.9]))
-    assert caution not in str(run(test, "hansen", stay_probs=[0.7, 0.9]))
+def test_the_default_grid_has_the_points_at_which_a_state_persists(gnp):
+    test = linearity(gnp)
+    default = test.hansen(9, shifts=1)
+    whole = test.hansen(9, shifts=1, stay_probs=STAY_PROBS)
+    persistent = whole.grid.query("stay_0 > 0.69 or stay_1 > 0.69")
+    np.testing.assert_allclose(default.grid, persistent, atol=1e-5)
+    assert (len(default._all_notes().method), len(whole._all_notes().method)) == (0, 1)
+
+
+@pytest.mark.slow
+def test_the_default_grid_keeps_its_level_in_a_short_sample():
+    cell = Cell(linear("normal", 0.1, 100), "", {"method": "hansen", "reps": 99}, 200)
+    assert_rate(cell.rates().iloc[-1] / 100, 0.02, 0.06, 200)
 
 
 @pytest.mark.parametrize(
