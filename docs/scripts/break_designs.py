@@ -2,7 +2,7 @@
 
 from itertools import product
 
-from change_designs import CASES, mean_breaks
+from change_designs import CASES, Case, Noisy, mean_breaks
 
 STEADY = [
     CASES[name]
@@ -20,4 +20,10 @@ COUNTED = [
     *(CASES[x] for x in ("two steps up", "up and down")),
     mean_breaks("three steps up of 2", [2, 2, 2], (0.25, 0.5, 0.75)),
     mean_breaks("three shifts of 2: up, down, up", [2, -2, 2], (0.25, 0.5, 0.75)),
+]
+# Each with its number of lags, which is too few.
+AUTOCORRELATED = [
+    (Case("AR(0.5)", Noisy(phi=0.5)), 0),
+    (Case("AR(0.9)", Noisy(phi=0.9)), 0),
+    (Case("ARMA(0.8, -0.4)", Noisy(phi=0.8, theta=-0.4)), 1),
 ]

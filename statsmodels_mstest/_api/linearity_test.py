@@ -203,6 +203,7 @@ class LinearityTest(SampleTest):
         trim: float = 0.15,
         level: float = 0.05,
         at: Hashable | Iterable[Hashable] = None,
+        robust: bool = True,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -226,6 +227,10 @@ class LinearityTest(SampleTest):
         at : label or list of labels, optional
             Known dates, each the first after a break. The test is then Chow's, with the
             one row F. A label such as "1980" stands for the first date of that year.
+        robust : bool
+            Whether to allow for autocorrelated errors and for feedback to a persistent
+            regressor, to set extreme dates aside, and to date a break beyond the
+            trimming. False takes the model and every date as given, as R does.
         rng, n_jobs, progress
             As in `lmc`.
 
@@ -239,8 +244,7 @@ class LinearityTest(SampleTest):
 
         Notes
         -----
-        The variance may move. But the test trusts the model's lags: with too few, it
-        finds breaks far too often. It does not set extreme dates aside.
+        The variance may move. A very slow drift, or regimes, can pass for breaks.
 
         References
         ----------
@@ -259,7 +263,7 @@ class LinearityTest(SampleTest):
         {'F': 0.005}
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
-        chosen = break_options(breaking, max_breaks, trim, level, at)
+        chosen = break_options(breaking, max_breaks, trim, level, at, robust)
         sample = self._sample.one_series("bai_perron")
         return self._deliver(bai_perron_test(sample, chosen, mc))
 
@@ -867,7 +871,7 @@ class LinearityTest(SampleTest):
             0, 0.3, ... 1.2 residual standard deviations.
         stay_probs : array_like, optional
             The grid of each state's probability of staying. The default is 0.1,
-            0.175, ... 0.925.
+            0.175, ... 0.925, without the pairs in which both are below 0.7.
         bandwidth : int
             The largest bandwidth M. Each from 0 up gets a p-value.
         rng, n_jobs, progress
@@ -879,14 +883,13 @@ class LinearityTest(SampleTest):
 
         See Also
         --------
-        likelihood_ratio : A test of the same model that keeps its level.
+        likelihood_ratio : A test of the same model, with more power.
 
         Notes
         -----
         The p-value is an upper bound that holds in large samples. On a few hundred
-        observations the default grid rejects too often, at points where the two
-        staying probabilities sum to about 1. With ``stay_probs=[0.7, 0.8, 0.9, 0.95]``
-        the test is conservative.
+        observations it is too small where neither state persists, so the default grid
+        has no such points.
 
         References
         ----------

@@ -5,6 +5,7 @@ that today's record lacks may stay: nothing reads them. What an old result never
 is None or NaN, for which `SwitchingFit` has one refusal.
 """
 
+import re
 from collections.abc import Callable
 from typing import Any
 
@@ -13,7 +14,8 @@ from .old_fits import KIND, Record, fit_of_format_1, fit_record
 # What stands for an entry in the results that were stored before it was added.
 ADDED: dict[str, Record] = {
     "notes": {"standing": (), "added": (), "counts": False},
-    "breaks": {},
+    "breaks": {"robust": False},
+    "segments": {"correlations": None, "error_lags": 0},
     "changes": {
         "levels_return": True,
         "in_trend": False,
@@ -90,9 +92,23 @@ def _likelihood_ratio(old: Record) -> Record:
     }
 
 
+def _breaks(old: Record) -> Record:
+    """The conclusion said if extreme dates decided it. Names show the regressors."""
+    notes = old["notes"] | {"method": (*old["notes"]["method"], *old["on_extremes"])}
+    others = [x for x in old["coefficients"][1:] if not re.search(r"\.L\d+$", x)]
+    return old | {"notes": notes, "has_regressors": bool(others)}
+
+
+def _segments(old: Record) -> Record:
+    """No date was estimated again without the trimming."""
+    return old | {"trimmed_dates": tuple(x["date"] for x in old["breaks"])}
+
+
 _MIGRATIONS: dict[str, Callable[[Record], Record]] = {
     "note": _note,
     "notes": _notes,
+    "breaks": _breaks,
+    "segments": _segments,
     **dict.fromkeys(["chp", "hansen", "omnibus", "permutation"], _test),
     **dict.fromkeys(["moments", "vector_moments"], _test),
     "likelihood_ratio": _likelihood_ratio,

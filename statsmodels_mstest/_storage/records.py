@@ -98,7 +98,7 @@ PUBLIC = {
     "breaks": _test(
         BreakResults,
         "k_breaks chosen level known max_breaks models sequence index series order "
-        "extremes on_extremes coefficients breaking trends",
+        "robust extremes has_regressors coefficients breaking trends",
     ),
     "changes": _test(
         ChangesResults,
@@ -145,7 +145,10 @@ _PARTS = {
     "note": _by_field(Note, "fact remedy"),
     "notes": _by_field(Notes, "cautions sample method standing lacks added counts"),
     "dated_break": _by_field(DatedBreak, "date lower upper"),
-    "segments": _by_field(SegmentedModel, "breaks params bse means ssr bic at_edge"),
+    "segments": _by_field(
+        SegmentedModel,
+        "breaks params bse correlations means error_lags trimmed_dates ssr bic",
+    ),
     "restriction": _by_field(Restriction, "words labels df"),
     "data": Kind(Dataset, data_record, data_of),
     "parameters": _by_field(

@@ -45,17 +45,51 @@ def date_profiles(
 
 
 def date_intervals(
-    regression: BreakRegression, limits: SegmentLimits, dates: Array
+    regression: BreakRegression,
+    limits: SegmentLimits,
+    dates: Array,
+    variances: Array | None = None,
 ) -> list[DatedBreak]:
-    """The first sample's breaks with their intervals, each given the other dates."""
+    """The first sample's breaks with their intervals, each given the other dates.
+
+    `variances` has a row for each break: the errors' long-run variance before it and
+    after it, as multiples of SSR / n (Bai, 1997). By default both are 1.
+    """
     profiles = date_profiles(regression, limits, dates)[0]
     bounds, breaks = [0, *map(int, dates), profiles.shape[1]], []
     for j, date in enumerate(bounds[1:-1]):
         start, end = bounds[j], bounds[j + 2]
-        _, lower, upper = interval(profiles[j % 2, start:end])
+        loglik = profiles[j % 2, start:end]
+        if variances is not None:
+            # Were the true date earlier, the errors that misled the estimate would be
+            # those after the break; were it later, those before it.
+            before, after = variances[j]
+            earlier = np.arange(start, end) < date
+            loglik = (loglik - loglik.max()) / np.where(earlier, after, before)
+        _, lower, upper = interval(loglik)
         lower, upper = min(start + lower, date), max(start + upper, date)
         breaks.append(DatedBreak(date, lower, upper))
     return breaks
+
+
+def free_dates(regression: BreakRegression, dates: Array, trimmed: int) -> Array:
+    """Estimate again, without the trimming, the dates that it has held back.
+
+    Those are the dates beside a segment of just the `trimmed` length, and those that
+    lie outside their own interval. A segment with q coefficients keeps 2q + 3
+    observations, since a shorter one would fit any burst of large errors.
+    """
+    dates, nobs = dates.copy(), regression.rows.shape[-1]
+    shortest = min(2 * regression.k_breaking + 3, trimmed)
+    limits = SegmentLimits(shortest, shortest)
+    at_edge = np.diff([0, *dates, nobs]) == trimmed
+    for j, date in enumerate(dates):
+        start, end = np.r_[0, dates, nobs][[j, j + 2]]
+        loglik = date_profiles(regression, limits, dates)[0, j % 2]
+        best = start + loglik[start:end].argmax()
+        if at_edge[j : j + 2].any() or 2 * (loglik[best] - loglik[date]) > _CRITICAL:
+            dates[j] = best
+    return dates
 
 
 def interval(loglik: Array) -> DatedBreak:

@@ -4,9 +4,6 @@
 
 The regressors are the constant, the model's fixed regressors and its lags. Those that
 the user names form z, and the others x.
-
-Standard errors are White's (1980), (X'X)^-1 X' diag(e^2) X (X'X)^-1, for dates taken as
-known.
 """
 
 from collections.abc import Iterable
@@ -43,9 +40,14 @@ class Regression:
     lag_offsets: Array  # (lags,): what turns a lag of the standardized y into its row
 
     @classmethod
-    def of(cls, sample: Sample, breaking: str | Iterable[str]) -> "Regression":
-        """Drop collinear regressors, and centre those whose centre does not matter."""
-        dataset, model = sample.data, sample.model
+    def of(
+        cls, sample: Sample, model: LinearModel, breaking: str | Iterable[str]
+    ) -> "Regression":
+        """Drop collinear regressors, and centre those whose centre does not matter.
+
+        `model` is the sample's, less any dates that are set aside.
+        """
+        dataset = sample.data
         mean, slopes, lags = _chosen(sample, breaking)
         rows, centres, units = centre(
             model.design.at_residuals(dataset.x[dataset.order :].T)
@@ -115,64 +117,101 @@ def _chosen(sample: Sample, breaking: str | Iterable[str]) -> tuple[bool, Array,
         )
     chosen = chosen_switching(sample, names, "intercept", None, "breaking", _PARTS)
     everything = "all" in names and "all" not in own
-    return chosen.mean or everything, chosen.slopes | everything, chosen.ar | everything
+    slopes = chosen.slopes | everything
+    slopes[[term.kind == "feedback" for term in dataset.terms]] = False
+    return chosen.mean or everything, slopes, chosen.ar | everything
 
 
-class SegmentEstimates(NamedTuple):
-    """A row for each segment, in the data's units."""
+def coefficient_places(breaks: Array, segments: int) -> Array:
+    """Where each segment's coefficients stand among the model's distinct ones.
 
-    params: Array  # NaN for a regressor that a segment cannot tell from the others
+    Those that break come first, so a dummy that repeats a break gets no estimate.
+    """
+    q = int(breaks.sum())
+    places = np.empty((segments, len(breaks)), int)
+    places[:, breaks] = np.arange(segments * q).reshape(segments, q)
+    places[:, ~breaks] = segments * q + np.arange(len(breaks) - q)
+    return places
+
+
+class Estimates(NamedTuple):
+    """A fit in the data's units."""
+
+    params: Array  # (segments, regressors); NaN where one is collinear with others
     bse: Array
-    means: Array  # the long-run means; NaN where there is none
-    ssr: float
-    phi: Array  # (segments, lags), with zeros in place of NaN
-    resid: Array  # in the units of the model's y
+    # Of the distinct coefficients. Their covariance could overflow in extreme units.
+    correlations: Array
+    means: Array  # each segment's long-run mean; NaN where there is none
 
 
-def estimate_segments(
-    model: LinearModel, regression: Regression, dates: Array
-) -> SegmentEstimates:
-    """Least squares, with a column for each breaking regressor in each segment."""
-    (columns,), size = regression.columns(model.y), len(regression.names)
-    segments, count = segment_numbers(dates, model.nobs), len(dates) + 1
-    # `place` says where each segment's coefficients stand among the model's. Breaking
-    # ones come first, so a dummy that repeats a break is what gets no estimate.
-    q, breaks = regression.k_breaking, regression.breaks
-    place = np.empty((count, size), int)
-    place[:, breaks] = np.arange(count * q).reshape(count, q)
-    place[:, ~breaks] = count * q + np.arange(size - q)
-    rows = np.zeros((place.max() + 1, model.nobs))
-    rows[place[segments].T, np.arange(model.nobs)] = columns[:-1]
+@dataclass(frozen=True, eq=False)
+class SegmentedFit:
+    """Least squares, with a row for each breaking regressor in each segment."""
 
-    kept = independent_rows(rows)
-    orthonormal, r = np.linalg.qr(rows[kept].T)
-    inverse, projection = np.linalg.inv(r), columns[-1] @ orthonormal
-    resid = columns[-1] - orthonormal @ projection
-    scores = orthonormal * resid[:, None]
-    coefficients, covariance = np.zeros(len(rows)), np.zeros((len(rows), len(rows)))
-    coefficients[kept] = inverse @ projection
-    covariance[np.ix_(kept, kept)] = inverse @ (scores.T @ scores) @ inverse.T
+    regression: Regression
+    dates: Array  # each is the number of the first residual after a break
+    places: Array  # see `coefficient_places`
+    basis: Array  # (nobs, rank): orthonormal columns that span the rows
+    to_rows: Array  # turns coefficients of the basis into those of the rows
+    coefficients: Array  # zero for a row that is collinear with earlier ones
+    resid: Array
+    shifts: Array  # (breaks, nobs): what each break would add to the fit at each date
 
-    # In the data's units each slope is rescaled, and the intercept absorbs the centres.
-    scale, lags = model.scale[0, 0], slice(len(regression.fixed), None)
-    to_data = np.diag(scale / regression.units)
-    to_data[0] -= scale * (regression.centres / regression.units)
-    own = covariance[place[:, :, None], place[:, None]]
-    params = coefficients[place] @ to_data.T
-    params[:, 0] += model.location[0]
-    unit = np.abs(to_data).max(axis=1)  # squares of the data's units may overflow
-    scaled = to_data / unit[:, None]
-    variances = np.einsum("ij,sjk,ik->si", scaled, own, scaled)
-    bse = unit * np.sqrt(np.maximum(variances, 0))
+    @classmethod
+    def of(cls, regression: Regression, y: Array, dates: Array) -> "SegmentedFit":
+        """Fit the one series in `y`, with breaks at these dates."""
+        (columns,), nobs = regression.columns(y), regression.design.nobs
+        places = coefficient_places(regression.breaks, len(dates) + 1)
+        rows = np.zeros((places.max() + 1, nobs))
+        rows[places[segment_numbers(dates, nobs)].T, np.arange(nobs)] = columns[:-1]
 
-    phi, design = coefficients[place][:, lags], regression.design
-    averages = np.append(regression.fixed.mean(axis=1), regression.lag_offsets)
-    multipliers = [
-        long_run_multiplier(x, design.lags, cov[lags, lags])
-        for x, cov in zip(phi, own, strict=True)
-    ]
-    means = model.location[0] + scale * (coefficients[place] @ averages) * multipliers
-    missing = ~np.isin(place, kept)
-    params[missing] = bse[missing] = np.nan
-    ssr = float(scale) * float(scale) * float(resid @ resid)
-    return SegmentEstimates(params, bse, means, ssr, phi, resid)
+        kept = independent_rows(rows)
+        basis, r = np.linalg.qr(rows[kept].T)
+        to_rows = np.zeros((len(rows), len(kept)))
+        to_rows[kept] = np.linalg.inv(r)
+        projection = columns[-1] @ basis
+        coefficients, resid = to_rows @ projection, columns[-1] - basis @ projection
+        shifts = np.diff(coefficients[places], axis=0) @ columns[:-1]
+        return cls(
+            regression, dates, places, basis, to_rows, coefficients, resid, shifts
+        )
+
+    @property
+    def lag_places(self) -> Array:
+        """(segments, lags): where the lags' coefficients stand."""
+        return self.places[:, len(self.regression.fixed) :]
+
+    def estimates(self, model: LinearModel, scores: Array) -> Estimates:
+        """The estimates, given `scores`, a row for each column of the basis.
+
+        With those columns times the residuals as scores, the covariance is White's
+        (1980), (X'X)^-1 X' diag(e^2) X (X'X)^-1. It takes the dates as known.
+        """
+        regression, places = self.regression, self.places
+        covariance = self.to_rows @ (scores @ scores.T) @ self.to_rows.T
+
+        # In the data's units each slope is rescaled, and the intercept absorbs the
+        # centres.
+        location, scale = model.location[0], model.scale[0, 0]
+        of_segment = np.diag(scale / regression.units)
+        of_segment[0] -= scale * (regression.centres / regression.units)
+        to_data = np.zeros_like(covariance)
+        to_data[places[:, :, None], places[:, None]] = of_segment
+        params = (to_data @ self.coefficients)[places]
+        params[:, 0] += location
+        unit = np.abs(to_data).max(axis=1)  # squares of the data's units may overflow
+        scaled = to_data / unit[:, None]
+        products = scaled @ covariance @ scaled.T
+        sizes = np.sqrt(np.maximum(np.diag(products), np.finfo(float).tiny))
+        bse, correlations = (unit * sizes)[places], products / sizes / sizes[:, None]
+        missing = ~self.to_rows[places].any(axis=-1)
+        params[missing] = bse[missing] = np.nan
+
+        averages = np.append(regression.fixed.mean(axis=1), regression.lag_offsets)
+        lags = regression.design.lags
+        multipliers = [
+            long_run_multiplier(self.coefficients[at], lags, covariance[np.ix_(at, at)])
+            for at in self.lag_places
+        ]
+        means = location + scale * (self.coefficients[places] @ averages) * multipliers
+        return Estimates(params, bse, correlations, means)

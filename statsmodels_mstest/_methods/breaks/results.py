@@ -11,7 +11,7 @@ import pandas as pd
 from ..._core.arrays import Array
 from ..._core.break_dates.intervals import DatedBreak
 from ..._core.error_nulls import WILD
-from ..._core.errors import ArgumentError
+from ..._core.errors import ArgumentError, InputError
 from ..._core.formatting import counted, joined, listed, show
 from ..._core.sentences import Note, Text
 from ..._inputs import arguments
@@ -29,7 +29,7 @@ from ..._results.breaks import (
 )
 from ..._results.tables import Table, frame_table, number, percent
 from ..._results.wording import is_borderline
-from .regression import Regression
+from .regression import Regression, coefficient_places
 from .statistic import BreakOptions, BreakOutcome
 
 if TYPE_CHECKING:
@@ -39,31 +39,24 @@ _SEQUENCE = ["F_more", "pvalue_more", "F_next", "pvalue_next"]
 _SEGMENTS_ACROSS = 6  # in one table of a summary
 
 
-METHOD = (
-    "The p-values come from a wild recursive bootstrap, so the variance may move. That "
-    "is valid in large samples for supF and for one more break; for UDmax and for any "
-    "larger number, the evidence is simulation. Standard errors are White's, and take "
-    "the dates as known."
+_BOOTSTRAP = (
+    "The p-values come from a wild recursive bootstrap, so the variance may move. "
+    "Standard errors take the dates as known."
 )
-KNOWN_DATES = (
-    "The p-value comes from a wild recursive bootstrap, so the variance may move. It "
-    "holds only if the dates were chosen without looking at the data. Standard errors "
-    "are White's."
+_SIEVE = (
+    "The bootstrap, the standard errors and the intervals allow for autoregressive "
+    "errors, of an order that the data choose."
 )
-TOO_FEW_LAGS = (
-    "The model has too few lags, and then this test finds breaks far too often. Do not "
-    "rely on its p-values before you have added them."
+_AS_GIVEN = (
+    "Standard errors are White's. With too few lags, breaks are found too often."
 )
-LOOK_ALIKES = Note(
-    "Too few lags, a unit root or regimes can pass for breaks.",
-    "changes() allows for a slow drift, and tells breaks from regimes.",
+_LOOK_ALIKES = Note(
+    "A very slow drift or regimes can pass for breaks.", "changes() tells them apart."
 )
-AT_EDGE = Note(
-    "A segment is as short as the trimming allows, so a break may lie nearer to its "
-    "neighbour or to an end.",
-    "Try a smaller trim.",
+_KNOWN_DATES = (
+    "The p-value holds only if the dates were chosen without seeing the data."
 )
-ONE_INTERCEPT = Note(
+_ONE_INTERCEPT = Note(
     "The intercept does not break, so the fit jumps at each break, by an amount that "
     "depends on where the regressors' zero lies.",
     'To free it, add "mean" to breaking.',
@@ -71,15 +64,18 @@ ONE_INTERCEPT = Note(
 
 
 class SegmentedModel(NamedTuple):
-    """The best model with some number of breaks. Results pickle it."""
+    """The best model with some number of breaks."""
 
     breaks: tuple[DatedBreak, ...]  # as positions in the whole series
     params: Array  # (segments, coefficients)
     bse: Array
+    correlations: Array | None  # of the distinct coefficients; 0.2.0 stored none
     means: Array
+    error_lags: int  # the order of the sieve
+    # These three are of the best fit within the trimming, which the tests compare.
+    trimmed_dates: tuple[int, ...]
     ssr: float
     bic: float
-    at_edge: bool  # whether a segment is as short as trim allows
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -121,8 +117,9 @@ class BreakResults(MonteCarloResults):
     _index: pd.Index  # of the whole series
     _series: Array
     _order: int  # the dates that only serve as lags
-    _extremes: Array
-    _on_extremes: tuple[Text, ...]  # a sentence, if they decide the result
+    _robust: bool
+    _extremes: Array  # their positions; a robust test has set them aside
+    _has_regressors: bool  # other than the constant and the lags
     _coefficients: tuple[str, ...]
     _breaking: tuple[str, ...]
     _trends: tuple[str, ...]
@@ -147,15 +144,23 @@ class BreakResults(MonteCarloResults):
 
     @property
     def bse(self) -> pd.DataFrame:
-        """White's standard errors of `params`, which take the dates as known."""
+        """The standard errors of `params`, which take the dates as known.
+
+        They allow for a moving variance and, if `robust`, for autocorrelation.
+        """
         return self._by_segment(self._shown.bse)
+
+    @property
+    def set_aside(self) -> pd.Index:
+        """The extreme dates that the tests and the estimates leave out."""
+        return self._index.copy(deep=True)[self._extremes if self._robust else []]
 
     @property
     def segments(self) -> pd.DataFrame:
         """Each segment's first and last date, and its long-run mean.
 
-        That has any regressors at their averages. It is NaN with a trend, and where the
-        series does not clearly return to a mean.
+        That holds any regressors at their means over the whole sample. It is NaN with a
+        trend, and where the series does not clearly return to a mean.
         """
         dates = np.array([x.date for x in self._shown.breaks], dtype=int)
         ends = np.r_[self._order, dates], np.r_[dates - 1, len(self._index) - 1]
@@ -170,9 +175,12 @@ class BreakResults(MonteCarloResults):
         F_more and pvalue_more test it against any larger number, and they choose
         `k_breaks`. F_next and pvalue_next test it against one more, as papers often
         do. They are NaN after the first test that does not reject.
+
+        The dates are the best within the trimming, as ssr is. `breaks` has the final
+        ones.
         """
         rows = [
-            (x.ssr, x.bic, tuple(self._index[[found.date for found in x.breaks]]))
+            (x.ssr, x.bic, tuple(self._index[list(x.trimmed_dates)]))
             for x in self._models.values()
         ]
         index = pd.Index(list(self._models), name="breaks")
@@ -180,9 +188,51 @@ class BreakResults(MonteCarloResults):
         return frame.join(pd.DataFrame(self._sequence.copy(), columns=_SEQUENCE))
 
     @property
+    def error_lags(self) -> pd.Series:
+        """For each number of breaks, the order of the errors' autoregression."""
+        orders = {count: x.error_lags for count, x in self._models.items()}
+        return pd.Series(orders, name="error_lags").rename_axis("breaks")
+
+    @property
     def conclusion(self) -> str:
         """What the tests support at their `level`, in plain words."""
         return str(self._conclusion(self._level))
+
+    def cov_params(self) -> pd.DataFrame:
+        """The covariance of `params`, across segments too. Its diagonal gives `bse`.
+
+        Returns
+        -------
+        DataFrame
+            Rows and columns are labelled by segment and coefficient. A coefficient that
+            does not break stands in every segment, so the matrix is then singular.
+
+        See Also
+        --------
+        params : The coefficients.
+
+        Examples
+        --------
+        >>> import statsmodels.api as sm
+        >>> import statsmodels_mstest as mst
+        >>> nile = sm.datasets.nile.load_pandas().data.astype(int).set_index("year")
+        >>> test = mst.LinearityTest.from_formula("volume ~ 1", nile, lags=0)
+        >>> cov = test.bai_perron(199, rng=0).cov_params()
+        >>> round(([-1, 1] @ cov.to_numpy() @ [-1, 1]) ** 0.5)  # of the mean's change
+        29
+        """
+        shown, breaks = self._shown, np.isin(self._coefficients, self._breaking)
+        if shown.correlations is None:
+            raise InputError("Version 0.2.0 stored no covariance. Run the test again.")
+        places = coefficient_places(breaks, len(shown.bse)).ravel()
+        cov = shown.correlations[np.ix_(places, places)] * np.outer(
+            shown.bse, shown.bse
+        )
+        labels = pd.MultiIndex.from_product(
+            [range(len(shown.bse)), self._coefficients],
+            names=["segment", "coefficient"],
+        )
+        return pd.DataFrame(cov, labels, labels)
 
     def with_breaks(self, k_breaks: int) -> "BreakResults":
         """The same results, showing the best model with this many breaks.
@@ -239,10 +289,10 @@ class BreakResults(MonteCarloResults):
 
     def _when(self, count: int) -> str:
         breaks = self._models[count].breaks
-        if not self._known and count <= 3:
+        if not self._known and count <= 2:
             return joined([when(self._index, found) for found in breaks])
         labels = [show(self._index[found.date]) for found in breaks]
-        dates = joined(labels) if count <= 8 else listed(labels)
+        dates = joined(labels) if count <= 5 else listed(labels, 5)
         return f"{on_dates(self._index)} {dates}"
 
     def _answer(self, alpha: float) -> list[Text]:
@@ -256,7 +306,6 @@ class BreakResults(MonteCarloResults):
             ]
         else:
             said = self._on_breaks()
-        said += self._on_extremes
         if self.k_breaks != self._chosen:
             shown = counted(self.k_breaks, "break")
             said.append(f"The estimates below are for {shown}, as you asked.")
@@ -281,40 +330,40 @@ class BreakResults(MonteCarloResults):
     def _on_breaks(self) -> list[Text]:
         subject, count = self._subject[0].upper() + self._subject[1:], self._chosen
         times = "" if self._known else f" {how_often(count)},"
-        said: list[Text] = [
-            f"{subject} broke{times} {self._when(count)}.",
-            *self._on_means(),
-        ]
-        if count < len(self._sequence) and not self._sequence[count, 0] > 0:
+        said: list[Text] = [f"{subject} broke{times} {self._when(count)}."]
+        if self._notes.lacks:  # which has been said, and matters more than the rest
+            return said
+        said += self._on_means()
+        if self._known:
+            return said
+        if count == self._max_breaks:
+            said.append(
+                Note("No more were tried.", "To look further, raise max_breaks.")
+            )
+        elif count == len(self._sequence) or not self._sequence[count, 0] > 0:
             fact = "The trimming leaves no room for another break."
-            said.append(Note(fact, "To look for more, lower trim."))
-        elif count < len(self._sequence):
+            said.append(Note(fact, "To look further, lower trim."))
+        else:
             level, p = percent(self._level), number(self._sequence[count, 1])
             said.append(f"There is no evidence at {level} of more breaks (p = {p}).")
         return said
 
     def _on_means(self) -> list[Text]:
         means = self._models[self._chosen].means
-        if np.isnan(means).any() or len(means) > 4:
+        if np.isnan(means).any() or len(means) > 3:
             return []
         first, *later = (from_to(*means[i : i + 2]) for i in range(len(means) - 1))
-        return [f"The long-run mean went {', then '.join([first, *later])}."]
+        mean = "At average regressors, the" if self._has_regressors else "The"
+        return [f"{mean} long-run mean went {', then '.join([first, *later])}."]
 
     def _verdict_notes(self, alpha: float) -> list[Text]:
-        shown = self._shown
-        said: list[Text] = []
-        if self.pvalue <= alpha:
-            lags = any(x.endswith(("lag", "lags")) for x in self._notes.lacks)
-            said.append(TOO_FEW_LAGS if lags else LOOK_ALIKES)
-        nearly = not self.k_breaks and is_borderline(self.pvalue, alpha)
-        if shown.at_edge or (nearly and self._models[self._strongest].at_edge):
-            said.append(AT_EDGE)
-        if not self._known and self._chosen == max(self._models):
-            said.append(at_most(self._chosen, self._max_breaks))
-        if "const" not in self._breaking:
-            said.append(ONE_INTERCEPT)
+        said: list[Text] = [] if "const" in self._breaking else [_ONE_INTERCEPT]
         if missing := [name for name, x in self.params.items() if x.isna().any()]:
-            said.append(not_estimated(missing))
+            said.append(
+                "Where a regressor is constant within a segment, or collinear with "
+                f"others ({listed(missing)}), it has no estimate, and theirs include "
+                "its effect."
+            )
         return said
 
     def _row_meanings(self) -> dict[str, str]:
@@ -331,6 +380,8 @@ class BreakResults(MonteCarloResults):
     def _counts_table(self) -> Table:
         table = self.table
         columns = {"SSR": table["ssr"], "BIC": table["bic"]}
+        if self._robust:
+            columns["error lags"] = self.error_lags
         tests = {"p, against more": "pvalue_more", "p, one more": "pvalue_next"}
         for name, column in tests.items():
             columns[name] = table[column].astype(object).mask(table[column].isna(), "")
@@ -347,6 +398,9 @@ class BreakResults(MonteCarloResults):
             rows.append(("", [_cell(x, "({})") for x in bse]))
         if not np.isnan(shown.means).all():
             rows.append(("long-run mean", [_cell(x, "{}") for x in shown.means]))
+            if self._has_regressors:
+                blank = [""] * len(segments)
+                rows += [(" with regressors", blank), (" at their means", blank)]
         labels, cells = zip(*rows, strict=True)
         frame = pd.DataFrame(cells, list(labels), [show(x) for x in segments["start"]])
         starts = range(0, len(segments), _SEGMENTS_ACROSS)
@@ -367,7 +421,8 @@ class BreakResults(MonteCarloResults):
         panel.series(self._series)
         panel.segments(lines, dates, "trend" if self._trends else "mean")
         panel.breaks(shown.breaks, "")
-        panel.extremes(self._series, self._extremes, "extreme")
+        name = "set aside" if self._robust else "extreme"
+        panel.extremes(self._series, self._extremes, name)
         title = f"{counted(self.k_breaks, 'break')} in {self._subject}"
         if not self._can_reject(self._level):
             title = "Too few replications for a test"
@@ -376,22 +431,6 @@ class BreakResults(MonteCarloResults):
         elif not self.k_breaks:
             title = f"No break found in {self._subject}"
         panel.finish(title, self._name)
-
-
-def at_most(count: int, max_breaks: int) -> Note:
-    """That the count has reached the most that was tried."""
-    return Note(
-        f"No more than {counted(count, 'break')} could be found, so there may be more.",
-        "Raise max_breaks." if count == max_breaks else "Lower trim.",
-    )
-
-
-def not_estimated(names: Sequence[str]) -> str:
-    """That some coefficients have no estimate."""
-    return (
-        f"Where a regressor is constant within a segment, or collinear with others "
-        f"({listed(names)}), it has no estimate, and theirs include its effect."
-    )
 
 
 def _cell(value: float, pattern: str) -> str:
@@ -421,25 +460,40 @@ def break_results(
     outcome: BreakOutcome,
     models: dict[int, SegmentedModel],
     trends: tuple[str, ...],
-    on_extremes: list[Note],
+    aside: Array | None,
 ) -> BreakResults:
-    """Describe the tests' outcome."""
+    """Describe the tests' outcome. `aside` is None if no extreme dates were sought."""
     known, names = options.at is not None, regression.names
     breaking = tuple(compress(names, regression.breaks))
-    subject, extremes = _subject(breaking, names), np.empty(0, int)
-    if sample.described:
-        extremes = sample.extremes[0]
+    subject, index = _subject(breaking, names), sample.data.index
+    unusual = sample.extremes[0] if sample.described else np.empty(0, int)
+    extremes = np.empty(0, int) if options.robust else unusual
+    notes, judged = [], []
+    if aside is not None:
+        # Any of the sample's extreme dates that is not set aside is a step.
+        extremes, judged = aside, [*aside, *unusual]
+        if len(aside):
+            notes.append(f"Set aside as extreme: {listed(list(index[aside]))}.")
+    if outcome.lowered_trim:
+        trim = f"{outcome.lowered_trim:.3g}"
+        notes.append(f"The trimming hid a clear step, and was lowered to {trim}.")
+    standing = [_BOOTSTRAP, _SIEVE if options.robust else _AS_GIVEN]
     fields = common_fields(
         sample,
         seed,
         outcome.observed,
         outcome.simulated,
         WILD,
-        [],
+        notes,
         outcome.failures,
-        standing=[KNOWN_DATES if known else METHOD],
-        aside=extremes if on_extremes else (),
+        standing=[*standing, _KNOWN_DATES if known else _LOOK_ALIKES],
+        aside=judged,
     )
+    fields["nobs"] = regression.design.nobs
+    if options.robust and sample.described and sample.addition:
+        # The sieve stands in for missing lags, but for nothing else.
+        lacks = replace(sample.addition, lags=None).phrases
+        fields["_notes"] = replace(fields["_notes"], lacks=lacks)
     rows = [*(f"supF({m})" for m in list(models)[1:]), "UDmax"]
     tests = "Chow's Test" if known else "Bai and Perron's Tests"
     return BreakResults(
@@ -454,11 +508,12 @@ def break_results(
         _max_breaks=options.max_breaks,
         _models=models,
         _sequence=np.array(outcome.steps, dtype=float),
-        _index=sample.data.index.copy(deep=True),
+        _index=index.copy(deep=True),
         _series=sample.series[0].copy(),
         _order=sample.model.design.order,
         _extremes=extremes.copy(),
-        _on_extremes=tuple(on_extremes),
+        _robust=options.robust,
+        _has_regressors=len(regression.fixed) > 1,
         _coefficients=names,
         _breaking=breaking,
         _trends=trends,

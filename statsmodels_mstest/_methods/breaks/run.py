@@ -1,33 +1,37 @@
 """From a sample and the arguments of `bai_perron` to its results."""
 
 from collections.abc import Iterable
-from dataclasses import replace
 from typing import Any
 
 import numpy as np
 import pandas as pd
 
 from ..._core import limits
-from ..._core.arrays import Array
+from ..._core.arrays import Array, dot
+from ..._core.break_dates.estimates import segment_numbers
 from ..._core.break_dates.intervals import DatedBreak, date_intervals
 from ..._core.break_dates.search import BreakRegression, SegmentLimits
 from ..._core.errors import ArgumentError, InputError
-from ..._core.formatting import counted, listed, show
+from ..._core.extremes import set_aside
+from ..._core.formatting import counted, show
 from ..._core.linear_model import LinearModel
 from ..._core.monte_carlo import MonteCarlo
-from ..._core.sentences import Note
 from ..._core.workers import one_blas_thread
 from ..._inputs import arguments
 from ..._inputs.exclusion import first_row_from
 from ..._inputs.regressors import FixedRegressors
 from ..._inputs.sample import Sample
-from .regression import Regression, estimate_segments
+from ..changes.series import prepare
+from .regression import Regression, SegmentedFit
 from .results import BreakResults, SegmentedModel, break_results
+from .sieve import Sieve
 from .statistic import BreakOptions, BreakPlan, break_test
+
+_PRIOR_DATES = 2  # what the variance on both sides of a break counts for, on each side
 
 
 def break_options(
-    breaking: Any, max_breaks: Any, trim: Any, level: Any, at: Any
+    breaking: Any, max_breaks: Any, trim: Any, level: Any, at: Any, robust: Any
 ) -> BreakOptions:
     """Check what does not depend on the data."""
     if at is not None:
@@ -49,22 +53,126 @@ def break_options(
         trim,
         arguments.between("level", level, 0, 1),
         at,
+        arguments.flag("robust", robust),
     )
 
 
-def plan_breaks(
-    sample: Sample, regression: Regression, options: BreakOptions
-) -> BreakPlan:
+@one_blas_thread
+def bai_perron_test(
+    sample: Sample, options: BreakOptions, mc: MonteCarlo
+) -> BreakResults:
+    """Run the tests, and estimate the model with each number of breaks."""
+    from ..._core.compiling import warn_if_interpreted
+
+    warn_if_interpreted()
+    model, aside = sample.model, None
+    if options.robust:
+        sample = sample.with_feedback()
+        model, aside = _without_extremes(sample)
+    regression = Regression.of(sample, model, options.breaking)
+    plan = _plan(sample, regression, options)
+    if plan.known is not None:
+        _check_testable(
+            sample, SegmentedFit.of(regression, model.y, plan.known), model.y
+        )
+    outcome = break_test(model.y, regression, plan, options, mc)
+
+    trends, models = FixedRegressors.of(sample.data, model.design).trends, {}
+    for_search, searched = regression.for_search(model.y), plan.known is None
+    for count, (trimmed, fit, sieve, _) in outcome.segmentations.items():
+        breaks = [DatedBreak(date, date, date) for date in plan.named[:count]]
+        if searched and count:
+            variances = _variances(fit, sieve) if options.robust else None
+            breaks = _dated(for_search, fit, variances, aside)
+        estimates = fit.estimates(model, sieve.scores(fit.basis.T))
+        if trends:
+            estimates.means[:] = np.nan
+        scored = _scored(model, trimmed, searched)
+        models[count] = SegmentedModel(tuple(breaks), *estimates, sieve.order, *scored)
+    return break_results(
+        sample, mc.seed, options, regression, outcome, models, trends, aside
+    )
+
+
+def _without_extremes(sample: Sample) -> tuple[LinearModel, Array | None]:
+    """The model without its extreme dates, and their positions.
+
+    They are judged net of the clear shifts that `changes` finds, or a large step would
+    be one. None stands for a series too short or too still for that search.
+    """
+    whole = sample.model
+    try:
+        series = prepare(sample)
+    except InputError:
+        return whole, None
+    aside = series.aside
+    if series.clear is not None and not series.sparse:
+        net = whole.y - series.clear.mean
+        aside = set_aside(
+            LinearModel.standardized(whole.design, net, whole.location, whole.scale)
+        )[1]
+    mask = np.isin(np.arange(len(sample.data.index)), aside)
+    return whole.excluding(mask) if len(aside) else whole, aside
+
+
+def _variances(fit: SegmentedFit, sieve: Sieve) -> Array:
+    """The errors' long-run variance before and after each break, over SSR / n.
+
+    Each error counts by the shift at its date. Negative autocorrelation gets no credit,
+    since the few errors next to a break do not have the time to cancel.
+    """
+    nobs, numbers = len(fit.resid), np.arange(len(fit.dates))[:, None, None]
+    sides = numbers + np.array([[0], [1]]) == segment_numbers(fit.dates, nobs)
+    shifts = fit.shifts[:, None] * sides
+    terms = np.array([sieve.scores(shifts), shifts * fit.resid, shifts])
+    squares = dot(terms, terms) + np.finfo(float).tiny
+    squares += _PRIOR_DATES / nobs * squares.sum(axis=-1, keepdims=True)
+    return squares[:2].max(axis=0) / squares[2] / np.mean(fit.resid**2)
+
+
+def _dated(
+    for_search: BreakRegression,
+    fit: SegmentedFit,
+    variances: Array | None,
+    aside: Array | None,
+) -> list[DatedBreak]:
+    """The breaks with their intervals, as positions in the whole series."""
+    positions, breaks = fit.regression.design.positions, []
+    extremes = [] if aside is None else aside.tolist()
+    # The trimming confines the tests, but not the dates that the data allow.
+    untrimmed = SegmentLimits(for_search.k_breaking + 1, for_search.k_breaking + 1)
+    for dated in date_intervals(for_search, untrimmed, fit.dates, variances):
+        # If dates were lost to an extreme one just before the break, it began there.
+        last, first = positions[dated.date - 1 : dated.date + 1]
+        date = next((x for x in extremes if last < x < first), int(first))
+        breaks.append(dated.in_series(positions)._replace(date=date))
+    return breaks
+
+
+def _scored(
+    model: LinearModel, fit: SegmentedFit, searched: bool
+) -> tuple[tuple[int, ...], float, float]:
+    """A fit's dates as positions, its sum of squares in the data's units, and BIC."""
+    nobs, count, scale = model.nobs, len(fit.dates), float(model.scale[0, 0])
+    ssr = float(fit.resid @ fit.resid)
+    # An estimated date counts as a parameter, and so does the variance.
+    k_params = fit.regression.k_coefficients(count) + searched * count + 1
+    log_variance = np.log(max(ssr / nobs, np.finfo(float).tiny)) + 2 * np.log(scale)
+    bic = nobs * (log_variance + np.log(2 * np.pi) + 1) + k_params * np.log(nobs)
+    dates = tuple(model.design.positions[fit.dates].tolist())
+    return dates, scale * scale * ssr, float(bic)
+
+
+def _plan(sample: Sample, regression: Regression, options: BreakOptions) -> BreakPlan:
     """Fit the options to this sample, or say why they leave it no room."""
-    nobs, q, size = sample.model.nobs, regression.k_breaking, len(regression.names)
+    nobs, q, size = regression.design.nobs, regression.k_breaking, len(regression.names)
     if q * (size + q) * nobs > limits.ELEMENTS:
         raise InputError(
             f"With {q} of {size} coefficients breaking in {nobs:,} observations, the "
             "search would need too much memory. Name fewer in breaking=."
         )
     if options.at is not None:
-        known = _known_dates(sample, options.at, q)
-        plan = BreakPlan(SegmentLimits(1, 1), len(known), known)
+        plan = _known_dates(sample, regression, options.at)
     else:
         shortest = int(options.trim * nobs + 1e-9)
         if shortest <= q:
@@ -89,130 +197,44 @@ def _too_short(trim: float, shortest: int, q: int, nobs: int) -> str:
     )
 
 
-def _known_dates(sample: Sample, at: tuple, q: int) -> Array:
-    """The first residual at or after each label."""
+def _known_dates(sample: Sample, regression: Regression, at: tuple) -> BreakPlan:
+    """A break at the first residual at or after each label."""
     index, positions = sample.data.index, sample.model.design.positions
     if not isinstance(index, pd.MultiIndex) and isinstance(at[0], tuple):
         at = at[0]  # a tuple of dates, and not one date of several levels
-    first, last = (
-        show(index[positions[i]]) for i in (min(q + 1, len(positions) - 1), -q - 1)
-    )
-    allowed = f"A break's date is the first after it, from {first} to {last}."
-    dates = []
+    q, named = regression.k_breaking, []
     for label in at:
         row = first_row_from(label, index)
         date = len(positions) if row is None else int(np.searchsorted(positions, row))
         if not 0 < date < len(positions):
-            raise InputError(f"at={label!r} is not a date inside the sample. {allowed}")
-        dates.append(date)
-    bounds = np.array([0, *sorted(dates), len(positions)])
-    if (lengths := np.diff(bounds)).min() <= q:
-        near = show(index[positions[bounds[max(int(lengths.argmin()), 1)]]])
+            first, last = index[positions.take([q + 1, -q - 1], mode="wrap")]
+            raise InputError(
+                f"at={label!r} is not a date inside the sample. A break's date is the "
+                f"first after it, from {show(first)} to {show(last)}."
+            )
+        named.append(int(positions[date]))
+    named.sort()
+    tested = regression.design.positions
+    dates = np.searchsorted(tested, named)
+    if (lengths := np.diff([0, *dates, len(tested)])).min() <= q:
+        near = show(index[named[max(int(lengths.argmin()) - 1, 0)]])
         shortest = counted(lengths.min(), "observation")
+        aside = " that are not set aside as extreme" * (len(tested) < len(positions))
         raise InputError(
             f"The break at {near} leaves a segment of {shortest}, and each needs "
-            f"{q + 1}. Name dates further from each other and from the ends"
+            f"{q + 1}{aside}. Name dates further from each other and from the ends"
             f"{', or fewer coefficients in breaking=' if q > 1 else ''}."
         )
-    return bounds[1:-1]
+    return BreakPlan(SegmentLimits(1, 1), len(dates), dates, tuple(named))
 
 
-@one_blas_thread
-def bai_perron_test(
-    sample: Sample, options: BreakOptions, mc: MonteCarlo
-) -> BreakResults:
-    """Run the tests, and estimate the model with each number of breaks."""
-    from ..._core.compiling import warn_if_interpreted
-
-    warn_if_interpreted()
-    model, regression = sample.model, Regression.of(sample, options.breaking)
-    plan = plan_breaks(sample, regression, options)
-    outcome = break_test(model, regression, plan, options.level, mc)
-
-    trends = FixedRegressors.of(sample.data, model.design).trends
-    for_search = regression.for_search(model.y)
-    models = {
-        count: _segmented_model(
-            model, regression, for_search, plan, dates, bool(trends)
-        )
-        for count, dates in outcome.partitions.items()
-    }
-    notes = []
-    if sample.described and len(sample.extremes[0]):
-        found, pvalue = models[outcome.k_breaks], outcome.steps[0].pvalue_more
-        notes = _on_extremes(sample, options, mc, found, pvalue)
-    return break_results(
-        sample, mc.seed, options, regression, outcome, models, trends, notes
-    )
-
-
-def _segmented_model(
-    model: LinearModel,
-    regression: Regression,
-    for_search: BreakRegression,
-    plan: BreakPlan,
-    dates: Array,
-    trending: bool,
-) -> SegmentedModel:
-    """The estimates with breaks at these dates."""
-    positions, nobs, searched = model.design.positions, model.nobs, plan.known is None
-    if searched:
-        # The trimming confines the estimates, but not the dates that the data allow.
-        limits = SegmentLimits(regression.k_breaking + 1, regression.k_breaking + 1)
-        dated = date_intervals(for_search, limits, dates)
-        breaks = [x.in_series(positions) for x in dated]
-    else:
-        breaks = [DatedBreak(date, date, date) for date in positions[dates].tolist()]
-    fit = estimate_segments(model, regression, dates)
-    means = np.full(len(dates) + 1, np.nan) if trending else fit.means
-
-    # An estimated date counts as a parameter, and so does the variance.
-    k_params = regression.k_coefficients(len(dates)) + searched * len(dates) + 1
-    variance = max(np.mean(fit.resid**2), np.finfo(float).tiny)
-    log_variance = np.log(variance) + 2 * np.log(model.scale[0, 0])
-    bic = nobs * (log_variance + np.log(2 * np.pi) + 1) + k_params * np.log(nobs)
-
-    shortest = np.diff([0, *dates, nobs]).min()
-    at_edge = bool(searched and len(dates) and shortest == plan.limits.other)
-    return SegmentedModel(
-        tuple(breaks), fit.params, fit.bse, means, fit.ssr, float(bic), at_edge
-    )
-
-
-def _on_extremes(
-    sample: Sample,
-    options: BreakOptions,
-    mc: MonteCarlo,
-    found: SegmentedModel,
-    pvalue: float,
-) -> list[Note]:
-    """A note, if the test comes out otherwise without the extreme dates."""
-    extremes, index = sample.extremes[0], sample.data.index
-    model = sample.model.excluding(np.isin(np.arange(len(index)), extremes))
-    without = replace(sample, model=model)
-    try:
-        regression = Regression.of(without, options.breaking)
-        plan = plan_breaks(without, regression, options)
-    except InputError:  # the general note on extreme dates must do
-        return []
-    other = break_test(model, regression, plan, options.level, mc)
-    dates = model.design.positions[other.partitions[other.k_breaks]]
-    other_pvalue = other.steps[0].pvalue_more
-    # Leaving out a shift's own date, and those that have it as a lag, delays its date.
-    delay = 2 * model.design.order + 2
-    same = len(dates) == len(found.breaks) and all(
-        x.lower <= date <= x.upper + delay
-        for x, date in zip(found.breaks, dates, strict=True)
-    )
-    if same and (pvalue <= options.level) == (other_pvalue <= options.level):
-        return []
-    instead = f"finds {counted(len(dates), 'break')} ({listed(list(index[dates]))})"
-    if options.at is not None or not len(dates):
-        instead = f"has p = {other_pvalue:.4f}"
-    return [
-        Note(
-            f"The extreme dates ({listed(list(index[extremes]))}) decide this result: "
-            f"without them, the test {instead}.",
-            "To leave them out, pass exclude=.",
-        )
-    ]
+def _check_testable(sample: Sample, fit: SegmentedFit, y: Array) -> None:
+    """Refuse a known date at which a break adds nothing to the model."""
+    for j, row in enumerate(fit.regression.design.positions[fit.dates]):
+        without = SegmentedFit.of(fit.regression, y, np.delete(fit.dates, j))
+        if without.basis.shape == fit.basis.shape:
+            raise InputError(
+                f"A break at {show(sample.data.index[row])} cannot be tested: the "
+                "model holds it already, as a step dummy does, or the regressors that "
+                "break are zero on one side. Drop that dummy, or name another date."
+            )

@@ -12,7 +12,6 @@ from support import fit, linearity, noise, quietly, with_pvalues
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._api import catalog
-from statsmodels_mstest._methods.breaks import results as notes
 
 T = 200
 TIME = np.arange(T)
@@ -24,10 +23,6 @@ def breaks(y, lags=1, reps=99, model=None, exclude=None, **options):
     with quietly():
         test = linearity(y, lags, exclude, **model or {})
     return test.bai_perron(reps, rng=0, **options)
-
-
-def says(results, note):
-    return " ".join(str(note).split()[:8]) in " ".join(str(results).split())
 
 
 def test_a_mean_that_goes_up_and_comes_down_has_two_breaks():
@@ -45,14 +40,37 @@ def test_larger_steps_are_found_no_less(size, lags):
     # The trimming leaves no room for a fourth break, so no level may find one.
     results = breaks(noise(T) + size * (TIME // 50), lags, level=0.5)
     assert results.breaks["date"].tolist() == [50, 100, 150]
-    assert "no room" in results.conclusion
 
 
 def test_an_interval_is_not_cut_or_stretched_by_the_trimming():
     y = noise(T) + 7 * (np.abs(TIME - 99.5) < 15)  # a segment of just 15%
     assert breaks(y, 0).breaks.to_numpy().tolist() == [[85] * 3, [115] * 3]
-    found = breaks(noise(T) + 7 * (TIME >= 185), 0).breaks.iloc[-1]
+    found = breaks(noise(T) + 7 * (TIME >= 185), 0, robust=False).breaks.iloc[-1]
     assert (found["date"], found["upper"]) == (170, 185)
+
+
+@pytest.mark.parametrize("size", [6, 30, 3e6])
+@pytest.mark.parametrize("lags", [0, 2])
+@pytest.mark.parametrize("dates", [[12], [190], [100, 112], [100, 185]], ids=str)
+def test_steps_inside_the_trimming_are_found_at_their_dates(dates, lags, size):
+    y = lfilter([1], [1, -0.3], noise(T)) + size * np.searchsorted(dates, TIME, "right")
+    assert breaks(y, lags).breaks["date"].tolist() == dates
+
+
+def test_an_abrupt_step_in_persistent_noise_counts_once():
+    series = [
+        lfilter([1], [1, -0.8], noise(T, i)) + 30 * (TIME >= 80) for i in range(8)
+    ]
+    results = [breaks(y, level=0.01) for y in series]
+    assert [x.breaks["date"].tolist() for x in results] == [[80]] * 8
+    assert not any(len(x.set_aside) for x in results)
+    assert max(breaks(y, level=0.01, robust=False).k_breaks for y in series) > 1
+
+
+@pytest.mark.parametrize("lags", [0, 1])
+def test_steps_without_noise_are_dated(lags):
+    results = breaks(1.0 * (TIME >= 80) + 2 * (TIME >= 150), lags)
+    assert results.breaks.to_numpy().tolist() == [[80] * 3, [150] * 3]
 
 
 def test_the_long_run_means_have_the_regressors_at_their_averages():
@@ -103,30 +121,48 @@ def test_a_known_date_may_be_spelled_in_any_way(at):
     assert breaks(ONE_SHIFT, at=at).breaks["date"].tolist() == [QUARTERS[80]]
 
 
-@pytest.mark.parametrize(
-    ("y", "options", "note"),
-    [
-        (lfilter([1], [1, -0.1, 0, -0.85], noise(T)), {}, notes.TOO_FEW_LAGS),
-        (noise(T) + 5 * (TIME >= 180), {"lags": 0}, notes.AT_EDGE),
-        (noise(T) + 5 * (TIME // 50), {"max_breaks": 2}, notes.at_most(2, 2)),
-        (ONE_SHIFT, {"breaking": "ar"}, notes.ONE_INTERCEPT),
-    ],
-    ids=["too few lags", "at the edge", "at the most", "one intercept"],
-)
-def test_a_note_comes_where_it_matters_and_not_otherwise(y, options, note):
-    assert says(breaks(y, **options), note)
-    assert not says(breaks(ONE_SHIFT), note)
+@pytest.mark.parametrize("lags", [0, 2])
+@pytest.mark.parametrize("step", [1.5, 100])
+def test_an_extreme_date_is_set_aside_as_if_it_were_excluded(lags, step):
+    y = pd.Series(noise(T) + step * (TIME >= 100) - 60 * (TIME == 150), QUARTERS)
+    results, excluded = breaks(y, lags), breaks(y, lags, exclude=QUARTERS[150])
+    assert (results.k_breaks, results.set_aside.tolist()) == (1, [QUARTERS[150]])
+    assert str(QUARTERS[150]) in str(results)
+    np.testing.assert_allclose(results.pvalues, excluded.pvalues)
+    np.testing.assert_allclose(results.cov_params(), excluded.cov_params())
+    as_given = breaks(y, lags, robust=False)
+    assert (as_given.nobs, len(as_given.set_aside)) == (T - lags, 0)
 
 
-def test_an_extreme_date_that_decides_the_result_is_named_with_its_remedy():
-    y = pd.Series(noise(T) + (TIME >= 100) - 60 * (TIME == 150), QUARTERS)
-    results = breaks(y, 0)
-    text = results.conclusion
-    assert results.k_breaks == 0
-    assert "decide this result" in text
-    assert breaks(y, 0, exclude=QUARTERS[150]).k_breaks == 1
-    y = ONE_SHIFT - 12 * (TIME == 150)
-    assert "decide this result" not in breaks(y, 0).conclusion
+def test_a_break_that_begins_with_an_extreme_date_has_that_date():
+    y = ONE_SHIFT + 40 * (TIME == 80)
+    for results in breaks(y, 2), breaks(y, 2, at="1990Q1"):
+        assert results.breaks["date"].tolist() == [QUARTERS[80]]
+        assert results.set_aside.tolist() == [QUARTERS[80]]
+
+
+@pytest.mark.parametrize("at", [120, [60, 120]], ids=str)
+def test_a_known_date_that_the_model_holds_already_is_refused(at):
+    model = {"exog": 1.0 * (TIME >= 120)}
+    with pytest.raises(mst.InputError, match="120 cannot be tested"):
+        breaks(noise(T), model=model, at=at)
+    assert breaks(noise(T), model=model, at=at, breaking="all").statistic > 0
+
+
+def test_feedback_to_a_persistent_regressor_is_added_and_does_not_break():
+    errors = noise(T)
+    x = lfilter([0, 1], [1, -0.98], 0.3 * noise(T, 1) - 0.95 * errors)
+    results = breaks(errors, 0, model={"exog": x}, breaking="all")
+    assert (len(results.added), results.k_breaks) == (1, 0)
+    assert results.with_breaks(1).params.nunique().tolist() == [2, 2, 1]
+    assert breaks(errors, 0, model={"exog": x}, robust=False).added == ()
+
+
+def test_only_a_lack_that_the_sieve_cannot_mend_is_in_the_conclusion():
+    y = lfilter([1], [1, -0.1, 0, -0.85], noise(T))
+    assert breaks(y, robust=False)._all_notes().lacks
+    assert not breaks(y)._all_notes().lacks
+    assert breaks(noise(T) + TIME / 20)._all_notes().lacks == ("a trend",)
 
 
 def test_a_regressor_that_is_constant_in_a_segment_has_no_estimate_there():
@@ -135,7 +171,7 @@ def test_a_regressor_that_is_constant_in_a_segment_has_no_estimate_there():
     assert results.breaks["date"].tolist() == [QUARTERS[80]]
     assert results.params["x"].isna().tolist() == [True, False]
     assert results.params.loc[1, "x"] == pytest.approx(1, abs=0.4)
-    assert says(results, notes.not_estimated(["x"]))
+    assert results.cov_params()[0, "x"].isna().all()
 
 
 @pytest.mark.parametrize(
@@ -152,6 +188,7 @@ def test_a_regressor_that_is_constant_in_a_segment_has_no_estimate_there():
         ({"breaking": "z"}, "'mean'"),
         ({"max_breaks": 0}, "max_breaks"),
         ({"level": 5}, "level"),
+        ({"robust": "no"}, "robust"),
     ],
     ids=str,
 )
