@@ -5,6 +5,7 @@ from typing import Any
 import pandas as pd
 
 from .dataset import Dataset, Recipe, Table
+from .dates import as_dates
 from .terms import Term
 from .timeline import Timeline
 
@@ -47,7 +48,9 @@ def data_of(record: dict[str, Any]) -> Dataset:
     """The data with this record."""
     index, present = record["index"], ~record["skipped"]
     rows = None if present.all() else present.cumsum() * present - 1
-    time = Timeline(index, record["dates"], record["own_labels"], rows, present.sum())
+    # Format 3 held only the labels, which may be dates as text.
+    dates = record["dates"] if "dates" in record else as_dates(index)
+    time = Timeline(index, dates, record["own_labels"], rows, present.sum())
     raw = {name: pd.Series(x.array, index) for name, x in record["raw"].items()}
     table = Table(time, raw=raw, **{name: record[name] for name in _TABLE})
     fields: dict[str, Any] = {name: tuple(record[name]) for name in _SEQUENCES}

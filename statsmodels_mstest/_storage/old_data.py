@@ -136,6 +136,7 @@ def data_of_format_3(origin: Record, index: pd.Index, names: tuple[str, ...]) ->
         **{x: _rows(origin[x], first, len(index)).to_numpy() for x in ("y", "tvtp")},
         **{x: origin[x] for x in ("tvtp_names", "tvtp_columns")},
     }
-    dates = index if isinstance(index, pd.PeriodIndex | pd.DatetimeIndex) else None
-    labels = {"index": index, "dates": dates, "table_index": None}
-    return _record(data, source, labels | {"made_up": False, "date_columns": ()}, terms)
+    labels = dict.fromkeys(["dates", "table_index", "made_up"])
+    record = _record(data, source, labels | {"index": index, "date_columns": ()}, terms)
+    del record["dates"]  # which are then read from the labels
+    return record

@@ -18,6 +18,7 @@ from stored_results import (
 from support import QUICK, linearity, python, quietly
 
 import statsmodels_mstest as mst
+from statsmodels_mstest._storage import migrations, old_fits
 
 
 @pytest.mark.parametrize(
@@ -83,6 +84,26 @@ def test_stored_fits_take_new_data(path):
                 away = np.r_[: count + 10, -20:0]
                 values, old = values[away], old[away]
             np.testing.assert_allclose(values, old, rtol=1e-3, atol=1e-5)
+
+
+@pytest.mark.parametrize(
+    "relabel",
+    [
+        lambda x: x.to_timestamp().strftime("%Y-%m-%d"),
+        lambda x: pd.MultiIndex.from_arrays(
+            [x.year, x.quarter], names=["year", "quarter"]
+        ),
+    ],
+)
+def test_the_labels_of_a_fit_of_format_3_are_read_as_dates(monkeypatch, relabel):
+    def relabelled(old):
+        return old_fits.fit_record(old | {"index": relabel(old["index"])})
+
+    monkeypatch.setitem(migrations._MIGRATIONS, "fit", relabelled)
+    fit, _, means, _ = pickle.loads((STORED / "3-others.pickle").read_bytes())
+    forecast = fit.forecast(1, exog=[[0.5]])
+    assert str(forecast.index[0]).startswith(("2000Q1", "2000-01-01"))
+    np.testing.assert_allclose(forecast, means)
 
 
 def test_stored_fits_forecast_as_they_did():
