@@ -1,4 +1,5 @@
 import ast
+import inspect
 from graphlib import CycleError, TopologicalSorter
 from pathlib import Path
 from unittest.mock import Mock
@@ -100,6 +101,16 @@ def test_imports_run_one_way_between_folders():
 
     graph = import_graph(ROOT)
     assert not [(a, b) for a in graph for b in graph[a] if rank(b) > rank(a)]
+
+
+@pytest.mark.parametrize("test", [mst.LinearityTest, mst.RegimeTest])
+def test_each_parameter_is_documented_once(test):
+    methods = [getattr(test, name) for name in dir(test) if not name.startswith("_")]
+    for call in (test, *methods):
+        section = inspect.getdoc(call).split("----------\n")[1].split("\n\n")[0]
+        heads = [line for line in section.splitlines() if not line.startswith(" ")]
+        names = [x.strip("*") for h in heads for x in h.split(" : ")[0].split(", ")]
+        assert sorted(names) == sorted({*inspect.signature(call).parameters} - {"self"})
 
 
 def test_every_test_in_the_table_goes_through_the_shared_checks():

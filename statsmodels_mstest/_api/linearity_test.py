@@ -36,9 +36,11 @@ from .._switching.estimator import STARTS, FitOptions, regime_count
 from .._switching.fit import SwitchingFit, fit_sample
 from . import catalog
 from .default_report import default_tests
+from .docstrings import documented
 from .sample_test import SampleTest
 
 
+@documented
 class LinearityTest(SampleTest):
     """Tests of a linear autoregression against Markov switching.
 
@@ -48,9 +50,7 @@ class LinearityTest(SampleTest):
         A fitted AutoReg, VAR, ARDL or OLS; an ARIMA or SARIMAX without
         moving-average terms; or a Markov-switching model. Only its data and its
         specification are used, and it is not changed.
-    exclude : label, slice of labels, list of either, or Boolean mask, optional
-        Dates to leave out. As in pandas, "2020" is that whole year. A list may
-        also hold masks and lists. No result depends on the values there.
+    %(exclude)s
 
     Raises
     ------
@@ -101,11 +101,10 @@ class LinearityTest(SampleTest):
             The series on the left, and fixed regressors (or just 1) on the right.
         data : DataFrame
             Of pandas, polars or Arrow. It is sorted by its dates, and rows with
-            missing values at either end are left out.
+            missing values at either end are left out. Excluded dates may lack values.
         lags : int, list of int or None
             The lags of the left side, as in AutoReg.
-        exclude : optional
-            Dates to leave out, as in `LinearityTest`. Their values may be missing.
+        %(exclude)s
         dates : column name, list of names or False, optional
             The column that holds the dates, or several such as ["year", "quarter"].
             By default we look for one if the index holds none; False looks for none.
@@ -157,8 +156,7 @@ class LinearityTest(SampleTest):
         ----------
         reps : int
             The number of simulated samples for each row.
-        rng, n_jobs, progress
-            As in `lmc`.
+        %(simulation)s
 
         Returns
         -------
@@ -231,8 +229,7 @@ class LinearityTest(SampleTest):
             Whether to allow for autocorrelated errors and for feedback to a persistent
             regressor, to set extreme dates aside, and to date a break beyond the
             trimming. False takes the model and every date as given, as R does.
-        rng, n_jobs, progress
-            As in `lmc`.
+        %(simulation)s
 
         Returns
         -------
@@ -294,8 +291,7 @@ class LinearityTest(SampleTest):
             `changes` does. False tests the model as given, and so does `exact`.
         exact : bool
             Whether to make the row normal exact, as in `lmc`. No other row can be.
-        rng, n_jobs, progress
-            As in `lmc`.
+        %(simulation)s
 
         Returns
         -------
@@ -314,9 +310,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> (test.omnibus(99, rng=0).pvalues <= 0.05).to_dict()
         {'normal': False, 'iid': False, 'garch': False}
         """
@@ -354,14 +348,7 @@ class LinearityTest(SampleTest):
             With normal errors and strictly exogenous regressors, the p-values are then
             exact at any length and for any coefficients, a unit root included. It
             takes over (p + 1)(p + 3) observations for p lags.
-        rng : optional
-            Anything that `numpy.random.default_rng` takes. With None a fresh seed
-            is drawn. The results' `seed` always repeats them.
-        n_jobs : int or None
-            The number of joblib workers; -1 for all. It does not affect results.
-        progress : bool, optional
-            Whether to show a progress bar. By default one appears in a terminal or
-            a notebook, once the work has lasted a second.
+        %(simulation)s
 
         Returns
         -------
@@ -389,9 +376,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> test.lmc(rng=0).moments["statistic"].round(2).to_dict()
         {'M': 1.89, 'V': 8.16, 'S': 0.26, 'K': 0.19}
         """
@@ -428,8 +413,9 @@ class LinearityTest(SampleTest):
             pair for each coefficient, or one pair for all.
         n_se : float
             The half-width of the box.
-        moments, dist, df, rng, n_jobs, progress
+        moments, dist, df
             As in `lmc`.
+        %(simulation)s
 
         Returns
         -------
@@ -447,9 +433,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> round(test.mmc(999, rng=0).pvalue, 1)
         1.0
         """
@@ -487,8 +471,7 @@ class LinearityTest(SampleTest):
             their units do not matter. False gives the published statistics.
         exact : bool
             Whether to make the p-values exact, as in `lmc`.
-        rng, n_jobs, progress
-            As in `lmc`.
+        %(simulation)s
 
         Returns
         -------
@@ -509,9 +492,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> test.chp_bootstrap(99, rng=0).statistics.round(2).to_dict()
         {'supTS': 1.93, 'expTS': 0.99}
         """
@@ -534,8 +515,7 @@ class LinearityTest(SampleTest):
         ----------
         reps : int
             The number of permutations.
-        rng, n_jobs, progress
-            As in `lmc`.
+        %(simulation)s
 
         Returns
         -------
@@ -555,9 +535,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> test.permutation(rng=0).pvalue <= 0.05
         False
         """
@@ -600,13 +578,7 @@ class LinearityTest(SampleTest):
         null_switching : str or list of str, optional
             A part of `switching` that switches under the null too. Both models then
             have `k_regimes`, and the test asks whether the rest switches.
-        form : "mean" or "intercept", optional
-            In Hamilton's mean form, the series jumps at once to a new regime's mean,
-            and the cost doubles with each lag. The intercept form takes any lags. The
-            default is the mean form, unless its filter would need over 4,096 states.
-        exog_tvtp : array_like, optional
-            Regressors of the transition probabilities, besides a constant. A date's
-            row drives the move into that date, so lag them yourself.
+        %(model)s
         errors : "normal" or "iid"
             With "iid" the errors may have any law. Extreme dates that no regime
             explains are then set aside, and only regimes that persist are evidence.
@@ -614,24 +586,9 @@ class LinearityTest(SampleTest):
             Whether to make the p-value exact in finite samples, as in `lmc`. It needs
             a linear null with normal errors, and strictly exogenous regressors, those
             of `exog_tvtp` too.
-        region : "box", "stationary" or array_like, optional
-            If given, the p-value is maximized over the null's parameters. It is the
-            region of the autoregressive coefficients, as in `mmc`.
-        n_se : float
-            The half-width of the box, in standard errors. With several regimes under
-            the null, their differences and transitions range over it too.
-        max_points : int
-            The most null models that the search tries. Each costs up to a whole test.
-        min_sigma : float, optional
-            By default the fit is the local maximum with the largest log likelihood
-            less 2 log(largest sigma / smallest sigma)^2, which passes over a regime
-            that fits a few dates almost exactly. A number asks for the highest
-            maximum whose sigmas are at least that share of the linear model's.
-        starts : int
-            The optimizer's starts for two regimes. For more, it splits each regime of
-            the smaller model in three times as many ways.
-        rng, n_jobs, progress
-            As in `lmc`.
+        %(region)s
+        %(search)s
+        %(simulation)s
 
         Returns
         -------
@@ -668,9 +625,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> round(test.likelihood_ratio(19, switching="mean", rng=0).statistic, 2)
         4.81
         """
@@ -731,10 +686,12 @@ class LinearityTest(SampleTest):
             With "iid", each regime's errors may have any law, so that heavy tails do
             not count as a further regime. All the models leave out the extreme dates
             that a fit with two regimes does.
-        switching, form, exog_tvtp, region, n_se, max_points, min_sigma, starts
-            As in `likelihood_ratio`.
-        rng, n_jobs, progress
-            As in `lmc`.
+        switching : str or list of str
+            What switches, as in `likelihood_ratio`.
+        %(model)s
+        %(region)s
+        %(search)s
+        %(simulation)s
 
         Returns
         -------
@@ -746,9 +703,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> test.select_regimes(2, 19, switching="mean", rng=0).k_regimes
         1
         """
@@ -802,8 +757,8 @@ class LinearityTest(SampleTest):
             Neither allows for autocorrelation that the lags leave behind.
         order_by : "mean" or "variance"
             What numbers the regimes, from the lowest up, if both switch.
-        form, exog_tvtp, min_sigma, starts
-            As in `likelihood_ratio`.
+        %(model)s
+        %(search)s
 
         Returns
         -------
@@ -828,9 +783,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> test.fit(switching="mean", lags=0).means.round(1).tolist()
         [-0.5, 1.1]
         """
@@ -874,8 +827,7 @@ class LinearityTest(SampleTest):
             0.175, ... 0.925, without the pairs in which both are below 0.7.
         bandwidth : int
             The largest bandwidth M. Each from 0 up gets a p-value.
-        rng, n_jobs, progress
-            As in `lmc`.
+        %(simulation)s
 
         Returns
         -------
@@ -899,9 +851,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> test.hansen(99, stay_probs=[0.7, 0.8, 0.9], rng=0).pvalue > 0.05
         True
         """
@@ -937,8 +887,7 @@ class LinearityTest(SampleTest):
             The default is "iid", or "normal" with `exact`.
         exact : bool
             Whether to make the p-values exact, as in `lmc`, whatever the statistic.
-        rng, n_jobs, progress
-            As in `lmc`.
+        %(simulation)s
 
         Returns
         -------
@@ -959,9 +908,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> test.monte_carlo(lambda e: abs(e[1:]) @ abs(e[:-1]), rng=0).pvalue > 0.05
         True
         """
@@ -977,7 +924,7 @@ class LinearityTest(SampleTest):
         n_jobs: int | None = 1,
         progress: bool | None = None,
     ) -> Report:
-        """Run several tests, and say what they support.
+        """Run several tests, and say what they support. All get the same seed.
 
         Parameters
         ----------
@@ -993,8 +940,7 @@ class LinearityTest(SampleTest):
             Whether to run every test with ``exact=True``. The default tests are then
             `omnibus`, `lmc` and `chp_bootstrap`; for several series, `lmc` and
             `likelihood_ratio`.
-        rng, n_jobs, progress
-            As in `lmc`. Every test gets the same seed.
+        %(simulation)s
 
         Returns
         -------
@@ -1006,9 +952,7 @@ class LinearityTest(SampleTest):
 
         Examples
         --------
-        >>> import statsmodels_mstest as mst
-        >>> from statsmodels.tsa.ar_model import AutoReg
-        >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
+        %(gnp_test)s
         >>> report = test.report({"lmc": {"reps": 999}, "permutation": {}}, rng=0)
         >>> list(report), report["lmc"].reps
         (['lmc', 'permutation'], 999)

@@ -16,9 +16,11 @@ from .._methods.likelihood.selection import RegimeSelection, select_regimes
 from .._methods.likelihood.statistic import checked_hypotheses, regimes_to_compare
 from .._switching.estimator import STARTS, FitOptions, regime_count
 from .._switching.fit import SwitchingFit, fit_sample
+from .docstrings import documented
 from .sample_test import SampleTest
 
 
+@documented
 class RegimeTest(SampleTest):
     """Tests of the number of regimes in a fitted Markov-switching model.
 
@@ -27,8 +29,7 @@ class RegimeTest(SampleTest):
     results : MarkovAutoregressionResults or MarkovRegressionResults
         Only its data and its specification are used: what switches, and any
         regressors of the transition probabilities.
-    exclude : label, slice of labels, list of either, or Boolean mask, optional
-        Dates to leave out, as in `LinearityTest`.
+    %(exclude)s
     exog_names : list of str, optional
         Names for the columns of exog. statsmodels drops the ones that they had, and
         calls them x1, x2 and so on.
@@ -94,10 +95,11 @@ class RegimeTest(SampleTest):
             `LinearityTest.likelihood_ratio`. Only that switches under the null, and
             the test asks whether the rest does. Both models then have `k_regimes`,
             by default the model's own.
-        errors, exact, region, n_se, max_points, min_sigma, starts
+        errors, exact
             As in `LinearityTest.likelihood_ratio`.
-        rng, n_jobs, progress
-            As in `LinearityTest.likelihood_ratio`.
+        %(region)s
+        %(search)s
+        %(simulation)s
 
         Returns
         -------
@@ -165,8 +167,9 @@ class RegimeTest(SampleTest):
         ----------
         max_regimes, reps, level, errors
             As in `LinearityTest.select_regimes`.
-        region, n_se, max_points, min_sigma, starts, rng, n_jobs, progress
-            As in `LinearityTest.likelihood_ratio`.
+        %(region)s
+        %(search)s
+        %(simulation)s
 
         Returns
         -------
@@ -222,8 +225,9 @@ class RegimeTest(SampleTest):
         switching : str or list of str, optional
             What switches, as in `LinearityTest.likelihood_ratio`; by default what
             switches in the model.
-        lags, errors, cov_type, order_by, min_sigma, starts
+        lags, errors, cov_type, order_by
             As in `LinearityTest.fit`.
+        %(search)s
 
         Returns
         -------

@@ -10,6 +10,7 @@ from statsmodels.tsa.vector_ar.vecm import VECMResults
 from .._inputs import arguments
 from .._inputs.exclusion import Exclude
 from . import catalog
+from .docstrings import documented
 from .linearity_test import LinearityTest
 from .regime_test import RegimeTest
 
@@ -20,6 +21,7 @@ _METHODS = (*catalog.METHODS, "report", "select_regimes", "fit")
 _OTHER_RESULTS = (Results, VARResults, VECMResults)
 
 
+@documented
 def _test_linearity(
     self: object,
     method: str = "lmc",
@@ -37,8 +39,7 @@ def _test_linearity(
         are "omnibus", "mmc", "chp_bootstrap", "permutation", "likelihood_ratio",
         "hansen", "bai_perron", "monte_carlo" and "select_regimes". "fit" estimates a
         switching model, and tests nothing.
-    exclude : label, slice of labels, list of either, or Boolean mask, optional
-        Dates to leave out. As in pandas, "2020" is that whole year.
+    %(exclude)s
     *args, **options
         Passed to that method of `statsmodels_mstest.LinearityTest`.
 
@@ -63,6 +64,7 @@ def _test_linearity(
     return getattr(LinearityTest(self, exclude=exclude), method)(*args, **options)
 
 
+@documented
 def _test_regimes(
     self: object,
     method: str = "likelihood_ratio",
@@ -79,8 +81,7 @@ def _test_regimes(
         `statsmodels_mstest.RegimeTest`, and keep this model's form. Any other method
         of `statsmodels_mstest.LinearityTest`, such as "changes" or "bai_perron", tests
         the linear model with the same data, lags and regressors.
-    exclude : label, slice of labels, list of either, or Boolean mask, optional
-        Dates to leave out. As in pandas, "2020" is that whole year.
+    %(exclude)s
     *args, **options
         Passed to that method; `exog_names` goes to `RegimeTest` itself.
 
