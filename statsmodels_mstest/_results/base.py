@@ -31,11 +31,7 @@ from .tables import (
     number,
     percent,
 )
-from .wording import (
-    is_borderline,
-    linear_null,
-    no_conclusion,
-)
+from .wording import is_borderline, linear_null, no_conclusion
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes

@@ -131,12 +131,8 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         alpha = significance_level(alpha)
         verbose = arguments.flag("verbose", verbose)
         first = next(iter(self.values()))
-        tables = [
-            first._heading(
-                _TITLE, {"Lead test": self._lead(alpha) or "none", "Seed": self.seed}
-            ),
-            self._main_table(),
-        ]
+        facts = {"Lead test": self._lead(alpha) or "none", "Seed": self.seed}
+        tables = [first._heading(_TITLE, facts), self._main_table()]
         estimates = [_labelled(name, x._null_estimates()) for name, x in self.items()]
         # For lmc and mmc alone, this is Table 5 of Dufour and Luger (2017).
         if verbose or not any(frame.empty for frame in estimates):
@@ -149,10 +145,8 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
             ]
             tables.append(frame_table(pd.concat(frames)))
             notes += self._standing_notes()
-        answer: list[Text] = [
-            *self._on_added(),
-            paragraph([self._conclusion(alpha)], "Conclusion:"),
-        ]
+        conclusion = paragraph([self._conclusion(alpha)], "Conclusion:")
+        answer: list[Text] = [*self._on_added(), conclusion]
         return Summary(tables, self._hypotheses() if verbose else (), notes, answer)
 
     def plot(
@@ -202,15 +196,12 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         """The test that answers for the report: that which assumes the least."""
 
         def rank(name: str) -> tuple[int, ...]:
-            results = self[name]
-            main, kind = _groups_of(results)[-1], results._detects
-            # The first two kinds tell regimes from their look-alikes. The user's own
-            # statistic may measure anything.
-            tier = {Detects.CHANGING_PARTS: 0, Detects.REGIMES_OR_ERRORS: 1}.get(
-                kind, 2
-            )
-            tier += kind is Detects.UNKNOWN
-            return tier, list(_GROUPS).index(main), kind.value, -results.reps
+            results, kind = self[name], self[name]._detects
+            # The kinds before SWITCHING allow for its look-alikes. The rest go by their
+            # errors, but the user's own statistic may measure anything.
+            tier = min(kind.value, Detects.SWITCHING.value) + (kind is Detects.UNKNOWN)
+            group = list(_GROUPS).index(_groups_of(results)[-1])
+            return tier, group, kind.value, -results.reps
 
         return min(self._comparable(alpha), key=rank, default=None)
 
@@ -227,10 +218,11 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         ]
         if not others:
             return quoted
-        verbs = (
-            ("does not reject", "do not reject") if rejects else ("rejects", "reject")
-        )
-        dissent = f"But {joined(others)} {verbs[len(others) > 1]} at {percent(alpha)}."
+        one = len(others) == 1
+        verb = "rejects" if one else "reject"
+        if rejects:
+            verb = "does not reject" if one else "do not reject"
+        dissent = f"But {joined(others)} {verb} at {percent(alpha)}."
         # The lead's remedy gives way to that sentence, and is among the notes.
         return paragraph([quoted.fact, dissent])
 

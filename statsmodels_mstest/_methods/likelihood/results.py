@@ -293,7 +293,7 @@ def _coefficient_table(values: pd.Series, name: str) -> Table:
 
 def method_notes(hypotheses: Hypotheses) -> list[str]:
     """How the p-values were found, and what they guarantee."""
-    search = f"each searched as the data were, with starts={hypotheses.starts}."
+    search = f"each searched as the data were, from {hypotheses.starts} starts."
     if hypotheses.errors is EXACT:
         return [f"The samples have the data's least-squares fit, and were {search}"]
     source = "the fitted null"
