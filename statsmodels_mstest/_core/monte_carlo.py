@@ -15,8 +15,9 @@ from functools import lru_cache, partial
 
 import numpy as np
 
+from . import limits
 from .arrays import Array, rows_per_batch
-from .errors import InputError
+from .errors import ArgumentError, InputError
 from .workers import Workers, split, stop_if_abandoned
 
 Draw = Callable[[np.random.Generator, tuple[int, int]], Array]
@@ -117,6 +118,15 @@ class MonteCarlo:
 
         with np.errstate(all="ignore"):
             return np.concatenate(list(map(batch, starts)))
+
+
+def check_size(reps: int, statistics: int) -> None:
+    """Refuse more replications than there is room for, with so many statistics each."""
+    if reps * statistics > limits.ELEMENTS:
+        raise ArgumentError(
+            f"With {statistics:,} statistics, series or degrees of freedom, reps may "
+            f"be at most {limits.ELEMENTS // statistics:,}. Use fewer of either."
+        )
 
 
 def settle(observed: Array, simulated: Array) -> Array:

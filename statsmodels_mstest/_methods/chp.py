@@ -177,8 +177,6 @@ def chp_test(
     standing = [f"rho, the regimes' autocorrelation, is from {-bound:g} to {bound:g}."]
     if not exact:
         standing.append("The parametric bootstrap is valid in large samples.")
-    if np.isinf(observed[-1]):
-        standing.append("expTS is too large to store; it exceeds every finite draw.")
     units = "The statistics are not standardized: they depend on the data's units."
     notes = [] if standardize else [units]
     return CHPResults(

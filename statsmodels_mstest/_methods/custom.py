@@ -20,7 +20,6 @@ import numpy as np
 import pandas as pd
 from scipy.stats import rankdata
 
-from .._core import limits
 from .._core.arrays import Array, unit_variance
 from .._core.conditioning import EXACT, NEEDS_NORMAL
 from .._core.design import Design
@@ -28,7 +27,13 @@ from .._core.error_nulls import ErrorNull
 from .._core.errors import ArgumentError
 from .._core.formatting import listed
 from .._core.linear_model import fit_series
-from .._core.monte_carlo import MonteCarlo, SampleError, count_failures, settle
+from .._core.monte_carlo import (
+    MonteCarlo,
+    SampleError,
+    check_size,
+    count_failures,
+    settle,
+)
 from .._core.sentences import Note, Text
 from .._core.workers import one_blas_thread
 from .._inputs import arguments
@@ -143,11 +148,7 @@ def custom_test(
     except SampleError as error:
         raise error.on("the data's residuals") from error.__cause__
     rows, observed = tuple(values), np.array(list(values.values()))
-    if len(rows) * mc.reps > limits.ELEMENTS:
-        raise ArgumentError(
-            f"With {len(rows):,} statistics, reps may be at most "
-            f"{limits.ELEMENTS // len(rows):,}. Use fewer of either."
-        )
+    check_size(mc.reps, len(rows))
     refitted = partial(_of_refitted, statistic, rows, model.design)
     simulated = null.simulate(model, refitted, mc, _EXACT_BATCH if exact else _BATCH)
     failures = count_failures(simulated)

@@ -25,7 +25,7 @@ MEANINGS = {
     "S": "skewness",
     "K": "excess kurtosis",
 }
-ORDER_OF_SERIES = (
+_ORDER_OF_SERIES = (
     "Each series' residuals are taken net of those before it, so a shared departure "
     "shows in the first. As with impulse responses, the order of the series matters: "
     "choose it before you test."
@@ -185,7 +185,7 @@ class VectorMomentResults(MomentResults):
         return [departure, *super()._other_causes()]
 
     def _verdict_notes(self, alpha: float) -> Sequence[Text]:
-        return [ORDER_OF_SERIES] if self.pvalues.min() <= alpha else []
+        return [_ORDER_OF_SERIES] if self.pvalues.min() <= alpha else []
 
     def _null_estimates(self) -> pd.DataFrame:
         return pd.DataFrame()  # a VAR has too many

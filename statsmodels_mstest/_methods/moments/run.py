@@ -18,6 +18,7 @@ the true coefficients and the maximum is found.
 
 from collections.abc import Iterable
 from dataclasses import dataclass
+from itertools import compress
 from typing import Any
 
 import numpy as np
@@ -29,12 +30,13 @@ from ..._core.arrays import Array
 from ..._core.conditioning import EXACT, NEEDS_NORMAL
 from ..._core.design import Design
 from ..._core.errors import ArgumentError, InputError
-from ..._core.monte_carlo import MonteCarlo, count_failures, pvalues, settle
+from ..._core.formatting import joined
+from ..._core.monte_carlo import MonteCarlo, pvalues, settle
 from ..._core.workers import one_blas_thread
 from ..._inputs import arguments
 from ..._inputs.sample import Sample
 from ..._results.base import common_fields
-from .results import MEANINGS, ORDER_OF_SERIES, MomentResults, VectorMomentResults
+from .results import MEANINGS, MomentResults, VectorMomentResults
 from .search import LagCoefficients, Region, minimize, search_region
 from .statistics import (
     NAMES,
@@ -59,7 +61,6 @@ class StatisticsWithDraws:
     observed: Array  # (statistics,)
     simulated: Array  # (reps, statistics)
     law: Array  # (statistics,): positions in the family of laws
-    failures: int
 
 
 @one_blas_thread
@@ -146,13 +147,10 @@ def observed_moments(resid: Array, names: str) -> Array:
     moments = moment_statistics(resid, names).reshape(-1, len(names))
     defined = np.isfinite(moments.sum(axis=0))
     if not defined.all():
-        usable = "".join(name for name, ok in zip(names, defined, strict=True) if ok)
-        undefined = " and ".join(name for name in names if name not in usable)
-        other = "permutation(), or " if len(moments) == 1 else ""
         raise InputError(
-            f"The residuals take too few distinct values to compute {undefined}. The "
-            f"moment tests are meant for continuous data: use {other}"
-            f"moments={usable or 'SK'!r}."
+            "The residuals take too few distinct values to compute "
+            f"{joined(list(compress(names, ~defined)))}. The moment tests are for "
+            "continuous data. Choose other moments, or for one series permutation()."
         )
     return moments.ravel()
 
@@ -169,9 +167,7 @@ def least_favourable(observed: Array, simulated: Array) -> StatisticsWithDraws:
         # Among laws that tie, take the last: the one nearest the normal.
         law = laws - 1 - by_law[::-1].argmax(axis=0)
     chosen = observed if observed.ndim == 1 else observed[law, each]
-    return StatisticsWithDraws(
-        chosen, simulated[:, law, each], law, count_failures(simulated)
-    )
+    return StatisticsWithDraws(chosen, simulated[:, law, each], law)
 
 
 def moment_names(moments: Iterable[str]) -> str:
@@ -231,7 +227,6 @@ def _fields(
             rules.simulated,
             EXACT if exact else law,
             (),
-            rules.failures,
             standing=_explanations(model.design, choice, region, exact),
         ),
         "alternative_hypothesis": (
@@ -257,14 +252,10 @@ def _explanations(
     """What the rows are, and what their p-values guarantee."""
     meanings = ", ".join(f"{name} ({MEANINGS[name]})" for name in choice.names)
     notes = [f"min and prod combine {meanings}; each is shown as -log(1 - F)."]
-    if choice.series > 1:
-        notes.append(ORDER_OF_SERIES)
     if exact:
         return notes
     if not design.lags:
-        proviso = ", if the regressors are strictly exogenous"
-        fixed = len(design.basis) > 1
-        notes.append(f"Without lags the test is exact{proviso if fixed else ''}.")
+        notes.append("Without lags the test is exact.")
     elif region is None:
         notes.append(
             "The coefficients are fixed at their least-squares estimate, which is "

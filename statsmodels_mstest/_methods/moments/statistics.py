@@ -36,18 +36,18 @@ from typing import Any, TypeAlias
 import numpy as np
 from scipy.special import logit
 
-from ..._core import limits
 from ..._core.arrays import Array, dot, in_batches, rows_per_batch, total, unit_variance
 from ..._core.conditioning import simulate_exactly
 from ..._core.design import Design
 from ..._core.error_nulls import NORMAL, ErrorNull, NormalErrors
-from ..._core.errors import ArgumentError, InputError
+from ..._core.errors import InputError
 from ..._core.linear_model import LinearModel, fit_system
 from ..._core.monte_carlo import (
     STREAM_ELEMENTS,
     Draw,
     MonteCarlo,
     Purpose,
+    check_size,
     count_failures,
     draw_normal,
 )
@@ -309,7 +309,7 @@ def simulate_null(
     model: LinearModel, choice: MomentChoice, mc: MonteCarlo, shared: SharedDraws | None
 ) -> NullDraws:
     """Draw the statistics of errors that are regressed on the fixed regressors."""
-    _check_size(choice, mc.reps)
+    check_size(mc.reps, choice.series * len(choice.law.is_normal))
     design, draw = model.design, choice.law.fit(model)
     shared = {} if shared is None else shared
     earlier = shared.get(choice)
@@ -335,7 +335,7 @@ def simulate_given_fit(
 
     Unlike the draws of pure errors, these allow for the estimation of the lags.
     """
-    _check_size(choice, mc.reps)
+    check_size(mc.reps, choice.series)
     design = model.design
     coefficients = normal_coefficients(design.nobs, choice.names * choice.series)[None]
     moments = simulate_exactly(model, partial(_of_refitted, design, choice.names), mc)
@@ -346,15 +346,6 @@ def simulate_given_fit(
 def _of_refitted(design: Design, names: str, y: Array) -> Array:
     # Every sample has the data's residual covariance, the identity: they are whitened.
     return moment_statistics(fit_system(design, y).resid, names).reshape(len(y), 1, -1)
-
-
-def _check_size(choice: MomentChoice, reps: int) -> None:
-    each = choice.series * len(choice.law.is_normal)
-    if reps * each > limits.ELEMENTS:
-        raise ArgumentError(
-            f"With {each} series or degrees of freedom, reps may be at most "
-            f"{limits.ELEMENTS // each:,}, not {reps:,}. Use fewer of either."
-        )
 
 
 def _statistics(design: Design, choice: MomentChoice, draws: Array) -> Array:
