@@ -22,6 +22,7 @@ from .fitting import maximum_with
 from .labels import labelled
 from .likelihood import Likelihood
 from .model import SwitchingModel
+from .predictive import finite
 
 DRAWS = 199
 LEAST_ALPHA = 0.01  # beyond that, an interval would rest on the one furthest draw
@@ -31,6 +32,27 @@ _SEED = 0
 # many paths all but surely qualifies; if none does, the nearest is taken.
 _LEAST_SHARE, _TRIES = 0.25, 20
 _BURN_IN = 500
+# Wald intervals serve once each regime has so many spells, and there are so many
+# observations for each parameter. In 1,200 samples of three designs, the worst
+# parameter's 95% interval covered 82-87% with under 15 spells, and 89% with 15-29.
+_MANY_SPELLS, _MANY_OBSERVATIONS = 20, 25
+# The bootstrap is no default beyond so many states x dates x parameters x (k - 1)^2.
+# The last factor is for the longer search. Below that it took 5 seconds at most.
+_MOST_WORK = 400_000
+
+
+def is_default(
+    equation: SwitchingEquation, spells: Array, size: int, k_params: float
+) -> bool:
+    """Whether a fit needs the bootstrap, and can afford it.
+
+    `spells` has the regime of each spell, and `size` is the number of values.
+    """
+    k = equation.k
+    if (k - 1) ** 2 * k**equation.depth * size * k_params > _MOST_WORK:
+        return False
+    few_spells = k > 1 and np.bincount(spells, minlength=k).min() < _MANY_SPELLS
+    return bool(few_spells or size < _MANY_OBSERVATIONS * k_params)
 
 
 def _paths(equation: SwitchingEquation, tvtp: Array, uniforms: Array) -> Array:
@@ -43,20 +65,22 @@ def new_series(
     equation: SwitchingEquation,
     data: Data,
     nobs: int,
-    stationary: bool,
     rng: np.random.Generator,
 ) -> Array:
     """A series (nobs, q) from the model, with the first `nobs` rows of the regressors.
 
-    It starts at the data's first values. If it is `stationary`, it forgets them in a
-    burn-in, during which the regressors stay at their first values.
+    It starts at the data's first values. If every regime is stationary, it forgets them
+    in a burn-in, during which the regressors stay at their first values.
     """
-    rows = np.arange(-_BURN_IN * stationary, nobs).clip(0, len(data.y) - 1)
+    rows = np.arange(-_BURN_IN * equation.stationary.all(), nobs).clip(
+        0, len(data.y) - 1
+    )
     y, x, tvtp = (pd.DataFrame(part).ffill().bfill().to_numpy()[rows] for part in data)
     y[equation.order :] = np.nan
     regimes = _paths(equation, tvtp, rng.random((1, len(y))))
     errors = rng.standard_normal((1, *y.shape))
-    return equation.simulate(regimes, errors, Data(y, x, tvtp))[0, -nobs:]
+    with np.errstate(over="ignore", invalid="ignore"):
+        return finite(equation.simulate(regimes, errors, Data(y, x, tvtp))[0, -nobs:])
 
 
 @dataclass(frozen=True, eq=False)
@@ -139,6 +163,11 @@ def for_forecasts(
     Maximum likelihood understates sigma, and a refit understates it once more. Since
     sigma / estimate is distributed about as estimate / refit, the draws' sigmas are
     scaled until their mean logarithm is as far above the estimate as it was below.
+
+    A draw with an explosive regime would swamp distant forecasts. As by Kilian (1998),
+    that is only allowed where the estimate has it too.
     """
+    stationary = estimate.stationary
+    draws = [draw for draw in draws if draw.stationary[stationary].all()] or [estimate]
     bias = np.mean([np.log(draw.sigmas / estimate.sigmas) for draw in draws], axis=0)
     return [replace(draw, sigmas=draw.sigmas * np.exp(-2 * bias)) for draw in draws]

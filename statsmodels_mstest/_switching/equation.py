@@ -23,6 +23,7 @@ from scipy.special import softmax
 from .._core import limits
 from .._core.arrays import Array, rows_per_batch
 from .._core.markov_chain import ergodic_probabilities
+from .._core.polynomial import smallest_root, with_gaps
 from .._core.recursion import GIVEN, recurse
 from .filtering import Predicted, filter_and_smooth, filter_only
 
@@ -125,6 +126,19 @@ class SwitchingEquation:
         sigmas = self.sigmas / self.unit
         return sigmas[..., None] * self.correlations * sigmas[:, None]
 
+    @property
+    def stationary(self) -> Array:
+        """For each regime, whether its own autoregression is."""
+        common = (self.phi == self.phi[0]).all()
+        in_units = self.phi * np.tile(self.unit, len(self.lags)) / self.unit[:, None]
+        # If the coefficients sum to under 1 in size, no root can be inside the circle.
+        roots_outside = [
+            np.abs(phi).sum(axis=-1).max() < 1
+            or smallest_root(with_gaps(phi, self.lags)) > 1
+            for phi in in_units[: 1 if common else None]
+        ]
+        return np.resize(roots_outside, self.k)
+
     def regimes(self, age: int | Array = 0) -> Array:
         """Each state's regime, `age` dates back."""
         states = np.arange(self.k**self.depth)
@@ -206,8 +220,13 @@ class SwitchingEquation:
 
     def _wider_log_densities(self, errors: Array, spread: Array) -> Array:
         """As `log_densities`, if each date's covariances are larger by its `spread`."""
-        now, roots = self.regimes(), np.linalg.cholesky(self.covariances + spread[:, None])
-        white = np.einsum("tsab,tsb->tsa", np.linalg.inv(roots)[:, now], errors / self.unit)
+        now, roots = (
+            self.regimes(),
+            np.linalg.cholesky(self.covariances + spread[:, None]),
+        )
+        white = np.einsum(
+            "tsab,tsb->tsa", np.linalg.inv(roots)[:, now], errors / self.unit
+        )
         volumes = np.sqrt(2 * np.pi) * self.unit * np.diagonal(roots, 0, -2, -1)
         squares = np.clip(white, -_FAR, _FAR) ** 2
         return -squares.sum(axis=-1) / 2 - np.log(volumes).sum(axis=-1)[:, now]
@@ -266,7 +285,10 @@ class SwitchingEquation:
         # last of those lags is its date `start - 1`: the two shifts by `order` cancel.
         last_states: list[Array] = []
         for block in filter_and_smooth(
-            first.reshape([self.k] * self.depth), transitions[order:], log_densities, self._block
+            first.reshape([self.k] * self.depth),
+            transitions[order:],
+            log_densities,
+            self._block,
         ):
             dates = block.dates
             by_state = predictions(dates)

@@ -25,7 +25,6 @@ import numpy as np
 from scipy.optimize import linear_sum_assignment
 
 from .._core.arrays import Array
-from .._core.polynomial import smallest_root, with_gaps
 from .curvature import curvature
 from .equation import SwitchingEquation
 from .fitting import Maximum
@@ -359,17 +358,8 @@ def _mean_transition(maximum: Maximum) -> Array:
     return (weights * moves[1 - len(smoothed) :]).sum(axis=0) / weights.sum(axis=0)
 
 
-def _is_stationary(phi: Array, lags: tuple[int, ...]) -> bool:
-    if np.abs(phi).sum(axis=-1).max() < 1:  # then no root can be inside the circle
-        return True
-    return smallest_root(with_gaps(phi, lags)) > 1
-
-
 def regimes_at(maximum: Maximum, values: Coefficients) -> Regimes:
     """The regimes of a maximum, whose coefficients are `values`."""
-    likelihood, model = maximum.likelihood, maximum.likelihood.model
-    phi = likelihood.phi(likelihood.unpack(maximum.theta))
-    distinct = phi if model.ar.any() else phi[:1]
-    stationary = np.array([_is_stationary(own, model.design.lags) for own in distinct])
+    stationary = equation_of(maximum.likelihood.model, values).stationary
     means = np.where(stationary[:, None], values.means, np.nan)
     return Regimes(means, values.sigmas, values.correlations, _mean_transition(maximum))

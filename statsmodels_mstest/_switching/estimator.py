@@ -104,8 +104,8 @@ def best_maximum(
     returns.
 
     That cannot find a regime whose dates were all set aside, or whose every switch was.
-    So the fit to all dates stands if it explains them by regimes that are no mere
-    episodes, and if it is the likelier one.
+    So unless they are one episode, the model is also fitted to all dates. That fit
+    stands if it explains them by true regimes, and is the likelier one.
     """
 
     def fitted(aside: Array | None) -> tuple[Maximum, Array]:
@@ -122,11 +122,16 @@ def best_maximum(
     best, aside = fitted(None)
     while len(aside) and len(still := unexplained(best, aside)) < len(aside):
         best, aside = fitted(still)
-    if len(aside) and k > 1:
+    if len(aside) and k > 1 and np.ptp(aside) >= _episode(best):
         whole, none = fitted(aside[:0])
         if not len(unexplained(whole, aside)) and _is_better(whole, best, aside):
             return whole, none
     return best, aside
+
+
+def _episode(maximum: Maximum) -> int:
+    """The most dates that one episode spans."""
+    return max(int(_EPISODE * maximum.likelihood.model.design.span), _LEAST_EPISODE)
 
 
 def _is_better(whole: Maximum, trimmed: Maximum, aside: Array) -> bool:
@@ -137,7 +142,7 @@ def _is_better(whole: Maximum, trimmed: Maximum, aside: Array) -> bool:
     """
     likelihood, design = whole.likelihood, trimmed.likelihood.model.design
     output = likelihood.filter_and_smooth(whole.theta[None])
-    stretch = np.ones(max(int(_EPISODE * design.span), _LEAST_EPISODE))
+    stretch = np.ones(_episode(whole))
     for regime in range(likelihood.k):
         held = output.smoothed[0].argmax(axis=1) == regime
         spells = len(runs(held))

@@ -46,15 +46,21 @@ def extreme_rows(
     return np.array(extreme, dtype=int)
 
 
-def suspect_rows(equation: SwitchingEquation, data: Data) -> Array:
-    """The only rows that can be extreme: those far from each regime, if it lasted.
+def among_new_data(
+    equation: SwitchingEquation, data: Data, old: Array, old_extreme: Array
+) -> Array:
+    """The extreme rows of data whose rows `old` have been judged before.
 
+    A new value can only be extreme if it is far from each regime, were that to last.
     That takes k predictions a date, where all states would take k ** (lags + 1).
     """
-    lasting = replace(equation, memory=0)
-    errors = data.y[equation.order :, None] - lasting.predictions(data.y, data.x)
+    lasting, order = replace(equation, memory=0), equation.order
+    errors = data.y[order:, None] - lasting.predictions(data.y, data.x)
     distances = np.linalg.norm(lasting.whitened(errors), axis=-1).min(axis=1)
-    return equation.order + np.flatnonzero(distances > THRESHOLD)
+    doubtful = np.setdiff1d(order + np.flatnonzero(distances > THRESHOLD), old)
+    # A date that now lacks a lag has no prediction to be far from.
+    certain = np.intersect1d(order + np.flatnonzero(~np.isnan(distances)), old_extreme)
+    return extreme_rows(equation, data, doubtful, certain)
 
 
 def winsorized(equation: SwitchingEquation, data: Data, rows: Array) -> Data:

@@ -17,7 +17,6 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning, SpecificationWar
 from .._core import limits
 from .._core.aliases import Seed
 from .._core.arrays import Array
-from .._core.design import dates_kept
 from .._core.errors import ArgumentError, InputError, warn
 from .._core.formatting import listed, show
 from .._core.monte_carlo import LEVEL
@@ -30,7 +29,14 @@ from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
 from .._results import plots
 from .._results.base import significance_level
-from .._results.tables import ShowsSummary, Summary, Table, facts_table, frame_table
+from .._results.tables import (
+    ShowsSummary,
+    Summary,
+    Table,
+    asymptotic_pvalue,
+    facts_table,
+    frame_table,
+)
 from . import bootstrap, charts, describing, diagnostics, fit_data, handover
 from .equation import Data, FilteredSample, SwitchingEquation
 from .estimates import (
@@ -44,7 +50,7 @@ from .estimates import (
     standard_errors,
 )
 from .estimator import FitOptions, best_maximum, model_to_fit
-from .extreme_values import extreme_rows, suspect_rows, winsorized
+from .extreme_values import among_new_data, winsorized
 from .fit_data import filter_inputs
 from .fitting import Maximum
 from .forecast import (
@@ -67,13 +73,6 @@ if TYPE_CHECKING:
 
 _TITLE = "Markov-Switching Model"
 _MAX_SPELLS = 24  # in the summary
-# Wald intervals serve once each regime has so many spells, and there are so many
-# observations for each parameter. In 1,200 samples of three designs, the worst
-# parameter's 95% interval covered 82-87% with under 15 spells, and 89% with 15-29.
-_MANY_SPELLS, _MANY_OBSERVATIONS = 20, 25
-# The bootstrap is no default beyond so many states x dates x parameters x (k - 1)^2.
-# The last factor is for the longer search. Below that it took 5 seconds at most.
-_MOST_WORK = 400_000
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -792,10 +791,7 @@ class SwitchingFit(ShowsSummary):
                 f"This model has regressors, which are known at {length:,} dates. So "
                 "nobs cannot be larger."
             )
-        stationary = not np.isnan(self._regimes.means).any()
-        y = bootstrap.new_series(
-            equation, inputs, nobs, stationary, arguments.generator(rng)
-        )
+        y = bootstrap.new_series(equation, inputs, nobs, arguments.generator(rng))
         return y if len(self._names) > 1 else y[:, 0]
 
     def summary(self, alpha: float = LEVEL, *, verbose: bool = False) -> Summary:
@@ -1026,14 +1022,9 @@ class SwitchingFit(ShowsSummary):
         equation = self._for_new_data()[0]
         extreme = same[np.isin(before - equation.order, self._extreme)]
         if self._options and self._options.iid_errors:
-            inputs = filter_inputs(equation, data)
-            # A date that lacks a lag has no prediction to be far from.
-            predictable = dates_kept(np.isnan(data.y[:, 0]), equation.lags)
-            extreme = np.intersect1d(
-                extreme, equation.order + np.flatnonzero(predictable)
+            extreme = among_new_data(
+                equation, filter_inputs(equation, data), same, extreme
             )
-            doubtful = np.setdiff1d(suspect_rows(equation, inputs), same)
-            extreme = extreme_rows(equation, inputs, doubtful, extreme)
         series, dated = _filtered(equation, data, extreme)
         if refit:
             assert self._switching is not None
@@ -1060,7 +1051,7 @@ class SwitchingFit(ShowsSummary):
             _series=series,
             _dated=dated,
             _extreme=extreme - equation.order,
-            _sample_notes=fit_data.notes_on(data),
+            _sample_notes=data.notes,
             _estimated_on=self._estimated_on or self._span,
             _data=data,
             _estimated=self._estimated if self._estimated_on else self,
@@ -1110,10 +1101,8 @@ class SwitchingFit(ShowsSummary):
 
     def _resampler(self) -> bootstrap.Resampler:
         (equation, data), (sample, switching) = self._for_new_data(), self._sample
-        options, aside = (
-            held(self._options, "its options"),
-            self._extreme + equation.order,
-        )
+        options = held(self._options, "its options")
+        aside = self._extreme + equation.order
         model, linear, _ = model_to_fit(sample, switching, options, equation.k, aside)
         inputs = filter_inputs(equation, data, aside)
         inputs = Data(*(part[: len(sample.data.index)] for part in inputs))
@@ -1146,12 +1135,8 @@ class SwitchingFit(ShowsSummary):
             return self._estimated._takes_bootstrap(None, other, alpha)
         if too_far or self._estimated_on or not (self._options and self._equation):
             return False
-        k, size = self.k_regimes, self.nobs * len(self._names)
-        if (k - 1) ** 2 * k**self._equation.depth * size * self._k_params > _MOST_WORK:
-            return False
-        spells = np.bincount(self.spells["regime"], minlength=k).min()
-        few_spells = k > 1 and spells < _MANY_SPELLS
-        return bool(few_spells or size < _MANY_OBSERVATIONS * self._k_params)
+        spells, size = self.spells["regime"].to_numpy(), self.nobs * len(self._names)
+        return bootstrap.is_default(self._equation, spells, size, self._k_params)
 
     def _drawn(self, estimated: PredictiveDistribution) -> list[PredictiveDistribution]:
         """The same distribution under each of the bootstrap's draws."""
@@ -1190,7 +1175,7 @@ class SwitchingFit(ShowsSummary):
             "coef": self.params,
             "std err": self.bse,
             "z": self.tvalues.where(self.pvalues.notna()),
-            "P>|z|": self.pvalues.round(4),  # the law is not exact further out
+            "P>|z|": self.pvalues.map(asymptotic_pvalue, na_action="ignore"),
         }
         return frame_table(pd.concat([pd.DataFrame(columns), bounds], axis=1))
 

@@ -8,7 +8,6 @@ import pandas as pd
 
 from .._core.arrays import Array
 from .._core.design import dates_kept
-from .._core.sentences import Text
 from .._inputs.dataset import Dataset, shifted
 from .._inputs.new_data import extended
 from .._inputs.sample import Sample
@@ -34,11 +33,6 @@ def for_refit(
     """These data as a checked sample, and what switches in it."""
     sample = Sample.of(data.with_constant())
     return sample, switching.moved(data, sample.data)
-
-
-def notes_on(data: Dataset) -> tuple[Text, ...]:
-    """What a summary says of data that a fit is only applied to."""
-    return data.notes
 
 
 def filter_inputs(

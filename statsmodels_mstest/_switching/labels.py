@@ -35,7 +35,7 @@ def _chain(model: SwitchingModel, chain: Array) -> Iterator[Entry]:
                 yield f"p[{start}->{to}]{term}", chain[start, to, d : d + 1], False
 
 
-def regressor_entries(
+def _regressor_entries(
     sample: Sample, model: SwitchingModel, found: Coefficients
 ) -> Iterator[Entry]:
     """The slopes of the regressors."""
@@ -93,7 +93,7 @@ def _entries(sample: Sample, model: SwitchingModel, found: Coefficients) -> list
     """All coefficients, with the field `sigmas` in the variances' places."""
     mean = [
         *_by_equation(sample, "const", found.constants, model.mean),
-        *regressor_entries(sample, model, found),
+        *_regressor_entries(sample, model, found),
     ]
     lags = list(lag_entries(sample, model, found))
     spread = list(_covariance(sample, model.variance, found.sigmas, found.correlations))
@@ -113,7 +113,7 @@ def labelled(sample: Sample, model: SwitchingModel, found: Coefficients) -> pd.S
     return flatten(_entries(sample, model, _with_variances(found, found.sigmas)))
 
 
-def parameter_bounds(labels: Sequence[str], names: Sequence[str]) -> Array:
+def _bounds(labels: Sequence[str], names: Sequence[str]) -> Array:
     """The lowest and the highest possible value of each, given the series' `names`."""
     variances = [f"sigma2.{y}" for y in names] if len(names) > 1 else ["sigma2"]
     ranges = dict.fromkeys(variances, (0.0, np.inf))
@@ -161,6 +161,6 @@ def parameter_table(
         values=in_order(_with_variances(values, sigmas)),
         errors=in_order(_with_variances(precision.errors, 2 * sigmas)),
         correlations=cov_root.T @ cov_root,
-        bounds=parameter_bounds(labels, sample.names),
+        bounds=_bounds(labels, sample.names),
         by_regime=np.array(by_regime, dtype=int).reshape(-1, len(sigmas)),
     )

@@ -26,11 +26,12 @@ def _draw(weights: Array, rows: Array, rng: np.random.Generator) -> Array:
     return np.minimum(cells - rows * weights.shape[1], weights.shape[1] - 1)
 
 
-def _finite(values: Array) -> Array:
+def finite(values: Array) -> Array:
+    """Forecasts or simulated values, unless they have overflowed."""
     if not np.isfinite(values).all():
         raise InputError(
-            "The forecasts overflow, because the fitted autoregression is explosive. "
-            "Ask for fewer steps, or difference the series."
+            "The values overflow, because the fitted autoregression is explosive. "
+            "Ask for fewer, or difference the series."
         )
     return values
 
@@ -42,7 +43,7 @@ class PredictiveDistribution:
     equation: SwitchingEquation
     data: Data
     # The states' filtered probabilities, from the last of those lags to the last date
-    # with a residual. 
+    # with a residual.
     filtered: Array
     steps: int
 
@@ -63,7 +64,7 @@ class PredictiveDistribution:
         """The means and the regimes' probabilities, with a row for each step."""
         with np.errstate(over="ignore", invalid="ignore"):
             means, regimes = self._means()
-        return _finite(means[-self.steps :]), regimes[-self.steps :]
+        return finite(means[-self.steps :]), regimes[-self.steps :]
 
     def _means(self) -> tuple[Array, Array]:
         """The same for all dates; the mean is zero where the value is known.
@@ -73,8 +74,8 @@ class PredictiveDistribution:
 
         A known value after a missing one updates the states' probabilities. The update
         multiplies each state's moments by its filtered probability over its predicted
-        one. So it leaves the mean of the missing value, given the state, as it was: that
-        is the one approximation.
+        one. So it leaves the mean of the missing value, given the state, as it was:
+        that is the one approximation.
         """
         equation, (y, x, _), known = self.equation, self.data, self._known
         # What each date's prediction owes to the regressors and to the known values.
@@ -140,4 +141,4 @@ class PredictiveDistribution:
             with np.errstate(over="ignore", invalid="ignore"):
                 simulated = equation.simulate(regimes, errors, data, carried)
             paths[first : first + size] = simulated
-        return _finite(paths[:, -self.steps :])
+        return finite(paths[:, -self.steps :])

@@ -10,7 +10,7 @@ from scipy import stats
 from scipy.signal import lfilter
 from statsmodels.stats.diagnostic import acorr_ljungbox
 from statsmodels.tsa.stattools import acf
-from support import assert_rate, assert_same, linearity, noise
+from support import assert_rate, assert_same, linearity, noise, quietly
 
 import statsmodels_mstest as mst
 
@@ -86,6 +86,18 @@ def test_many_spells_or_a_tiny_alpha_take_walds_intervals():
         few.conf_int(0.001, "bootstrap")
     with pytest.raises(mst.InputError, match="method"):
         few.conf_int(method="profile")
+
+
+@pytest.mark.usefixtures("all_draws")
+def test_explosive_draws_do_not_swamp_distant_forecasts():
+    with quietly():
+        fit = linearity(np.cumsum(noise(24, 3)) + np.arange(24) / 3, 1).fit(1)
+    assert 0.9 < fit.params["ar.L1"] < 1 < fit.conf_int().loc["ar.L1", 1]
+    errors = [
+        fit.get_forecast(500, method=x, rng=0).summary_frame()["mean_se"].iloc[-1]
+        for x in (None, "plugin")
+    ]
+    assert errors[1] < errors[0] < 100
 
 
 def test_paths_keep_the_dependence_between_the_steps():

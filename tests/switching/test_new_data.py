@@ -309,6 +309,15 @@ def test_no_regime_is_lost_among_the_extreme_dates(lags, length, gap, sigma):
     assert min(wrong.sum(), (~wrong).sum()) <= 5
 
 
+@pytest.mark.parametrize("lags", [1, 4])
+@pytest.mark.parametrize("date", [100, 185])
+def test_one_huge_step_is_a_switch(lags, date):
+    later = np.arange(200) >= date
+    fit = robust_fit(40 * later + noise(200), lags, starts=32)
+    assert fit.nobs == 200 - lags
+    np.testing.assert_allclose(fit.means, [0, 40], atol=0.7)
+
+
 def test_apply_refuses_a_sample_of_only_extreme_values():
     with pytest.raises(mst.InputError, match=f"No date is left.*{DATES[0]}"):
         robust_fit(Y, 0).apply(Y[:1] + 500)
