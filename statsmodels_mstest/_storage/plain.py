@@ -62,8 +62,9 @@ def _label(value: Any) -> Any:
         return _typed("cell", of=pd.Index([value]))
     if isinstance(value, np.number | np.bool_):
         return value.item()
-    if isinstance(value, dt.date):
-        return _typed("date", text=value.isoformat())
+    if isinstance(value, dt.date | dt.time):
+        name = "date" if isinstance(value, dt.date) else "time"
+        return _typed(name, text=value.isoformat())
     return str(value)
 
 
@@ -139,6 +140,7 @@ _READERS: dict[str, Callable[..., Any]] = {
     "missing": lambda time: pd.NaT if time else pd.NA,
     "cell": lambda of: of[0],
     "date": lambda text: dt.date.fromisoformat(text),
+    "time": lambda text: dt.time.fromisoformat(text),
     "levels": pd.MultiIndex,
     "range": pd.RangeIndex,
     "periods": pd.PeriodIndex.from_ordinals,

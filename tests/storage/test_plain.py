@@ -8,6 +8,7 @@ from zoneinfo import ZoneInfo
 import numpy as np
 import pandas as pd
 import pytest
+from dateutil.tz import gettz
 
 from statsmodels_mstest._storage.plain import from_plain, to_plain
 
@@ -69,8 +70,10 @@ def test_a_column_and_a_table_come_back(index):
     pd.testing.assert_frame_equal(restored(table), table)
 
 
-@pytest.mark.parametrize("zone", [ZoneInfo("Asia/Tokyo"), "dateutil/Asia/Tokyo"])
+@pytest.mark.parametrize("zone", [ZoneInfo("Asia/Tokyo"), gettz("Asia/Tokyo")])
 def test_a_zone_keeps_its_name_whoever_made_it(zone):
+    if zone is None:
+        pytest.skip("dateutil finds no files of time zones here")
     back = restored(DAYS.tz_localize(zone))
     pd.testing.assert_index_equal(back, DAYS.tz_localize("Asia/Tokyo"))
 
