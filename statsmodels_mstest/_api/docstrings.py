@@ -15,7 +15,7 @@ exclude : label, slice of labels, list of either, or Boolean mask, optional
     "simulation": """\
 rng : optional
     Anything that `numpy.random.default_rng` takes. With None a fresh seed
-    is drawn. The results' `seed` always repeats them.
+    is drawn. The `seed` kept with the results always repeats them.
 n_jobs : int or None
     The number of joblib workers; -1 for all. It does not affect results.
 progress : bool, optional

@@ -35,7 +35,6 @@ from .._results.report import Report
 from .._switching.estimator import STARTS, FitOptions, regime_count
 from .._switching.fit import SwitchingFit, fit_sample
 from . import catalog
-from .default_report import default_tests
 from .docstrings import documented
 from .sample_test import SampleTest
 
@@ -962,9 +961,11 @@ class LinearityTest(SampleTest):
         test = copy.copy(self)
         test._shared = {}  # lmc and mmc rank among the same draws
         if methods is None:
-            return Report(seed, default_tests(test, self._sample, common, exact))
+            return Report(
+                seed, catalog.default_tests(test, self._sample, common, exact)
+            )
         results = {
-            label: getattr(test, method)(**common | given)
-            for label, (method, given) in catalog.methods(methods, exact).items()
+            label: getattr(test, method)(**common | options)
+            for label, (method, options) in catalog.methods(methods, exact).items()
         }
         return Report(seed, results)

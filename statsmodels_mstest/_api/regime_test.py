@@ -58,8 +58,8 @@ class RegimeTest(SampleTest):
         exclude: Exclude = None,
         exog_names: Sequence[str] | None = None,
     ) -> None:
-        self._given = read_markov_results(results, exclude, exog_names)
-        self._take(Sample.of(self._given.data))
+        self._model = read_markov_results(results, exclude, exog_names)
+        self._take(Sample.of(self._model.data))
 
     def likelihood_ratio(
         self,
@@ -124,13 +124,13 @@ class RegimeTest(SampleTest):
         >>> mst.RegimeTest(fitted).likelihood_ratio(19, null_regimes=1, rng=0).pvalue
         0.05
         """
-        mc, given = arguments.monte_carlo(reps, rng, n_jobs, progress), self._given
+        mc, model = arguments.monte_carlo(reps, rng, n_jobs, progress), self._model
         regimes = regimes_to_compare(
-            null_regimes, k_regimes, given.regimes, nested=null_switching is not None
+            null_regimes, k_regimes, model.regimes, nested=null_switching is not None
         )
         hypotheses = checked_hypotheses(
             self._sample,
-            given.switching,
+            model.switching,
             regimes,
             mc.reps,
             errors,
@@ -142,7 +142,7 @@ class RegimeTest(SampleTest):
             null_switching,
             exact,
         )
-        own_fit = given.regimes, given.llf
+        own_fit = model.regimes, model.llf
         return self._deliver(ratio_test(self._sample, hypotheses, mc, own_fit))
 
     def select_regimes(
@@ -192,7 +192,7 @@ class RegimeTest(SampleTest):
         regimes = 1, regime_count("max_regimes", max_regimes, 2)
         largest = checked_hypotheses(
             self._sample,
-            self._given.switching,
+            self._model.switching,
             regimes,
             mc.reps,
             errors,
@@ -245,12 +245,12 @@ class RegimeTest(SampleTest):
         >>> mst.RegimeTest(fitted).fit().means.round(1).tolist()
         [-0.5, 1.1]
         """
-        given = self._given
+        model = self._model
         k = regime_count(
-            "k_regimes", given.regimes if k_regimes is None else k_regimes, 1
+            "k_regimes", model.regimes if k_regimes is None else k_regimes, 1
         )
         chosen = FitOptions.checked(errors, min_sigma, starts, cov_type, order_by)
-        sample, alternative = self._with_lags(lags), given.switching
+        sample, alternative = self._with_lags(lags), model.switching
         if sample is not self._sample:
             alternative = alternative.moved(self._sample.data, sample.data)
         if switching is not None:

@@ -1,4 +1,4 @@
-"""Checks on the parameters of a MarkovSwitchingProcess."""
+"""Checks on a MarkovSwitchingProcess: its parameters, and that it is stationary."""
 
 import numpy as np
 from numpy.typing import ArrayLike
@@ -6,8 +6,13 @@ from numpy.typing import ArrayLike
 from .._core import limits
 from .._core.arrays import Array
 from .._core.errors import ArgumentError
+from .._core.polynomial import companion, smallest_root
 from .._inputs import arguments
 
+# A process's memory lasts until the starting values' weight has fallen to this.
+_FORGOTTEN = 1e-6
+_MAX_MEMORY = 20_000
+_MIN_ROOT = 1 + 1e-6
 _SHAPES = (
     "For q series and k regimes, mu has shape (k, q), cov (k, q, q) or (q, q), and ar "
     "(lags, q, q) or (k, lags, q, q)."
@@ -138,3 +143,50 @@ def transition_matrix(transition: ArrayLike | None, k: int) -> Array:
             "so it has no unique ergodic probabilities. Allow moves between them."
         )
     return matrix / sums
+
+
+def by_equation(ar: Array) -> Array:
+    """From (regimes, lags, q, q) to a row for each equation, by lag and then series."""
+    k, p, q, _ = ar.shape
+    return ar.swapaxes(1, 2).reshape(k, q, p * q)
+
+
+def memory_of_roots(ar: Array) -> int:
+    """The periods until one series with fixed coefficients forgets its start."""
+    root = smallest_root(ar)
+    if root < _MIN_ROOT:
+        raise ArgumentError(
+            f"ar is not stationary: its smallest root has modulus {root:.6g}, and must "
+            "exceed 1. Give the coefficients phi_1, phi_2, ... themselves, without the "
+            "leading 1 of a lag polynomial."
+        )
+    return len(ar) + int(-np.log(_FORGOTTEN) / np.log(root))
+
+
+def memory_in_mean_square(ar: Array, transition: Array) -> int:
+    """The same for any process; `ar` has shape (regimes, lags, q, q).
+
+    With F_j the companion matrix of regime j, the starting values' second moments
+    follow M_j <- F_j (sum_i p_ij M_i) F_j'. These die out if and only if the process is
+    mean-square stable. Stable regimes do not ensure that, and a short-lived explosive
+    one does not rule it out.
+    """
+    k, p, q, _ = ar.shape
+    if not p:
+        return 0
+    step = companion(by_equation(ar))
+    # The second moments of the last p values, without shocks, split by regime.
+    moments = np.tile(np.eye(p * q), (k, 1, 1))
+    for period in range(1, _MAX_MEMORY + 1):
+        arriving = (transition.T @ moments.reshape(k, -1)).reshape(moments.shape)
+        moments = step @ arriving @ step.swapaxes(1, 2)
+        size = np.einsum("kii", moments).sum()
+        if size <= _FORGOTTEN**2:
+            return period
+        if not size < 1e100:
+            break
+    raise ArgumentError(
+        "ar is not stationary, or only barely: the mean square of a shock's effect has "
+        f"not died out after {_MAX_MEMORY:,} periods. Make the coefficients smaller, "
+        "or any explosive regime shorter."
+    )

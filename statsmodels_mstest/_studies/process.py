@@ -11,16 +11,10 @@ from .._core.aliases import Distribution, Seed
 from .._core.arrays import Array, rows_per_batch
 from .._core.errors import ArgumentError
 from .._core.markov_chain import ergodic_probabilities, regime_paths
-from .._core.polynomial import smallest_root
 from .._inputs import arguments
 from .._switching.equation import SwitchingEquation
 from .._switching.estimates import sigmas_and_correlations
-from . import dynamics, parameters
-
-# The burn-in lasts until the starting values' weight has fallen to this.
-_FORGOTTEN = 1e-6
-_MIN_ROOT = 1 + 1e-6
-_WELL_CONDITIONED = 1e6  # A solution then keeps about 10 of its 16 digits.
+from . import parameters
 
 
 class MixtureMoments(NamedTuple):
@@ -124,37 +118,20 @@ class MarkovSwitchingProcess:
                 "series give cov, a covariance matrix for each regime."
             )
         self._transition = parameters.transition_matrix(transition, len(self._mu))
+        if self._ar.ndim == 1:
+            memory = parameters.memory_of_roots(self._ar)
+        else:
+            # In units of each series' sigma, so that the user's units do not matter.
+            unit = np.atleast_1d(self._sigma.max(axis=0))
+            scaled = self._matrices() * unit / unit[:, None]
+            memory = parameters.memory_in_mean_square(scaled, self._transition)
         # An intercept may put the steady state very far from the start at zero.
-        self._burn = self._memory() * (2 if form == "intercept" else 1)
+        self._burn = memory * (2 if form == "intercept" else 1)
 
     def _matrices(self) -> Array:
         """The coefficients, whatever their shape, as (regimes, lags, q, q)."""
         ar = self._ar[..., None, None] if self._cov is None else self._ar
         return np.broadcast_to(ar, (len(self._mu), *ar.shape[-3:]))
-
-    def _memory(self) -> int:
-        """The periods until the starting values are forgotten, if they ever are."""
-        if self._ar.ndim == 1:
-            root = smallest_root(self._ar)
-            if root < _MIN_ROOT:
-                raise ArgumentError(
-                    f"ar is not stationary: its smallest root has modulus {root:.6g}, "
-                    "and must exceed 1. Give the coefficients phi_1, phi_2, ... "
-                    "themselves, without the leading 1 of a lag polynomial."
-                )
-            return len(self._ar) + int(-np.log(_FORGOTTEN) / np.log(root))
-        # In units of each series' sigma, so that the user's units do not matter.
-        unit = np.atleast_1d(self._sigma.max(axis=0))
-        ar = self._matrices() * unit / unit[:, None]
-        periods = dynamics.memory(ar, self._transition, _FORGOTTEN)
-        if periods is None:
-            raise ArgumentError(
-                "ar is not stationary, or only barely: the mean square of a "
-                f"shock's effect has not died out after {dynamics.MAX_MEMORY:,} "
-                "periods. Make the coefficients smaller, or any explosive regime "
-                "shorter."
-            )
-        return periods
 
     def __repr__(self) -> str:
         names = ("mu", "sigma" if self._cov is None else "cov", "ar", "transition")
@@ -319,18 +296,7 @@ class MarkovSwitchingProcess:
 
     @cached_property
     def _ergodic(self) -> Array:
-        """The ergodic probabilities p, which solve (I - P' + 1 1') p = 1.
-
-        Solving that system directly keeps a stored process's moments the same to the
-        last digit. It loses digits where a regime is almost never left, so there the
-        general solver takes over.
-        """
-        k = len(self._transition)
-        system = np.eye(k) - self._transition.T + 1
-        if np.linalg.cond(system) > _WELL_CONDITIONED:
-            return ergodic_probabilities(self._transition)
-        shares = np.maximum(np.linalg.solve(system, np.ones((k, 1)))[:, 0], 0)
-        return shares / shares.sum()
+        return ergodic_probabilities(self._transition)
 
     @cached_property
     def _equation(self) -> SwitchingEquation:
@@ -347,7 +313,7 @@ class MarkovSwitchingProcess:
             intercepts=mu * (not mean_form),
             slopes=np.empty((k, q, 0)),
             in_mean=np.empty(0, dtype=bool),
-            phi=dynamics.by_equation(ar),
+            phi=parameters.by_equation(ar),
             sigmas=self._sigma.reshape(k, q),
             correlations=correlations,
             chain=self._transition[:, :-1, None],

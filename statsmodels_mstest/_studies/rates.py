@@ -10,6 +10,7 @@ import pandas as pd
 from numpy.typing import ArrayLike
 
 from .._api import catalog
+from .._api.docstrings import documented
 from .._core import limits
 from .._core.aliases import Distribution, Lags, Seed
 from .._core.arrays import Array
@@ -86,6 +87,7 @@ def _count_rejections(
     return counts, troubled
 
 
+@documented
 def rejection_rates(
     process: Process,
     nobs: int | None = None,
@@ -125,8 +127,7 @@ def rejection_rates(
         The law of the process's errors; normal by default.
     exact : bool
         Whether to run every test with ``exact=True``.
-    rng, n_jobs, progress
-        As in `LinearityTest.lmc`.
+    %(simulation)s
     **model
         Other arguments of AutoReg, such as ``trend="ct"``. Without any, a fit's
         samples are tested with its own trend, seasons and regressors.
@@ -166,10 +167,8 @@ def rejection_rates(
         raise ArgumentError("A fit's samples have normal errors. Leave out dist.")
     nobs, read = _tested_model(process, nobs, lags, model)
     nsim = arguments.integer("nsim", nsim, 1, limits.SAMPLES)
-    level, plan = (
-        arguments.between("level", level, 0, 1),
-        catalog.methods(methods, exact),
-    )
+    level = arguments.between("level", level, 0, 1)
+    plan = catalog.methods(methods, exact)
     if any({"rng", "progress"} & set(options) for _, options in plan.values()):
         raise ArgumentError(
             "Pass rng and progress to rejection_rates, not to a method."

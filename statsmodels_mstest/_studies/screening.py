@@ -25,9 +25,8 @@ from .._inputs.exclusion import Exclude, excluded_rows, exclusion_notes
 from .._inputs.tables import to_frame
 from .._inputs.timeline import read_timeline
 from .._results.notes import on_lacking
-from .batch import warn_of_troubles
+from .batch import adjust, checked_correction, warn_of_few_reps, warn_of_troubles
 from .columns import ColumnOutcome, read_columns, run_on_columns, sets_dates_aside
-from .corrections import adjust, checked_correction, warn_of_few_reps
 
 _MAX_NAMED = 5
 _DEFAULT_CORRECTION = "fdr_bh"

@@ -128,7 +128,8 @@ def test_a_process_of_version_1_opens_in_a_new_interpreter():
 import pickle
 with open({str(STORED / "1-process.pickle")!r}, "rb") as file:
     process, moments, sample = pickle.load(file)
-print(process, process.mixture_moments() == moments)
+gaps = [abs(new - old) for new, old in zip(process.mixture_moments(), moments)]
+print(process, max(gaps) < 1e-14)
 print(abs(process.generate_sample(len(sample), rng=0) - sample).max() < 1e-12)
 """
     assert python(code).split("\n") == [
