@@ -1,82 +1,120 @@
-"""Timing a test: warm, on its first call, and with its peak memory."""
+"""The data that calls are timed on, and the CPU time of one call."""
 
-import multiprocessing
-import os
-import re
+import signal
 import time
-from collections.abc import Callable
-from concurrent.futures import ProcessPoolExecutor
-from functools import partial
-from pathlib import Path
+import warnings
+from functools import cache
 from typing import Any
 
 import numpy as np
-from statsmodels.tsa.ar_model import AutoReg
-from statsmodels.tsa.vector_ar.var_model import VAR
+import pandas as pd
+from common import reference_table
+from statsmodels.tsa.api import VAR, AutoReg
+from threadpoolctl import threadpool_limits
 
-import statsmodels_mstest  # noqa: F401  (adds test_markov_switching)
-
-
-class Call:
-    """A test with its arguments, not yet given any data."""
-
-    def __init__(self, method: str, reps: int | None = None, **options: Any) -> None:
-        self.method, self.reps, self.options = method, reps, options
-
-    def __str__(self) -> str:
-        options = [f"{key}={value!r}" for key, value in self.options.items()]
-        arguments = ", ".join([str(self.reps)] * bool(self.reps) + options)
-        return f"`{self.method}({arguments})`".replace("'", '"')
-
-    def with_reps(self, reps: int) -> "Call":
-        return Call(self.method, reps, **self.options)
-
-    def on(self, y: Any, lags: int) -> Callable[[], Any]:
-        """The whole call, from a fitted model to results, with a new seed each time."""
-        fitted = AutoReg(y, lags).fit() if y.ndim == 1 else VAR(y).fit(lags)
-        test = fitted.test_markov_switching
-        reps = {"reps": self.reps} if self.reps else {}
-        quiet = {} if self.method == "fit" else {"progress": False}
-        return partial(test, self.method, **reps, **quiet, **self.options)
+import statsmodels_mstest as mst
 
 
-def seconds(function: Callable[[], Any], budget: float = 0) -> float:
-    """The median time of as many calls as begin within `budget`, and at least one."""
+def fred(name: str, columns: str | list[str]) -> Any:
+    """Series of FRED-QD or FRED-MD, as their authors transform them."""
+    table = reference_table(name, "Q" if name == "fred_qd" else "M")
+    if table is None:
+        raise SystemExit("MSTEST_REFERENCE_DATA must name the folder of FRED's tables.")
+    return table[columns].dropna()
+
+
+def returns(nobs: int) -> pd.Series:
+    """Daily returns from a GARCH(1,1) with Student's t(6) innovations."""
+    shocks = np.random.default_rng(0).standard_t(6, nobs) / np.sqrt(1.5)
+    variance, values = 1.0, []
+    for shock in shocks:
+        values.append(np.sqrt(variance) * shock)
+        variance = 0.02 + 0.08 * values[-1] ** 2 + 0.9 * variance
+    return pd.Series(values, pd.bdate_range("2000-01-03", periods=nobs), name="returns")
+
+
+def simulated(nobs: int, **process: Any) -> pd.Series:
+    sample = mst.MarkovSwitchingProcess(**process).generate_sample(nobs, rng=0)
+    return pd.Series(sample, name="y")
+
+
+# Each kind of data, with its lags.
+DATA = {
+    "quarterly": lambda: (fred("fred_qd", "EXPGSC1"), 4),
+    "monthly": lambda: (fred("fred_md", "RETAILx"), 12),
+    "daily": lambda: (returns(5000), 1),
+    "VAR": lambda: (fred("fred_qd", ["PCECC96", "GPDIC1", "HOANBS", "GDPCTPI"]), 2),
+    "GNP": lambda: (mst.datasets.load_hamilton_gnp(), 4),
+    "GDP": lambda: (fred("fred_qd", "GDPC1"), 4),
+    "linear": lambda: (simulated(250, ar=[0.5]), 2),
+    "few spells": lambda: (
+        simulated(250, mu=[0, 3], ar=[0.3], transition=[[0.98, 0.02], [0.02, 0.98]]),
+        1,
+    ),
+}
+
+
+@cache
+def _names(data: str) -> dict[str, Any]:
+    y, lags = DATA[data]()
+    fitted = AutoReg(y, lags).fit() if y.ndim == 1 else VAR(y).fit(lags)
+    return {
+        **{name: getattr(mst, name) for name in mst.__all__},
+        "fitted": fitted,
+        "nobs": len(y),
+        "lags": lags,
+        "frame": pd.DataFrame(y),
+        "value": y.to_numpy()[-1:],
+        "statistic": lambda resid: np.abs(resid[1:]) @ np.abs(resid[:-1]),
+    }
+
+
+@cache
+def warm_up() -> None:
+    """Compile, or load what was compiled. The same code serves every model."""
+    test = mst.LinearityTest(_names("GNP")["fitted"])
+    for method in ("changes", "omnibus", "bai_perron", "likelihood_ratio", "hansen"):
+        getattr(test, method)(19, progress=False)
+
+
+class _CutOff(BaseException):
+    """No handler in the package may take this for a failed replication."""
+
+
+def _cut_off(*arguments: object) -> None:
+    raise _CutOff
+
+
+def _once(call: str, data: str, limit: float) -> float:
+    names = dict(_names(data))
+    if call.startswith("fit.") or "(fit" in call:  # a new one, that has kept nothing
+        names["fit"] = mst.LinearityTest(names["fitted"]).fit()
+    elif hasattr(mst.LinearityTest, call.partition("(")[0]):
+        call = f"LinearityTest(fitted).{call}"
+    code = compile(call, "<call>", "eval")
+    signal.signal(signal.SIGPROF, _cut_off)
+    start = time.process_time()
+    try:
+        signal.setitimer(signal.ITIMER_PROF, limit)
+        eval(code, names)
+        return time.process_time() - start
+    except _CutOff:
+        return np.inf
+    finally:
+        signal.setitimer(signal.ITIMER_PROF, 0)
+
+
+def cpu_seconds(call: str, data: str, limit: float = 0, budget: float = 0.3) -> float:
+    """The median CPU time of as many calls as begin within `budget` seconds.
+
+    `call` is Python: a method of LinearityTest, whose construction counts, or an
+    expression in the default `fit`, or in a function of the package. The result is
+    infinite if the call passes a positive `limit`.
+    """
     times: list[float] = []
-    while not times or sum(times) < budget:
-        start = time.perf_counter()
-        function()
-        times.append(time.perf_counter() - start)
+    end = time.process_time() + budget
+    with warnings.catch_warnings(), threadpool_limits(1):
+        warnings.simplefilter("ignore")
+        while not times or time.process_time() < end:
+            times.append(_once(call, data, limit))
     return float(np.median(times))
-
-
-def warm_seconds(call: Call, y: Any, lags: int, budget: float) -> float:
-    small = call.with_reps(1) if call.reps else call
-    small.on(y[:150], lags)()  # compiles, or loads what was compiled
-    return seconds(call.on(y, lags), budget)
-
-
-def peak_megabytes() -> float:
-    status = Path("/proc/self/status")
-    if status.exists():
-        return int(re.search(r"VmHWM:\s*(\d+)", status.read_text())[1]) * 1024 / 1e6
-    import resource
-
-    return resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1e6  # macOS: bytes
-
-
-def in_new_process(function: Callable, *arguments: Any) -> Any:
-    with ProcessPoolExecutor(1, multiprocessing.get_context("spawn")) as pool:
-        return pool.submit(function, *arguments).result()
-
-
-def first_seconds(call: Call, y: Any, lags: int, cache: str) -> float:
-    """In a new process: a call that finds only the compiled code in `cache`."""
-    os.environ["NUMBA_CACHE_DIR"] = cache
-    return seconds(call.on(y, lags))
-
-
-def growth(call: Call, y: Any, lags: int, lengths: list[int]) -> tuple[list, float]:
-    """In a new process: the time at each length, and the peak memory."""
-    times = [warm_seconds(call, y[:nobs], lags, 0.5) for nobs in lengths]
-    return times, peak_megabytes()
