@@ -8,13 +8,13 @@ from .._core import limits
 from .._core.arrays import Array, runs
 from .._core.design import MIN_RESIDUAL_DF
 from .._core.errors import ArgumentError, InputError
-from .._core.extremes import set_aside
+from .._core.extremes import THRESHOLD, set_aside
 from .._core.linear_model import LinearModel
 from .._inputs import arguments
 from .._inputs.sample import Sample
 from .._inputs.switching import SwitchingSpecification
 from .estimates import coefficients, data_llf, equation_of
-from .extreme_values import extreme_rows
+from .extreme_values import WINSOR_SIGMAS, extreme_rows
 from .fit_data import equation_data
 from .fitting import Maximum, maximum_with
 from .likelihood import Likelihood
@@ -113,18 +113,25 @@ def best_maximum(
         likelihood = Likelihood.of_linear(model, linear)
         return maximum_with(k, likelihood, options.starts), aside
 
-    def unexplained(best: Maximum, rows: Array) -> Array:
+    def unexplained(best: Maximum, rows: Array, sigmas: float) -> Array:
         model = best.likelihood.model
         equation = equation_of(model, coefficients(best.likelihood, best.theta))
         data = equation_data(sample, switching, model)
-        return extreme_rows(equation, data, rows, certain=rows[:0])
+        return extreme_rows(equation, data, rows, rows[:0], sigmas)
 
+    # A regime's own sigma is too small while its largest values are missing, so it
+    # reaches to 5 sigmas. A common sigma is not. At 5 of those, the worst months of
+    # 1974 and 2009 returned to a coincident index, and its Brier score rose from .010
+    # to .017.
+    reach = THRESHOLD if switching.variance and k > 1 else WINSOR_SIGMAS
     best, aside = fitted(None)
-    while len(aside) and len(still := unexplained(best, aside)) < len(aside):
+    while len(aside) and len(still := unexplained(best, aside, reach)) < len(aside):
         best, aside = fitted(still)
     if len(aside) and k > 1 and np.ptp(aside) >= _episode(best):
         whole, none = fitted(aside[:0])
-        if not len(unexplained(whole, aside)) and _is_better(whole, best, aside):
+        if not len(unexplained(whole, aside, THRESHOLD)) and _is_better(
+            whole, best, aside
+        ):
             return whole, none
     return best, aside
 

@@ -21,25 +21,31 @@ from .equation import Data, SwitchingEquation
 WINSOR_SIGMAS = 3.0
 
 
-def _is_far(equation: SwitchingEquation, y: Array, x: Array, row: int) -> bool:
-    """Whether the value in this row is far from every state's prediction.
+def _is_far(
+    equation: SwitchingEquation, y: Array, x: Array, row: int, sigmas: float
+) -> bool:
+    """Whether the value in this row is so many `sigmas` from every state's prediction.
 
     Of several series the Mahalanobis length counts, at a threshold that is as rare.
     """
     window = slice(row - equation.order, row + 1)
     errors = equation.whitened(y[row] - equation.predictions(y[window], x[window]))
-    threshold = chdtri(y.shape[1], chdtrc(1, THRESHOLD**2))
+    threshold = chdtri(y.shape[1], chdtrc(1, sigmas**2))
     return bool((errors**2).sum(axis=-1).min() > threshold)
 
 
 def extreme_rows(
-    equation: SwitchingEquation, data: Data, doubtful: Array, certain: Array
+    equation: SwitchingEquation,
+    data: Data,
+    doubtful: Array,
+    certain: Array,
+    sigmas: float = THRESHOLD,
 ) -> Array:
     """The `certain` rows, and those of the `doubtful` ones that no regime explains."""
     y, extreme = data.y.copy(), []
     for row in np.union1d(doubtful, certain):
         if row in certain or all(
-            _is_far(equation, values, data.x, row) for values in (data.y, y)
+            _is_far(equation, values, data.x, row, sigmas) for values in (data.y, y)
         ):
             extreme.append(row)
             _pull_in(equation, y, data.x, row)
