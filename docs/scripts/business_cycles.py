@@ -16,7 +16,7 @@ import statsmodels_mstest as mst
 
 COINCIDENT = ["PAYEMS", "INDPRO", "W875RX1", "CMRMTSPLx"]
 MONTHS = slice("1967-06", "2023-08")
-DATING = {"switching": "mean", "lags": 0, "errors": "iid"}
+DATING = {"switching": "mean", "lags": 0}
 
 
 def coincident_series(standardized_to: str = "2019") -> pd.DataFrame:
