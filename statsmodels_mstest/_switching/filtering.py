@@ -123,7 +123,10 @@ def filter_and_smooth(
     smoothed = None
     for dates, start in zip(reversed(blocks), reversed(starts), strict=True):
         forward = _forward(start, transitions[dates], log_densities(dates))
-        predicted, filtered = np.exp(forward.log_predicted), np.exp(forward.log_filtered)
+        predicted, filtered = (
+            np.exp(forward.log_predicted),
+            np.exp(forward.log_filtered),
+        )
         if smoothed is not None:  # the smoother goes on from the later block
             forward.log_filtered[..., -1] = np.log(smoothed[..., 0] + _TINY)
         smoothed, _ = cy_kim_smoother_log(

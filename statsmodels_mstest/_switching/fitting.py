@@ -22,10 +22,11 @@ from .starts import level_starts, split_starts
 # A climb ends when its next step would gain less. The rough ones take half the steps.
 _TOLERANCE, _ROUGH = 1e-9, 1e-2
 _DISTINCT = 0.1  # Rough climbs that end nearer, in every parameter, are on one peak.
+_WITHIN_REACH = 2.0  # More than polishing adds to a rough climb.
 _CHEAP_STATES = 64  # The most states in the filter that all starts go through.
 # How many times `starts` a third or later regime gets. On 117 FRED-QD series with one
-# lag, 32, 64 and 96 starts missed the best of 400 in 9.4%, 3.4% and 1.7% of the fits.
-_MORE_STARTS = 3
+# lag, 2, 4 and 6 missed the best of 800 starts in 9.4%, 3.4% and 1.7% of the fits.
+_MORE_STARTS = 6
 # Log likelihoods this close are equal, up to the optimizer's error.
 SAME = 1e-7
 # A penalty is not flat at a maximum, so the optimizer's error moves it by more.
@@ -123,9 +124,16 @@ def _shortlist(
     count: int,
     memory: int | None = None,
 ) -> Array:
-    """Climb roughly from each start, and keep the `count` best distinct points."""
+    """Climb roughly from each start, and keep up to `count` distinct points.
+
+    They are the best, less those that the true likelihood puts out of the running.
+    """
     points, values, _ = _climb(likelihood, starts, directions, _ROUGH, memory)
-    points = points[np.argsort(penalties(likelihood, points) - values, kind="stable")]
+    scores = values - penalties(likelihood, points)
+    order = np.argsort(-scores, kind="stable")
+    if memory is None:
+        order = order[scores[order] >= scores.max() - _WITHIN_REACH]
+    points = points[order]
     # Sorting each parameter over the regimes makes their numbering irrelevant.
     parts = likelihood.unpack(points)
     variances = np.diagonal(likelihood.covariances(parts), axis1=-2, axis2=-1)
@@ -139,9 +147,10 @@ def _shortlist(
         staying,
     )
     places = np.hstack([np.sort(x, axis=1).reshape(len(points), -1) for x in traits])
-    kept, waiting = [], np.ones(len(points), dtype=bool)
+    kept: list[int] = []
+    waiting = np.ones(len(points), dtype=bool)
     while waiting.any() and len(kept) < count:
-        kept.append(waiting.argmax())
+        kept.append(int(waiting.argmax()))
         waiting &= np.abs(places - places[kept[-1]]).max(axis=1) > _DISTINCT
     return points[kept]
 
@@ -152,22 +161,30 @@ def one_more_regime(
     """The fit with one more regime. `fit` is a candidate, so it is no worse.
 
     The `others` are further starts, for the larger model.
+
+    Two regimes with a small filter are cheap, so every start is climbed to its top. So
+    it is with `min_sigma`, whose spikes are too narrow for anything rougher to find.
+    Otherwise many starts get a rough climb, and only the best few are polished.
     """
-    k = fit.likelihood.k + 1
+    k, model = fit.likelihood.k + 1, fit.likelihood.model
     larger = fit.likelihood.with_regimes(k)
     directions = free_directions(larger, markov)
-    count = starts * (1 if k == 2 else _MORE_STARTS)
+    memory = max(1, int(math.log(_CHEAP_STATES + 0.5, k)) - 1)
+    in_stages = model.penalized and (k > 2 or memory < model.memory)
+    count = starts
+    if in_stages and k > 2:
+        count = max(starts, _MORE_STARTS * starts // (k - 1))
     splits = split_starts(fit.likelihood, fit.theta, count, markov)
     extra = [*others, *(level_starts(larger) if markov else ())]
     points = np.vstack([*splits[:, 1:], *extra])
-    memory = max(1, int(math.log(_CHEAP_STATES + 0.5, k)) - 1)
-    if memory < larger.model.memory:
+    if in_stages and memory < model.memory:
         # A brief regime's effect on later dates is what a short memory gets wrong, so
         # the splits that make one of an outlier go straight to the true likelihood.
         best = _shortlist(larger, points, directions, max(starts * 3 // 4, 1), memory)
         points = np.vstack([best, *splits[:, 1:3], *extra])
-    finalists = _shortlist(larger, points, directions, max(starts // 8, WIDTH - 1))
-    points = np.vstack([splits[0, 0], finalists])
+    if in_stages:
+        points = _shortlist(larger, points, directions, max(starts // 8, WIDTH - 1))
+    points = np.vstack([splits[0, 0], points])
     return maximize_from(larger, points, directions, fit.llf).compared_with(fit)
 
 
@@ -191,25 +208,17 @@ def maximum_with(
     return next(islice(maxima(likelihood, starts, markov), k - 1, None))
 
 
-def markov_and_mixture(
-    linear: Likelihood, fit: Maximum, starts: int
-) -> tuple[Maximum, Maximum]:
-    """The Markov `fit`, perhaps improved, and the best fit with i.i.d. regimes.
+def mixture_beside(fit: Maximum, starts: int) -> Maximum:
+    """The best fit of the same model with i.i.d. regimes.
 
-    The likelihood-ratio test with errors="iid" compares these two. Each is also
-    maximized from the other's estimate. So a mode that only one search found does not
-    pass for persistence of the regimes.
+    One start is `fit`, with its ergodic probabilities in every row of the transition
+    matrix. So a mode that only its search found does not pass for persistence.
     """
-    likelihood = fit.likelihood
-    # One start for the mixture is the Markov fit with its ergodic probabilities in
-    # every row of the transition matrix.
-    independent = fit.theta.copy()
+    likelihood, independent = fit.likelihood, fit.theta.copy()
     parts = likelihood.unpack(independent)
     transition = likelihood.transitions(parts).mean(axis=0)
     parts.sqrt_odds[:], parts.logits[:] = np.sqrt(ergodic_probabilities(transition)), 0
-    fewer = maximum_with(likelihood.k - 1, linear, starts, markov=False)
-    mixture = one_more_regime(fewer, starts, markov=False, others=[independent])
-    both = np.array([fit.theta, mixture.theta])
-    best = maximize_from(likelihood, both, free_directions(likelihood))
-    best = best._replace(restricted_converged=fit.restricted_converged)
-    return best.compared_with(mixture), mixture
+    fewer = maximum_with(
+        likelihood.k - 1, likelihood.with_regimes(1), starts, markov=False
+    )
+    return one_more_regime(fewer, starts, markov=False, others=[independent])

@@ -205,9 +205,12 @@ def level_starts(likelihood: Likelihood) -> Array:
     series = fit.resid + fit.phi @ fit.lagged  # net of the fixed regressors
     # k-means, on the first principal component.
     level = np.linalg.eigh(series @ series.T)[1][:, -1] @ series
-    centres = np.linspace(*np.quantile(level, [0.02, 0.98]), k)
+    low, high = np.quantile(level, [0.02, 0.98])
+    centres = np.linspace(low, high, k)
     for _ in range(5):
-        member = np.abs(level - centres[:, None]).argmin(axis=0) == np.c_[:k]
+        member = (
+            np.abs(level - centres[:, None]).argmin(axis=0) == np.arange(k)[:, None]
+        )
         weights = member / np.maximum(member.sum(axis=1, keepdims=True), 1)
         centres = weights @ level
     means = weights @ series.T

@@ -40,7 +40,7 @@ from ..._switching.fit import (
     outlier_notes,
     switching_fit,
 )
-from ..._switching.fitting import Maximum
+from ..._switching.fitting import SAME, Maximum
 from ..._switching.kernels import warn_if_slow
 from ..._switching.likelihood import Likelihood
 from .maximized import maximize_pvalue
@@ -340,6 +340,7 @@ def _ratios_until_sure(
 ) -> Array:
     """The samples' ratios in their order, until `enough` reach the observed one."""
     draws, observed = all_draws(hypotheses, mc), np.array([fits.ratio])
+    hypotheses = replace(hypotheses, threshold=fits.ratio - SAME)
     quiet, null = replace(mc.workers, progress=False), fits.null
     ratios, reached = np.empty((0, 1)), np.zeros(1, dtype=int)
     with mc.workers.progress_bar(mc.reps, "Replications") as advance:

@@ -43,8 +43,8 @@ from ..._switching.estimator import FitOptions, best_maximum, model_to_fit, regi
 from ..._switching.fitting import (
     SAME,
     Maximum,
-    markov_and_mixture,
     maxima,
+    mixture_beside,
 )
 from ..._switching.likelihood import Likelihood
 from ..._switching.model import SwitchingModel
@@ -85,6 +85,8 @@ class Hypotheses:
     region: NullRegion | None  # None for the local test
     # With `null_switching`: the null's model, which has as many regimes as `model`.
     restricted: SwitchingModel | None = None
+    # Where all that matters is whether a ratio reaches this, a lower one may be rough.
+    threshold: float = 0.0
 
     @property
     def starts(self) -> int:
@@ -250,7 +252,7 @@ class Fits(NamedTuple):
 
     @property
     def ratio(self) -> float:
-        """The statistic. The optimizer's error around a true zero counts as zero."""
+        """The statistic. No gain, or only the optimizer's error, counts as zero."""
         ratio = 2 * (self.alternative.llf - self.baseline.llf)
         return 0.0 if ratio < 10 * SAME else ratio
 
@@ -282,19 +284,18 @@ class RatioOutcome:
         return cls(np.array([fits.ratio]), simulated, *llfs, fits.alternative, searched)
 
 
-def compare(hypotheses: Hypotheses, found: list[Maximum]) -> Fits:
+def compare(hypotheses: Hypotheses, maxima: list[Maximum]) -> Fits:
     """Pick the fits to compare, from those with 1, 2, ... regimes."""
     null, alternative = (
-        found[hypotheses.null_regimes - 1],
-        found[hypotheses.regimes - 1],
+        maxima[hypotheses.null_regimes - 1],
+        maxima[hypotheses.regimes - 1],
     )
-    if not hypotheses.against_mixture:
-        return Fits(null, null, alternative)
-    # A mixture without memory can describe the errors' law, but not regimes.
-    alternative, mixture = markov_and_mixture(
-        null.likelihood, alternative, hypotheses.starts
-    )
-    return Fits(null, mixture, alternative)
+    plain = Fits(null, null, alternative)
+    # A mixture is at least as likely as the null, so it could only lower the ratio.
+    if not hypotheses.against_mixture or plain.ratio < hypotheses.threshold:
+        return plain
+    mixture = mixture_beside(alternative, hypotheses.starts)
+    return Fits(null, mixture, alternative.compared_with(mixture))
 
 
 def fits_up_to(

@@ -149,13 +149,11 @@ def maximize(
     starts: Array,
     directions: Array,
     tolerance: float,
-    goal: float | None = None,
 ) -> tuple[Array, Array, Array]:
     """Maximize from each start, until a step's predicted gain is below `tolerance`.
 
     The rows of `directions` are the only ways to move, so they carry the constraints.
-    They should be about a standard error long, and nearly independent. All runs
-    end as soon as one of them passes the value `goal`.
+    They should be about a standard error long, and nearly independent.
 
     Returns the points reached, their values, and whether each run was stopped by the
     limit on its evaluations before it had converged.
@@ -190,7 +188,5 @@ def maximize(
         # This loop is in Python, so that Ctrl-C can stop a long fit.
         while count := _advance(state, found[:count], trials):
             stop_if_abandoned()
-            if goal is not None and problem.values.max() > goal:
-                break
             objective(trials[:count], found[:count])
     return problem.points, problem.values, problem.at_limit

@@ -5,6 +5,7 @@ import pandas as pd
 import pytest
 from plain_switching import plain_filter
 from scipy import stats
+from statsmodels.tsa.api import VAR
 from statsmodels.tsa.arima.model import ARIMA
 from support import (
     PERSISTENT,
@@ -17,6 +18,7 @@ from support import (
 )
 
 import statsmodels_mstest as mst
+from statsmodels_mstest._methods.likelihood import statistic
 from statsmodels_mstest._switching import specifying
 
 
@@ -43,9 +45,10 @@ def test_hamiltons_estimates(gnp):
 @pytest.mark.parametrize(
     ("options", "least"),
     [
-        ({}, 8.9),
+        ({}, 7.49),
+        ({"min_sigma": 0.1}, 8.9),
         ({"min_sigma": 0.3}, 8.9),
-        ({"starts": 1000}, 10.93),
+        ({"min_sigma": 0.1, "starts": 1000}, 10.93),
         ({"k_regimes": 3}, 10.93),
     ],
 )
@@ -58,7 +61,7 @@ def test_the_reported_fit_has_the_reported_likelihood(gnp, options, least):
     assert results.means.is_monotonic_increasing
     assert (
         results.sigmas.min()
-        >= options.get("min_sigma", 0.1) * fit(gnp, 4).sigma2 ** 0.5 - 1e-12
+        >= options.get("min_sigma", 0.001) * fit(gnp, 4).sigma2 ** 0.5 - 1e-12
     )
 
 
@@ -82,8 +85,7 @@ def test_a_switching_variance_alone_takes_any_lags():
 def test_an_outlier_gives_a_finite_ratio():
     y = noise(200)
     y[100] = 1e6
-    with pytest.warns(UserWarning, match="100"):
-        results = linearity(y, 2).likelihood_ratio(19, rng=0)
+    results = linearity(y, 2).likelihood_ratio(19, rng=0)
     assert 500 < results.statistic < np.inf
     assert (results.null_distribution >= 0).all(axis=None)
     np.testing.assert_allclose(results.smoothed_probabilities.sum(axis=1), 1)
@@ -96,7 +98,8 @@ def test_an_outlier_gives_a_finite_ratio():
 def test_a_seed_gives_what_it_gave_in_the_first_release(
     gnp, options, statistic, median
 ):
-    results = linearity(gnp, 4).likelihood_ratio(**{"reps": 99, "rng": 0} | options)
+    then = {"reps": 99, "rng": 0, "min_sigma": 0.1}
+    results = linearity(gnp, 4).likelihood_ratio(**then | options)
     assert results.statistic == pytest.approx(statistic, abs=1e-6)
     assert results.null_distribution["LR"].median() == pytest.approx(median, abs=1e-5)
 
@@ -145,8 +148,8 @@ def test_units_and_signs_of_the_series_and_regressors_change_nothing(gnp, form):
 def test_the_intercept_form_takes_many_lags():
     test = linearity(noise(200), 24)
     with pytest.raises(mst.InputError, match="form='intercept'"):
-        test.likelihood_ratio()
-    results = test.likelihood_ratio(1, form="intercept", starts=4)
+        test.likelihood_ratio(form="mean")
+    results = test.likelihood_ratio(1, starts=4)
     assert "intercept and the variance switch" in results.alternative_hypothesis
     assert len(results.ar_params) == 24
 
@@ -258,7 +261,10 @@ def test_with_iid_errors_heavy_tails_do_not_pass_for_regimes():
         ({"form": "level"}, "'mean', 'intercept'"),
         ({"errors": "garch"}, "'normal', 'iid'"),
         ({"null_regimes": 2}, "larger than null_regimes"),
-        ({"null_regimes": 2, "k_regimes": 3, "errors": "iid"}, "tests one regime"),
+        ({"null_regimes": 2, "k_regimes": 3, "exact": True}, "linear null"),
+        ({"null_switching": "variance", "exact": True}, "linear null"),
+        ({"errors": "iid", "exact": True}, "needs normal errors"),
+        ({"region": "box", "exact": True}, "nothing to maximize"),
         ({"k_regimes": 60}, "from 2 to 10"),
         ({"k_regimes": 10, "switching": ("mean", "variance", "ar")}, "Too few"),
         ({"starts": 100_001}, "starts"),
@@ -294,3 +300,39 @@ def test_the_lags_added_for_autoregressive_errors_switch_with_their_regressor(gn
     labels = test.likelihood_ratio(1, switching="x", starts=1).fit.params.index
     switching = {label[:-3] for label in labels if label.endswith("[1]")}
     assert switching == {"x", "x.L1"}
+
+
+@pytest.mark.parametrize("lag", [0, 1, 3])
+def test_an_exact_test_refuses_transitions_that_the_series_drives(gnp, lag):
+    driver = np.c_[noise(135), 3 * gnp.shift(lag).fillna(0) + 1]
+    with pytest.raises(mst.InputError, match="strictly exogenous"):
+        linearity(gnp, 1).likelihood_ratio(exog_tvtp=driver, exact=True)
+
+
+@pytest.mark.parametrize("series", [1, 2])
+def test_an_exact_test_treats_a_sample_as_it_does_the_data(monkeypatch, series):
+    def run(y):
+        test = linearity(y[0], 1) if series == 1 else mst.LinearityTest(VAR(y.T).fit(1))
+        return test.likelihood_ratio(3, exact=True, exog_tvtp=noise(80, 5), rng=0)
+
+    samples, ratios = [], statistic._ratios
+
+    def record(hypotheses, units, rows):
+        samples.extend(units.location[:, None] + units.scale @ rows)
+        return ratios(hypotheses, units, rows)
+
+    monkeypatch.setattr(statistic, "_ratios", record)
+    results = run(5 + 3 * noise((series, 80)).cumsum(axis=1))
+    as_data = [run(y).statistic for y in samples[:3]]
+    np.testing.assert_allclose(results.null_distribution["LR"], as_data, atol=1e-4)
+    assert len(set(as_data) | {results.statistic}) == 4
+
+
+@pytest.mark.slow
+def test_the_exact_test_keeps_its_level_in_a_short_random_walk():
+    walks = noise((200, 25)).cumsum(axis=1)
+    pvalues = [
+        linearity(y, 1).likelihood_ratio(3, exact=True, starts=4, rng=seed).pvalue
+        for seed, y in enumerate(walks)
+    ]
+    assert_rate(np.mean(np.equal(pvalues, 0.25)), 0.25, 0.25, 200)

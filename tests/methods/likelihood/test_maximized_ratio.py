@@ -4,7 +4,7 @@ from statsmodels.tsa.api import VAR, MarkovAutoregression
 from support import PERSISTENT, assert_same, at_start, fit, linearity, noise
 
 import statsmodels_mstest as mst
-from statsmodels_mstest._methods.likelihood import maximized
+from statsmodels_mstest._methods.likelihood import maximized, statistic
 
 QUICK = {"reps": 9, "starts": 4, "rng": 0, "max_points": 8}
 NEAR_UNIT_ROOT = mst.MarkovSwitchingProcess(ar=[0.97]).generate_sample(60, rng=0)
@@ -15,9 +15,10 @@ def tried(monkeypatch):
     """Each null model after the first, with all its ratios: none is abandoned."""
     models, challenge = [], maximized._ratios_if_larger_pvalue
 
-    def record(hypotheses, null, draws, *rest):
-        models.append((null, maximized.replicate(hypotheses, null, draws)))
-        return challenge(hypotheses, null, draws, *rest)
+    def record(hypotheses, null, theta, draws, *rest):
+        ratios = statistic.replicate(hypotheses, null, theta, draws)
+        models.append((null._replace(theta=theta), ratios))
+        return challenge(hypotheses, null, theta, draws, *rest)
 
     monkeypatch.setattr(maximized, "_ratios_if_larger_pvalue", record)
     return models
@@ -43,8 +44,8 @@ def test_the_pvalue_is_the_largest_of_the_local_one_and_those_tried(gnp, tried, 
     assert "not exact" in results.summary().extra_txt
 
 
-def test_fits_that_end_early_leave_no_trace_in_the_results(gnp, tried):
-    test, options = linearity(gnp, 1), QUICK | {"reps": 39}
+def test_the_null_distribution_is_that_of_the_largest_pvalue(gnp, tried):
+    test, options = linearity(gnp, 1), QUICK | {"reps": 39, "min_sigma": 0.1}
     local = test.likelihood_ratio(**options)
     results = test.likelihood_ratio(region="stationary", **options)
     assert results.pvalue > local.pvalue  # so the search has left the estimate
