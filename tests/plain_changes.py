@@ -1,14 +1,13 @@
 """The statistics of `changes`, written again from the formulas in docs/changes.md.
 
-They are for an AR(1) with a constant, and a series without clear shifts or extreme
-dates. Only the fixed sets of models come from the package, and the search for the dates
-of many shifts, which has tests of its own.
+They are for an AR(1) with a constant, and a series without clear shifts, extreme
+dates or fitted regimes. Only the fixed sets of models come from the package, and the
+search for the dates of many shifts, which has tests of its own.
 """
 
 import numpy as np
 from plain_averages import each, plain_garch, plain_mixtures
 from scipy import linalg, stats
-from scipy.signal import lfilter
 from scipy.special import logsumexp
 
 from statsmodels_mstest._core.break_dates import search
@@ -133,14 +132,15 @@ class Plain:
         return self.ratio(*steps, lag * after) - self.ratio(*steps)
 
     def generalized(self, theta):
-        """The log likelihood ratio of a moving average, and its innovations."""
+        """The log likelihood ratio of a moving average, and its forecast."""
         variances = np.r_[self.w[0], self.w] ** -2
         moving = np.eye(self.n, self.n + 1, 1) + theta * np.eye(self.n, self.n + 1)
         root = np.linalg.cholesky(moving * variances @ moving.T)
         columns = np.column_stack([self.y[1:], np.ones(self.n), self.y[:-1]])
         left = residual(*np.linalg.solve(root, columns).T)
         ratio = self.n / 2 * np.log(self.weighted @ self.weighted / (left @ left))
-        return ratio - np.log(np.diag(root) * self.w).sum(), left * np.diag(root)
+        forecast = (root - np.diag(np.diag(root))) @ left
+        return ratio - np.log(np.diag(root) * self.w).sum(), forecast
 
     def scale_score(self):
         forecast = (self.current - self.weighted) / self.w
@@ -156,32 +156,32 @@ class Plain:
         competing = plus(0.9 * plus(0, self.ma), self.new_slopes)
         return plus(self.one, self.many) - competing
 
-    def net_series(self):
-        """The series rebuilt from residuals that are net of the likely changes."""
-        y, constant, resid = self.y, np.ones(self.n), self.resid
-        likely = np.array([self.ma, self.mean_break, self.new_slopes])
-        of_ma, of_shifts, of_slopes = np.clip((likely - 1) / 4, 0, 1)
-        steps = [self.t >= date for date in self.shifts]
-        ratios = [self.slope_ratio(t, self.mean_break > 3) for t in self.slope_dates]
-        after = self.t >= self.slope_dates[np.argmax(ratios)]
+    def likely_changes(self):
+        """The regressors of the mean's fitted model."""
+        lag, likely = self.y[:-1], self.mean_break > 3
+        columns = [np.ones(self.n), lag]
+        if likely and (len(self.shifts) == 1 or self.many >= self.regimes):
+            columns += [self.t >= date for date in self.shifts]
+        if self.new_slopes > 0:
+            ratios = [self.slope_ratio(t, likely) for t in self.slope_dates]
+            after = self.t >= self.slope_dates[np.argmax(ratios)]
+            columns += [after, after * lag]
+        if self.ma > 3:
+            columns.append(self.generalized(THETAS[np.argmax(self.arma)])[1])
+        return columns
 
-        def given(*added):
-            return residual(y[1:], constant, y[:-1], *added)
-
-        if of_ma:
-            innovations = self.generalized(THETAS[np.argmax(self.arma)])[1]
-            resid = (1 - of_ma) * resid + of_ma * innovations
-        resid = (1 - of_shifts) * resid + of_shifts * given(*steps)
-        slopes = (1 - of_shifts) * given(after, after * y[:-1])
-        slopes += of_shifts * given(after, after * y[:-1], *steps)
-        resid = (1 - of_slopes) * resid + of_slopes * slopes
-        phi, intercept = np.polyfit(y[:-1], y[1:], 1)
-        return lfilter([1], [1, -phi], np.r_[y[0], intercept + resid])
+    def slope_regimes(self):
+        columns = self.likely_changes()
+        e = residual(self.w * self.y[1:], *(self.w * x for x in columns))
+        bounded = np.tanh(e / (3 * np.abs(e).mean()))
+        u, ratios = self.lag * (bounded - bounded.mean()), []
+        for rho in (0.6, 0.9):
+            past = [sum(rho ** (t - s - 1) * u[s] for s in range(t)) for t in self.t]
+            ratios.append(u @ past / np.linalg.norm(u * past))
+        return max(ratios)
 
     def variance_rows(self):
-        y, n = self.net_series(), self.n
-        lag, current = y[:-1] - y[:-1].mean(), y[1:] - y[1:].mean()
-        e = residual(current, lag)
+        e, n = residual(self.y[1:], *self.likely_changes()), self.n
         e /= np.sqrt(np.mean(e**2))
         models = each(mean.SWITCHING_VARIANCES)
         switching = log_mean([markov_loglik(e, e, 0, 1, *model) for model in models])
@@ -201,18 +201,14 @@ class Plain:
             iid(e, scale) - iid(e) + plus(*1.6 * (laplace - laplace.max())) - np.log(n)
         )
 
-        purged = plus(0, regimes(lag, current))
-        beside = plus(0, regimes(lag / scale, current / scale)) if once > 0 else 0
-        return (
-            plus(recurring, once) - purged,
-            recurring - plus(purged, once - 0.5 + beside),
-        )
+        return plus(recurring, once), recurring - plus(0, once - 0.5)
 
     def statistics(self):
         competing = 0, self.ma + 1, self.one, self.scale - 3, self.new_slopes
         return [
             *self.variance_rows(),
             self.slopes - plus(0, self.regimes - 2),
+            self.slope_regimes(),
             self.mean_break,
             plus(self.regimes, self.many - 8) - plus(*competing),
         ]

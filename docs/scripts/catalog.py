@@ -63,26 +63,18 @@ def cell(design: Design, test: str, series: int) -> Cell:
 
 
 def changes() -> Iterator[Cell]:
-    def rows(case: change_designs.Case, *shape: int, series: int = 1000) -> Cell:
-        cell = Cell(case.design(*shape), "changes", {"reps": FEW_REPS}, series)
-        if not shape and (case.breaks or case.excluded):
-            return cell._replace(trial=partial(trials.what_changes, case=case))
-        return cell
+    def rows(case: change_designs.Case, series: int, *shape: int) -> Cell:
+        trial = partial(trials.what_changes, case=case)
+        return Cell(case.design(*shape), "changes", {"reps": FEW_REPS}, series, trial)
 
-    yield from map(rows, change_designs.MAIN)
-    yield from map(rows, change_designs.FRESH)
-    yield from (rows(case, series=500) for case in change_designs.HARD)
-    few = {"reps": FEW_REPS}
+    yield from (rows(case, 400) for case in change_designs.MAIN)
+    for case in change_designs.FITTED:
+        yield rows(case, 100 if case.shape[0] > 1000 else 400)
+    yield from (rows(case, 200) for case in change_designs.FRESH + change_designs.HARD)
     for plain in shift_designs.PLAIN:
-        yield Cell(plain.design, "verdicts", few, 500, trials.verdicts)
-    for curve in shift_designs.CURVES.values():
-        yield from (Cell(x, "verdicts", few, 200, trials.verdicts) for x in curve)
-    more = {"method": "changes", "reps": 199}
-    for case in change_designs.WITH_MORE_REPS:
-        yield Cell(case.design(), "changes 199", more, 500)
-    shapes = change_designs.LENGTHS, change_designs.LAGS, change_designs.ACROSS_SHAPES
-    for nobs, lags, case in product(*shapes):
-        yield rows(case, nobs, lags, series=500)
+        yield Cell(plain.design, "verdicts", {"reps": FEW_REPS}, 100, trials.verdicts)
+    for shape, case in product(change_designs.SHAPES, change_designs.ACROSS_SHAPES):
+        yield rows(case, 50 if shape[0] >= 1000 else 100, *shape)
 
 
 def breaks() -> Iterator[Cell]:

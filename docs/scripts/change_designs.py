@@ -16,11 +16,13 @@ ROWS = (
     "variance_changes",
     "variance_recurs",
     "slope_break",
+    "slope_regimes",
     "mean_break",
     "mean_regimes",
 )
 VARIANCE_BREAK, VARIANCE_RECURS = ROWS[:1], ROWS[:2]
-SLOPE_BREAK, MEAN_BREAK, MEAN_REGIMES = ROWS[2:3], ROWS[3:4], ROWS[3:]
+SLOPE_BREAK, MEAN_BREAK, MEAN_REGIMES = ROWS[2:3], ROWS[4:5], ROWS[4:]
+SLOPE_REGIMES = ROWS[2:4]
 
 
 def first_after(share: float, nobs: int) -> int:
@@ -149,6 +151,20 @@ def long_memory(rng, n):
     return signal.fftconvolve(normal(rng, 6 * n - 1), weights, "valid")
 
 
+def switching_slope(rng, n, rise, errors=normal):
+    """The series and its regressor, as columns. The slope is 0.8, or 0.8 + `rise`."""
+    x = 2 * autoregression(0.5, normal(rng, n))
+    slopes = 0.8 + rise * chain(rng, n, (0.9, 0.9))
+    return np.c_[slopes * x + errors(rng, BURN_IN + n)[BURN_IN:], x]
+
+
+def predictive(rng, n):
+    """Returns, and the last value of a persistent predictor that they move."""
+    returns = normal(rng, BURN_IN + n)
+    x = autoregression(0.98, 0.31 * normal(rng, BURN_IN + n) - 0.95 * returns)
+    return np.c_[returns[-n:], x[-n - 1 : -1]]
+
+
 class Case(NamedTuple):
     """A kind of series. `false` names the rows whose nulls it breaks."""
 
@@ -158,8 +174,10 @@ class Case(NamedTuple):
     breaks: dict[str, tuple[float, ...]] | None = None  # by part, as shares
     model: Callable[[int], dict[str, Any]] | None = None  # AutoReg's, for a length
     excluded: tuple[int, ...] = ()
+    shape: tuple[int, int] = (250, 2)  # its usual length and lags
 
-    def design(self, nobs: int = 250, lags: int = 2) -> Design:
+    def design(self, nobs: int | None = None, lags: int | None = None) -> Design:
+        nobs, lags = nobs or self.shape[0], self.shape[1] if lags is None else lags
         name = f"{self.name}, T = {nobs}, {lags} lags"
         return Design(name, self.process, nobs, lags, self.model and self.model(nobs))
 
@@ -216,21 +234,7 @@ ACROSS_SHAPES = [
     *VOLATILE,
     *(CASES[name] for name in ("mean break of 1.5", "cycle")),
 ]
-LENGTHS, LAGS = (100, 250, 1000), (1, 4, 12)
-# Those whose power is measured with more replications too.
-WITH_MORE_REPS = [
-    CASES[name]
-    for name in (
-        "GARCH",
-        "variance regimes",
-        "mean break of 1",
-        "mean break of 1.5",
-        "two steps up",
-        "cycle",
-        "cycle, GARCH",
-        "slope break",
-    )
-]
+SHAPES = (100, 1), (100, 12), (250, 12), (1000, 4), (2500, 1)  # lengths and lags
 
 
 def _exog(nobs):
@@ -310,6 +314,34 @@ FRESH = [
         Noisy(mean=partial(cycle, gap=2, stay=(0.97, 0.95))),
         MEAN_REGIMES,
     ),
+]
+
+
+def _long(name, gap, errors=normal):
+    mean = partial(cycle, gap=gap, stay=(0.95, 0.9))
+    return Case(name, Noisy(errors, mean, phi=0), MEAN_REGIMES, shape=(2500, 1))
+
+
+def _slope(name, rise, errors=normal, false=()):
+    process = Drawn(partial(switching_slope, rise=rise, errors=errors))
+    return Case(name, process, false or SLOPE_REGIMES * bool(rise), shape=(200, 0))
+
+
+# What the mean's fitted model and the larger linear model are there for.
+FITTED = [
+    _long("regimes 4 apart", 4),
+    _long("regimes 4 apart, skewed", 4, skewed),
+    _long("regimes 6 apart", 6),
+    Case("cycle, skewed", Noisy(skewed, cycle), MEAN_REGIMES, shape=(250, 1)),
+    Case("cycle, t(3)", Noisy(unit_t3, cycle), MEAN_REGIMES, shape=(250, 1)),
+    _slope("constant slope", 0),
+    _slope("constant slope, t(3)", 0, unit_t3),
+    _slope("constant slope, skewed", 0, skewed),
+    _slope("constant slope, GARCH", 0, strong_garch, VARIANCE_RECURS),
+    _slope("slope switches by 0.4", 0.4),
+    _slope("slope switches by 1.2", 1.2),
+    Case("unmodelled seasons and trend", Noisy(mean=seasons_and_trend)),
+    Case("feedback", Drawn(predictive), shape=(200, 0)),
 ]
 # Where the test is known to be weak.
 HARD = [

@@ -1,11 +1,10 @@
 """Series whose shifts anyone can see in a plot, on which `changes` must be right."""
 
 from functools import partial
-from itertools import product
 from typing import NamedTuple
 
 import numpy as np
-from change_designs import Noisy, Path, cycle, shifts
+from change_designs import Noisy, Path
 from designs import Design
 
 NOBS = 250
@@ -69,31 +68,3 @@ PLAIN = [
     _regimes("two regimes 6 apart, staying 0.98", gap=6, stay=0.98),
     _regimes("three regimes 4 apart, staying 0.96", gap=4, stay=0.96, k=3),
 ]
-
-SIZES, CURVE_LAGS = (1, 2, 3, 5, 10, 30), (0, 1, 4)
-# Each path has a smallest step of 1, and is multiplied by the size.
-_UNIT_PATHS = {
-    "one shift": partial(shifts, sizes=[1], at=[0.4]),
-    "four shifts": partial(levels, values=[0, 1, 2.5, 0.5, -1]),
-    "regimes": partial(regimes, gap=1, stay=0.95),
-    "brief regimes": partial(cycle, gap=-1),
-}
-KINDS = tuple(_UNIT_PATHS)
-
-
-def _scaled(rng, n, path, size):
-    return size * path(rng, n)
-
-
-CURVES = {
-    (kind, lags): [
-        Design(
-            f"{kind} of {size}, {lags} lags",
-            Noisy(mean=partial(_scaled, path=_UNIT_PATHS[kind], size=size)),
-            NOBS,
-            lags,
-        )
-        for size in SIZES
-    ]
-    for kind, lags in product(KINDS, CURVE_LAGS)
-}

@@ -8,7 +8,6 @@ from cells import command_line
 from common import DOCS, publish
 from rate_figure import overview
 from rates import Rates
-from shift_figure import power_curves
 
 PAGE = "size-and-power.md"
 TABLES = {
@@ -16,7 +15,7 @@ TABLES = {
     "changes.md": change_tables.TABLES,
     "breaks.md": break_tables.TABLES,
 }
-FIGURES = {"size-and-power.png": overview, "changes-power.png": power_curves}
+FIGURES = {"size-and-power.png": overview}
 
 
 def draw() -> None:

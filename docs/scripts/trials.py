@@ -12,8 +12,14 @@ def rejections(results: mst.MonteCarloResults) -> dict[str, bool]:
 
 
 def what_changes(y, lags, case: Case, **options) -> dict[str, bool]:
-    """Also, for each true break that is found, whether its interval holds its date."""
-    fitted = AutoReg(y, lags, **(case.design(len(y)).model or {})).fit()
+    """Also the verdicts, and whether the interval of a true break holds its date.
+
+    A second column of `y` is a regressor.
+    """
+    model = case.design(len(y)).model or {}
+    if y.ndim == 2:
+        y, model = y[:, 0], {"exog": y[:, 1:]}
+    fitted = AutoReg(y, lags, **model).fit()
     test = mst.LinearityTest(fitted, exclude=list(case.excluded) or None)
     results = test.changes(**options)
     breaks = results.breaks
@@ -21,7 +27,7 @@ def what_changes(y, lags, case: Case, **options) -> dict[str, bool]:
         f"{part} covered": _covered(breaks[breaks.index == part], shares, len(y))
         for part, shares in (case.breaks or {}).items()
     }
-    return covered | rejections(results)
+    return covered | _verdicts(results) | rejections(results)
 
 
 def _covered(found, shares: tuple[float, ...], nobs: int) -> float:
@@ -33,10 +39,14 @@ def _covered(found, shares: tuple[float, ...], nobs: int) -> float:
 
 
 def verdicts(y, lags, **options) -> dict[str, bool]:
+    return _verdicts(mst.LinearityTest(AutoReg(y, lags).fit()).changes(**options))
+
+
+def _verdicts(results: mst.ChangesResults) -> dict[str, bool]:
     """The verdict on the mean, and whether the other parts were said to change."""
-    found = mst.LinearityTest(AutoReg(y, lags).fit()).changes(**options).verdicts
-    others = {x: found.get(x, "none") != "none" for x in ("slopes", "variance")}
-    return {x: found["mean"] == x for x in ("none", "break", "regimes")} | others
+    found = results.verdicts
+    mean = {x: found["mean"] == x for x in ("none", "break", "regimes", "unclear")}
+    return mean | {x: found.get(x, "none") != "none" for x in ("slopes", "variance")}
 
 
 def counted_breaks(y, lags, case: Case, **options) -> dict[str, float]:

@@ -143,6 +143,7 @@ class LinearityTest(SampleTest):
         self,
         reps: int = 999,
         *,
+        augment: bool = True,
         rng: Seed = None,
         n_jobs: int | None = 1,
         progress: bool | None = None,
@@ -155,6 +156,9 @@ class LinearityTest(SampleTest):
         ----------
         reps : int
             The number of simulated samples for each row.
+        augment : bool
+            Whether to test a larger model, if one with more lags, seasons, a trend or
+            more of the regressors fits clearly better. The results' `added` says what.
         %(simulation)s
 
         Returns
@@ -172,7 +176,7 @@ class LinearityTest(SampleTest):
         The test is this package's own, and unpublished. Its p-values are not exact:
         the evidence for them is the simulations in the manual. It finds any number of
         shifts of the mean, as near as 5 dates to an end or to each other, and sets
-        extreme dates aside. A slow drift or a missing trend can pass for a shift.
+        extreme dates aside. A slow drift can pass for a shift.
 
         Examples
         --------
@@ -187,6 +191,8 @@ class LinearityTest(SampleTest):
         """
         mc = arguments.monte_carlo(reps, rng, n_jobs, progress)
         sample = self._sample.one_series("changes")
+        if arguments.flag("augment", augment):
+            sample = sample.augmented()
         from .._methods.changes.statistic import changes_test
 
         return self._deliver(changes_test(sample, mc))

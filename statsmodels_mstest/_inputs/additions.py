@@ -26,13 +26,6 @@ _FEWEST_CYCLES = 3  # that a sample needs, to tell a seasonal pattern from chanc
 _EXOG_COLUMNS = 60  # more would be slow to compare, and their penalty prohibitive
 
 
-class StatedModel:
-    """Pickles of formats 3 and 4 name this class, also as `Given`."""
-
-
-Given = StatedModel
-
-
 class _Regressors(NamedTuple):
     """Regressors that might be added: the first so many, for one of the `sizes`."""
 

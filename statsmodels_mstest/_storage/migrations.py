@@ -21,6 +21,8 @@ ADDED: dict[str, Record] = {
         "in_trend": False,
         "unusual_end": 0,
         "regime_means": None,
+        "discrete": False,
+        "trend_fits": False,
         "lowest": -5.0,  # a floor that only the statistics of format 3 had
     },
     "likelihood_ratio": {

@@ -104,7 +104,7 @@ PUBLIC = {
         ChangesResults,
         "index series aside resid volatility breaks intercept_shifts slopes "
         "slope_names trending drifts levels_return in_trend unusual_end regime_means "
-        "lowest",
+        "discrete trend_fits lowest",
     ),
     "chp": _test(CHPResults, "rho profile"),
     "custom": _test(CustomResults),

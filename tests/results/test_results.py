@@ -16,6 +16,7 @@ ROWS = {
         "variance_changes",
         "variance_recurs",
         "slope_break",
+        "slope_regimes",
         "mean_break",
         "mean_regimes",
     ],

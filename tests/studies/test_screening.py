@@ -140,7 +140,7 @@ def test_each_columns_check_of_the_model_is_passed_on():
         table = mst.screen(frame, 0, "permutation", None, exclude="1990-08", reps=19)
     assert list(table.attrs["cautions"]) == ["lags", "seasons"]
     for name, (caution,) in table.attrs["cautions"].items():
-        alone = linearity(frame[name].dropna(), 0, "1990-08").omnibus(19)
+        alone = linearity(frame[name].dropna(), 0, "1990-08").permutation(19)
         assert alone.conclusion.startswith(caution.partition(". ")[0])
 
 
@@ -234,3 +234,16 @@ def test_a_missing_pvalue_has_its_reason_and_costs_no_other():
 def test_a_bad_choice_of_tests_stops_everything(frame, method):
     with pytest.raises(mst.InputError, match=r"method|options"):
         mst.screen(frame, 1, method)
+
+
+def test_what_every_test_has_added_is_named_and_is_no_caution():
+    months = pd.period_range("2000-01", periods=240, freq="M")
+    columns = {"plain": noise(240), "summer": noise(240) + 3 * (months.quarter == 3)}
+    frame, options = pd.DataFrame(columns, months), {"reps": 39, "rng": 0}
+    table = mst.screen(frame, 1, "changes", correction=None, **options)
+    assert table["mean"].tolist() == ["none", "none"]
+    assert table["added"].notna().tolist() == [False, True]
+    assert (list(table.attrs["added"]), table.attrs["cautions"]) == (["summer"], {})
+    with pytest.warns(SpecificationWarning):
+        table = mst.screen(frame, 1, ["changes", "chp_bootstrap"], **options)
+    assert list(table.attrs["cautions"]) == ["summer"]

@@ -16,8 +16,9 @@ from ..._core.extremes import robust_sigma
 from ..._core.linear_model import LinearModel
 from ..._core.local_scale import local_scale
 from ..._inputs.regressors import FixedRegressors
-from .mean import MeanStatistics
-from .series import PreparedSeries
+from .fitted_mean import MeanRegression
+from .mean import SLOPE_DATES, MeanStatistics
+from .series import WINDOW, PreparedSeries
 from .shifts import (
     ANY_LENGTH,
     SHORTEST,
@@ -31,10 +32,10 @@ from .shifts import (
 )
 from .variance import break_ratios
 from .verdicts import Break, MeanChanges
-from .weighting import Weighting, regress, thinned
+from .weighting import Weighting, thinned
 
+_ONE_WAY = 0.8  # the net move of the mean, as a share of all its moves
 _UNUSUAL = 4.0  # in standard errors, for the mean of the last few residuals
-_BEFORE = 9  # values, whose median those dates must differ from too
 _RECENT = 40  # residuals, whose size those are measured against if it is the larger
 
 
@@ -46,16 +47,21 @@ class Residuals(NamedTuple):
     unit: float  # of the values, in the data's units
 
     @classmethod
-    def of(cls, purged: LinearModel) -> "Residuals":
-        """Those of a model that is net of the likely changes."""
-        weights = 1 / local_scale(purged.design, purged.fit.resid[0])
+    def of(
+        cls, model: LinearModel, regression: MeanRegression, resid: Array
+    ) -> "Residuals":
+        """Those of the mean's fitted model."""
+        weights = 1 / local_scale(model.design, resid)
         # Unweighted, a wild stretch would blur the residuals of a calm one.
-        columns = Weighting(purged.design, weights).columns(purged.y)
-        return cls(regress(columns).resid[0] / weights, weights, purged.scale[0, 0])
+        resid = regression.weighting(weights).partial_out(resid * weights) / weights
+        return cls(resid, weights, model.scale[0, 0])
 
 
-def mean_changes(series: PreparedSeries, weights: Array) -> MeanChanges:
-    """The clear shifts, or else the best shift or shifts with these weights."""
+def mean_changes(series: PreparedSeries, weights: Array, switches: bool) -> MeanChanges:
+    """The clear shifts, or else the best shift or shifts with these weights.
+
+    If the mean `switches`, its levels return, unless they only rise or only fall.
+    """
     if (clear := series.clear) is not None:
         y = series.whole.y[0] - clear.path + clear.mean
         found = _measured(series.whole, y, clear.weights, clear.shifts, ANY_LENGTH)
@@ -66,13 +72,26 @@ def mean_changes(series: PreparedSeries, weights: Array) -> MeanChanges:
         (y,), limits = model.y, segment_limits(design)
         weighting = Weighting(design, weights)
         dates, k = ShiftScores.of(weighting, series.ordered.k_shifting, y[None]).best()
-        dates = PathSearch(design, weights, k).better_dates(y, limits, dates)
+        search = PathSearch(design, weights, k)
+        dates = search.better_dates(y, limits, dates)
+        # Lags take a long flight of stairs for a unit root. This search has none.
+        stairs = search.search(y, limits, gradual=False)
+        if len(stairs.dates) > len(dates) + 1 and _one_way(
+            np.diff(stairs.levels[:, 0])
+        ):
+            dates = stairs.dates
         found = _measured(model, y, weights, Shifts(dates, k), limits)
         jumps = zip(found.breaks, found.intercept_shifts, strict=True)
         breaks = tuple(_among_extremes(series, *x) for x in jumps)
     if series.regressors.trends:  # then there is no long-run mean
         breaks = tuple(x._replace(before=np.nan, after=np.nan) for x in breaks)
-    return found._replace(breaks=breaks)
+    returns = (found.levels_return or switches) and not _one_way(found.intercept_shifts)
+    return found._replace(breaks=breaks, levels_return=returns)
+
+
+def _one_way(jumps: Array) -> bool:
+    """Whether several shifts go in one direction, but for small steps back."""
+    return len(jumps) > 1 and bool(abs(jumps.sum()) > _ONE_WAY * np.abs(jumps).sum())
 
 
 def _among_extremes(series: PreparedSeries, shift: Break, jump: float) -> Break:
@@ -139,7 +158,7 @@ def unusual_end(series: PreparedSeries) -> int:
     # An outlier among the lags spoils the forecasts of ordinary values. So the values
     # must also lie far from the median of those just before them.
     level = design.partial_out(columns[-1])
-    medians = [np.median(level[:-count][-_BEFORE:]) for count in counts]
+    medians = [np.median(level[:-count][-WINDOW:]) for count in counts]
     sums = resid[::-1][:last].cumsum(), level[::-1][:last].cumsum() - counts * medians
     sizes = np.abs(sums).min(axis=0) / np.sqrt(counts)
     if not sizes.max() > _UNUSUAL * sigma:
@@ -205,7 +224,7 @@ def _slopes_around(
 # A date is the number of the first residual after the break.
 
 # How many dates are tried at once for new slopes: fewer if their matrices are large.
-_MOST_DATES, _FEWEST_DATES, _ELEMENTS = 200, 15, 2**22
+_MOST_DATES, _ELEMENTS = 200, 2**22
 
 
 def date_slopes(
@@ -216,9 +235,7 @@ def date_slopes(
         mean_statistics.weighting.columns(y)[0], shifts
     )[None]
     loglik, dates = np.full(rows.shape[-1], -np.inf), mean_statistics.slope_dates
-    count = min(
-        _MOST_DATES, max(_FEWEST_DATES, _ELEMENTS // mean_statistics.k_slopes**2)
-    )
+    count = min(_MOST_DATES, max(SLOPE_DATES, _ELEMENTS // mean_statistics.k_slopes**2))
     for _ in range(2):  # in a long sample, coarsely and then around the interval
         tried = thinned(dates, count)
         loglik[dates] = np.interp(

@@ -1,4 +1,4 @@
-"""The rows slope_break, mean_break and mean_regimes.
+"""The rows for the slopes and for the mean, and their wild bootstrap.
 
 Each score is the log of a likelihood ratio to the autoregression, by weighted least
 squares, averaged over its parameters or penalized for them. A row's statistic is the
@@ -8,15 +8,17 @@ and that would otherwise pass for the alternative. With a (+) b for log(e^a + e^
     slope_break  = slopes - (0 (+) (regimes - 2))
     mean_break   = (one (+) many) - (0.9 (0 (+) ma) (+) new_slopes)
     mean_regimes = (regimes (+) (many - 8))
-                   - (0 (+) (ma + 1) (+) one (+) (scale - 3) (+) new_slopes)
+                   - (0 (+) (ma + 1) (+) one (+) (scale - 3) (+) new_slopes
+                      (+) switching)
 
 The 0 is the autoregression's own score. The others are those of
 
     one, many    one shift of the mean, and two or more (`shifts`);
-    slopes       a break in all k slopes (`slopes`); new_slopes = slopes - 2 - 1.5 k;
-    ma           MA(1) errors, with which a mean can wander (`moving_average`);
-    regimes      a switching mean (`averages`);
-    scale        errors whose scale follows the lags' forecast, as counts do.
+    slopes       a break in all k slopes (`weighting`); new_slopes = slopes - 2 - 1.5 k;
+    ma           MA(1) errors, with which a mean can wander;
+    regimes      a switching mean;
+    scale        errors whose scale follows the lags' forecast, as counts do;
+    switching    regimes in a regressor's slope (`switching_ratios`).
 
 The simulated samples have no change at all, although the null of mean_regimes allows
 one shift. A real shift raises `one`, and so only lowers that statistic: the test is
@@ -29,6 +31,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
+from scipy.signal import lfilter
 
 from ..._core.arrays import Array, dot, log_mean_exp, total
 from ..._core.design import Design
@@ -54,7 +57,7 @@ from .weighting import (
 )
 
 LIKELY = 3.0  # the score beyond which other rows allow for a change or a moving average
-_SLOPE_DATES = 15
+SLOPE_DATES = 15  # over which the ratio of a break in the slopes is averaged
 # This tempers the moving average's likelihood. A real shift raises that score too, in
 # proportion to its own, so at full weight large shifts would be found no more often.
 _MA_WEIGHT = 0.9
@@ -67,6 +70,31 @@ _REGIMES_PENALTY = 2.0  # for regimes, where they compete with new slopes
 # For many shifts, as evidence of repeated change. The simulated samples have no shift,
 # so without it a second shift by chance, beside one that is real, would reject.
 _MANY_PENALTY = 8.0
+# For slope_regimes: how fast a slope reverts. Four values, 0.5 to 0.95, had no more
+# power. Residuals are bounded at so many times their mean size, against heavy tails.
+_RHOS, _CLIP = (0.6, 0.9), 3.0
+
+
+def switching_ratios(x: Array, resid: Array) -> Array:
+    """For each sample and slope, a t ratio of how persistent its score is.
+
+    `x` is (samples, slopes, nobs). The score is u_t = x_t tanh(e_t / 3), for weighted
+    residuals of mean size 1. With v_t = u_t sum_{s<t} rho^(t-s-1) u_s, the ratio is
+    sum v / sqrt(sum v^2), at the best rho. That is the score test of a slope that
+    follows an autoregression, with a denominator that allows for any variance.
+    """
+    sizes = np.abs(resid).mean(axis=1, keepdims=True)
+    bounded = np.tanh(resid / (_CLIP * sizes))
+    # Skewed errors give it a mean, and u would be as persistent as x.
+    bounded -= bounded.mean(axis=1, keepdims=True)
+    u = x * bounded[:, None]
+    v = np.array([u * lfilter([0, 1], [1, -rho], u) for rho in _RHOS])
+    return (total(v) / np.sqrt(dot(v, v) + np.finfo(float).tiny)).max(axis=0)
+
+
+def switching_slope_score(ratios: Array) -> Array:
+    """The log likelihood ratio that the largest of these t ratios stands for."""
+    return np.where(ratios > 0, ratios**2 / 2, -np.inf).max(axis=-1, initial=-np.inf)
 
 
 class Scores(NamedTuple):
@@ -78,6 +106,7 @@ class Scores(NamedTuple):
     scale: Array  # -inf without lags
     slopes: Array  # -inf if the model has none
     k_slopes: int
+    switching: Array  # of regressors' slopes only: a switching mean passes for a lag's
 
     @property
     def ma(self) -> Array:
@@ -109,14 +138,15 @@ class Scores(NamedTuple):
             self.shifts.one,
             self.scale - _SCALE_PENALTY,
             self.new_slopes,
+            self.switching,
         ]
         repeated = np.logaddexp(self.regimes, self.shifts.many - _MANY_PENALTY)
         return repeated - np.logaddexp.reduce(competing, initial=0.0)
 
     @property
-    def switching_wins(self) -> Array:
-        """Whether a switching mean has a higher score than many shifts."""
-        return self.regimes > self.shifts.many
+    def switching_wins(self) -> bool:
+        """Whether a switching mean beats many shifts, in the first sample."""
+        return bool(self.regimes[0] > self.shifts.many[0])
 
     @property
     def statistics(self) -> Array:
@@ -129,7 +159,7 @@ class MeanStatistics:
     """Computes the scores and statistics for one design and its weights."""
 
     def __init__(self, ordered: OrderedDesign, weights: Array) -> None:
-        design, self.k_shifting, self.k_regressors = ordered
+        design, self.k_shifting, self.k_regressors, self.explanatory = ordered
         self.design, self.weighting = design, Weighting(design, weights)
         self.k_slopes = self.k_regressors + len(design.lags)
         self.ma_models = [MovingAverage(self.weighting, theta) for theta in THETAS]
@@ -137,6 +167,13 @@ class MeanStatistics:
 
     def __call__(self, y: Array) -> Array:
         return self.scores(y).statistics
+
+    def slope_regressors(self, y: Array) -> Array:
+        """The weighted lags and regressors, net of all functions of time."""
+        fixed = np.broadcast_to(self.explanatory, (len(y), *self.explanatory.shape))
+        x = np.hstack([self.design.columns(y)[:, :-1], fixed]) * self.weighting.weights
+        of_time = self.weighting.basis[: len(self.design.basis) - self.k_regressors]
+        return x - x @ of_time.T @ of_time
 
     def scores(self, y: Array, given_shifts: bool = True) -> Scores:
         """The scores of each row of `y`.
@@ -156,9 +193,14 @@ class MeanStatistics:
             conditional_scale_ratio(fit, self.weighting.weights),
             np.full(len(y), -np.inf),
             self.k_slopes,
+            switching_slope_score(
+                switching_ratios(
+                    self.slope_regressors(y)[:, len(self.design.lags) :], fit.resid
+                )
+            ),
         )
         if self.k_slopes:
-            dates = thinned(self.slope_dates, _SLOPE_DATES)
+            dates = thinned(self.slope_dates, SLOPE_DATES)
             ratios = self.slope_ratios(rows, dates)
             # The slopes' score is still -inf, so they do not compete in this value.
             provisional = scores.mean_break
@@ -216,7 +258,6 @@ MIXTURES = Alternatives(*np.hstack([
 ]))
 # fmt: on
 _SMALLEST_SCALE = 0.3  # in `conditional_scale_ratio`, as a share of the average scale
-_TINY = 1e-20
 
 
 def iid_loglik(resid: Array) -> Array:
@@ -261,7 +302,9 @@ def conditional_scale_ratio(fit: Fit, weights: Array) -> Array:
     forecast -= forecast.mean(axis=1, keepdims=True)
     sizes = np.abs(fit.resid)
     sizes /= sizes.mean(axis=1, keepdims=True)
-    slope = dot(sizes, forecast) / np.maximum(dot(forecast, forecast), _TINY)
+    slope = dot(sizes, forecast) / np.maximum(
+        dot(forecast, forecast), np.finfo(float).tiny
+    )
     scale = np.maximum(1 + slope[:, None] * forecast, _SMALLEST_SCALE)
     return scaled_loglik(fit.resid, scale) - iid_loglik(fit.resid)
 

@@ -23,7 +23,7 @@ from ..._results.base import (
 )
 from ..._results.breaks import SERIES, SeriesPanel, date_columns, segment_lines
 from ..._results.tables import Table, frame_table
-from .verdicts import ROWS, Break, Estimates, Facts, sentences, verdicts
+from .verdicts import ROWS, Break, Conclusion, Estimates, verdicts
 
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
@@ -32,6 +32,7 @@ _MEANINGS = {
     "variance_changes": "any change in the variance",
     "variance_recurs": "repeated changes in the variance",
     "slope_break": "a break in the slopes",
+    "slope_regimes": "repeated changes in a slope",
     "mean_break": "any change in the mean",
     "mean_regimes": "repeated changes in the mean",
 }
@@ -39,6 +40,7 @@ _NULLS = {
     "variance_changes": "The errors are i.i.d., of any law. The mean may move.",
     "variance_recurs": "The variance changes at most once. The mean may move.",
     "slope_break": "The slopes are constant. The variance may move, the mean break.",
+    "slope_regimes": "The slopes change at most once. Variance and mean may move.",
     "mean_break": "The mean is constant. The variance may move.",
     "mean_regimes": (
         "A linear autoregression whose mean changes at most once. The variance may "
@@ -46,11 +48,11 @@ _NULLS = {
     ),
 }
 _METHOD = (
-    "Each statistic is the log of a likelihood ratio of the row's change to what its "
-    "null allows. The test is this package's own: simulations back its p-values, not a "
-    "theorem. They are not adjusted for the number of rows."
+    "A statistic is the log of a likelihood ratio of the row's change to what its null "
+    "allows; slope_regimes is a t ratio. The test is this package's own: simulations "
+    "back its p-values, not a theorem. They are not adjusted for the number of rows. A "
+    "slow drift can pass for a changing mean."
 )
-_LOOK_ALIKES = "A slow drift or a missing trend can pass for a changing mean."
 _ONLY_REPEATED = (
     "Of the mean's rows only mean_regimes rejects. So the shifts' dates are a weak "
     "description, and regimes may fit about as well."
@@ -65,9 +67,10 @@ _MADE_BY_EXTREMES = (
 class ChangesResults(MonteCarloResults):
     """The results of `changes`: a verdict on the mean, the slopes and the variance.
 
-    The rows are variance_changes, variance_recurs, slope_break (if the model has lags
-    or regressors), mean_break and mean_regimes. The plot shows the series with its
-    mean's path, and the volatility below it. Each break's 95% interval is shaded.
+    The rows are variance_changes, variance_recurs, slope_break and slope_regimes (if
+    the model has lags or regressors), mean_break and mean_regimes. The plot shows the
+    series with its mean's path, and the volatility below it. Each break's 95% interval
+    is shaded.
 
     See Also
     --------
@@ -97,12 +100,13 @@ class ChangesResults(MonteCarloResults):
     _slope_names: tuple[str, ...]
     _trending: bool
     _drifts: bool
-    # Pickles of version 0.1.0 lack the next fields, and get these defaults.
-    _levels_return: bool = True
-    _in_trend: bool = False
-    _unusual_end: int = 0
-    _regime_means: Array | None = None
-    _lowest: float | None = -5.0  # a floor that only that version's statistics had
+    _levels_return: bool
+    _in_trend: bool
+    _unusual_end: int
+    _regime_means: Array | None
+    _discrete: bool
+    _trend_fits: bool
+    _lowest: float | None  # a floor that only the statistics of 0.1.0 had
 
     _detects = Detects.CHANGING_PARTS
 
@@ -110,8 +114,9 @@ class ChangesResults(MonteCarloResults):
     def verdicts(self) -> pd.Series:
         """What the rows say of each part at the 5% level. "none" means none found.
 
-        mean is "regimes" if its levels come back, "break" if it shifts to new ones, or
-        "none". slopes is "break", "none", or "unclear" where a mean that moves more
+        mean is "regimes" if its levels come back, "break" if it shifts to new ones,
+        "none", or "unclear" for a persistent series that often repeats its last value.
+        slopes is "regimes", "break", "none", or "unclear" where a mean that moves more
         than once could be the cause; it is missing without lags and regressors.
         variance is "recurring", "break" or "none". With fewer than 19 replications
         nothing can be found, and every verdict is "unclear".
@@ -168,29 +173,25 @@ class ChangesResults(MonteCarloResults):
         return columns.set_axis(parts)
 
     def _answer(self, alpha: float) -> Sequence[Text]:
-        facts = Facts(
+        conclusion = Conclusion(
             self._candidates(),
             self._index,
             self._intercept_shifts,
             self._in_trend,
             self._drifts,
+            self._trend_fits,
             self._unusual_end,
         )
-        found, weaker = self._verdicts(alpha), self._verdicts(2 * alpha)
-        return sentences(facts, alpha, found, weaker, self.pvalues.to_dict())
+        return conclusion.sentences(alpha, *map(self._verdicts, (alpha, 2 * alpha)))
 
     def _finds_change(self, alpha: float) -> bool:
-        return set(self._verdicts(alpha).values()) != {"none"}
+        return bool(set(self._verdicts(alpha).values()) - {"none", "unclear"})
 
     def _verdict_notes(self, alpha: float) -> list[str]:
-        if (verdict := self._verdicts(alpha)["mean"]) == "none":
+        if self._verdicts(alpha)["mean"] != "break":
             return []
-        notes = []
-        if verdict == "break" and self.pvalues["mean_break"] > alpha:
-            notes.append(_ONLY_REPEATED)
-        if verdict == "break" and self._extremes_undo_shifts():
-            notes.append(_MADE_BY_EXTREMES)
-        return [*notes, _LOOK_ALIKES]
+        notes = [_ONLY_REPEATED] if self.pvalues["mean_break"] > alpha else []
+        return [*notes, _MADE_BY_EXTREMES] if self._extremes_undo_shifts() else notes
 
     def _extremes_undo_shifts(self) -> bool:
         """Whether the segments' averages differ half as much with the extreme dates."""
@@ -255,7 +256,7 @@ class ChangesResults(MonteCarloResults):
         kinks = self._in_trend and found["mean"] == "break"
         above.series(self._series)
         _draw_mean(above, usual, breaks["mean"], means, self._trending, kinks)
-        _draw_slopes(above, breaks.get("slopes", []))
+        above.breaks(breaks.get("slopes", []), "slopes", _SLOPES)
         above.extremes(self._series, self._aside, "set aside")
         _draw_volatility(below, self._resid, self._volatility, breaks["variance"])
         below.finish(_title({"variance": found.pop("variance")}, breaks), "volatility")
@@ -273,15 +274,8 @@ def verdicts_from(
 ) -> dict[str, str]:
     """The verdicts from these p-values: its own, or corrected for many series."""
     count, returning = len(results._intercept_shifts), results._levels_return
-    found = verdicts((pvalues <= alpha).to_dict(), count, returning)
+    found = verdicts((pvalues <= alpha).to_dict(), count, returning, results._discrete)
     return found if results._can_reject(alpha) else dict.fromkeys(found, "unclear")
-
-
-def _notes(sample: Sample, aside: Array) -> list[str]:
-    if not len(aside):
-        return []
-    dates = listed(list(sample.data.index[aside]))
-    return [f"Extreme dates are set aside, and not tested: {dates}."]
 
 
 def changes_results(
@@ -293,8 +287,9 @@ def changes_results(
     found: Estimates,
 ) -> ChangesResults:
     """Describe the test's outcome."""
-    rows = [row for row in ROWS if row != "slope_break" or len(observed) == len(ROWS)]
-    notes, (series,) = _notes(sample, found.aside), sample.series
+    rows = [row for row in ROWS if "slope" not in row or len(observed) == len(ROWS)]
+    (series,), dates = sample.series, listed(list(sample.data.index[found.aside]))
+    notes = [f"Extreme dates are set aside, and not tested: {dates}."] if dates else []
     fields = common_fields(
         sample,
         seed,
@@ -328,6 +323,8 @@ def changes_results(
         _in_trend=found.mean.in_trend,
         _unusual_end=found.unusual_end,
         _regime_means=found.regime_means,
+        _discrete=found.discrete,
+        _trend_fits=found.trend_fits,
         _lowest=None,
     )
 
@@ -363,11 +360,6 @@ def _draw_mean(
     entry = "mean" if shifts or regime_means is not None else "average"
     panel.segments(path, dates, "trend" if trending else entry)
     panel.breaks(shifts, "trend" if in_trend else "mean")
-
-
-def _draw_slopes(panel: SeriesPanel, breaks: Sequence[Break]) -> None:
-    """The break in the slopes, if there is one."""
-    panel.breaks(breaks, "slopes", _SLOPES)
 
 
 def _draw_volatility(

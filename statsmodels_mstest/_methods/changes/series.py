@@ -11,7 +11,7 @@ from ..._core.break_dates.estimates import fit_segments
 from ..._core.design import Design
 from ..._core.errors import InputError
 from ..._core.extremes import THRESHOLD, robust_sigma, set_aside
-from ..._core.formatting import listed
+from ..._core.formatting import joined, listed
 from ..._core.linear_model import LinearModel, fit_series
 from ..._core.local_scale import local_scale
 from ..._inputs.regressors import FixedRegressors
@@ -38,7 +38,7 @@ NOISELESS = 1e-9  # as a share of the linear model's sigma
 
 def check_length(sample: Sample, ordered: OrderedDesign) -> None:
     """Refuse a sample that cannot be split with enough residuals on both sides."""
-    design, _, k_regressors = ordered
+    design, k_regressors = ordered.design, ordered.k_regressors
     breaking = 1 + k_regressors + len(design.lags)
     others = len(design.basis) - 1 - k_regressors
     missing = max(_FEWEST, 2 * (breaking + SPARE)) + others - design.nobs
@@ -48,6 +48,8 @@ def check_length(sample: Sample, ordered: OrderedDesign) -> None:
     if design.kept is not None:
         count = design.span - design.nobs
         lost = f" Excluded or extreme dates take away {count} residuals."
+    if sample.added:
+        lost += f" The test added {joined(sample.added)}; augment=False does not."
     raise InputError(
         f"The sample is too short to split: with this {sample.model_name}, changes "
         f"needs at least {values + missing} values, and the series has {values}.{lost} "
@@ -91,17 +93,16 @@ def check_noise(sample: Sample, design: Design, resid: Array, dates: Array) -> N
 #    the statistic of mean_break exceeds 9. Or spells of any length come back to the
 #    same levels again and again, and their path has a score above 9.
 # 2. The best path is searched, first without weights, and again with those that its
-#    residuals give, if they are uneven.
+#    residuals give.
 # 3. The path is dropped if it leaves no noise, or if it may be a random walk's.
 # 4. With regimes, a second search adds the brief spells that the first passed over.
 #    They join the path that is taken out and drawn, but not the list of breaks.
 
 _CLEAR = 9.0  # a score that series without shifts almost never reach
-_WINDOW = 2 * SHORTEST - 1  # of a running median that removes only shorter spells
+WINDOW = 2 * SHORTEST - 1  # of a running median that removes only shorter spells
 # Regimes are clear only if so many spells of two dates or more, and this share of all
 # spells, lie at a level that recurs. Heavy tails give a few such spells by chance.
 _RECURRING_SPELLS, _RECURRING_SHARE = 6, 0.8
-_UNEVEN = 1.25  # the ratio of weights from which the path is searched again with them
 # Once regimes are clear, the rest of the series is searched again with this share of
 # the penalty, for brief spells that the first search passed over.
 _SECOND_SEARCH = 0.5
@@ -141,9 +142,8 @@ def find_clear_shifts(
     if not best.net.sigma[0] > NOISELESS:  # nothing would be left to test
         return None
     weights = 1 / local_scale(design, best.net.resid[0], PRIOR_DATES)
-    if weights.max() > _UNEVEN * weights.min():
-        search = PathSearch(design, weights, search.k_shifting)
-        best = search.best(y, search.first(y))
+    search = PathSearch(design, weights, search.k_shifting)
+    best = search.best(y, search.first(y))
     clear, reversion = _separate_outliers(search, y, best), 1 - best.net.phi.sum()
     if design.lags and design.nobs * reversion < _REVERSION[ordered.k_shifting]:
         steps = np.diff(clear.mean[design.positions]) * clear.weights[1:]
@@ -176,7 +176,7 @@ def _spikes(design: Design, y: Array, observed: Array) -> Array:
     at, dates = design.positions, np.flatnonzero(observed)
     fixed_part = y[at] - design.partial_out(y[at])
     level = y[dates] - np.interp(dates, at, fixed_part)
-    median, half = median_filter(level, _WINDOW), _WINDOW // 2
+    median, half = median_filter(level, WINDOW), WINDOW // 2
     median[:half], median[-half:] = median[half], median[-half - 1]
     excess = (level - median)[np.searchsorted(dates, at)]
     spikes = np.zeros(len(y))
@@ -238,6 +238,10 @@ def _separate_outliers(search: PathSearch, y: Array, best: FittedPath) -> ClearS
     )
 
 
+# A series is discrete if it repeats its last value at more than the first share of the
+# dates; or than the second, if it holds counts that move less than Poisson draws would.
+# The test takes about one in five such counts for regimes, if they are persistent.
+_DISCRETE, _SMALL_COUNTS = 0.25, 0.1
 _STILL = 0.5  # a series of rare events repeats its last value more often than this
 # Or else its errors are mostly tied: of their distances from their median, the first
 # quartile is at most this share of the 95th percentile.
@@ -256,6 +260,9 @@ class PreparedSeries(NamedTuple):
     # Whether it consists of rare events. They are its noise, though each would pass for
     # an extreme date or a brief spell, so nothing is taken out of such a series.
     sparse: bool
+    discrete: (
+        bool  # whether it is sparse, or often repeats its value as small counts do
+    )
 
     @property
     def clear_mean(self) -> Array:
@@ -271,7 +278,10 @@ def prepare(sample: Sample) -> PreparedSeries:
     check_moves(sample)
     model, clear, aside = whole, None, np.empty(0, int)
     observed = np.isfinite(sample.series[0])
-    sparse = bool(np.mean(np.diff(sample.series[0, observed]) == 0) > _STILL)
+    values = sample.series[0, observed]
+    still = float(np.mean(np.diff(values) == 0))
+    survive = sample.holds_counts and np.diff(values).var() / 2 < values.mean()
+    sparse, discrete = still > _STILL, still > (_SMALL_COUNTS if survive else _DISCRETE)
     if not sparse and (clear := find_clear_shifts(ordered, whole.y[0], observed)):
         net = whole.y - clear.path
         model = LinearModel.standardized(whole.design, net, whole.location, whole.scale)
@@ -279,7 +289,16 @@ def prepare(sample: Sample) -> PreparedSeries:
         model, aside = set_aside(model)
     if len(aside):
         model, ordered, regressors = _in_order(sample, model)
-    return PreparedSeries(whole, clear, model, ordered, regressors, aside, sparse)
+    return PreparedSeries(
+        whole,
+        clear,
+        model,
+        ordered,
+        regressors,
+        aside,
+        sparse,
+        sparse or discrete,
+    )
 
 
 def _in_order(

@@ -65,6 +65,7 @@ class OrderedDesign(NamedTuple):
     design: Design
     k_shifting: int  # the rows that may shift: 1 for the constant, or 2 with the trend
     k_regressors: int  # the last rows, which span the explanatory regressors
+    explanatory: Array  # those regressors themselves
 
     @classmethod
     def of(cls, design: Design, regressors: FixedRegressors) -> "OrderedDesign":
@@ -78,7 +79,9 @@ class OrderedDesign(NamedTuple):
         timed = np.concatenate([first, _beyond(of_time, first)])
         last = _beyond(design.basis, timed)
         basis = np.concatenate([timed, last])
-        return cls(replace(design, basis=basis), len(first), len(last))
+        return cls(
+            replace(design, basis=basis), len(first), len(last), regressors.explanatory
+        )
 
 
 def _beyond(rows: Array, basis: Array) -> Array:

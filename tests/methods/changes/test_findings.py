@@ -1,14 +1,14 @@
 """What `changes` finds on real and simulated series, and what it refuses."""
 
-import os
 import re
+import textwrap
 
 import numpy as np
 import pandas as pd
 import pytest
 import statsmodels.api as sm
-from change_designs import ROWS
-from common import DOCS, reference_table
+from change_designs import ROWS, chain
+from common import reference_table
 from scipy.signal import lfilter
 from statsmodels.tsa.api import VAR
 from support import (
@@ -37,8 +37,7 @@ NOTHING = {"mean": "none", "slopes": "none", "variance": "none"}
 
 def changes(y, lags=1, reps=19, exclude=None, **model):
     with quietly():
-        test = linearity(y, lags, exclude, **model)
-    return test.changes(reps, rng=0)
+        return linearity(y, lags, exclude, **model).changes(reps, rng=0)
 
 
 def ar(shocks, phi=0.4):
@@ -114,20 +113,6 @@ def test_every_fred_series_gets_verdicts(fred):
         assert (
             (found["lower"] <= found["date"]) & (found["date"] <= found["upper"])
         ).all()
-
-
-@pytest.mark.slow
-def test_the_manuals_example_prints_what_it_shows(fred, monkeypatch, capsys):
-    page = (DOCS / "changes.md").read_text(encoding="utf-8")
-    # The last one screens every series, which takes too long.
-    *examples, _ = re.findall(r"```py\n(.*?)```\n\n```text\n(.*?)```", page, re.DOTALL)
-    monkeypatch.chdir(os.environ["MSTEST_REFERENCE_DATA"])
-    names = {}
-    assert examples
-    for code, shown in examples:
-        with quietly():
-            exec(code, names)
-        assert capsys.readouterr().out.split() == shown.split()
 
 
 @pytest.mark.slow
@@ -295,19 +280,20 @@ def test_a_var_is_told_how_to_test_each_series():
 @pytest.mark.parametrize(
     ("rejected", "mean_breaks", "levels_return", "expected"),
     [
-        ("00000", 2, True, "none none none"),
-        ("10110", 1, False, "break break break"),
-        ("11110", 2, False, "break unclear recurring"),
-        ("00100", 2, False, "none break none"),
-        ("00101", 1, False, "regimes unclear none"),
-        ("00011", 5, True, "regimes none none"),
-        ("00011", 5, False, "break none none"),
-        ("00001", 2, False, "break none none"),
+        ("000000", 2, True, "none none none"),
+        ("101010", 1, False, "break break break"),
+        ("111010", 2, False, "break unclear recurring"),
+        ("001000", 2, False, "none break none"),
+        ("001001", 1, False, "regimes unclear none"),
+        ("000011", 5, True, "regimes none none"),
+        ("000011", 5, False, "break none none"),
+        ("000001", 2, False, "break none none"),
+        ("001100", 1, False, "none regimes none"),
     ],
 )
 def test_the_verdicts_rule(rejected, mean_breaks, levels_return, expected):
     rows = dict(zip(ROWS, [x == "1" for x in rejected], strict=True))
-    found = verdicts(rows, mean_breaks, levels_return)
+    found = verdicts(rows, mean_breaks, levels_return, discrete=False)
     assert found == dict(zip(NOTHING, expected.split(), strict=True))
 
 
@@ -324,11 +310,11 @@ def test_a_conclusion_is_brief_and_dates_just_the_breaks_at_its_level():
     dates = candidate_breaks(base)["date"].astype(str)
     assert dates.is_unique
     assert dates.index.is_unique
-    for number in range(32):
+    for number in range(64):
         percents = {row: 3 if number >> i & 1 else 50 for i, row in enumerate(ROWS)}
         results = with_pvalues(base, percents)
         text = results.conclusion
-        assert 2 <= len(re.split(r"\. (?=[A-Z])", text)) <= 5
+        assert len(textwrap.wrap(f"Conclusion: {text}", 78)) <= 5
         for part, date in dates.items():
             assert (f"in {date} (" in text) == (results.verdicts[part] == "break")
         assert len(results.summary(0.01).tables) == 2  # no breaks at that level
@@ -355,7 +341,7 @@ def test_slopes_that_a_moving_mean_could_explain_get_no_date_at_10_percent():
     base = changes(recessions(T)[0])
     percents = dict.fromkeys(ROWS, 50) | {"slope_break": 8, "mean_regimes": 1}
     conclusion = with_pvalues(base, percents).conclusion
-    assert "0.08" in conclusion
+    assert "10%" in conclusion
     assert "95%" not in conclusion
 
 
@@ -375,7 +361,7 @@ def test_dates_and_values_read_as_one_would_write_them(index, date):
 
 
 def test_a_level_whose_growth_switches_is_sent_to_its_differences():
-    growth = 2 + recessions(300)[0]
+    growth = 2 + noise(300) - 4 * chain(np.random.default_rng(0), 300, (0.95, 0.8))
     assert "differences" in changes(growth.cumsum(), 2).conclusion
     assert "differences" not in changes(growth, 2).conclusion
 

@@ -1,10 +1,12 @@
-"""The five statistics, against the formulas in the manual."""
+"""The six statistics, against the formulas in the manual."""
 
 import numpy as np
 import pytest
 from plain_changes import Plain
 from scipy.signal import lfilter
 from support import linearity, noise
+
+from statsmodels_mstest._methods.changes import fitted_mean
 
 T = 64
 TIME = np.arange(T)
@@ -29,8 +31,9 @@ SERIES = {
 
 
 @pytest.mark.parametrize("kind", SERIES)
-def test_the_statistics_follow_their_formulas(kind):
-    results = linearity(SERIES[kind]).changes(1, rng=0)
+def test_the_statistics_follow_their_formulas(kind, monkeypatch):
+    monkeypatch.setattr(fitted_mean, "_MOST_REGIMES", 1)  # they have their own tests
+    results = linearity(SERIES[kind]).changes(1, augment=False, rng=0)
     assert results.set_aside.empty
     np.testing.assert_allclose(
         results.statistics, Plain(SERIES[kind]).statistics(), atol=1e-6

@@ -27,7 +27,9 @@ class Regression:
         self.design = self.model.design
         self.at, self.n = self.design.positions, self.design.nobs
         self.w = np.exp(0.4 * noise(self.n, 2))
-        self.rows = MeanStatistics(OrderedDesign(self.design, 1, 2), self.w)
+        self.rows = MeanStatistics(
+            OrderedDesign(self.design, 1, 2, fixed[self.at - 3].T), self.w
+        )
         self.weighting = self.rows.weighting
         series = self.model.y[0]
         self.y = series[self.at]
@@ -132,7 +134,7 @@ def test_a_long_samples_slope_break_is_dated_as_by_trying_every_date():
     n, x = 3000, noise(3000, 1)
     y = x * (1 + 0.6 * (np.arange(n) >= 1234)) + noise(n)
     model = estimate(y, x[:, None], (), np.zeros(n, dtype=bool))
-    rows = MeanStatistics(OrderedDesign(model.design, 1, 1), np.ones(n))
+    rows = MeanStatistics(OrderedDesign(model.design, 1, 1, x[None]), np.ones(n))
     net = rows.net_of_shifts(rows.weighting.columns(model.y)[0], NO_SHIFTS)
     every = np.full(n, -np.inf)
     every[rows.slope_dates] = rows.slope_ratios(net[None], np.array(rows.slope_dates))[

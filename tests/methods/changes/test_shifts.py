@@ -84,13 +84,13 @@ def test_levels_that_come_back_are_regimes_and_the_plot_follows_them(gap, lags):
 def test_a_shift_too_recent_to_tell_is_an_unusual_end(count):
     results = changes(noise(T) + 8 * (T - count <= TIME))
     assert results.verdicts["mean"] == "none"
-    assert re.search(f"unusual.* {T - count}, lies? far", results.conclusion)
+    assert re.search(f"unusual.* {T - count}:", results.conclusion)
     assert "unusual" not in changes(noise(T)).conclusion
 
 
 def test_an_unusual_end_starts_at_its_first_date_that_is_not_excluded():
     results = changes(noise(T) + 8 * (TIME >= 244), 0, exclude=[246, 247, 248])
-    assert re.search("unusual.* 244, lie", results.conclusion)
+    assert re.search("unusual.* 244:", results.conclusion)
 
 
 @pytest.mark.parametrize(("nobs", "phi"), [(40, 0.7), (100, 0.9), (200, 0.95)])
