@@ -7,10 +7,11 @@ from typing import TypeAlias
 import numpy as np
 import pandas as pd
 
+from .._core.arrays import Array
 from .._core.errors import ArgumentError, InputError
 from .._core.formatting import listed
 from .dates import as_dates, as_numbers, as_text, read_dates, years_in
-from .spacing import is_annual, skipped_rows
+from .spacing import is_annual
 from .tables import unknown_column
 
 # What `dates=` takes: the columns that hold the dates, or False for none.
@@ -25,7 +26,11 @@ _PARTS = {
     "hour": r"hour|hr|(.* )?time",
     "minute": r"minute",
 }
-_DATE_NAME = re.compile(r"(.* )?(date|datetime|time|timestamp|period|month|week|year)")
+_DATE_NAME = re.compile(
+    r"(.* )?(date|datetime|time|timestamp|period|month|week|year|yr)|t|obs"
+)
+_EARLIEST = 1500
+_UNEVEN = 1.15  # the ratio of a clock's steps stays below it, as that of months does
 
 
 def _plain_name(name: Hashable) -> str:
@@ -34,25 +39,41 @@ def _plain_name(name: Hashable) -> str:
     return " ".join(words).lower()
 
 
-def _holds_dates(name: str, cells: pd.Series) -> bool:
-    """Whether a column labels the rows in time. Numbers need a name, or even steps."""
-    if cells.dtype.kind == "f" and not _DATE_NAME.fullmatch(name):
-        first = cells.to_numpy(float, na_value=0)[:99]
-        if (first != first.round()).any():  # the usual case: quick in a wide table
-            return False
-    labels = pd.Index(cells)
-    if cells.dtype.kind in "bcm" or cells.nunique() < min(len(cells), 2):
-        return False
-    if (numbers := as_numbers(labels)) is None:
-        return read_dates(labels) is not None or years_in(labels) is not None
+def _is_clock(name: str, numbers: Array) -> bool:
+    """Whether numbers measure time. Two signs must say so, since a series may give one.
+
+    The signs are the name, the size of a year or more, and steps that are even.
+    """
     numbers = numbers[np.isfinite(numbers)]
-    if _DATE_NAME.fullmatch(name) and numbers.min() > 1500:
-        return True
-    if (dates := as_dates(pd.Index(numbers))) is None or len(dates) < 3:
+    named, large = bool(_DATE_NAME.fullmatch(name)), numbers.min() > _EARLIEST
+    if not (named or large) or (len(numbers) > 1 and not np.ptp(numbers)):
         return False
-    steady = dates.is_monotonic_increasing or dates.is_monotonic_decreasing
-    dates = dates.dropna().sort_values()
-    return steady and dates.is_unique and skipped_rows(dates).sum() < len(dates) / 10
+    steps = np.diff(numbers) * np.sign(numbers[-1] - numbers[0])
+    steps = steps[steps != 0]
+    one_way = len(steps) > 1 and steps.min() > 0
+    # Such digits as 200909 are dates in any order, but a price may look like a year.
+    dates = as_dates(pd.Index(numbers)) if large and not (numbers % 1).any() else None
+    if dates is not None and (named or not (is_annual(dates) or dates.hasnans)):
+        return True
+    if named and large:  # but a "waiting time" may be large too
+        return one_way or name.endswith(("date", "datetime", "timestamp"))
+    return one_way and (
+        steps.max() < _UNEVEN * steps.min() or np.mean(steps == 1) > 0.6
+    )
+
+
+def _holds_dates(name: str, cells: pd.Series) -> bool:
+    """Whether a column labels the rows in time."""
+    if cells.dtype.kind in "bc" or not cells.count():
+        return False
+    if cells.dtype.kind in "iuf":  # the usual case, which must be quick in a wide table
+        numbers = cells.to_numpy(float, na_value=np.nan)
+        return bool(np.isfinite(numbers).any()) and _is_clock(name, numbers)
+    if cells.nunique() < min(len(cells), 2):
+        return False
+    if (parsed := as_numbers(labels := pd.Index(cells))) is not None:
+        return _is_clock(name, parsed)
+    return read_dates(labels) is not None or years_in(labels) is not None
 
 
 def date_columns(table: pd.DataFrame, date_format: str | None) -> list[int]:
@@ -73,11 +94,14 @@ def date_columns(table: pd.DataFrame, date_format: str | None) -> list[int]:
             return [i]
         if date_format is None and i != parts.get("year") and _holds_dates(name, cells):
             whole.append(i)
+    # Dates that we can read are a better guide than others, and so are their parts.
+    readable = [i for i in whole if as_dates(pd.Index(table.iloc[:, i])) is not None]
+    whole = readable or ([] if "year" in parts else whole)
     if distinct := [i for i in whole if table.iloc[:, i].dropna().is_unique]:
         _refuse_disagreement(table.iloc[:, distinct])
         return distinct[:1]
     clock = [parts.pop(x) for x in ("hour", "minute") if x in parts]
-    if whole:
+    if whole and "year" not in parts:
         return list(dict.fromkeys([whole[0], *clock]))
     if "month" in parts:
         parts.pop("quarter", None)

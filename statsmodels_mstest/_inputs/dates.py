@@ -122,12 +122,15 @@ def _readings(labels: tuple[str, ...]) -> tuple[pd.Index, ...]:
         words = [x if len(x) == len(middle) else "" for x in labels]
     else:
         words = [" ".join(_WORD.findall(label)) for label in labels]
+    written = np.array(list(map(bool, labels)))
     ranked: dict[tuple[int, ...], list[pd.Index]] = {}
     for layout, freq in formats:
         if pd.to_datetime(probes, format=layout, errors="coerce").isna().all():
             continue
         dates = _parsed(words, layout, freq)
-        if 2 * (read := dates.notna().sum()) <= len(text) or _fills_the_holes(dates):
+        if 2 * (read := dates.notna().sum()) <= len(text) or _fills_the_holes(
+            dates[written]
+        ):
             continue
         one_way = _runs_one_way(dates)
         usual = freq != "Q" or not _PADDED.search(middle)  # 2009-03 is rather a month

@@ -144,6 +144,10 @@ def raw_columns(
 
     Those of the caller's that have the table's rows are sorted and blanked like it.
     """
+    if table.columns.nlevels > 1:
+        raise InputError(
+            "The columns have several levels. Keep one, with droplevel or xs."
+        )
     for name in table.columns:
         # Outside of brackets, a-b is a without b, and patsy has no complaint.
         if "-" in str(name).strip("-") and str(name) in re.sub(r"\(.*?\)", "", formula):

@@ -80,6 +80,12 @@ def skipped_rows(dates: pd.Index) -> Array:
     return np.where(long, np.maximum(np.round(steps / step) - 1, 1), 0).astype(int)
 
 
+def early_steps(dates: pd.Index) -> Array:
+    """Which steps are under half the usual one, in data that are months apart."""
+    steps = _steps(dates)
+    return (steps > 0) & (steps < months_apart(dates) * _MONTH / 2)
+
+
 def with_rows_between(labels: pd.Index, rows: Array) -> pd.Index:
     """A label for every row from the first of `rows` to the last, which have `labels`.
 

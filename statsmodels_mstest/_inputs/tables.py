@@ -54,8 +54,6 @@ def unknown_column(name: Hashable, table: pd.DataFrame) -> str:
     hint = f" Did you mean {folded[close[0]]!r}?" if close else ""
     if name in table.index.names:
         hint = " It is the index: reset_index() makes it a column."
-    elif table.columns.nlevels > 1:
-        hint = " They have several levels: keep one, with droplevel or xs."
     columns = listed(list(map(repr, names)), 20)
     return f"There is no column {name!r}. The columns are {columns}.{hint}"
 

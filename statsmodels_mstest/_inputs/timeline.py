@@ -1,7 +1,9 @@
 """The rows of a table in the order of time: which dates, sorted, with gaps marked."""
 
+import re
 from dataclasses import dataclass, replace
 from functools import cached_property
+from itertools import pairwise
 from typing import Any
 
 import numpy as np
@@ -15,6 +17,7 @@ from .dates import as_dates, as_numbers, as_text, joined_labels, read_dates, yea
 from .spacing import (
     Seasons,
     calendar_seasons,
+    early_steps,
     following,
     is_annual,
     is_dated,
@@ -113,7 +116,15 @@ class Timeline:
 
     def with_gaps(self) -> "Timeline":
         """With a row for each date that is skipped."""
-        if self.dates is None or not (skipped := skipped_rows(self.dates)).any():
+        if self.dates is None:
+            return self
+        if (early := early_steps(self.dates)).any():
+            first, second = map(show, self.index[early.argmax() :][:2])
+            raise InputError(
+                f"The dates have more than one frequency: {second} follows {first} far "
+                "sooner than usual. Keep the rows of one frequency."
+            )
+        if not (skipped := skipped_rows(self.dates)).any():
             return self
         if skipped.sum() >= len(self):
             first, second = map(show, self.index[skipped.argmax() :][:2])
@@ -145,11 +156,26 @@ def _clock(labels: pd.Index) -> Array | None:
     return years_in(labels) if (numbers := as_numbers(labels)) is None else numbers
 
 
+def _counts_down(labels: pd.Index) -> Array:
+    """Where the one number that changes in a text falls, if it mostly does."""
+    numbers = [
+        list(map(int, re.findall(r"\d+", x))) for x in as_text(labels.to_flat_index())
+    ]
+    moves = np.zeros(len(labels) - 1)
+    for row, pair in enumerate(pairwise(numbers)):
+        changes = [b - a for a, b in zip(*pair, strict=False) if a != b]
+        moves[row] = np.sign(changes[0]) if len(changes) == 1 else 0
+    return (moves < 0) & (moves.sum() < 0)
+
+
 def refuse_disorder(labels: pd.Index, clock: Any = None, distinct: bool = True) -> None:
     """Refuse a repeated label, and dates or other numbers in time that fall."""
     if clock is None and (clock := _clock(labels)) is None:
         return
-    if (falls := np.asarray(clock[1:] < clock[:-1])).any():
+    falls = np.asarray(clock[1:] < clock[:-1])
+    if not is_dated(clock) and labels.dtype.kind not in "iufm":
+        falls = falls | _counts_down(labels)
+    if falls.any():
         first, second = map(show, labels[falls.argmax() :][:2])
         raise InputError(
             f"The rows run backwards: {second} follows {first}. Put them in order from "
@@ -230,13 +256,15 @@ def read_timeline(
     time = Timeline(labels, parsed, as_given.own, columns=tuple(columns))
     if (undated := np.asarray(pd.isna(clock))).any():
         time, clock = _without_notes(time, undated, table), clock[~undated]
-    if time.dates is None:
-        refuse_disorder(time.index, clock)
-        return time
-    if is_annual(clock) and 2 * clock.nunique() <= len(clock):
-        # Years beside seasons or weeks that we do not read order the rows only in part.
-        refuse_disorder(time.index, clock.asi8, distinct=False)
+    # Years beside seasons or weeks that we do not read order the rows only in part.
+    years = is_annual(parsed) or (parsed is None and labels.dtype.kind in "iu")
+    if years and 2 * time.index.nunique() <= len(time):
+        refuse_disorder(time.index, as_numbers(time.index), distinct=False)
         return replace(time, index=time.own, dates=None)
+    if parsed is None:
+        refuse_disorder(time.index, clock)
+        counts_rows = columns and not named and are_row_numbers(labels.rename(None))
+        return replace(time, index=time.own) if counts_rows else time
     if sort and not clock.is_monotonic_increasing:
         time = time[clock.argsort(kind="stable")]
         clock = time.dates

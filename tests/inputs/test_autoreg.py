@@ -36,7 +36,7 @@ def test_every_specification_gives_autoregs_estimates_in_every_test(gnp, model):
     found = results["lmc"].ar_params.loc["prod"]
     np.testing.assert_allclose(found, expected.params[found.index].astype(float))
     assert results["likelihood_ratio"].llf_null == pytest.approx(expected.llf)
-    assert {r.nobs for r in results.values()} == {expected.nobs}
+    assert {r.nobs for r in results.values() if not r.added} == {expected.nobs}
     assert f"{expected.resid.index[0]} - 1984Q4" in str(results)
     assert ((results.pvalues > 0) & (results.pvalues <= 1)).all()
 

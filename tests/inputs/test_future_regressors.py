@@ -97,6 +97,8 @@ def test_no_forecast_is_wrong_in_silence(data):
         CALENDARS[calendar],
         draw("formula", "log", "AutoReg", "exog_tvtp", "arrays"),
     )
+    if kind == "arrays" and names[0] == "x2":  # the fit calls its first column x1
+        names = "x1", "x2"
     spelling, in_column = (
         draw(*range(len(ways))),
         kind != "AutoReg" and draw(False, True),

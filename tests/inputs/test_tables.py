@@ -74,10 +74,20 @@ UNREAD = {
     "short years": {
         "m": foreign("ene feb mar abr may jun jul ago sep oct nov dic", "{0}-{2:02}")
     },
+    "fractions, any name": {"when": 1995 + np.arange(N) / 4},
+    "serial days, any name": {"Datum": (DAYS - pd.Timestamp("1899-12-30")).days},
+    "foreign years": {"ano": MONTHS.year},
+    "days of one year": {"day": DAYS.shift(99, "D").strftime("%A, %B %d, %Y")},
+    "a count": {"time": np.arange(N)},
     "ISO weeks": {"week": WEEKS.strftime("%G-W%V")},
     "weeks in digits": {"week": WEEKS.strftime("%G%V").astype(int)},
     "fiscal years": {"FY": [f"{x}/{(x + 1) % 100:02}" for x in YEARS.year]},
     "seasons": {"SEAS": ["DJF", "MAM", "JJA", "SON"] * (N // 4), "YR": QUARTERS.year},
+}
+# Numbers that are no dates by their name or by their size, and so only by their steps.
+KNOWN_BY_THEIR_STEPS = {
+    *("years", "foreign years", "a count"),
+    *("fractions, any name", "serial days, any name"),
 }
 ORDERS = {
     "oldest first": np.arange(N),
@@ -131,12 +141,16 @@ def with_flaw(table, flaw):
 )
 def test_any_table_gives_the_clean_result_or_is_refused(spelling, order, kind, flaw):
     dates, columns = READ.get(spelling, (None, UNREAD.get(spelling)))
+    if order in ("shuffled", "two parts") and spelling in KNOWN_BY_THEIR_STEPS:
+        order = "newest first"
     table, absent = pd.DataFrame(columns | VALUES).iloc[ORDERS[order]], ()
     # Pauses in daily data are holidays, and a year does not show a repeated season.
     if flaw == "gap" and dates is not None and not {*dates} & {*DAYS, *HOURS}:
         absent = 30, 31, 32, 70
         table = table.drop(list(absent))
-    elif flaw not in (None, "gap") and (flaw, spelling) != ("repeated row", "seasons"):
+    elif flaw not in (None, "gap") and not (
+        flaw == "repeated row" and spelling in ("seasons", "foreign years")
+    ):
         table = with_flaw(table, flaw)
     try:
         found = resid(KINDS[kind](table))
@@ -205,6 +219,12 @@ def test_a_year_among_months_is_refused(layout, stray):
             linearity(y)
 
 
+def test_quarters_that_turn_into_months_are_refused():
+    dates = pd.date_range("1970", periods=N - 30, freq="QS").append(FIRSTS[:30])
+    with pytest.raises(mst.InputError, match="more than one frequency"):
+        resid(pd.DataFrame(VALUES, dates))
+
+
 def test_two_columns_of_dates_must_agree():
     table = pd.DataFrame({"start": FIRSTS, "end": FIRSTS.shift(1), **VALUES})[::-1]
     np.testing.assert_allclose(resid(table.assign(vintage="2020-01-01")), clean())
@@ -226,6 +246,7 @@ def test_series_that_only_resemble_dates_are_tested():
     columns = {
         "10 year": 5 + noise(N),
         "3 month": 4 + noise(N, 1),
+        "waiting time": rng.integers(4000, 9000, N),
         "weekly": 7 * rng.integers(1000, 1030, N),
         "people": 40000 + rng.integers(27, 35, N).cumsum(),
         "price": rng.integers(1900, 2100, N),
