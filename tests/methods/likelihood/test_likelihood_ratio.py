@@ -176,8 +176,8 @@ def test_exog_tvtp_is_never_shifted_or_reversed_in_silence(gnp):
     z, test = pd.Series(noise(135)), linearity(gnp.to_numpy(), 1)
     with pytest.raises(mst.InputError, match="cannot be matched"):
         test.likelihood_ratio(exog_tvtp=z[:-1])
-    with pytest.raises(mst.InputError, match="backwards"):
-        test.likelihood_ratio(exog_tvtp=z.set_axis(gnp.index)[::-1])
+    fits = (test.fit(exog_tvtp=x, starts=2) for x in (z, z.set_axis(gnp.index)[::-1]))
+    assert len({fit.llf for fit in fits}) == 1
 
 
 def test_exog_tvtp_may_come_from_the_frame_of_a_formula(gnp):
