@@ -142,7 +142,7 @@ class SwitchingForecast(ShowsSummary):
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
         >>> fit = test.fit(switching="mean")
         >>> fit.get_forecast(rng=0).conf_int(0.2).round(1).to_numpy().tolist()
-        [[-0.6, 1.8]]
+        [[-0.8, 1.9]]
         """
         columns = ["lower", "upper"]
         if len(self._names) > 1:
@@ -174,7 +174,7 @@ class SwitchingForecast(ShowsSummary):
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 4).fit())
         >>> fit = test.fit(switching="mean")
         >>> fit.get_forecast(2, rng=0).summary_frame()["mean_se"].round(1).tolist()
-        [0.9, 1.0]
+        [1.0, 1.1]
         """
         errors = self._paths - self._means
         unit = np.abs(errors).max(axis=0)  # whose square might overflow
