@@ -30,7 +30,7 @@ _DATE_NAME = re.compile(
     r"(.* )?(date|datetime|time|timestamp|period|month|week|year|yr)|t|obs"
 )
 _EARLIEST = 1500
-_UNEVEN = 1.15  # the ratio of a clock's steps stays below it, as that of months does
+_UNEVEN, _NEARLY_ALL = 0.12, 0.9  # Months differ by less; and gaps are few.
 
 
 def _plain_name(name: Hashable) -> str:
@@ -48,18 +48,22 @@ def _is_clock(name: str, numbers: Array) -> bool:
     named, large = bool(_DATE_NAME.fullmatch(name)), numbers.min() > _EARLIEST
     if not (named or large) or (len(numbers) > 1 and not np.ptp(numbers)):
         return False
-    steps = np.diff(numbers) * np.sign(numbers[-1] - numbers[0])
+    steps = np.diff(numbers)
     steps = steps[steps != 0]
-    one_way = len(steps) > 1 and steps.min() > 0
+    steps = (
+        steps / np.median(steps) if len(steps) > 1 and np.median(steps) else 0 * steps
+    )
+    one_way = len(steps) > 1 and np.mean(steps > 0) > _NEARLY_ALL
     # Such digits as 200909 are dates in any order, but a price may look like a year.
     dates = as_dates(pd.Index(numbers)) if large and not (numbers % 1).any() else None
     if dates is not None and (named or not (is_annual(dates) or dates.hasnans)):
         return True
     if named and large:  # but a "waiting time" may be large too
         return one_way or name.endswith(("date", "datetime", "timestamp"))
-    return one_way and (
-        steps.max() < _UNEVEN * steps.min() or np.mean(steps == 1) > 0.6
-    )
+    if not one_way:
+        return False
+    workdays = np.mean(np.abs(np.diff(numbers)) == 1) > 0.6
+    return bool(workdays or np.mean(np.abs(steps - 1) < _UNEVEN) > _NEARLY_ALL)
 
 
 def _holds_dates(name: str, cells: pd.Series) -> bool:
@@ -95,10 +99,12 @@ def date_columns(table: pd.DataFrame, date_format: str | None) -> list[int]:
         if date_format is None and i != parts.get("year") and _holds_dates(name, cells):
             whole.append(i)
     # Dates that we can read are a better guide than others, and so are their parts.
-    readable = [i for i in whole if as_dates(pd.Index(table.iloc[:, i])) is not None]
-    whole = readable or ([] if "year" in parts else whole)
+    if len(whole) + ("year" in parts) > 1:
+        read = [i for i in whole if as_dates(pd.Index(table.iloc[:, i])) is not None]
+        whole = read or ([] if "year" in parts else whole)
     if distinct := [i for i in whole if table.iloc[:, i].dropna().is_unique]:
-        _refuse_disagreement(table.iloc[:, distinct])
+        if len(distinct) > 1:
+            _refuse_disagreement(table.iloc[:, distinct])
         return distinct[:1]
     clock = [parts.pop(x) for x in ("hour", "minute") if x in parts]
     if whole and "year" not in parts:

@@ -45,10 +45,8 @@ _FORMATS = dict.fromkeys(
 
 def as_text(labels: pd.Index) -> list[str]:
     """The labels as they would stand in a file; empty where they are missing."""
-    return [
-        "" if missing else show(label).strip()
-        for label, missing in zip(labels.tolist(), labels.isna(), strict=True)
-    ]
+    cells = np.where(labels.isna(), "", labels.to_numpy(object)).tolist()
+    return [(cell if type(cell) is str else show(cell)).strip() for cell in cells]
 
 
 def joined_labels(columns: pd.DataFrame) -> pd.Index:
@@ -162,9 +160,14 @@ def as_numbers(labels: pd.Index) -> Array | None:
         return labels.total_seconds().to_numpy()
     if is_dated(labels) or labels.dtype.kind == "b" or labels.nlevels > 1:
         return None
-    cells = labels if labels.dtype.kind in "iuf" else np.array(as_text(labels), object)
-    numbers = pd.array(pd.to_numeric(cells, errors="coerce"), dtype="Float64")
-    numbers = numbers.to_numpy(float, na_value=np.nan)
+    if labels.dtype.kind in "iuf":
+        numbers = labels.to_numpy(float, na_value=np.nan)
+    else:
+        known = labels.dropna()
+        probes = as_text(known[:: len(known) // _PROBES + 1])
+        if not np.isfinite(pd.to_numeric(probes, errors="coerce")).any():
+            return None
+        numbers = pd.to_numeric(as_text(labels), errors="coerce").astype(float)
     return numbers if 2 * np.isfinite(numbers).sum() > labels.notna().sum() else None
 
 

@@ -4,7 +4,6 @@ Rows are matched by their dates if both sides have dates, and else by the user's
 labels, such as a table's row numbers. Only rows without either go by position.
 """
 
-from collections.abc import Iterable
 from typing import Any
 
 import numpy as np
@@ -31,6 +30,8 @@ def _keys(dates: Any, model: Any) -> pd.Index:
 
     A quarter may come as a period, as text, or as its first or its last day.
     """
+    if isinstance(model, pd.PeriodIndex) and dates.dtype == model.dtype:
+        return pd.Index(dates.asi8)
     months, intraday = months_apart(model), usual_step(model) < 1
     zoned = [x for x in (dates, model) if getattr(x, "tz", None)]
     if len(zoned) == 2:
@@ -44,7 +45,7 @@ def _keys(dates: Any, model: Any) -> pd.Index:
     if isinstance(dates, pd.PeriodIndex):
         calendar = "-" not in dates.freqstr.removesuffix("-DEC")
         # As text, a fiscal 2020Q1 does not say in which month it starts.
-        if dates.freq == freq or (calendar and type(dates.freq) is type(freq)):
+        if calendar and type(dates.freq) is type(freq):
             return pd.Index(dates.asi8)
         if not calendar or months_in(dates[0]) != months:
             raise InputError(f"Periods of {dates.freqstr} are not the model's dates.")
@@ -123,14 +124,17 @@ def _continued(model: Timeline, count: int, new: Timeline | None) -> Timeline | 
     """The model's rows and `count` more; None if neither `new` nor a rule tells."""
     if new is not None and _is_unlabelled(new, model):
         new = None
-    own, dates = _longer(model.own, count, new and new.own), None
+    own = None if is_dated(model.own) else _longer(model.own, count, new and new.own)
+    dates = None
     if model.dates is None:
         index = _longer(model.index, count, new and new.index)
         index = own if index is None else index
     else:
         dated = new is not None and new.dates is not None
-        more = following(model.dates, count)
-        more = _like_the_model(new.dates, model.dates) if new and dated else more
+        if new and dated:
+            more = _like_the_model(new.dates, model.dates)
+        else:
+            more = following(model.dates, count)
         if more is None:
             return None
         dates = model.dates.append(more).rename(model.dates.name)
@@ -171,13 +175,11 @@ def joined(model: Timeline, new: Timeline) -> Timeline:
     return time.with_gaps()
 
 
-def with_future(model: Timeline, steps: int, tables: Iterable[Timeline]) -> Timeline:
+def with_future(model: Timeline, steps: int, tables: list[Timeline]) -> Timeline:
     """The model's rows and the next ones, which a table tells where no rule does."""
     time, dates = _continued(model, steps, None), model.dates
-    # A table's next dates may follow a somewhat longer pause than any in the sample.
-    longest = 0 if dates is None else longest_step(dates) + _HOLIDAY
     may_close = False  # as a market does, so that a rule may not know the next holiday
-    if dates is not None and usual_step(dates) < 7:
+    if tables and dates is not None and usual_step(dates) < 7:
         may_close = np.ptp(np.diff(_keys(dates, dates).unique())) > 0
     for new in tables if may_close or time is None else ():
         if _is_unlabelled(new, model) or not (pairs := _label_pairs(model, new, model)):
@@ -190,6 +192,8 @@ def with_future(model: Timeline, steps: int, tables: Iterable[Timeline]) -> Time
             if len(later) >= steps
             else None
         )
+        # Its dates may follow a somewhat longer pause than any in the sample.
+        longest = 0 if dates is None else longest_step(dates) + _HOLIDAY
         if told and (told.dates is None or longest_step(told.dates) <= longest):
             return told
         if time is None:

@@ -6,10 +6,11 @@ shape. The new rows then join the model's table, and its recipe is applied to th
 
 from collections.abc import Mapping, Sequence
 from dataclasses import dataclass, replace
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import pandas as pd
+from pandas.api.extensions import take
 
 from .._core import limits
 from .._core.arrays import Array
@@ -22,6 +23,8 @@ from .formulas import USUAL_NAMES, evaluate, plain_column, used_by
 from .tables import as_pandas, to_floats, to_frame
 from .terms import named_apart, user_terms
 from .timeline import Timeline, read_timeline
+
+Cells: TypeAlias = dict[str, Array]  # columns by name, for the last rows of a table
 
 _NO_RAW_COLUMNS = (
     "The formula does not come out on new data as it did in the fit: a term may use "
@@ -102,60 +105,71 @@ class _Request:
             date = show(self.dates.index[missing.argmax()])
             raise self.error(f"A value is missing or infinite at {date}.")
 
-    def _columns(self, new: _NewTable, one_date: bool) -> pd.DataFrame:
+    def _columns(self, new: _NewTable, one_date: bool) -> Cells:
         """A formula's raw columns; or else the variables, by name or by position."""
         (names, used), needed = self.variables, self.names
-        cells = new.cells.rename(columns=str)
-        raw = used_by(
-            needed, self.data.table.raw if self.argument != "exog_tvtp" else ()
-        )
+        labels = list(map(str, new.cells.columns))
+        columns = [cells.to_numpy() for _, cells in new.cells.items()]
+        raw = () if self.argument == "exog_tvtp" else self.data.table.raw
         # A Series named x may as well hold np.log(x), so only a table has raw columns.
-        for wanted in (raw if not new.is_column else [], needed):
-            if wanted and set(wanted) <= set(cells) and cells.columns.is_unique:
-                return cells[wanted]
-        numbered = new.cells.columns.equals(pd.RangeIndex(cells.shape[1]))
+        for wanted in ([] if new.is_column else used_by(needed, raw), needed):
+            if wanted and all(labels.count(name) == 1 for name in wanted):
+                return {name: columns[labels.index(name)] for name in wanted}
+        numbered = new.cells.columns.equals(pd.RangeIndex(len(columns)))
         if numbered or set(needed) <= set(self.data.recipe.unnamed):
-            cells = cells.T if new.is_column and one_date else cells
-            cells = cells.iloc[:, list(used)] if cells.shape[1] == len(names) else cells
-            if cells.shape[1] == len(needed):
-                return cells.set_axis(needed, axis=1)
+            columns = (
+                list(columns[0][:, None]) if new.is_column and one_date else columns
+            )
+            columns = (
+                [columns[i] for i in used] if len(columns) == len(names) else columns
+            )
+            if len(columns) == len(needed):
+                return dict(zip(needed, columns, strict=True))
         raise self.error(f"The columns are {listed(list(map(repr, new.cells)))}, but")
 
-    def read(self, new: _NewTable | None, steps: int = 0) -> pd.DataFrame:
+    def read(self, new: _NewTable | None, steps: int = 0) -> Cells:
         """The columns at the dates, with NaN at any that `new` lacks.
 
         By position it has a row for each. In a forecast it may have just the last
         `steps`, or only the first of those, since a lag needs no value at the last.
         """
-        count = len(self.dates)
+        if new is not None and not self.variables[0]:
+            raise ArgumentError(f"The model has no use for {self.argument}.")
         if new is None or not self.names:
-            if new is not None and not self.variables[0]:
-                raise ArgumentError(f"The model has no use for {self.argument}.")
-            return pd.DataFrame(index=range(count))
-        cells, rows = self._columns(new, (steps or count) == 1), None
-        if len(cells) == len(new.time):
+            return {}
+        count, rows = len(self.dates), None
+        cells = self._columns(new, (steps or count) == 1)
+        if (length := len(next(iter(cells.values())))) == len(new.time):
             rows = matching.rows_in(new.time, self.dates, self.data.table.time)
         if rows is None:
-            if len(cells) != count and len(cells) > steps:
-                raise self.error(f"It has {len(cells)} rows, but")
-            rows = np.arange(count) - (0 if len(cells) == count else count - steps)
-        return cells.reset_index(drop=True).reindex(rows).reset_index(drop=True)
+            if length != count and length > steps:
+                raise self.error(f"It has {length} rows, but")
+            rows = np.arange(count) - (0 if length == count else count - steps)
+        return _taken(cells, np.where(rows < length, rows, -1).clip(-1))
 
 
-def _filled(old: Array, names: Sequence[str], cells: pd.DataFrame) -> Array:
+def _taken(cells: Cells, rows: Array) -> Cells:
+    """These rows of each column, with NaN for -1."""
+    return {name: take(x, rows, allow_fill=True) for name, x in cells.items()}
+
+
+def _filled(old: Array, names: Sequence[str], cells: Cells, index: pd.Index) -> Array:
     """The columns of these `names`, with `cells` in place of NaN in the last rows."""
-    values = old.copy()
-    for name, column in zip(names, values[len(values) - len(cells) :].T, strict=True):
-        if name in cells:
-            column[:] = np.where(np.isnan(column), to_floats(cells[name]), column)
+    values = shifted(old, 0, len(index))
+    for name, column in zip(names, values.T, strict=True):
+        if (new := cells.get(name)) is not None:
+            last = slice(len(index) - len(new), None)
+            if new.dtype != float:
+                new = to_floats(pd.Series(new, index[last], name=name))
+            column[last] = np.where(np.isnan(column[last]), new, column[last])
     return values
 
 
-def _raw_column(old: pd.Series, new: pd.Series | None, index: pd.Index) -> pd.Series:
+def _raw_column(old: pd.Series, new: Array | None, index: pd.Index) -> pd.Series:
     """The same for a formula's column, of any type, on a longer `index`."""
     cells = np.full(len(index), np.nan, dtype=object)
     if new is not None:
-        cells[len(cells) - len(new) :] = new.to_numpy(object)
+        cells[len(cells) - len(new) :] = pd.Series(new).to_numpy(object)
     cells[: len(old)] = np.where(old.isna(), cells[: len(old)], old.to_numpy(object))
     column = pd.Series(cells, index, name=old.name).infer_objects()
     if isinstance(old.dtype, pd.CategoricalDtype):
@@ -164,7 +178,7 @@ def _raw_column(old: pd.Series, new: pd.Series | None, index: pd.Index) -> pd.Se
 
 
 def _longer_table(
-    old: Table, recipe: Recipe, time: Timeline, cells: pd.DataFrame, unknown: Array
+    old: Table, recipe: Recipe, time: Timeline, cells: Cells, unknown: Array
 ) -> Table:
     """The table on a longer `time`, with `cells` in its last rows where it has none.
 
@@ -172,15 +186,17 @@ def _longer_table(
     did in the old rows. The rows `unknown` hide values, as excluded ones do.
     """
     names, count, q = recipe.variable_names, len(time), len(recipe.names)
-    cells = cells.set_axis(time.index[count - len(cells) :])
-    values = _filled(shifted(old.values, 0, count), names, cells)
+    values = _filled(old.values, names, cells, time.index)
     lost = shifted(old.lost, 0, count) == 1
     raw = {x: _raw_column(old.raw[x], cells.get(x), time.index) for x in old.raw}
     terms = [i for i in recipe.used if names[i] not in (*cells, *raw)]
     terms = [i for i in terms if i >= q or used_by([names[i]], cells)]
     if terms and recipe.formula:
         try:
-            new = evaluate(recipe.formula, raw, USUAL_NAMES, unknown)
+            # Unknown values take more evaluations, which only these columns deserve.
+            sources = used_by([names[i] for i in terms], raw)
+            hides = any(raw[name].isna().to_numpy()[unknown].any() for name in sources)
+            new = evaluate(recipe.formula, raw, USUAL_NAMES, unknown & hides)
         except InputError as error:
             raise InputError(f"{_NO_RAW_COLUMNS} ({error})") from error
         at, known = new.positions(names), values[:, terms]
@@ -191,7 +207,7 @@ def _longer_table(
             raise InputError(_NO_RAW_COLUMNS)
         values[:, terms] = np.where(np.isnan(known), new_values, known)
         lost[len(old.time) :, terms] = new.lost[len(old.time) :, at[terms]]
-    return Table(time, values, unknown, lost, shifted(old.tvtp, 0, count), raw)
+    return Table(time, values, unknown, lost, old.tvtp, raw)
 
 
 def _with_observations(
@@ -208,10 +224,9 @@ def _with_observations(
     recipe, time, first = data.recipe, data.table.time, len(old.time)
     present = first + np.flatnonzero(~time.skipped[first:])
     # `exclude` and the regressors name the new rows as the user does.
-    own = time[present].own if endog.time.own is None else endog.time.own
-    dates = replace(
-        time[present], own=own, rows=endog.time.rows, length=endog.time.length
-    )
+    dates = time[present]
+    own = dates.own if endog.time.own is None else endog.time.own
+    dates = replace(dates, own=own, rows=endog.time.rows, length=endog.time.length)
     excluded = np.r_[old.excluded, time.skipped[first:]]
     excluded[present] = excluded_rows(exclude, dates)
 
@@ -225,15 +240,11 @@ def _with_observations(
         if value is not None:
             tables[name] = _NewTable.read(name, value, data)
     kept = ~excluded[present]
-    y, exog, tvtp = (
-        requests[name]
-        .read(table)[kept]
-        .set_axis(present[kept])
-        .reindex(range(first, len(time)))
-        for name, table in tables.items()
-    )
-    table = _longer_table(old, recipe, time, y.assign(**exog), excluded)
-    tvtp = _filled(table.tvtp, recipe.tvtp_names, tvtp)
+    rows = np.full(len(time) - first, -1)
+    rows[present[kept] - first] = np.flatnonzero(kept)
+    y, exog, tvtp = (_taken(requests[x].read(tables[x]), rows) for x in tables)
+    table = _longer_table(old, recipe, time, y | exog, excluded)
+    tvtp = _filled(old.tvtp, recipe.tvtp_names, tvtp, time.index)
     unknown = ~np.isfinite(tvtp[present][:, list(recipe.tvtp_columns)]).all(axis=1)
     requests["exog_tvtp"].refuse(unknown & kept & (present >= recipe.order))
     if (
@@ -288,8 +299,7 @@ def applied(
     if recipe.formula:
         # A term that uses the whole sample shows itself when the two are joined.
         both = Timeline.numbered(len(old.time) + len(time))
-        raw = pd.DataFrame({k: v.array for k, v in table.raw.items() if v.count()})
-        if not raw.empty:
+        if raw := {k: v.to_numpy() for k, v in table.raw.items() if v.count()}:
             _longer_table(old, recipe, both, raw, np.r_[old.excluded, table.excluded])
         recipe = replace(recipe, lead=table.first_complete_row(recipe.used))
     else:
@@ -326,7 +336,7 @@ def extended(
     transitions = _Request("exog_tvtp", data, time[-steps:])
     unknown = np.r_[old.excluded, np.ones(steps, dtype=bool)]
     table = _longer_table(old, recipe, time, regressors.read(exog, steps), unknown)
-    drivers = _filled(table.tvtp, recipe.tvtp_names, transitions.read(tvtp))
+    drivers = _filled(old.tvtp, recipe.tvtp_names, transitions.read(tvtp), time.index)
     x = recipe.variables(table.values)[1][data.start :]
     y = shifted(data.y, 0, len(x))
     future = Dataset(replace(table, tvtp=drivers), recipe, data.start, y, x)

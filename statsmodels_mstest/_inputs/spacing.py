@@ -36,6 +36,14 @@ def is_annual(dates: pd.Index | None) -> bool:
     return isinstance(dates, pd.PeriodIndex) and dates.freqstr.startswith("Y")
 
 
+def is_even(dates: pd.Index) -> bool:
+    """Whether the dates rise by one step throughout, so that none is skipped."""
+    if isinstance(dates, pd.DatetimeIndex) and dates.freq:
+        return bool(dates.freq.n > 0)
+    steps = np.diff(dates.asi8)
+    return not dates.hasnans and bool((steps == steps[:1]).all() and (steps > 0).all())
+
+
 def _steps(dates: pd.Index) -> Array:
     """The days from each date to the next."""
     if isinstance(dates, pd.PeriodIndex):
@@ -139,7 +147,7 @@ def following(labels: pd.Index, steps: int) -> pd.Index | None:
     if periods or labels.dtype.kind in "iuf":
         numbers = labels.asi8 if periods else labels.to_numpy()
         moves = np.diff(numbers) if len(numbers) > 1 else np.ones(1, dtype=int)
-        if np.allclose(moves, moves[0]) and moves[0] > 0:
+        if np.ptp(moves) < 1e-5 * moves[0]:
             counts = np.arange(1, steps + 1) if steps > 0 else np.arange(steps, 0)
             ahead = pd.Index(numbers[-1 if steps > 0 else 0] + moves[0] * counts)
         if periods and ahead is not None:

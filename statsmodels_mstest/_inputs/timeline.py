@@ -21,6 +21,7 @@ from .spacing import (
     following,
     is_annual,
     is_dated,
+    is_even,
     skipped_rows,
     with_rows_between,
 )
@@ -50,9 +51,10 @@ class Timeline:
         return len(self.index)
 
     def __getitem__(self, rows: slice | Array) -> "Timeline":
-        index, dates, own = (
-            None if labels is None else labels[rows]
-            for labels in (self.index, self.dates, self.own)
+        index = self.index[rows]
+        dates, own = (
+            index if labels is self.index else None if labels is None else labels[rows]
+            for labels in (self.dates, self.own)
         )
         rows, length = self.positions[rows], self.user_length
         return Timeline(index, dates, own, rows, length, self.columns)
@@ -116,7 +118,7 @@ class Timeline:
 
     def with_gaps(self) -> "Timeline":
         """With a row for each date that is skipped."""
-        if self.dates is None:
+        if self.dates is None or is_even(self.dates):
             return self
         if (early := early_steps(self.dates)).any():
             first, second = map(show, self.index[early.argmax() :][:2])
@@ -233,6 +235,8 @@ def read_timeline(
     as_given = Timeline(labels, own=labels)
     if dates is False:
         return as_given
+    if not named and date_format is None and is_dated(labels) and is_even(labels):
+        return Timeline(labels, labels, labels)  # the usual case, and nothing to mend
     if named:
         columns = named_columns(table, dates)
     elif table.shape[1] and not _index_has_dates(labels, date_format, after):

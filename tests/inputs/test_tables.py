@@ -84,9 +84,9 @@ UNREAD = {
     "fiscal years": {"FY": [f"{x}/{(x + 1) % 100:02}" for x in YEARS.year]},
     "seasons": {"SEAS": ["DJF", "MAM", "JJA", "SON"] * (N // 4), "YR": QUARTERS.year},
 }
-# Numbers that are no dates by their name or by their size, and so only by their steps.
+# Labels whose order shows only in their steps, and so only if they run one way.
 KNOWN_BY_THEIR_STEPS = {
-    *("years", "foreign years", "a count"),
+    *("years", "foreign years", "a count", "days of one year"),
     *("fractions, any name", "serial days, any name"),
 }
 ORDERS = {
