@@ -5,6 +5,7 @@ At a release with a new format, this writes its file in `results/stored`:
     python tests/stored_results.py
 """
 
+import copyreg
 import pickle
 from functools import cache
 from pathlib import Path
@@ -66,6 +67,11 @@ def numbers_and_text(results):
         name: [x if type(x) in (bool, int, float) else str(x) for x in values]
         for name, values in contents(results).items()
     }
+
+
+def reduced(results):
+    """The kind, the version and the record that a pickle holds."""
+    return copyreg.dispatch_table[type(results)](results)[1]
 
 
 def continued(fit, new):

@@ -13,6 +13,7 @@ from stored_results import (
     fits_and_new_data,
     members,
     numbers_and_text,
+    reduced,
     series,
 )
 from support import QUICK, linearity, python, quietly
@@ -160,9 +161,10 @@ def test_whatever_is_stored_prints_and_can_be_stored_again(path):
     assert objects
     for results in objects:
         again = pickle.loads(pickle.dumps(results))
-        assert repr(again) == repr(results)
+        np.testing.assert_equal(reduced(again), reduced(results))
         np.testing.assert_equal(numbers_and_text(again), numbers_and_text(results))
         if isinstance(results, mst.SwitchingFit):  # the others are drawn above
+            assert f"{results.llf:.3f}" in str(results)
             pyplot.close(results.plot())
 
 

@@ -12,6 +12,7 @@ from stored_results import (
     fits_and_new_data,
     members,
     numbers_and_text,
+    reduced,
 )
 
 import statsmodels_mstest as mst
@@ -43,10 +44,6 @@ def types(value):
     return type(value.item() if isinstance(value, np.generic) else value)
 
 
-def reduced(results):
-    return pickle.dispatch_table[type(results)](results)[1]
-
-
 @pytest.mark.parametrize("protocol", [4, 5])
 def test_a_pickle_names_no_class_of_ours_or_of_pandas_and_loses_nothing(protocol):
     stored = pickle.dumps(every_kind(), protocol)
@@ -54,7 +51,7 @@ def test_a_pickle_names_no_class_of_ours_or_of_pandas_and_loses_nothing(protocol
     for old, new in zip(members(every_kind()), members(restored), strict=True):
         assert types(records.record_of(new)) == types(records.record_of(old))
         np.testing.assert_equal(numbers_and_text(new), numbers_and_text(old))
-        assert repr(new) == repr(old)
+        np.testing.assert_equal(reduced(new), reduced(old))
 
 
 def test_a_record_holds_only_text_numbers_and_arrays_of_numbers():
@@ -82,7 +79,7 @@ def test_a_restored_fit_takes_new_data():
 @pytest.mark.parametrize("copier", [copy.copy, copy.deepcopy])
 def test_a_copy_is_whole(copier):
     for results in every_kind():
-        assert repr(copier(results)) == repr(results)
+        np.testing.assert_equal(reduced(copier(results)), reduced(results))
 
 
 def test_a_field_without_a_name_cannot_be_stored():
