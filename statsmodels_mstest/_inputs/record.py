@@ -51,7 +51,7 @@ def data_of(record: dict[str, Any]) -> Dataset:
     # Format 3 held only the labels, which may be dates as text.
     dates = record["dates"] if "dates" in record else as_dates(index)
     time = Timeline(index, dates, record["own_labels"], rows, present.sum())
-    raw = {name: pd.Series(x.array, index) for name, x in record["raw"].items()}
+    raw = {name: pd.Series(x, index, x.dtype) for name, x in record["raw"].items()}
     table = Table(time, raw=raw, **{name: record[name] for name in _TABLE})
     fields: dict[str, Any] = {name: tuple(record[name]) for name in _SEQUENCES}
     recipe = Recipe(

@@ -36,6 +36,7 @@ INDEXES = {
     "fixed zone": DAYS.tz_localize(dt.timezone(dt.timedelta(hours=-3.5))),
     "durations": pd.timedelta_range("1D", periods=4, freq="12h"),
     "text": pd.Index(["a", "é", None, "$x$"], name="label"),
+    "text as objects": pd.Index(["a", "b"], dtype=object),
     "nullable text": pd.Index(["a", None], dtype="string"),
     "nullable integers": pd.Index([1, None], dtype="Int64"),
     "categories": pd.CategoricalIndex(["b", "a", None], ["b", "c", "a"], True),
