@@ -3,8 +3,12 @@
 import sys
 import warnings
 from types import FrameType
+from typing import TypeVar
+
+import numpy as np
 
 _PACKAGE = __name__.partition(".")[0]
+_Part = TypeVar("_Part")
 
 
 class InputError(ValueError):
@@ -30,6 +34,16 @@ class InputError(ValueError):
 
 class ArgumentError(InputError):
     """An argument is wrong whatever the data, so trying other series is pointless."""
+
+
+def held(part: _Part | None, what: str) -> _Part:
+    """A part of a result, unless the release that stored the result kept none."""
+    if part is None or (isinstance(part, np.ndarray) and np.isnan(part).all()):
+        raise InputError(
+            f"This result was stored by an earlier release, which did not keep {what}. "
+            "Compute it again."
+        )
+    return part
 
 
 def warn(message: str, category: type[Warning]) -> None:

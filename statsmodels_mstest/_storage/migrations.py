@@ -2,7 +2,7 @@
 
 A migration gets a dict of the old fields, whose own parts are records already. Entries
 that today's record lacks may stay: nothing reads them. What an old result never held
-is None or NaN, for which `SwitchingFit` has one refusal.
+is None or NaN, which `_core.errors.held` refuses.
 """
 
 import re

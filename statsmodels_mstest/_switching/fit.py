@@ -17,7 +17,7 @@ from statsmodels.tools.sm_exceptions import ConvergenceWarning, SpecificationWar
 from .._core import limits
 from .._core.aliases import Seed
 from .._core.arrays import Array
-from .._core.errors import ArgumentError, InputError, warn
+from .._core.errors import ArgumentError, InputError, held, warn
 from .._core.formatting import listed, show
 from .._core.monte_carlo import LEVEL
 from .._core.sentences import Note, Text
@@ -56,7 +56,6 @@ from .fitting import Maximum
 from .forecast import (
     SwitchingForecast,
     by_series,
-    held,
     origin_notes,
     simulated_forecast,
 )

@@ -3,7 +3,7 @@
 from collections.abc import Sequence
 from dataclasses import dataclass
 from functools import cached_property
-from typing import TYPE_CHECKING, TypeVar
+from typing import TYPE_CHECKING
 
 import numpy as np
 import pandas as pd
@@ -11,7 +11,7 @@ from statsmodels.tools.sm_exceptions import SpecificationWarning
 
 from .._core import limits
 from .._core.arrays import Array
-from .._core.errors import ArgumentError, InputError, warn
+from .._core.errors import ArgumentError, held, warn
 from .._core.formatting import listed, show
 from .._core.monte_carlo import LEVEL
 from .._core.sentences import Note, Text
@@ -30,18 +30,7 @@ _TITLE = "Markov-Switching Forecast"
 _NUMBERS, _PATHS = 2_000_000, (5_000, 100_000)
 _FAN = (0.05, 0.2, 0.5)  # the plot's intervals, by their alpha
 _RECENT = 40  # dates of the data in the plot, at least
-_Part = TypeVar("_Part")
 _MAX_ROWS = 24  # steps in the summary
-
-
-def held(part: _Part | None, what: str) -> _Part:
-    """A part of a fit or a forecast, unless the release that stored it kept none."""
-    if part is None or (isinstance(part, np.ndarray) and np.isnan(part).all()):
-        raise InputError(
-            f"This result was stored by an earlier release, which did not keep {what}. "
-            "Fit the model again."
-        )
-    return part
 
 
 def by_series(

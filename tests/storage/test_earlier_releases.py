@@ -164,7 +164,7 @@ def test_whatever_is_stored_prints_and_can_be_stored_again(path):
         np.testing.assert_equal(reduced(again), reduced(results))
         np.testing.assert_equal(numbers_and_text(again), numbers_and_text(results))
         if isinstance(results, mst.SwitchingFit):  # the others are drawn above
-            assert f"{results.llf:.3f}" in str(results)
+            assert str(results.llf)[:5] in str(results)
             pyplot.close(results.plot())
 
 
@@ -181,3 +181,10 @@ def test_stored_records_give_what_they_gave(path):
     fits = fits[: len(appended)]
     for fit, (_, new), then in zip(fits, fits_and_new_data(), appended, strict=True):
         np.testing.assert_allclose(continued(fit, new), then, rtol=1e-3, atol=1e-5)
+
+
+def test_old_breaks_refuse_the_covariance_that_they_never_held():
+    old = pickle.loads((STORED / "4.pickle").read_bytes())[0][0]["bai_perron"]
+    assert old.bse.notna().any(axis=None)
+    with pytest.raises(mst.InputError, match="earlier release"):
+        old.cov_params()

@@ -11,7 +11,7 @@ import pandas as pd
 from ..._core.arrays import Array
 from ..._core.break_dates.intervals import DatedBreak
 from ..._core.error_nulls import WILD
-from ..._core.errors import ArgumentError, InputError
+from ..._core.errors import ArgumentError, held
 from ..._core.formatting import counted, joined, listed, show
 from ..._core.sentences import Note, Text
 from ..._inputs import arguments
@@ -222,12 +222,9 @@ class BreakResults(MonteCarloResults):
         29
         """
         shown, breaks = self._shown, np.isin(self._coefficients, self._breaking)
-        if shown.correlations is None:
-            raise InputError("Version 0.2.0 stored no covariance. Run the test again.")
+        correlations = held(shown.correlations, "the covariance of the estimates")
         places = coefficient_places(breaks, len(shown.bse)).ravel()
-        cov = shown.correlations[np.ix_(places, places)] * np.outer(
-            shown.bse, shown.bse
-        )
+        cov = correlations[np.ix_(places, places)] * np.outer(shown.bse, shown.bse)
         labels = pd.MultiIndex.from_product(
             [range(len(shown.bse)), self._coefficients],
             names=["segment", "coefficient"],
