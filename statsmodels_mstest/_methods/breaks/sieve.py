@@ -14,7 +14,6 @@ instead, the first residuals after the break are huge, and the lags' coefficient
 small. An abrupt sieve has regressors for those dates (Perron, 1989).
 """
 
-from collections.abc import Mapping
 from itertools import product
 from typing import NamedTuple
 
@@ -27,10 +26,11 @@ from ..._core.polynomial import smallest_root, with_gaps
 from .regression import SegmentedFit
 
 # A slow drift spreads thinly over many lags, none of which is worth its penalty. One
-# regressor shows it: the past residuals, discounted at this rate. Without it, the test
-# rejected 36% of 500 samples of ARMA(.95, -.7) with two lags and T = 250. Rates of .7,
-# .8 and .87 gave 27%, 23% and 22%, and cost 0, 1 and 2 points of power.
-_DRIFT_DISCOUNT = 0.85
+# regressor shows it: the past residuals, discounted at this rate. Without it the test
+# rejected 36% of ARMA(.95, -.7) series of 250 values, with two lags. Rates from .8 to
+# .9 did alike. At a lag's full cost 23% of 700 were rejected, and 95.4% of 350 shifts
+# of one sigma were found; at this share of it, 21% and 94.3%; at 0.3, 15% and 92%.
+_DRIFT_DISCOUNT, _DRIFT_COST = 0.85, 0.75
 _TINY = np.finfo(float).tiny
 
 
@@ -85,26 +85,13 @@ class Sieve(NamedTuple):
         return effects * self.innovations
 
 
-def best_forms(
-    fits: Mapping[int, SegmentedFit], per_break: int
-) -> dict[int, tuple[float, SieveForm]]:
-    """For each number of breaks, the least information criterion, and its sieve.
+def best_form(fit: SegmentedFit) -> tuple[float, SieveForm]:
+    """The least value of Hannan and Quinn's (1979) criterion, and the form that has it.
 
-    A regressor of the sieve costs 2 log log n (Hannan and Quinn, 1979), and each of a
-    break's `per_break` parameters log n.
+    Each regressor of the sieve costs 2 log log n. A drift then takes all the lags.
     """
-    nobs, rank = fits[max(fits)].basis.shape
-    longest = min(int(1.5 * nobs ** (1 / 3)), (nobs - rank) // 4)
-    best = {}
-    for count, fit in fits.items():
-        criterion, form = _best_form(fit, longest)
-        best[count] = criterion + count * per_break * np.log(nobs), form
-    return best
-
-
-def _best_form(fit: SegmentedFit, longest: int) -> tuple[float, SieveForm]:
-    """The least Hannan-Quinn criterion, and its form. A drift takes all the lags."""
     nobs, rank = fit.basis.shape
+    longest = min(int(1.5 * nobs ** (1 / 3)), (nobs - rank) // 4)
     pulses, lagged = _pulses(fit), _lagged_residuals(fit, longest)
     drift = lfilter([0, 1], [1, -_DRIFT_DISCOUNT], fit.resid)
     columns = np.column_stack([fit.basis, pulses, drift, lagged, fit.resid])
@@ -119,8 +106,8 @@ def _best_form(fit: SegmentedFit, longest: int) -> tuple[float, SieveForm]:
         # Row i of a factor holds what regressor i explains beyond those before it.
         factor = np.asarray(np.linalg.qr(r[:, used], mode="r"))
         ssr = np.cumsum(factor[others:, -1][::-1] ** 2)[::-1]
-        penalties = 2 * np.log(np.log(nobs)) * (others + np.arange(longest + 1))
-        criteria = nobs * np.log(ssr + _TINY) + penalties
+        sizes = others - drifts * (1 - _DRIFT_COST) + np.arange(longest + 1)
+        criteria = nobs * np.log(ssr + _TINY) + 2 * np.log(np.log(nobs)) * sizes
         order = int(criteria.argmin())
         slopes = np.linalg.lstsq(factor[:, : others + order], factor[:, -1], None)[0]
         if drifts and slopes[others - 1] <= 0:  # a drift makes it positive

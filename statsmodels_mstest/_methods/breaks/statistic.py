@@ -26,12 +26,15 @@ from ..._core.error_nulls import draw_signs
 from ..._core.monte_carlo import MonteCarlo, count_failures, pvalues, settle
 from ..._core.recursion import recurse
 from .regression import Regression, SegmentedFit
-from .sieve import Sieve, SieveForm, best_forms
+from .sieve import Sieve, SieveForm, best_form
 
 _BATCH_ELEMENTS = 2**18  # in the cumulative sums of a batch of samples
-# A step is clear if the criterion gains this many times log n. With 2, a burst of
+# Dates beyond the trimming cost this many times log n. For nothing, they would fit the
+# swings of a slow drift: false rejections of ARMA(.95, -.7) rose from 23% to 29%.
+_FREED = 2.0
+# Their step is clear if it still gains this many times log n. Without that, a burst of
 # volatility in the US real interest rate passed for one.
-_CLEAR = 4.0
+_CLEAR = 2.0
 
 
 class BreakOptions(NamedTuple):
@@ -69,7 +72,7 @@ class Segmentation(NamedTuple):
     trimmed: SegmentedFit  # the best within the trimming, which the statistics compare
     fit: SegmentedFit  # at the final dates; it is the null of that many breaks
     sieve: Sieve
-    criterion: float  # of that fit with its own best sieve; see `best_forms`
+    criterion: float  # its information criterion, with the sieve that suits it best
 
 
 class BreakOutcome(NamedTuple):
@@ -96,13 +99,18 @@ def _segmentations(
         partitions = {0: plan.known[:0], plan.most: plan.known}
     trimmed = {m: SegmentedFit.of(regression, y, x) for m, x in partitions.items()}
     fits, forms = dict(trimmed), dict.fromkeys(trimmed, (0.0, SieveForm()))
-    if robust:
-        for m, dates in partitions.items() if searched else ():
-            if (
-                (free := free_dates(for_search, dates, plan.limits.other)) != dates
-            ).any():
-                fits[m] = SegmentedFit.of(regression, y, free)
-        forms = best_forms(fits, regression.k_breaking + searched)
+    log_n = np.log(regression.design.nobs)
+    for m, dates in partitions.items() if robust else ():
+        criterion, form = best_form(trimmed[m])
+        free = free_dates(for_search, dates, plan.limits.other) if searched else dates
+        if (free != dates).any():
+            fits[m] = SegmentedFit.of(regression, y, free)
+            of_free, its_form = best_form(fits[m])
+            criterion, form = min(
+                (criterion, form), (of_free + _FREED * log_n, its_form)
+            )
+        # As in BIC, each new coefficient and each estimated date costs log n.
+        forms[m] = criterion + m * (regression.k_breaking + searched) * log_n, form
     segmentations = {}
     for m, fit in fits.items():
         # Breaks that are left out look like autocorrelation, and would cost the tests
