@@ -1,13 +1,6 @@
 """The tables of docs/breaks.md."""
 
-from break_designs import (
-    BEYOND_THE_NULL,
-    COUNTED,
-    CRASH,
-    SETTINGS,
-    STEADY,
-    WITH_MORE_LAGS,
-)
+from break_designs import COUNTED, SETTINGS, WITHOUT_BREAKS
 from rate_tables import number, table
 from rates import Rates, Row
 
@@ -18,15 +11,14 @@ def _rate(rates: Rates, design, breaking: str, statistic: str = "UDmax") -> str:
 
 def size(rates: Rates) -> str:
     lines = [
-        [case.name, *(_rate(rates, case.design(n), what) for n, what in SETTINGS)]
-        for case in (*STEADY, *BEYOND_THE_NULL)
+        [
+            case.name + {0: ", no lags", 1: ", one lag"}.get(lags, ""),
+            *(_rate(rates, case.design(n, lags), what) for n, what, _ in SETTINGS),
+        ]
+        for case, lags in WITHOUT_BREAKS
     ]
-    unwarned = [_rate(rates, CRASH.design(n), what, "unwarned") for n, what in SETTINGS]
-    lines.insert(-1, ["the same, without a warning", *unwarned])
-    more_lags = _rate(rates, WITH_MORE_LAGS, "mean")
-    lines.append(["the same, with 8 lags", "", "", more_lags, ""])
-    names = [f"T = {nobs}, `{breaking}`" for nobs, breaking in SETTINGS]
-    return table(["series", *names], lines)
+    names = [f"{nobs:,}{', `all`' * (what == 'all')}" for nobs, what, _ in SETTINGS]
+    return table(["series, by length", *names], lines)
 
 
 def power(rates: Rates) -> str:

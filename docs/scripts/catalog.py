@@ -37,8 +37,6 @@ QUICK = {
 RATIOS = {
     "LR": {"method": "likelihood_ratio"},
     "LR mean": {"method": "likelihood_ratio", "switching": "mean"},
-    "hansen": {"method": "hansen"},
-    "hansen .7+": {"method": "hansen", "stay_probs": [0.7, 0.8, 0.9, 0.95]},
 }
 # Further options of likelihood_ratio.
 MODELS = {
@@ -78,18 +76,27 @@ def changes() -> Iterator[Cell]:
 
 
 def breaks() -> Iterator[Cell]:
-    def rows(design: Design, breaking: str = "mean") -> Cell:
+    cases = product(break_designs.SETTINGS, break_designs.WITHOUT_BREAKS)
+    for (nobs, breaking, series), (case, lags) in cases:
         options = {"method": "bai_perron", "reps": FEW_REPS, "breaking": breaking}
-        return Cell(design, f"bai_perron {breaking}", options, 1000)
-
-    cases = *break_designs.STEADY, *break_designs.BEYOND_THE_NULL
-    for case, (nobs, breaking) in product(cases, break_designs.SETTINGS):
-        trial = trials.breaks_and_warning if case is break_designs.CRASH else None
-        yield rows(case.design(nobs), breaking)._replace(trial=trial)
-    yield rows(break_designs.WITH_MORE_LAGS)
+        yield Cell(case.design(nobs, lags), f"bai_perron {breaking}", options, series)
     for case in break_designs.COUNTED:
         trial = partial(trials.counted_breaks, case=case)
-        yield Cell(case.design(), "bai_perron mean", {"reps": FEW_REPS}, 1000, trial)
+        yield Cell(case.design(), "bai_perron mean", {"reps": FEW_REPS}, 500, trial)
+
+
+def hansen() -> Iterator[Cell]:
+    def rows(design: Design, series: int, switching: tuple = ("mean",)) -> Cell:
+        name = " ".join(["hansen", *switching]).removesuffix(" mean")
+        options = {"method": "hansen", "reps": 99, "switching": switching}
+        return Cell(design, name, options, series)
+
+    for phi, nobs in PHIS_AND_LENGTHS:
+        yield rows(linear("normal", phi, nobs), 600 if nobs == 100 else 200)
+    for switching in ("mean", "variance"), ("variance",):
+        yield rows(linear("normal", 0.1, 100), 300, switching)
+    yield from (rows(linear(law, 0.1, 100), 100) for law in COMMON_LAWS[1:])
+    yield from (rows(paper.design(), 100) for paper in SWITCHING if paper.nobs == 100)
 
 
 def omnibus() -> Iterator[Cell]:
@@ -149,7 +156,7 @@ def quick() -> Iterator[Cell]:
 
 
 def ratios() -> Iterator[Cell]:
-    """The likelihood ratio and Hansen's test, on the designs of the quick tests."""
+    """The likelihood ratio, on the designs of the quick tests."""
     for test, (phi, nobs) in product(RATIOS, PHIS_AND_LENGTHS):
         yield cell(linear("normal", phi, nobs), test, 500 if test == "LR" else 200)
     for law, test, phi in product(COMMON_LAWS[1:], RATIOS, PHIS):
@@ -248,6 +255,7 @@ STUDIES = [
         omnibus,
         quick,
         ratios,
+        hansen,
         likelihood,
         regimes,
         maximized,

@@ -41,7 +41,6 @@ GROUPS = {
         Row("likelihood_ratio", "LR"),
         Row('likelihood_ratio(switching="mean")', "LR mean"),
         Row("hansen", "hansen"),
-        Row("hansen(stay_probs=[.7, .8, .9, .95])", "hansen .7+"),
     ],
 }
 ROWS = [row for rows in GROUPS.values() for row in rows]

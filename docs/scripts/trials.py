@@ -61,13 +61,6 @@ def counted_breaks(y, lags, case: Case, **options) -> dict[str, float]:
     }
 
 
-def breaks_and_warning(y, lags, method, **options) -> dict[str, bool]:
-    """Also whether it rejects without saying that extreme dates decide the result."""
-    results = AutoReg(y, lags).fit().test_markov_switching(method, **options)
-    unwarned = results.pvalue <= LEVEL and "decide this" not in results.conclusion
-    return {"unwarned": unwarned} | rejections(results)
-
-
 def several_series(y, lags, method, **options) -> dict[str, bool]:
     return rejections(VAR(y).fit(lags).test_markov_switching(method, **options))
 
