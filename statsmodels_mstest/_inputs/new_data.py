@@ -242,9 +242,9 @@ def _with_observations(
     kept = ~excluded[present]
     rows = np.full(len(time) - first, -1)
     rows[present[kept] - first] = np.flatnonzero(kept)
-    y, exog, tvtp = (_taken(requests[x].read(tables[x]), rows) for x in tables)
+    y, exog, drivers = (_taken(requests[x].read(tables[x]), rows) for x in tables)
     table = _longer_table(old, recipe, time, y | exog, excluded)
-    tvtp = _filled(old.tvtp, recipe.tvtp_names, tvtp, time.index)
+    tvtp = _filled(old.tvtp, recipe.tvtp_names, drivers, time.index)
     unknown = ~np.isfinite(tvtp[present][:, list(recipe.tvtp_columns)]).all(axis=1)
     requests["exog_tvtp"].refuse(unknown & kept & (present >= recipe.order))
     if (

@@ -262,8 +262,9 @@ def read_timeline(
         time, clock = _without_notes(time, undated, table), clock[~undated]
     # Years beside seasons or weeks that we do not read order the rows only in part.
     years = is_annual(parsed) or (parsed is None and labels.dtype.kind in "iu")
-    if years and 2 * time.index.nunique() <= len(time):
-        refuse_disorder(time.index, as_numbers(time.index), distinct=False)
+    numbers = clock if parsed is None else clock.asi8
+    if years and 2 * len(np.unique(numbers)) <= len(time):
+        refuse_disorder(time.index, numbers, distinct=False)
         return replace(time, index=time.own, dates=None)
     if parsed is None:
         refuse_disorder(time.index, clock)
