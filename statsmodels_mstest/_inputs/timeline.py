@@ -210,9 +210,10 @@ def _without_notes(time: Timeline, undated: Array, table: pd.DataFrame) -> Timel
     if (stray := others.notna().any(axis=1).to_numpy()).any() or not others.size:
         row = np.flatnonzero(undated)[stray.argmax()]
         label = as_text(time.index.to_flat_index())[row]
+        what = f"is labelled {label[:60]!r}, which is" if label else "has values, but"
         raise InputError(
-            f"Row {row + 1} is labelled {label[:60]!r}, which is no date like the "
-            "others. Correct it, or drop the row if it holds a total or a note."
+            f"Row {row + 1} {what} no date like the others. Correct it, or drop the "
+            "row if it holds a total, a heading or a note."
         )
     return time[~undated]
 

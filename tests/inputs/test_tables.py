@@ -144,12 +144,12 @@ def test_any_table_gives_the_clean_result_or_is_refused(spelling, order, kind, f
     if order in ("shuffled", "two parts") and spelling in KNOWN_BY_THEIR_STEPS:
         order = "newest first"
     table, absent = pd.DataFrame(columns | VALUES).iloc[ORDERS[order]], ()
-    # Pauses in daily data are holidays, and a year does not show a repeated season.
+    # Pauses in daily data are holidays, and a year alone does not show a stray row.
     if flaw == "gap" and dates is not None and not {*dates} & {*DAYS, *HOURS}:
         absent = 30, 31, 32, 70
         table = table.drop(list(absent))
     elif flaw not in (None, "gap") and not (
-        flaw == "repeated row" and spelling in ("seasons", "foreign years")
+        flaw in ("repeated row", "note") and spelling in ("seasons", "foreign years")
     ):
         table = with_flaw(table, flaw)
     try:
