@@ -66,9 +66,7 @@ def better_model(
     choice = best_model(model, candidates, longest, rows, np.ones(len(rows)))
     if choice.order or choice.sizes:
         # Few samples come this far. Is it only a volatile stretch, or shifts?
-        sizes = np.linalg.norm(model.fit.resid, axis=0)
-        weights = 1 / local_scale(model.design, sizes)[rows]
-        weights /= weights.mean()
+        weights = _weights(model, rows)
         shifts = dict(zip(_SHIFTS, _shifts(model, rows, weights), strict=True))
         order, taken = best_model(
             model, {**candidates, **shifts}, longest, rows, weights
@@ -143,6 +141,19 @@ def _net_of(
         left -= unit * (unit.swapaxes(1, 2) @ left)
         ranks[:, owner[i]] += new
     return ranks, left[:, :, len(place) :]
+
+
+def _weights(model: LinearModel, rows: Array) -> Array:
+    """The inverse local scale of the residuals, net of the best shifts.
+
+    Left in them, large shifts would set the weights, and make the errors uneven.
+    """
+    design, (_, many) = model.design, _shifts(model, rows, np.ones(len(rows)))
+    at = design.positions
+    x = np.vstack([design.basis, model.fit.lagged, many.columns[at].T]).T
+    resid = model.fit.resid.T - x @ np.linalg.lstsq(x, model.fit.resid.T, None)[0]
+    weights = 1 / local_scale(design, np.linalg.norm(resid, axis=1) + _EXACT)[rows]
+    return weights / weights.mean()
 
 
 def _shifts(model: LinearModel, rows: Array, weights: Array) -> list[Candidate]:

@@ -67,7 +67,7 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
     scores = statistics.scores(model.y)
     of_mean, with_shifts = _observed_mean_statistics(series, statistics, scores)
 
-    shifts = scores.shifts.best() if scores.mean_break[0] > LIKELY else NO_SHIFTS
+    shifts = scores.shifts.best() if scores.mean_break[0] > 0 else NO_SHIFTS
     slopes = date_slopes(statistics, model.y, shifts) if statistics.k_slopes else None
     switches = with_shifts.switching_wins or bool(
         series.clear and series.clear.levels_return

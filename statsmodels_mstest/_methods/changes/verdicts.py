@@ -181,7 +181,10 @@ class Conclusion(NamedTuple):
         first, *others = breaks = [x for x in self.breaks if x.part == part]
         if others:
             labels = [self.index[x.date] for x in breaks]
-            return f"{on_dates(self.index)} {listed(labels, 4)}"
+            dates = (
+                listed(labels, 4) if len(labels) > 4 else joined([*map(show, labels)])
+            )
+            return f"{on_dates(self.index)} {dates}"
         date = when(self.index, first)
         if np.isfinite(first.before):
             sigma = " when sigma went" if part == "variance" else ""

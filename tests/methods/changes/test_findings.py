@@ -90,6 +90,7 @@ def test_2020_neither_hides_nor_moves_that_break(series):
     assert results.verdicts["variance"] == "break"
     assert results.breaks.loc["variance", "date"].year == 1984
     assert results.verdicts["mean"] != "regimes"
+    assert candidate_breaks(results).loc["mean", "date"] == pd.Period("2000Q3")
 
 
 def test_unemployment_has_regimes():
