@@ -65,14 +65,14 @@ def changes() -> Iterator[Cell]:
         trial = partial(trials.what_changes, case=case)
         return Cell(case.design(*shape), "changes", {"reps": FEW_REPS}, series, trial)
 
-    yield from (rows(case, 400) for case in change_designs.MAIN)
+    yield from (rows(case, 250) for case in change_designs.MAIN)
     for case in change_designs.FITTED:
-        yield rows(case, 100 if case.shape[0] > 1000 else 400)
-    yield from (rows(case, 200) for case in change_designs.FRESH + change_designs.HARD)
-    for plain in shift_designs.PLAIN:
-        yield Cell(plain.design, "verdicts", {"reps": FEW_REPS}, 100, trials.verdicts)
+        yield rows(case, 60 if case.shape[0] > 1000 else 250)
     for shape, case in product(change_designs.SHAPES, change_designs.ACROSS_SHAPES):
-        yield rows(case, 50 if shape[0] >= 1000 else 100, *shape)
+        yield rows(case, 30 if shape[0] >= 1000 else 60, *shape)
+    yield from (rows(case, 100) for case in change_designs.HARD + change_designs.FRESH)
+    for plain in shift_designs.PLAIN:
+        yield Cell(plain.design, "verdicts", {"reps": FEW_REPS}, 60, trials.verdicts)
 
 
 def breaks() -> Iterator[Cell]:

@@ -158,6 +158,10 @@ def switching_slope(rng, n, rise, errors=normal):
     return np.c_[slopes * x + errors(rng, BURN_IN + n)[BURN_IN:], x]
 
 
+def on_random_walks(rng, n):
+    return np.c_[normal(rng, n), rng.standard_normal((n, 10)).cumsum(axis=0)]
+
+
 def predictive(rng, n):
     """Returns, and the last value of a persistent predictor that they move."""
     returns = normal(rng, BURN_IN + n)
@@ -347,6 +351,7 @@ FITTED = [
 HARD = [
     Case("ARMA(0.98, -0.85)", Noisy(phi=0.98, theta=-0.85)),
     Case("random walk, t(3) steps", Noisy(unit_t3, phi=1)),
+    Case("ten random walks as regressors", Drawn(on_random_walks)),
     Case("long memory", Drawn(long_memory)),
     Case("Poisson autoregression", Drawn(poisson_autoregression), VARIANCE_RECURS),
     Case("survivors plus arrivals", Counts(0.6), VARIANCE_RECURS),

@@ -14,7 +14,7 @@ def rejections(results: mst.MonteCarloResults) -> dict[str, bool]:
 def what_changes(y, lags, case: Case, **options) -> dict[str, bool]:
     """Also the verdicts, and whether the interval of a true break holds its date.
 
-    A second column of `y` is a regressor.
+    Further columns of `y` are regressors.
     """
     model = case.design(len(y)).model or {}
     if y.ndim == 2:
