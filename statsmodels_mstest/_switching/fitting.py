@@ -15,7 +15,7 @@ import numpy as np
 from .._core.arrays import Array
 from .._core.markov_chain import ergodic_probabilities
 from .constraints import common_directions, free_directions
-from .kernels.layout import WIDTH
+from .kernels.layout import LEAST_ODDS, WIDTH
 from .likelihood import Likelihood
 from .starts import level_starts, split_starts
 
@@ -34,6 +34,7 @@ _SAME_SCORE = 1e-3
 # With 100 dates, 4 lags and sigmas 1 and 2, a weight of 1 left the smaller sigma off
 # twofold in 11% of fits, and this one in 2%.
 _PENALTY = 2.0
+_SPIKE = _PENALTY * math.log(100) ** 2  # that of sigmas 100 times apart
 
 
 class Maximum(NamedTuple):
@@ -60,6 +61,22 @@ class Maximum(NamedTuple):
         )
 
 
+def _is_point_mass(likelihood: Likelihood, points: Array) -> Array:
+    """Whether some regime fits scattered dates exactly, as a rounded value allows.
+
+    Only the tiny floor bounds the likelihood there, so that is no maximum. Two regimes
+    on the floor are real: a peg, which lasts; and an outlier, whose dates are too few
+    to have a covariance.
+    """
+    variances = np.linalg.eigvalsh(likelihood.covariances(likelihood.unpack(points)))
+    exact = variances[..., 0] < 4 * likelihood.model.floor**2
+    for point in np.flatnonzero(exact.any(axis=1)):
+        moves = likelihood.transitions(likelihood.unpack(points[point])).mean(axis=0)
+        dates = ergodic_probabilities(moves) * likelihood.linear.nobs
+        exact[point] &= (moves.diagonal() < 0.5) & (dates > likelihood.sizes.q + 0.5)
+    return np.asarray(exact.any(axis=1))
+
+
 def penalties(likelihood: Likelihood, points: Array) -> Array:
     """What counts against each point, when we choose among local maxima.
 
@@ -70,24 +87,21 @@ def penalties(likelihood: Likelihood, points: Array) -> Array:
 
     For several series, the ratio is the largest between two regimes in any direction.
     The penalty only chooses: the estimates are those of an ordinary local maximum.
-
-    Where values repeat, as rounded ones do, a regime can fit them exactly, and only the
-    floor bounds the likelihood. That is a peg if it lasts, and else no candidate.
     """
     if not (likelihood.model.penalized and likelihood.model.variance):
         return np.zeros(len(points))
     covariances = likelihood.covariances(likelihood.unpack(points))
     variances, axes = np.linalg.eigh(covariances)
-    whiteners = axes / np.sqrt(np.abs(variances))[..., None, :]
+    whiteners = (axes / np.sqrt(np.abs(variances))[..., None, :])[:, :, None]
     # Each regime's covariance, in the units of each other's.
-    pairs = np.einsum("piba,pjbc,picd->pijad", whiteners, covariances, whiteners)
+    pairs = whiteners.swapaxes(-1, -2) @ covariances[:, None] @ whiteners
     log_ratio = np.log(np.linalg.eigvalsh(pairs).max(axis=(1, 2, 3))) / 2
-    penalty = _PENALTY * log_ratio**2
-    for point, regime in np.argwhere(variances[..., 0] < 4 * likelihood.model.floor**2):
-        moves = likelihood.transitions(likelihood.unpack(points[point]))
-        if moves[:, regime, regime].mean() < 0.5:
-            penalty[point] = np.inf
-    return penalty
+    return np.where(_is_point_mass(likelihood, points), np.inf, _PENALTY * log_ratio**2)
+
+
+def _linear_llf(likelihood: Likelihood) -> float:
+    """The log likelihood at least squares, for white residuals."""
+    return float(-likelihood.linear.fit.resid.size / 2 * (1 + np.log(2 * np.pi)))
 
 
 def _climb(
@@ -100,7 +114,13 @@ def _climb(
     """Run BFGS from each start. `Likelihood.objective` explains `memory`."""
     from .kernels.optimizer import maximize
 
-    return maximize(likelihood.objective(memory), starts, directions, tolerance)
+    def hopeless(points: Array, values: Array) -> Array:
+        """Runs into a spike that loses. They would take most of a VAR's time."""
+        penalty = penalties(likelihood, points)
+        return (penalty > _SPIKE) & (values - penalty < _linear_llf(likelihood))
+
+    objective = likelihood.objective(memory)
+    return maximize(objective, starts, directions, tolerance, hopeless)
 
 
 def maximize_from(
@@ -108,6 +128,9 @@ def maximize_from(
 ) -> Maximum:
     """The best local maximum from these starts, of those as likely as `least`."""
     points, values, at_limit = _climb(likelihood, starts, directions, _TOLERANCE)
+    # The objective holds each row's odds near a sum of 1, at no cost if it converges.
+    odds = (likelihood.unpack(points).sqrt_odds ** 2 + LEAST_ODDS).sum(axis=-1)
+    values += ((odds - 1) ** 2).sum(axis=-1)
     scores = values - penalties(likelihood, points)
     scores[values < min(least, values.max()) - SAME] = -np.inf
     # Of equally good points take the first, so that rounding does not choose.
@@ -192,8 +215,8 @@ def maxima(
     likelihood: Likelihood, starts: int, markov: bool = True
 ) -> Iterator[Maximum]:
     """The fits with 1, 2, ... regimes. Without `markov` the regimes are i.i.d."""
-    theta, (q, n) = likelihood.least_squares(), likelihood.linear.fit.resid.shape
-    best = Maximum(likelihood, theta, -n * q / 2 * (1 + np.log(2 * np.pi)))
+    theta = likelihood.least_squares()
+    best = Maximum(likelihood, theta, _linear_llf(likelihood))
     if likelihood.sizes.mean_exog:  # least squares is then not yet the maximum
         best = maximize_from(likelihood, theta[None], common_directions(likelihood))
     while True:

@@ -5,6 +5,7 @@ a slot, all runs propose their next trial points together, and a run that has co
 hands its slot to the next start. No run depends on the others.
 """
 
+from collections.abc import Callable
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -23,6 +24,7 @@ from .bfgs import (
 from .layout import WIDTH, Objective
 
 _MAX_EVALUATIONS = 1000
+_ROUNDS_BETWEEN_CHECKS = 40
 _SLOTS = 5 * WIDTH
 _EMPTY = -1
 _BEGUN, _TURN = range(2)
@@ -149,11 +151,13 @@ def maximize(
     starts: Array,
     directions: Array,
     tolerance: float,
+    hopeless: Callable[[Array, Array], Array] | None = None,
 ) -> tuple[Array, Array, Array]:
     """Maximize from each start, until a step's predicted gain is below `tolerance`.
 
     The rows of `directions` are the only ways to move, so they carry the constraints.
-    They should be about a standard error long, and nearly independent.
+    They should be about a standard error long, and nearly independent. Every so
+    often, the runs whose points and values are `hopeless` are given up.
 
     Returns the points reached, their values, and whether each run was stopped by the
     limit on its evaluations before it had converged.
@@ -183,10 +187,16 @@ def maximize(
         predicted_gain=np.zeros(slots),
     )
     trials, found, count = np.empty((slots, size)), np.empty((slots, size + 1)), 0
-    state = tuple(problem), tuple(runs)
+    state, rounds = (tuple(problem), tuple(runs)), 0
     with np.errstate(all="ignore"):  # a failed trial is NaN, and is simply refused
         # This loop is in Python, so that Ctrl-C can stop a long fit.
         while count := _advance(state, found[:count], trials):
             stop_if_abandoned()
+            rounds += 1
+            if hopeless and rounds % _ROUNDS_BETWEEN_CHECKS == 0:
+                busy = np.flatnonzero(runs.start != _EMPTY)
+                at = runs.start[busy]
+                lost = busy[hopeless(problem.points[at], problem.values[at])]
+                runs.evaluations[lost] = _MAX_EVALUATIONS
             objective(trials[:count], found[:count])
     return problem.points, problem.values, problem.at_limit
