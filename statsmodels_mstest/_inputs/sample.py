@@ -77,8 +77,8 @@ class Sample:
         """What a summary says of the data and the model."""
         if not self.described:
             return ()
-        notes, names = list(self.data.notes), self.data.x_names
-        if names not in ((), ("const",), ("Intercept",)):
+        notes = list(self.data.notes)
+        if names := [term.name for term in self.data.terms if term.has_slope]:
             notes.append(
                 f"Fixed regressors, taken as strictly exogenous: {listed(names)}."
             )

@@ -130,7 +130,8 @@ class Report(ShowsSummary, Mapping[str, MonteCarloResults]):
         """
         alpha = significance_level(alpha)
         verbose = arguments.flag("verbose", verbose)
-        first = next(iter(self.values()))
+        # The heading names the user's model, if any test has kept it.
+        first = min(self.values(), key=lambda results: len(results.added))
         facts = {"Lead test": self._lead(alpha) or "none", "Seed": self.seed}
         tables = [first._heading(_TITLE, facts), self._main_table()]
         estimates = [_labelled(name, x._null_estimates()) for name, x in self.items()]

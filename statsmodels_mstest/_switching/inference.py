@@ -30,6 +30,21 @@ _ON_BOUND = (
 )
 
 
+class _ZTests(ContrastResults):
+    """statsmodels' results, whose table would round a small p-value to 0.000."""
+
+    def summary(self, *args: Any, **options: Any) -> Any:
+        table = super().summary(*args, **options)
+        for row, pvalue in zip(table[1:], np.atleast_1d(self.pvalue), strict=True):
+            if pvalue < 0.001:
+                row[4].data = "<0.001"
+        return table
+
+    def __reduce__(self) -> tuple[Any, ...]:
+        # A pickle names statsmodels' class, and so does not depend on this module.
+        return object.__new__, (ContrastResults,), vars(self)
+
+
 @dataclass(frozen=True, eq=False)
 class ParameterTable:
     """The labelled estimates with their standard errors."""
@@ -103,7 +118,7 @@ class ParameterTable:
         """Test each row of R b = q on its own, by z = (R b - q) / se(R b)."""
         matrix, constants = self._restrictions(hypotheses)
         effects, errors, _ = self._contrasts(matrix)
-        results = ContrastResults(
+        results = _ZTests(
             effect=effects,
             statistic=(effects - constants) / errors,
             sd=errors,

@@ -1,5 +1,6 @@
 import csv
 import io
+import pickle
 import re
 import sys
 from html.parser import HTMLParser
@@ -200,3 +201,14 @@ def test_the_permutation_plot_shows_its_components(gnp):
     lines = {line.get_label(): line for line in results.plot().axes[1].lines}
     for name, z in results.components.items():
         np.testing.assert_array_equal(lines[name].get_data(), [z.index, z])
+
+
+def test_no_pvalue_of_a_fit_prints_as_zero():
+    fit = linearity(noise(400) + 9 * (np.arange(400) % 20 > 9), 0).fit(switching="mean")
+    tests = fit.t_test("const[0] = 50, const[1] = 50")
+    assert fit.pvalues.min() < 1e-10
+    for text in (str(fit), str(tests)):
+        assert "<0.00" in text
+    assert " 0.000 " not in str(tests)
+    assert b"mstest" not in pickle.dumps(tests)
+    assert pickle.loads(pickle.dumps(tests)).pvalue.tolist() == tests.pvalue.tolist()

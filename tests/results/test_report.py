@@ -221,3 +221,13 @@ def test_the_plot_takes_a_figure_or_a_size(quiet):
     assert figure.get_size_inches().tolist() == [9, 2]
     figure.clear()
     assert quiet.plot(figure) is figure
+
+
+def test_a_report_says_in_one_line_which_tests_added_to_the_model():
+    y = lfilter([1], [1, -0.2, -0.5], noise(200))
+    methods = {name: {"reps": 19} for name in ("changes", "omnibus", "lmc")}
+    report = linearity(y).report(methods, rng=0)
+    assert [x.added for x in report.values()] == [("2 lags",), ("2 lags",), ()]
+    line = report.summary().extra_txt.splitlines()[0]
+    assert [x in line for x in (*methods, "2 lags")] == [True, True, False, True]
+    assert "AutoReg(1)" in str(report)
