@@ -9,6 +9,7 @@ and what it finds is a lower bound on the maximum.
 
 from dataclasses import dataclass, replace
 from itertools import product
+from typing import NamedTuple
 
 import numpy as np
 from scipy.stats import qmc
@@ -18,13 +19,12 @@ from ..._core.monte_carlo import MonteCarlo, settle
 from ..._core.polynomial import smallest_root, with_gaps
 from ..._core.workers import Workers
 from ..._switching.curvature import curvature
-from ..._switching.estimates import coefficients, in_order
+from ..._switching.estimates import Coefficients, coefficients, in_order
 from ..._switching.fitting import Maximum
 from ..moments.search import Chart, LagCoefficients, search_region
 from .statistic import (
     Fits,
     Hypotheses,
-    LeastFavourable,
     NullRegion,
     all_draws,
     replicate_on,
@@ -98,6 +98,13 @@ def neighbourhood(null: Maximum, region: NullRegion) -> Neighbourhood:
 
 
 _ATTEMPTS = 4  # proposals for each point of the budget, since some repeat or fail
+
+
+class LeastFavourable(NamedTuple):
+    """What the maximized test adds: where its p-value was found."""
+
+    maximizer: Coefficients
+    points: int
 
 
 def _below_observed(observed: float, simulated: Array) -> Array:

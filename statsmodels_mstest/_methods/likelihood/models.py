@@ -120,8 +120,7 @@ def restricted_model(
     """The `full` model, with all but `null_switching` equal in every regime.
 
     It keeps the form of `full`, since otherwise it might not be nested in it. So it can
-    differ from the model of ``fit(switching=null_switching)``, and
-    `restrictions.null_model_notes` then says how.
+    differ from the model of ``fit(switching=null_switching)``.
     """
     null = chosen_switching(sample, null_switching, "mean", None, "null_switching")
     fixed, mean_exog = (

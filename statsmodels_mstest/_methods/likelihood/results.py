@@ -4,6 +4,7 @@ from collections.abc import Sequence
 from dataclasses import dataclass, replace
 from typing import TYPE_CHECKING, NamedTuple
 
+import numpy as np
 import pandas as pd
 from scipy import stats
 
@@ -30,12 +31,11 @@ from ..._switching.fit import (
 from ..._switching.kernels import warn_if_slow
 from ..._switching.labels import flatten, labelled, lag_entries
 from ..._switching.model import SwitchingModel
-from ..._switching.specifying import takes_mean_form
 from .maximized import maximize_pvalue
 from .models import switching_names
 from .statistic import (
+    Fits,
     Hypotheses,
-    RatioOutcome,
     null_distribution,
     observed_fits,
     on_fitted_dates,
@@ -44,6 +44,12 @@ from .statistic import (
 if TYPE_CHECKING:
     from matplotlib.axes import Axes
 
+_TITLE = "Monte Carlo Likelihood-Ratio Test"
+EXTRA_REGIME = (
+    "With heavy tails or an outlier, an extra regime may only describe those."
+)
+_MAX_TESTED_ROWS = 16
+_ASK_FOR_ANY = "To ask whether there are any, test against one regime."
 ANY_SWITCHING = Note(
     "Against the linear model, a moving variance or mean can cause a rejection even if "
     "no slope switches.",
@@ -52,7 +58,7 @@ ANY_SWITCHING = Note(
 
 
 class Restriction(NamedTuple):
-    """What the null of `null_switching` holds equal across regimes. It is pickled."""
+    """What the null of `null_switching` holds equal across regimes."""
 
     words: str  # such as "the variance and the coefficient of x"
     labels: tuple[str, ...]  # of these parameters in the fitted alternative
@@ -80,45 +86,6 @@ def restriction_words(
         noun = plural("coefficient", len(slopes) + several)
         parts.append(f"the {noun} of {listed(slopes)}")
     return joined(parts)
-
-
-def null_model_notes(
-    sample: Sample, full: SwitchingModel, null: SwitchingModel, mean_form_asked: bool
-) -> list[Text]:
-    """Say where the null's lines meet, and if `fit` would give another model for it.
-
-    The null has the form of the `full` model. A fit in which the same things switch
-    chooses its own form, which may be the other one.
-    """
-    notes: list[Text] = []
-    point = where_lines_meet(sample, null)
-    if point and full.mean:  # Otherwise the alternative's own note names the point.
-        notes.append(
-            f"Under H0 the regimes' regression lines are forced to meet where {point}."
-        )
-    own_form = takes_mean_form(mean_form_asked, null.mean, null.ar, null.intercept_exog)
-    if null.mean_form and not own_form:
-        difference = (
-            "H0 keeps the mean form so that H1 nests it, and its lines meet where "
-            f"{point}. Those of that fit meet at zero."
-        )
-    elif own_form and not null.mean_form and null.tvtp.names:
-        # Only the variance switches, so the forms differ just in the chain's start.
-        difference = (
-            "H0 keeps the intercept form so that H1 nests it, and its chain starts "
-            "after the first lags. That of the fit starts before them."
-        )
-    else:
-        return notes
-    fact = f"H0 is not the model that fit() gives for the same switching. {difference}"
-    return [*notes, Note(fact, "With form='intercept' the two are the same.")]
-
-
-_TITLE = "Monte Carlo Likelihood-Ratio Test"
-EXTRA_REGIME = (
-    "With heavy tails or an outlier, an extra regime may only describe those."
-)
-_MAX_TESTED_ROWS = 16
 
 
 @dataclass(frozen=True, eq=False, repr=False, kw_only=True)
@@ -327,30 +294,22 @@ def _search_note(points: int) -> str:
 
 
 def _own_fit_notes(
-    hypotheses: Hypotheses, outcome: RatioOutcome, regimes: int, llf: float | None
+    hypotheses: Hypotheses, fits: Fits, regimes: int, llf: float | None
 ) -> list[Text]:
-    """Set the user's own fit, with so many `regimes`, beside ours."""
-    notes: list[Text] = []
-    if 1 < hypotheses.null_regimes < hypotheses.regimes:
-        notes.append(
-            Note(
-                f"This takes {hypotheses.null_regimes} regimes as given.",
-                "To ask whether one is enough, run likelihood_ratio(null_regimes=1).",
-            )
-        )
-    ours = {
-        hypotheses.null_regimes: ("H0", outcome.llf_null),
-        hypotheses.regimes: ("H1", data_llf(outcome.alternative)),
-    }
-    if llf is not None and regimes in ours and not len(hypotheses.aside):
-        name, our_llf = ours[regimes]
+    """Set the user's own fit, with so many `regimes`, beside the test's."""
+    k, notes = hypotheses.null_regimes, list[Text]()
+    if 1 < k < hypotheses.regimes:
+        notes.append(Note(f"This takes {k} regimes as given.", _ASK_FOR_ANY))
+    same = {k: fits.null, hypotheses.regimes: fits.alternative}.get(regimes)
+    if llf is None or same is None or len(hypotheses.aside):
+        return notes
+    if abs(gap := llf - data_llf(same)) > 0.01:
         fact = (
-            f"{name} was estimated anew. Your own fit's log likelihood, {llf:.4f}, is"
+            "The model was estimated anew. Your own fit's log likelihood, "
+            f"{llf:.4f}, is {'higher' if gap > 0 else 'lower'}."
         )
-        if llf > our_llf + 0.01:
-            notes.append(Note(f"{fact} higher.", "Raise starts, or lower min_sigma."))
-        elif llf < our_llf - 0.01:
-            notes.append(f"{fact} lower.")
+        remedy = "For the highest maximum, pass a small min_sigma and more starts."
+        notes.append(Note(fact, remedy if gap > 0 else ""))
     return notes
 
 
@@ -364,80 +323,6 @@ def _restriction(
     words = restriction_words(sample, full, restricted)
     labels = tuple(free.difference(tied, sort=False))
     return Restriction(words, labels, df=len(free) - len(tied))
-
-
-def ratio_results(
-    sample: Sample,
-    seed: int,
-    outcome: RatioOutcome,
-    hypotheses: Hypotheses,
-    own_fit: tuple[int, float | None] | None,
-) -> LikelihoodRatioResults:
-    """Describe the outcome. `own_fit` is the user's regimes and log likelihood."""
-    model, k, searched = hypotheses.model, hypotheses.null_regimes, outcome.searched
-    best = in_order(outcome.alternative)
-    values = coefficients(best.likelihood, best.theta)
-    fit = switching_fit(
-        sample, hypotheses.switching, hypotheses.options, best, hypotheses.aside
-    )
-    notes: list[Text] = [
-        *aside_notes(sample, hypotheses.aside),
-        *meaning_notes(fit),
-    ]
-    null_model, maximizer, on_slopes = hypotheses.restricted or model, None, ""
-    if hypotheses.restricted is not None:
-        asked = hypotheses.switching.mean_form
-        notes += null_model_notes(sample, model, hypotheses.restricted, asked)
-        notes.append(
-            Note(
-                f"The test takes the {k} regimes of H0 as given. If there are none, "
-                "the chi-squared p-value is far too small.",
-                "To ask whether there are any, run likelihood_ratio(null_regimes=1) "
-                "without null_switching.",
-            )
-        )
-    elif k == 1 and model.has_slopes:
-        on_slopes = ANY_SWITCHING.fact
-    if searched is not None:
-        notes.append(_search_note(searched.points))
-        found = labelled(sample, null_model, searched.maximizer)
-        maximizer = tuple(found.index), found.to_numpy()
-    if own_fit is not None:
-        notes += _own_fit_notes(hypotheses, outcome, *own_fit)
-    # AutoReg's names for the lags, in either form.
-    as_regressors = replace(model, mean_form=False)
-    ar = flatten(list(lag_entries(sample, as_regressors, values)))
-    fields = common_fields(
-        sample,
-        seed,
-        outcome.observed,
-        outcome.simulated,
-        hypotheses.errors,
-        notes,
-        standing=method_notes(hypotheses),
-        aside=hypotheses.aside,
-    )
-    fields["nobs"] = fit.nobs  # less any dates set aside
-    if k > 1:
-        switches = what_switches(sample, null_model, k).removesuffix(".")
-        fields["null_hypothesis"] = f"{switches}, with {hypotheses.errors}."
-    return LikelihoodRatioResults(
-        **fields,
-        alternative_hypothesis=what_switches(sample, model, hypotheses.regimes),
-        fit=fit,
-        llf=fit.llf,
-        llf_null=outcome.llf_null,
-        llf_mixture=outcome.llf_baseline if hypotheses.against_mixture else None,
-        null_regimes=k,
-        points_tried=searched.points if searched else 1,
-        _title=f"Maximized {_TITLE}" if searched else _TITLE,
-        _rows=("LR",),
-        _ar_labels=tuple(ar.index),
-        _ar=ar.to_numpy(),
-        _maximizer=maximizer,
-        _restriction=_restriction(sample, hypotheses, values),
-        _slope_warning=on_slopes,
-    )
 
 
 def ratio_test(
@@ -458,5 +343,68 @@ def ratio_test(
             simulated, searched = null_distribution(hypotheses, fits.null, mc), None
         else:
             simulated, searched = maximize_pvalue(hypotheses, fits, mc)
-        outcome = RatioOutcome.of(fits, simulated, searched)
-    return ratio_results(sample, mc.seed, outcome, hypotheses, own_fit)
+
+    model, k = hypotheses.model, hypotheses.null_regimes
+    best = in_order(fits.alternative)
+    values = coefficients(best.likelihood, best.theta)
+    fit = switching_fit(
+        sample, hypotheses.switching, hypotheses.options, best, hypotheses.aside
+    )
+    notes: list[Text] = [
+        *aside_notes(sample, hypotheses.aside),
+        *meaning_notes(fit),
+    ]
+    null_model, maximizer, on_slopes = hypotheses.restricted or model, None, ""
+    if hypotheses.restricted is not None:
+        # If the mean does not switch, the alternative's own note names the point.
+        if model.mean and (point := where_lines_meet(sample, null_model)):
+            notes.append(
+                f"Under H0 the regimes' lines are forced to meet where {point}."
+            )
+        fact = (
+            f"The test takes the {k} regimes of H0 as given. If there are none, the "
+            "chi-squared p-value is far too small."
+        )
+        notes.append(Note(fact, _ASK_FOR_ANY))
+    elif k == 1 and model.has_slopes:
+        on_slopes = ANY_SWITCHING.fact
+    if searched is not None:
+        notes.append(_search_note(searched.points))
+        found = labelled(sample, null_model, searched.maximizer)
+        maximizer = tuple(found.index), found.to_numpy()
+    if own_fit is not None:
+        notes += _own_fit_notes(hypotheses, fits, *own_fit)
+    # AutoReg's names for the lags, in either form.
+    as_regressors = replace(model, mean_form=False)
+    ar = flatten(list(lag_entries(sample, as_regressors, values)))
+    fields = common_fields(
+        sample,
+        mc.seed,
+        np.array([fits.ratio]),
+        simulated,
+        hypotheses.errors,
+        notes,
+        standing=method_notes(hypotheses),
+        aside=hypotheses.aside,
+    )
+    fields["nobs"] = fit.nobs  # less any dates set aside
+    if k > 1:
+        switches = what_switches(sample, null_model, k).removesuffix(".")
+        fields["null_hypothesis"] = f"{switches}, with {hypotheses.errors}."
+    return LikelihoodRatioResults(
+        **fields,
+        alternative_hypothesis=what_switches(sample, model, hypotheses.regimes),
+        fit=fit,
+        llf=fit.llf,
+        llf_null=data_llf(fits.null),
+        llf_mixture=data_llf(fits.baseline) if hypotheses.against_mixture else None,
+        null_regimes=k,
+        points_tried=searched.points if searched else 1,
+        _title=f"Maximized {_TITLE}" if searched else _TITLE,
+        _rows=("LR",),
+        _ar_labels=tuple(ar.index),
+        _ar=ar.to_numpy(),
+        _maximizer=maximizer,
+        _restriction=_restriction(sample, hypotheses, values),
+        _slope_warning=on_slopes,
+    )

@@ -38,7 +38,6 @@ from ..._core.workers import Workers, split
 from ..._inputs import arguments
 from ..._inputs.sample import Sample
 from ..._inputs.switching import SwitchingSpecification
-from ..._switching.estimates import Coefficients, data_llf
 from ..._switching.estimator import FitOptions, best_maximum, model_to_fit, regime_count
 from ..._switching.fitting import (
     SAME,
@@ -255,33 +254,6 @@ class Fits(NamedTuple):
         """The statistic. No gain, or only the optimizer's error, counts as zero."""
         ratio = 2 * (self.alternative.llf - self.baseline.llf)
         return 0.0 if ratio < 10 * SAME else ratio
-
-
-class LeastFavourable(NamedTuple):
-    """What the maximized test adds: where its p-value was found."""
-
-    maximizer: Coefficients
-    points: int
-
-
-@dataclass(frozen=True, eq=False)
-class RatioOutcome:
-    """The test's numbers, and the fitted alternative."""
-
-    observed: Array
-    simulated: Array
-    llf_null: float
-    llf_baseline: float
-    alternative: Maximum
-    searched: LeastFavourable | None
-
-    @classmethod
-    def of(
-        cls, fits: Fits, simulated: Array, searched: LeastFavourable | None
-    ) -> "RatioOutcome":
-        """The outcome for the data's `fits`."""
-        llfs = data_llf(fits.null), data_llf(fits.baseline)
-        return cls(np.array([fits.ratio]), simulated, *llfs, fits.alternative, searched)
 
 
 def compare(hypotheses: Hypotheses, maxima: list[Maximum]) -> Fits:

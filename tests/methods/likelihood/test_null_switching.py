@@ -221,7 +221,7 @@ def test_hypotheses_that_are_not_nested_are_refused(options, message):
         (("x", "ar", "mean"), ("x", "ar"), None, False),
     ],
 )
-def test_the_null_is_nested_and_says_if_it_is_not_the_fit(
+def test_the_null_keeps_the_form_in_which_it_is_nested(
     switching, null, tvtp, differs, form
 ):
     test, options = regression(2, lags=1), {"form": form, "exog_tvtp": tvtp}
@@ -234,7 +234,6 @@ def test_the_null_is_nested_and_says_if_it_is_not_the_fit(
     differs &= form == "mean"
     text = " ".join(str(both.summary()).split())
     assert (abs(both.llf_null - small.llf) > 1e-5) == differs
-    assert ("H0 is not the model" in text) == differs
     assert "meet where x" in text
 
     # The alternative reaches the null's likelihood at a point within its constraints.
