@@ -24,10 +24,17 @@ import numpy as np
 
 from .._core.arrays import Array, log_mean_exp, total
 from .._core.design import Design
-from .._switching.alternatives import HEAVY, KINDS, Alternatives, spread
+from .._switching.alternatives import (
+    HEAVY,
+    KINDS,
+    Alternatives,
+    LinearFit,
+    match_moments,
+    ridge_fit,
+    spread,
+)
 from .._switching.kernels.averages import mixture_loglik, switching_loglik
 from .._switching.kernels.garch import fit_garch
-from .._switching.moment_matching import LinearFit, match_moments, ridge_fit
 
 _NORMAL_LOGLIK = -(1 + np.log(2 * np.pi)) / 2  # of one residual, at variance 1
 # The weight of G. In a short sample the fitted GARCH is often too weak, and so are the

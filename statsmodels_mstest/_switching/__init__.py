@@ -40,8 +40,8 @@ Modules that serve a hypothesis test, and take no part in a fit
 `simulation`                             The null samples of `likelihood_ratio` and
                                          `select_regimes`
 `nested`                                 ``likelihood_ratio(null_switching=...)``
-`alternatives`, `moment_matching`,       The average likelihood ratios of `omnibus` and
-`kernels.averages`                       `changes`, whose models have t errors
+`alternatives`, `kernels.averages`       The average likelihood ratios of `omnibus` and
+                                         `changes`, whose models have t errors
 `kernels.garch`                          GARCH as a competing model in those two tests,
                                          and as a law for a null's errors
 =======================================  ===============================================

@@ -17,7 +17,7 @@ from statsmodels_mstest._methods.omnibus.alternatives import ALTERNATIVES
 from support import noise
 
 from statsmodels_mstest._core.design import Design
-from statsmodels_mstest._switching import moment_matching as estimation
+from statsmodels_mstest._switching import alternatives as estimation
 from statsmodels_mstest._switching.alternatives import (
     HEAVY,
     LIGHT,

@@ -38,9 +38,14 @@ from ..._core.design import Design
 from ..._core.linear_model import Fit
 from ..._core.monte_carlo import MonteCarlo
 from ..._core.recursion import recurse
-from ..._switching.alternatives import MODERATE, Alternatives, spread
+from ..._switching.alternatives import (
+    MODERATE,
+    Alternatives,
+    match_moments,
+    spread,
+    with_ridge,
+)
 from ..._switching.kernels.averages import mixture_loglik, switching_loglik
-from ..._switching.moment_matching import match_moments, with_ridge
 from .shifts import Shifts, ShiftScores
 from .weighting import (
     THETAS,
@@ -278,7 +283,7 @@ def switching_mean_ratio(design: Design, fit: Fit) -> Array:
     """The log average ratio of a switching mean to i.i.d. errors of any of the laws.
 
     Each model's phi and sigma are those that match the sample's autocovariances, given
-    what its regimes add to them (`moment_matching`). Against one law, the ratio
+    what its regimes add to them (`match_moments`). Against one law, the ratio
     would mostly measure how skewed the errors are.
     """
     columns, resid, inverse = with_ridge(fit)

@@ -18,7 +18,7 @@ from statsmodels_mstest._methods.omnibus_statistics import (
     STATISTICS,
     switching_ratios,
 )
-from statsmodels_mstest._switching import moment_matching as estimation
+from statsmodels_mstest._switching import alternatives as estimation
 
 
 def plain_iid_loglik(resid):
