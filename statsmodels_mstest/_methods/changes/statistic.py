@@ -67,6 +67,7 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
     scores = statistics.scores(model.y)
     of_mean, with_shifts = _observed_mean_statistics(series, statistics, scores)
 
+    # The mean's fitted model.
     shifts = scores.shifts.best() if scores.mean_break[0] > 0 else NO_SHIFTS
     slopes = date_slopes(statistics, model.y, shifts) if statistics.k_slopes else None
     switches = with_shifts.switching_wins or bool(
@@ -77,6 +78,8 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
     )
     check_noise(sample, design, regression.resid, regression.dates)
     fitted, fixed_slopes = fit_mean(regression, statistics, scores, series.discrete)
+
+    # The rows, and their null distributions.
     z, of_variance = fitted.quantile_resid[None], partial(variance_statistics, design)
     signs = RandomSigns.of(
         model.y[0], statistics.weighting, statistics.ma_models, scores.arma[0]
@@ -86,7 +89,6 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
     observed = np.r_[of_variance(z)[0], of_mean]
     permuted = mc.simulate(partial(draw_permuted, z), of_variance, design.nobs)
     simulated = np.c_[permuted, signs.simulate(model.y[0], statistics, mc, batch)]
-
     if slopes:
         x = statistics.slope_regressors(regression.y[None])
         of_slopes = partial(_slope_regimes, regression.weighting(weights), x)
@@ -95,9 +97,12 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
         flipped = mc.simulate(partial(draw_signs, resid), of_slopes, design.nobs, batch)
         simulated = np.insert(simulated, -2, flipped, axis=1)
 
+    # The estimates.
     residuals = Residuals.of(model, regression, fitted.resid)
     mean = mean_changes(series, residuals.weights, switches)
-    rejects = pvalues(observed[-1], simulated[:, -1]) <= LEVEL
+    path = None
+    if pvalues(observed[-1], simulated[:, -1]) <= LEVEL:
+        path = _regime_path(series, regression, fixed_slopes)
     autocorrelation = _autocorrelation(design, model.y[0], shifts)
     outliers = series.clear.outliers if series.clear else series.aside
     found = Estimates(
@@ -106,12 +111,9 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
         aside=np.union1d(series.aside, outliers),
         drifts=_drifts(model.y[0], statistics, scores, autocorrelation),
         discrete=series.discrete and autocorrelation > _RUNS,
-        trend_fits=not regressors.trends
-        and _trend_fits(series, statistics, with_shifts),
+        trend_fits=_trend_fits(series, statistics, with_shifts),
         unusual_end=unusual_end(series),
-        regime_means=_regime_path(series, regression, fixed_slopes)
-        if rejects
-        else None,
+        regime_means=path,
     )
     return changes_results(sample, mc.seed, observed, simulated, regressors, found)
 
@@ -180,10 +182,12 @@ def _drifts(
 def _trend_fits(
     series: PreparedSeries, statistics: MeanStatistics, scores: Scores
 ) -> bool:
-    """Whether a trend's log likelihood ratio exceeds the scores of the shifts.
+    """Whether the model lacks a trend whose log likelihood ratio beats the shifts.
 
-    Those are penalized for their dates, so the trend then fits nearly as well.
+    Their scores are penalized for their dates, so the trend then fits nearly as well.
     """
+    if series.regressors.trends:
+        return False
     weighting, design = statistics.weighting, statistics.design
     columns = weighting.columns(series.model.y + series.clear_mean)
     time = weighting.partial_out(design.positions / design.span * weighting.weights)

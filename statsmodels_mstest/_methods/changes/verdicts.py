@@ -105,12 +105,12 @@ _DISCRETE = (
 )
 _DRIFTS = Note(
     "The series drifts, which can hide or imitate a change of its mean.",
-    "If it is a level, test its differences.",
+    "If the series is a level, test its differences.",
 )
 # Lags would take over the persistence that the regimes should carry.
 _MEAN_REGIMES = Note(
     "The mean changed more than once and came back, as between regimes.",
-    'To date them, run the method "fit" with switching="mean", lags=0.',
+    'To date the regimes, run the method "fit" with switching="mean", lags=0.',
 )
 
 

@@ -1,4 +1,7 @@
-"""Least squares with each date weighted by the inverse of its local scale."""
+"""Least squares with each date weighted by the inverse of its local scale.
+
+It also has two extensions of the linear model: a moving-average term, and new slopes.
+"""
 
 from dataclasses import dataclass, replace
 from functools import cached_property
