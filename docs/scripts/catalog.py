@@ -65,14 +65,14 @@ def changes() -> Iterator[Cell]:
         trial = partial(trials.what_changes, case=case)
         return Cell(case.design(*shape), "changes", {"reps": FEW_REPS}, series, trial)
 
-    yield from (rows(case, 250) for case in change_designs.MAIN)
-    for case in change_designs.FITTED:
-        yield rows(case, 60 if case.shape[0] > 1000 else 250)
+    for case in change_designs.FITTED + change_designs.MAIN:
+        series = 250 if case.name in change_designs.SHOWN else 100
+        yield rows(case, 60 if case.shape[0] > 1000 else series)
     for shape, case in product(change_designs.SHAPES, change_designs.ACROSS_SHAPES):
-        yield rows(case, 30 if shape[0] >= 1000 else 60, *shape)
-    yield from (rows(case, 100) for case in change_designs.HARD + change_designs.FRESH)
+        yield rows(case, 20 if shape[0] >= 1000 else 40, *shape)
+    yield from (rows(case, 60) for case in change_designs.HARD + change_designs.FRESH)
     for plain in shift_designs.PLAIN:
-        yield Cell(plain.design, "verdicts", {"reps": FEW_REPS}, 60, trials.verdicts)
+        yield Cell(plain.design, "verdicts", {"reps": FEW_REPS}, 40, trials.verdicts)
 
 
 def breaks() -> Iterator[Cell]:

@@ -238,7 +238,7 @@ ACROSS_SHAPES = [
     *VOLATILE,
     *(CASES[name] for name in ("mean break of 1.5", "cycle")),
 ]
-SHAPES = (100, 1), (100, 12), (250, 12), (1000, 4), (2500, 1)  # lengths and lags
+SHAPES = (2500, 1), (1000, 4), (100, 1), (100, 12)  # lengths and lags
 
 
 def _exog(nobs):
@@ -360,3 +360,19 @@ HARD = [
     ),
     Case("Poisson(0.1) counts", Drawn(lambda rng, n: rng.poisson(0.1, n) * 1.0)),
 ]
+# Those in the manual's table.
+SHOWN = (
+    "normal",
+    "t(3)",
+    "ARMA(0.95, -0.7)",
+    "unmodelled seasons and trend",
+    "feedback",
+    "GARCH",
+    "variance break",
+    "slope break",
+    "slope switches by 0.4",
+    "mean break of 1.5",
+    "cycle",
+    "cycle, GARCH",
+    "regimes 4 apart",
+)

@@ -1,26 +1,11 @@
 """The tables of docs/changes.md."""
 
 import numpy as np
-from change_designs import ACROSS_SHAPES, CASES, FITTED, HARD, ROWS, SHAPES, Case
+from change_designs import ACROSS_SHAPES, CASES, FITTED, HARD, ROWS, SHAPES, SHOWN, Case
 from rate_tables import number, table
 from rates import Rates, Row
 
 _ALL = CASES | {case.name: case for case in FITTED + HARD}
-_SHOWN = (
-    "normal",
-    "t(3)",
-    "ARMA(0.95, -0.7)",
-    "unmodelled seasons and trend",
-    "feedback",
-    "GARCH",
-    "variance break",
-    "slope break",
-    "slope switches by 0.4",
-    "mean break of 1.5",
-    "cycle",
-    "cycle, GARCH",
-    "regimes 4 apart",
-)
 # For each row that has one, the series on which its power is measured at every shape.
 _POWER = {
     "variance_recurs": "GARCH",
@@ -38,7 +23,7 @@ def by_row(rates: Rates) -> str:
         text = number(_rate(rates, row, case))
         return f"**{text}**" if text and row in case.false else text
 
-    lines = [[name, *(entry(_ALL[name], row) for row in ROWS)] for name in _SHOWN]
+    lines = [[name, *(entry(_ALL[name], row) for row in ROWS)] for name in SHOWN]
     return table(["series", *(f"`{row}`" for row in ROWS)], lines)
 
 
@@ -53,7 +38,7 @@ def by_shape(rates: Rates) -> str:
             number(np.max([false(row, shape) for row in ROWS])),
             *(number(_rate(rates, x, CASES[y], *shape)) for x, y in _POWER.items()),
         ]
-        for shape in SHAPES
+        for shape in sorted(SHAPES)
     ]
     return table(["T/lags", "false", *_POWER.values()], lines)
 
