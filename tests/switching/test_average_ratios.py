@@ -13,7 +13,7 @@ from plain_averages import (
 from scipy import linalg, stats
 from scipy.signal import lfilter
 from scipy.special import logsumexp
-from statsmodels_mstest._methods.omnibus.alternatives import ALTERNATIVES
+from statsmodels_mstest._methods.omnibus_statistics import ALTERNATIVES
 from support import noise
 
 from statsmodels_mstest._core.design import Design

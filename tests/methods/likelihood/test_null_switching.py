@@ -228,6 +228,7 @@ def test_the_null_keeps_the_form_in_which_it_is_nested(
     both = test.likelihood_ratio(
         1, switching=switching, null_switching=null, rng=0, **options
     )
+    options["errors"] = "normal"
     small, large = (test.fit(switching=x, **options) for x in (null, switching))
     assert both.llf == pytest.approx(large.llf, abs=1e-5)
     assert both.llf >= both.llf_null
