@@ -45,8 +45,8 @@ min_sigma : float, optional
     that fits a few dates almost exactly. A number asks for the highest
     maximum whose sigmas are at least that share of the linear model's.
 starts : int
-    The optimizer's starts for two regimes. For more, it splits each regime of
-    the smaller model in three times as many ways.""",
+    The optimizer's starts for two regimes. Each further regime gets six times as
+    many, or with `min_sigma` that many for each regime of the smaller model.""",
     "gnp_test": """\
 >>> import statsmodels_mstest as mst
 >>> from statsmodels.tsa.ar_model import AutoReg
