@@ -40,7 +40,7 @@ CALLS = [
     "fit.get_forecast(8).conf_int()",
     "fit.append(value)",
     "screen(frame, lags)",
-    "rejection_rates(fit)",
+    "rejection_rates(fit, nsim=100)",  # the default takes ten times as long
 ]
 FIRST_CALL = """
 import time, statsmodels_mstest as mst
