@@ -99,11 +99,6 @@ class Sample:
             "If the series is in levels, difference it or use growth rates.",
         )
 
-    @property
-    def cautions(self) -> tuple[str, ...]:
-        """The notes that also deserve a warning."""
-        return (str(self.unit_root),) if self.unit_root else ()
-
     @cached_property
     def extremes(self) -> tuple[Array, Array]:
         """The extreme dates' positions, and their sizes in robust sigmas."""

@@ -317,7 +317,7 @@ def _normal_errors_notes(
             notes.append(
                 f"{label} rejects for {count} of the columns, but it assumes normal "
                 "errors: heavy tails or an outlier can cause that too. "
-                'method="changes" allows for them, and so does "omnibus".'
+                'method="changes" allows for them.'
             )
     tested = (x for each in outcomes.values() for x in each if not x.error)
     if notes and all(x.assumes_normal for x in tested):

@@ -34,7 +34,7 @@ def test_the_residuals_are_statsmodels_own(lags, trend, exog):
     assert sample.names == tuple(GROWTH)
     assert sample.model_name == f"VAR({lags})"
     assert ("oil" in sample.data.x_names) == (exog is not None)
-    assert not sample.cautions
+    assert sample.unit_root is None
 
 
 def test_excluded_dates_whether_wild_or_dropped():
