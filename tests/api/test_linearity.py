@@ -30,7 +30,9 @@ def test_without_lags_the_fixed_regressors_effects_change_nothing(gnp, method):
     x = noise(135)
     model = {"trend": "ct", "seasonal": True, "exog": x}
     added = 40 - 7 * x + 0.3 * np.arange(135) + 5 * (gnp.index.quarter == 2)
-    results = (run(linearity(y, 0, **model), method) for y in (gnp, gnp + added))
+    lagless = {"augment": False} if method in ("changes", "omnibus") else {}
+    tests = (linearity(y, 0, **model) for y in (gnp, gnp + added))
+    results = (run(test, method, **lagless) for test in tests)
     assert_same(*results, 1e-6)
 
 
