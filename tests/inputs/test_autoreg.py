@@ -37,7 +37,7 @@ def test_every_specification_gives_autoregs_estimates_in_every_test(gnp, model):
     np.testing.assert_allclose(found, expected.params[found.index].astype(float))
     assert results["likelihood_ratio"].llf_null == pytest.approx(expected.llf)
     assert {r.nobs for r in results.values() if not r.added} == {expected.nobs}
-    assert f"{expected.resid.index[0]} - 1984Q4" in str(results)
+    assert f"{expected.resid.index[0]} - 1984Q4" in str(results["lmc"])
     assert ((results.pvalues > 0) & (results.pvalues <= 1)).all()
 
 
