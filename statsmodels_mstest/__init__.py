@@ -28,7 +28,7 @@ from ._studies.screening import screen
 from ._switching.fit import SwitchingFit
 from ._switching.forecast import SwitchingForecast
 
-__version__ = "0.2.0"
+__version__ = "0.3.0"
 __all__ = [
     "BreakResults",
     "CHPResults",
