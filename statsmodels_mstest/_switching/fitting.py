@@ -124,10 +124,14 @@ def _climb(
 
 
 def maximize_from(
-    likelihood: Likelihood, starts: Array, directions: Array, least: float = -np.inf
+    likelihood: Likelihood,
+    starts: Array,
+    directions: Array,
+    least: float = -np.inf,
+    tolerance: float = _TOLERANCE,
 ) -> Maximum:
     """The best local maximum from these starts, of those as likely as `least`."""
-    points, values, at_limit = _climb(likelihood, starts, directions, _TOLERANCE)
+    points, values, at_limit = _climb(likelihood, starts, directions, tolerance)
     # The objective holds each row's odds near a sum of 1, at no cost if it converges.
     odds = (likelihood.unpack(points).sqrt_odds ** 2 + LEAST_ODDS).sum(axis=-1)
     values += ((odds - 1) ** 2).sum(axis=-1)
@@ -179,11 +183,16 @@ def _shortlist(
 
 
 def one_more_regime(
-    fit: Maximum, starts: int, markov: bool = True, others: Sequence[Array] = ()
+    fit: Maximum,
+    starts: int,
+    markov: bool = True,
+    others: Sequence[Array] = (),
+    polish: bool = True,
 ) -> Maximum:
     """The fit with one more regime. `fit` is a candidate, so it is no worse.
 
-    The `others` are further starts, for the larger model.
+    The `others` are further starts, for the larger model. Without `polish`, the search
+    ends with its rough climbs.
 
     Two regimes with a small filter are cheap, so every start is climbed to its top. So
     it is with `min_sigma`, whose spikes are too narrow for anything rougher to find.
@@ -205,10 +214,13 @@ def one_more_regime(
         # the splits that make one of an outlier go straight to the true likelihood.
         best = _shortlist(larger, points, directions, max(starts * 3 // 4, 1), memory)
         points = np.vstack([best, *splits[:, 1:3], *extra])
-    if in_stages:
+    if in_stages and polish:
         points = _shortlist(larger, points, directions, max(starts // 8, WIDTH - 1))
     points = np.vstack([splits[0, 0], points])
-    return maximize_from(larger, points, directions, fit.llf).compared_with(fit)
+    tolerance = _TOLERANCE if polish else _ROUGH
+    return maximize_from(larger, points, directions, fit.llf, tolerance).compared_with(
+        fit
+    )
 
 
 def maxima(

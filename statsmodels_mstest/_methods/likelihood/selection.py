@@ -40,7 +40,7 @@ from ..._switching.fit import (
     outlier_notes,
     switching_fit,
 )
-from ..._switching.fitting import SAME, Maximum
+from ..._switching.fitting import Maximum
 from ..._switching.kernels import warn_if_slow
 from ..._switching.likelihood import Likelihood
 from .maximized import maximize_pvalue
@@ -50,7 +50,6 @@ from .results import (
     method_notes,
 )
 from .statistic import (
-    Fits,
     Hypotheses,
     all_draws,
     check_room_for_draws,
@@ -58,6 +57,7 @@ from .statistic import (
     fits_up_to,
     on_fitted_dates,
     replicate_on,
+    screening_range,
 )
 
 if TYPE_CHECKING:
@@ -336,12 +336,11 @@ def _enough(level: float, reps: int) -> int:
 
 
 def _ratios_until_sure(
-    hypotheses: Hypotheses, fits: Fits, enough: int, mc: MonteCarlo
+    hypotheses: Hypotheses, null: Maximum, observed: Array, enough: int, mc: MonteCarlo
 ) -> Array:
     """The samples' ratios in their order, until `enough` reach the observed one."""
-    draws, observed = all_draws(hypotheses, mc), np.array([fits.ratio])
-    hypotheses = replace(hypotheses, threshold=fits.ratio - SAME)
-    quiet, null = replace(mc.workers, progress=False), fits.null
+    hypotheses = replace(hypotheses, threshold=observed.item())
+    draws, quiet = all_draws(hypotheses, mc), replace(mc.workers, progress=False)
     ratios, reached = np.empty((0, 1)), np.zeros(1, dtype=int)
     with mc.workers.progress_bar(mc.reps, "Replications") as advance:
         while len(ratios) < mc.reps and reached[-1] < enough:
@@ -376,7 +375,9 @@ def sequential_tests(
         statistics[k - 1], observed = fits.ratio, np.array([fits.ratio])
         if chosen is None:
             if hypotheses.region is None:
-                ratios = _ratios_until_sure(hypotheses, fits, enough, mc)
+                if k > 1:
+                    observed = observed.clip(*screening_range(hypotheses, fits.null))
+                ratios = _ratios_until_sure(hypotheses, fits.null, observed, enough, mc)
             else:
                 ratios, _ = maximize_pvalue(hypotheses, fits, mc)
             settled = settle(observed, ratios)

@@ -43,7 +43,9 @@ from ..._switching.fitting import (
     SAME,
     Maximum,
     maxima,
+    maximum_with,
     mixture_beside,
+    one_more_regime,
 )
 from ..._switching.likelihood import Likelihood
 from ..._switching.model import SwitchingModel
@@ -57,6 +59,8 @@ from ..._switching.simulation import (
 from ..moments.search import LagCoefficients, search_region
 from .models import restricted_model
 
+_SCREENING_RANGE = 3.0
+_NEAR = 1e-3  # A ratio so near a threshold might count as a tie with it.
 _TVTP_LAGS = 24  # how far back we look for the series among exog_tvtp
 
 
@@ -84,8 +88,8 @@ class Hypotheses:
     region: NullRegion | None  # None for the local test
     # With `null_switching`: the null's model, which has as many regimes as `model`.
     restricted: SwitchingModel | None = None
-    # Where all that matters is whether a ratio reaches this, a lower one may be rough.
-    threshold: float = 0.0
+    # Set where all that matters is whether a ratio reaches it. See `_sample_ratio`.
+    threshold: float | None = None
 
     @property
     def starts(self) -> int:
@@ -262,10 +266,8 @@ def compare(hypotheses: Hypotheses, maxima: list[Maximum]) -> Fits:
         maxima[hypotheses.null_regimes - 1],
         maxima[hypotheses.regimes - 1],
     )
-    plain = Fits(null, null, alternative)
-    # A mixture is at least as likely as the null, so it could only lower the ratio.
-    if not hypotheses.against_mixture or plain.ratio < hypotheses.threshold:
-        return plain
+    if not hypotheses.against_mixture:
+        return Fits(null, null, alternative)
     mixture = mixture_beside(alternative, hypotheses.starts)
     return Fits(null, mixture, alternative.compared_with(mixture))
 
@@ -286,6 +288,35 @@ def _fits(hypotheses: Hypotheses, linear: Likelihood, workers: Workers) -> Fits:
         linear, hypotheses.model, hypotheses.regimes, hypotheses.starts
     )
     return Fits(null, null, alternative)
+
+
+def screening_range(hypotheses: Hypotheses, null: Maximum) -> tuple[float, float]:
+    """The bounds within which `select_regimes` holds a ratio against several regimes.
+
+    The lower is the ratio that rough climbs from an eighth of the starts find, and the
+    upper is 3 more. They bind the data and the samples alike, so the test stays valid.
+    They seldom bind, and spare most samples the full search.
+    """
+    quick = one_more_regime(null, max(hypotheses.starts // 8, 1), polish=False)
+    low = Fits(null, null, quick).ratio
+    return low, low + _SCREENING_RANGE
+
+
+def _sample_ratio(hypotheses: Hypotheses, linear: Likelihood) -> float:
+    """A sample's ratio; with a `threshold`, any number on the same side of that."""
+    if hypotheses.threshold is None:
+        return _fits(hypotheses, linear, Workers()).ratio
+    k, starts = hypotheses.null_regimes, hypotheses.starts
+    null = maximum_with(k, linear, starts)
+    low, high = screening_range(hypotheses, null) if k > 1 else (0.0, np.inf)
+    if not low - _NEAR < hypotheses.threshold < high + _NEAR:
+        return low
+    alternative = one_more_regime(null, starts)
+    ratio = Fits(null, null, alternative).ratio
+    # A mixture is at least as likely as the null, so it can only lower the ratio.
+    if hypotheses.against_mixture and ratio + _NEAR > hypotheses.threshold:
+        ratio = compare(hypotheses, [null, alternative]).ratio
+    return float(np.clip(ratio, low, high))
 
 
 def observed_fits(hypotheses: Hypotheses, mc: MonteCarlo) -> Fits:
@@ -328,7 +359,7 @@ def _ratios(
         with suppress(np.linalg.LinAlgError):
             likelihood = Likelihood.of_series(model, y, units.location, units.scale)
             if np.isfinite(likelihood.linear.fit.resid).all():
-                ratio = _fits(hypotheses, likelihood, Workers()).ratio
+                ratio = _sample_ratio(hypotheses, likelihood)
         ratios.append([ratio])
     return np.array(ratios)
 
