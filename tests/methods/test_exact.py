@@ -4,9 +4,19 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import stats
+from scipy.signal import lfilter
 from statsmodels.tools.sm_exceptions import SpecificationWarning
-from statsmodels.tsa.api import VAR
-from support import QUICK, assert_rate, assert_same, clustering, linearity, noise, run
+from statsmodels.tsa.api import VAR, MarkovAutoregression
+from support import (
+    QUICK,
+    assert_rate,
+    assert_same,
+    at_start,
+    clustering,
+    linearity,
+    noise,
+    run,
+)
 
 import statsmodels_mstest as mst
 from statsmodels_mstest._core import conditioning
@@ -115,6 +125,18 @@ def test_too_few_dates_and_a_flag_that_is_none_are_refused(gnp, method):
         run(linearity(gnp, 12), method, exact=True)
     with pytest.raises(mst.InputError, match="True or False"):
         run(linearity(gnp), method, exact="yes")
+
+
+def test_a_regression_with_ar_errors_is_exact_only_with_the_regressors_lags():
+    x = noise(100, 1)
+    y = 3 * x + lfilter([1], [1, -0.8], noise(100))
+    fitted = at_start(MarkovAutoregression(y, 2, 1, exog=x, switching_ar=False))
+    with pytest.raises(mst.InputError, match="regressors' lags"):
+        mst.RegimeTest(fitted).likelihood_ratio(1, null_regimes=1, exact=True)
+    with_lags = linearity(y, 1, exog=np.c_[x, np.roll(x, 1)])
+    assert_same(
+        *(run(t, "lmc", exact=True) for t in (mst.LinearityTest(fitted), with_lags))
+    )
 
 
 def test_an_exact_report_runs_the_tests_that_can_be_exact():

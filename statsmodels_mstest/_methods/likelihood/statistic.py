@@ -178,6 +178,12 @@ def _check_exact(hypotheses: Hypotheses) -> None:
             "exact=True holds for all values of the null's parameters, so there is "
             "nothing to maximize over. Leave out region."
         )
+    if hypotheses.model.mean_exog.names:
+        raise ArgumentError(
+            "exact=True needs the regressors' lags in the linear model, which a "
+            "regression with autoregressive errors lacks. Pass the fitted model to "
+            "LinearityTest, which adds them."
+        )
     linear, tvtp = hypotheses.linear, hypotheses.model.tvtp
     chain(linear.design, linear.k_series)
     # Other functions of the series' past break exactness too, but cannot be seen.
