@@ -141,18 +141,40 @@ class Resampler:
 class Draws(NamedTuple):
     """The estimates on the bootstrap's samples."""
 
-    params: Array  # (draws, parameters), in the order of `SwitchingFit.params`
+    params: Array  # (draws, parameters), as in `SwitchingFit.params`; studentized
     equations: list[SwitchingEquation]
 
 
-def bootstrap(resampler: Resampler, sample: Sample) -> Draws:
-    """Refit `DRAWS` samples. The seed is fixed, so that the intervals never vary."""
+def _studentizers(resampler: Resampler, draw: Coefficients) -> Coefficients:
+    """By what to multiply each coefficient's error in a draw.
+
+    The error of a constant or a slope is proportional to its regime's sigma, which a
+    regime of few dates estimates badly. Measuring it in the draw's own sigma allows for
+    that, as Student's t does.
+    """
+    model, ratios = resampler.model, resampler.equation.sigmas / draw.sigmas
+    common = np.exp(np.log(ratios).mean(axis=0))
+    constants = ratios if model.mean else np.broadcast_to(common, ratios.shape)
+    switching = np.r_[model.intercept_exog.switching, model.mean_exog.switching]
+    slopes = np.where(switching, ratios[..., None], common[:, None])
+    ones = Coefficients(*map(np.ones_like, draw))
+    return ones._replace(constants=constants, slopes=slopes * ones.slopes)
+
+
+def bootstrap(resampler: Resampler, sample: Sample, params: Array) -> Draws:
+    """Refit `DRAWS` samples of the fit with these `params`.
+
+    The seed is fixed, so that the intervals never vary.
+    """
     refits = (resampler.refit(stream(_SEED, Purpose.SAMPLE, i)) for i in range(DRAWS))
     model, estimates = resampler.model, [refit[1] for refit in refits if refit]
-    return Draws(
-        np.array([labelled(sample, model, values) for values in estimates]),
-        [equation_of(model, values) for values in estimates],
+    drawn = np.array([labelled(sample, model, values) for values in estimates])
+    factors = np.array(
+        [labelled(sample, model, _studentizers(resampler, x)) for x in estimates]
     )
+    with np.errstate(invalid="ignore"):  # a variance in extreme units is infinite
+        drawn = np.where(factors == 1, drawn, params + (drawn - params) * factors)
+    return Draws(drawn, [equation_of(model, values) for values in estimates])
 
 
 def for_forecasts(

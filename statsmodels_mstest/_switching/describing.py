@@ -226,11 +226,12 @@ def lacking_notes(sample: Sample) -> list[Text]:
     return [Note(fact, "Add it to the linear model, or remove it from the series.")]
 
 
-def interval_note(draws: int, k: int) -> str:
-    """How the intervals were computed: from so many `draws`, or from none."""
+def interval_note(draws: int, k: int) -> Text:
+    """How the table was computed: from so many `draws`, or from none."""
     basis = f"the bootstrap's, from {draws} refits" if draws else "Wald's"
-    caveat = " They and the p-values take the regimes as given." if k > 1 else ""
-    return f"The intervals are {basis}.{caveat}"
+    caveat = ", and take the regimes as given" if k > 1 else ""
+    other = "The attribute pvalues has the normal approximation's." if draws else ""
+    return Note(f"The intervals and p-values are {basis}{caveat}.", other)
 
 
 def estimation_notes(

@@ -1115,7 +1115,9 @@ class SwitchingFit(ShowsSummary):
         if self._estimated_on:
             return held(self._estimated, "the sample of its estimates")._draws
         with one_blas_thread:
-            return bootstrap.bootstrap(self._resampler(), self._sample[0])
+            return bootstrap.bootstrap(
+                self._resampler(), self._sample[0], self._parameters.values
+            )
 
     def _takes_bootstrap(
         self, method: str | None, other: str, alpha: float = LEVEL
@@ -1170,12 +1172,13 @@ class SwitchingFit(ShowsSummary):
     def _coefficients(self, alpha: float) -> Table:
         bounds = self.conf_int(alpha)
         bounds.columns = [f"[{alpha / 2:g}", f"{1 - alpha / 2:g}]"]
-        columns = {
-            "coef": self.params,
-            "std err": self.bse,
-            "z": self.tvalues.where(self.pvalues.notna()),
-            "P>|z|": self.pvalues.map(asymptotic_pvalue, na_action="ignore"),
-        }
+        columns = {"coef": self.params, "std err": self.bse}
+        if self._takes_bootstrap(None, "wald", alpha):
+            pvalues = self._parameters.bootstrap_pvalues(self._draws.params)
+            columns["p-value"] = self._by_parameter(pvalues)
+        else:
+            columns["z"] = self.tvalues.where(self.pvalues.notna())
+            columns["P>|z|"] = self.pvalues.map(asymptotic_pvalue, na_action="ignore")
         return frame_table(pd.concat([pd.DataFrame(columns), bounds], axis=1))
 
     @property

@@ -114,6 +114,14 @@ class ParameterTable:
             bounded = low + width * np.sin(ends.clip(0, np.pi / 2)) ** 2
             return np.select(kinds, [bounded, np.exp(ends)], ends)
 
+    def bootstrap_pvalues(self, draws: Array) -> Array:
+        """As `pvalues`: the level at which `bootstrap_intervals` just reaches zero."""
+        with np.errstate(invalid="ignore"):  # in extreme units
+            beyond = (np.abs(draws - self.values) >= np.abs(self.values)).sum(axis=0)
+        return np.where(
+            self.bounds[0] == -np.inf, (1 + beyond) / (1 + len(draws)), np.nan
+        )
+
     def t_test(self, hypotheses: Any) -> ContrastResults:
         """Test each row of R b = q on its own, by z = (R b - q) / se(R b)."""
         matrix, constants = self._restrictions(hypotheses)

@@ -54,10 +54,9 @@ def test_every_family_has_a_bootstrap_and_a_diagnosis(family):
 def test_one_regime_without_lags_has_the_textbook_intervals():
     y = noise(15)
     fit = linearity(y, 0).fit(1)
-    # The estimates are a normal mean, and sigma2 times a chi-squared over n.
-    error = (y.var() / 15) ** 0.5
+    error = y.std(ddof=1) / 15**0.5
     limits = fit.conf_int(0.2)
-    expected = stats.norm.interval(0.8, y.mean(), error)
+    expected = stats.t.interval(0.8, 14, y.mean(), error)
     np.testing.assert_allclose(limits.loc["const"], expected, atol=0.4 * error)
     # Student's prediction interval is 19% wider than that of the estimates.
     expected = stats.t.interval(0.95, 14, y.mean(), y.std(ddof=1) * (16 / 15) ** 0.5)
@@ -98,6 +97,16 @@ def test_explosive_draws_do_not_swamp_distant_forecasts():
         for x in (None, "plugin")
     ]
     assert errors[1] < errors[0] < 100
+
+
+@pytest.mark.usefixtures("all_draws")
+def test_the_summarys_pvalue_is_the_level_at_which_its_interval_reaches_zero():
+    fit = linearity(noise(20, 2) + 0.3, 0).fit(1)
+    pvalue = fit._parameters.bootstrap_pvalues(fit._draws.params)[0]
+    assert f"{pvalue:.4f}" in str(fit.summary())
+    for step, holds_zero in ((-0.006, True), (0.001, False)):
+        low, high = fit.conf_int(pvalue + step).loc["const"]
+        assert (low < 0 < high) == holds_zero
 
 
 def test_paths_keep_the_dependence_between_the_steps():
