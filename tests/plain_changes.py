@@ -158,7 +158,7 @@ class Plain:
 
     def likely_changes(self):
         """The regressors of the mean's fitted model."""
-        lag, likely = self.y[:-1], self.mean_break > 0
+        lag, likely = self.y[:-1], self.mean_break > 3
         columns = [np.ones(self.n), lag]
         if likely and (len(self.shifts) == 1 or self.many >= self.regimes):
             columns += [self.t >= date for date in self.shifts]

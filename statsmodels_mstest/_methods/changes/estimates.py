@@ -48,10 +48,21 @@ class Residuals(NamedTuple):
 
     @classmethod
     def of(
-        cls, model: LinearModel, regression: MeanRegression, resid: Array
+        cls,
+        model: LinearModel,
+        regression: MeanRegression,
+        resid: Array,
+        shifts: Shifts,
     ) -> "Residuals":
-        """Those of the mean's fitted model."""
-        weights = 1 / local_scale(model.design, resid)
+        """Those of the mean's fitted model.
+
+        The weights are net of these `shifts` too, which may be too weak for that model:
+        removed by mistake from skewed errors, they would pass for a new variance.
+        """
+        rows = orthonormal_basis(
+            np.vstack([regression.rows, shifts.regressors(model.design)]).T
+        )
+        weights = 1 / local_scale(model.design, resid - rows @ resid @ rows)
         # Unweighted, a wild stretch would blur the residuals of a calm one.
         resid = regression.weighting(weights).partial_out(resid * weights) / weights
         return cls(resid, weights, model.scale[0, 0])

@@ -12,6 +12,9 @@ never known, but if the model is right its quantile residuals are i.i.d.:
 
     z_t = Phi^-1( P(Y_t <= y_t | the past) ).
 
+The t law gives the estimates and the likelihood. For the z_t that are tested, the
+errors' empirical law takes its place.
+
 Needless regimes would take over some of a moving variance. So the models are compared
 with the variance left free (`_evidence`).
 """
@@ -144,7 +147,7 @@ class MeanRegression:
         penalty = (switching.shape[2] + k * (k - 1)) * np.log(np.log(n))  # Hannan-Quinn
         return FittedMean(
             errors[np.arange(n), smoothed.argmax(axis=1)],
-            z,
+            ndtri((run.predicted[used] * _empirical_cdf(errors, smoothed)).sum(axis=1)),
             smoothed.reshape(n, k, k).sum(axis=2),
             _evidence(design, z) + jacobian - penalty,
         )
@@ -163,6 +166,18 @@ class MeanRegression:
         gram = np.block([[rows @ self.rows.T, cross], [cross.T, square]])
         b = np.linalg.lstsq(gram, np.r_[rows @ y, y @ summed], None)[0]
         return (y - b[: len(rows)] @ self.rows)[:, None] - switching @ b[len(rows) :]
+
+
+def _empirical_cdf(errors: Array, probabilities: Array) -> Array:
+    """Each error's place in the law of all, in which each counts by its probability.
+
+    With the t law in its place, skewed errors would seem larger in one regime.
+    """
+    order = np.argsort(errors, axis=None)
+    values, mass = errors.ravel()[order], probabilities.ravel()[order]
+    return np.interp(
+        errors, values, (mass.cumsum() - mass / 2 + 1 / 2) / (mass.sum() + 1)
+    )
 
 
 def _evidence(design: Design, resid: Array) -> float:

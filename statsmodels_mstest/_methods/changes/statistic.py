@@ -68,7 +68,7 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
     of_mean, with_shifts = _observed_mean_statistics(series, statistics, scores)
 
     # The mean's fitted model.
-    shifts = scores.shifts.best() if scores.mean_break[0] > 0 else NO_SHIFTS
+    shifts = scores.shifts.best() if scores.mean_break[0] > LIKELY else NO_SHIFTS
     slopes = date_slopes(statistics, model.y, shifts) if statistics.k_slopes else None
     switches = with_shifts.switching_wins or bool(
         series.clear and series.clear.levels_return
@@ -98,7 +98,8 @@ def changes_test(sample: Sample, mc: MonteCarlo) -> ChangesResults:
         simulated = np.insert(simulated, -2, flipped, axis=1)
 
     # The estimates.
-    residuals = Residuals.of(model, regression, fitted.resid)
+    possible = scores.shifts.best() if scores.mean_break[0] > 0 else NO_SHIFTS
+    residuals = Residuals.of(model, regression, fitted.resid, possible)
     mean = mean_changes(series, residuals.weights, switches)
     path = None
     if pvalues(observed[-1], simulated[:, -1]) <= LEVEL:

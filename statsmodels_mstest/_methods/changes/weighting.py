@@ -11,7 +11,13 @@ import numpy as np
 from scipy.linalg.lapack import dpttrf, dpttrs
 
 from ..._core.arrays import Array, dot
-from ..._core.design import Design, least_squares, orthonormal_basis
+from ..._core.design import (
+    Design,
+    centre,
+    least_squares,
+    orthonormal_basis,
+    varying_rows,
+)
 from ..._core.linear_model import Fit
 from ..._inputs.regressors import FixedRegressors
 
@@ -68,7 +74,7 @@ class OrderedDesign(NamedTuple):
     design: Design
     k_shifting: int  # the rows that may shift: 1 for the constant, or 2 with the trend
     k_regressors: int  # the last rows, which span the explanatory regressors
-    explanatory: Array  # those regressors themselves
+    explanatory: Array  # those regressors themselves, less any that are redundant
 
     @classmethod
     def of(cls, design: Design, regressors: FixedRegressors) -> "OrderedDesign":
@@ -82,9 +88,10 @@ class OrderedDesign(NamedTuple):
         timed = np.concatenate([first, _beyond(of_time, first)])
         last = _beyond(design.basis, timed)
         basis = np.concatenate([timed, last])
-        return cls(
-            replace(design, basis=basis), len(first), len(last), regressors.explanatory
-        )
+        every = centre(np.vstack([timed, regressors.explanatory]))[0]
+        own = varying_rows(every, np.arange(len(every)) < len(timed)) - len(timed)
+        explanatory = regressors.explanatory[own[own >= 0]]
+        return cls(replace(design, basis=basis), len(first), len(last), explanatory)
 
 
 def _beyond(rows: Array, basis: Array) -> Array:
