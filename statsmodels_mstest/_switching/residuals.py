@@ -1,4 +1,4 @@
-"""Quantile residuals (Dunn and Smyth, 1996; Kalliovirta, 2012), and each date's density.
+"""Quantile residuals (Dunn and Smyth, 1996; Kalliovirta, 2012), and log densities.
 
 With s the filter's state, and mean_t(s) its prediction,
 

@@ -13,10 +13,10 @@ from plain_averages import (
 from scipy import linalg, stats
 from scipy.signal import lfilter
 from scipy.special import logsumexp
-from statsmodels_mstest._methods.omnibus_statistics import ALTERNATIVES
 from support import noise
 
 from statsmodels_mstest._core.design import Design
+from statsmodels_mstest._methods.omnibus_statistics import ALTERNATIVES
 from statsmodels_mstest._switching import alternatives as estimation
 from statsmodels_mstest._switching.alternatives import (
     HEAVY,
