@@ -22,7 +22,6 @@ from .starts import level_starts, split_starts
 # A climb ends when its next step would gain less. The rough ones take half the steps.
 _TOLERANCE, _ROUGH = 1e-9, 1e-2
 _DISTINCT = 0.1  # Rough climbs that end nearer, in every parameter, are on one peak.
-_WITHIN_REACH = 2.0  # More than polishing adds to a rough climb.
 _CHEAP_STATES = 64  # The most states in the filter that all starts go through.
 # How many times `starts` a third or later regime gets. On 117 FRED-QD series with one
 # lag, 2, 4 and 6 missed the best of 800 starts in 9.4%, 3.4% and 1.7% of the fits.
@@ -151,21 +150,15 @@ def _shortlist(
     count: int,
     memory: int | None = None,
 ) -> Array:
-    """Climb roughly from each start, and keep up to `count` distinct points.
-
-    They are the best, less those that the true likelihood puts out of the running.
-    """
+    """Climb roughly from each start, and keep the `count` best distinct points."""
     points, values, _ = _climb(likelihood, starts, directions, _ROUGH, memory)
-    scores = values - penalties(likelihood, points)
-    order = np.argsort(-scores, kind="stable")
-    if memory is None:
-        order = order[scores[order] >= scores.max() - _WITHIN_REACH]
-    points = points[order]
+    points = points[np.argsort(penalties(likelihood, points) - values, kind="stable")]
     # Sorting each parameter over the regimes makes their numbering irrelevant.
     parts = likelihood.unpack(points)
     variances = np.diagonal(likelihood.covariances(parts), axis1=-2, axis2=-1)
     odds = parts.sqrt_odds**2
-    staying = np.diagonal(odds, axis1=-2, axis2=-1) / odds.sum(axis=-1)
+    odds /= odds.sum(axis=-1, keepdims=True)
+    staying = np.diagonal(odds, axis1=-2, axis2=-1)
     traits = (
         parts.coefficients,
         parts.slopes,
@@ -179,6 +172,8 @@ def _shortlist(
     while waiting.any() and len(kept) < count:
         kept.append(int(waiting.argmax()))
         waiting &= np.abs(places - places[kept[-1]]).max(axis=1) > _DISTINCT
+    # At a probability of zero the gradient is zero too, and would stall a next climb.
+    parts.sqrt_odds[:] = np.sqrt(0.999 * odds + 0.001 / likelihood.k)
     return points[kept]
 
 
@@ -209,13 +204,17 @@ def one_more_regime(
     splits = split_starts(fit.likelihood, fit.theta, count, markov)
     extra = [*others, *(level_starts(larger) if markov else ())]
     points = np.vstack([*splits[:, 1:], *extra])
+    # A rough climb may end on a plateau, with a score that its peak does not have. So
+    # we keep many, unless the filter is large.
+    finalists = max(starts * 3 // 4, WIDTH - 1)
     if in_stages and memory < model.memory:
         # A brief regime's effect on later dates is what a short memory gets wrong, so
         # the splits that make one of an outlier go straight to the true likelihood.
         best = _shortlist(larger, points, directions, max(starts * 3 // 4, 1), memory)
         points = np.vstack([best, *splits[:, 1:3], *extra])
+        finalists = max(starts // 8, WIDTH - 1)
     if in_stages and polish:
-        points = _shortlist(larger, points, directions, max(starts // 8, WIDTH - 1))
+        points = _shortlist(larger, points, directions, finalists)
     points = np.vstack([splits[0, 0], points])
     tolerance = _TOLERANCE if polish else _ROUGH
     return maximize_from(larger, points, directions, fit.llf, tolerance).compared_with(

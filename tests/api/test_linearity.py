@@ -111,7 +111,7 @@ def test_the_seed_that_made_the_data_does_not_repeat_them():
         ("chp_bootstrap", {"switching": "slope"}, "'mean', 'variance'"),
         ("chp_bootstrap", {"rho_bound": 1}, "below 1"),
         ("chp_bootstrap", {"standardize": "no"}, "True or False"),
-        ("likelihood_ratio", {}, r"2 \*\* 13 states.*4,096"),
+        ("likelihood_ratio", {"form": "mean"}, r"2 \*\* 13 states.*4,096"),
         ("likelihood_ratio", {"k_regimes": 1}, "from 2 to 10"),
         ("likelihood_ratio", {"k_regimes": 9, "switching": "ar"}, "Too few"),
         ("likelihood_ratio", {"min_sigma": 0, "switching": "variance"}, "min_sigma"),

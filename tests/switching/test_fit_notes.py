@@ -98,7 +98,9 @@ def test_a_saddle_point_is_reported(monkeypatch):
     test = linearity(noise(120), 1)
     finished = test.fit()
     # The only start left is the linear model, where the gradient is zero.
-    monkeypatch.setattr(fitting, "_shortlist", lambda _, starts, *__: starts[:0])
+    splits = fitting.split_starts
+    monkeypatch.setattr(fitting, "split_starts", lambda *x: splits(*x)[:, :1])
+    monkeypatch.setattr(fitting, "level_starts", lambda _: ())
     with pytest.warns(ConvergenceWarning):
         fit = test.fit()
     assert fit.llf == pytest.approx(test.fit(1).llf)

@@ -49,7 +49,7 @@ EXTRA_REGIME = (
     "With heavy tails or an outlier, an extra regime may only describe those."
 )
 _MAX_TESTED_ROWS = 16
-_ASK_FOR_ANY = "To ask whether there are any, test against one regime."
+_ASK_FOR_ANY = "To ask whether there are any, test one regime: null_regimes=1."
 ANY_SWITCHING = Note(
     "Against the linear model, a moving variance or mean can cause a rejection even if "
     "no slope switches.",

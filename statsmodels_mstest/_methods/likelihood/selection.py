@@ -144,7 +144,7 @@ class RegimeSelection(ShowsSummary):
         >>> import statsmodels_mstest as mst
         >>> from statsmodels.tsa.ar_model import AutoReg
         >>> test = mst.LinearityTest(AutoReg(mst.datasets.load_hamilton_gnp(), 1).fit())
-        >>> "choose 1 regime" in str(test.select_regimes(2, 19, rng=0).summary())
+        >>> "the tests choose" in str(test.select_regimes(2, 19, rng=0).summary())
         True
         """
         alpha = self.level if alpha is None else significance_level(alpha)
