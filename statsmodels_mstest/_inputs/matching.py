@@ -127,7 +127,8 @@ def _continued(model: Timeline, count: int, new: Timeline | None) -> Timeline | 
     own = None if is_dated(model.own) else _longer(model.own, count, new and new.own)
     dates = None
     if model.dates is None:
-        index = _longer(model.index, count, new and new.index)
+        same = model.index is model.own and new is None
+        index = own if same else _longer(model.index, count, new and new.index)
         index = own if index is None else index
     else:
         dated = new is not None and new.dates is not None

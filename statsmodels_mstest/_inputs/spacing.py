@@ -53,9 +53,9 @@ def _steps(dates: pd.Index) -> Array:
 
 def usual_step(dates: pd.Index) -> float:
     """The median number of days between distinct dates; NaN if there is just one."""
-    steps = _steps(dates)
+    steps = np.sort(_steps(dates))
     steps = steps[steps > 0]
-    return float(np.quantile(steps, 0.5, method="lower")) if len(steps) else np.nan
+    return float(steps[(len(steps) - 1) // 2]) if len(steps) else np.nan
 
 
 def months_apart(dates: pd.Index) -> int:
