@@ -21,7 +21,6 @@ from ..._inputs import arguments
 from ..._inputs.exclusion import first_row_from
 from ..._inputs.regressors import FixedRegressors
 from ..._inputs.sample import Sample
-from ..changes.series import prepare
 from .regression import Regression, SegmentedFit
 from .results import BreakResults, SegmentedModel, break_results
 from .sieve import Sieve
@@ -100,6 +99,8 @@ def _without_extremes(sample: Sample) -> tuple[LinearModel, Array | None]:
     They are judged net of the clear shifts that `changes` finds, or a large step would
     be one. None stands for a series too short or too still for that search.
     """
+    from ..changes.series import prepare  # which loads numba
+
     whole = sample.model
     try:
         series = prepare(sample)
