@@ -23,10 +23,10 @@ WITHOUT_BREAKS = [
 ]
 # Each is a length, what may break, and the number of series.
 SETTINGS = [
-    (100, "mean", 500),
-    (100, "all", 400),
-    (250, "mean", 500),
-    (250, "all", 400),
+    (100, "mean", 400),
+    (100, "all", 250),
+    (250, "mean", 400),
+    (250, "all", 250),
     (2500, "mean", 100),
 ]
 _ABRUPT = Noisy(mean=partial(shifts, sizes=[30], at=[0.4]), phi=0.8)
