@@ -21,7 +21,7 @@ from designs import (
     with_lags,
     with_trend,
 )
-from processes import regressor
+from ratio_studies import FEW_REPS, likelihood, maximized, ratios, regimes, var
 from scipy import stats
 
 QUICK = {
@@ -34,22 +34,6 @@ QUICK = {
     "lmc t": {"method": "lmc", "dist": "t"},
     "mmc t": {"method": "mmc", "dist": "t"},
 }
-RATIOS = {
-    "LR": {"method": "likelihood_ratio"},
-    "LR mean": {"method": "likelihood_ratio", "switching": "mean"},
-}
-# Further options of likelihood_ratio.
-MODELS = {
-    "LR ar": {"switching": ("mean", "ar")},
-    "LR exog": {"switching": ("mean", "exog")},
-    "LR intercept": {"switching": "mean", "form": "intercept"},
-    "LR tvtp": {"switching": "mean", "exog_tvtp": regressor(100)[:, None]},
-    "LR iid": {"errors": "iid"},
-    "LR ar iid": {"switching": ("mean", "ar"), "errors": "iid"},
-}
-# The fewest that can reject at 5%, for the tests that fit a model to each one.
-FEW_REPS = 19
-
 COMMON_LAWS = ("normal", "t(5)", "t(3)", "chi2(4)", "outlier", "GARCH", "crash")
 TREND_LAWS = ("normal", "t(3)", "chi2(4)", "outlier", "counts", "90% zeros", "Cauchy")
 IID_LAWS = ("t(3)", "chi2(4)", "counts", "count series", "outlier", "crash")
@@ -57,7 +41,7 @@ GARCH_LAWS = ("GARCH", "GARCH-t(5)", "ARCH(1)", "leverage")
 
 
 def cell(design: Design, test: str, series: int) -> Cell:
-    return Cell(design, test, (QUICK | RATIOS)[test] | {"reps": 99}, series)
+    return Cell(design, test, QUICK[test] | {"reps": 99}, series)
 
 
 def changes() -> Iterator[Cell]:
@@ -82,7 +66,7 @@ def breaks() -> Iterator[Cell]:
         yield Cell(case.design(nobs, lags), f"bai_perron {breaking}", options, series)
     for case in break_designs.COUNTED:
         trial = partial(trials.counted_breaks, case=case)
-        yield Cell(case.design(), "bai_perron mean", {"reps": FEW_REPS}, 500, trial)
+        yield Cell(case.design(), "bai_perron mean", {"reps": FEW_REPS}, 400, trial)
 
 
 def hansen() -> Iterator[Cell]:
@@ -153,98 +137,6 @@ def quick() -> Iterator[Cell]:
     for design, test in product(designs.BEYOND_THE_PAPER, ("lmc", "chp", "perm")):
         yield cell(design, test, 250)
     yield cell(designs.RANDOM_WALK, "lmc", 2000)
-
-
-def ratios() -> Iterator[Cell]:
-    """The likelihood ratio, on the designs of the quick tests."""
-    for test, (phi, nobs) in product(RATIOS, PHIS_AND_LENGTHS):
-        yield cell(linear("normal", phi, nobs), test, 500 if test == "LR" else 200)
-    for law, test, phi in product(COMMON_LAWS[1:], RATIOS, PHIS):
-        if phi == 0.1 or (test == "LR" and law != "crash"):
-            yield cell(linear(law, phi, 100), test, 100)
-    for test, paper in product(RATIOS, SWITCHING):
-        if paper.nobs == 100 and not (test == "LR mean" and paper.delta_sigma):
-            yield cell(paper.design(), test, {"LR": 500, "LR mean": 250}.get(test, 200))
-    yield cell(designs.RANDOM_WALK, "LR", 200)
-
-
-def likelihood() -> Iterator[Cell]:
-    """The likelihood ratio's other models, and its other null."""
-
-    def ratio(design: Design, test: str, series: int) -> Cell:
-        options = {"method": "likelihood_ratio", "reps": FEW_REPS} | MODELS[test]
-        return Cell(design, test, options, series)
-
-    for test, phi in product(("LR ar", "LR intercept"), PHIS):
-        yield ratio(linear("normal", phi, 100), test, 500)
-    yield ratio(designs.FIXED_SLOPE, "LR exog", 500)
-    for law, phi in product(("t(3)", "chi2(4)", "normal"), PHIS):
-        yield ratio(linear(law, phi, 100), "LR iid", 500)
-    yield ratio(linear("normal", 0.1, 100), "LR tvtp", 1000)
-    yield ratio(linear("t(3)", 0.1, 100), "LR ar iid", 500)
-
-    yield ratio(designs.SWITCHING_AR, "LR ar", 200)
-    yield ratio(designs.SWITCHING_AR, "LR ar iid", 200)
-    yield ratio(designs.SWITCHING_SLOPE, "LR exog", 200)
-    yield ratio(designs.SWITCHING_INTERCEPT, "LR intercept", 200)
-    yield ratio(designs.DRIVEN_REGIMES, "LR tvtp", 100)
-    for kind in designs.SHIFTS:
-        yield ratio(designs.lasting(kind, 0.1), "LR iid", 200)
-
-
-def regimes() -> Iterator[Cell]:
-    """Two regimes against three, and the choice of their number."""
-
-    def one_more(design: Design, series: int, variance: bool = False) -> Cell:
-        options = {"reps": FEW_REPS, "switching_variance": variance}
-        test = "2 against 3" + ("" if variance else " mean")
-        return Cell(design, test, options, series, trials.two_against_three)
-
-    yield one_more(designs.REGIMES[2], 300)
-    for k, series in {1: 200, 2: 150, 3: 100}.items():
-        options = {"reps": FEW_REPS, "max_regimes": 4, "switching": "mean"}
-        design = designs.REGIMES[k]
-        yield Cell(design, "select_regimes", options, series, trials.number_of_regimes)
-    yield one_more(designs.lasting("both", 0.1), 300, variance=True)
-    yield one_more(designs.REGIMES[3], 100)
-
-
-def maximized() -> Iterator[Cell]:
-    """The maximized likelihood ratio, beside the local one."""
-    options = {"reps": FEW_REPS, "region": "box"}
-    for phi in (0.9, 0.99):
-        yield Cell(linear("normal", phi, 100), "LR box", options, 500, trials.maximized)
-    design = designs.lasting("both", 0.9)
-    yield Cell(design, "LR box", options, 100, trials.maximized)
-
-
-def var() -> Iterator[Cell]:
-    tests = {
-        "VAR lmc": {"method": "lmc"},
-        "VAR LR": {"method": "likelihood_ratio"},
-        "VAR LR mean": {"method": "likelihood_ratio", "switching": "mean"},
-        "VAR LR iid": {"method": "likelihood_ratio", "errors": "iid"},
-    }
-
-    def vector(design: Design, test: str, series: int) -> Cell:
-        options = tests[test] | {"reps": FEW_REPS}
-        return Cell(design, test, options, series, trials.several_series)
-
-    shapes = designs.VAR_SHAPES
-    for shape in shapes:
-        yield vector(designs.linear_var(*shape), "VAR lmc", 2000)
-        yield vector(designs.linear_var(*shape), "VAR LR", 300)
-    for shape in shapes:
-        yield vector(designs.linear_var(*shape), "VAR LR mean", 300)
-        yield vector(designs.switching_var(*shape, "mean"), "VAR LR mean", 80)
-        yield vector(designs.linear_var(*shape, df=5), "VAR LR iid", 200)
-    for shape, kind in product(shapes, ("mean", "variance")):
-        yield vector(designs.switching_var(*shape, kind), "VAR lmc", 500)
-        yield vector(designs.switching_var(*shape, kind), "VAR LR", 80)
-    for kind in ("mean", "variance"):
-        yield vector(designs.switching_var(2, 100, kind), "VAR LR iid", 80)
-    for test in ("VAR lmc", "VAR LR"):
-        yield vector(designs.linear_var(2, 100, df=5), test, 100)
 
 
 STUDIES = [

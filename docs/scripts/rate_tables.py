@@ -15,6 +15,7 @@ from designs import (
     with_trend,
 )
 from rates import CHP, LMC, OMNIBUS, PERMUTATION, ROWS, Rates, Row
+from ratio_studies import TO_COUNT
 
 
 def span(values: Sequence[float], style: str = ",.0f") -> str:
@@ -103,6 +104,11 @@ def likelihood_models(rates: Rates) -> str:
         ),
         (Row("`exog_tvtp`", "LR tvtp"), normal, [designs.DRIVEN_REGIMES]),
         (Row('`errors="iid"`, t(3) under the null', "LR iid"), t3, lasting),
+        (
+            Row("`exact=True`, a random walk", "LR exact"),
+            [designs.RANDOM_WALK],
+            lasting,
+        ),
         (Row('`region="box"`', "LR box", "maximized"), near_unit, both),
         (Row("2 means against 3", "2 against 3 mean"), [two], [three]),
     ]
@@ -115,11 +121,12 @@ def likelihood_models(rates: Rates) -> str:
 
 def number_of_regimes(rates: Rates) -> str:
     rules, lines = ("select_regimes", "AIC", "BIC"), []
-    for k, design in designs.REGIMES.items():
+    for (k, law), design in TO_COUNT.items():
         rows = [Row(rule, "select_regimes", f"{rule} picks {k}") for rule in rules]
         found = [span(rates.each(row, [design])) for row in rows]
-        lines.append([str(k), *found, span(rates.series(rows[0], [design]))])
-    return table(["true regimes", "`select_regimes`", *rules[1:], "series"], lines)
+        lines.append([str(k), law, *found, span(rates.series(rows[0], [design]))])
+    header = ["true regimes", "errors", "`select_regimes`", *rules[1:], "series"]
+    return table(header, lines, text_columns=2)
 
 
 def several_series(rates: Rates) -> str:

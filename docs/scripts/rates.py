@@ -39,7 +39,6 @@ GROUPS = {
         Row('mmc(region="stationary")', "mmc stationary"),
         CHP,
         Row("likelihood_ratio", "LR"),
-        Row('likelihood_ratio(switching="mean")', "LR mean"),
         Row("hansen", "hansen"),
     ],
 }

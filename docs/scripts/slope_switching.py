@@ -51,7 +51,9 @@ def rejections(sample: np.ndarray, lags: int, **options) -> dict[str, bool]:
 
 def cell(process: VolatileRegression, series: int, test: str = "nested") -> Cell:
     design = Design(str(process), process, NOBS, lags=0)
-    return Cell(design, test, {"reps": 19, **TESTS[test]}, series, rejections)
+    return Cell(
+        design, test, {"reps": 19, "min_sigma": 0.1, **TESTS[test]}, series, rejections
+    )
 
 
 STUDY = Study(

@@ -108,7 +108,6 @@ def test_a_saved_rate_is_computed_again(name):
         ("perm", linear("outlier", 0.1, 100), 300, 0.03, 0.08),
         ("lmc", linear("outlier", 0.1, 100), 50, 0.99, 1),
         ("mmc t", linear("t(3)", 0.1, 100), 100, 0, 0.05),
-        ("LR mean", PaperDesign(0.1, 2, 0, 0.9, 100).design(), 12, 0.5, 1),
     ],
 )
 def test_cells_of_size_and_power(test, design, series, low, high):
