@@ -1,6 +1,6 @@
 """How right the default fit is: the tables of checking-a-fit.md.
 
-Name the tables to write: sigmas, coverage, diagnose. All three take about 10 minutes on
+Name the tables to write: sigmas, coverage, diagnose. All three take about 5 minutes on
 one core. `episodes` lists the FRED-QD series with a regime that is only 2020-21.
 """
 
@@ -89,12 +89,7 @@ def sigmas(count=200):
 
 def coverage():
     rows = []
-    for design, count in [
-        (SHORT, 150),
-        (Design(100, 1, 2, (1, 2)), 150),
-        (SHORT._replace(nobs=60), 60),
-        (Design(60, 4, 0, (1, 1)), 60),
-    ]:
+    for design, count in [(SHORT, 100), (Design(60, 4, 0, (1, 1)), 40)]:
         rng, held, futures_held = generator("coverage", *design), [], []
         for y, regime in zip(*design.samples(count, rng), strict=True):
             fitted, truth = fit(y, design.lags), design.params
@@ -131,12 +126,12 @@ def diagnose():
     student = lambda size: rng.standard_t(4, size) / 2**0.5  # noqa: E731
     rows = []
     for name, series, lags, reps in [
-        ("The right model, T = 100", SHORT.samples(600, rng)[0], 1, 19),
-        ("The right model, T = 250, 4 lags", longer.samples(300, rng)[0], 4, 19),
-        ("A lag left out, T = 250", longer.samples(100, rng)[0], 0, 39),
-        ("t(4) errors, T = 250", longer.samples(100, rng, student)[0], 1, 39),
-        ("GARCH(.05, .93), T = 1,500", garch(100, 1500, 0.05, 0.93, rng), 0, 39),
-        ("GARCH(.1, .85), T = 1,500", garch(100, 1500, 0.1, 0.85, rng), 0, 39),
+        ("The right model, T = 100", SHORT.samples(500, rng)[0], 1, 19),
+        ("The right model, T = 250, 4 lags", longer.samples(200, rng)[0], 4, 19),
+        ("A lag left out, T = 250", longer.samples(50, rng)[0], 0, 39),
+        ("t(4) errors, T = 250", longer.samples(50, rng, student)[0], 1, 39),
+        ("GARCH(.05, .93), T = 1,500", garch(50, 1500, 0.05, 0.93, rng), 0, 39),
+        ("GARCH(.1, .85), T = 1,500", garch(50, 1500, 0.1, 0.85, rng), 0, 39),
     ]:
         pvalues = [fit(y, lags).diagnose(reps, rng=rng).pvalues for y in series]
         rates = 100 * (np.array(pvalues) <= 0.05).mean(axis=0)
@@ -160,7 +155,7 @@ if __name__ == "__main__":
     warnings.simplefilter("ignore")
     for name in sys.argv[1:]:
         if name == "episodes":
-            print({lags: episodes(lags) for lags in (0, 1, 2, 4)})
+            print(episodes(lags=4))
         else:
             table = {"sigmas": sigmas, "coverage": coverage, "diagnose": diagnose}[name]
             publish(PAGE, name, table())
