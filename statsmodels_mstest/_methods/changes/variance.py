@@ -58,7 +58,9 @@ def break_ratios(resid: Array) -> tuple[Array, Array]:
 
 def variance_statistics(design: Design, resid: Array) -> Array:
     """For each row of residuals: variance_changes and variance_recurs."""
-    resid = unit_variance(resid - resid.mean(axis=1, keepdims=True))
+    # Permutations must share the data's errors of estimation: with skewed errors, that
+    # of a step dummy looks like a break in the variance.
+    resid = unit_variance(design.partial_out(resid))
     iid = iid_loglik(resid)
 
     garch = scaled_loglik(resid, fit_garch(design, resid)[1]) - iid - _GARCH_PENALTY
