@@ -93,11 +93,12 @@ def _once(call: str, data: str, limit: float) -> float:
         call = f"LinearityTest(fitted).{call}"
     code = compile(call, "<call>", "eval")
     signal.signal(signal.SIGPROF, _cut_off)
-    start = time.process_time()
+    # While a timer runs, Linux moves the process's clock in ticks, but not a thread's.
+    start = time.thread_time()
     try:
         signal.setitimer(signal.ITIMER_PROF, limit)
         eval(code, names)
-        return time.process_time() - start
+        return time.thread_time() - start
     except _CutOff:
         return np.inf
     finally:
