@@ -57,7 +57,7 @@ CASES = {
     for method, options in {
         "changes": {},
         "bai_perron": {},
-        "omnibus": {},
+        "omnibus": {"augment": False},
         "lmc": {},
         "mmc": {},
         "chp_bootstrap": {},

@@ -64,7 +64,8 @@ def test_a_stored_fit_forecasts_and_appends_without_numba(tmp_path):
 import pickle, sys
 fit, x = pickle.load(open({str(path)!r}, "rb"))
 fit.append([1.0], x, x["b"])
-print(fit.get_forecast(4, x, x["b"]).predicted_mean.sum(), "numba" in sys.modules)
+fit.get_forecast(4, x, x["b"], method="plugin").conf_int()  # the bootstrap refits
+print(fit.forecast(4, x, x["b"]).sum(), "numba" in sys.modules)
 """
     assert python(code) == f"{found.forecast(4, X, X['b']).sum()} False"
 
