@@ -91,6 +91,13 @@ def model_to_fit(
         sample, switching, linear.design, aside.tolist(), options.min_sigma
     )
     _check_size(model, k, len(sample.names), options.starts)
+    for name, values in zip(sample.names, sample.data.y.T, strict=True):
+        if (count := len(np.unique(values[~sample.data.excluded]))) <= k:
+            raise InputError(
+                f"{name} takes only {count} values, so {k} regimes fit it exactly, and "
+                "the likelihood has no maximum. Such values are regimes already: "
+                "model the series that they were made from."
+            )
     return model, linear, aside
 
 

@@ -57,6 +57,13 @@ def test_repeated_values_are_a_regime_only_if_they_last():
     assert ((peg.smoothed_probabilities[1] > 0.5) == SPELLS).all()
 
 
+@pytest.mark.parametrize("method", ["fit", "likelihood_ratio"])
+@pytest.mark.parametrize("lags", [0, 1])
+def test_a_series_with_a_value_for_each_regime_is_refused(method, lags):
+    with pytest.raises(mst.InputError, match="only 2 values, so 2 regimes"):
+        getattr(linearity(1.0 * (noise(100) > 0), lags), method)()
+
+
 def test_a_gross_outlier_that_is_kept_has_a_regime_to_itself():
     y = noise(150)
     y[70] = 30
