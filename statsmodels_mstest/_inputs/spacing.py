@@ -117,9 +117,11 @@ def with_rows_between(labels: pd.Index, rows: Array) -> pd.Index:
         times = interpolated(local.asi8).view(f"M8[{local.unit}]")
         if months_apart(labels):
             months = interpolated(local.to_numpy().astype("M8[M]").astype(np.int64))
-            ends = (months + 1).astype("M8[M]").astype("M8[D]") - 1
-            days = months.astype("M8[M]").astype("M8[D]") + local.day.max() - 1
-            times = np.minimum(days, ends)
+            first, after = (
+                x.astype("M8[M]").astype("M8[D]").astype(np.int64)
+                for x in (months, months + 1)
+            )
+            times = (np.minimum(first + local.day.max(), after) - 1).view("M8[D]")
         new = pd.DatetimeIndex(times).as_unit(local.unit)
         new = new.round("D") if local.is_normalized else new
         summer = np.zeros(len(new), dtype=bool)
