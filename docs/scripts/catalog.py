@@ -50,13 +50,13 @@ def changes() -> Iterator[Cell]:
         return Cell(case.design(*shape), "changes", {"reps": FEW_REPS}, series, trial)
 
     for case in change_designs.FITTED + change_designs.MAIN:
-        series = 200 if case.name in change_designs.SHOWN else 100
-        yield rows(case, 40 if case.shape[0] > 1000 else series)
+        series = 500 if case.name in change_designs.SHOWN else 300
+        yield rows(case, 150 if case.shape[0] > 1000 else series)
     for shape, case in product(change_designs.SHAPES, change_designs.ACROSS_SHAPES):
-        yield rows(case, 20 if shape[0] >= 1000 else 40, *shape)
-    yield from (rows(case, 60) for case in change_designs.HARD + change_designs.FRESH)
+        yield rows(case, 60 if shape[0] >= 1000 else 200, *shape)
+    yield from (rows(case, 200) for case in change_designs.HARD + change_designs.FRESH)
     for plain in shift_designs.PLAIN:
-        yield Cell(plain.design, "verdicts", {"reps": FEW_REPS}, 40, trials.verdicts)
+        yield Cell(plain.design, "verdicts", {"reps": FEW_REPS}, 200, trials.verdicts)
 
 
 def breaks() -> Iterator[Cell]:
