@@ -55,7 +55,7 @@ def ratios() -> Iterator[Cell]:
         return Cell(design, "LR", {"reps": 99}, series, _rejects)
 
     yield from (cell(p.design(), 40) for p in SWITCHING if p.nobs == 100)
-    yield from (cell(linear("normal", phi, 100), 150) for phi in PHIS)
+    yield from (cell(linear("normal", phi, 100), 500) for phi in PHIS)
     laws = "t(5)", "t(3)", "chi2(4)", "outlier", "GARCH", "crash"
     yield from (cell(linear(law, 0.1, 100), 30) for law in laws)
 
