@@ -187,7 +187,8 @@ def arma_ratios(terms: list[MovingAverage], columns: Array) -> Array:
     products = np.stack([term.products(columns) for term in terms], axis=1)
     inverse_ssr = np.linalg.inv(products)[..., -1, -1]
     log_det = np.array([term.log_det for term in terms])
-    return (columns.shape[-1] * np.log(inverse_ssr) - log_det) / 2
+    # A copy, since the last bit of NumPy 1.26's log of a view depends on its address.
+    return (columns.shape[-1] * np.log(inverse_ssr.copy()) - log_det) / 2
 
 
 # A break in all slopes: the coefficients of the lags and of the regressors.
