@@ -1,6 +1,6 @@
 """How right the default fit is: the tables of checking-a-fit.md.
 
-Name the tables to write: sigmas, coverage, diagnose. All three take about 5 minutes on
+Name the tables to write: sigmas, coverage, diagnose. All three take about 8 minutes on
 one core. `episodes` lists the FRED-QD series with a regime that is only 2020-21.
 """
 
@@ -87,9 +87,9 @@ def sigmas(count=200):
     return markdown([*HEADER, "default", "highest maximum"], rows)
 
 
-def coverage():
+def coverage(count=150):
     rows = []
-    for design, count in [(SHORT, 100), (Design(60, 4, 0, (1, 1)), 40)]:
+    for design in [SHORT, Design(100, 1, 2, (1, 2)), Design(60, 4, 0, (1, 1))]:
         rng, held, futures_held = generator("coverage", *design), [], []
         for y, regime in zip(*design.samples(count, rng), strict=True):
             fitted, truth = fit(y, design.lags), design.params
