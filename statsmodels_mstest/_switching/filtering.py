@@ -17,7 +17,6 @@ from statsmodels.tsa.regime_switching.markov_switching import (
 
 from .._core.arrays import Array
 
-_TINY = 1e-300  # in place of a probability of zero, which has no logarithm
 _WIDEST = 1e9  # range of a date's log densities; a wider one would cost all the digits
 
 
@@ -87,6 +86,11 @@ def _blocks(count: int, size: int) -> list[slice]:
     return [slice(t, min(t + size, count)) for t in range(0, count, size)]
 
 
+def log_probability(p: Array) -> Array:
+    """The log, with 1e-300 in place of a probability of zero."""
+    return np.log(p + 1e-300)
+
+
 def filter_only(
     first: Array,
     transitions: Array,
@@ -94,7 +98,7 @@ def filter_only(
     block: int,
 ) -> Iterator[Predicted]:
     """As `filter_and_smooth`, without the smoother and from the first block on."""
-    start = np.log(first + _TINY)
+    start = log_probability(first)
     for dates in _blocks(len(transitions), block):
         forward = _forward(start, transitions[dates], log_densities(dates))
         start = forward.log_filtered[..., -1]
@@ -115,7 +119,7 @@ def filter_and_smooth(
     `log_densities` returns an array of shape (dates, states) for a slice of dates.
     """
     blocks = _blocks(len(transitions), block)
-    starts = [np.log(first + _TINY)]
+    starts = [log_probability(first)]
     for dates in blocks[:-1]:
         forward = _forward(starts[-1], transitions[dates], log_densities(dates))
         starts.append(forward.log_filtered[..., -1].copy())
@@ -128,7 +132,7 @@ def filter_and_smooth(
             np.exp(forward.log_filtered),
         )
         if smoothed is not None:  # the smoother goes on from the later block
-            forward.log_filtered[..., -1] = np.log(smoothed[..., 0] + _TINY)
+            forward.log_filtered[..., -1] = log_probability(smoothed[..., 0])
         smoothed, _ = cy_kim_smoother_log(
             forward.transitions, forward.log_predicted, forward.log_filtered
         )

@@ -16,8 +16,7 @@ from scipy.special import log_ndtr, ndtri_exp
 
 from .._core.arrays import Array
 from .equation import Data, SwitchingEquation
-
-_TINY = 1e-300  # in place of a probability of zero, which has no logarithm
+from .filtering import log_probability
 
 
 class OneStep(NamedTuple):
@@ -50,7 +49,7 @@ def one_step(equation: SwitchingEquation, data: Data) -> OneStep:
     spreads = (equation.sigmas * np.diagonal(roots, 0, 1, 2))[equation.regimes()]
     for block, predictions in equation.forward(data):
         errors = equation.whitened(y[block.dates, None] - predictions)
-        log_weights = np.log(block.predicted + _TINY)
+        log_weights = log_probability(block.predicted)
         for series, own in enumerate(np.moveaxis(errors, -1, 0)):
             if series:
                 log_weights -= errors[..., series - 1] ** 2 / 2
