@@ -10,16 +10,10 @@ from designs import Design
 from processes import BURN_IN, Counts, autoregression, garch, normal, regressor, unit_t5
 from scipy import signal
 
+from statsmodels_mstest._methods.changes.verdicts import ROWS
+
 Generator = np.random.Generator
 Path = Callable[[Generator, int], np.ndarray]
-ROWS = (
-    "variance_changes",
-    "variance_recurs",
-    "slope_break",
-    "slope_regimes",
-    "mean_break",
-    "mean_regimes",
-)
 VARIANCE_BREAK, VARIANCE_RECURS = ROWS[:1], ROWS[:2]
 SLOPE_BREAK, MEAN_BREAK, MEAN_REGIMES = ROWS[2:3], ROWS[4:5], ROWS[4:]
 SLOPE_REGIMES = ROWS[2:4]
